@@ -1,0 +1,1 @@
+"""Errors, scores, the a priori estimates and rate fits."""

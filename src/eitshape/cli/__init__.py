@@ -1,0 +1,1 @@
+"""The `eitshape` command: arguments and messages."""

@@ -1,0 +1,34 @@
+"""The one exception that bad input raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, a setting or an array cannot be used. The message names the cause and the remedy."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file name or a key in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
+    names = list(known)
+    close = get_close_matches(str(given), names, n=1)
+    hint = f"Did you mean {close[0]!r}? " if close else ""
+    return InputError(f"unknown {what} {str(given)[:80]!r}. {hint}Choose from: {', '.join(names)}")
+
+
+def choice(what: str, given: object, known: Iterable[str]) -> str:
+    """The known name that `given` spells, in any letter case."""
+    names = {name.casefold(): name for name in known}
+    key = str(given).strip().casefold()
+    if key not in names:
+        raise unknown(what, given, names.values())
+    return names[key]

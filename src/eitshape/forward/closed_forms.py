@@ -1,0 +1,37 @@
+"""V without a mesh, for concentric layers and for any one disk."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.currents import current_densities, powers
+
+
+def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m: int) -> Array:
+    """Layer j has conductivity j and reaches out to radius j; outside the last lies the background."""
+    k = np.arange(1, m // 2 + 1)
+    # In a layer u = rᵏ − reflected·r⁻ᵏ; `reflected` is carried outwards from interface to interface.
+    reflected = np.zeros(len(k))
+    for radius, inner, outer in zip(radii, conductivities, [*conductivities[1:], 1.0]):
+        local = reflected / radius ** (2 * k)
+        ratio = inner / outer * (1 + local) / (1 - local)
+        reflected = (ratio - 1) / (ratio + 1) * radius ** (2 * k)
+    return np.diag(np.repeat(2 * reflected / (k * (1 + reflected)), 2))
+
+
+def eccentric_disk(center: complex, radius: float, conductivity: float, m: int) -> Array:
+    """A Möbius map makes the disk concentric and leaves the energy unchanged."""
+    distance = abs(center)
+    spread = 1 + distance**2 - radius**2
+    shift = 2 * distance / (spread + np.sqrt(spread**2 - 4 * distance**2))
+    image_radius = (distance + radius - shift) / (1 - shift * (distance + radius))
+    pole = shift * np.exp(1j * np.angle(center))
+    count = int(np.ceil(-20 / np.log(image_radius))) + 1
+    samples = 2 * int(np.ceil((count + m + 20) * (1 + shift) / (1 - shift)))
+    angles = 2 * np.pi * np.arange(samples) / samples
+    z = np.exp(1j * angles)
+    waves = powers((z - pole) / (1 - pole.conjugate() * z), count + 1)[1:] / np.sqrt(np.pi)
+    coefficients = current_densities(angles, m) @ waves.T * (2 * np.pi / samples)
+    concentric = np.diag(concentric_layers([image_radius], [conductivity], 2 * count))[::2]
+    return ((coefficients * concentric) @ coefficients.conj().T).real

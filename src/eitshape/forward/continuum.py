@@ -1,0 +1,43 @@
+"""The paper's forward problem: trigonometric currents on the wall of the unit disk."""
+
+import numpy as np
+import skfem
+from scipy import sparse
+
+from eitshape.arrays import Array
+from eitshape.forward.currents import current_densities, linear_data
+from eitshape.forward.elements import BoundaryModel, curved_quadratic_basis, quadrature_points, wall_samples
+from eitshape.geometry.domain import UNIT_DISK
+from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.mesh import as_complex
+from eitshape.geometry.phantom import Phantom, kappa_of
+from eitshape.limits import check_currents, check_mesh_size
+
+FORWARD_H = 0.04
+
+
+def continuum_model(basis: skfem.CellBasis, m: int) -> BoundaryModel:
+    trace, points, weights = wall_samples(basis, order=8)
+    densities = current_densities(np.angle(as_complex(points)).ravel(), m)
+    densities -= np.average(densities, axis=1, weights=weights.ravel())[:, None]
+    # The currents sum to zero, so tying one node to ground only fixes the constant.
+    ground = sparse.csr_array(([1.0], ([0], [0])), shape=(basis.N, basis.N))
+    return BoundaryModel.on(basis, ground, trace.T @ (densities * weights.ravel()).T)
+
+
+def simulate_matrix(phantom: Phantom, m: int, h: float = FORWARD_H, *, linear: bool = False) -> Array:
+    """V = F(1) − F(σ), both from one mesh so that their errors cancel; or S(κ) for κ = 2(σ − 1)/(σ + 1)."""
+    check_currents(m)
+    check_mesh_size(h)
+    phantom = phantom.inside(UNIT_DISK)
+    fitted = fitted_mesh(UNIT_DISK, h, wall_h=h * min(1, 24 / m), phantom=phantom)
+    basis = curved_quadratic_basis(fitted, order=8 if linear else 4)
+    points = quadrature_points(basis)
+    conductivity = phantom.conductivity(points, fitted.mesh.centroids)
+    if linear:
+        weighted = kappa_of(conductivity) * basis.dx
+        return linear_data(as_complex(points)[weighted != 0], weighted[weighted != 0], m)
+    model = continuum_model(basis, m)
+    # u₁ᵀ(K(σ) − K(1))u_σ is the same difference, but it loses digits at high contrast.
+    difference = model.transfer(model.fields() - model.fields(conductivity))
+    return (difference + difference.T) / 2

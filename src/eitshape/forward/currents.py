@@ -1,0 +1,35 @@
+"""The paper's currents sin φ, cos φ, sin 2φ, …, each over √π, and their fields in the homogeneous disk."""
+
+import numpy as np
+
+from eitshape.arrays import Array
+
+
+def powers(z: Array, count: int) -> Array:
+    """z⁰ … z^(count − 1) along a new first axis."""
+    result = np.empty((count, *z.shape), dtype=complex)
+    result[0] = 1
+    for exponent in range(1, count):
+        np.multiply(result[exponent - 1], z, out=result[exponent])
+    return result
+
+
+def current_densities(angles: Array, m: int) -> Array:
+    """g₁ … g_m at these angles, along a new first axis."""
+    waves = powers(np.exp(1j * angles), m // 2 + 1)[1:] / np.sqrt(np.pi)
+    return np.stack([waves.imag, waves.real], axis=1).reshape(m, *angles.shape)
+
+
+def background_gradients(z: Array, m: int) -> Array:
+    """∇u₁ … ∇u_m as complex numbers uₓ + i·u_y, along a new first axis."""
+    cosines = powers(z.conj(), m // 2) / np.sqrt(np.pi)
+    return np.stack([1j * cosines, cosines], axis=1).reshape(m, *z.shape)
+
+
+def linear_data(z: Array, weighted_kappa: Array, m: int) -> Array:
+    """S(κ)ᵢⱼ = ∫ κ ∇uᵢ·∇uⱼ by a quadrature with points z and weights times κ."""
+    data = np.zeros((m, m))
+    for start in range(0, len(z), 8192):
+        gradients = background_gradients(z[start : start + 8192], m)
+        data += ((gradients * weighted_kappa[start : start + 8192]) @ gradients.conj().T).real
+    return data

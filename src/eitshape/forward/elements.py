@@ -1,0 +1,112 @@
+"""Finite elements for ∇·(σ∇u) = 0, shared by the continuum and the electrode model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import skfem
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from eitshape.arrays import Array, Sparse
+from eitshape.geometry.fitted import FittedMesh
+from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.triangle import signed_areas
+
+
+def linear_basis(mesh: Mesh) -> skfem.CellBasis:
+    triangles = skfem.MeshTri(mesh.points.T.copy(), mesh.cells.T.copy())
+    return skfem.CellBasis(
+        triangles, skfem.ElementTriP1(), quadrature=(np.full((2, 1), 1 / 3), np.full(1, 0.5))
+    )
+
+
+def curved_quadratic_basis(fitted: FittedMesh, order: int = 4) -> skfem.CellBasis:
+    """Isoparametric elements, with the nodes of interface and wall edges moved onto the exact curves."""
+    mesh = skfem.MeshTri2.from_mesh(skfem.MeshTri(fitted.mesh.points.T.copy(), fitted.mesh.cells.T.copy()))
+    count = len(fitted.mesh.points)
+    keys = np.sort(mesh.facets.T, axis=1) @ [count, 1]
+    on_curve = np.flatnonzero(np.isin(keys, np.sort(fitted.edges, axis=1) @ [count, 1]))
+    moved = np.zeros(mesh.doflocs.shape[1], dtype=bool)
+    moved[fitted.edges.ravel()] = moved[count + on_curve] = True
+    targets = mesh.doflocs.T.copy()
+    targets[moved] = fitted.onto_curves(targets[moved])
+    dofs = mesh.dofs.element_dofs.T
+    quarters = dofs[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3)
+    straight = signed_areas(mesh.doflocs.T[quarters])
+    while True:  # where two curves almost touch, bending would fold a cell, so that cell stays straight
+        nodes = np.where(moved[:, None], targets, mesh.doflocs.T)
+        nodes[count:][~moved[count:]] = nodes[mesh.facets].mean(axis=0)[~moved[count:]]
+        folded = dofs[(signed_areas(nodes[quarters]) / straight < 0.5).reshape(-1, 4).any(axis=1)]
+        if not moved[folded].any():
+            curved = skfem.MeshTri2(nodes.T.copy(), mesh.t)
+            return skfem.CellBasis(curved, skfem.ElementTriP2(), intorder=order)
+        moved[folded] = False
+
+
+def quadrature_points(basis: skfem.AbstractBasis) -> Array:
+    """(cells or facets, points, d)"""
+    return np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1)
+
+
+def sampling_matrix(basis: skfem.AbstractBasis, samples: Array) -> Sparse:
+    """The matrix from coefficients to samples, given as (local function, cell, …) for each local function."""
+    samples = samples.reshape(*basis.element_dofs.shape, -1)
+    rows = np.broadcast_to(np.arange(samples[0].size).reshape(samples[0].shape), samples.shape)
+    columns = np.broadcast_to(basis.element_dofs[..., None], samples.shape)
+    shape = (samples[0].size, basis.N)
+    return sparse.csr_array((samples.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+
+
+def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Array]:
+    """The matrix that evaluates a field at Gauss points of the wall, the points, and their weights."""
+    wall = skfem.FacetBasis(basis.mesh, basis.elem, intorder=order)
+    values = np.array([np.asarray(function[0]) for function in wall.basis])
+    return sampling_matrix(wall, values), quadrature_points(wall), wall.dx
+
+
+def factorise(matrix: Sparse) -> Sparse:
+    """A sparse factorisation of a symmetric positive definite matrix."""
+    options = {"SymmetricMode": True}
+    return splu(sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+
+
+@dataclass(frozen=True, eq=False)
+class BoundaryModel:
+    """(K(σ) + boundary) u = loads, with one column for each independent current.
+
+    The transfer matrix loadsᵀu is the paper's F(σ), or the resistance matrix of the electrodes.
+    """
+
+    gradient: Sparse  # from coefficients to √weight · ∇u at the quadrature points, cell by cell
+    cell_count: int
+    boundary: Sparse
+    loads: Array
+
+    @classmethod
+    def on(cls, basis: skfem.CellBasis, boundary: Sparse, loads: Array) -> "BoundaryModel":
+        gradients = np.array([np.moveaxis(function[0].grad, 0, -1) for function in basis.basis])
+        gradient = sampling_matrix(basis, gradients * np.sqrt(basis.dx)[..., None])
+        gradient.resize((gradient.shape[0], len(loads)))
+        return cls(gradient, basis.nelems, boundary, loads)
+
+    @cached_property
+    def _divergence(self) -> Sparse:
+        return self.gradient.T.tocsr()
+
+    def stiffness(self, conductivity: Array | float = 1.0) -> Sparse:
+        """K(σ), for σ as one number, by cell or by quadrature point."""
+        values = np.ravel(conductivity)
+        weights = np.repeat(values, self.gradient.shape[0] // len(values))
+        return self._divergence @ (sparse.diags_array(weights) @ self.gradient)
+
+    def fields(self, conductivity: Array | float = 1.0) -> Array:
+        """One factorisation serves all currents."""
+        return np.ascontiguousarray(factorise(self.stiffness(conductivity) + self.boundary).solve(self.loads))
+
+    def transfer(self, fields: Array) -> Array:
+        return self.loads.T @ fields
+
+    def cell_gradients(self, fields: Array) -> Array:
+        """g of shape (cells, samples, currents), such that gᵀg = ∫ ∇uᵢ·∇uⱼ over each cell."""
+        return (self.gradient @ fields).reshape(self.cell_count, -1, fields.shape[1])

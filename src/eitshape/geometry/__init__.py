@@ -1,0 +1,1 @@
+"""Domains, electrodes, phantoms and meshes."""

@@ -1,0 +1,93 @@
+"""The body. All numerics run in unit coordinates, where its bounding square is [−1, 1]²."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.affinity import affine_transform
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.mesh import as_complex, as_points
+from eitshape.geometry.outlines import circle, simple_polygon
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """`radius` is half the side of the bounding square and `center` its middle, in the user's units."""
+
+    radius: float = 1.0
+    center: tuple[float, float] = (0.0, 0.0)
+    outline: Polygon | None = None  # in unit coordinates; None is the disk
+
+    @classmethod
+    def from_outline(cls, vertices: Array) -> "Domain":
+        polygon = simple_polygon(vertices)
+        low, high = np.reshape(polygon.bounds, (2, 2))
+        frame = cls(float((high - low).max() / 2), tuple((low + high) / 2))
+        outline = frame.shape_to_unit(polygon)
+        if outline.area < 0.005 * outline.length:
+            raise InputError("the outline is too thin to mesh: on average under 1 % of a radius wide")
+        return cls(frame.radius, frame.center, outline)
+
+    @property
+    def wall(self) -> Polygon:
+        return _unit_disk() if self.outline is None else self.outline
+
+    @cached_property
+    def perimeter(self) -> float:
+        return 2 * np.pi if self.outline is None else self.outline.length
+
+    def to_user(self, points: Array) -> Array:
+        return points * self.radius + self.center
+
+    def to_unit(self, points: Array) -> Array:
+        return (points - self.center) / self.radius
+
+    def shape_to_unit(self, shape: Polygon) -> Polygon:
+        scale = 1 / self.radius
+        return affine_transform(shape, [scale, 0, 0, scale, *(-scale * np.array(self.center))])
+
+    def contains(self, points: Array) -> Array:
+        if self.outline is None:
+            return np.abs(as_complex(points)) < 1
+        return shapely.contains_xy(self.outline, points[..., 0], points[..., 1])
+
+    def depth(self, points: Array) -> Array:
+        """The distance of inner points from the wall."""
+        if self.outline is None:
+            return 1 - np.abs(as_complex(points))
+        return shapely.distance(self.outline.exterior, shapely.points(points))
+
+    def wall_points(self, positions: Array) -> Array:
+        """Points at these arc lengths, counter-clockwise along the wall."""
+        if self.outline is None:
+            return as_points(np.exp(1j * positions))
+        found = shapely.line_interpolate_point(self.outline.exterior, positions % self.perimeter)
+        return shapely.get_coordinates(found)
+
+    def wall_positions(self, points: Array) -> Array:
+        """The arc lengths of the nearest wall points."""
+        if self.outline is None:
+            return np.angle(as_complex(points)) % (2 * np.pi)
+        return shapely.line_locate_point(self.outline.exterior, shapely.points(points))
+
+    def position_at_angle(self, angle: float) -> float:
+        """The arc length where a ray from the middle of the bounding square last meets the wall."""
+        if self.outline is None:
+            return angle % (2 * np.pi)
+        ray = shapely.LineString([(0, 0), (2 * np.cos(angle), 2 * np.sin(angle))])
+        hits = shapely.get_coordinates(ray.intersection(self.outline.exterior))
+        if len(hits) == 0:
+            raise InputError(f"no wall lies at {np.degrees(angle):g}°; give the electrodes' positions")
+        return float(self.wall_positions(hits[[np.linalg.norm(hits, axis=1).argmax()]])[0])
+
+
+@cache
+def _unit_disk() -> Polygon:
+    return circle(0, 1)
+
+
+UNIT_DISK = Domain()

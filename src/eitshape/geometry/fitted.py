@@ -1,0 +1,116 @@
+"""Meshes that follow a wall, the ends of electrodes and the interfaces of a phantom."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.electrodes import Electrodes
+from eitshape.geometry.mesh import Mesh, as_points, straight_mesh
+from eitshape.geometry.outlines import turning_angles
+from eitshape.geometry.phantom import Phantom
+from eitshape.geometry.triangle import triangulate
+
+GROWTH = 1.6  # of neighbouring edges, away from a singular point
+HALO_POINTS = 40
+CORNER = np.radians(20)
+
+
+@dataclass(frozen=True, eq=False)
+class FittedMesh:
+    """A straight mesh whose `edges` stand for pieces of the exact `curves`."""
+
+    mesh: Mesh
+    edges: Array
+    curves: shapely.Geometry
+
+    def onto_curves(self, points: Array) -> Array:
+        return shapely.get_coordinates(shapely.shortest_line(self.curves, shapely.points(points)))[::2]
+
+
+def fitted_mesh(
+    domain: Domain,
+    h: float,
+    *,
+    wall_h: float | None = None,
+    electrodes: Electrodes | None = None,
+    electrode_grading: float = 8,
+    phantom: Phantom | None = None,
+) -> FittedMesh:
+    """Edges shrink towards the phantom's corners, and to width / electrode_grading at an electrode's ends."""
+    exact = [ring for item in (phantom or Phantom(())).inclusions for ring in shapely.get_rings(item.region)]
+    chains = [_wall_chain(domain, wall_h or h, electrodes, electrode_grading)]
+    chains += [_interface_chain(ring, h) for ring in exact]
+    # The union cuts crossing interfaces at their common points; the grid merges those that nearly agree.
+    pieces = shapely.get_parts(shapely.union_all([shapely.LinearRing(c) for c in chains], grid_size=1e-9))
+    coordinates, owner = shapely.get_coordinates(pieces, return_index=True)
+    points, index = np.unique(coordinates, axis=0, return_inverse=True)
+    segments = np.column_stack([index[:-1], index[1:]])[owner[:-1] == owner[1:]]
+    halo = _halo(exact, chains, domain, h)
+    nodes, cells, edges = triangulate(np.vstack([points, halo]), segments, h)
+    curves = shapely.multilinestrings([domain.wall.exterior, *exact])
+    shapely.prepare(curves)
+    return FittedMesh(straight_mesh(nodes, cells), edges, curves)
+
+
+def _wall_chain(domain: Domain, h: float, electrodes: Electrodes | None, grading: float) -> Array:
+    stops, sizes = np.zeros(0), np.zeros(0)
+    if electrodes is not None:
+        stops = electrodes.ends.ravel() % domain.perimeter
+        sizes = np.minimum(np.repeat(electrodes.widths, 2) / grading, h)
+    if domain.outline is not None:
+        corners = domain.wall_positions(np.array(domain.outline.simplify(h / 100).exterior.coords)[:-1])
+        apart = np.abs(corners[:, None] - stops)
+        corners = corners[(np.minimum(apart, domain.perimeter - apart) > sizes / 20).all(axis=1)]
+        stops, sizes = np.append(stops, corners), np.append(sizes, np.full(len(corners), h))
+    if len(stops) == 0:
+        stops, sizes = np.zeros(1), np.full(1, h)
+    order = np.argsort(stops)
+    return domain.wall_points(_graded(stops[order], sizes[order], domain.perimeter, h))
+
+
+def _interface_chain(ring: shapely.LinearRing, h: float) -> Array:
+    vertices = np.array(ring.coords)[:-1]
+    turning = np.abs(turning_angles(vertices))
+    lengths = np.linalg.norm(np.diff(ring.coords, axis=0), axis=1)
+    positions = np.cumsum(lengths) - lengths
+    h = min(h, ring.length / 32)
+    # Stops at every corner, and on a smooth curve wherever it has turned by a few degrees more.
+    stop = np.diff(np.cumsum(turning) // np.radians(7), prepend=-1) > 0
+    stop |= turning > np.radians(1)
+    sizes = np.where(turning > CORNER, h / 16, h)
+    along = _graded(positions[stop], sizes[stop], ring.length, h)
+    return shapely.get_coordinates(shapely.line_interpolate_point(ring, along % ring.length))
+
+
+def _halo(rings: list[shapely.LinearRing], chains: list[Array], domain: Domain, h: float) -> Array:
+    """Free points around small objects, whose field decays faster than Triangle's own grading resolves."""
+    points = np.zeros((0, 2))
+    taken = shapely.multipoints(np.vstack(chains))
+    for ring in rings:
+        reach = shapely.minimum_bounding_radius(ring)
+        center = shapely.get_coordinates(shapely.minimum_bounding_circle(ring).centroid)
+        step = 2 * np.pi / HALO_POINTS
+        for turn in range(1, int(np.log(h / (step * reach)) / step) + 1):
+            radius = reach * np.exp(step * turn)
+            layer = center + as_points(radius * np.exp(1j * step * (np.arange(HALO_POINTS) + turn / 2)))
+            free = shapely.distance(taken, shapely.points(layer)) > 0.6 * step * radius
+            layer = layer[free & domain.contains(layer) & (domain.depth(layer) > 0.6 * step * radius)]
+            points = np.vstack([points, layer])
+            taken = shapely.multipoints(np.vstack([*chains, points]))
+    return points
+
+
+def _graded(stops: Array, sizes: Array, period: float, h: float) -> Array:
+    """Positions around a loop that include the stops, spaced by `sizes` there and by at most h between."""
+    parts = []
+    lengths = np.diff(stops, append=stops[0] + period)
+    for start, length, first, last in zip(stops, lengths, sizes, np.roll(sizes, -1)):
+        t = length * (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
+        spacing = np.minimum(h, np.minimum(first + (GROWTH - 1) * t, last + (GROWTH - 1) * (length - t)))
+        count = np.concatenate([[0], np.cumsum(2 * np.diff(t) / (spacing[1:] + spacing[:-1]))])
+        steps = np.linspace(0, count[-1], max(1, int(np.ceil(count[-1] - 1e-6))), endpoint=False)
+        parts.append(start + np.interp(steps, count, t))
+    return np.concatenate(parts)

@@ -1,0 +1,57 @@
+"""Checked polygons. Smooth curves are polygons so fine that the difference is below every other error."""
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.mesh import as_points
+from eitshape.limits import MAX_VERTICES
+
+POINTS_PER_TURN = 4096
+
+
+def arc(center: complex, radius: float, start: float = 0.0, sweep: float = 2 * np.pi) -> Array:
+    """Points along an arc, both ends included."""
+    count = max(8, int(POINTS_PER_TURN * abs(sweep) / (2 * np.pi)))
+    return as_points(center + radius * np.exp(1j * np.linspace(start, start + sweep, count + 1)))
+
+
+def circle(center: complex, radius: float) -> Polygon:
+    return Polygon(arc(center, radius)[:-1])
+
+
+def simple_polygon(vertices: Array) -> Polygon:
+    """The counter-clockwise polygon through these points, which may run either way and repeat the first."""
+    if vertices.ndim != 2 or vertices.shape[1] != 2:
+        raise InputError("an outline is a list of [x, y] points")
+    if len(vertices) > MAX_VERTICES:
+        raise InputError(f"an outline has at most {MAX_VERTICES} points, not {len(vertices)}; simplify it")
+    if not np.isfinite(vertices).all() or np.abs(vertices).max(initial=0) > 1e12:
+        raise InputError("the outline has a point that is not a finite number (NaN, empty or infinite)")
+    size = np.ptp(vertices, axis=0).max() if len(vertices) else 0.0
+    moved = np.linalg.norm(np.diff(vertices, axis=0, prepend=np.inf), axis=1) > 1e-6 * size
+    distinct = vertices[moved]
+    if len(distinct) > 1 and np.linalg.norm(distinct[-1] - distinct[0]) <= 1e-6 * size:
+        distinct = distinct[:-1]
+    if len(distinct) < 3:
+        raise InputError("an outline needs at least three different points")
+    polygon = Polygon(distinct)
+    if polygon.convex_hull.area < 1e-6 * size**2:
+        raise InputError("the outline encloses no area: its points lie on one line")
+    if not polygon.is_valid or shapely.minimum_clearance(polygon) < 1e-7 * size:
+        raise InputError("the outline crosses or touches itself; list its points in order around the edge")
+    return shapely.orient_polygons(polygon).normalize().reverse()
+
+
+def polygons(geometry: shapely.Geometry) -> list[Polygon]:
+    """The parts of a geometry that have an area."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def turning_angles(vertices: Array) -> Array:
+    """The change of direction at each vertex of a closed chain, positive to the left."""
+    z = vertices @ [1, 1j]
+    return np.angle((np.roll(z, -1) - z) / (z - np.roll(z, 1)))

@@ -1,0 +1,45 @@
+"""Gauss rules on straight and curved cells."""
+
+from functools import cache
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from eitshape.arrays import Array
+from eitshape.geometry.mesh import Mesh, as_complex
+
+
+@cache
+def gauss(count: int, power: int = 0) -> tuple[Array, Array]:
+    """Nodes and weights for ∫₀¹ f(t) tᵖ dt with p = 0 or 1, exact to degree 2·count − 1 (Golub-Welsch)."""
+    k = np.arange(count, dtype=float)
+    twice = 2 * k + power
+    diagonal = power / (np.maximum(twice, 1) * (twice + 2))
+    beside = 2 * k[1:] * (k[1:] + power) / (twice[1:] * np.sqrt(twice[1:] ** 2 - 1))
+    nodes, vectors = eigh_tridiagonal(diagonal, beside)
+    return (nodes + 1) / 2, vectors[0] ** 2 / (1 + power)
+
+
+def cell_quadrature(mesh: Mesh, cells: Array, count: int) -> tuple[Array, Array]:
+    """Complex points and weights, each (cells, count²), on rays from vertex 0 to the opposite edge or arc."""
+    apex, start, end = as_complex(mesh.corners[cells]).T[..., None]
+    t, t_weights = gauss(count)
+    s, s_weights = gauss(count, 1)
+    edge = start + t * (end - start)
+    tangent = np.repeat(end - start, count, axis=1)
+    curved = mesh.curved[cells]
+    angle = np.angle(end[curved] / start[curved])
+    edge[curved] = start[curved] * np.exp(1j * angle * t)
+    tangent[curved] = 1j * angle * edge[curved]
+    ray = edge - apex
+    points = apex[..., None] + ray[..., None] * s
+    weights = ((ray.conj() * tangent).imag * t_weights)[..., None] * s_weights
+    return points.reshape(len(cells), -1), weights.reshape(len(cells), -1)
+
+
+def disk_quadrature(center: complex, radius: float, degree: int) -> tuple[Array, Array]:
+    """Complex points and weights, exact for polynomials of this degree on a disk."""
+    squares, weights = gauss(degree // 4 + 1)
+    angles = np.exp(2j * np.pi * np.arange(degree + 1) / (degree + 1))
+    points = center + radius * np.outer(np.sqrt(squares), angles)
+    return points.ravel(), np.repeat(weights * np.pi * radius**2 / len(angles), len(angles))

@@ -1,0 +1,40 @@
+"""The only module that calls MeshPy, whose Triangle core crashes or exits on bad input."""
+
+import numpy as np
+import shapely
+from meshpy import triangle
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+
+AREA_PER_H_SQUARED = 0.65  # gives a mean edge of about h
+
+
+def triangulate(
+    points: Array, segments: Array, h: float, *, split_segments: bool = True
+) -> tuple[Array, Array, Array]:
+    """Points, counter-clockwise cells and constrained edges of a quality mesh. Input points keep their index."""
+    if not np.isfinite(points).all() or shapely.multipoints(points).convex_hull.area < 1e-9:
+        raise InputError("the outline encloses no area")
+    if len(np.unique(points, axis=0)) < len(points):
+        raise InputError("the outline passes through one point twice")
+    description = triangle.MeshInfo()
+    description.set_points(points.tolist())
+    description.set_facets(segments.tolist())
+    built = triangle.build(
+        description, max_volume=AREA_PER_H_SQUARED * h**2, allow_boundary_steiner=split_segments
+    )
+    nodes, cells, edges = (np.array(list(part)) for part in (built.points, built.elements, built.facets))
+    if len(cells) == 0 or signed_areas(nodes[cells]).min() < 1e-20:
+        raise InputError("the outline has features too small to mesh; simplify it")
+    return nodes, cells, edges
+
+
+def closed_chain(count: int) -> Array:
+    """The segments that join `count` points into a loop."""
+    return np.column_stack([np.arange(count), np.roll(np.arange(count), -1)])
+
+
+def signed_areas(corners: Array) -> Array:
+    a, b = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    return (a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) / 2

@@ -1,0 +1,1 @@
+"""From boundary data to κ, and from κ to shapes."""

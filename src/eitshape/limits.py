@@ -1,0 +1,51 @@
+"""The sizes that are refused before any memory is taken. docs/formats.md lists them."""
+
+from numbers import Integral, Real
+
+from eitshape.errors import InputError
+
+MAX_CURRENTS = 256
+MIN_H, MAX_H = 0.002, 0.5
+MIN_ELECTRODES, MAX_ELECTRODES = 4, 128
+MAX_CHANNELS = 20_000
+MAX_VERTICES = 20_000
+MAX_INCLUSIONS = 100
+MIN_CONTRAST, MAX_CONTRAST = 1e-9, 1e9
+MAX_BINARY_BYTES = 2**30
+MAX_TEXT_BYTES = 2**28
+MAX_YAML_BYTES = 2**21
+MAX_YAML_DEPTH = 20
+MAX_YAML_VALUES = 500_000
+MAX_GRID_ROWS = 1_000_000
+MAX_GRID_JOBS = 20_000
+MAX_SOLVER_BYTES = 12 * 2**30
+
+
+def check_currents(m: int) -> None:
+    if not isinstance(m, Integral) or m % 2 or not 2 <= m <= MAX_CURRENTS:
+        raise InputError(f"m must be an even whole number from 2 to {MAX_CURRENTS}, not {m}")
+
+
+def check_mesh_size(h: float) -> None:
+    if not isinstance(h, Real) or not MIN_H <= h <= MAX_H:
+        raise InputError(f"h must lie between {MIN_H} and {MAX_H} radii, not {h}")
+
+
+def check_noise(noise: float) -> None:
+    if not isinstance(noise, Real) or not 0 <= noise < 1:
+        raise InputError(f"noise must be a fraction from 0 to below 1, such as 0.01 or 1%, not {noise}")
+
+
+def check_electrodes(count: int) -> None:
+    if not MIN_ELECTRODES <= count <= MAX_ELECTRODES:
+        raise InputError(f"there must be {MIN_ELECTRODES} to {MAX_ELECTRODES} electrodes, not {count}")
+
+
+def check_solver_size(rows: int, h: float, copies: float) -> None:
+    """Refuse a solver that holds `copies` matrices of rows × cells, and its Gram matrices, if too large."""
+    needed = 8 * rows * (copies * 7.5 / h**2 + 5 * rows)
+    if needed > MAX_SOLVER_BYTES:
+        raise InputError(
+            f"{rows} independent data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "
+            f"{MAX_SOLVER_BYTES // 2**30} GiB. Use a larger h, or fewer currents or electrodes"
+        )
