@@ -1,0 +1,64 @@
+"""The matrix A of S(κ) = ∫ κ ∇uᵢ·∇uⱼ, with one row for each independent datum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from eitshape.arrays import Array, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """A = [R₀B, R₁B, …]: a mesh of turned sectors needs only the block B of the first.
+
+    `turns` stacks the Rₖᵀ; it is None where B is all of A. Vectors are rows, so stacks of them work too.
+    """
+
+    block: Array
+    turns: Sparse | None = None
+
+    @property
+    def sectors(self) -> int:
+        return 1 if self.turns is None else self.turns.shape[0] // len(self.block)
+
+    def apply(self, coefficients: Array) -> Array:
+        parts = (coefficients.reshape(-1, self.block.shape[1]) @ self.block.T).reshape(len(coefficients), -1)
+        return parts if self.turns is None else (self.turns.T @ parts.T).T
+
+    def adjoint(self, data: Array) -> Array:
+        turned = data if self.turns is None else (self.turns @ data.T).T
+        return (turned.reshape(-1, len(self.block)) @ self.block).reshape(len(data), -1)
+
+    def times_transpose(self, other: "Sensitivity") -> Array:
+        """ABᵀ for a B with the same turns."""
+        product = self.block @ other.block.T
+        if self.turns is None:
+            return product
+        size = len(product)
+        turns = (self.turns[start : start + size].T for start in range(0, self.turns.shape[0], size))
+        return sum((turn @ (turn @ product).T for turn in turns), start=np.zeros_like(product)).T
+
+    def dense(self) -> Array:
+        return self.block if self.turns is None else self.adjoint(np.eye(len(self.block)))
+
+
+def pair_map(count: int) -> Sparse:
+    """From a flattened count × count matrix to orthonormal coordinates of its symmetric part."""
+    i, j = np.triu_indices(count)
+    values = np.tile(np.where(i == j, 0.5, np.sqrt(0.5)), 2)
+    places = (np.tile(np.arange(len(i)), 2), np.append(i * count + j, j * count + i))
+    return sparse.csr_array((values, places), shape=(len(i), count**2))
+
+
+def field_sensitivity(gradients: Array) -> Array:
+    """A in the coordinates of `pair_map`, from the g of `BoundaryModel.cell_gradients`."""
+    by_current = np.ascontiguousarray(gradients.transpose(2, 1, 0))
+    count = len(by_current)
+    rows = np.empty((count * (count + 1) // 2, len(gradients)))
+    start = 0
+    for i in range(count):
+        np.einsum("sc,jsc->jc", np.sqrt(2) * by_current[i], by_current[i:], out=rows[start : start + count - i])
+        rows[start] /= np.sqrt(2)
+        start += count - i
+    return rows

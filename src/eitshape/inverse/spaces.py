@@ -1,0 +1,81 @@
+"""The paper's spaces W_h: discontinuous polynomials of degree k on each cell."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.mesh import Mesh, as_points
+from eitshape.geometry.quadrature import cell_quadrature
+
+DEGREES = (0, 1, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Coefficients run cell by cell. A cell's basis is orthogonal, with mean square 1, and begins with 1."""
+
+    mesh: Mesh
+    degree: int = 0
+
+    def __post_init__(self) -> None:
+        if self.degree not in DEGREES:
+            raise InputError(f"degree must be 0, 1 or 2, not {self.degree}")
+
+    @cached_property
+    def _exponents(self) -> Array:
+        return np.array([(total - j, j) for total in range(self.degree + 1) for j in range(total + 1)])
+
+    @property
+    def per_cell(self) -> int:
+        return len(self._exponents)
+
+    @property
+    def mass(self) -> Array:
+        """The diagonal of the mass matrix, which has no other entries."""
+        return np.repeat(self.mesh.volumes, self.per_cell)
+
+    def cell_means(self, coefficients: Array) -> Array:
+        return coefficients[..., :: self.per_cell]
+
+    def from_cell_values(self, values: Array) -> Array:
+        coefficients = np.zeros((*values.shape[:-1], values.shape[-1] * self.per_cell))
+        coefficients[..., :: self.per_cell] = values
+        return coefficients
+
+    def basis(self, cells: Array, z: Array) -> Array:
+        """Values (cells, points, functions) at complex points (cells, points)."""
+        if self.degree == 0:
+            return np.ones((*z.shape, 1))
+        return self._monomials(cells, z, self._exponents) @ self._orthogonaliser[cells]
+
+    def basis_gradients(self, cells: Array, z: Array) -> Array:
+        """Like `basis`, with the direction as a last axis."""
+        lowered = [np.maximum(self._exponents - step, 0) for step in np.eye(2, dtype=int)]
+        local = np.stack([self._monomials(cells, z, powers) for powers in lowered], axis=-1) * self._exponents
+        gradients = local @ self.mesh.barycentric_gradients(cells)[:, None, 1:]
+        return self._orthogonaliser[cells, None].swapaxes(2, 3) @ gradients
+
+    def distance(self, coefficients: Array, function: Callable[[Array], Array], count: int = 5) -> float:
+        """The L² distance from a function of complex points, by count² points a cell."""
+        by_cell, total = coefficients.reshape(-1, self.per_cell, 1), 0.0
+        for cells in np.array_split(np.arange(len(by_cell)), 1 + len(by_cell) // 4096):
+            z, weights = cell_quadrature(self.mesh, cells, count)
+            total += np.sum(weights * ((self.basis(cells, z) @ by_cell[cells])[..., 0] - function(z)) ** 2)
+        return float(np.sqrt(total))
+
+    def _monomials(self, cells: Array, z: Array, exponents: Array) -> Array:
+        # Barycentric coordinates turn with the cell, so turned sectors get turned bases.
+        local = self.mesh.barycentric(cells, as_points(z))[..., None, 1:] - 1 / 3
+        return (local**exponents).prod(axis=-1)
+
+    @cached_property
+    def _orthogonaliser(self) -> Array:
+        cells = np.arange(len(self.mesh.cells))
+        z, weights = cell_quadrature(self.mesh, cells, self.degree + 3)
+        values = self._monomials(cells, z, self._exponents)
+        gram = values.swapaxes(1, 2) @ (values * (weights / weights.sum(axis=1, keepdims=True))[..., None])
+        return np.linalg.inv(np.linalg.cholesky(gram)).swapaxes(1, 2)

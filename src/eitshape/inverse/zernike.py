@@ -1,0 +1,100 @@
+"""κ_r and the projection Pκ without a mesh.
+
+The problem splits by angular frequency l. In each block the Zernike polynomials are an orthonormal basis of
+the span of r^(l+2b), and coefficients are laid out like the rows of `moments`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gammaln
+
+from eitshape.arrays import Array
+from eitshape.inverse.moments import reduction, row_exponents
+
+
+def block(m: int, frequency: int) -> Array:
+    """The reduced S on one block: lower triangular, from Zernike coefficients to data."""
+    b, j = np.ogrid[: m // 2 - frequency, : m // 2 - frequency]
+    logs = gammaln(b + 1) + gammaln(b + frequency + 1) - gammaln(b - j + 1) - gammaln(b + frequency + j + 2)
+    return np.exp(logs) * np.sqrt(2 * (frequency + 2 * j + 1) / np.pi)
+
+
+def inverse_block(m: int, frequency: int) -> Array:
+    """The inverse of `block` in closed form: the monomial coefficients of the Zernike polynomials."""
+    j, b = np.ogrid[: m // 2 - frequency, : m // 2 - frequency]
+    logs = gammaln(j + b + frequency + 1) - gammaln(j - b + 1) - gammaln(b + 1) - gammaln(b + frequency + 1)
+    return (-1.0) ** (j - b) * np.exp(logs) * np.sqrt(np.pi * (frequency + 2 * j + 1) / 2)
+
+
+def eigenvalues(m: int) -> Array:
+    """The m²/4 eigenvalues of TᵀT, falling. The small ones come from the inverse, which keeps their digits."""
+    values = []
+    for frequency, _ in _blocks(m):
+        large = np.linalg.svd(block(m, frequency), compute_uv=False)
+        reciprocal = np.linalg.svd(inverse_block(m, frequency), compute_uv=False)[::-1]
+        small = large**2 < large[0] / reciprocal[-1]
+        values.append(np.divide(1, reciprocal, out=large, where=small) ** 2)
+    return np.sort(np.concatenate(values))[::-1]
+
+
+def regularised(data: Array, alpha: float | Array) -> Array:
+    """The coefficients of κ_r for a matrix V, with a row for each α if there are several."""
+    m = len(data)
+    reduced = reduction(m) @ data.ravel()
+    coefficients = np.empty((*np.shape(alpha), len(reduced)))
+    for frequency, rows in _blocks(m):
+        left, singular, right = np.linalg.svd(block(m, frequency))
+        coefficients[..., rows] = (reduced[rows] @ left * singular / np.add.outer(alpha, singular**2)) @ right
+    return coefficients
+
+
+def linear_data_of(coefficients: Array) -> Array:
+    """V = S(κ) for the κ with these coefficients."""
+    m = _currents(coefficients)
+    reduced = np.concatenate([block(m, frequency) @ coefficients[rows] for frequency, rows in _blocks(m)])
+    return (reduction(m).T @ reduced).reshape(m, m)
+
+
+def project(z: Array, weighted_kappa: Array, m: int) -> Array:
+    """The coefficients of Pκ by a quadrature with points z and weights times κ."""
+    return np.concatenate([values @ weighted_kappa for values in _basis(z, m)])
+
+
+def evaluate(coefficients: Array, z: Array) -> Array:
+    m = _currents(coefficients)
+    parts = (coefficients[rows] @ values for (_, rows), values in zip(_blocks(m), _basis(z.ravel(), m)))
+    return sum(parts, start=np.zeros(z.size)).reshape(z.shape)
+
+
+def truncated(coefficients: Array, m: int) -> Array:
+    """The coefficients of the projection for fewer currents."""
+    return coefficients[row_exponents(_currents(coefficients))[0] < m // 2]
+
+
+def _currents(coefficients: Array) -> int:
+    return 2 * round(np.sqrt(len(coefficients)))
+
+
+def _blocks(m: int) -> Iterator[tuple[int, slice]]:
+    a, b, _ = row_exponents(m)
+    for start in np.flatnonzero(b == 0):
+        yield int(a[start]), slice(start, start + m // 2 - a[start])
+
+
+def _basis(z: Array, m: int) -> Iterator[Array]:
+    """Block by block, the values (functions, points), by the recurrence of the Jacobi polynomials P⁽⁰ˡ⁾."""
+    x, wave = 2 * np.abs(z) ** 2 - 1, np.ones_like(z)
+    for frequency in range(m // 2):
+        radial = np.ones((m // 2 - frequency, len(z)))
+        radial[1:2] = ((frequency + 2) * x - frequency) / 2
+        for j in range(2, len(radial)):
+            s = 2 * j + frequency
+            radial[j] = (s - 1) * (s * (s - 2) * x - frequency**2) * radial[j - 1]
+            radial[j] -= 2 * (j - 1) * (j + frequency - 1) * s * radial[j - 2]
+            radial[j] /= 2 * j * (j + frequency) * (s - 2)
+        radial *= np.sqrt((frequency + 2 * np.arange(len(radial)) + 1) * (1 + (frequency > 0)) / np.pi)[:, None]
+        yield radial * wave.real
+        if frequency:
+            yield radial * wave.imag
+        wave = wave * z
