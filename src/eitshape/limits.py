@@ -11,8 +11,11 @@ MAX_CHANNELS = 20_000
 MAX_VERTICES = 20_000
 MAX_INCLUSIONS = 100
 MIN_CONTRAST, MAX_CONTRAST = 1e-9, 1e9
+MAX_MAGNITUDE = 1e50
 MAX_BINARY_BYTES = 2**30
 MAX_TEXT_BYTES = 2**28
+MAX_SHEET_BYTES = 2**27
+MAX_VALUES = 2**27
 MAX_YAML_BYTES = 2**21
 MAX_YAML_DEPTH = 20
 MAX_YAML_VALUES = 500_000
@@ -34,6 +37,11 @@ def check_mesh_size(h: float) -> None:
 def check_noise(noise: float) -> None:
     if not isinstance(noise, Real) or not 0 <= noise < 1:
         raise InputError(f"noise must be a fraction from 0 to below 1, such as 0.01 or 1%, not {noise}")
+
+
+def check_magnitude(largest: float) -> None:
+    if largest > MAX_MAGNITUDE:
+        raise InputError(f"values beyond {MAX_MAGNITUDE:g} are no measurement; check the file's format")
 
 
 def check_electrodes(count: int) -> None:

@@ -50,6 +50,22 @@ class Mesh:
         left, right = order[shared], order[shared + 1]
         return directed[left], np.column_stack([left // 3, right // 3])
 
+    @property
+    def edges(self) -> Array:
+        return self.interior_edges[0]
+
+    def share_above(self, field: Array) -> Array:
+        """The share of each cell in which a piecewise linear field on the nodes is positive."""
+        positive = field > 0
+        count = sum(positive[corner].astype(int) for corner in self.cells.T)
+        shares = np.asarray(count == 3, dtype=float)
+        cut = np.flatnonzero(count % 3)
+        low, middle, high = np.sort(field[self.cells[cut]], axis=1).T
+        tip, other = np.where(middle > 0, [low, high], [high, low])
+        corner = tip**2 / ((tip - middle) * (tip - other))
+        shares[cut] = np.where(middle > 0, 1 - corner, corner)
+        return shares
+
     def barycentric(self, cells: Array, points: Array) -> Array:
         """Coordinates (n, q, 3) of points (n, q, 2) in the straight triangles of n cells."""
         offsets = points - self.corners[cells, :1]

@@ -51,6 +51,11 @@ def polygons(geometry: shapely.Geometry) -> list[Polygon]:
     return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
 
 
+def without_specks(region: Polygon, least_area: float) -> Polygon:
+    """The region with its smaller holes filled."""
+    return Polygon(region.exterior, [ring for ring in region.interiors if Polygon(ring).area >= least_area])
+
+
 def turning_angles(vertices: Array) -> Array:
     """The change of direction at each vertex of a closed chain, positive to the left."""
     z = vertices @ [1, 1j]

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from eitshape.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.outlines import without_specks
 
 SIZE = 256
 PIXEL = 2 / SIZE
@@ -24,11 +25,11 @@ def pixel_centers() -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Carries values between the cells of a mesh and the pixels."""
+    """Carries values from the cells of a mesh to its nodes, and from there to the pixels."""
 
     inside: Array
+    to_nodes: Sparse
     to_pixels: Sparse
-    to_cells: Sparse
 
     @classmethod
     def over(cls, mesh: Mesh, domain: Domain) -> "Raster":
@@ -36,30 +37,22 @@ class Raster:
         cells, weights = locate(mesh, pixel_centers()[inside])
         rows = np.repeat(np.flatnonzero(inside), weights.shape[1])
         shape = (SIZE**2, len(mesh.points))
-        from_nodes = sparse.csr_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
-        to_pixels = from_nodes @ node_averages(mesh)
-        nearest = np.clip(((mesh.centroids * [1, -1] + 1) / PIXEL).astype(int), 0, SIZE - 1) @ [1, SIZE]
-        # A cell averages the pixels in it; the small weight serves cells that hold none.
-        pairs = (np.append(cells, np.arange(len(nearest))), np.append(np.flatnonzero(inside), nearest))
-        shares = np.append(np.ones(len(cells)), np.full(len(nearest), 1e-6))
-        return cls(inside, to_pixels, _averaging(shares, pairs, (len(nearest), SIZE**2)))
+        to_pixels = sparse.csr_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
+        return cls(inside, node_averages(mesh), to_pixels)
 
-    def image(self, cell_values: Array) -> Array:
-        """The continuous, piecewise linear version of a field of cell means; zero outside the domain."""
-        return (self.to_pixels @ cell_values).reshape(SIZE, SIZE)
-
-    def cell_means(self, image: Array) -> Array:
-        return self.to_cells @ image.ravel()
+    def regions(self, field: Array) -> list[shapely.Polygon]:
+        """The polygons, with their holes, in which a field on the nodes is positive; specks are left out."""
+        image = np.where(self.inside, (self.to_pixels @ field).reshape(SIZE, SIZE), -field.max())
+        regions = regions_above(image, 0.0)
+        least = max([4 * PIXEL**2, *(0.02 * region.area for region in regions)])
+        return [without_specks(region, least) for region in regions if region.area >= least]
 
 
 def node_averages(mesh: Mesh) -> Sparse:
     """The matrix that gives each node the mean over the cells around it."""
-    owners = np.repeat(np.arange(len(mesh.cells)), mesh.cells.shape[1])
-    return _averaging(mesh.volumes[owners], (mesh.cells.ravel(), owners), (len(mesh.points), len(mesh.cells)))
-
-
-def _averaging(shares: Array, pairs: tuple[Array, Array], shape: tuple[int, int]) -> Sparse:
-    return sparse.csr_array((shares / np.bincount(pairs[0], shares)[pairs[0]], pairs), shape=shape)
+    nodes, owners = mesh.cells.ravel(), np.repeat(np.arange(len(mesh.cells)), mesh.cells.shape[1])
+    shares = mesh.volumes[owners] / np.bincount(nodes, mesh.volumes[owners])[nodes]
+    return sparse.csr_array((shares, (nodes, owners)), shape=(len(mesh.points), len(mesh.cells)))
 
 
 def locate(mesh: Mesh, points: Array) -> tuple[Array, Array]:
@@ -86,5 +79,15 @@ def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
 
 
 def mask_of(region: shapely.Geometry) -> Array:
-    centers = pixel_centers()
-    return shapely.contains_xy(region, centers[..., 0], centers[..., 1])
+    """The pixels whose centres lie in a region: each row changes sides wherever an edge crosses it."""
+    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(region)), return_index=True)
+    x, y = ((points * [1, -1] + 1) / PIXEL - 0.5).T
+    edges = np.flatnonzero(ring[:-1] == ring[1:])
+    first, last = np.sort(np.clip(np.ceil([y[edges], y[edges + 1]]), 0, SIZE).astype(int), axis=0)
+    counts = last - first
+    edges = np.repeat(edges, counts)
+    rows = np.repeat(last - np.cumsum(counts), counts) + np.arange(len(edges))
+    crossings = x[edges] + (rows - y[edges]) * (x[edges + 1] - x[edges]) / (y[edges + 1] - y[edges])
+    flips = np.zeros((SIZE, SIZE + 1), dtype=bool)
+    np.logical_xor.at(flips, (rows, np.clip(np.ceil(crossings), 0, SIZE).astype(int)), True)
+    return np.logical_xor.accumulate(flips, axis=1)[:, :SIZE]

@@ -50,9 +50,16 @@ class Tikhonov:
     def spectrum(self, data: Array) -> Array:
         return data @ self._decomposition[1]
 
-    def solve(self, spectrum: Array, alpha: Array) -> Array:
-        """One row of coefficients for each row of `spectrum` and entry of `alpha`."""
-        return self.representers.adjoint(spectrum / (self.eigenvalues + alpha[:, None]) @ self._decomposition[2])
+    def duals(self, spectrum: Array, alpha: Array) -> Array:
+        """The y of the solution μ = P⁻¹Aᵀy, for each row of `spectrum` and entry of `alpha`."""
+        return spectrum / (self.eigenvalues + alpha[:, None]) @ self._decomposition[2]
+
+    def expand(self, duals: Array) -> Array:
+        return self.representers.adjoint(duals)
+
+    def back_project(self, data: Array) -> Array:
+        """P⁻¹AᵀCᵀd"""
+        return self.representers.adjoint(data if self.weighting is None else data @ self.weighting)
 
     def predict(self, coefficients: Array) -> Array:
         """CAμ"""

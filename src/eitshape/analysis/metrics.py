@@ -1,0 +1,96 @@
+"""Errors of a reconstruction against a known phantom, in unit coordinates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from eitshape.arrays import Array
+from eitshape.geometry.mesh import as_points
+from eitshape.geometry.outlines import polygons
+from eitshape.geometry.phantom import Phantom, kappa_of
+from eitshape.geometry.quadrature import cell_quadrature
+from eitshape.geometry.raster import PIXEL
+from eitshape.inverse.shapes import Shape, labels_of
+from eitshape.inverse.spaces import Space
+
+
+def true_shapes(phantom: Phantom) -> list[Shape]:
+    """What shows of each inclusion. A smooth bump counts where its κ is above half its peak."""
+    shapes: list[Shape] = []
+    for item in phantom.inclusions:
+        shapes = [Shape(part, old.kappa) for old in shapes for part in polygons(old.region - item.region)]
+        region = item.region
+        if item.power:
+            radius = np.sqrt(1 - (2 / (item.conductivity + 3)) ** (1 / item.power))
+            region = shapely.affinity.scale(region, radius, radius)
+        if item.conductivity != 1:
+            shapes.append(Shape(region, float(kappa_of(np.array(item.conductivity)))))
+    return shapes
+
+
+def dice(found: Array, true: Array) -> float:
+    """The overlap of two label images; a pixel counts only if its kind is right."""
+    total = np.count_nonzero(found) + np.count_nonzero(true)
+    return 2 * np.count_nonzero((found == true) & (true > 0)) / total if total else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """A phantom, prepared for scoring many reconstructions in one space."""
+
+    phantom: Phantom
+    space: Space
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        return true_shapes(self.phantom)
+
+    @cached_property
+    def labels(self) -> Array:
+        return labels_of(self.shapes)
+
+    @cached_property
+    def _outline(self) -> KDTree:
+        return KDTree(_outline_points(self.shapes))
+
+    @cached_property
+    def _projection(self) -> tuple[Array, float]:
+        """The coefficients of the true κ, and its squared norm."""
+        parts, square = [], 0.0
+        count = len(self.space.mesh.cells)
+        for cells in np.array_split(np.arange(count), 1 + count // 4096):
+            z, weights = cell_quadrature(self.space.mesh, cells, 4)
+            kappa = kappa_of(self.phantom.conductivity(as_points(z)))
+            parts.append(np.einsum("cq,cqi->ci", weights * kappa, self.space.basis(cells, z)).ravel())
+            square += np.sum(weights * kappa**2)
+        return np.concatenate(parts) / self.space.mass, square
+
+    def l2_error(self, coefficients: Array) -> Array:
+        """‖κ − κ*‖ / ‖κ*‖ for κ* = 2(σ − 1)/(σ + 1), for each row of coefficients."""
+        projection, square = self._projection
+        squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
+        return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
+
+    def shape_errors(self, shapes: Sequence[Shape]) -> dict[str, float]:
+        """Distances are between the centroids of all objects together, and between their outlines."""
+        errors = {"dice": dice(labels_of(shapes), self.labels), "objects": len(shapes)}
+        if not shapes or not self.shapes:
+            return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
+        found = KDTree(_outline_points(shapes))
+        apart = max(found.query(self._outline.data)[0].max(), self._outline.query(found.data)[0].max())
+        shift = np.linalg.norm(_centroid(shapes) - _centroid(self.shapes))
+        return errors | {"centroid_distance": float(shift), "hausdorff_distance": apart}
+
+
+def _centroid(shapes: Sequence[Shape]) -> Array:
+    regions = [shape.region for shape in shapes]
+    return np.average(shapely.get_coordinates(shapely.centroid(regions)), 0, shapely.area(regions))
+
+
+def _outline_points(shapes: Sequence[Shape]) -> Array:
+    rings = shapely.simplify(shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, False)
+    return shapely.get_coordinates(shapely.segmentize(rings, PIXEL))

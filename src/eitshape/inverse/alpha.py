@@ -1,0 +1,114 @@
+"""Rules for α. All but the paper's work on the eigenvalues λ and the spectrum of the data."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, choice
+from eitshape.inverse.problem import Observation
+from eitshape.inverse.tikhonov import Tikhonov
+
+RULES = ("auto", "paper", "discrepancy", "gcv")
+GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue
+SIGNAL_DECAY = 1.35  # the variance of the signal goes as λ to this power; 1 would be a white κ
+COLOURED = 100.0  # noise that varies more than this with λ is a rig's systematic error,
+UNSEEN_ERROR = 8.0  # of which the twin sees only the smaller, unsymmetric part
+EVIDENCE = 24.0  # twice the log-likelihood ratio that tells a signal from white noise
+
+
+def checked_alpha(alpha: float | str, noise: float | None) -> float | str:
+    if not isinstance(alpha, str):
+        if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 < alpha < np.inf:
+            raise InputError(f"alpha must be a number above 0, or one of {', '.join(RULES)}; not {alpha}")
+        return float(alpha)
+    rule = choice("alpha rule", alpha, RULES)
+    if rule in ("paper", "discrepancy") and noise is None:
+        raise InputError(f"the alpha rule '{rule}' needs the noise level; give one, or use the rule 'auto'")
+    return rule
+
+
+def paper_alpha(m: int, noise: float) -> float:
+    return 4 * (3 + noise) * noise / ((2 * m - 3) * np.pi * (1 - noise))
+
+
+def choose_alpha(rule: float | str, observation: Observation, noise: float | None, m: int) -> Array:
+    """One α for each frame."""
+    if not isinstance(rule, str):
+        return np.full(len(observation.data), rule)
+    if rule == "gcv":
+        return _cross_validated(observation)
+    if rule == "auto" or not noise:
+        return _most_likely(observation)
+    if rule == "paper":
+        return np.full(len(observation.data), paper_alpha(m, noise))
+    return _discrepancy(observation, noise)
+
+
+def has_signal(observation: Observation) -> Array:
+    """For each frame, whether it holds more than noise and drift."""
+    costs, _ = _likelihood(observation)
+    large = np.linalg.norm(observation.data, axis=1) > observation.least_signal
+    return large & (costs[:, -1] - costs.min(axis=1) > EVIDENCE)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tables:
+    """Columns belong to the α of the grid, rows to the eigenvalues."""
+
+    alphas: Array
+    precisions: Array  # 1 / variance of a coefficient, in units of the noise
+    log_determinants: Array
+    residuals: Array  # α / (λ + α)
+    windows: Array  # means over the eigenvalues near α
+
+
+@lru_cache(maxsize=2)
+def _tables(solver: Tikhonov) -> _Tables:
+    alphas = GRID * solver.eigenvalues[-1]
+    ratios = np.maximum(solver.eigenvalues[:, None] / alphas, 1e-30)
+    variances = 1 + ratios**SIGNAL_DECAY
+    windows = np.exp(-0.5 * (np.log(ratios) / 1.5) ** 2) + 1e-6
+    return _Tables(alphas, 1 / variances, np.log(variances).sum(0), 1 / (1 + ratios), windows / windows.sum(0))
+
+
+def _likelihood(observation: Observation) -> tuple[Array, Array]:
+    """−2 log likelihood for each frame and α, and the noise variance that goes with it."""
+    tables, count = _tables(observation.solver), observation.data.shape[1]
+    variances = observation.spectrum**2 @ tables.precisions / count + 1e-300
+    return count * np.log(variances) + tables.log_determinants, variances
+
+
+def _most_likely(observation: Observation) -> Array:
+    """The eigenvalue at which signal and noise are equal, by the marginal likelihood."""
+    tables = _tables(observation.solver)
+    costs, variances = _likelihood(observation)
+    best = costs.argmin(axis=1)
+    alphas = tables.alphas[best]
+    if observation.twin is not None:
+        # Real noise grows with λ, so move up to where the signal also clears the twin's local level.
+        level = observation.solver.spectrum(observation.twin) ** 2 @ tables.windows
+        level += UNSEEN_ERROR * np.maximum(level - COLOURED * level.min(axis=1, keepdims=True), 0)
+        white = variances[np.arange(len(best)), best, None]
+        signal = white * (tables.alphas / alphas[:, None]) ** SIGNAL_DECAY
+        alphas = np.maximum(alphas, np.where(level > signal, tables.alphas, 0).max(axis=1))
+    alphas = np.maximum(alphas, observation.least_alpha * observation.solver.eigenvalues[-1])
+    return np.where(costs[:, -1] - costs.min(axis=1) > EVIDENCE, alphas, tables.alphas[-1])
+
+
+def _cross_validated(observation: Observation) -> Array:
+    tables = _tables(observation.solver)
+    scores = observation.spectrum**2 @ tables.residuals**2 / tables.residuals.sum(axis=0) ** 2
+    return tables.alphas[scores.argmin(axis=1)]
+
+
+def _discrepancy(observation: Observation, noise: float) -> Array:
+    """The largest α whose residual stays within the noise that falls in the range of S."""
+    tables, count = _tables(observation.solver), observation.data.shape[1]
+    expected = (noise * observation.norms) ** 2 * count / observation.entries
+    squares = observation.spectrum**2 @ tables.residuals**2
+    # No α removes the noise on the smallest eigenvalues, so the target leaves room for its scatter.
+    target = np.maximum(expected, squares[:, 0]) * (1 + 2 * np.sqrt(2 / count))
+    return tables.alphas[(squares <= target[:, None]).sum(axis=1) - 1]

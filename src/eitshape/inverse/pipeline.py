@@ -1,0 +1,63 @@
+"""From frames to a solution: observe, choose α, run the method."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import choice
+from eitshape.inverse.alpha import checked_alpha, choose_alpha
+from eitshape.inverse.iterative import MAX_STEPS
+from eitshape.inverse.methods import METHODS, Solution, Task
+from eitshape.inverse.problem import Findings, Problem
+from eitshape.inverse.shapes import Shape
+from eitshape.limits import check_noise
+
+SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
+
+
+def solve(
+    problem: Problem,
+    data: Array,
+    reference: Array | None = None,
+    *,
+    alpha: float | str = "auto",
+    noise: float | None = None,
+    method: str = "direct",
+    sign: str = "both",
+    progress: Callable[[str], None] | None = None,
+) -> tuple[Solution, Findings]:
+    rule = checked_alpha(alpha, noise)
+    run, known_sign = METHODS[choice("method", method, METHODS)], SIGNS[choice("sign", sign, SIGNS)]
+    findings = Findings()
+    if noise is not None:
+        check_noise(noise)
+    if noise == 0 and rule in ("paper", "discrepancy"):
+        findings.warnings.append(f"Without noise the rule '{rule}' gives α = 0, so 'auto' chose α.")
+    observations = problem.observe(data, reference, findings)
+    parts = []
+    for observation in observations:
+        alphas = choose_alpha(rule, observation, noise, problem.currents)
+        parts.append(run(Task(problem, observation, alphas, known_sign, progress or (lambda _: None))))
+    solution = _joined(parts, np.argsort(np.concatenate([item.frames for item in observations])))
+    if solution.iterations.max() >= MAX_STEPS:
+        findings.warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
+    return solution, findings
+
+
+def _joined(parts: Sequence[Solution], order: Array) -> Solution:
+    if len(parts) == 1:
+        return parts[0]
+    places = [(part, row) for part in parts for row in range(len(part.alphas))]
+
+    def shapes(frame: int) -> list[Shape]:
+        part, row = places[order[frame]]
+        return part.shapes(row)
+
+    def column(name: str) -> Array:
+        return np.concatenate([getattr(part, name) for part in parts])[order]
+
+    duals = None if parts[0].duals is None else column("duals")
+    return Solution(
+        column("coefficients"), column("alphas"), column("misfits"), column("iterations"), shapes, duals
+    )

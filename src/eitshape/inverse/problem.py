@@ -1,0 +1,74 @@
+"""What the methods need to know about a rig and its data. The disk and the tank each supply it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.elements import BoundaryModel
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.raster import Raster
+from eitshape.inverse.spaces import Space
+from eitshape.inverse.tikhonov import Tikhonov
+
+
+@dataclass(frozen=True, eq=False)
+class NonlinearData:
+    """One frame as data ≈ weighting · pairs(F(1) − F(σ)), for σ on the cells of the model's mesh."""
+
+    mesh: Mesh
+    model: BoundaryModel
+    weighting: Array
+    data: Array
+    noise: float  # the least standard deviation that a datum is believed to have
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """Frames that share one weighting. `data` holds their parts in the range of the solver's matrix."""
+
+    frames: Array  # their places in the stack
+    solver: Tikhonov
+    data: Array
+    norms: Array  # of the whole frames
+    entries: int  # in a whole frame
+    nonlinear: Callable[[int], NonlinearData]
+    twin: Array | None = None  # like `data`, but holding noise alone
+    least_alpha: Array | float = 0.0  # over the largest eigenvalue; below it, errors of the model outweigh the signal
+    least_signal: float = 0.0  # the norm of `data` below which a change is only drift
+
+    @cached_property
+    def spectrum(self) -> Array:
+        return self.solver.spectrum(self.data)
+
+    def misfit(self, residual: Array) -> Array:
+        """‖S(κ) − V‖ / ‖V‖ from the residual within the range."""
+        squares = (residual**2).sum(axis=1) + np.maximum(self.norms**2 - (self.data**2).sum(axis=1), 0)
+        return np.sqrt(squares) / np.where(self.norms > 0, self.norms, 1)
+
+
+@dataclass
+class Findings:
+    """What was concluded about the data, in words."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Problem(ABC):
+    space: Space
+    domain: Domain
+    currents: int
+    solver: Tikhonov  # before any weighting
+
+    @abstractmethod
+    def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Observation]:
+        """Check the frames, and bring them into the solver's coordinates."""
+
+    @cached_property
+    def raster(self) -> Raster:
+        return Raster.over(self.space.mesh, self.domain)

@@ -1,0 +1,75 @@
+"""The solver as users meet it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, choice
+from eitshape.geometry.mesh import disk_mesh
+from eitshape.inverse.disk import DISK_H, DiskProblem, check_disk_size
+from eitshape.inverse.penalties import LENGTH, PENALTIES
+from eitshape.inverse.pipeline import solve
+from eitshape.inverse.problem import Problem
+from eitshape.inverse.result import Result
+from eitshape.inverse.spaces import Space
+
+
+class Reconstructor:
+    """Made once by `for_disk` or `for_setup`; each further frame or α then costs one matrix product."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    @classmethod
+    def for_disk(
+        cls, m: int = 32, h: float = DISK_H, *, degree: int = 0, penalty: str = "l2", length: float = LENGTH
+    ) -> "Reconstructor":
+        """For the paper's m × m matrix V, with κ of `degree` 0, 1 or 2 on cells of size h.
+
+        `penalty` is "l2", "depth" or "h1"; the last two use `length`, in radii.
+        """
+        penalty = choice("penalty", penalty, PENALTIES)
+        check_disk_size(m, h, degree, penalty)
+        return cls(DiskProblem(Space(disk_mesh(h), degree), int(m), penalty, length))
+
+    def reconstruct(
+        self,
+        data: ArrayLike,
+        reference: ArrayLike | None = None,
+        *,
+        alpha: float | str = "auto",
+        noise: float | None = None,
+        method: str = "direct",
+        sign: str = "both",
+        progress: Callable[[str], None] | None = None,
+    ) -> Result:
+        """κ and the objects for one frame or a stack of frames.
+
+        alpha: a number, "auto", "gcv", or, with the relative `noise` level, "paper" or "discrepancy"
+        method: "direct", "bounded", "refined", or the baselines "iterative" and "unsquared"
+        sign: "conductive" or "resistive" if all objects are known to be so
+        progress: called with a few words after each step of a slow method
+        """
+        solution, findings = solve(
+            self._problem,
+            _numbers(data, "the data"),
+            None if reference is None else _numbers(reference, "the reference"),
+            alpha=alpha,
+            noise=noise,
+            method=method,
+            sign=sign,
+            progress=progress,
+        )
+        return Result(self._problem, solution, findings)
+
+
+def _numbers(values: ArrayLike, what: str) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} must be an array; its rows differ in length") from None
+    if array.dtype.kind not in "iufc" or array.size == 0:
+        raise InputError(f"{what} must be an array that holds numbers")
+    return array.astype(complex if array.dtype.kind == "c" else float, copy=False)

@@ -1,0 +1,53 @@
+"""Text files in the encodings that people save."""
+
+import codecs
+import re
+from pathlib import Path
+
+from eitshape.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def check_file(path: Path, limit: int) -> None:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder; name the files in it")
+        if not path.is_file():
+            raise InputError("no such file; check the name and the folder")
+        size = path.stat().st_size
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"the file cannot be read ({error.strerror}); check its permissions") from None
+    if size == 0:
+        raise InputError("the file is empty; save or copy it again")
+    if size > limit:
+        raise InputError(f"the file has {size / 2**20:.0f} MiB, over the limit of {limit // 2**20}; split it")
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text, with \\n for every kind of line end."""
+    check_file(path, limit)
+    text = _decoded(path.read_bytes()).rstrip("\x1a")  # old Windows programs end a file with it
+    if re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        raise InputError("this is a binary file, not text; save it as CSV, .npy, .npz, .mat or .xlsx")
+    return re.sub(r"\r+\n?|[\x85\u2028\u2029\f]", "\n", text).replace("\ufeff", "")
+
+
+def _decoded(raw: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    even, odd = raw[0:2000:2].count(0), raw[1:2000:2].count(0)
+    if encoding is None and max(even, odd) > min(len(raw), 2000) / 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding is not None:
+            raise InputError("the file is binary, or text that is cut off; save it again") from None
+        return raw.decode("cp1252", errors="replace")  # numbers read the same in every Windows code page

@@ -1,0 +1,86 @@
+"""Settings as people write them: 1e-5, 1%, any letter case, one value for a list."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from eitshape.errors import InputError, choice, located
+
+T = TypeVar("T")
+FORMAT = 1  # of every file that eitshape reads or writes
+_REQUIRED: Any = object()
+_SPELLINGS = {"centre": "center", "centres": "centers"}
+
+
+def number(value: object) -> float:
+    text = str(value).strip().lower().replace("\u2212", "-")
+    if re.fullmatch(r"[+-]?(0,\d+|\d+,(\d\d?|\d{4,}))(e[+-]?\d+)?\s*%?", text):  # "1,000" may mark thousands
+        text = text.replace(",", ".")
+    match = re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d{1,3}))?\s*(%?)", text)
+    result = float(f"{match[1]}e{int(match[2] or 0) - 2 * len(match[3])}") if match else math.nan
+    if not math.isfinite(result):
+        raise InputError(f"a finite number is needed, not {str(value)[:60]!r}")
+    return result + 0.0
+
+
+def positive(value: object) -> float:
+    if (result := number(value)) <= 0:
+        raise InputError(f"a number above 0 is needed, not {value}")
+    return result
+
+
+def whole(value: object) -> int:
+    if not (result := number(value)).is_integer():
+        raise InputError(f"a whole number is needed, not {value}")
+    return int(result)
+
+
+def number_or_name(value: object) -> float | str:
+    return str(value).strip() if str(value).strip()[:1].isalpha() else number(value)
+
+
+def flag(value: object) -> bool:
+    return choice("value", value, ["true", "false", "yes", "no", "on", "off"]) in ("true", "yes", "on")
+
+
+def as_list(value: object) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def pair(value: object) -> tuple[float, float]:
+    if len(items := as_list(value)) != 2:
+        raise InputError(f"two numbers, as in [0.3, -0.1], are needed, not {str(value)[:60]}")
+    return number(items[0]), number(items[1])
+
+
+def check_format(value: object) -> None:
+    if whole(value) != FORMAT:
+        raise InputError(f"format {value} is not known to this version, which reads {FORMAT}; upgrade eitshape")
+
+
+class Section:
+    """A mapping whose keys are all known. Errors name the key that they are about."""
+
+    def __init__(self, mapping: object, keys: Iterable[str]) -> None:
+        known = list(keys)
+        if not isinstance(mapping, Mapping):
+            raise InputError(f"`key: value` pairs are needed here, with keys from: {', '.join(known)}")
+        self._values: dict[str, Any] = {}
+        for key, value in mapping.items():
+            name = choice("key", _SPELLINGS.get(str(key).casefold(), key), known)
+            if name in self._values:
+                raise InputError(f"the key {name!r} occurs twice; keep one")
+            if value is not None:
+                self._values[name] = value
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def get(self, key: str, read: Callable[[Any], T], default: Any = _REQUIRED) -> T:
+        if key not in self._values:
+            if default is _REQUIRED:
+                raise InputError(f"the key {key!r} is missing")
+            return default
+        with located(key):
+            return read(self._values[key])
