@@ -1,1 +1,1 @@
-"""The `eitshape` command: arguments and messages."""
+"""Arguments and messages. NumPy is imported only once a command runs."""

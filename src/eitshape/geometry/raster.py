@@ -40,6 +40,10 @@ class Raster:
         to_pixels = sparse.csr_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
         return cls(inside, node_averages(mesh), to_pixels)
 
+    def image(self, cell_values: Array) -> Array:
+        """The continuous, piecewise linear version of a field of cell means; zero outside the domain."""
+        return (self.to_pixels @ (self.to_nodes @ cell_values)).reshape(SIZE, SIZE)
+
     def regions(self, field: Array) -> list[shapely.Polygon]:
         """The polygons, with their holes, in which a field on the nodes is positive; specks are left out."""
         image = np.where(self.inside, (self.to_pixels @ field).reshape(SIZE, SIZE), -field.max())

@@ -52,6 +52,7 @@ def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Soluti
 def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Array) -> Solution:
     space, signal = task.problem.space, cache(partial(has_signal, task.observation))
 
+    @cache
     def shapes(frame: int) -> list[Shape]:
         if not signal()[frame]:
             return []

@@ -1,6 +1,7 @@
 """From frames to a solution: observe, choose α, run the method."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,29 +17,41 @@ from eitshape.limits import check_noise
 SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
 
 
+@dataclass(frozen=True)
+class Settings:
+    alpha: float | str = "auto"
+    noise: float | None = None
+    method: str = "direct"
+    sign: str = "both"
+
+    @classmethod
+    def checked(cls, alpha: float | str, noise: float | None, method: str, sign: str = "both") -> "Settings":
+        if noise is not None:
+            check_noise(noise)
+        names = choice("method", method, METHODS), choice("sign", sign, SIGNS)
+        return cls(checked_alpha(alpha, noise), noise, *names)
+
+    @property
+    def rule(self) -> str:
+        return self.alpha if isinstance(self.alpha, str) else "fixed"
+
+
 def solve(
     problem: Problem,
     data: Array,
-    reference: Array | None = None,
-    *,
-    alpha: float | str = "auto",
-    noise: float | None = None,
-    method: str = "direct",
-    sign: str = "both",
+    reference: Array | None,
+    settings: Settings,
     progress: Callable[[str], None] | None = None,
 ) -> tuple[Solution, Findings]:
-    rule = checked_alpha(alpha, noise)
-    run, known_sign = METHODS[choice("method", method, METHODS)], SIGNS[choice("sign", sign, SIGNS)]
     findings = Findings()
-    if noise is not None:
-        check_noise(noise)
-    if noise == 0 and rule in ("paper", "discrepancy"):
-        findings.warnings.append(f"Without noise the rule '{rule}' gives α = 0, so 'auto' chose α.")
+    if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
+        findings.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
     observations = problem.observe(data, reference, findings)
     parts = []
     for observation in observations:
-        alphas = choose_alpha(rule, observation, noise, problem.currents)
-        parts.append(run(Task(problem, observation, alphas, known_sign, progress or (lambda _: None))))
+        alphas = choose_alpha(settings.alpha, observation, settings.noise, problem.currents)
+        task = Task(problem, observation, alphas, SIGNS[settings.sign], progress or (lambda _: None))
+        parts.append(METHODS[settings.method](task))
     solution = _joined(parts, np.argsort(np.concatenate([item.frames for item in observations])))
     if solution.iterations.max() >= MAX_STEPS:
         findings.warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")

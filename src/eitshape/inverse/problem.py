@@ -10,6 +10,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.domain import Domain
+from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.spaces import Space
@@ -63,6 +64,7 @@ class Problem(ABC):
     space: Space
     domain: Domain
     currents: int
+    electrodes: Electrodes | None = None
     solver: Tikhonov  # before any weighting
 
     @abstractmethod

@@ -10,7 +10,7 @@ from eitshape.errors import InputError, choice
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse.disk import DISK_H, DiskProblem, check_disk_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES
-from eitshape.inverse.pipeline import solve
+from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.problem import Problem
 from eitshape.inverse.result import Result
 from eitshape.inverse.spaces import Space
@@ -52,17 +52,9 @@ class Reconstructor:
         sign: "conductive" or "resistive" if all objects are known to be so
         progress: called with a few words after each step of a slow method
         """
-        solution, findings = solve(
-            self._problem,
-            _numbers(data, "the data"),
-            None if reference is None else _numbers(reference, "the reference"),
-            alpha=alpha,
-            noise=noise,
-            method=method,
-            sign=sign,
-            progress=progress,
-        )
-        return Result(self._problem, solution, findings)
+        settings = Settings.checked(alpha, noise, method, sign)
+        empty = None if reference is None else _numbers(reference, "the reference")
+        return Result(self._problem, *solve(self._problem, _numbers(data, "the data"), empty, settings, progress))
 
 
 def _numbers(values: ArrayLike, what: str) -> Array:

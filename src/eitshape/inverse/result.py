@@ -1,7 +1,6 @@
 """What a reconstruction returns."""
 
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ class Result:
 
     def __init__(self, problem: Problem, solution: Solution, findings: Findings) -> None:
         self._problem = problem
-        self._shapes: Callable[[int], list[Shape]] = cache(solution.shapes)
+        self._shapes = solution.shapes
         self.kappa = problem.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
         self.notes, self.warnings = (list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings))

@@ -1,1 +1,1 @@
-"""Figures."""
+"""Figures, as Matplotlib objects for the caller to save."""

@@ -1,0 +1,84 @@
+"""The `eitshape` command."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+from eitshape import __version__
+from eitshape.errors import InputError
+from eitshape.io.values import number, number_or_name, whole
+
+SETUP_HELP = "kit4, ktc2023, act3 or a YAML file that describes the electrodes"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a console without Greek letters must not end the run
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = _parser().parse_args(arguments)
+        import_module(f"eitshape.cli.{options.command}").run(options)
+    except InputError as error:
+        print(f"eitshape: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("eitshape: interrupted; earlier results are untouched", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _typed(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            return read(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(error) from None
+
+    return convert
+
+
+def _parser() -> argparse.ArgumentParser:
+    description = "Shapes inside a body from currents and voltages on its boundary."
+    parser = _Parser(prog="eitshape", description=description, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"eitshape {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> Callable[..., Any]:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False).add_argument
+
+    add = command("reconstruct", "find the objects in measured or simulated data")
+    add("data", nargs="+", metavar="DATA", help="the matrix V, or voltages with --setup; FILE:NAME picks a variable")
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help="results go to OUT/<stem of DATA>/")
+    add("--reference", metavar="REF", help="voltages without the objects")
+    add("--setup", help=SETUP_HELP)
+    add("--method", default="direct", help="direct (default), bounded, refined, iterative or unsquared")
+    add("--alpha", type=_typed(number_or_name), default="auto", help="auto (default), paper, discrepancy, gcv or a number")
+    add("--noise", type=_typed(number), help="relative noise, as 0.01 or 1%%; for paper and discrepancy")
+    add("--h", type=_typed(number), help="mesh size in radii (default 0.02 for V, 0.04 with a setup)")
+    add("--sign", default="both", help="conductive or resistive, if all objects are known to be so")
+    add("--drop", nargs="+", default=[], metavar="N", help="leave out these electrodes, counted from 1")
+    add("--current-order", help="of V: sin-cos (default), cos-sin, sines-first or cosines-first")
+    add("--negate", action="store_true", help="V is F(σ) − F(1), the opposite of the paper's")
+    add("--vtu-series", action="store_true", help="write every frame for ParaView, not only the pictured one")
+
+    add = command("simulate", "make data for a phantom")
+    add("phantom", metavar="PHANTOM", help="a YAML file, or a ready shape such as arch or loop")
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv, .txt, .dat or .npy file")
+    add("--m", type=_typed(whole), help="number of trigonometric currents (default 32)")
+    add("--noise", type=_typed(number), default=0.0, help="relative noise, as 0.01 or 1%% (default 0)")
+    add("--noise-model", default="gaussian", help="gaussian (default), uniform or relative")
+    add("--seed", type=_typed(whole), default=0, help="of the noise (default 0)")
+    add("--linear", action="store_true", help="the linearised data V = S(κ)")
+    add("--setup", help=f"{SETUP_HELP}; also writes the empty tank to <stem>_reference")
+
+    add = command("init", "write a copy of the workflow, ready for `snakemake --cores all`")
+    add("folder", type=Path, metavar="DIR")
+    return parser

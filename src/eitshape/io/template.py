@@ -1,0 +1,26 @@
+"""Copies of the workflow."""
+
+import os
+import shutil
+from pathlib import Path
+
+from eitshape.errors import InputError
+from eitshape.io.atomic import staging
+
+PARTS = ("Snakefile", "config", "environment.yml", "scripts", "workflow")
+
+
+def copy_workflow(folder: Path) -> None:
+    """A wheel carries the workflow inside the package; a checkout has it at its root."""
+    package = Path(__file__).parents[1]
+    source = package / "template" if (package / "template").is_dir() else package.parents[1]
+    if taken := [name for name in PARTS if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder}: already holds {', '.join(taken)}; nothing was written. Choose a new folder")
+    with staging(folder) as draft:
+        for name in PARTS:
+            if (source / name).is_dir():
+                shutil.copytree(source / name, draft / name, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+            else:
+                shutil.copy(source / name, draft / name)
+        for name in PARTS:
+            (draft / name).rename(folder / name)

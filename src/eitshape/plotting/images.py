@@ -1,0 +1,104 @@
+"""Pictures of κ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon as Patch
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import UNIT_DISK, Domain
+from eitshape.geometry.electrodes import Electrodes
+from eitshape.geometry.raster import PIXEL
+from eitshape.inverse.shapes import Shape
+from eitshape.plotting.style import SIGNED, new_figure
+
+TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
+FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
+MEANING = "κ  (blue: more resistive, red: more conductive)"
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    title: str
+    image: Array  # on the pixel grid
+    found: Sequence[Shape] = ()
+    true: Sequence[Shape] = ()
+
+
+def panel_grid(rows: Sequence[Sequence[Panel]], domain: Domain = UNIT_DISK, size: float = 2.1) -> Figure:
+    """Each panel has its own colour bar, centred on zero, because α changes the height of κ."""
+    figure, axes = new_figure(len(rows), max(map(len, rows)), size + 0.45, size + 0.3)
+    for ax in axes.flat:
+        ax.set_axis_off()
+    for row, row_axes in zip(rows, axes):
+        for panel, ax in zip(row, row_axes):
+            shown = draw_panel(ax, panel, domain, np.abs(panel.image).max())
+            bar = figure.colorbar(shown, ax=ax, shrink=0.72, aspect=18, pad=0.02)
+            bar.ax.set_title("κ")
+            bar.ax.tick_params(labelsize=7)
+    handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label="found")]
+    figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, title=MEANING)
+    return figure
+
+
+def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, limit: float) -> Figure:
+    """One image in the user's units."""
+    figure, [[ax]] = new_figure(1, 1, 5.6, 4.8)
+    figure.colorbar(draw_panel(ax, panel, domain, limit), ax=ax, shrink=0.85, label=MEANING)
+    if electrodes is not None:
+        _draw_electrodes(ax, electrodes)
+        ax.margins(0.03)
+    ax.set(xlabel="x", ylabel="y")
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def redraw(figure: Figure, panel: Panel, domain: Domain) -> None:
+    """Put another frame into a `tank_figure`."""
+    ax = figure.axes[0]
+    ax.images[0].set_data(panel.image)
+    ax.collections[0].set_paths(_rings(panel.found, domain))  # type: ignore[arg-type]
+    ax.set_title(panel.title)
+
+
+def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImage:
+    (left, bottom), (right, top) = domain.to_user(np.array([[-1, -1], [1, 1]]))
+    limit = limit or 1.0
+    shown = ax.imshow(
+        panel.image, SIGNED, vmin=-limit, vmax=limit, extent=(left, right, bottom, top), interpolation="bilinear"
+    )
+    outline = domain.to_user(np.array(domain.wall.simplify(PIXEL / 20).exterior.coords))
+    shown.set_clip_path(ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=False)))
+    shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
+    ax.add_collection(LineCollection(_rings(panel.found, domain), **FOUND_LINE))
+    ax.add_collection(LineCollection(_rings(panel.true, domain), **TRUE_LINE))
+    ax.set_title(panel.title)
+    ax.margins(0.01)
+    ax.autoscale()
+    return shown
+
+
+def _rings(shapes: Sequence[Shape], domain: Domain) -> list[Array]:
+    rings = (ring for shape in shapes for ring in shapely.get_rings(shape.region.simplify(PIXEL / 20)))
+    return [domain.to_user(np.array(ring.coords)) for ring in rings]
+
+
+def _draw_electrodes(ax: Axes, electrodes: Electrodes) -> None:
+    domain = electrodes.domain
+    arcs = [domain.to_user(domain.wall_points(np.linspace(*ends, 9))) for ends in electrodes.ends]
+    ax.add_collection(LineCollection(arcs, color="0.15", linewidth=3, capstyle="projecting"))
+    along = domain.wall_points(electrodes.centers + 0.02) - domain.wall_points(electrodes.centers - 0.02)
+    outward = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
+    places = domain.to_user(domain.wall_points(electrodes.centers) + 0.08 * outward)
+    for number, (x, y) in enumerate(places, start=1):
+        ax.text(x, y, str(number), ha="center", va="center", fontsize=8 if len(places) <= 32 else 5)
+    ax.update_datalim(places)
+    ax.autoscale()

@@ -1,0 +1,62 @@
+"""The picture and the animation of a result, gathered frame by frame in bounded memory."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from eitshape.arrays import Array
+from eitshape.inverse.methods import Solution
+from eitshape.inverse.problem import Problem
+from eitshape.inverse.shapes import Shape
+from eitshape.plotting.images import Panel, redraw, tank_figure
+from eitshape.plotting.style import plain, save
+
+MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
+Frame = tuple[int, Array, list[Shape]]
+
+
+class Pictures:
+    """The still shows the strongest frame, whose peak sets the one colour scale."""
+
+    def __init__(self, problem: Problem, name: str, frames: int) -> None:
+        self._problem, self._name, self._count = problem, plain(name), frames
+        self._wanted = set(np.linspace(0, frames - 1, min(frames, MOST_FRAMES)).round().astype(int).tolist())
+        self._kept: list[Frame] = []
+        self._limit = -1.0
+        self.strongest: Frame
+
+    def add(self, first: int, solution: Solution) -> None:
+        for row, kappa in enumerate(self._problem.space.cell_means(solution.coefficients)):
+            frame = (first + row, kappa.astype(np.float32), solution.shapes(row))
+            if first + row in self._wanted:
+                self._kept.append(frame)
+            if (peak := np.abs(self._problem.raster.to_nodes @ kappa).max()) > self._limit:
+                self._limit, self.strongest = peak, frame
+
+    def write(self, still: Path, animation: Path) -> None:
+        domain = self._problem.domain
+        # Without an object, a scale that fits the image would only magnify noise.
+        limit = self._limit if self.strongest[2] else max(self._limit, 0.1)
+        figure = tank_figure(self._panel(self.strongest), domain, self._problem.electrodes, limit)
+        save(figure, [still], dpi=150)
+        if self._count == 1:
+            return
+        figure.set_layout_engine("none")
+        figure.set_dpi(80)
+        canvas = FigureCanvasAgg(figure)
+
+        def rendered(frame: Frame) -> Image.Image:
+            redraw(figure, self._panel(frame), domain)
+            canvas.draw()
+            return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+        palette = rendered(self.strongest).quantize(256, Image.Quantize.MAXCOVERAGE)
+        images = (rendered(frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in self._kept)
+        next(images).save(animation, save_all=True, append_images=images, duration=100, loop=0)
+
+    def _panel(self, frame: Frame) -> Panel:
+        index, kappa, shapes = frame
+        title = self._name + (f", frame {index + 1} of {self._count}" if self._count > 1 else "")
+        return Panel(title + ("" if shapes else ": no object found"), self._problem.raster.image(kappa), shapes)

@@ -1,0 +1,41 @@
+"""One look for all figures, whatever the user's Matplotlib settings."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from eitshape.arrays import Array
+
+SIGNED, MAGNITUDE = "RdBu_r", "viridis"
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
+MARKERS = "osD^vPX"
+DPI = 200
+
+
+def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Array]:
+    """Sizes are inches for each panel."""
+    matplotlib.rcdefaults()
+
+    matplotlib.rcParams.update({"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42})
+    figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def plain(text: object) -> str:
+    """A user's text, made safe from Matplotlib's mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def line_style(index: int) -> dict[str, object]:
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "markersize": 3.5}
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:g} %"
+
+
+def save(figure: Figure, paths: Iterable[Path], dpi: float = DPI) -> None:
+    for path in paths:
+        figure.savefig(path, dpi=dpi, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
