@@ -1,0 +1,29 @@
+from snakemake.utils import min_version
+
+min_version("9.20")
+
+
+include: "workflow/rules/common.smk"
+
+
+config, PLAN, MEASUREMENTS = checked_run(workflow)
+RUN = f"results/{config['run']}"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/mesh.smk"
+include: "workflow/rules/forward.smk"
+include: "workflow/rules/reconstruct.smk"
+include: "workflow/rules/metrics.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/measurements.smk"
+include: "workflow/rules/provenance.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        targets(),

@@ -75,9 +75,13 @@ class Truth:
         squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
         return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
 
+    def dice(self, shapes: Sequence[Shape]) -> float:
+        return dice(labels_of(shapes), self.labels)
+
     def shape_errors(self, shapes: Sequence[Shape]) -> dict[str, float]:
         """Distances are between the centroids of all objects together, and between their outlines."""
-        errors = {"dice": dice(labels_of(shapes), self.labels), "objects": len(shapes)}
+        errors = {"dice": self.dice(shapes), "objects": len(shapes)}
+        errors["holes"] = sum(len(shape.region.interiors) for shape in shapes)
         if not shapes or not self.shapes:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
         found = KDTree(_outline_points(shapes))

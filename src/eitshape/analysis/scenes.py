@@ -46,7 +46,9 @@ def _random_form(generator: np.random.Generator) -> Polygon:
     if form == "blob":
         angles = np.linspace(0, 2 * np.pi, 720, endpoint=False)
         waves = np.cos(np.outer(angles, [2, 3, 4]) + generator.uniform(0, 2 * np.pi, 3))
-        return Polygon(as_points((0.85 + waves @ generator.uniform(0, [0.2, 0.2, 0.1])) * np.exp(1j * angles)))
+        return Polygon(
+            as_points((0.85 + waves @ generator.uniform(0, [0.2, 0.2, 0.1])) * np.exp(1j * angles))
+        )
     if form == "cross":
         return bar.union(affinity.rotate(bar, 90))
     if form == "corner":

@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # a console without Greek letters must not end the run
             stream.reconfigure(errors="backslashreplace")
     try:
-        options = _parser().parse_args(arguments)
+        options = parse(arguments)
         import_module(f"eitshape.cli.{options.command}").run(options)
     except InputError as error:
         print(f"eitshape: error: {error}", file=sys.stderr)
@@ -45,7 +45,7 @@ def _typed(read: Callable[[str], Any]) -> Callable[[str], Any]:
     return convert
 
 
-def _parser() -> argparse.ArgumentParser:
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     description = "Shapes inside a body from currents and voltages on its boundary."
     parser = _Parser(prog="eitshape", description=description, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"eitshape {__version__}")
@@ -55,12 +55,22 @@ def _parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False).add_argument
 
     add = command("reconstruct", "find the objects in measured or simulated data")
-    add("data", nargs="+", metavar="DATA", help="the matrix V, or voltages with --setup; FILE:NAME picks a variable")
+    add(
+        "data",
+        nargs="+",
+        metavar="DATA",
+        help="the matrix V, or voltages with --setup; FILE:NAME picks a variable",
+    )
     add("-o", "--output", type=Path, required=True, metavar="OUT", help="results go to OUT/<stem of DATA>/")
     add("--reference", metavar="REF", help="voltages without the objects")
     add("--setup", help=SETUP_HELP)
     add("--method", default="direct", help="direct (default), bounded, refined, iterative or unsquared")
-    add("--alpha", type=_typed(number_or_name), default="auto", help="auto (default), paper, discrepancy, gcv or a number")
+    add(
+        "--alpha",
+        type=_typed(number_or_name),
+        default="auto",
+        help="auto (default), paper, discrepancy, gcv or a number",
+    )
     add("--noise", type=_typed(number), help="relative noise, as 0.01 or 1%%; for paper and discrepancy")
     add("--h", type=_typed(number), help="mesh size in radii (default 0.02 for V, 0.04 with a setup)")
     add("--sign", default="both", help="conductive or resistive, if all objects are known to be so")
@@ -81,4 +91,4 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("init", "write a copy of the workflow, ready for `snakemake --cores all`")
     add("folder", type=Path, metavar="DIR")
-    return parser
+    return parser.parse_args(arguments)

@@ -13,7 +13,6 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse.disk import DISK_H, DiskProblem, check_disk_size
-from eitshape.inverse.penalties import LENGTH
 from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.problem import Problem
 from eitshape.inverse.result import Result
@@ -67,7 +66,7 @@ def _matrix_inputs(sources: dict[str, Source], options: Namespace) -> dict[str, 
     @cache
     def problem(m: int) -> Problem:
         check_disk_size(m, h, 0, "l2")
-        return DiskProblem(Space(disk_mesh(h)), m, "l2", LENGTH)
+        return DiskProblem(Space(disk_mesh(h)), m)
 
     order = options.current_order or "sin-cos"
     matrices = {stem: read_matrices(source, order, options.negate) for stem, source in sources.items()}
@@ -92,7 +91,9 @@ def _process(
     bar = tqdm(total=count, desc=folder.name, unit="frame", disable=count == 1 and not slow, mininterval=pace)
     with closing(writer), bar:
         for first in range(0, count, step := 1 if slow else CHUNK):
-            solution, findings = solve(problem, frames[first : first + step], reference, settings, bar.set_postfix_str)
+            solution, findings = solve(
+                problem, frames[first : first + step], reference, settings, bar.set_postfix_str
+            )
             result = Result(problem, solution, findings)
             writer.add(result)
             pictures.add(first, solution)

@@ -71,7 +71,9 @@ def _tables(solver: Tikhonov) -> _Tables:
     ratios = np.maximum(solver.eigenvalues[:, None] / alphas, 1e-30)
     variances = 1 + ratios**SIGNAL_DECAY
     windows = np.exp(-0.5 * (np.log(ratios) / 1.5) ** 2) + 1e-6
-    return _Tables(alphas, 1 / variances, np.log(variances).sum(0), 1 / (1 + ratios), windows / windows.sum(0))
+    return _Tables(
+        alphas, 1 / variances, np.log(variances).sum(0), 1 / (1 + ratios), windows / windows.sum(0)
+    )
 
 
 def _likelihood(observation: Observation) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.moments import disk_sensitivity, reduction
-from eitshape.inverse.penalties import penalty_matrix
+from eitshape.inverse.penalties import LENGTH, penalty_matrix
 from eitshape.inverse.problem import Findings, NonlinearData, Observation, Problem
 from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.spaces import Space
@@ -33,7 +33,7 @@ def check_disk_size(m: int, h: float, degree: int, penalty: str) -> None:
 
 
 class DiskProblem(Problem):
-    def __init__(self, space: Space, m: int, penalty: str, length: float) -> None:
+    def __init__(self, space: Space, m: int, penalty: str = "l2", length: float = LENGTH) -> None:
         self.space, self.domain, self.currents = space, UNIT_DISK, m
         matrix = penalty_matrix(space, UNIT_DISK, penalty, length)
         self.solver = Tikhonov.of(disk_sensitivity(space, m), matrix)

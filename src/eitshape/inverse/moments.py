@@ -59,7 +59,9 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
     count = int(min(n + 4, np.ceil(3 + 0.9 * m * size))) + (space.degree + 1) // 2
     columns = np.empty((len(cells), space.per_cell, len(a)))
     picked, scales = 2 * (a * n + b) + imaginary, row_scales(m)
-    for chunk in np.array_split(cells, min(len(cells), 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES)):
+    for chunk in np.array_split(
+        cells, min(len(cells), 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES)
+    ):
         z, weights = cell_quadrature(mesh, chunk, count)
         monomials = powers(z, n)
         conjugates = monomials.conj().transpose(1, 2, 0)

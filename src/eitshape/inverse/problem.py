@@ -39,7 +39,9 @@ class Observation:
     entries: int  # in a whole frame
     nonlinear: Callable[[int], NonlinearData]
     twin: Array | None = None  # like `data`, but holding noise alone
-    least_alpha: Array | float = 0.0  # over the largest eigenvalue; below it, errors of the model outweigh the signal
+    least_alpha: Array | float = (
+        0.0  # over the largest eigenvalue; below it, errors of the model outweigh the signal
+    )
     least_signal: float = 0.0  # the norm of `data` below which a change is only drift
 
     @cached_property

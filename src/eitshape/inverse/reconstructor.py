@@ -54,7 +54,9 @@ class Reconstructor:
         """
         settings = Settings.checked(alpha, noise, method, sign)
         empty = None if reference is None else _numbers(reference, "the reference")
-        return Result(self._problem, *solve(self._problem, _numbers(data, "the data"), empty, settings, progress))
+        return Result(
+            self._problem, *solve(self._problem, _numbers(data, "the data"), empty, settings, progress)
+        )
 
 
 def _numbers(values: ArrayLike, what: str) -> Array:

@@ -26,7 +26,9 @@ class Result:
         self._shapes = solution.shapes
         self.kappa = problem.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
-        self.notes, self.warnings = (list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings))
+        self.notes, self.warnings = (
+            list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings)
+        )
 
     @property
     def points(self) -> Array:

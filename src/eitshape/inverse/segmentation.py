@@ -24,7 +24,9 @@ def find_shapes(
 ) -> list[Shape]:
     mesh, solver, values = space.mesh, observation.solver, raster.to_nodes @ kappa
     faintest = FAINTEST * np.abs(values).max()
-    found = [hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, LEVELS[0] * faintest, MERGE)]
+    found = [
+        hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, LEVELS[0] * faintest, MERGE)
+    ]
     found = [hill for hill in found if abs(hill.peak) > faintest]
     if not found:
         return []
@@ -58,7 +60,9 @@ def _height(hill: Hill, values: Array, points: Array) -> Array:
     height = np.where(hill.nodes, values / hill.peak, 0)
     border = hill.border[height[hill.border].max(axis=1) > LEVELS[0]]
     if len(border):
-        distances = KDTree(points[border].mean(axis=1)).query(points[hill.nodes], distance_upper_bound=5 * GAP)[0]
+        distances = KDTree(points[border].mean(axis=1)).query(
+            points[hill.nodes], distance_upper_bound=5 * GAP
+        )[0]
         height[hill.nodes] *= 1 - np.exp(-((distances / GAP) ** 2))
     return height
 

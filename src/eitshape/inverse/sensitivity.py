@@ -58,7 +58,9 @@ def field_sensitivity(gradients: Array) -> Array:
     rows = np.empty((count * (count + 1) // 2, len(gradients)))
     start = 0
     for i in range(count):
-        np.einsum("sc,jsc->jc", np.sqrt(2) * by_current[i], by_current[i:], out=rows[start : start + count - i])
+        np.einsum(
+            "sc,jsc->jc", np.sqrt(2) * by_current[i], by_current[i:], out=rows[start : start + count - i]
+        )
         rows[start] /= np.sqrt(2)
         start += count - i
     return rows

@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -46,3 +46,9 @@ def staging(folder: Path) -> Iterator[Path]:
             with suppress(OSError):
                 for path in made:
                     path.rmdir()
+
+
+def write_all(targets: Iterable[Path | str], write: Callable[[Path], object]) -> None:
+    for target in targets:
+        with atomic_file(target) as draft:
+            write(draft)

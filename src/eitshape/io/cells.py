@@ -11,7 +11,9 @@ Row = tuple[int, list[str]]  # a line number and its cells
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _COMMENT = re.compile(r"^\s*\"?(#(?!N/A)|%|//|!).*|\s+(#(?!N/A)|%\s|//).*|(?<=\d)#.*")
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+([eEdD][+-]?\d+)?[ijIJ]\b)")
-_DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eEdD][+-]?\d+)?([+-]\d+(,\d+)?([eEdD][+-]?\d+)?)?[ij]?|nan", re.I)
+_DECIMAL_COMMA = re.compile(
+    r"[+-]?\d+(,\d+)?([eEdD][+-]?\d+)?([+-]\d+(,\d+)?([eEdD][+-]?\d+)?)?[ij]?|nan", re.I
+)
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "})
 
 
@@ -53,7 +55,9 @@ def _split(line: str, separator: str | None) -> list[str]:
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     line = line if separator else " ".join(line.split())
-    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))]
+    return [
+        cell.strip() for cell in next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))
+    ]
 
 
 def _separator(lines: list[str], columns: int | None) -> str | None:
@@ -72,13 +76,17 @@ def _separator(lines: list[str], columns: int | None) -> str | None:
     if not with_commas or all(re.search(r"[a-z]{2}", line, re.I) for line in with_commas) and not common(","):
         return None
     words = [line.split() for line in with_commas if not re.search(r"[a-z]{4}", line, re.I)]
-    if not words or not all(_DECIMAL_COMMA.fullmatch(word) for line in words for word in line[len(line) > 1 :]):
+    if not words or not all(
+        _DECIMAL_COMMA.fullmatch(word) for line in words for word in line[len(line) > 1 :]
+    ):
         return ","
     if any(len(line) > 1 for line in words):
         return None if not any(line[0].endswith(",") for line in words) else ","
     if columns == 2:
         return ","
-    if len(with_commas) < len(numeric) - 1 or any(re.search(r",0\d|^-0,|,\d+[eEdD]", line[0]) for line in words):
+    if len(with_commas) < len(numeric) - 1 or any(
+        re.search(r",0\d|^-0,|,\d+[eEdD]", line[0]) for line in words
+    ):
         return None
     raise InputError(
         f"{words[0][0]!r} could be one number with a decimal comma, or two whole numbers; "
@@ -91,6 +99,10 @@ def _check_decimal_marks(rows: list[Row]) -> None:
     for _, cells in rows:
         joined = " ".join(cells)
         if "," in joined or not marks["."]:
-            marks.update(mark for mark in ",." if any(mark in c and number_in(c) is not None for c in cells[-3:]))
+            marks.update(
+                mark for mark in ",." if any(mark in c and number_in(c) is not None for c in cells[-3:])
+            )
     if marks[","] and marks["."]:
-        raise InputError("numbers have both commas and points, so one may mark thousands; save them without it")
+        raise InputError(
+            "numbers have both commas and points, so one may mark thousands; save them without it"
+        )

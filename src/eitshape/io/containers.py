@@ -12,7 +12,11 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, unknown
 from eitshape.limits import MAX_VALUES
 
-_MATLAB_NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
+_MATLAB_NUMBERS = {
+    "double",
+    "single",
+    *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)),
+}
 
 
 def read_npy(path: Path) -> Array:
@@ -60,7 +64,9 @@ def read_hdf5_mat(path: Path, name: str | None, usual: Sequence[str]) -> Array:
 
 def _npy_shape(stream: IO[bytes]) -> tuple[int, ...] | None:
     header = np.lib.format
-    read = header.read_array_header_1_0 if header.read_magic(stream) == (1, 0) else header.read_array_header_2_0
+    read = (
+        header.read_array_header_1_0 if header.read_magic(stream) == (1, 0) else header.read_array_header_2_0
+    )
     shape, _, dtype = read(stream)
     return shape if dtype.kind in "iufc" else None
 
@@ -81,4 +87,6 @@ def _pick(shapes: Mapping[str, tuple[int, ...]], name: str | None, usual: Sequen
 
 def _check_size(shape: tuple[int, ...]) -> None:
     if math.prod(shape) > MAX_VALUES:
-        raise InputError(f"the array has {math.prod(shape):,} values, over the limit of {MAX_VALUES:,}; split it")
+        raise InputError(
+            f"the array has {math.prod(shape):,} values, over the limit of {MAX_VALUES:,}; split it"
+        )

@@ -60,7 +60,9 @@ def _read(source: Source, usual: Sequence[str], columns: int | None) -> Array:
     if start.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
             is_workbook = "xl/workbook.xml" in archive.namelist()
-        return tables.read_sheet(path, name, columns) if is_workbook else containers.read_npz(path, name, usual)
+        return (
+            tables.read_sheet(path, name, columns) if is_workbook else containers.read_npz(path, name, usual)
+        )
     if b"\x89HDF" in (start[:4], start[512:516]):
         return containers.read_hdf5_mat(path, name, usual)
     if path.suffix.lower() == ".mat" and b"\0" in start or start.startswith(b"MATLAB 5.0 MAT"):

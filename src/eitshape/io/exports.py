@@ -1,6 +1,8 @@
 """Writing arrays and tables."""
 
+import csv
 import html
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -44,8 +46,24 @@ def write_table(table: "DataFrame", *paths: Path | str) -> None:
                 table.to_csv(draft, index=False)
 
 
+def write_records(records: Sequence[Mapping[str, object]], path: Path | str) -> None:
+    """As CSV, for jobs too short to be worth importing pandas."""
+    with atomic_file(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.DictWriter(stream, list(records[0]))
+        writer.writeheader()
+        writer.writerows(records)
+
+
 def _page(table: "DataFrame", name: str) -> str:
     title = html.escape(name)
     cut = f"<p>The first {PAGE_ROWS} of {len(table)} rows.</p>" if len(table) > PAGE_ROWS else ""
     body = table.head(PAGE_ROWS).to_html(index=False, float_format="{:.4g}".format, na_rep="", escape=True)
     return f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>{cut}{body}\n'
+
+
+def read_table(path: Path | str) -> "DataFrame":
+    """Names stay text, even those that look like numbers or like NA."""
+    import pandas as pd
+
+    names = dict.fromkeys(("shape", "alpha_setting", "warnings"), str)
+    return pd.read_csv(path, converters=names, float_precision="round_trip")

@@ -31,16 +31,17 @@ def ready_shapes() -> dict[str, Any]:
     return read_yaml(PRESETS / "shapes.yaml")
 
 
-def load_phantom(name: str) -> Phantom:
-    """A YAML file, or the name of a ready shape."""
-    ready = {key.casefold(): description for key, description in ready_shapes().items()}
-    with located(name):
-        if name.casefold() in ready and not Path(name).is_file():
-            return parse_phantom(ready[name.casefold()])
-        return parse_phantom(read_yaml(Path(name)), Path(name).parent)
+def phantom_from(description: object, folder: Path = Path()) -> Phantom:
+    """From a mapping, the name of a YAML file, or the name of a ready shape."""
+    if isinstance(description, str):
+        path, ready = folder / description, {key.casefold(): item for key, item in ready_shapes().items()}
+        with located(description):
+            is_ready = description.casefold() in ready and not path.is_file()
+            return _phantom(ready[description.casefold()] if is_ready else read_yaml(path), path.parent)
+    return _phantom(description, folder)
 
 
-def parse_phantom(description: object, folder: Path = Path()) -> Phantom:
+def _phantom(description: object, folder: Path) -> Phantom:
     section = Section(description, ["inclusions", "format"])
     section.get("format", check_format, None)
     items = section.get("inclusions", as_list)

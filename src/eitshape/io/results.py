@@ -56,7 +56,9 @@ class ResultWriter:
             shutil.copyfileobj(self._summaries, stream)
             stream.write(b"\n ]\n}\n")
         if self._every_vtu:
-            sets = (f'<DataSet timestep="{n}" file="series/{n:06}.vtu"/>\n' for n in range(1, self._frames + 1))
+            sets = (
+                f'<DataSet timestep="{n}" file="series/{n:06}.vtu"/>\n' for n in range(1, self._frames + 1)
+            )
             text = f'<VTKFile type="Collection"><Collection>\n{"".join(sets)}</Collection></VTKFile>\n'
             (self._folder / "series.pvd").write_text(text)
 

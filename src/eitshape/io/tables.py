@@ -11,7 +11,19 @@ from eitshape.io.cells import Row, number_in, split_cells
 from eitshape.io.text import read_text
 from eitshape.limits import MAX_SHEET_BYTES, MAX_TEXT_BYTES
 
-_INDEX_NAMES = {"index", "time", "timestamp", "frame", "channel", "row", "id", "no", "no.", "nr", "unnamed: 0"}
+_INDEX_NAMES = {
+    "index",
+    "time",
+    "timestamp",
+    "frame",
+    "channel",
+    "row",
+    "id",
+    "no",
+    "no.",
+    "nr",
+    "unnamed: 0",
+}
 
 
 def read_text_table(path: Path, columns: int | None = None) -> Array:
@@ -31,12 +43,16 @@ def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Arra
         for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()
             cells = (["" if value is None else str(value).strip() for value in row] for row in sheet.values)
-            rows = [(n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith(("#", "%"))]
+            rows = [
+                (n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith(("#", "%"))
+            ]
             if name in (None, sheet.title) and any(_count_numbers(row) for _, row in rows):
                 width = max(len(row) for _, row in rows)
                 sheets[sheet.title] = [(number, row + [""] * (width - len(row))) for number, row in rows]
     if len(sheets) > 1:
-        raise InputError(f"several sheets hold numbers; pick one with {path.name}:SHEET from {', '.join(sheets)}")
+        raise InputError(
+            f"several sheets hold numbers; pick one with {path.name}:SHEET from {', '.join(sheets)}"
+        )
     if not sheets:
         raise InputError("no sheet " + (f"named {name!r} " if name else "") + "holds numbers")
     return table_of(next(iter(sheets.values())), columns)
@@ -92,8 +108,12 @@ def _numbers_the_columns(body: list[Row]) -> bool:
         return False
     if len(counted) > 2 or unnamed and (not cells[0] or len(counted) > 1):
         return True
-    if counted == ["0", "1"] and all("." in cell or "e" in cell for _, row in body[1:] for cell in row if cell):
-        raise InputError(f"line {line} could be a header or the values 0 and 1; delete it, or write 0.0 and 1.0")
+    if counted == ["0", "1"] and all(
+        "." in cell or "e" in cell for _, row in body[1:] for cell in row if cell
+    ):
+        raise InputError(
+            f"line {line} could be a header or the values 0 and 1; delete it, or write 0.0 and 1.0"
+        )
     return False
 
 

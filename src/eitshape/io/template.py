@@ -15,11 +15,15 @@ def copy_workflow(folder: Path) -> None:
     package = Path(__file__).parents[1]
     source = package / "template" if (package / "template").is_dir() else package.parents[1]
     if taken := [name for name in PARTS if os.path.lexists(folder / name)]:
-        raise InputError(f"{folder}: already holds {', '.join(taken)}; nothing was written. Choose a new folder")
+        raise InputError(
+            f"{folder}: already holds {', '.join(taken)}; nothing was written. Choose a new folder"
+        )
     with staging(folder) as draft:
         for name in PARTS:
             if (source / name).is_dir():
-                shutil.copytree(source / name, draft / name, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+                shutil.copytree(
+                    source / name, draft / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
+                )
             else:
                 shutil.copy(source / name, draft / name)
         for name in PARTS:

@@ -56,7 +56,9 @@ def pair(value: object) -> tuple[float, float]:
 
 def check_format(value: object) -> None:
     if whole(value) != FORMAT:
-        raise InputError(f"format {value} is not known to this version, which reads {FORMAT}; upgrade eitshape")
+        raise InputError(
+            f"format {value} is not known to this version, which reads {FORMAT}; upgrade eitshape"
+        )
 
 
 class Section:

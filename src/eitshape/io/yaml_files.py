@@ -32,8 +32,12 @@ def read_yaml(path: Path) -> Any:
         if isinstance(error, InputError):
             raise
         mark = getattr(error, "problem_mark", None)
-        cause = "a tab; indent with spaces" if "'\\t'" in str(error) else getattr(error, "problem", "a bad value")
-        raise InputError(f"this is not valid YAML{f' at line {mark.line + 1}' if mark else ''}: {cause}") from None
+        cause = (
+            "a tab; indent with spaces" if "'\\t'" in str(error) else getattr(error, "problem", "a bad value")
+        )
+        raise InputError(
+            f"this is not valid YAML{f' at line {mark.line + 1}' if mark else ''}: {cause}"
+        ) from None
 
 
 def _check_size(text: str) -> None:
@@ -66,7 +70,9 @@ def _check_keys(node: yaml.Node) -> None:
         seen = set()
         for key, value in node.value:
             if str(key.value) in seen:
-                raise InputError(f"the key {key.value!r} occurs twice, at line {key.start_mark.line + 1}; keep one")
+                raise InputError(
+                    f"the key {key.value!r} occurs twice, at line {key.start_mark.line + 1}; keep one"
+                )
             seen.add(str(key.value))
             _check_keys(value)
     elif isinstance(node, yaml.SequenceNode):

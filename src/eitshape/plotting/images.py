@@ -35,17 +35,22 @@ class Panel:
 
 def panel_grid(rows: Sequence[Sequence[Panel]], domain: Domain = UNIT_DISK, size: float = 2.1) -> Figure:
     """Each panel has its own colour bar, centred on zero, because α changes the height of κ."""
-    figure, axes = new_figure(len(rows), max(map(len, rows)), size + 0.45, size + 0.3)
-    for ax in axes.flat:
+    figure, axes = new_figure(len(rows), max(map(len, rows)), size + 0.6, size + 0.5 + 0.5 / len(rows))
+    # Places are fixed in inches, so that no font can move a picture.
+    figure.set_layout_engine("none")
+    width, height = figure.get_size_inches()
+    for (line, column), ax in np.ndenumerate(axes):
+        left, bottom = 0.05 + column * (size + 0.6), height - (line + 1) * (size + 0.5) + 0.05
+        ax.set_position([left / width, bottom / height, size / width, size / height])
         ax.set_axis_off()
     for row, row_axes in zip(rows, axes):
         for panel, ax in zip(row, row_axes):
             shown = draw_panel(ax, panel, domain, np.abs(panel.image).max())
-            bar = figure.colorbar(shown, ax=ax, shrink=0.72, aspect=18, pad=0.02)
+            bar = figure.colorbar(shown, cax=ax.inset_axes((1.02, 0.12, 0.04, 0.76)))
             bar.ax.set_title("κ")
             bar.ax.tick_params(labelsize=7)
     handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label="found")]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, title=MEANING)
+    figure.legend(handles=handles, loc="lower center", ncols=2, frameon=False, title=MEANING)
     return figure
 
 
@@ -73,10 +78,17 @@ def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImag
     (left, bottom), (right, top) = domain.to_user(np.array([[-1, -1], [1, 1]]))
     limit = limit or 1.0
     shown = ax.imshow(
-        panel.image, SIGNED, vmin=-limit, vmax=limit, extent=(left, right, bottom, top), interpolation="bilinear"
+        panel.image,
+        SIGNED,
+        vmin=-limit,
+        vmax=limit,
+        extent=(left, right, bottom, top),
+        interpolation="bilinear",
     )
     outline = domain.to_user(np.array(domain.wall.simplify(PIXEL / 20).exterior.coords))
-    shown.set_clip_path(ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=False)))
+    shown.set_clip_path(
+        ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=False))
+    )
     shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
     ax.add_collection(LineCollection(_rings(panel.found, domain), **FOUND_LINE))
     ax.add_collection(LineCollection(_rings(panel.true, domain), **TRUE_LINE))

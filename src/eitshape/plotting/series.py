@@ -40,7 +40,7 @@ class Pictures:
         # Without an object, a scale that fits the image would only magnify noise.
         limit = self._limit if self.strongest[2] else max(self._limit, 0.1)
         figure = tank_figure(self._panel(self.strongest), domain, self._problem.electrodes, limit)
-        save(figure, [still], dpi=150)
+        save(figure, still, dpi=150)
         if self._count == 1:
             return
         figure.set_layout_engine("none")
@@ -59,4 +59,6 @@ class Pictures:
     def _panel(self, frame: Frame) -> Panel:
         index, kappa, shapes = frame
         title = self._name + (f", frame {index + 1} of {self._count}" if self._count > 1 else "")
-        return Panel(title + ("" if shapes else ": no object found"), self._problem.raster.image(kappa), shapes)
+        return Panel(
+            title + ("" if shapes else ": no object found"), self._problem.raster.image(kappa), shapes
+        )

@@ -1,6 +1,5 @@
 """One look for all figures, whatever the user's Matplotlib settings."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import matplotlib
@@ -18,7 +17,9 @@ def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Fi
     """Sizes are inches for each panel."""
     matplotlib.rcdefaults()
 
-    matplotlib.rcParams.update({"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42})
+    matplotlib.rcParams.update(
+        {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42}
+    )
     figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False)
 
@@ -29,13 +30,16 @@ def plain(text: object) -> str:
 
 
 def line_style(index: int) -> dict[str, object]:
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "markersize": 3.5}
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markersize": 3.5,
+    }
 
 
 def percent(fraction: float) -> str:
     return f"{100 * fraction:g} %"
 
 
-def save(figure: Figure, paths: Iterable[Path], dpi: float = DPI) -> None:
-    for path in paths:
-        figure.savefig(path, dpi=dpi, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+def save(figure: Figure, path: Path, dpi: float = DPI) -> None:
+    figure.savefig(path, dpi=dpi, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)

@@ -1,1 +1,1 @@
-"""Each module measures one of the paper's estimates, and `run` returns its table."""
+"""Each module measures one of the paper's estimates."""

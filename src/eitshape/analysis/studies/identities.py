@@ -1,0 +1,45 @@
+"""The paper's statements that are equalities, each as a relative defect."""
+
+from functools import partial
+
+import numpy as np
+
+from eitshape.analysis.estimates import bump_projection
+from eitshape.arrays import Array
+from eitshape.forward.continuum import simulate_matrix
+from eitshape.forward.noise import add_noise
+from eitshape.geometry.mesh import disk_mesh
+from eitshape.geometry.outlines import circle
+from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.inverse import zernike
+from eitshape.inverse.disk import DiskProblem
+from eitshape.inverse.moments import reduction
+from eitshape.inverse.pipeline import Settings, solve
+from eitshape.inverse.spaces import Space
+
+M, ALPHA = 8, 1e-3
+
+
+def _data() -> Array:
+    return add_noise(zernike.linear_data_of(bump_projection(0, M)), 0.01, seed=0)
+
+
+def distance_to_minimiser() -> float:
+    problem = DiskProblem(Space(disk_mesh(0.1)), M)
+    solved, minimised = (
+        solve(problem, _data(), None, Settings(ALPHA, method=method))[0].coefficients
+        for method in ("direct", "iterative")
+    )
+    return float(np.linalg.norm(solved - minimised) / np.linalg.norm(solved))
+
+
+def distance_to_span() -> float:
+    space, exact = Space(disk_mesh(0.05), 2), zernike.regularised(_data(), ALPHA)
+    discrete = solve(DiskProblem(space, M), _data(), None, Settings(ALPHA))[0].coefficients[0]
+    return space.distance(discrete, partial(zernike.evaluate, exact)) / float(np.linalg.norm(exact))
+
+
+def share_outside_range() -> float:
+    disks = tuple(Inclusion(circle(center, 0.25), 2.0) for center in (-0.3, 0.3))
+    data = simulate_matrix(Phantom(disks), M).ravel()
+    return float(np.linalg.norm(data - reduction(M).T @ (reduction(M) @ data)) / np.linalg.norm(data))

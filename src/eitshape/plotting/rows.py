@@ -1,0 +1,41 @@
+"""Rows of a sweep beside their truth."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from eitshape.analysis.metrics import true_shapes
+from eitshape.analysis.sweep import Reconstructions
+from eitshape.geometry.phantom import Phantom, kappa_of
+from eitshape.geometry.raster import pixel_centers
+from eitshape.inverse.problem import Problem
+from eitshape.plotting.images import Panel, panel_grid
+from eitshape.plotting.style import percent, plain
+
+Row = tuple[Problem, Reconstructions, str]
+_METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
+_RULES = {"fixed": "", "paper": " (paper's rule)", "gcv": " (GCV)"}
+
+
+def rows_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]]) -> Figure:
+    """Each line begins with its phantom."""
+    panels = []
+    for phantom, rows in lines:
+        true, line = true_shapes(phantom), []
+        for problem, done, name in rows:
+            index = [record["row"] for record in done.records].index(name)
+            kappa = problem.space.cell_means(done.coefficients(problem, slice(index, index + 1)))[0]
+            record = done.records[index]
+            line.append(Panel(_title(record), problem.raster.image(kappa), done.shapes[index], true))
+        exact = kappa_of(phantom.conductivity(pixel_centers()))
+        panels.append([Panel(f"{plain(record['shape'])}\nexact", exact, true=true), *line])
+    return panel_grid(panels)
+
+
+def _title(record: Mapping[str, Any]) -> str:
+    method = _METHODS.get(record["method"], record["method"])
+    steps = f", {record['iterations']} steps" if record["iterations"] else ""
+    rule = _RULES.get(record["alpha_rule"], f" ({record['alpha_rule']})")
+    alpha = f"{record['alpha']:.{4 if record['alpha_rule'] == 'paper' else 1}e}".replace("e-0", "e-")
+    return f"{method}{steps}, δ = {percent(record['noise'])}\nα = {alpha.replace('.0e', 'e')}{rule}"

@@ -1,0 +1,16 @@
+rule measurement:
+    output:
+        measurement_folder(),
+    log:
+        f"{RUN}/logs/measurements/{{measurement}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/measurements/{{measurement}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+    params:
+        task=task,
+        code=code_of("measurement"),
+    script:
+        "../../scripts/measurement.py"

@@ -1,0 +1,39 @@
+rule metrics:
+    input:
+        unpack(job_inputs),
+        reconstructions=f"{RUN}/reconstructions/{{job}}.npz",
+    output:
+        f"{RUN}/metrics/{{job}}.csv",
+    log:
+        f"{RUN}/logs/metrics/{{job}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/metrics/{{job}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=need(needs.for_job, "mem_mb"),
+        runtime=need(needs.for_job, "runtime"),
+    params:
+        task=task,
+        code=code_of("metrics"),
+    script:
+        "../../scripts/metrics.py"
+
+
+rule tables:
+    input:
+        [f"{RUN}/metrics/{job}.csv" for job in PLAN.jobs],
+    output:
+        *table_files("metrics", "metrics", "Sweep"),
+        *table_files("summary", "summary", "Sweep"),
+        *table_files("timings", "timings", "Sweep"),
+    log:
+        f"{RUN}/logs/tables.log",
+    benchmark:
+        f"{RUN}/benchmarks/tables.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of("tables"),
+    script:
+        "../../scripts/tables.py"

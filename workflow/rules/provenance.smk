@@ -1,0 +1,16 @@
+rule provenance:
+    output:
+        config=f"{RUN}/config.yaml",
+        versions=f"{RUN}/versions.txt",
+    log:
+        f"{RUN}/logs/provenance.log",
+    benchmark:
+        f"{RUN}/benchmarks/provenance.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task(config),
+        versions=installed_versions(),
+        code=code_of("provenance"),
+    script:
+        "../../scripts/provenance.py"

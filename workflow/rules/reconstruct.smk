@@ -1,0 +1,20 @@
+rule reconstruct:
+    """All noise levels, α and seeds of one shape and solver, because starting a job costs more than a row."""
+    input:
+        unpack(job_inputs),
+    output:
+        f"{RUN}/reconstructions/{{job}}.npz",
+    log:
+        f"{RUN}/logs/reconstruct/{{job}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/reconstruct/{{job}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=need(needs.for_job, "mem_mb"),
+        runtime=need(needs.for_job, "runtime"),
+    params:
+        task=task,
+        code=code_of("reconstruct"),
+    script:
+        "../../scripts/reconstruct.py"

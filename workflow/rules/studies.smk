@@ -1,0 +1,68 @@
+rule study:
+    output:
+        *table_files("{study}", "studies", "Studies"),
+    log:
+        f"{RUN}/logs/studies/{{study}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/studies/{{study}}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=study_code,
+    script:
+        "../../scripts/study.py"
+
+
+rule alpha_rules:
+    input:
+        unpack(alpha_rules_inputs),
+    output:
+        *table_files("alpha_rules", "studies", "Studies"),
+    log:
+        f"{RUN}/logs/studies/alpha_rules.log",
+    benchmark:
+        f"{RUN}/benchmarks/studies/alpha_rules.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task(config.get("paper")),
+        code=code_of("alpha_rules"),
+    script:
+        "../../scripts/alpha_rules.py"
+
+
+rule study_figure:
+    input:
+        f"{RUN}/tables/{{table}}.csv",
+    output:
+        *figure_files("{table}", "studies", "Studies"),
+    log:
+        f"{RUN}/logs/figures/{{table}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/figures/{{table}}.tsv"
+    wildcard_constraints:
+        table="|".join([*STUDIES, "alpha_rules"]),
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of("study_figure"),
+    script:
+        "../../scripts/study_figure.py"
+
+
+rule checks:
+    input:
+        **{name: f"{RUN}/tables/{name}.csv" for name in [*STUDIES, "alpha_rules", "metrics"]},
+    output:
+        *table_files("checks", "checks", "Verdicts"),
+    log:
+        f"{RUN}/logs/checks.log",
+    benchmark:
+        f"{RUN}/benchmarks/checks.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task([row for lines in PLAN.figures.values() for line in lines for _, row in line]),
+        code=code_of("checks"),
+    script:
+        "../../scripts/checks.py"

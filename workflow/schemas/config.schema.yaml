@@ -1,0 +1,130 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A run of the eitshape workflow. Wherever a list is asked for, one value will do.
+type: object
+additionalProperties: false
+properties:
+  format:
+    description: The version of this format.
+    type: integer
+    const: 1
+    default: 1
+  run:
+    description: The name of the folder under results/. Without it, the stem of the config file is used.
+    type: string
+    pattern: '^\w([\w .+-]{0,62}\w)?$'
+  shapes:
+    description: Your own phantoms by name, each given as {inclusions} or as the path of a YAML file.
+    type: object
+    default: {}
+  grid:
+    description: Every combination of these lists is reconstructed and scored.
+    type: object
+    additionalProperties: false
+    required: [shapes]
+    properties:
+      shapes:
+        description: Names under `shapes`, or circle, arch, loop, two_circles, square, L, disk, centred_disk.
+        type: array
+        items: {type: string}
+      noise:
+        description: The relative noise δ, as 0.01 or 1%.
+        type: array
+        items: {type: number, minimum: 0, exclusiveMaximum: 1}
+        default: [0.01]
+      noise_model:
+        description: The noise is scaled to ‖E‖ = δ‖V‖. `relative` is in proportion to each entry.
+        type: array
+        items: {enum: [gaussian, uniform, relative]}
+        default: [gaussian]
+      m:
+        description: The number of trigonometric currents. It is 32 if neither this nor `electrodes` is given.
+        type: array
+        items: {type: integer, minimum: 2, maximum: 256, multipleOf: 2}
+      electrodes:
+        description: Numbers of evenly spaced electrodes that cover half the wall of the unit disk.
+        type: array
+        items: {type: integer, minimum: 4, maximum: 128}
+      protocol:
+        description: The drive for `electrodes`, from adjacent, opposite, skip-N and trigonometric.
+        type: array
+        items: {type: string}
+        default: [adjacent]
+      alpha:
+        description: Numbers above 0, and rules.
+        type: array
+        items: &alpha
+          anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
+        default: [auto]
+      seeds:
+        description: How many noise draws each case gets. They are numbered from 0.
+        type: integer
+        minimum: 1
+        default: 1
+      h:
+        description: The mesh size in radii. It is 0.02 for `m` and 0.04 for `electrodes` if not given.
+        type: array
+        items: &h {type: number, minimum: 0.002, maximum: 0.5}
+      degree:
+        description: The degree k of the space W_h. Electrodes take 0 only.
+        type: array
+        items: {type: integer, minimum: 0, maximum: 2}
+        default: [0]
+      penalty:
+        description: The penalty b. It is l2 for `m` and h1 for `electrodes` if not given.
+        type: array
+        items: {enum: [l2, depth, h1]}
+      length:
+        description: The length scale of the penalties depth and h1, in radii.
+        type: array
+        items: {type: number, exclusiveMinimum: 0, maximum: 10}
+        default: [0.1]
+      method:
+        description: Iterative and unsquared are the two readings of the paper's baseline.
+        type: array
+        items: &method {enum: [direct, bounded, refined, iterative, unsquared]}
+        default: [direct]
+      data:
+        description: The real forward problem, or V = S(κ). Electrodes take nonlinear only.
+        type: array
+        items: {enum: [nonlinear, linear]}
+        default: [nonlinear]
+  paper:
+    description: If present, the paper's examples are run and drawn.
+    type: object
+    additionalProperties: false
+    properties:
+      m:
+        description: The number of currents in the examples.
+        type: integer
+        minimum: 2
+        maximum: 256
+        multipleOf: 2
+        default: 32
+      h:
+        <<: *h
+        description: The mesh size in the examples.
+        default: 0.02
+      studies:
+        description: Whether to run the convergence studies and write checks.csv.
+        type: boolean
+        default: true
+  measurements:
+    description: Measured files, each with the options of `eitshape reconstruct`.
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [data]
+      properties:
+        name: {description: Of the result's folder; the stem of the first file if not given., type: string}
+        data: {description: The matrices V or the voltages., type: array, items: {type: string}}
+        reference: {description: Voltages without the objects., type: string}
+        setup: {description: A preset or a YAML file., type: string}
+        method: {<<: *method, description: As in the grid.}
+        alpha: {<<: *alpha, description: A number or a rule.}
+        noise: {description: For the rules that need it., type: number, minimum: 0, exclusiveMaximum: 1}
+        h: {<<: *h, description: The mesh size in radii.}
+        sign: {description: If all objects are of one kind., enum: [both, conductive, resistive]}
+        drop: {description: Electrodes to leave out., type: array, items: {type: integer, minimum: 1}}
+        current_order: {description: Of V., enum: [sin-cos, cos-sin, sines-first, cosines-first]}
+        negate: {description: Whether V has the sign opposite to the paper's., type: boolean}
