@@ -1,5 +1,6 @@
 """The one exception that bad input raises."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -26,9 +27,10 @@ def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
 
 
 def choice(what: str, given: object, known: Iterable[str]) -> str:
-    """The known name that `given` spells, in any letter case."""
-    names = {name.casefold(): name for name in known}
-    key = str(given).strip().casefold()
-    if key not in names:
-        raise unknown(what, given, names.values())
-    return names[key]
+    """The known name that `given` spells, in any letter case, with or without hyphens."""
+    names = list(known)
+    for simplified in (str.casefold, lambda text: re.sub(r"[-_ ]", "", text).casefold()):
+        for name in names:
+            if simplified(name) == simplified(str(given).strip()):
+                return name
+    raise unknown(what, given, names)

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
+from eitshape.forward.setup import Setup
+from eitshape.inverse.tank.problem import TANK_H, TankProblem, tank_mesh
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse.disk import DISK_H, DiskProblem, check_disk_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES
@@ -33,6 +35,13 @@ class Reconstructor:
         penalty = choice("penalty", penalty, PENALTIES)
         check_disk_size(m, h, degree, penalty)
         return cls(DiskProblem(Space(disk_mesh(h), degree), int(m), penalty, length))
+
+    @classmethod
+    def for_setup(cls, setup: Setup, h: float = TANK_H) -> "Reconstructor":
+        """For the voltages of the rig that `load_setup` describes, on cells of size h, in radii."""
+        if not isinstance(setup, Setup):
+            raise InputError("for_setup needs the result of eitshape.load_setup")
+        return cls(TankProblem(setup, tank_mesh(setup.electrodes, h)))
 
     def reconstruct(
         self,

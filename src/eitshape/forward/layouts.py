@@ -1,0 +1,50 @@
+"""The orders in which rigs list the values of a frame."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.protocols import touched
+from eitshape.forward.setup import DRIVEN, GROUPINGS, ORDERS, Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    places: Array  # of each listed value in the flattened grid
+    shape: tuple[int, ...]
+    order: str
+    grouping: str
+    driven: str
+
+    def grids(self, frames: Array) -> Array:
+        """NaN where nothing is listed."""
+        grids = np.full((*frames.shape[:-1], np.prod(self.shape)), np.nan, dtype=frames.dtype)
+        grids[..., self.places] = frames
+        return grids.reshape(*frames.shape[:-1], *self.shape)
+
+    def __str__(self) -> str:
+        return f"order: {self.order}, grouping: {self.grouping}, driven: {self.driven}"
+
+
+def layouts_of(setup: Setup) -> list[Layout]:
+    """All that the setup's statements allow, the most usual first."""
+    stated, (injections, count) = setup.stated, setup.driven.shape
+    cyclic = setup.by_pairs and count == len(setup.electrodes) and touched(setup.measure).sum(axis=0).max() <= 2
+    orders = [stated.order] if stated.order else ORDERS[: 1 + cyclic]
+    drivens = [stated.driven] if stated.driven else DRIVEN[::-1] if setup.by_pairs else DRIVEN[:1]
+    found = []
+    for driven, order, grouping in product(drivens, orders, [stated.grouping] if stated.grouping else GROUPINGS):
+        first = setup.drive.argmax(axis=0)[:, None] * (order == "source")
+        places = count * np.arange(injections)[:, None] + (first + np.arange(count)) % count
+        listed = ~setup.driven.ravel()[places] | (driven == "kept")
+        if grouping == "injection":
+            chosen = places[listed]
+        elif np.ptp(listed.sum(axis=1)) == 0:
+            chosen = places[listed].reshape(injections, -1).T.ravel()
+        else:
+            continue
+        if len(chosen):
+            found.append(Layout(chosen, setup.driven.shape, order, grouping, driven))
+    return found

@@ -1,0 +1,1 @@
+"""From the voltages of real electrodes to observations for the one solver."""

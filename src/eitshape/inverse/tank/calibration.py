@@ -1,0 +1,110 @@
+"""Fits the homogeneous model to a frame: background, contacts, and the errors of the rig's electronics."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from eitshape.arrays import Array
+from eitshape.forward.electrode_model import ElectrodeModel
+from eitshape.forward.protocols import touched
+from eitshape.forward.setup import Setup
+from eitshape.inverse.tank.reading import centred
+
+LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
+ROUNDS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A value is its gain times the model's voltage for these patterns, but for a common mode."""
+
+    contacts: Array
+    scale: float  # volts for a model voltage of 1
+    gains: Array  # a grid
+    electrode_gains: Array
+    residual: Array  # a grid, in the model's units
+    fields: Array
+    expected: Array  # the model's grid
+    contact_effects: Array  # ∂grid/∂z for each electrode
+
+
+def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, own_gains: bool, is_reference: bool) -> Calibration:
+    """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted."""
+    count, known = len(setup.electrodes), np.isfinite(grid)
+    sensed = np.array([(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))])
+    contacts, scale = np.full(count, setup.contact), None
+    for last in range(1 - ROUNDS, 1):
+        body = model.with_contacts(contacts)
+        fields = body.fields()
+        transfer = body.transfer(fields)
+        expected = setup.voltages(transfer)
+        effects = setup.voltages(model.contact_derivatives(fields, contacts)) / contacts[:, None, None]
+        scale = scale or _first_scale(setup, grid, expected)
+        if own_gains:
+            ratios = np.where(known, grid / np.where(known, expected, 1), np.nan)
+            return Calibration(contacts, scale, ratios, np.ones(count), 0 * grid, fields, expected, effects)
+        terms = {"scale": (expected[None], 10.0), "common": (effects.sum(axis=0)[None], 1.0 if sensed.any() else 0.03)}
+        terms["contacts"] = (effects[sensed], 0.05 + 0.5 * np.median(contacts))
+        if is_reference:
+            terms |= _electronics(setup, transfer, expected)
+        if setup.grounded:
+            terms["ground"] = (by_injection(np.ones_like(expected)), 1e3)
+        steps, residual = _robust_fit(grid / scale - expected, value_scales(setup, expected, known), terms)
+        fitted_scale, scale = scale, scale * np.clip(1 + steps["scale"][0], 0.3, 3)
+        moved = contacts + steps["common"][0]
+        moved[sensed] += steps["contacts"]
+        moved = np.clip(moved, LEAST_CONTACT, MOST_CONTACT)
+        if last == 0 or np.abs(moved - contacts).max() < 1e-3 and abs(scale / fitted_scale - 1) < 0.05:
+            break
+        contacts = moved
+    amplitudes = 1 + steps.get("amplitudes", np.zeros(len(grid)))
+    gains = scale * np.clip(amplitudes, 0.2, 5)[:, None] * np.ones_like(grid)
+    return Calibration(contacts, scale, gains, 1 + steps.get("gains", np.zeros(count)), residual, fields, expected, effects)
+
+
+def value_scales(setup: Setup, expected: Array, known: Array) -> Array:
+    """The size to which the error of a value is taken to be proportional."""
+    values = np.abs(centred(setup, expected, known))
+    return np.hypot(values, KNEE * np.median(values[known]))
+
+
+KNEE = 1.0
+
+
+def by_injection(grid: Array) -> Array:
+    """Sparse rows, each of which is the flattened grid with all but one injection left out."""
+    return sparse.csr_array((grid.ravel(), np.arange(grid.size), np.arange(0, grid.size + 1, grid.shape[1])))
+
+
+def _electronics(setup: Setup, transfer: Array, expected: Array) -> dict[str, tuple[Array, float]]:
+    """A current source is not exact, and an amplifier's gain error lets the common mode through."""
+    gains = setup.potentials(transfer).T[:, :, None] * setup.measure[:, None, :]
+    return {"amplitudes": (by_injection(expected), 0.05), "gains": (gains, 0.01)}
+
+
+def _first_scale(setup: Setup, grid: Array, expected: Array) -> float:
+    known = np.isfinite(grid)
+    free = known & ~setup.driven
+    compared = free if free.sum() > 0.2 * known.sum() else known
+    found, model = (np.median(np.abs(centred(setup, values, compared)[compared])) for values in (grid, expected))
+    return float(found / model)
+
+
+def _robust_fit(target: Array, scales: Array, terms: dict[str, tuple[Array, float]]) -> tuple[dict[str, Array], Array]:
+    """Each term is a stack of grids and the prior deviation of their coefficients. Cauchy weights."""
+    known = np.isfinite(target).ravel()
+    blocks = [(rows.toarray() if sparse.issparse(rows) else rows.reshape(len(rows), target.size)) * size for rows, size in terms.values()]
+    design = np.vstack(blocks)[:, known] / scales.ravel()[known]
+    data = (target / scales).ravel()[known]
+    weights, level = np.ones(len(data)), 0.05
+    for _ in range(5):
+        weighted = design * weights
+        solution = np.linalg.solve(weighted @ design.T + level**2 * np.eye(len(design)), weighted @ data)
+        errors = data - solution @ design
+        level = max(1.48 * np.median(np.abs(errors)), 1e-3)
+        weights = 1 / (1 + (errors / (3 * level)) ** 2)
+    residual = np.full(target.size, np.nan)
+    residual[known] = errors * scales.ravel()[known]
+    parts = np.split(solution, np.cumsum([len(block) for block in blocks])[:-1])
+    return {name: part * size for (name, (_, size)), part in zip(terms.items(), parts)}, residual.reshape(target.shape)

@@ -1,0 +1,104 @@
+"""The errors of a rig as a covariance, and the weighting that makes them white."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.electrode_model import current_basis
+from eitshape.forward.setup import Setup
+from eitshape.inverse.tank.calibration import Calibration, by_injection, value_scales
+
+# Standard deviations of what may change between the reference and a frame, in units of the noise of one value,
+# which is itself taken relative to that value.
+BACKGROUND = 1000.0
+CONTACT = 10.0
+AMPLITUDE = 1.0
+SHARED = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """For the change d of the values used, `to_data` @ d ≈ `matrix` @ pairs(S(κ)), with white errors."""
+
+    used: Array
+    matrix: Array
+    to_data: Array
+    unit: float  # the size in these coordinates of an error of 100 % in one value
+
+
+def channel_map(setup: Setup, calibration: Calibration, used: Array) -> Array:
+    """Φ: from the pairs of a symmetric transfer matrix to the values used."""
+    basis = current_basis(len(setup.electrodes))
+    injections, measurements = np.nonzero(used)
+    drive = setup.drive.T @ basis
+    measure = (setup.measure.T * calibration.electrode_gains)[measurements]
+    if setup.by_pairs:
+        measure[np.arange(len(measure)), setup.drive.argmin(axis=0)[injections]] -= measure.sum(axis=1) * (not setup.grounded)
+    drive, measure = drive[injections], measure @ basis
+    i, j = np.triu_indices(basis.shape[1])
+    rows = drive[:, i] * measure[:, j]
+    rows += drive[:, j] * measure[:, i]
+    rows *= np.where(i == j, 0.5, np.sqrt(0.5))
+    return rows
+
+
+def weighting_for(setup: Setup, calibration: Calibration, inflation: Array, gram: Array, is_reference: bool) -> Weighting:
+    """`inflation` multiplies the noise of each value; it is infinite for those not to be used."""
+    used = np.isfinite(inflation)
+    scales = value_scales(setup, calibration.expected, used) * inflation
+    whiteners = _whiteners(scales, _shared_errors(setup, calibration, scales))
+    bounds = np.cumsum(used.sum(axis=1))[:-1]
+
+    def whitened(rows: Array, transposed: bool = False) -> Array:
+        for block, whitener in zip(np.split(rows, bounds), whiteners):
+            block[:] = (whitener.T if transposed else whitener) @ block
+        return rows
+
+    design = whitened(channel_map(setup, calibration, used))
+    vectors, sizes, _ = np.linalg.svd(whitened(_nuisances(setup, calibration, is_reference)[:, used.ravel()].T.copy()), full_matrices=False)
+    shrink = 1 - 1 / np.sqrt(1 + sizes**2)
+    design -= vectors @ (shrink[:, None] * (vectors.T @ design))
+    squares, directions = np.linalg.eigh(design.T @ design)
+    kept = squares > 1e-11 * squares[-1]
+    roots, directions = np.sqrt(squares[kept]), directions[:, kept]
+    matrix, back = (directions * roots).T, design @ (directions / roots)
+    back -= vectors @ (shrink[:, None] * (vectors.T @ back))
+    unit = 1 / np.sqrt(_largest_eigenvalue(matrix, gram))
+    return Weighting(used, unit * matrix, unit * whitened(back, transposed=True).T, unit)
+
+
+def _largest_eigenvalue(matrix: Array, gram: Array) -> float:
+    """Roughly, by the power method. Scaling it to 1 gives α the same meaning on every rig."""
+    vector = np.ones(len(matrix))
+    for _ in range(30):
+        vector = matrix @ (gram @ (vector @ matrix / np.linalg.norm(vector)))
+    return float(np.linalg.norm(vector))
+
+
+def _whiteners(scales: Array, shared: Array) -> list[Array]:
+    blocks = ((row[np.isfinite(row)], np.flatnonzero(np.isfinite(row))) for row in scales)
+    return [np.linalg.inv(np.linalg.cholesky(np.diag(row**2) + shared[np.ix_(at, at)])) for row, at in blocks]
+
+
+def _shared_errors(setup: Setup, calibration: Calibration, scales: Array) -> Array:
+    """The covariance over the measurements of what the reference's redundant injections disagree on."""
+    count = scales.shape[1]
+    whole = np.isfinite(calibration.residual).mean(axis=1) > 0.5
+    drive, residual = setup.drive[:, whole].T, np.nan_to_num(calibration.residual[whole])
+    spare = len(drive) - np.linalg.matrix_rank(drive) if whole.any() else 0
+    if spare < count / 2:
+        return np.zeros((count, count))
+    residual = residual - drive @ np.linalg.lstsq(drive, residual)[0]
+    return SHARED * residual.T @ residual / spare / 1e-3**2
+
+
+def _nuisances(setup: Setup, calibration: Calibration, is_reference: bool) -> Array:
+    """Rows: flattened grids of the changes that are no object."""
+    expected, effects = calibration.expected, calibration.contact_effects
+    contact = CONTACT * (0.01 + calibration.contacts[:, None, None]) * effects * (1 if is_reference else 100)
+    rows = [BACKGROUND * expected.reshape(1, -1), contact.reshape(len(effects), -1), 3 * contact.sum(axis=0).reshape(1, -1)]
+    rows.append(AMPLITUDE * by_injection(expected).toarray())
+    if setup.grounded:
+        rows.append(1e6 * by_injection(np.ones_like(expected)).toarray())
+    return np.vstack(rows)
