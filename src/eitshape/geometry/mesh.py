@@ -54,17 +54,21 @@ class Mesh:
     def edges(self) -> Array:
         return self.interior_edges[0]
 
-    def share_above(self, field: Array) -> Array:
-        """The share of each cell in which a piecewise linear field on the nodes is positive."""
-        positive = field > 0
-        count = sum(positive[corner].astype(int) for corner in self.cells.T)
-        shares = np.asarray(count == 3, dtype=float)
-        cut = np.flatnonzero(count % 3)
-        low, middle, high = np.sort(field[self.cells[cut]], axis=1).T
+    def shares_above(self, field: Array, levels: Array) -> Array:
+        """(levels, cells): the share of each cell in which a piecewise linear field exceeds each level."""
+        above = field > levels.min()
+        near = np.flatnonzero(np.any([above[corner] for corner in self._corner_lists], axis=0))
+        low, middle, high = np.sort(field[self.cells[near]], axis=1).T[:, None] - levels[:, None]
         tip, other = np.where(middle > 0, [low, high], [high, low])
-        corner = tip**2 / ((tip - middle) * (tip - other))
-        shares[cut] = np.where(middle > 0, 1 - corner, corner)
+        cut = (low <= 0) & (high > 0)
+        corner = np.divide(tip**2, (tip - middle) * (tip - other), out=np.zeros(tip.shape), where=cut)
+        shares = np.zeros((len(levels), len(self.cells)))
+        shares[:, near] = np.where(middle > 0, 1 - corner, corner)
         return shares
+
+    @cached_property
+    def _corner_lists(self) -> Array:
+        return np.ascontiguousarray(self.cells.T)
 
     def barycentric(self, cells: Array, points: Array) -> Array:
         """Coordinates (n, q, 3) of points (n, q, 2) in the straight triangles of n cells."""

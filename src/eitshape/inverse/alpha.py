@@ -48,10 +48,9 @@ def choose_alpha(rule: float | str, observation: Observation, noise: float | Non
 
 
 def has_signal(observation: Observation) -> Array:
-    """For each frame, whether it holds more than noise and drift."""
+    """For each frame, whether it holds more than noise."""
     costs, _ = _likelihood(observation)
-    large = np.linalg.norm(observation.data, axis=1) > observation.least_signal
-    return large & (costs[:, -1] - costs.min(axis=1) > EVIDENCE)
+    return costs[:, -1] - costs.min(axis=1) > EVIDENCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +95,7 @@ def _most_likely(observation: Observation) -> Array:
         white = variances[np.arange(len(best)), best, None]
         signal = white * (tables.alphas / alphas[:, None]) ** SIGNAL_DECAY
         alphas = np.maximum(alphas, np.where(level > signal, tables.alphas, 0).max(axis=1))
-    alphas = np.maximum(alphas, observation.least_alpha * observation.solver.eigenvalues[-1])
+    alphas = np.maximum(observation.caution * alphas, observation.least_alpha * observation.solver.eigenvalues[-1])
     return np.where(costs[:, -1] - costs.min(axis=1) > EVIDENCE, alphas, tables.alphas[-1])
 
 

@@ -70,5 +70,4 @@ class DiskProblem(Problem):
     def _nonlinear(self, matrix: Array) -> NonlinearData:
         used = matrix[:NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
         data = pair_map(len(used)) @ used.ravel()
-        noise = np.linalg.norm(used - used.T) / np.sqrt(2 * len(used) * (len(used) - 1))
-        return NonlinearData(*self._model, np.eye(len(data)), data, float(noise))
+        return NonlinearData(*self._model, None, data)

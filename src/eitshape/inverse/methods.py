@@ -8,10 +8,14 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.inverse.alpha import has_signal
+from eitshape.inverse.bounded import bounded_solution, sign_map
+from eitshape.inverse.refinement.search import refine
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
-from eitshape.inverse.problem import Observation, Problem
+from eitshape.inverse.problem import Findings, Observation, Problem
 from eitshape.inverse.segmentation import find_shapes
-from eitshape.inverse.shapes import Shape
+from eitshape.inverse.shapes import Shape, cell_values
+
+BOUNDED_ALPHA = 0.3  # of the direct solve's: the bounds do part of the regularising
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +23,9 @@ class Task:
     problem: Problem
     observation: Observation
     alphas: Array
+    automatic: bool  # whether the rule 'auto' chose them
     sign: int  # +1 if all objects are conductive, −1 if resistive, 0 if unknown
+    findings: Findings
     progress: Callable[[str], None]
 
 
@@ -43,6 +49,34 @@ def direct(task: Task) -> Solution:
     return replace(_segmented(task, solver.expand(duals), residuals, np.zeros(len(alphas), int)), duals=duals)
 
 
+def bounded(task: Task) -> Solution:
+    space, observation, start = task.problem.space, task.observation, direct(task)
+    alphas = task.alphas * (BOUNDED_ALPHA if task.automatic else 1)
+    values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
+    for frame, alpha in enumerate(alphas):
+        signs = task.sign or sign_map(start.shapes(frame), space.mesh.centroids)
+        values[frame], steps[frame] = bounded_solution(observation, space, frame, alpha, signs)
+    coefficients = space.from_cell_values(values)
+    residuals = observation.solver.predict(coefficients) - observation.data
+    solution = replace(_segmented(task, coefficients, residuals, steps), alphas=alphas)
+    return replace(solution, shapes=lambda frame: solution.shapes(frame) if start.shapes(frame) else [])
+
+
+def refined(task: Task) -> Solution:
+    space, start = task.problem.space, direct(task)
+    values, misfits = np.zeros((len(task.alphas), len(space.mesh.cells))), start.misfits.copy()
+    steps, found = np.zeros(len(misfits), int), []
+    for frame in range(len(misfits)):
+        shapes = start.shapes(frame)
+        if shapes:
+            data = task.observation.nonlinear(frame)
+            shapes, (first, misfits[frame]), steps[frame] = refine(shapes, data, task.problem.domain, task.sign, task.progress)
+            task.findings.notes.append(f"Refining took the nonlinear misfit from {first:.2%} to {misfits[frame]:.2%}.")
+            values[frame] = cell_values(shapes, space.mesh)
+        found.append(shapes)
+    return Solution(space.from_cell_values(values), task.alphas, misfits, steps, found.__getitem__)
+
+
 def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Solution:
     solver, data = task.observation.solver, task.observation.data
     coefficients, steps = map(np.array, zip(*(iteration(solver, *pair) for pair in zip(data, task.alphas))))
@@ -57,7 +91,7 @@ def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Ar
         if not signal()[frame]:
             return []
         kappa = space.cell_means(coefficients[frame])
-        found = find_shapes(kappa, space, task.problem.raster, task.observation, frame, task.alphas[frame])
+        found = find_shapes(kappa, task.problem, task.observation, frame, task.alphas[frame])
         return [shape for shape in found if shape.kappa * task.sign >= 0]
 
     return Solution(coefficients, task.alphas, task.observation.misfit(residuals), iterations, shapes)
@@ -65,6 +99,8 @@ def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Ar
 
 METHODS: dict[str, Callable[[Task], Solution]] = {
     "direct": direct,
+    "bounded": bounded,
+    "refined": refined,
     "iterative": partial(_iterated, conjugate_gradients),
     "unsquared": partial(_iterated, proximal_gradients),
 }

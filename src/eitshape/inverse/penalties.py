@@ -10,18 +10,27 @@ from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.quadrature import cell_quadrature, gauss
 from eitshape.inverse.spaces import Space
 
-PENALTIES = ("l2", "depth", "h1")
+PENALTIES = ("l2", "depth", "h1", "tapered")
 LENGTH = 0.1  # radii
+TAPER = 0.5  # radii
 
 
 def penalty_matrix(space: Space, domain: Domain, name: str, length: float = LENGTH) -> Sparse:
-    """l2: ∫κ². depth: ∫wκ² with w = (1 + ℓ)/(depth + ℓ), constant on each cell. h1: ∫κ² + ℓ²|∇κ|²."""
+    """l2: ∫κ². depth: ∫wκ² with w = (1 + ℓ)/(depth + ℓ). h1: ∫κ² + ℓ²|∇κ|².
+
+    tapered: ∫w(κ² + ℓ²|∇κ|²) with w = 1 + (0.5/(depth + 0.02))², which keeps the electrodes' errors out of κ.
+    Each w is constant on a cell.
+    """
     name = choice("penalty", name, PENALTIES)
     if not 0 < length <= 10:
         raise InputError(f"the penalty's length must lie above 0 and at most 10 radii, not {length}")
     if name == "depth":
         weights = (1 + length) / (domain.depth(space.mesh.centroids) + length)
         return sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
+    if name == "tapered":
+        weights = 1 + (TAPER / (domain.depth(space.mesh.centroids) + 0.02)) ** 2
+        mass = sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
+        return mass + length**2 * gradient_matrix(space, weights)
     mass = sparse.diags_array(space.mass)
     return mass if name == "l2" else mass + length**2 * gradient_matrix(space)
 

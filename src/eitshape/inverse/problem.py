@@ -23,9 +23,9 @@ class NonlinearData:
 
     mesh: Mesh
     model: BoundaryModel
-    weighting: Array
+    weighting: Array | None
     data: Array
-    noise: float  # the least standard deviation that a datum is believed to have
+    drift: Array | None = None  # the data for a background 100 % more resistive, if it may have changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,8 @@ class Observation:
     least_alpha: Array | float = (
         0.0  # over the largest eigenvalue; below it, errors of the model outweigh the signal
     )
-    least_signal: float = 0.0  # the norm of `data` below which a change is only drift
+    caution: float = 1.0  # times the most likely α
+    least_strength: float = 0.0  # the |κ|√area below which a change is only drift
 
     @cached_property
     def spectrum(self) -> Array:

@@ -4,54 +4,49 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from eitshape.arrays import Array
-from eitshape.geometry.raster import Raster
 from eitshape.inverse.peaks import Hill, hills
-from eitshape.inverse.problem import Observation
+from eitshape.inverse.problem import Observation, Problem
 from eitshape.inverse.shapes import Shape
-from eitshape.inverse.spaces import Space
 
-LEVELS = np.linspace(0.3, 0.7, 9)  # of a hill's own peak
+LEVELS = np.linspace(0.3, 0.9, 11)  # of a hill's own peak
 MERGE = 0.7  # two hills are one if the pass between them is above this share of the lower
-FAINTEST = 0.12  # of the strongest peak
-WEAKEST = 0.3  # of the strongest object's fitted κ
+FAINTEST = 0.08  # of the highest peak
+WEAKEST = 0.28  # of the strongest object's strength, which is |κ|√area
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
-GAP = 0.04  # radii
+GAP = 0.04  # radii between neighbours
 PULL = 1.0  # how firmly a cut stays near the middle level
+ALIKE = 0.5  # how firmly an object's |κ| stays near that of the others
 
 
-def find_shapes(
-    kappa: Array, space: Space, raster: Raster, observation: Observation, frame: int, alpha: float
-) -> list[Shape]:
-    mesh, solver, values = space.mesh, observation.solver, raster.to_nodes @ kappa
+def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float) -> list[Shape]:
+    mesh, solver, values = problem.space.mesh, observation.solver, problem.raster.to_nodes @ kappa
     faintest = FAINTEST * np.abs(values).max()
-    found = [
-        hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, LEVELS[0] * faintest, MERGE)
-    ]
+    found = [hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, LEVELS[0] * faintest, MERGE)]
     found = [hill for hill in found if abs(hill.peak) > faintest]
     if not found:
         return []
-    heights = np.array([_height(hill, values, mesh.points) for hill in found])
+    heights = [_height(hill, values, mesh.points) for hill in found]
     signs = np.sign([hill.peak for hill in found])
     # These weights compare at the image's own resolution: what α hides cannot count against an object.
     weights = 1 / np.sqrt(solver.eigenvalues + alpha)
     data = observation.spectrum[frame] * weights
 
-    def responses(chosen: Array, levels: Array) -> Array:
-        covers = [signs[i] * mesh.share_above(heights[i] - level) for i in chosen for level in levels]
-        return solver.spectrum(solver.predict(space.from_cell_values(np.array(covers)))) * weights
+    def responses(covers: Array) -> Array:
+        return solver.spectrum(solver.predict(problem.space.from_cell_values(covers))) * weights
 
-    middle = len(LEVELS) // 2
-    kept = np.flatnonzero(needed_amplitudes(responses(np.arange(len(found)), LEVELS[[middle]]), data))
+    covers = np.vstack([mesh.shares_above(height, LEVELS[[len(LEVELS) // 2]]) for height in heights])
+    areas = covers @ mesh.volumes
+    kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, observation.least_strength))
     if len(kept) == 0:
         return []
-    options = responses(kept, LEVELS).reshape(len(kept), len(LEVELS), -1)
+    options = np.array([signs[hill] * responses(mesh.shares_above(heights[hill], LEVELS)) for hill in kept])
     cuts = _best_cuts(options, data)
-    amplitudes = signs[kept] * needed_amplitudes(options[np.arange(len(kept)), cuts], data)
+    amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], 0.0)
     return [
-        Shape(region, float(amplitude))
+        Shape(region, float(signs[hill] * amplitude))
         for hill, cut, amplitude in zip(kept, cuts, amplitudes)
         if amplitude
-        for region in raster.regions(heights[hill] - LEVELS[cut])
+        for region in problem.raster.regions(heights[hill] - LEVELS[cut])
     ]
 
 
@@ -60,9 +55,8 @@ def _height(hill: Hill, values: Array, points: Array) -> Array:
     height = np.where(hill.nodes, values / hill.peak, 0)
     border = hill.border[height[hill.border].max(axis=1) > LEVELS[0]]
     if len(border):
-        distances = KDTree(points[border].mean(axis=1)).query(
-            points[hill.nodes], distance_upper_bound=5 * GAP
-        )[0]
+        tree = KDTree(points[border].mean(axis=1))
+        distances = tree.query(points[hill.nodes], distance_upper_bound=5 * GAP)[0]
         height[hill.nodes] *= 1 - np.exp(-((distances / GAP) ** 2))
     return height
 
@@ -70,28 +64,34 @@ def _height(hill: Hill, values: Array, points: Array) -> Array:
 def _best_cuts(options: Array, data: Array) -> Array:
     """For responses (hills, levels, data), the level of each hill, chosen in turn."""
     count, levels, _ = options.shape
+    flat = options.reshape(count * levels, -1)
+    gram, projections = flat @ flat.T, flat @ data
+    gram += 1e-12 * gram.max() * np.eye(len(gram))
     cuts = np.full(count, levels // 2)
     for hill in 2 * list(range(count)):
         trials = np.tile(cuts, (levels, 1))
         trials[:, hill] = np.arange(levels)
-        responses = options[np.arange(count), trials]
-        projections = responses @ data
-        inverses = np.linalg.pinv(responses @ responses.swapaxes(1, 2), hermitian=True)
-        residuals = data @ data - np.einsum("ti,tij,tj->t", projections, inverses, projections)
-        cuts[hill] = np.argmin(residuals * (1 + PULL * (LEVELS - LEVELS.mean()) ** 2))
+        trials += levels * np.arange(count)
+        fitted = np.linalg.solve(gram[trials[:, :, None], trials[:, None, :]], projections[trials, None])[..., 0]
+        residuals = data @ data - (fitted * projections[trials]).sum(axis=1)
+        sizes = np.abs(fitted) + 1e-150
+        unlike = np.log(sizes[:, hill] / min(sizes[cuts[hill]].max(), 2)) ** 2
+        cuts[hill] = np.argmin(residuals * (1 + PULL * (LEVELS - LEVELS.mean()) ** 2 + ALIKE * unlike))
     return cuts
 
 
-def needed_amplitudes(responses: Array, data: Array) -> Array:
+def _needed(responses: Array, data: Array, areas: Array, least_strength: float) -> Array:
     """Least-squares amplitudes; zero for ringing, which the other objects explain by themselves."""
     gram, projections = responses @ responses.T, responses @ data
-    kept = np.flatnonzero(np.diag(gram) > 0)
+    gram += 1e-12 * gram.max() * np.eye(len(gram))
+    kept = np.flatnonzero(responses.any(axis=1))
     amplitudes = np.zeros(len(responses))
     while len(kept):
-        inverse = np.linalg.pinv(gram[np.ix_(kept, kept)], hermitian=True)
+        inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
         fitted = inverse @ projections[kept]
         shares = np.sign(fitted) * fitted**2 / np.diag(inverse) / (fitted @ projections[kept])
-        standing = np.minimum(shares / LEAST_SHARE, fitted / (WEAKEST * abs(fitted[shares.argmax()])))
+        strengths = fitted * np.sqrt(areas[kept])
+        standing = np.minimum(shares / LEAST_SHARE, strengths / max(WEAKEST * abs(strengths).max(), least_strength))
         if standing.min() >= 1:
             amplitudes[kept] = fitted
             break

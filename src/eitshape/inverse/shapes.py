@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from shapely import Polygon
 
 from eitshape.arrays import Array
+from eitshape.geometry.mesh import Mesh, as_points
+from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, SIZE, mask_of
 
 
@@ -24,3 +27,12 @@ def labels_of(shapes: Sequence[Shape]) -> Array:
     for shape in sorted(shapes, key=lambda shape: -shape.region.area):
         labels[mask_of(shape.region)] = CONDUCTIVE if shape.kappa > 0 else RESISTIVE
     return labels
+
+
+def cell_values(shapes: Sequence[Shape], mesh: Mesh) -> Array:
+    """The mean on each cell of the κ that is constant on each shape."""
+    z, weights = cell_quadrature(mesh, np.arange(len(mesh.cells)), 3)
+    kappa = np.zeros(z.shape)
+    for shape in shapes:
+        kappa[shapely.contains_xy(shape.region, z.real, z.imag)] = shape.kappa
+    return np.average(kappa, axis=1, weights=weights)

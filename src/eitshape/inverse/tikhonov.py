@@ -57,6 +57,10 @@ class Tikhonov:
     def expand(self, duals: Array) -> Array:
         return self.representers.adjoint(duals)
 
+    def spectral_rows(self, chosen: Array) -> Array:
+        """The rows of CA in the chosen eigenvectors."""
+        return self.sensitivity.adjoint(self._decomposition[2][chosen])
+
     def back_project(self, data: Array) -> Array:
         """P⁻¹AᵀCᵀd"""
         return self.representers.adjoint(data if self.weighting is None else data @ self.weighting)

@@ -13,6 +13,7 @@ from eitshape.inverse.tank.reading import centred
 
 LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
 ROUNDS = 4
+GAINS = 0.06  # a model that misses by more cannot be trusted for the size of a channel
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,15 +22,17 @@ class Calibration:
 
     contacts: Array
     scale: float  # volts for a model voltage of 1
+    own_gains: bool  # whether each channel needed a gain of its own
     gains: Array  # a grid
     electrode_gains: Array
     residual: Array  # a grid, in the model's units
+    miss: float  # the relative residual that four fifths of the values stay within
     fields: Array
     expected: Array  # the model's grid
     contact_effects: Array  # ∂grid/∂z for each electrode
 
 
-def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, own_gains: bool, is_reference: bool) -> Calibration:
+def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bool) -> Calibration:
     """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted."""
     count, known = len(setup.electrodes), np.isfinite(grid)
     sensed = np.array([(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))])
@@ -41,16 +44,15 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, own_gains: bool,
         expected = setup.voltages(transfer)
         effects = setup.voltages(model.contact_derivatives(fields, contacts)) / contacts[:, None, None]
         scale = scale or _first_scale(setup, grid, expected)
-        if own_gains:
-            ratios = np.where(known, grid / np.where(known, expected, 1), np.nan)
-            return Calibration(contacts, scale, ratios, np.ones(count), 0 * grid, fields, expected, effects)
         terms = {"scale": (expected[None], 10.0), "common": (effects.sum(axis=0)[None], 1.0 if sensed.any() else 0.03)}
         terms["contacts"] = (effects[sensed], 0.05 + 0.5 * np.median(contacts))
         if is_reference:
             terms |= _electronics(setup, transfer, expected)
         if setup.grounded:
             terms["ground"] = (by_injection(np.ones_like(expected)), 1e3)
-        steps, residual = _robust_fit(grid / scale - expected, value_scales(setup, expected, known), terms)
+        sizes = value_scales(setup, expected, known)
+        steps, residual = _robust_fit(grid / scale - expected, sizes, terms)
+        miss = float(np.quantile(np.abs(residual / sizes)[known], 0.8))
         fitted_scale, scale = scale, scale * np.clip(1 + steps["scale"][0], 0.3, 3)
         moved = contacts + steps["common"][0]
         moved[sensed] += steps["contacts"]
@@ -58,9 +60,20 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, own_gains: bool,
         if last == 0 or np.abs(moved - contacts).max() < 1e-3 and abs(scale / fitted_scale - 1) < 0.05:
             break
         contacts = moved
-    amplitudes = 1 + steps.get("amplitudes", np.zeros(len(grid)))
-    gains = scale * np.clip(amplitudes, 0.2, 5)[:, None] * np.ones_like(grid)
-    return Calibration(contacts, scale, gains, 1 + steps.get("gains", np.zeros(count)), residual, fields, expected, effects)
+    amplitudes = np.clip(1 + steps.get("amplitudes", np.zeros(len(grid))), 0.2, 5)
+    gains, electrode_gains = scale * amplitudes[:, None] * np.ones_like(grid), 1 + steps.get("gains", np.zeros(count))
+    own_gains = is_reference and (miss > GAINS if setup.stated.gains is None else setup.stated.gains)
+    if own_gains:
+        gains, electrode_gains = _ratios(setup, grid, expected, scale), np.ones(count)
+    return Calibration(contacts, scale, own_gains, gains, electrode_gains, residual, miss, fields, expected, effects)
+
+
+def _ratios(setup: Setup, grid: Array, expected: Array, scale: float) -> Array:
+    """Measured over modelled. Where either is small the ratio means little, and the value is given up."""
+    known = np.isfinite(grid)
+    found, model = centred(setup, grid, known), centred(setup, expected, known)
+    clear = known & (np.abs(model) > 0.25 * np.median(np.abs(model[known]))) & (np.abs(found) > 0.02 * scale * np.abs(model))
+    return np.where(clear, found / np.where(clear, model, 1), np.nan)
 
 
 def value_scales(setup: Setup, expected: Array, known: Array) -> Array:

@@ -1,6 +1,5 @@
 """A tank with electrodes as a problem for the one solver."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,19 +13,19 @@ from eitshape.forward.setup import Setup
 from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import Mesh
-from eitshape.inverse.penalties import LENGTH, penalty_matrix
+from eitshape.inverse.penalties import penalty_matrix
 from eitshape.inverse.problem import Findings, NonlinearData, Observation, Problem
-from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.spaces import Space
-from eitshape.inverse.tank.calibration import Calibration, calibrate
+from eitshape.inverse.tank.baseline import Baseline
+from eitshape.inverse.tank.faults import MODEL_ERROR, noise_inflation, silent_electrodes, suspect_electrodes
 from eitshape.inverse.tank.frames import split_frames
-from eitshape.inverse.tank.reading import Reading, find_reading
-from eitshape.inverse.tank.weights import Weighting, weighting_for
-from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.limits import check_mesh_size, check_solver_size
 
-TANK_H = 0.04
-LEAST_ALPHA = 1e-6
+TANK_H, TANK_PENALTY, TANK_LENGTH = 0.04, "tapered", 0.17
+LEAST_ALPHA, CAUTION = 1e-5, 2.0
+LEAST_STRENGTH = {True: 0.01, False: 0.12}  # with and without a reference
+LEAST_VALUES = 5
+NONLINEAR_H = 0.03
 
 
 def check_tank_size(count: int, h: float) -> None:
@@ -39,66 +38,70 @@ def tank_mesh(electrodes: Electrodes, h: float) -> Mesh:
     return fitted_mesh(electrodes.domain, h, electrodes=electrodes).mesh
 
 
-@dataclass(eq=False)
-class _Session:
-    """All that follows from one reference."""
-
-    key: bytes
-    reading: Reading
-    calibration: Calibration
-    empty: Array
-    solver: Tikhonov
-    findings: Findings
-    weighted: dict[bytes, tuple[Weighting, Tikhonov]] = field(default_factory=dict)
-
-
 class TankProblem(Problem):
-    def __init__(self, setup: Setup, mesh: Mesh, penalty: str = "h1", length: float = LENGTH) -> None:
+    """The sensitivity depends on the fitted contacts, so it is made, and kept, for the latest reference."""
+
+    def __init__(self, setup: Setup, mesh: Mesh, penalty: str = TANK_PENALTY, length: float = TANK_LENGTH) -> None:
         self.setup, self.space, self.electrodes = setup, Space(mesh), setup.electrodes
         self.domain, self.currents = setup.electrodes.domain, len(setup.electrodes)
         self._penalty = penalty_matrix(self.space, self.domain, penalty, length)
         self._model = ElectrodeModel.on(linear_basis(mesh), setup.electrodes)
-        self._session: _Session | None = None
+        self._baselines: dict[bytes, Baseline] = {}
 
     def frames(self, data: Array, reference: Array | None, findings: Findings) -> tuple[Array, Array | None]:
         lengths = {len(layout.places) for layout in layouts_of(self.setup)}
+        if not lengths:
+            raise InputError("the setup's `driven` and `grouping` leave no way to list the values")
         return split_frames(data, reference, lengths, self.setup.stated.columns, findings)
 
     def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Observation]:
         frames, reference = self.frames(data, reference, findings)
-        session = self._session_for(frames[0] if reference is None else reference, reference is not None)
-        findings.notes += session.findings.notes
-        findings.warnings += session.findings.warnings
-        changes = (session.empty - session.reading.grids(frames)) / session.calibration.gains
-        inflation = np.where(np.isfinite(changes), 1.0, np.inf)
-        groups: dict[bytes, list[int]] = {}
-        for frame, grid in enumerate(inflation):
-            groups.setdefault(grid.tobytes(), []).append(frame)
-        return [self._observation(session, np.array(rows), changes[rows], inflation[rows[0]], reference is not None) for rows in groups.values()]
+        baseline = self._baseline(frames[0] if reference is None else reference, reference is not None)
+        findings.notes += baseline.findings.notes
+        findings.warnings += baseline.findings.warnings
+        changes = baseline.changes(frames)
+        groups: dict[tuple[bytes, float], list[int]] = {}
+        for frame, change in enumerate(changes):
+            groups.setdefault(self._errors(baseline, change, findings), []).append(frame)
+        return [self._observation(baseline, np.array(rows), changes[rows], *key) for key, rows in groups.items()]
 
-    def _session_for(self, frame: Array, is_reference: bool) -> _Session:
+    def _baseline(self, frame: Array, is_reference: bool) -> Baseline:
         key = bytes([is_reference]) + frame.tobytes()
-        if self._session is None or self._session.key != key:
-            self._session, findings, setup = None, Findings(), self.setup
-            body = self._model.with_contacts(setup.contact)
-            reading = find_reading(setup, body.transfer(body.fields()), frame, is_reference, findings)
-            empty = np.where(setup.avoiding(setup.dropped), reading.grids(frame), np.nan)
-            calibration = calibrate(setup, self._model, empty, reading.gains, is_reference)
-            if not is_reference:
-                empty = calibration.expected * calibration.gains + 0 * empty
-            rows = field_sensitivity(body.cell_gradients(calibration.fields))
-            self._session = _Session(key, reading, calibration, empty, Tikhonov.of(Sensitivity(rows), self._penalty), findings)
-        return self._session
+        if key not in self._baselines:
+            self._baselines.clear()
+            self._baselines[key] = Baseline(self.setup, self._model, self._penalty, self.domain.depth(self.space.mesh.centroids), frame, is_reference)
+        return self._baselines[key]
 
-    def _observation(self, session: _Session, frames: Array, changes: Array, inflation: Array, is_reference: bool) -> Observation:
-        key = inflation.tobytes()
-        if key not in session.weighted:
-            weighting = weighting_for(self.setup, session.calibration, inflation, session.solver.gram, is_reference)
-            session.weighted[key] = weighting, session.solver.weighted(weighting.matrix)
-        weighting, solver = session.weighted[key]
-        data = changes[:, weighting.used] @ weighting.to_data.T
+    def _errors(self, baseline: Baseline, change: Array, findings: Findings) -> tuple[bytes, float]:
+        """The noise of each value, and the error of linearising, both over the usual noise."""
+        used = np.isfinite(change)
+        if used.sum() < LEAST_VALUES:
+            raise InputError(f"a frame has only {used.sum()} usable values; the rest are NaN, zero or dropped")
+        if silent := sorted(set(silent_electrodes(self.setup, ~used)) - {n + 1 for n in self.setup.dropped}):
+            findings.warnings.append(f"No values are left on electrodes {silent}; objects near them are less certain.")
+        plain = np.where(used, 1.0, np.inf)
+        weighting = baseline.weighting(plain.tobytes())
+        errors, size = weighting.disagreement(change), baseline.size_of(change)
+        if suspects := suspect_electrodes(self.setup, errors, MODEL_ERROR * size):
+            findings.warnings.append(baseline.faulty(suspects))
+        inflation, noise = noise_inflation(errors, weighting.scales, size)
+        nonlinearity = 4 ** np.round(np.log2(np.clip(8 * size / noise, 1, 256)) / 2)
+        return (plain * inflation).tobytes(), nonlinearity
+
+    def _observation(self, baseline: Baseline, frames: Array, changes: Array, inflation: bytes, nonlinearity: float) -> Observation:
+        solver, to_data = baseline.solver(inflation, nonlinearity)
+        values = changes[:, np.isfinite(changes[0])]
+        data = values @ to_data.T
 
         def nonlinear(frame: int) -> NonlinearData:
-            return NonlinearData(self.space.mesh, self._model.with_contacts(session.calibration.contacts), weighting.matrix, data[frame], 0.0)
+            weighting, (mesh, model) = baseline.weighting(inflation), self._fine_model
+            body = model.with_contacts(baseline.calibration.contacts)
+            return NonlinearData(mesh, body, weighting.matrix, weighting.to_data @ values[frame], baseline.drift(weighting))
 
-        return Observation(frames, solver, data, np.linalg.norm(data, axis=1), data.shape[1], nonlinear, None, LEAST_ALPHA)
+        doubts = LEAST_ALPHA, CAUTION, LEAST_STRENGTH[baseline.is_reference]
+        return Observation(frames, solver, data, np.linalg.norm(data, axis=1), data.shape[1], nonlinear, None, *doubts)
+
+    @cached_property
+    def _fine_model(self) -> tuple[Mesh, ElectrodeModel]:
+        mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
+        return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.electrodes)

@@ -12,7 +12,7 @@ from eitshape.forward.protocols import stepped_pairs
 from eitshape.forward.setup import Setup, Stated
 from eitshape.inverse.problem import Findings
 
-CLOSE = 0.15  # mean error of log |value|; beyond it the channels are taken to have gains
+CLOSE = 0.15  # mean error of log |value| of a reading that plainly fits
 LEAST_CORRELATION = 0.7
 MARGIN = 1.25  # by which a reading's error must beat the next
 
@@ -24,8 +24,6 @@ class Reading:
     layout: Layout
     kept: slice
     factors: Array  # a grid of signs or phases
-    magnitudes: bool
-    gains: bool
 
     def grids(self, frames: Array) -> Array:
         return (self.layout.grids(frames[..., self.kept]) * self.factors).real
@@ -46,18 +44,17 @@ def find_reading(setup: Setup, transfer: Array, frame: Array, is_reference: bool
     model = setup.voltages(transfer)
     best = _best_trial(setup, transfer, frame, is_reference)
     grid = best.layout.grids(frame[best.kept])
-    gains = best.error > CLOSE and is_reference if setup.stated.gains is None else setup.stated.gains
     usable = np.isfinite(grid) & ~(setup.driven & best.zeros_fit)
     usable &= (grid != 0) | (np.abs(model) < 0.05 * np.median(np.abs(model))) | setup.grounded
-    factors, magnitudes = _factors(setup, np.where(usable, grid, np.nan), model, gains)
+    factors, magnitudes = _factors(setup, np.where(usable, grid, np.nan), model)
     words = [str(best.layout).replace("kept", "zeros" if best.zeros_fit else "kept")]
-    words += [f"values: {'magnitude' if magnitudes else 'signed'}", f"gains: {str(gains).lower()}"]
+    words += [f"values: {'magnitude' if magnitudes else 'signed'}"]
     findings.notes.append(f"Read as {', '.join(words)}.")
     if best.kept != slice(None):
         findings.notes.append(f"The {'first' if best.kept.start else 'last'} value is no voltage, and is left out.")
     if np.iscomplexobj(frame):
         findings.notes.append("Values are complex: the part in phase with the reference is used.")
-    return Reading(best.layout, best.kept, factors, magnitudes, gains)
+    return Reading(best.layout, best.kept, factors)
 
 
 def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool) -> _Trial:
@@ -139,7 +136,7 @@ def _other_setups(setup: Setup) -> Iterator[tuple[str, Setup]]:
             yield f"drive: {name}, measure: {measure}", replace(setup, drive=pairs, measure=patterns, stated=Stated())
 
 
-def _factors(setup: Setup, grid: Array, model: Array, gains: bool) -> tuple[Array, bool]:
+def _factors(setup: Setup, grid: Array, model: Array) -> tuple[Array, bool]:
     """What makes each value real and gives it the model's sign, and whether the values had no sign."""
     known = np.isfinite(grid)
     values, model = (np.where(known, centred(setup, item, known), 0) for item in (grid, model))
@@ -151,8 +148,9 @@ def _factors(setup: Setup, grid: Array, model: Array, gains: bool) -> tuple[Arra
     unsigned = abs(np.sign((values * phase).real)[known & (values != 0)].mean()) > 0.98 and not setup.grounded
     magnitudes = unsigned if setup.stated.values is None else setup.stated.values == "magnitude"
     factors = np.where(known, sign * phase, np.nan)
-    if magnitudes or gains or (sign * agreement[clear] < 0).mean() > 0.03 and not setup.grounded:
+    large = clear & (np.abs(model) >= np.median(np.abs(model[clear])))
+    turned = (sign * values * phase)[large] * np.sign(model[large])
+    if magnitudes or (np.abs(np.angle(turned)) > 0.5).mean() > 0.02 and not setup.grounded:
         # Each channel gets the model's sign. That of a small value is not known, so it is left out.
-        own = np.sign(values).conj() if gains else phase * np.sign((values * phase).real)
-        factors = np.where(clear, own * np.sign(model), np.nan)
+        factors = np.where(clear, np.sign(values).conj() * np.sign(model), np.nan)
     return factors, magnitudes

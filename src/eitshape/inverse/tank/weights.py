@@ -7,11 +7,10 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.forward.electrode_model import current_basis
 from eitshape.forward.setup import Setup
-from eitshape.inverse.tank.calibration import Calibration, by_injection, value_scales
+from eitshape.inverse.tank.calibration import Calibration, by_injection
 
 # Standard deviations of what may change between the reference and a frame, in units of the noise of one value,
 # which is itself taken relative to that value.
-BACKGROUND = 1000.0
 CONTACT = 10.0
 AMPLITUDE = 1.0
 SHARED = 1.0
@@ -24,7 +23,19 @@ class Weighting:
     used: Array
     matrix: Array
     to_data: Array
-    unit: float  # the size in these coordinates of an error of 100 % in one value
+    from_data: Array  # the change that a symmetric transfer matrix gives for these data
+    scales: Array  # the grid to which the noise is proportional
+    spare: Array  # the standard deviation, over that of the noise, of what is left of each value used
+    grounded: bool
+
+    def disagreement(self, change: Array) -> Array:
+        """The relative error of each value, as the others show it; NaN where none does."""
+        rest = np.full(change.shape, np.nan)
+        rest[self.used] = change[self.used] - self.from_data @ (self.to_data @ change[self.used])
+        if self.grounded:
+            rest -= np.nansum(rest, axis=1, keepdims=True) / np.maximum(self.used.sum(axis=1, keepdims=True), 1)
+        rest[self.used] /= np.where(self.spare > 0.3, self.spare, np.nan)
+        return rest / self.scales
 
 
 def channel_map(setup: Setup, calibration: Calibration, used: Array) -> Array:
@@ -43,10 +54,9 @@ def channel_map(setup: Setup, calibration: Calibration, used: Array) -> Array:
     return rows
 
 
-def weighting_for(setup: Setup, calibration: Calibration, inflation: Array, gram: Array, is_reference: bool) -> Weighting:
-    """`inflation` multiplies the noise of each value; it is infinite for those not to be used."""
-    used = np.isfinite(inflation)
-    scales = value_scales(setup, calibration.expected, used) * inflation
+def weighting_for(setup: Setup, calibration: Calibration, scales: Array, is_reference: bool) -> Weighting:
+    """The noise of each value is in proportion to its scale, which is infinite for those not to be used."""
+    used = np.isfinite(scales)
     whiteners = _whiteners(scales, _shared_errors(setup, calibration, scales))
     bounds = np.cumsum(used.sum(axis=1))[:-1]
 
@@ -55,7 +65,8 @@ def weighting_for(setup: Setup, calibration: Calibration, inflation: Array, gram
             block[:] = (whitener.T if transposed else whitener) @ block
         return rows
 
-    design = whitened(channel_map(setup, calibration, used))
+    channels = channel_map(setup, calibration, used)
+    design = whitened(channels.copy())
     vectors, sizes, _ = np.linalg.svd(whitened(_nuisances(setup, calibration, is_reference)[:, used.ravel()].T.copy()), full_matrices=False)
     shrink = 1 - 1 / np.sqrt(1 + sizes**2)
     design -= vectors @ (shrink[:, None] * (vectors.T @ design))
@@ -64,16 +75,9 @@ def weighting_for(setup: Setup, calibration: Calibration, inflation: Array, gram
     roots, directions = np.sqrt(squares[kept]), directions[:, kept]
     matrix, back = (directions * roots).T, design @ (directions / roots)
     back -= vectors @ (shrink[:, None] * (vectors.T @ back))
-    unit = 1 / np.sqrt(_largest_eigenvalue(matrix, gram))
-    return Weighting(used, unit * matrix, unit * whitened(back, transposed=True).T, unit)
-
-
-def _largest_eigenvalue(matrix: Array, gram: Array) -> float:
-    """Roughly, by the power method. Scaling it to 1 gives α the same meaning on every rig."""
-    vector = np.ones(len(matrix))
-    for _ in range(30):
-        vector = matrix @ (gram @ (vector @ matrix / np.linalg.norm(vector)))
-    return float(np.linalg.norm(vector))
+    to_data, from_data = whitened(back, transposed=True).T, channels @ (directions / roots)
+    spare = np.sqrt(np.maximum(1 - np.einsum("ij,ji->i", from_data, to_data), 0))
+    return Weighting(used, matrix, to_data, from_data, scales, spare, setup.grounded)
 
 
 def _whiteners(scales: Array, shared: Array) -> list[Array]:
@@ -87,7 +91,7 @@ def _shared_errors(setup: Setup, calibration: Calibration, scales: Array) -> Arr
     whole = np.isfinite(calibration.residual).mean(axis=1) > 0.5
     drive, residual = setup.drive[:, whole].T, np.nan_to_num(calibration.residual[whole])
     spare = len(drive) - np.linalg.matrix_rank(drive) if whole.any() else 0
-    if spare < count / 2:
+    if spare < count / 2 or calibration.own_gains:
         return np.zeros((count, count))
     residual = residual - drive @ np.linalg.lstsq(drive, residual)[0]
     return SHARED * residual.T @ residual / spare / 1e-3**2
@@ -97,7 +101,7 @@ def _nuisances(setup: Setup, calibration: Calibration, is_reference: bool) -> Ar
     """Rows: flattened grids of the changes that are no object."""
     expected, effects = calibration.expected, calibration.contact_effects
     contact = CONTACT * (0.01 + calibration.contacts[:, None, None]) * effects * (1 if is_reference else 100)
-    rows = [BACKGROUND * expected.reshape(1, -1), contact.reshape(len(effects), -1), 3 * contact.sum(axis=0).reshape(1, -1)]
+    rows = [ contact.reshape(len(effects), -1), 3 * contact.sum(axis=0).reshape(1, -1)]
     rows.append(AMPLITUDE * by_injection(expected).toarray())
     if setup.grounded:
         rows.append(1e6 * by_injection(np.ones_like(expected)).toarray())

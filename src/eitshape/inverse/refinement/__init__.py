@@ -1,0 +1,1 @@
+"""The nonlinear fit of objects with sharp outlines, each of one conductivity."""

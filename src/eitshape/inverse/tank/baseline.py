@@ -1,0 +1,90 @@
+"""All that follows from one reference frame: the reading, the calibration and the solver."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from eitshape.arrays import Array, Sparse
+from eitshape.errors import InputError
+from eitshape.forward.electrode_model import ElectrodeModel
+from eitshape.forward.setup import Setup
+from eitshape.inverse.problem import Findings
+from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
+from eitshape.inverse.tank.calibration import calibrate, value_scales
+from eitshape.inverse.tank.faults import suspect_electrodes
+from eitshape.inverse.tank.linearisation import interaction_covariance, linear_whitener
+from eitshape.inverse.tank.reading import centred, find_reading
+from eitshape.inverse.tank.weights import Weighting, weighting_for
+from eitshape.inverse.tikhonov import Tikhonov
+
+KEPT = 4  # weightings, for the frames of a series that differ in their noise
+
+
+class Baseline:
+    """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
+
+    def __init__(self, setup: Setup, model: ElectrodeModel, penalty: Sparse, depths: Array, frame: Array, is_reference: bool) -> None:
+        self.setup, self.is_reference, self.findings = setup, is_reference, Findings()
+        body = model.with_contacts(setup.contact)
+        self.reading = find_reading(setup, body.transfer(body.fields()), frame, is_reference, self.findings)
+        grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
+        if np.isfinite(grid).sum() < 5:
+            raise InputError("too few values are left; drop fewer electrodes")
+        self.calibration = calibrate(setup, model, grid, is_reference)
+        fitted = self.calibration.expected * self.calibration.gains
+        self.empty = grid if is_reference else np.where(np.isfinite(grid), fitted, np.nan)
+        self._scales = value_scales(setup, self.calibration.expected, np.isfinite(grid))
+        gradients = body.cell_gradients(self.calibration.fields)
+        self._solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), penalty)
+        self._interactions = interaction_covariance(gradients, depths)
+        self.weighting = lru_cache(KEPT)(self._weighting)
+        self.solver = lru_cache(KEPT)(self._weighted_solver)
+        self._report()
+
+    def changes(self, frames: Array) -> Array:
+        """Grids of reference minus frame, in the model's units."""
+        return (self.empty - self.reading.grids(frames)) / self.calibration.gains
+
+    def size_of(self, change: Array) -> float:
+        """The relative size of a change, beyond that of the background's conductivity."""
+        known = np.isfinite(change)
+        found, expected = ((centred(self.setup, grid, known) / self._scales)[known] for grid in (change, self.calibration.expected))
+        rest = np.abs(found - expected * np.median(found / np.where(expected == 0, np.inf, expected)))
+        return float(np.quantile(rest, 0.75))
+
+    def drift(self, weighting: Weighting) -> Array:
+        """The data, but for their sign, of a background twice as resistive."""
+        return weighting.to_data @ (self.empty / self.calibration.gains)[weighting.used]
+
+    def _weighting(self, inflation: bytes) -> Weighting:
+        scales = self._scales * np.frombuffer(inflation).reshape(self._scales.shape)
+        return weighting_for(self.setup, self.calibration, scales, self.is_reference)
+
+    def _weighted_solver(self, inflation: bytes, nonlinearity: float) -> tuple[Tikhonov, Array]:
+        """The solver for the linear model, and the matrix from the changes used to its data."""
+        weighting = self.weighting(inflation)
+        second = linear_whitener(weighting.matrix, nonlinearity**2 * self._interactions, self.drift(weighting), self._solver.gram)
+        return self._solver.weighted(second @ weighting.matrix), second @ weighting.to_data
+
+    def faulty(self, numbers: list[int]) -> str:
+        listed = " ".join(map(str, numbers))
+        subject = f"Electrode {listed} looks" if len(numbers) == 1 else f"Electrodes {listed} look"
+        return f"{subject} faulty. Check the contact and the cable, or add --drop {listed}."
+
+    def _report(self) -> None:
+        calibration, radius = self.calibration, self.setup.electrodes.domain.radius
+        if calibration.own_gains:
+            self.findings.notes.append("Each channel has a gain of its own, so only relative changes are used.")
+            return
+        contact = f"{np.median(calibration.contacts) * radius:.2g}"
+        self.findings.notes.append(
+            f"Fitted background: conductivity × depth = {1 / calibration.scale:.4g} for a current of 1; "
+            f"contact impedance × conductivity = {contact}. The model misses by {100 * calibration.miss:.2g} %."
+        )
+        if not self.is_reference:
+            self.findings.warnings.append(
+                "There is no reference, so a fitted homogeneous model stands in. "
+                "Errors in the outline and the electrodes will show as objects, most of all near the wall."
+            )
+        elif suspects := suspect_electrodes(self.setup, calibration.residual / self._scales, 0.02):
+            self.findings.warnings.append(self.faulty(suspects))
