@@ -6,7 +6,7 @@ min_version("9.20")
 include: "workflow/rules/common.smk"
 
 
-config, PLAN, MEASUREMENTS = checked_run(workflow)
+config, PLAN, MEASUREMENTS, PARTS = checked_run(workflow)
 RUN = f"results/{config['run']}"
 
 
@@ -20,6 +20,7 @@ include: "workflow/rules/metrics.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/measurements.smk"
+include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/provenance.smk"
 
 

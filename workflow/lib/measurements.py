@@ -7,6 +7,7 @@ from typing import Any
 from eitshape.errors import InputError, located
 from eitshape.inverse.alpha import checked_alpha
 from eitshape.io.datafiles import Source
+from eitshape.io.setups import load_setup, setup_file
 from eitshape.io.values import as_list
 from names import slug
 
@@ -39,6 +40,10 @@ def _files(entry: Mapping[str, Any]) -> list[Path]:
             if not path.exists():
                 raise InputError(f"{key}: {path}: no such file; paths start at the working directory")
             files += sorted(path.iterdir()) if path.is_dir() else [path]
+    with located("setup"):
+        if "setup" in entry:
+            load_setup(entry["setup"])
+            files.append(setup_file(entry["setup"]))
     return files
 
 

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from eitshape.analysis import examples
-from eitshape.analysis.sweep import Job, draws_of, row_name
+from eitshape.analysis.sweep import CONTINUUM, Job, draws_of, row_name
 from eitshape.errors import InputError, choice, located
+from eitshape.forward.setup import Setup
+from eitshape.inverse.tank.problem import TANK_H, TANK_LENGTH, TANK_PENALTY, check_tank_size
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.inverse.disk import DISK_H, check_disk_size
 from eitshape.inverse.penalties import LENGTH
@@ -48,7 +50,8 @@ class Plan:
         known = dict.fromkeys([*ready_shapes(), *self._phantoms])
         with located("shapes"):
             shapes = list(dict.fromkeys(choice("shape", name, known) for name in grid["shapes"]))
-        rigs = [(m, "continuum") for m in grid.get("m", [] if "electrodes" in grid else [32])]
+        rigs = [(m, CONTINUUM) for m in grid.get("m", [] if "electrodes" in grid else [32])]
+        rigs += product(grid.get("electrodes", []), [name.strip().lower() for name in grid["protocol"]])
         axes = ("h", "degree", "penalty", "length", "method", "data")
         jobs = len(shapes) * len(rigs) * prod(len(grid.get(axis, [None])) for axis in axes)
         rows = jobs * grid["seeds"] * prod(len(grid[axis]) for axis in _DRAW_AXES[:-1])
@@ -63,7 +66,7 @@ class Plan:
 
     def _add_examples(self, paper: Mapping[str, Any]) -> None:
         def job(shape: str, method: str = "direct") -> Job:
-            return Job(shape, paper["m"], "continuum", "nonlinear", paper["h"], 0, "l2", LENGTH, method)
+            return Job(shape, paper["m"], CONTINUUM, "nonlinear", paper["h"], 0, "l2", LENGTH, method)
 
         def panel(example: examples.Example) -> tuple[str, str]:
             own = job(example.shape, example.method)
@@ -84,8 +87,9 @@ class Plan:
         return name
 
     def _mesh(self, job: Job) -> str:
-        name = f"disk-h{job.h!r}"
-        self.meshes[name] = {"h": job.h, "electrodes": 0}
+        count = 0 if job.protocol == CONTINUUM else job.m
+        name = f"{f'electrodes{count}' if count else 'disk'}-h{job.h!r}"
+        self.meshes[name] = {"h": job.h, "electrodes": count}
         return name
 
     def _forward(self, job: Job) -> str:
@@ -98,11 +102,17 @@ class Plan:
 
 
 def _jobs(shape: str, m: int, protocol: str, grid: Mapping[str, Any]) -> Iterator[Job]:
-    sizes, penalties = grid.get("h", [DISK_H]), grid.get("penalty", ["l2"])
-    for data, h, degree, penalty, length, method in product(
-        grid["data"], sizes, grid["degree"], penalties, grid["length"], grid["method"]
-    ):
-        check_disk_size(m, h, degree, penalty)
+    usual = (DISK_H, "l2", LENGTH) if protocol == CONTINUUM else (TANK_H, TANK_PENALTY, TANK_LENGTH)
+    axes = (grid.get(axis, [default]) for axis, default in zip(("h", "penalty", "length"), usual))
+    for h, penalty, length, degree, method, data in product(*axes, grid["degree"], grid["method"], grid["data"]):
+        if protocol == CONTINUUM:
+            check_disk_size(m, h, degree, penalty)
+        elif degree or data == "linear":
+            raise InputError("`electrodes` go with degree 0 and nonlinear data only")
+        else:
+            check_tank_size(m, h)
+            with located("protocol"):
+                Setup.even(m, protocol)
         yield Job(shape, m, protocol, data, h, degree, penalty, LENGTH if penalty == "l2" else length, method)
 
 

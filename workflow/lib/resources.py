@@ -23,7 +23,7 @@ def for_job(entry: Mapping[str, Any]) -> dict[str, int]:
     rank = job["m"] ** 2 / (4 if job["protocol"] == "continuum" else 2)
     unknowns = 7.5 / job["h"] ** 2 * (job["degree"] + 1) * (job["degree"] + 2) / 2
     rows = sum(len(d["noise"]) * len(d["noise_model"]) * len(d["alpha"]) * d["seeds"] for d in entry["draws"])
-    kept = 0 if job["method"] == "direct" else rows
+    kept = 0 if (job["method"], job["protocol"]) == ("direct", "continuum") else rows
     entries = unknowns * (3 * rank + 4 * BATCH + kept) + 6 * rank**2 + rows * (rank + 2000)
     seconds = 2e-10 * rank**2 * (unknowns + 5 * rank) + rows * _SECONDS_A_ROW[job["method"]] * (
         1 + unknowns / 2e4

@@ -4,6 +4,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(workflow.basedir) / "workflow" / "lib"))
 
 import resources as needs
+from contest import benchmark_parts
 from measurements import measurement_jobs
 from names import packed
 from plan import Plan
@@ -39,7 +40,8 @@ def checked_run(workflow):
     try:
         given = workflow.config_settings
         checked = load_config(given.configfiles, given.config or {})
-        return checked, Plan(checked), measurement_jobs(checked.get("measurements", []))
+        measured = measurement_jobs(checked.get("measurements", []))
+        return checked, Plan(checked), measured, benchmark_parts(checked.get("benchmark"))
     except InputError as error:
         print(f"Error in the config: {error}", file=sys.stderr)
         sys.exit(2)
@@ -54,6 +56,9 @@ def targets():
     if config.get("paper", {}).get("studies"):
         tables += [*STUDIES, "alpha_rules", "checks"]
         figures += [*STUDIES, "alpha_rules"]
+    if PARTS:
+        tables += ["scores", "benchmark"]
+        figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
     return [
         f"{RUN}/config.yaml",
         f"{RUN}/versions.txt",
@@ -91,9 +96,8 @@ def job_inputs(wildcards):
 def entry_of(wildcards):
     """What the plan holds for the job with these wildcards."""
     [(kind, name)] = wildcards.items()
-    return {"mesh": PLAN.meshes, "forward": PLAN.forwards, "job": PLAN.jobs, "measurement": MEASUREMENTS}[
-        kind
-    ][name]
+    stages = {"mesh": PLAN.meshes, "forward": PLAN.forwards, "job": PLAN.jobs}
+    return (stages | {"measurement": MEASUREMENTS, "part": PARTS})[kind][name]
 
 
 def task(wildcards):
@@ -156,3 +160,8 @@ def measurement_folder():
         patterns=["{stem}/image.png"],
         labels={"item": "{measurement}"},
     )
+
+
+def gallery_inputs(wildcards):
+    stems = [f"{RUN}/scores/{name}" for name, part in PARTS.items() if part["suite"] == wildcards.suite]
+    return {"tables": [f"{stem}.csv" for stem in stems], "labels": [f"{stem}.npz" for stem in stems]}

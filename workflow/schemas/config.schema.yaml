@@ -70,14 +70,13 @@ properties:
         items: {type: integer, minimum: 0, maximum: 2}
         default: [0]
       penalty:
-        description: The penalty b. It is l2 for `m` and h1 for `electrodes` if not given.
+        description: The penalty b. It is l2 for `m` and tapered for `electrodes` if not given.
         type: array
-        items: {enum: [l2, depth, h1]}
+        items: {enum: [l2, depth, h1, tapered]}
       length:
-        description: The length scale of the penalties depth and h1, in radii.
+        description: The penalty's length scale in radii. It is 0.1 for `m` and 0.17 for `electrodes` if not given.
         type: array
         items: {type: number, exclusiveMinimum: 0, maximum: 10}
-        default: [0.1]
       method:
         description: Iterative and unsquared are the two readings of the paper's baseline.
         type: array
@@ -128,3 +127,25 @@ properties:
         drop: {description: Electrodes to leave out., type: array, items: {type: integer, minimum: 1}}
         current_order: {description: Of V., enum: [sin-cos, cos-sin, sines-first, cosines-first]}
         negate: {description: Whether V has the sign opposite to the paper's., type: boolean}
+  benchmark:
+    description: If present, the methods are scored against each other on electrode data.
+    type: object
+    additionalProperties: false
+    properties:
+      ktc2023:
+        description: A folder with the training or the evaluation set of KTC2023.
+        type: string
+      kit4:
+        description: A folder with the files datamat_*.mat of the KIT4 archive.
+        type: string
+      scenes:
+        description: The number of simulated scenes. The first 56 were used for tuning, and are reported apart.
+        type: integer
+        minimum: 0
+        maximum: 10000
+        default: 0
+      methods:
+        description: Paper is the L² penalty with the paper's α for 1 %. Pyeit needs that package.
+        type: array
+        items: {enum: [paper, pyeit, direct, bounded, refined]}
+        default: [paper, direct, bounded, refined]

@@ -4,13 +4,15 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import groupby, product
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from eitshape.analysis.metrics import Truth
 from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
+from eitshape.forward.setup import Setup
+from eitshape.inverse.tank.problem import TankProblem
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.disk import DiskProblem
 from eitshape.inverse.pipeline import Settings, solve
@@ -18,6 +20,7 @@ from eitshape.inverse.problem import Problem
 from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
 
+CONTINUUM = "continuum"
 BATCH = 50  # rows in memory at a time
 
 
@@ -51,7 +54,9 @@ def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
 
 
 def problem_of(job: Job, mesh: Mesh) -> Problem:
-    return DiskProblem(Space(mesh, job.degree), job.m, job.penalty, job.length)
+    if job.protocol == CONTINUUM:
+        return DiskProblem(Space(mesh, job.degree), job.m, job.penalty, job.length)
+    return TankProblem(Setup.even(job.m, job.protocol), mesh, job.penalty, job.length)
 
 
 def row_name(job: Job, draw: Draw) -> str:
@@ -60,7 +65,7 @@ def row_name(job: Job, draw: Draw) -> str:
 
 @dataclass
 class Reconstructions:
-    """An entry for each draw. `values` are the duals of a direct solve, which are short, or coefficients."""
+    """An entry for each draw. `values` are the short duals of a direct solve on the disk, or coefficients."""
 
     values: list[Array] = field(default_factory=list)
     shapes: list[list[Shape]] = field(default_factory=list)
@@ -68,7 +73,11 @@ class Reconstructions:
 
     def coefficients(self, problem: Problem, rows: slice) -> Array:
         values = np.array(self.values[rows], dtype=float)
-        return problem.solver.expand(values) if self.records[0]["method"] == "direct" else values
+        return problem.solver.expand(values) if _is_short(problem, self.records[0]["method"]) else values
+
+
+def _is_short(problem: Problem, method: str) -> TypeGuard[DiskProblem]:
+    return isinstance(problem, DiskProblem) and method == "direct"
 
 
 def reconstruct_draws(
@@ -84,9 +93,8 @@ def reconstruct_draws(
         settings, start = Settings(batch[0].alpha, batch[0].noise, job.method), time.perf_counter()
         solution, findings = solve(problem, np.array(frames), reference, settings)
         seconds = (time.perf_counter() - start) / len(batch)
-        done.values.extend(
-            solution.coefficients.astype(np.float32) if solution.duals is None else solution.duals
-        )
+        short = solution.duals if _is_short(problem, job.method) else None
+        done.values.extend(solution.coefficients.astype(np.float32) if short is None else short)
         for row, draw in enumerate(batch):
             done.shapes.append(solution.shapes(row))
             record = {"row": row_name(job, draw)} | asdict(job) | asdict(draw) | {"alpha_rule": settings.rule}

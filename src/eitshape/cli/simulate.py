@@ -1,5 +1,6 @@
 """eitshape simulate"""
 
+import sys
 from argparse import Namespace
 
 from eitshape.errors import InputError, choice, located
@@ -7,6 +8,9 @@ from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import NOISE_MODELS, add_noise
 from eitshape.io.exports import check_array_suffix, write_array
 from eitshape.io.phantoms import phantom_from
+from eitshape.forward.layouts import simulate_frames, usual_layout
+from eitshape.geometry.phantom import Phantom
+from eitshape.io.setups import load_setup
 from eitshape.limits import check_currents, check_noise
 
 
@@ -19,7 +23,24 @@ def run(options: Namespace) -> None:
     if options.seed < 0:
         raise InputError(f"the seed must be 0 or more, not {options.seed}")
     phantom = phantom_from(options.phantom)
+    if options.setup:
+        _voltages(options, phantom)
+        return
     with located(options.phantom):
         data = simulate_matrix(phantom, m, linear=options.linear)
     write_array(options.output, add_noise(data, options.noise, options.seed, options.noise_model))
     print(f"Wrote V ({m} × {m}) to {options.output}")
+
+
+def _voltages(options: Namespace, phantom: Phantom) -> None:
+    if options.m is not None or options.linear:
+        raise InputError("--m and --linear are for the matrix V; leave them out with --setup")
+    setup = load_setup(options.setup)
+    with located(options.phantom):
+        data, reference = simulate_frames(phantom, setup)
+    if options.noise and not phantom.inclusions:
+        print("warning: noise is relative to the change that the objects make, and there are none", file=sys.stderr)
+    empty = options.output.with_stem(f"{options.output.stem}_reference")
+    write_array(options.output, reference + add_noise(data - reference, options.noise, options.seed, options.noise_model))
+    write_array(empty, reference)
+    print(f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {options.output}, and the empty tank to {empty}")

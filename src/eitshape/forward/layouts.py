@@ -1,4 +1,4 @@
-"""The orders in which rigs list the values of a frame."""
+"""The orders in which rigs list the values of a frame, and simulated frames in the usual one."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -6,6 +6,9 @@ from itertools import product
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.forward.electrode_model import simulate_transfer
+from eitshape.geometry.phantom import Phantom
 from eitshape.forward.protocols import touched
 from eitshape.forward.setup import DRIVEN, GROUPINGS, ORDERS, Setup
 
@@ -47,4 +50,19 @@ def layouts_of(setup: Setup) -> list[Layout]:
             continue
         if len(chosen):
             found.append(Layout(chosen, setup.driven.shape, order, grouping, driven))
+    if not found:
+        raise InputError("with these patterns, `driven` and `grouping` leave no way to list the values")
     return found
+    
+
+def usual_layout(setup: Setup) -> Layout:
+    return layouts_of(setup)[0]
+
+
+def simulate_frames(phantom: Phantom, setup: Setup) -> tuple[Array, Array]:
+    """The listed voltages with and without the phantom, for a current of 1 and a background of 1."""
+    full, empty = simulate_transfer(phantom, setup.electrodes, setup.contact)
+    # The change comes from one mesh, and the reference is the same whatever the phantom.
+    reference = simulate_transfer(Phantom(()), setup.electrodes, setup.contact)[1]
+    data, reference = setup.voltages(np.array([reference + full - empty, reference])).reshape(2, -1)
+    return data[usual_layout(setup).places], reference[usual_layout(setup).places]

@@ -60,7 +60,7 @@ class Setup:
         """On the unit disk, with half its wall covered."""
         electrodes = Electrodes(UNIT_DISK, evenly_spaced(UNIT_DISK, count), np.full(count, np.pi / count))
         patterns = named_patterns(drive, electrodes)
-        return cls(electrodes, patterns, named_patterns("adjacent", electrodes))
+        return cls(electrodes, patterns, named_patterns("adjacent", electrodes), Stated("electrode-1", "injection"))
 
     @cached_property
     def by_pairs(self) -> bool:

@@ -55,6 +55,10 @@ def fitted_mesh(
     return FittedMesh(straight_mesh(nodes, cells), edges, curves)
 
 
+def electrode_mesh(electrodes: Electrodes, h: float) -> Mesh:
+    return fitted_mesh(electrodes.domain, h, electrodes=electrodes).mesh
+
+
 def _wall_chain(domain: Domain, h: float, electrodes: Electrodes | None, grading: float) -> Array:
     stops, sizes = np.zeros(0), np.zeros(0)
     if electrodes is not None:

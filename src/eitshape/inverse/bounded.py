@@ -11,16 +11,18 @@ from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
 
 SATURATION = 2.0
+REACH = 0.15  # radii
 STEPS = 60  # for each α on the way down
 
 
 def sign_map(shapes: Sequence[Shape], points: Array) -> Array | int:
-    """The sign of the nearest object; 0, which leaves both open, if there is none."""
+    """The objects' sign if they agree, and else that of those nearby. 0 leaves both signs open."""
     signs = np.sign([shape.kappa for shape in shapes])
     if len(set(signs)) < 2:
         return int(signs.sum() and signs[0])
     regions = np.array([shape.region.simplify(0.01) for shape in shapes])
-    return signs[shapely.distance(regions[:, None], shapely.points(points)).argmin(axis=0)]
+    near = shapely.dwithin(regions[:, None], shapely.points(points), REACH)
+    return near[signs > 0].any(axis=0).astype(int) - near[signs < 0].any(axis=0)
 
 
 def bounded_solution(observation: Observation, space: Space, frame: int, alpha: float, signs: Array | int) -> tuple[Array, int]:

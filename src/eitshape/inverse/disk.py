@@ -29,7 +29,7 @@ def check_disk_size(m: int, h: float, degree: int, penalty: str) -> None:
     check_currents(m)
     check_mesh_size(h)
     per_cell = {1: 3, 2: 6}.get(degree, 1)
-    check_solver_size(m * m // 4, h, per_cell * (2.4 if penalty == "h1" else 0.4))
+    check_solver_size(m * m // 4, h, per_cell * (2.4 if penalty in ("h1", "tapered") else 0.4))
 
 
 class DiskProblem(Problem):

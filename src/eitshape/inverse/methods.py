@@ -12,10 +12,11 @@ from eitshape.inverse.bounded import bounded_solution, sign_map
 from eitshape.inverse.refinement.search import refine
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
 from eitshape.inverse.problem import Findings, Observation, Problem
-from eitshape.inverse.segmentation import find_shapes
+from eitshape.inverse.segmentation import LEVELS, find_shapes
 from eitshape.inverse.shapes import Shape, cell_values
 
-BOUNDED_ALPHA = 0.3  # of the direct solve's: the bounds do part of the regularising
+BOUNDED_ALPHA = 1.0
+BOUNDED_LEVELS = np.linspace(0.3, 0.4, 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +52,14 @@ def direct(task: Task) -> Solution:
 
 def bounded(task: Task) -> Solution:
     space, observation, start = task.problem.space, task.observation, direct(task)
-    alphas = task.alphas * (BOUNDED_ALPHA if task.automatic else 1)
+    alphas = task.alphas * (BOUNDED_ALPHA * observation.caution if task.automatic else 1)
     values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
     for frame, alpha in enumerate(alphas):
         signs = task.sign or sign_map(start.shapes(frame), space.mesh.centroids)
         values[frame], steps[frame] = bounded_solution(observation, space, frame, alpha, signs)
     coefficients = space.from_cell_values(values)
     residuals = observation.solver.predict(coefficients) - observation.data
-    solution = replace(_segmented(task, coefficients, residuals, steps), alphas=alphas)
+    solution = replace(_segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS), alphas=alphas)
     return replace(solution, shapes=lambda frame: solution.shapes(frame) if start.shapes(frame) else [])
 
 
@@ -83,7 +84,7 @@ def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Soluti
     return _segmented(task, coefficients, solver.predict(coefficients) - data, steps)
 
 
-def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Array) -> Solution:
+def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Array, levels: Array = LEVELS) -> Solution:
     space, signal = task.problem.space, cache(partial(has_signal, task.observation))
 
     @cache
@@ -91,7 +92,7 @@ def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Ar
         if not signal()[frame]:
             return []
         kappa = space.cell_means(coefficients[frame])
-        found = find_shapes(kappa, task.problem, task.observation, frame, task.alphas[frame])
+        found = find_shapes(kappa, task.problem, task.observation, frame, task.alphas[frame], levels)
         return [shape for shape in found if shape.kappa * task.sign >= 0]
 
     return Solution(coefficients, task.alphas, task.observation.misfit(residuals), iterations, shapes)

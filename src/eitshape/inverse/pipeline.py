@@ -70,7 +70,4 @@ def _joined(parts: Sequence[Solution], order: Array) -> Solution:
     def column(name: str) -> Array:
         return np.concatenate([getattr(part, name) for part in parts])[order]
 
-    duals = None if parts[0].duals is None else column("duals")
-    return Solution(
-        column("coefficients"), column("alphas"), column("misfits"), column("iterations"), shapes, duals
-    )
+    return Solution(column("coefficients"), column("alphas"), column("misfits"), column("iterations"), shapes)

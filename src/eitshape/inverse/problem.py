@@ -68,7 +68,6 @@ class Problem(ABC):
     domain: Domain
     currents: int
     electrodes: Electrodes | None = None
-    solver: Tikhonov  # before any weighting
 
     @abstractmethod
     def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Observation]:

@@ -30,7 +30,7 @@ class Reconstructor:
     ) -> "Reconstructor":
         """For the paper's m × m matrix V, with κ of `degree` 0, 1 or 2 on cells of size h.
 
-        `penalty` is "l2", "depth" or "h1"; the last two use `length`, in radii.
+        `penalty` is "l2", "depth", "h1" or "tapered"; all but the first use `length`, in radii.
         """
         penalty = choice("penalty", penalty, PENALTIES)
         check_disk_size(m, h, degree, penalty)

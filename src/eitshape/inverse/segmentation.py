@@ -18,10 +18,10 @@ PULL = 1.0  # how firmly a cut stays near the middle level
 ALIKE = 0.5  # how firmly an object's |κ| stays near that of the others
 
 
-def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float) -> list[Shape]:
+def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float, levels: Array) -> list[Shape]:
     mesh, solver, values = problem.space.mesh, observation.solver, problem.raster.to_nodes @ kappa
     faintest = FAINTEST * np.abs(values).max()
-    found = [hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, LEVELS[0] * faintest, MERGE)]
+    found = [hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, levels[0] * faintest, MERGE)]
     found = [hill for hill in found if abs(hill.peak) > faintest]
     if not found:
         return []
@@ -34,19 +34,19 @@ def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame:
     def responses(covers: Array) -> Array:
         return solver.spectrum(solver.predict(problem.space.from_cell_values(covers))) * weights
 
-    covers = np.vstack([mesh.shares_above(height, LEVELS[[len(LEVELS) // 2]]) for height in heights])
+    covers = np.vstack([mesh.shares_above(height, levels[[len(levels) // 2]]) for height in heights])
     areas = covers @ mesh.volumes
     kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, observation.least_strength))
     if len(kept) == 0:
         return []
-    options = np.array([signs[hill] * responses(mesh.shares_above(heights[hill], LEVELS)) for hill in kept])
-    cuts = _best_cuts(options, data)
+    options = np.array([signs[hill] * responses(mesh.shares_above(heights[hill], levels)) for hill in kept])
+    cuts = _best_cuts(options, data, levels)
     amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], 0.0)
     return [
         Shape(region, float(signs[hill] * amplitude))
         for hill, cut, amplitude in zip(kept, cuts, amplitudes)
         if amplitude
-        for region in problem.raster.regions(heights[hill] - LEVELS[cut])
+        for region in problem.raster.regions(heights[hill] - levels[cut])
     ]
 
 
@@ -61,22 +61,22 @@ def _height(hill: Hill, values: Array, points: Array) -> Array:
     return height
 
 
-def _best_cuts(options: Array, data: Array) -> Array:
+def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
     """For responses (hills, levels, data), the level of each hill, chosen in turn."""
-    count, levels, _ = options.shape
-    flat = options.reshape(count * levels, -1)
+    count, size, _ = options.shape
+    flat = options.reshape(count * size, -1)
     gram, projections = flat @ flat.T, flat @ data
     gram += 1e-12 * gram.max() * np.eye(len(gram))
-    cuts = np.full(count, levels // 2)
+    cuts = np.full(count, size // 2)
     for hill in 2 * list(range(count)):
-        trials = np.tile(cuts, (levels, 1))
-        trials[:, hill] = np.arange(levels)
-        trials += levels * np.arange(count)
+        trials = np.tile(cuts, (size, 1))
+        trials[:, hill] = np.arange(size)
+        trials += size * np.arange(count)
         fitted = np.linalg.solve(gram[trials[:, :, None], trials[:, None, :]], projections[trials, None])[..., 0]
         residuals = data @ data - (fitted * projections[trials]).sum(axis=1)
         sizes = np.abs(fitted) + 1e-150
         unlike = np.log(sizes[:, hill] / min(sizes[cuts[hill]].max(), 2)) ** 2
-        cuts[hill] = np.argmin(residuals * (1 + PULL * (LEVELS - LEVELS.mean()) ** 2 + ALIKE * unlike))
+        cuts[hill] = np.argmin(residuals * (1 + PULL * (levels - levels.mean()) ** 2 + ALIKE * unlike))
     return cuts
 
 
@@ -89,9 +89,11 @@ def _needed(responses: Array, data: Array, areas: Array, least_strength: float) 
     while len(kept):
         inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
         fitted = inverse @ projections[kept]
-        shares = np.sign(fitted) * fitted**2 / np.diag(inverse) / (fitted @ projections[kept])
+        explained = fitted @ projections[kept]
+        needs = np.sign(fitted) * fitted**2 / np.diag(inverse)
+        least_need = LEAST_SHARE * explained
         strengths = fitted * np.sqrt(areas[kept])
-        standing = np.minimum(shares / LEAST_SHARE, strengths / max(WEAKEST * abs(strengths).max(), least_strength))
+        standing = np.minimum(needs / least_need, strengths / max(WEAKEST * abs(strengths).max(), least_strength))
         if standing.min() >= 1:
             amplitudes[kept] = fitted
             break

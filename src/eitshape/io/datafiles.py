@@ -1,5 +1,6 @@
 """Any file of numbers as an array. The format is told from the file's first bytes."""
 
+import os.path
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from eitshape.limits import MAX_BINARY_BYTES
 
 @dataclass(frozen=True)
 class Source:
-    """A file, and the variable or sheet in it."""
+    """A file, and the variable, sheet or frequency in it."""
 
     path: Path
     variable: str | None = None
@@ -24,7 +25,7 @@ class Source:
     @classmethod
     def parse(cls, text: str, folder: Path = Path()) -> "Source":
         head, _, tail = text.rpartition(":")
-        if tail and head.lower().endswith((".mat", ".npz", ".xlsx")) and not (folder / text).is_file():
+        if head and tail and os.path.exists(folder / head) and not os.path.exists(folder / text):
             return cls(folder / head, tail)
         return cls(folder / text)
 
@@ -69,4 +70,6 @@ def _read(source: Source, usual: Sequence[str], columns: int | None) -> Array:
         return containers.read_mat(path, name, usual)
     if path.suffix.lower() in (".npy", ".npz", ".xlsx"):
         raise InputError(f"this is not a {path.suffix} file, or it is damaged; save it again")
+    if name is not None:
+        raise InputError(f"a text file has no variables; leave out :{name}")
     return tables.read_text_table(path, columns)

@@ -65,5 +65,5 @@ def read_table(path: Path | str) -> "DataFrame":
     """Names stay text, even those that look like numbers or like NA."""
     import pandas as pd
 
-    names = dict.fromkeys(("shape", "alpha_setting", "warnings"), str)
+    names = dict.fromkeys(("shape", "case", "alpha_setting", "warnings"), str)
     return pd.read_csv(path, converters=names, float_precision="round_trip")

@@ -11,7 +11,7 @@ from eitshape.forward.elements import linear_basis
 from eitshape.forward.layouts import layouts_of
 from eitshape.forward.setup import Setup
 from eitshape.geometry.electrodes import Electrodes
-from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.fitted import electrode_mesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.penalties import penalty_matrix
 from eitshape.inverse.problem import Findings, NonlinearData, Observation, Problem
@@ -35,7 +35,7 @@ def check_tank_size(count: int, h: float) -> None:
 
 def tank_mesh(electrodes: Electrodes, h: float) -> Mesh:
     check_tank_size(len(electrodes), h)
-    return fitted_mesh(electrodes.domain, h, electrodes=electrodes).mesh
+    return electrode_mesh(electrodes, h)
 
 
 class TankProblem(Problem):
@@ -50,8 +50,6 @@ class TankProblem(Problem):
 
     def frames(self, data: Array, reference: Array | None, findings: Findings) -> tuple[Array, Array | None]:
         lengths = {len(layout.places) for layout in layouts_of(self.setup)}
-        if not lengths:
-            raise InputError("the setup's `driven` and `grouping` leave no way to list the values")
         return split_frames(data, reference, lengths, self.setup.stated.columns, findings)
 
     def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Observation]:
@@ -98,7 +96,7 @@ class TankProblem(Problem):
             body = model.with_contacts(baseline.calibration.contacts)
             return NonlinearData(mesh, body, weighting.matrix, weighting.to_data @ values[frame], baseline.drift(weighting))
 
-        doubts = LEAST_ALPHA, CAUTION, LEAST_STRENGTH[baseline.is_reference]
+        doubts = LEAST_ALPHA, CAUTION * (3 if baseline.calibration.own_gains else 1), LEAST_STRENGTH[baseline.is_reference]
         return Observation(frames, solver, data, np.linalg.norm(data, axis=1), data.shape[1], nonlinear, None, *doubts)
 
     @cached_property

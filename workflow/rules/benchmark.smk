@@ -1,0 +1,53 @@
+rule benchmark_part:
+    output:
+        table=f"{RUN}/scores/{{part}}.csv",
+        labels=f"{RUN}/scores/{{part}}.npz",
+    log:
+        f"{RUN}/logs/scores/{{part}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/scores/{{part}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=3000,
+        runtime=15,
+    params:
+        task=task,
+        code=code_of("benchmark_part"),
+    script:
+        "../../scripts/benchmark_part.py"
+
+
+rule benchmark_tables:
+    input:
+        [f"{RUN}/scores/{part}.csv" for part in PARTS],
+    output:
+        *table_files("scores", "scores", "Benchmark"),
+        *table_files("benchmark", "scores", "Benchmark"),
+    log:
+        f"{RUN}/logs/benchmark_tables.log",
+    benchmark:
+        f"{RUN}/benchmarks/benchmark_tables.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of("benchmark_tables"),
+    script:
+        "../../scripts/benchmark_tables.py"
+
+
+rule gallery:
+    input:
+        unpack(gallery_inputs),
+    output:
+        *figure_files("gallery_{suite}", "scores", "Benchmark"),
+    log:
+        f"{RUN}/logs/figures/gallery_{{suite}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/figures/gallery_{{suite}}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of("gallery"),
+    script:
+        "../../scripts/gallery.py"
