@@ -16,6 +16,7 @@ GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue
 SIGNAL_DECAY = 1.35  # the variance of the signal goes as λ to this power; 1 would be a white κ
 COLOURED = 100.0  # noise that varies more than this with λ is a rig's systematic error,
 UNSEEN_ERROR = 8.0  # of which the twin sees only the smaller, unsymmetric part
+MOST_IF_SURE = 0.05  # times the largest eigenvalue
 EVIDENCE = 24.0  # twice the log-likelihood ratio that tells a signal from white noise
 
 
@@ -50,7 +51,7 @@ def choose_alpha(rule: float | str, observation: Observation, noise: float | Non
 def has_signal(observation: Observation) -> Array:
     """For each frame, whether it holds more than noise."""
     costs, _ = _likelihood(observation)
-    return costs[:, -1] - costs.min(axis=1) > EVIDENCE
+    return (costs[:, -1] - costs.min(axis=1) > EVIDENCE) | observation.sure
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,8 @@ def _most_likely(observation: Observation) -> Array:
         signal = white * (tables.alphas / alphas[:, None]) ** SIGNAL_DECAY
         alphas = np.maximum(alphas, np.where(level > signal, tables.alphas, 0).max(axis=1))
     alphas = np.maximum(observation.caution * alphas, observation.least_alpha * observation.solver.eigenvalues[-1])
-    return np.where(costs[:, -1] - costs.min(axis=1) > EVIDENCE, alphas, tables.alphas[-1])
+    alphas = np.where(costs[:, -1] - costs.min(axis=1) > EVIDENCE, alphas, tables.alphas[-1])
+    return np.where(observation.sure, np.minimum(alphas, MOST_IF_SURE * observation.solver.eigenvalues[-1]), alphas)
 
 
 def _cross_validated(observation: Observation) -> Array:

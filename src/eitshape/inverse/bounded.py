@@ -25,13 +25,13 @@ def sign_map(shapes: Sequence[Shape], points: Array) -> Array | int:
     return near[signs > 0].any(axis=0).astype(int) - near[signs < 0].any(axis=0)
 
 
-def bounded_solution(observation: Observation, space: Space, frame: int, alpha: float, signs: Array | int) -> tuple[Array, int]:
+def bounded_solution(observation: Observation, space: Space, frame: int, alpha: float, signs: Array | int, cap: float = SATURATION) -> tuple[Array, int]:
     """Cell values, and the number of steps. The penalty is lumped, so that each cell is bounded by itself."""
     solver = observation.solver
     seen = solver.eigenvalues > min(1e-4 * alpha, solver.eigenvalues[-1] / 2)
     matrix = space.cell_means(solver.spectral_rows(seen))
     masses = space.cell_means(solver.penalty @ space.from_cell_values(np.ones(len(space.mesh.cells))))
-    bounds = np.where(np.greater(signs, 0), 0, -SATURATION), np.where(np.less(signs, 0), 0, SATURATION)
+    bounds = np.where(np.greater(signs, 0), 0, -cap), np.where(np.less(signs, 0), 0, cap)
     return solve_in_box(matrix, observation.spectrum[frame, seen], masses, alpha, *bounds)
 
 

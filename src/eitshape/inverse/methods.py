@@ -15,8 +15,8 @@ from eitshape.inverse.problem import Findings, Observation, Problem
 from eitshape.inverse.segmentation import LEVELS, find_shapes
 from eitshape.inverse.shapes import Shape, cell_values
 
-BOUNDED_ALPHA = 1.0
-BOUNDED_LEVELS = np.linspace(0.3, 0.4, 3)
+BOUNDED_LEVELS = np.linspace(0.35, 0.65, 7)
+PLATEAU, SECOND = 1.0, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +52,15 @@ def direct(task: Task) -> Solution:
 
 def bounded(task: Task) -> Solution:
     space, observation, start = task.problem.space, task.observation, direct(task)
-    alphas = task.alphas * (BOUNDED_ALPHA * observation.caution if task.automatic else 1)
+    alphas = task.alphas * (observation.caution if task.automatic else 1)
     values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
     for frame, alpha in enumerate(alphas):
         signs = task.sign or sign_map(start.shapes(frame), space.mesh.centroids)
         values[frame], steps[frame] = bounded_solution(observation, space, frame, alpha, signs)
+        if PLATEAU and start.shapes(frame):
+            top = np.abs(values[frame])
+            cap = PLATEAU * (top**2 @ space.mesh.volumes) / (top @ space.mesh.volumes)
+            values[frame], steps[frame] = bounded_solution(observation, space, frame, SECOND * alpha, signs, min(cap, 2))
     coefficients = space.from_cell_values(values)
     residuals = observation.solver.predict(coefficients) - observation.data
     solution = replace(_segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS), alphas=alphas)

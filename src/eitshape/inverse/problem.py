@@ -26,6 +26,7 @@ class NonlinearData:
     weighting: Array | None
     data: Array
     drift: Array | None = None  # the data for a background 100 % more resistive, if it may have changed
+    doubt: float = 1.0  # times the usual evidence for an object, where the model is known to be poor
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ class Observation:
         0.0  # over the largest eigenvalue; below it, errors of the model outweigh the signal
     )
     caution: float = 1.0  # times the most likely α
-    least_strength: float = 0.0  # the |κ|√area below which a change is only drift
+    least_strength: Array | float = 0.0  # the |κ|√area below which a change is only drift
+    sure: Array | bool = False  # whether redundant values have already shown that there is a signal
 
     @cached_property
     def spectrum(self) -> Array:

@@ -15,7 +15,7 @@ WEAKEST = 0.28  # of the strongest object's strength, which is |κ|√area
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
 GAP = 0.04  # radii between neighbours
 PULL = 1.0  # how firmly a cut stays near the middle level
-ALIKE = 0.5  # how firmly an object's |κ| stays near that of the others
+ALIKE = 0.3  # how firmly an object's |κ| stays near that of the others
 
 
 def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float, levels: Array) -> list[Shape]:
@@ -36,7 +36,7 @@ def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame:
 
     covers = np.vstack([mesh.shares_above(height, levels[[len(levels) // 2]]) for height in heights])
     areas = covers @ mesh.volumes
-    kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, observation.least_strength))
+    kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, np.broadcast_to(observation.least_strength, len(observation.data))[frame]))
     if len(kept) == 0:
         return []
     options = np.array([signs[hill] * responses(mesh.shares_above(heights[hill], levels)) for hill in kept])

@@ -45,12 +45,19 @@ class Baseline:
         """Grids of reference minus frame, in the model's units."""
         return (self.empty - self.reading.grids(frames)) / self.calibration.gains
 
-    def size_of(self, change: Array) -> float:
-        """The relative size of a change, beyond that of the background's conductivity."""
+    def beyond_drift(self, change: Array) -> Array:
+        """A change without the part that a new conductivity of the background would explain."""
         known = np.isfinite(change)
-        found, expected = ((centred(self.setup, grid, known) / self._scales)[known] for grid in (change, self.calibration.expected))
-        rest = np.abs(found - expected * np.median(found / np.where(expected == 0, np.inf, expected)))
-        return float(np.quantile(rest, 0.75))
+        found, empty = (centred(self.setup, grid, known) for grid in (change, self.empty / self.calibration.gains))
+        weighted = (empty / self._scales**2)[known]
+        return found - empty * (weighted @ found[known]) / (weighted @ empty[known])
+
+    def disagreement(self, weighting: Weighting, change: Array) -> float:
+        """How far a frame's redundant values differ, over the change that they show; NaN if there are none."""
+        errors = weighting.errors(change)
+        known = np.isfinite(errors)
+        size = np.linalg.norm((self.beyond_drift(change) / weighting.scales)[known])
+        return float(min(np.linalg.norm(errors[known]) / size, 1)) if known.sum() >= 10 and size else np.nan
 
     def drift(self, weighting: Weighting) -> Array:
         """The data, but for their sign, of a background twice as resistive."""

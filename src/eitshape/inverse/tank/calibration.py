@@ -13,6 +13,7 @@ from eitshape.inverse.tank.reading import centred
 
 LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
 ROUNDS = 4
+KNEE = 1.5  # times the median value: below it, errors no longer shrink with the value
 GAINS = 0.06  # a model that misses by more cannot be trusted for the size of a channel
 
 
@@ -79,10 +80,9 @@ def _ratios(setup: Setup, grid: Array, expected: Array, scale: float) -> Array:
 def value_scales(setup: Setup, expected: Array, known: Array) -> Array:
     """The size to which the error of a value is taken to be proportional."""
     values = np.abs(centred(setup, expected, known))
+    if not setup.by_pairs:  # a wave is no more exact where it passes through zero
+        values = np.broadcast_to(values.mean(axis=1, keepdims=True), values.shape)
     return np.hypot(values, KNEE * np.median(values[known]))
-
-
-KNEE = 1.0
 
 
 def by_injection(grid: Array) -> Array:

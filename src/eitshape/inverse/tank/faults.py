@@ -6,7 +6,7 @@ from eitshape.arrays import Array
 from eitshape.forward.protocols import touched
 from eitshape.forward.setup import Setup
 
-MODEL_ERROR = 0.02  # of the change; noise below it is not worth weighing
+MODEL_ERROR = 0.01  # of the change; noise below it is not worth weighing
 FAULTY = 4.0  # times the usual disagreement
 
 

@@ -24,6 +24,10 @@ from eitshape.limits import check_mesh_size, check_solver_size
 TANK_H, TANK_PENALTY, TANK_LENGTH = 0.04, "tapered", 0.17
 LEAST_ALPHA, CAUTION = 1e-5, 2.0
 LEAST_STRENGTH = {True: 0.01, False: 0.12}  # with and without a reference
+DRIFT = 0.15  # is added to that for a frame whose values disagree as much as they have changed
+SURE = 0.2  # a frame whose values disagree by less than this share of their change holds a signal
+STRONG = 0.15  # below this relative change, the error of linearising falls as its square
+DOUBT = 4.0  # for a rig that the model does not describe
 LEAST_VALUES = 5
 NONLINEAR_H = 0.03
 
@@ -79,25 +83,39 @@ class TankProblem(Problem):
             findings.warnings.append(f"No values are left on electrodes {silent}; objects near them are less certain.")
         plain = np.where(used, 1.0, np.inf)
         weighting = baseline.weighting(plain.tobytes())
-        errors, size = weighting.disagreement(change), baseline.size_of(change)
+        errors, size = weighting.errors(change), float(np.quantile(np.abs(baseline.beyond_drift(change) / weighting.scales)[used], 0.75))
         if suspects := suspect_electrodes(self.setup, errors, MODEL_ERROR * size):
             findings.warnings.append(baseline.faulty(suspects))
         inflation, noise = noise_inflation(errors, weighting.scales, size)
-        nonlinearity = 4 ** np.round(np.log2(np.clip(8 * size / noise, 1, 256)) / 2)
+        nonlinearity = 2 ** np.round(np.log2(np.clip(0.5 * size * min(size / STRONG, 1) / noise, 0.25, 256)))
         return (plain * inflation).tobytes(), nonlinearity
 
-    def _observation(self, baseline: Baseline, frames: Array, changes: Array, inflation: bytes, nonlinearity: float) -> Observation:
-        solver, to_data = baseline.solver(inflation, nonlinearity)
-        values = changes[:, np.isfinite(changes[0])]
+    def _observation(
+        self, baseline: Baseline, frames: Array, changes: Array, inflation: bytes, nonlinearity: float
+    ) -> Observation:
+        weighting, (solver, to_data) = baseline.weighting(inflation), baseline.solver(inflation, nonlinearity)
+        values, poor_model = changes[:, weighting.used], baseline.calibration.own_gains
         data = values @ to_data.T
 
         def nonlinear(frame: int) -> NonlinearData:
-            weighting, (mesh, model) = baseline.weighting(inflation), self._fine_model
-            body = model.with_contacts(baseline.calibration.contacts)
-            return NonlinearData(mesh, body, weighting.matrix, weighting.to_data @ values[frame], baseline.drift(weighting))
+            mesh, model = self._fine_model
+            body, own = model.with_contacts(baseline.calibration.contacts), weighting.to_data @ values[frame]
+            doubt = DOUBT if poor_model or not baseline.is_reference else 1.0
+            return NonlinearData(mesh, body, weighting.matrix, own, baseline.drift(weighting), doubt)
 
-        doubts = LEAST_ALPHA, CAUTION * (3 if baseline.calibration.own_gains else 1), LEAST_STRENGTH[baseline.is_reference]
-        return Observation(frames, solver, data, np.linalg.norm(data, axis=1), data.shape[1], nonlinear, None, *doubts)
+        disagreement = np.array([baseline.disagreement(weighting, change) for change in changes])
+        return Observation(
+            frames,
+            solver,
+            data,
+            norms=np.linalg.norm(data, axis=1),
+            entries=data.shape[1],
+            nonlinear=nonlinear,
+            least_alpha=LEAST_ALPHA + poor_model * np.nan_to_num(disagreement) ** 2,
+            caution=CAUTION,
+            least_strength=LEAST_STRENGTH[baseline.is_reference] + DRIFT * np.nan_to_num(disagreement),
+            sure=disagreement < SURE,
+        )
 
     @cached_property
     def _fine_model(self) -> tuple[Mesh, ElectrodeModel]:

@@ -11,7 +11,7 @@ from eitshape.inverse.tank.calibration import Calibration, by_injection
 
 # Standard deviations of what may change between the reference and a frame, in units of the noise of one value,
 # which is itself taken relative to that value.
-CONTACT = 10.0
+CONTACT = 30.0
 AMPLITUDE = 1.0
 SHARED = 1.0
 
@@ -28,7 +28,7 @@ class Weighting:
     spare: Array  # the standard deviation, over that of the noise, of what is left of each value used
     grounded: bool
 
-    def disagreement(self, change: Array) -> Array:
+    def errors(self, change: Array) -> Array:
         """The relative error of each value, as the others show it; NaN where none does."""
         rest = np.full(change.shape, np.nan)
         rest[self.used] = change[self.used] - self.from_data @ (self.to_data @ change[self.used])
