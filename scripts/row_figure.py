@@ -20,4 +20,10 @@ with logged(snakemake.log[0], snakemake.threads):
     lines = [
         (truths[line[0][0]], [(problems[job], done[job], row) for job, row in line]) for line in task["lines"]
     ]
-    write_all(snakemake.output, partial(save, rows_figure(lines)))
+    write_all(
+        snakemake.output,
+        partial(
+            save,
+            rows_figure(lines, outlines=not snakemake.wildcards.get("example", "").startswith("example")),
+        ),
+    )

@@ -30,7 +30,13 @@ def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, A
             parts["kit4"] = {"suite": "kit4"}
         for first in range(0, settings["scenes"], SCENES_A_JOB):
             seeds = list(range(first, min(first + SCENES_A_JOB, settings["scenes"])))
-            parts[f"scenes-{first}"] = {"suite": "tuning" if first < TUNING_SCENES else "held_out", "seeds": seeds}
+            parts[f"scenes-{first}"] = {
+                "suite": "tuning" if first < TUNING_SCENES else "held_out",
+                "seeds": seeds,
+            }
         if not parts:
             raise InputError("give `ktc2023`, `kit4` or `scenes`")
-    return {name: part | {"folder": settings.get(part["suite"]), "methods": settings["methods"]} for name, part in parts.items()}
+    return {
+        name: part | {"folder": settings.get(part["suite"]), "methods": settings["methods"]}
+        for name, part in parts.items()
+    }

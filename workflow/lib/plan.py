@@ -11,10 +11,10 @@ from eitshape.analysis import examples
 from eitshape.analysis.sweep import CONTINUUM, Job, draws_of, row_name
 from eitshape.errors import InputError, choice, located
 from eitshape.forward.setup import Setup
-from eitshape.inverse.tank.problem import TANK_H, TANK_LENGTH, TANK_PENALTY, check_tank_size
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.inverse.disk import DISK_H, check_disk_size
 from eitshape.inverse.penalties import LENGTH
+from eitshape.inverse.tank.problem import TANK_H, TANK_LENGTH, TANK_PENALTY, check_tank_size
 from eitshape.io.phantoms import phantom_from, ready_shapes
 from eitshape.limits import MAX_GRID_JOBS, MAX_GRID_ROWS
 from names import slug
@@ -104,7 +104,9 @@ class Plan:
 def _jobs(shape: str, m: int, protocol: str, grid: Mapping[str, Any]) -> Iterator[Job]:
     usual = (DISK_H, "l2", LENGTH) if protocol == CONTINUUM else (TANK_H, TANK_PENALTY, TANK_LENGTH)
     axes = (grid.get(axis, [default]) for axis, default in zip(("h", "penalty", "length"), usual))
-    for h, penalty, length, degree, method, data in product(*axes, grid["degree"], grid["method"], grid["data"]):
+    for h, penalty, length, degree, method, data in product(
+        *axes, grid["degree"], grid["method"], grid["data"]
+    ):
         if protocol == CONTINUUM:
             check_disk_size(m, h, degree, penalty)
         elif degree or data == "linear":

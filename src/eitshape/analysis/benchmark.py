@@ -40,10 +40,19 @@ def simulated_cases(setup: Setup, seeds: Iterable[int]) -> Iterator[Case]:
         phantom, level = random_scene(seed), seed % len(ktc.LEVELS) + 1
         frame, reference = imperfect_frames(unit, phantom, seed)
         suite = "simulated, tuning" if seed < TUNING_SCENES else "simulated, held out"
-        yield Case(suite, f"scene {seed}", level, ktc.at_level(setup, frame, level), reference, labels_of(true_shapes(phantom)))
+        yield Case(
+            suite,
+            f"scene {seed}",
+            level,
+            ktc.at_level(setup, frame, level),
+            reference,
+            labels_of(true_shapes(phantom)),
+        )
 
 
-def compare(setup: Setup, cases: Iterable[Case], methods: Sequence[str]) -> tuple[list[dict[str, Any]], Array]:
+def compare(
+    setup: Setup, cases: Iterable[Case], methods: Sequence[str]
+) -> tuple[list[dict[str, Any]], Array]:
     """A record for each case and method, and labels (cases, 1 + methods, 256, 256) that begin with the truth."""
     labellers = {method: _labeller(setup, method) for method in methods}
     records, labels = [], []

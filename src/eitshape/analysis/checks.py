@@ -1,7 +1,7 @@
 """A verdict on each claim of the paper, computed from the tables of the studies and the examples."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -115,7 +115,8 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
     def satisfactory(claim: str, example: Example, objects: int, holes: int) -> Check:
         found = rows(example)
         dice = (found.dice * ((found.objects == objects) & (found.holes == holes))).mean()
-        text = f"The {example.method} method with the paper's α finds {example.shape}: mean Dice, 0 if the topology is wrong"
+        text = f"The {example.method} method with the rule '{example.alpha}' finds {example.shape}: "
+        text += "mean Dice, counted as 0 if the topology is wrong"
         return _at_least(claim, text, SATISFACTORY, dice)
 
     for name in ("example1_circle", "example1_arch"):
@@ -139,4 +140,5 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
     yield _at_least("example2_saves_iterations", text, 1, steps)
     [[loop], [pair]] = FIGURES["example3_topology"]
     yield satisfactory("example3_loop_found", loop, 1, 1)
+    yield satisfactory("example3_loop_found_with_auto", replace(loop, alpha="auto"), 1, 1)
     yield satisfactory("example3_two_circles_found", pair, 2, 0)

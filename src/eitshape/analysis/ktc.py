@@ -31,4 +31,8 @@ def _window() -> Array:
 def _ssim(first: Array, second: Array) -> float:
     a, b, both = (_window() @ mask @ _window().T for mask in (first, second, first & second))
     variances = a - a**2 + b - b**2  # a mask is its own square
-    return float(np.mean((2 * a * b + 1e-4) * (2 * (both - a * b) + 9e-4) / ((a**2 + b**2 + 1e-4) * (variances + 9e-4))))
+    return float(
+        np.mean(
+            (2 * a * b + 1e-4) * (2 * (both - a * b) + 9e-4) / ((a**2 + b**2 + 1e-4) * (variances + 9e-4))
+        )
+    )

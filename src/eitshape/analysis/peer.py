@@ -19,8 +19,12 @@ class Peer:
         from pyeit.eit import jac, protocol
 
         theirs = mesh.create(len(setup.electrodes), h0=CELL_SIZE)
-        drive, measure = (np.column_stack([p.argmax(axis=0), p.argmin(axis=0)]) for p in (setup.drive, setup.measure))
-        plan = protocol.PyEITProtocol(drive, np.tile(measure, (len(drive), 1, 1)), np.ones(setup.driven.size, bool))
+        drive, measure = (
+            np.column_stack([p.argmax(axis=0), p.argmin(axis=0)]) for p in (setup.drive, setup.measure)
+        )
+        plan = protocol.PyEITProtocol(
+            drive, np.tile(measure, (len(drive), 1, 1)), np.ones(setup.driven.size, bool)
+        )
         self._solver, self._free = jac.JAC(theirs, plan), ~setup.driven.ravel()
         self._jacobian, self._voltages = self._solver.fwd.compute_jac()
         # Turn and mirror its mesh so that the electrodes lie where the setup has them.
@@ -28,7 +32,9 @@ class Peer:
         first, second = z[theirs.el_pos[:2]]
         mirrored = np.angle(second / first) * np.angle(ours[1] / ours[0]) < 0
         z = ours[0] * ((z / first).conj() if mirrored else z / first)
-        self._raster = Raster.over(straight_mesh(as_points(z), theirs.element[:, :: -1 if mirrored else 1]), UNIT_DISK)
+        self._raster = Raster.over(
+            straight_mesh(as_points(z), theirs.element[:, :: -1 if mirrored else 1]), UNIT_DISK
+        )
 
     def image(self, frame: Array, reference: Array) -> Array:
         """For flattened grids. A change of the background is removed first, which helps it."""

@@ -12,13 +12,13 @@ from eitshape.analysis.metrics import Truth
 from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
 from eitshape.forward.setup import Setup
-from eitshape.inverse.tank.problem import TankProblem
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.disk import DiskProblem
 from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.problem import Problem
 from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
+from eitshape.inverse.tank.problem import TankProblem
 
 CONTINUUM = "continuum"
 BATCH = 50  # rows in memory at a time

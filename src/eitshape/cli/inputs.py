@@ -40,7 +40,9 @@ def sources_by_stem(options: Namespace) -> dict[str, Source]:
                 "rename one, or run them with different -o"
             )
         if (options.output / stem).is_file():
-            raise InputError(f"{options.output / stem}: a file is in the way of the result; choose another -o")
+            raise InputError(
+                f"{options.output / stem}: a file is in the way of the result; choose another -o"
+            )
         sources[stem] = source
     return sources
 
@@ -55,17 +57,26 @@ def matrix_inputs(sources: list[Source], options: Namespace) -> list[Input]:
         check_disk_size(m, h, 0, "l2")
         return DiskProblem(Space(disk_mesh(h)), m)
 
-    matrices = [read_matrices(source, options.current_order or "sin-cos", options.negate) for source in sources]
-    return [Input(source, problem(frames.shape[-1]), frames, None, _doubts(frames)) for source, frames in zip(sources, matrices)]
+    matrices = [
+        read_matrices(source, options.current_order or "sin-cos", options.negate) for source in sources
+    ]
+    return [
+        Input(source, problem(frames.shape[-1]), frames, None, _doubts(frames))
+        for source, frames in zip(sources, matrices)
+    ]
 
 
 def voltage_inputs(sources: list[Source], options: Namespace) -> list[Input]:
     if options.current_order or options.negate:
-        raise InputError("--current-order and --negate are for the matrix V; the sign of voltages is detected")
+        raise InputError(
+            "--current-order and --negate are for the matrix V; the sign of voltages is detected"
+        )
     given = load_setup(options.setup)
     with located("--drop"):
         given = replace(given, dropped=given.dropped + electrode_numbers(options.drop))
-    reference, setup = read_voltages(Source.parse(options.reference), given) if options.reference else (None, None)
+    reference, setup = (
+        read_voltages(Source.parse(options.reference), given) if options.reference else (None, None)
+    )
     read = [read_voltages(source, given) for source in sources]
     setup = setup or read[0][1]
     problem = TankProblem(setup, tank_mesh(setup.electrodes, TANK_H if options.h is None else options.h))
@@ -76,7 +87,9 @@ def voltage_inputs(sources: list[Source], options: Namespace) -> list[Input]:
             if own.stated != setup.stated or not np.array_equal(own.drive, setup.drive):
                 raise InputError("the files differ in their format or injections; one may be cut off")
             if not np.array_equal(own.drive, given.drive):
-                findings.notes.append(f"The file's own {own.drive.shape[1]} injections replace those of the setup.")
+                findings.notes.append(
+                    f"The file's own {own.drive.shape[1]} injections replace those of the setup."
+                )
             inputs.append(Input(source, problem, *problem.frames(values, reference, findings), findings))
     return inputs
 

@@ -25,7 +25,9 @@ def run(options: Namespace) -> None:
     with staging(options.output) as draft:
         inputs = (voltage_inputs if options.setup else matrix_inputs)(list(sources.values()), options)
         for stem, item in zip(sources, inputs):
-            with located(f"{item.source} with the reference {options.reference}" if options.reference else item.source):
+            with located(
+                f"{item.source} with the reference {options.reference}" if options.reference else item.source
+            ):
                 _process(item, settings, options, draft / stem)
         for stem in sources:
             publish(draft / stem, options.output / stem)

@@ -5,11 +5,11 @@ from argparse import Namespace
 
 from eitshape.errors import InputError, choice, located
 from eitshape.forward.continuum import simulate_matrix
+from eitshape.forward.layouts import simulate_frames, usual_layout
 from eitshape.forward.noise import NOISE_MODELS, add_noise
+from eitshape.geometry.phantom import Phantom
 from eitshape.io.exports import check_array_suffix, write_array
 from eitshape.io.phantoms import phantom_from
-from eitshape.forward.layouts import simulate_frames, usual_layout
-from eitshape.geometry.phantom import Phantom
 from eitshape.io.setups import load_setup
 from eitshape.limits import check_currents, check_noise
 
@@ -39,8 +39,16 @@ def _voltages(options: Namespace, phantom: Phantom) -> None:
     with located(options.phantom):
         data, reference = simulate_frames(phantom, setup)
     if options.noise and not phantom.inclusions:
-        print("warning: noise is relative to the change that the objects make, and there are none", file=sys.stderr)
+        print(
+            "warning: noise is relative to the change that the objects make, and there are none",
+            file=sys.stderr,
+        )
     empty = options.output.with_stem(f"{options.output.stem}_reference")
-    write_array(options.output, reference + add_noise(data - reference, options.noise, options.seed, options.noise_model))
+    write_array(
+        options.output,
+        reference + add_noise(data - reference, options.noise, options.seed, options.noise_model),
+    )
     write_array(empty, reference)
-    print(f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {options.output}, and the empty tank to {empty}")
+    print(
+        f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {options.output}, and the empty tank to {empty}"
+    )

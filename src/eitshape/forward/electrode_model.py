@@ -45,13 +45,15 @@ class ElectrodeModel:
         size = self.drops.shape[1]
         # The currents sum to zero, so tying one node to ground only fixes the constant.
         ground = sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
-        return replace(self.body, boundary=self.drops.T @ sparse.diags_array(1 / impedances) @ self.drops + ground)
+        return replace(
+            self.body, boundary=self.drops.T @ sparse.diags_array(1 / impedances) @ self.drops + ground
+        )
 
     def contact_derivatives(self, fields: Array, contacts: Array) -> Array:
-        """∂R/∂log zₗ for each electrode l, where R is the transfer matrix."""
+        """∂R/∂zₗ for each electrode l, where R is the transfer matrix."""
         drops = self.drops @ fields
         parts = (drops[self.owners == electrode] for electrode in range(len(contacts)))
-        return np.array([part.T @ part / contact for part, contact in zip(parts, contacts)])
+        return np.array([part.T @ part / contact**2 for part, contact in zip(parts, contacts)])
 
 
 def simulate_transfer(

@@ -8,9 +8,9 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.forward.electrode_model import simulate_transfer
-from eitshape.geometry.phantom import Phantom
 from eitshape.forward.protocols import touched
 from eitshape.forward.setup import DRIVEN, GROUPINGS, ORDERS, Setup
+from eitshape.geometry.phantom import Phantom
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +34,15 @@ class Layout:
 def layouts_of(setup: Setup) -> list[Layout]:
     """All that the setup's statements allow, the most usual first."""
     stated, (injections, count) = setup.stated, setup.driven.shape
-    cyclic = setup.by_pairs and count == len(setup.electrodes) and touched(setup.measure).sum(axis=0).max() <= 2
+    cyclic = (
+        setup.by_pairs and count == len(setup.electrodes) and touched(setup.measure).sum(axis=0).max() <= 2
+    )
     orders = [stated.order] if stated.order else ORDERS[: 1 + cyclic]
     drivens = [stated.driven] if stated.driven else DRIVEN[::-1] if setup.by_pairs else DRIVEN[:1]
     found = []
-    for driven, order, grouping in product(drivens, orders, [stated.grouping] if stated.grouping else GROUPINGS):
+    for driven, order, grouping in product(
+        drivens, orders, [stated.grouping] if stated.grouping else GROUPINGS
+    ):
         first = setup.drive.argmax(axis=0)[:, None] * (order == "source")
         places = count * np.arange(injections)[:, None] + (first + np.arange(count)) % count
         listed = ~setup.driven.ravel()[places] | (driven == "kept")
@@ -53,7 +57,7 @@ def layouts_of(setup: Setup) -> list[Layout]:
     if not found:
         raise InputError("with these patterns, `driven` and `grouping` leave no way to list the values")
     return found
-    
+
 
 def usual_layout(setup: Setup) -> Layout:
     return layouts_of(setup)[0]

@@ -60,7 +60,9 @@ class Setup:
         """On the unit disk, with half its wall covered."""
         electrodes = Electrodes(UNIT_DISK, evenly_spaced(UNIT_DISK, count), np.full(count, np.pi / count))
         patterns = named_patterns(drive, electrodes)
-        return cls(electrodes, patterns, named_patterns("adjacent", electrodes), Stated("electrode-1", "injection"))
+        return cls(
+            electrodes, patterns, named_patterns("adjacent", electrodes), Stated("electrode-1", "injection")
+        )
 
     @cached_property
     def by_pairs(self) -> bool:
@@ -78,7 +80,9 @@ class Setup:
 
     def avoiding(self, electrodes: tuple[int, ...]) -> Array:
         """The grid of values that do not involve these electrodes, as far as the patterns allow."""
-        drive, measure = (touched(patterns)[list(electrodes)].any(axis=0) for patterns in (self.drive, self.measure))
+        drive, measure = (
+            touched(patterns)[list(electrodes)].any(axis=0) for patterns in (self.drive, self.measure)
+        )
         return ~((drive & self.by_pairs)[:, None] | measure)
 
     def voltages(self, transfer: Array) -> Array:

@@ -96,9 +96,13 @@ def _most_likely(observation: Observation) -> Array:
         white = variances[np.arange(len(best)), best, None]
         signal = white * (tables.alphas / alphas[:, None]) ** SIGNAL_DECAY
         alphas = np.maximum(alphas, np.where(level > signal, tables.alphas, 0).max(axis=1))
-    alphas = np.maximum(observation.caution * alphas, observation.least_alpha * observation.solver.eigenvalues[-1])
+    alphas = np.maximum(
+        observation.caution * alphas, observation.least_alpha * observation.solver.eigenvalues[-1]
+    )
     alphas = np.where(costs[:, -1] - costs.min(axis=1) > EVIDENCE, alphas, tables.alphas[-1])
-    return np.where(observation.sure, np.minimum(alphas, MOST_IF_SURE * observation.solver.eigenvalues[-1]), alphas)
+    return np.where(
+        observation.sure, np.minimum(alphas, MOST_IF_SURE * observation.solver.eigenvalues[-1]), alphas
+    )
 
 
 def _cross_validated(observation: Observation) -> Array:

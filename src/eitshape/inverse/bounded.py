@@ -11,31 +11,51 @@ from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
 
 SATURATION = 2.0
+PLATEAU = 1.3  # the bound on an object's |κ|, over its mean weighted by itself
 REACH = 0.15  # radii
 STEPS = 60  # for each α on the way down
 
 
-def sign_map(shapes: Sequence[Shape], points: Array) -> Array | int:
-    """The objects' sign if they agree, and else that of those nearby. 0 leaves both signs open."""
-    signs = np.sign([shape.kappa for shape in shapes])
-    if len(set(signs)) < 2:
-        return int(signs.sum() and signs[0])
-    regions = np.array([shape.region.simplify(0.01) for shape in shapes])
-    near = shapely.dwithin(regions[:, None], shapely.points(points), REACH)
-    return near[signs > 0].any(axis=0).astype(int) - near[signs < 0].any(axis=0)
+def bounded_solution(
+    observation: Observation,
+    space: Space,
+    frame: int,
+    alpha: float,
+    shapes: Sequence[Shape],
+    sign: int,
+    flatten: bool,
+) -> tuple[Array, int]:
+    """Cell values, and the number of steps. `shapes` are the objects of the direct solve.
 
-
-def bounded_solution(observation: Observation, space: Space, frame: int, alpha: float, signs: Array | int, cap: float = SATURATION) -> tuple[Array, int]:
-    """Cell values, and the number of steps. The penalty is lumped, so that each cell is bounded by itself."""
-    solver = observation.solver
+    The penalty is lumped, so that each cell is bounded by itself.
+    """
+    solver, mesh = observation.solver, space.mesh
     seen = solver.eigenvalues > min(1e-4 * alpha, solver.eigenvalues[-1] / 2)
-    matrix = space.cell_means(solver.spectral_rows(seen))
-    masses = space.cell_means(solver.penalty @ space.from_cell_values(np.ones(len(space.mesh.cells))))
-    bounds = np.where(np.greater(signs, 0), 0, -cap), np.where(np.less(signs, 0), 0, cap)
-    return solve_in_box(matrix, observation.spectrum[frame, seen], masses, alpha, *bounds)
+    masses = space.cell_means(solver.penalty @ space.from_cell_values(np.ones(len(mesh.cells))))
+    system = space.cell_means(solver.spectral_rows(seen)), observation.spectrum[frame, seen], masses, alpha
+    regions = np.array([shape.region.simplify(0.01) for shape in shapes], dtype=object)
+    distances = shapely.distance(regions[:, None], shapely.points(mesh.centroids))
+    kinds = np.sign([shape.kappa for shape in shapes])
+    # Where the objects are of both kinds, a cell takes the sign of those near it, or stays open.
+    near = distances < (REACH if len(set(kinds)) > 1 else np.inf)
+    signs = sign or near[kinds > 0].any(axis=0).astype(int) - near[kinds < 0].any(axis=0)
+    low, high = -1.0 * np.less_equal(signs, 0), 1.0 * np.greater_equal(signs, 0)
+    values, steps = solve_in_box(*system, SATURATION * low, SATURATION * high)
+    if not shapes or not flatten:
+        return values, steps
+    # An object of one conductivity is flat on top. A second solve cuts each one's overshoot off.
+    owners, heights = distances.argmin(axis=0), np.abs(values)
+    usual = np.bincount(owners, heights**2 * mesh.volumes) / (
+        np.bincount(owners, heights * mesh.volumes) + 1e-300
+    )
+    caps = np.minimum(PLATEAU * usual[owners], SATURATION)
+    values, more = solve_in_box(*system, caps * low, caps * high)
+    return values, steps + more
 
 
-def solve_in_box(matrix: Array, data: Array, masses: Array, alpha: float, low: Array, high: Array) -> tuple[Array, int]:
+def solve_in_box(
+    matrix: Array, data: Array, masses: Array, alpha: float, low: Array, high: Array
+) -> tuple[Array, int]:
     """argmin ‖Aμ − d‖² + α Σ mμ² for low ≤ μ ≤ high. The minimiser is μ = clip(Aᵀy/m) with αy = d − Aμ."""
     duals, count = np.zeros(len(data)), 0
     for stage in alpha * np.array([1e3, 1e2, 10, 1]):
@@ -51,7 +71,9 @@ def solve_in_box(matrix: Array, data: Array, masses: Array, alpha: float, low: A
             # The dual is convex, so halve until its slope along the step is no longer uphill.
             while length > 1e-6:
                 values = np.clip(free + length * moved / masses, low, high)
-                if moved @ values + step @ (stage * (duals + length * step) - data) <= -1e-3 * (step @ gradient):
+                if moved @ values + step @ (stage * (duals + length * step) - data) <= -1e-3 * (
+                    step @ gradient
+                ):
                     break
                 length /= 2
             duals += length * step

@@ -8,15 +8,14 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.inverse.alpha import has_signal
-from eitshape.inverse.bounded import bounded_solution, sign_map
-from eitshape.inverse.refinement.search import refine
+from eitshape.inverse.bounded import bounded_solution
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
 from eitshape.inverse.problem import Findings, Observation, Problem
+from eitshape.inverse.refinement.search import refine
 from eitshape.inverse.segmentation import LEVELS, find_shapes
 from eitshape.inverse.shapes import Shape, cell_values
 
 BOUNDED_LEVELS = np.linspace(0.35, 0.65, 7)
-PLATEAU, SECOND = 1.0, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +53,11 @@ def bounded(task: Task) -> Solution:
     space, observation, start = task.problem.space, task.observation, direct(task)
     alphas = task.alphas * (observation.caution if task.automatic else 1)
     values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
+    flatten = task.problem.electrodes is None  # with electrodes an object is too blurred to overshoot
     for frame, alpha in enumerate(alphas):
-        signs = task.sign or sign_map(start.shapes(frame), space.mesh.centroids)
-        values[frame], steps[frame] = bounded_solution(observation, space, frame, alpha, signs)
-        if PLATEAU and start.shapes(frame):
-            top = np.abs(values[frame])
-            cap = PLATEAU * (top**2 @ space.mesh.volumes) / (top @ space.mesh.volumes)
-            values[frame], steps[frame] = bounded_solution(observation, space, frame, SECOND * alpha, signs, min(cap, 2))
+        values[frame], steps[frame] = bounded_solution(
+            observation, space, frame, alpha, start.shapes(frame), task.sign, flatten
+        )
     coefficients = space.from_cell_values(values)
     residuals = observation.solver.predict(coefficients) - observation.data
     solution = replace(_segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS), alphas=alphas)
@@ -75,8 +72,12 @@ def refined(task: Task) -> Solution:
         shapes = start.shapes(frame)
         if shapes:
             data = task.observation.nonlinear(frame)
-            shapes, (first, misfits[frame]), steps[frame] = refine(shapes, data, task.problem.domain, task.sign, task.progress)
-            task.findings.notes.append(f"Refining took the nonlinear misfit from {first:.2%} to {misfits[frame]:.2%}.")
+            shapes, (first, misfits[frame]), steps[frame] = refine(
+                shapes, data, task.problem.domain, task.sign, task.observation.doubtful, task.progress
+            )
+            task.findings.notes.append(
+                f"Refining took the nonlinear misfit from {first:.2%} to {misfits[frame]:.2%}."
+            )
             values[frame] = cell_values(shapes, space.mesh)
         found.append(shapes)
     return Solution(space.from_cell_values(values), task.alphas, misfits, steps, found.__getitem__)
@@ -88,7 +89,9 @@ def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Soluti
     return _segmented(task, coefficients, solver.predict(coefficients) - data, steps)
 
 
-def _segmented(task: Task, coefficients: Array, residuals: Array, iterations: Array, levels: Array = LEVELS) -> Solution:
+def _segmented(
+    task: Task, coefficients: Array, residuals: Array, iterations: Array, levels: Array = LEVELS
+) -> Solution:
     space, signal = task.problem.space, cache(partial(has_signal, task.observation))
 
     @cache

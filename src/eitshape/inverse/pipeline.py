@@ -50,7 +50,15 @@ def solve(
     parts = []
     for observation in observations:
         alphas = choose_alpha(settings.alpha, observation, settings.noise, problem.currents)
-        task = Task(problem, observation, alphas, settings.rule == "auto", SIGNS[settings.sign], findings, progress or (lambda _: None))
+        task = Task(
+            problem,
+            observation,
+            alphas,
+            settings.rule == "auto",
+            SIGNS[settings.sign],
+            findings,
+            progress or (lambda _: None),
+        )
         parts.append(METHODS[settings.method](task))
     solution = _joined(parts, np.argsort(np.concatenate([item.frames for item in observations])))
     if solution.iterations.max() >= MAX_STEPS:

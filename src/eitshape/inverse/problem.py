@@ -26,7 +26,6 @@ class NonlinearData:
     weighting: Array | None
     data: Array
     drift: Array | None = None  # the data for a background 100 % more resistive, if it may have changed
-    doubt: float = 1.0  # times the usual evidence for an object, where the model is known to be poor
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,7 @@ class Observation:
     )
     caution: float = 1.0  # times the most likely α
     least_strength: Array | float = 0.0  # the |κ|√area below which a change is only drift
+    doubtful: bool = False  # whether the model is known to be poor, so that an object needs more evidence
     sure: Array | bool = False  # whether redundant values have already shown that there is a signal
 
     @cached_property

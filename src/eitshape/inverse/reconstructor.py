@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.forward.setup import Setup
-from eitshape.inverse.tank.problem import TANK_H, TankProblem, tank_mesh
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse.disk import DISK_H, DiskProblem, check_disk_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES
@@ -16,6 +15,7 @@ from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.problem import Problem
 from eitshape.inverse.result import Result
 from eitshape.inverse.spaces import Space
+from eitshape.inverse.tank.problem import TANK_H, TankProblem, tank_mesh
 
 
 class Reconstructor:

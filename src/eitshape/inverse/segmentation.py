@@ -11,17 +11,21 @@ from eitshape.inverse.shapes import Shape
 LEVELS = np.linspace(0.3, 0.9, 11)  # of a hill's own peak
 MERGE = 0.7  # two hills are one if the pass between them is above this share of the lower
 FAINTEST = 0.08  # of the highest peak
-WEAKEST = 0.28  # of the strongest object's strength, which is |κ|√area
+WEAKEST = {False: 0.3, True: 0.42}  # of the strongest object's |κ|√area; more if the model is poor
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
 GAP = 0.04  # radii between neighbours
 PULL = 1.0  # how firmly a cut stays near the middle level
 ALIKE = 0.3  # how firmly an object's |κ| stays near that of the others
 
 
-def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float, levels: Array) -> list[Shape]:
+def find_shapes(
+    kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float, levels: Array
+) -> list[Shape]:
     mesh, solver, values = problem.space.mesh, observation.solver, problem.raster.to_nodes @ kappa
     faintest = FAINTEST * np.abs(values).max()
-    found = [hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, levels[0] * faintest, MERGE)]
+    found = [
+        hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, levels[0] * faintest, MERGE)
+    ]
     found = [hill for hill in found if abs(hill.peak) > faintest]
     if not found:
         return []
@@ -35,13 +39,14 @@ def find_shapes(kappa: Array, problem: Problem, observation: Observation, frame:
         return solver.spectrum(solver.predict(problem.space.from_cell_values(covers))) * weights
 
     covers = np.vstack([mesh.shares_above(height, levels[[len(levels) // 2]]) for height in heights])
-    areas = covers @ mesh.volumes
-    kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, np.broadcast_to(observation.least_strength, len(observation.data))[frame]))
+    areas, weakest = covers @ mesh.volumes, WEAKEST[observation.doubtful]
+    least_strength = float(np.broadcast_to(observation.least_strength, len(observation.data))[frame])
+    kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, weakest, least_strength))
     if len(kept) == 0:
         return []
     options = np.array([signs[hill] * responses(mesh.shares_above(heights[hill], levels)) for hill in kept])
     cuts = _best_cuts(options, data, levels)
-    amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], 0.0)
+    amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], weakest, 0.0)
     return [
         Shape(region, float(signs[hill] * amplitude))
         for hill, cut, amplitude in zip(kept, cuts, amplitudes)
@@ -72,7 +77,9 @@ def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
         trials = np.tile(cuts, (size, 1))
         trials[:, hill] = np.arange(size)
         trials += size * np.arange(count)
-        fitted = np.linalg.solve(gram[trials[:, :, None], trials[:, None, :]], projections[trials, None])[..., 0]
+        fitted = np.linalg.solve(gram[trials[:, :, None], trials[:, None, :]], projections[trials, None])[
+            ..., 0
+        ]
         residuals = data @ data - (fitted * projections[trials]).sum(axis=1)
         sizes = np.abs(fitted) + 1e-150
         unlike = np.log(sizes[:, hill] / min(sizes[cuts[hill]].max(), 2)) ** 2
@@ -80,7 +87,7 @@ def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
     return cuts
 
 
-def _needed(responses: Array, data: Array, areas: Array, least_strength: float) -> Array:
+def _needed(responses: Array, data: Array, areas: Array, weakest: float, least_strength: float) -> Array:
     """Least-squares amplitudes; zero for ringing, which the other objects explain by themselves."""
     gram, projections = responses @ responses.T, responses @ data
     gram += 1e-12 * gram.max() * np.eye(len(gram))
@@ -93,7 +100,9 @@ def _needed(responses: Array, data: Array, areas: Array, least_strength: float) 
         needs = np.sign(fitted) * fitted**2 / np.diag(inverse)
         least_need = LEAST_SHARE * explained
         strengths = fitted * np.sqrt(areas[kept])
-        standing = np.minimum(needs / least_need, strengths / max(WEAKEST * abs(strengths).max(), least_strength))
+        standing = np.minimum(
+            needs / least_need, strengths / max(weakest * abs(strengths).max(), least_strength)
+        )
         if standing.min() >= 1:
             amplitudes[kept] = fitted
             break

@@ -8,7 +8,7 @@ import shapely
 from shapely import Polygon
 
 from eitshape.arrays import Array
-from eitshape.geometry.mesh import Mesh, as_points
+from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, SIZE, mask_of
 

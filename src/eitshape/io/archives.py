@@ -28,7 +28,9 @@ def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
             truths = [path for path in files if path.stem in names and level(path) == level(data)]
             references = [place / "ref.mat" for place in data.parents if place / "ref.mat" in files]
             if len(truths) != 1 or not references:
-                raise InputError(f"{data} needs a ref.mat beside or above it, and one {names[0]}.mat or {names[1]}.mat")
+                raise InputError(
+                    f"{data} needs a ref.mat beside or above it, and one {names[0]}.mat or {names[1]}.mat"
+                )
             for own in [level(data) or 0] if level(data) else ktc.LEVELS:
                 targets.setdefault(own, []).append((data, references[0], truths[0]))
     if not targets:
@@ -39,7 +41,14 @@ def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
 def ktc_cases(folder: Path, setup: Setup, level: int) -> Iterator[Case]:
     for data, reference, truth in ktc_files(folder)[level]:
         frame = ktc.at_level(setup, _grid(data, setup), level)
-        yield Case("KTC2023", data.stem, level, frame, _grid(reference, setup), read_array(Source(truth), usual=["truth"]))
+        yield Case(
+            "KTC2023",
+            data.stem,
+            level,
+            frame,
+            _grid(reference, setup),
+            read_array(Source(truth), usual=["truth"]),
+        )
 
 
 def kit4_cases(folder: Path, setup: Setup) -> Iterator[Case]:

@@ -22,7 +22,12 @@ def read_eit(path: Path, electrodes: int, frequency: int = 1) -> tuple[Array, Ar
     if not 1 <= frequency <= count:
         raise InputError(f"there is no frequency {frequency}; the file has {count}")
     widths = {len(line) for place, line in enumerate(body) if place % (count + 1)}
-    if len(body) % (count + 1) or len(widths) != 1 or min(widths) % 2 or {len(a) for a in body[:: count + 1]} != {2}:
+    if (
+        len(body) % (count + 1)
+        or len(widths) != 1
+        or min(widths) % 2
+        or {len(a) for a in body[:: count + 1]} != {2}
+    ):
         raise InputError(f"each injection needs a line `a b` and {count} full lines; the file may be cut off")
     pairs, values = (_numbers(body[first :: count + 1]) for first in (0, frequency))
     potentials = values[:, ::2] + 1j * values[:, 1::2]
@@ -34,7 +39,9 @@ def read_eit(path: Path, electrodes: int, frequency: int = 1) -> tuple[Array, Ar
         raise InputError(f"the file has {found} channels, but the setup has {electrodes} electrodes")
     places = {channel: place for place, channel in enumerate(channels[:electrodes])}
     if stray := set(pairs.ravel()) - places.keys():
-        raise InputError(f"current enters at channel {max(stray):g}, which is none of the setup's {electrodes}")
+        raise InputError(
+            f"current enters at channel {max(stray):g}, which is none of the setup's {electrodes}"
+        )
     return np.vectorize(places.get)(pairs), potentials[:, columns[:electrodes]]
 
 

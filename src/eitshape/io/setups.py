@@ -30,7 +30,13 @@ _STATED = {
     "values": model.VALUES,
     "columns": model.COLUMNS,
 }
-_DIRECTIONS = {"clockwise": True, "cw": True, "counter-clockwise": False, "anti-clockwise": False, "ccw": False}
+_DIRECTIONS = {
+    "clockwise": True,
+    "cw": True,
+    "counter-clockwise": False,
+    "anti-clockwise": False,
+    "ccw": False,
+}
 
 
 def load_setup(name: str | PathLike[str]) -> Setup:
@@ -40,10 +46,14 @@ def load_setup(name: str | PathLike[str]) -> Setup:
         section = Section(read_yaml(path), ["format", "domain", "electrodes", "protocol", "variables"])
         section.get("format", check_format, None)
         domain = section.get("domain", partial(_domain, folder=path.parent), UNIT_DISK)
-        electrodes, contact, dropped = section.get("electrodes", partial(_electrodes, domain=domain, folder=path.parent))
+        electrodes, contact, dropped = section.get(
+            "electrodes", partial(_electrodes, domain=domain, folder=path.parent)
+        )
         read_protocol = partial(_protocol, electrodes=electrodes, folder=path.parent)
         protocol = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
-        return Setup(electrodes, *protocol, contact, dropped, tuple(map(str, section.get("variables", as_list, []))))
+        return Setup(
+            electrodes, *protocol, contact, dropped, tuple(map(str, section.get("variables", as_list, [])))
+        )
 
 
 def setup_file(name: str | PathLike[str]) -> Path:
@@ -97,16 +107,25 @@ def _centers(section: Section, domain: Domain, folder: Path) -> Array:
         centers = domain.wall_positions(points)
         apart = np.linalg.norm(domain.wall_points(centers) - points, axis=1)
         if apart.max() > 0.15:
-            raise InputError(f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain")
+            raise InputError(
+                f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain"
+            )
         return centers
     clockwise = _DIRECTIONS[section.get("direction", partial(choice, "direction", known=_DIRECTIONS), "ccw")]
-    return evenly_spaced(domain, section.get("count", whole), np.radians(section.get("first_angle", number, 0)), clockwise)
+    return evenly_spaced(
+        domain, section.get("count", whole), np.radians(section.get("first_angle", number, 0)), clockwise
+    )
 
 
 def _protocol(value: object, electrodes: Electrodes, folder: Path) -> tuple[Array, Array, Stated]:
     section = Section(value, ["drive", "measure", "gains", *_STATED])
-    read, adjacent = partial(_patterns, electrodes=electrodes, folder=folder), named_patterns("adjacent", electrodes)
-    stated = {key: section.get(key, partial(choice, "value", known=known), None) for key, known in _STATED.items()}
+    read, adjacent = (
+        partial(_patterns, electrodes=electrodes, folder=folder),
+        named_patterns("adjacent", electrodes),
+    )
+    stated = {
+        key: section.get(key, partial(choice, "value", known=known), None) for key, known in _STATED.items()
+    }
     stated["driven"] = "kept" if stated["driven"] == "zeros" else stated["driven"]
     patterns = section.get("drive", read, adjacent), section.get("measure", read, adjacent)
     return *patterns, Stated(**stated, gains=section.get("gains", flag, None))
@@ -120,12 +139,18 @@ def _patterns(value: Any, electrodes: Electrodes, folder: Path) -> Array:
     blocks = []
     for item in items:
         if isinstance(item, Mapping):
-            blocks.append(Section(item, ["file"]).get("file", lambda name: _from_file(Source.parse(str(name), folder), count)))
+            blocks.append(
+                Section(item, ["file"]).get(
+                    "file", lambda name: _from_file(Source.parse(str(name), folder), count)
+                )
+            )
         elif isinstance(item, list) and len(item) == 2:
             blocks.append(pair_patterns(np.array([[whole(end) - 1 for end in item]]), count))
         elif isinstance(item, list):
             if len(item) != count:
-                raise InputError(f"a pattern is a pair of electrodes or {count} weights, not {len(item)} values")
+                raise InputError(
+                    f"a pattern is a pair of electrodes or {count} weights, not {len(item)} values"
+                )
             blocks.append(np.array([[number(weight)] for weight in item]))
         else:
             blocks.append(named_patterns(str(item), electrodes))
@@ -141,5 +166,7 @@ def _from_file(source: Source, count: int) -> Array:
     if values.ndim != 2 or count not in values.shape or np.isnan(values).any():
         raise InputError(f"{source}: pairs of electrodes, or {count} weights for each pattern, are needed")
     # A square table is read with a pattern in each column, unless only its rows sum to zero.
-    by_columns = len(values) == count and (values.shape[1] != count or np.abs(values.sum(0)).max() <= np.abs(values.sum(1)).max() + 1e-9)
+    by_columns = len(values) == count and (
+        values.shape[1] != count or np.abs(values.sum(0)).max() <= np.abs(values.sum(1)).max() + 1e-9
+    )
     return values if by_columns else values.T

@@ -29,8 +29,12 @@ def read_voltages(source: Source, setup: Setup) -> tuple[Array, Setup]:
             pairs, potentials = read_eit(path, count, whole(source.variable or 1))
             drive = pair_patterns(pairs, count)
             if frames and not np.array_equal(drive, setup.drive):
-                raise InputError(f"its injections differ from those of {paths[0].name}; the file may be cut off")
-        setup = replace(setup, drive=drive, stated=Stated("electrode-1", "injection", "kept", gains=setup.stated.gains))
+                raise InputError(
+                    f"its injections differ from those of {paths[0].name}; the file may be cut off"
+                )
+        setup = replace(
+            setup, drive=drive, stated=Stated("electrode-1", "injection", "kept", gains=setup.stated.gains)
+        )
         values = np.nan_to_num(potentials) @ setup.measure
         lost = (np.isnan(potentials) @ (setup.measure != 0)) | (setup.driven & (not keep_driven))
         frames.append(np.where(lost, np.nan, values).ravel())

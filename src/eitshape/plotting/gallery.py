@@ -18,7 +18,10 @@ _CREDITS = {
 
 def gallery(rows: pd.DataFrame, labels: Array) -> Figure:
     """Evenly spaced cases, not the best ones. `rows` has the methods of each case in turn."""
-    methods, credit = list(rows.method.unique()), _CREDITS.get(rows.suite.iloc[0], "Simulated; KTC2023 scores")
+    methods, credit = (
+        list(rows.method.unique()),
+        _CREDITS.get(rows.suite.iloc[0], "Simulated; KTC2023 scores"),
+    )
     chosen = np.unique(np.linspace(0, len(labels) - 1, MOST_CASES).round().astype(int))
     figure, axes = new_figure(len(methods) + 1, len(chosen), 1.3 + 1 / len(chosen), 1.5)
     colours = ListedColormap(["white", *COLOURS[:2]])
@@ -34,5 +37,7 @@ def gallery(rows: pd.DataFrame, labels: Array) -> Figure:
     for ax, name in zip(axes[:, 0], ["truth", *methods]):
         ax.set_ylabel(name)
     handles = [Patch(color=colour, label=kind) for colour, kind in zip(COLOURS, ("resistive", "conductive"))]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, title=credit, title_fontsize=8)
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=2, frameon=False, title=credit, title_fontsize=8
+    )
     return figure

@@ -50,6 +50,7 @@ def panel_grid(rows: Sequence[Sequence[Panel]], domain: Domain = UNIT_DISK, size
             bar.ax.set_title("κ")
             bar.ax.tick_params(labelsize=7)
     handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label="found")]
+    handles = handles[: 1 + any(panel.found for row in rows for panel in row)]
     figure.legend(handles=handles, loc="lower center", ncols=2, frameon=False, title=MEANING)
     return figure
 

@@ -18,8 +18,8 @@ _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α�
 _RULES = {"fixed": "", "paper": " (paper's rule)", "gcv": " (GCV)"}
 
 
-def rows_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]]) -> Figure:
-    """Each line begins with its phantom."""
+def rows_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]], outlines: bool) -> Figure:
+    """Each line begins with its phantom. The paper's own figures show no found `outlines`."""
     panels = []
     for phantom, rows in lines:
         true, line = true_shapes(phantom), []
@@ -27,7 +27,11 @@ def rows_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]]) -> Figure:
             index = [record["row"] for record in done.records].index(name)
             kappa = problem.space.cell_means(done.coefficients(problem, slice(index, index + 1)))[0]
             record = done.records[index]
-            line.append(Panel(_title(record), problem.raster.image(kappa), done.shapes[index], true))
+            line.append(
+                Panel(
+                    _title(record), problem.raster.image(kappa), done.shapes[index] if outlines else (), true
+                )
+            )
         exact = kappa_of(phantom.conductivity(pixel_centers()))
         panels.append([Panel(f"{plain(record['shape'])}\nexact", exact, true=true), *line])
     return panel_grid(panels)

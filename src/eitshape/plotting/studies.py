@@ -37,7 +37,7 @@ def _regularisation(table: pd.DataFrame) -> Figure:
         over_alpha.loglog(curve.alpha, curve.error, color=colour, label=f"δ = {noise:.0e}")
         over_alpha.loglog(curve.alpha, curve.claimed_bound, "--", color=colour, linewidth=0.9)
         over_alpha.loglog(rule.alpha, rule.error, "o", color=colour)
-    over_alpha.set_ylim(5e-3, 30)
+    over_alpha.set(ylim=(1e-3, 30), xticks=[1e-16, 1e-12, 1e-8, 1e-4, 1])
     _label(over_alpha, "α", "‖Pκ − κᵣ‖", "dashed: the paper's bound; dots: its α")
     rule = table[table.paper_rule]
     for ax in (under_rule, true):
@@ -70,7 +70,7 @@ def _total(table: pd.DataFrame) -> Figure:
         ax.loglog(rows[name], rows[terms].sum(axis=1), "k--", linewidth=0.9, label="sum of the three")
         fixed = (f"{key} = {rows[key].iloc[0]:g}" for key in ("m", "noise", "h") if key != name)
         _label(ax, label, "L² error", ", ".join(fixed).replace("noise", "δ"), plain_ticks=name != "noise")
-    return figure
+    return _one_legend(figure)
 
 
 def _linearisation(table: pd.DataFrame) -> Figure:
@@ -88,7 +88,7 @@ def _forward_order(table: pd.DataFrame) -> Figure:
     figure, [[ax]] = new_figure(1, 1, 4.6, 3.5)
     for index, (case, curve) in enumerate(table.groupby("case")):
         ax.loglog(curve.h, curve.error, **line_style(index), label=f"{case} disk")
-        _slope(ax, curve.h, curve.error.iloc[-1], 4)
+    _slope(ax, curve.h, curve.error.iloc[-1], 4)
     _label(ax, "forward mesh size h", "relative error of V", "curved quadratic elements", plain_ticks=True)
     return figure
 
@@ -104,6 +104,15 @@ def _alpha_rules(table: pd.DataFrame) -> Figure:
         ax.set(xscale="log", yscale="log" if column == "alpha" else "linear")
         _label(ax, "noise δ", label, "seven shapes, ten seeds")
         ax.set_xticks(table.noise.unique(), map(percent, table.noise.unique()))
+    return _one_legend(figure)
+
+
+def _one_legend(figure: Figure) -> Figure:
+    for ax in figure.axes:
+        ax.legend().remove()
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
+    )
     return figure
 
 
@@ -111,7 +120,7 @@ def _slope(ax: Axes, x: pd.Series, last: float, slope: float) -> None:
     """A line of this slope, a little below the point (last x, last)."""
     y = 0.7 * last * (x / x.iloc[-1]) ** slope
     ax.loglog(x, y, "--", color="0.4", linewidth=0.8)
-    middle = (x.iloc[len(x) // 2], y.iloc[len(x) // 2])
+    middle = (x.iloc[-2], y.iloc[-2])
     offset, side = ((4, -8), "left") if slope > 0 else ((-4, -8), "right")
     ax.annotate(
         f"slope {slope:g}", middle, offset, textcoords="offset points", ha=side, fontsize=7, color="0.3"

@@ -13,7 +13,7 @@ from eitshape.geometry.outlines import polygons, without_specks
 from eitshape.inverse.shapes import Shape
 
 SPACING = 0.01  # radii between vertices
-WAVELENGTH = 0.14  # radii; the shortest wave of a displacement
+WAVELENGTH = 0.18  # radii; the shortest wave of a displacement
 LEAST_AREA = 0.002
 GAP = 0.02  # between objects
 
@@ -80,7 +80,11 @@ def tidied(shapes: Sequence[tuple[shapely.Geometry, float]], room: shapely.Geome
         for other in kept:
             if shapely.dwithin(region, other.region, GAP):
                 region = region - other.region.buffer(GAP)
-        kept += [Shape(without_specks(part, LEAST_AREA), kappa) for part in polygons(region) if part.area > LEAST_AREA]
+        kept += [
+            Shape(without_specks(part, LEAST_AREA), kappa)
+            for part in polygons(region)
+            if part.area > LEAST_AREA
+        ]
     return kept
 
 

@@ -10,7 +10,7 @@ from eitshape.geometry.outlines import polygons
 from eitshape.inverse.refinement.state import State
 from eitshape.inverse.sensitivity import field_sensitivity
 
-LEAST_MASS = 0.04  # the |κ|·area of an object, over that of the largest
+LEAST_MASS = 0.06  # the |κ|·area of an object, over that of the largest
 LEAST_DEPTH = 0.13  # radii from the wall, for the centre of a new object
 LEAST_GAIN = 5.0  # the fall in cost that a new object must promise
 Objects = list[tuple[shapely.Geometry, float]]
@@ -25,13 +25,15 @@ def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, 
         return [item for place, item in enumerate(objects) if place not in places]
 
     for place in np.argsort(masses)[:-1]:
-        if masses[place] < 0.25 * masses.max():
+        if masses[place] < 0.5 * masses.max():
             yield "remove", objects[place][0], without(place)
     for disk, kappa in _newcomers(state, sign, masses.max(initial=0)):
         yield "add", disk, [*objects, (disk, kappa)]
     for (first, (one, kappa)), (second, (other, value)) in combinations(enumerate(objects), 2):
         if kappa * value > 0 and one.distance(other) < 0.12:
-            joined = ((one | other).buffer(0.15) | shapely.shortest_line(one, other).buffer(0.2)).buffer(-0.15)
+            joined = ((one | other).buffer(0.15) | shapely.shortest_line(one, other).buffer(0.2)).buffer(
+                -0.15
+            )
             yield "join", joined, [*without(first, second), (joined, (kappa + value) / 2)]
     for place, (region, kappa) in enumerate(objects):
         if not region.interiors and region.length**2 > 1.12 * 4 * np.pi * region.area and region.area > 0.1:
@@ -62,7 +64,7 @@ def _newcomers(state: State, sign: int, largest: float) -> Iterator[tuple[shapel
     absorbed = shared * np.linalg.solve(state.hessian + np.eye(len(state.hessian)), shared)
     overlaps = state.residual @ responses / state.variance
     masses = overlaps / ((responses**2).sum(axis=0) / state.variance - absorbed.sum(axis=0))
-    gains = overlaps * masses * (np.abs(masses) > 0.2 * LEAST_MASS * largest) * (sign * masses >= 0)
+    gains = overlaps * masses * (np.abs(masses) > 0.15 * LEAST_MASS * largest) * (sign * masses >= 0)
     kappa = np.abs(state.kappas).max(initial=0) or 1.0
     for _ in range(2):
         if gains.max(initial=0) < LEAST_GAIN:

@@ -14,12 +14,17 @@ from eitshape.inverse.refinement.state import Objective, State
 from eitshape.inverse.shapes import Shape
 
 SOLVES = 110  # a count and not a time, so that the result is the same on every machine
-PRICE = 22.0  # the fall in cost that an object must bring
+PRICE = {False: 22.0, True: 90.0}  # the fall in cost that an object must bring; more if the model is poor
 START = 1.7  # the largest |κ| to begin with
 
 
 def refine(
-    start: list[Shape], data: NonlinearData, domain: Domain, sign: int, progress: Callable[[str], None]
+    start: list[Shape],
+    data: NonlinearData,
+    domain: Domain,
+    sign: int,
+    doubtful: bool,
+    progress: Callable[[str], None],
 ) -> tuple[list[Shape], tuple[float, float], int]:
     """The objects, the misfit before and after, and the number of forward solves."""
     objective = Objective(data, domain)
@@ -32,7 +37,7 @@ def refine(
         for kind, place, objects in proposals(state, sign):
             if (key := (kind, round(place.centroid.x / 0.15), round(place.centroid.y / 0.15))) not in tried:
                 tried.add(key)
-                state = _better(state, State(objective, tidied(objects, objective.room)))
+                state = _better(state, State(objective, tidied(objects, objective.room)), PRICE[doubtful])
                 break
         else:
             break
@@ -42,9 +47,7 @@ def refine(
     return shapes, (first.misfit, state.misfit), objective.solves
 
 
-def _better(state: State, trial: State) -> State:
-    price = PRICE * state.objective.data.doubt
-
+def _better(state: State, trial: State, price: float) -> State:
     def charged(item: State) -> float:
         masses = np.abs(item.kappas) * [shape.region.area for shape in item.shapes]
         return item.cost + price * len(masses) + 1e4 * np.sum(masses < LEAST_MASS * masses.max(initial=0))

@@ -41,7 +41,11 @@ class Objective:
 
     def without_drift(self, columns: Array) -> Array:
         drift = self.data.drift
-        return columns if drift is None else columns - np.multiply.outer(drift, drift @ columns / (drift @ drift))
+        return (
+            columns
+            if drift is None
+            else columns - np.multiply.outer(drift, drift @ columns / (drift @ drift))
+        )
 
 
 class State:
@@ -83,7 +87,9 @@ class State:
             samples = self.gradients[inside] * np.sqrt(rate * cover.shares)[inside, None, None]
             samples = samples.reshape(-1, samples.shape[2])
             columns.append(objective.pairs @ (samples.T @ samples).reshape(-1, 1))
-            columns.append(field_sensitivity(self.gradients[edge]) @ (cover.slopes * kappa * rate[edge, None]))
+            columns.append(
+                field_sensitivity(self.gradients[edge]) @ (cover.slopes * kappa * rate[edge, None])
+            )
         return self._scale * objective.without_drift(objective.weighted(np.hstack(columns)))
 
     @cached_property

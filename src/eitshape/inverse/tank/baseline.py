@@ -23,7 +23,15 @@ KEPT = 4  # weightings, for the frames of a series that differ in their noise
 class Baseline:
     """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
 
-    def __init__(self, setup: Setup, model: ElectrodeModel, penalty: Sparse, depths: Array, frame: Array, is_reference: bool) -> None:
+    def __init__(
+        self,
+        setup: Setup,
+        model: ElectrodeModel,
+        penalty: Sparse,
+        depths: Array,
+        frame: Array,
+        is_reference: bool,
+    ) -> None:
         self.setup, self.is_reference, self.findings = setup, is_reference, Findings()
         body = model.with_contacts(setup.contact)
         self.reading = find_reading(setup, body.transfer(body.fields()), frame, is_reference, self.findings)
@@ -48,7 +56,9 @@ class Baseline:
     def beyond_drift(self, change: Array) -> Array:
         """A change without the part that a new conductivity of the background would explain."""
         known = np.isfinite(change)
-        found, empty = (centred(self.setup, grid, known) for grid in (change, self.empty / self.calibration.gains))
+        found, empty = (
+            centred(self.setup, grid, known) for grid in (change, self.empty / self.calibration.gains)
+        )
         weighted = (empty / self._scales**2)[known]
         return found - empty * (weighted @ found[known]) / (weighted @ empty[known])
 
@@ -70,7 +80,9 @@ class Baseline:
     def _weighted_solver(self, inflation: bytes, nonlinearity: float) -> tuple[Tikhonov, Array]:
         """The solver for the linear model, and the matrix from the changes used to its data."""
         weighting = self.weighting(inflation)
-        second = linear_whitener(weighting.matrix, nonlinearity**2 * self._interactions, self.drift(weighting), self._solver.gram)
+        second = linear_whitener(
+            weighting.matrix, nonlinearity**2 * self._interactions, self.drift(weighting), self._solver.gram
+        )
         return self._solver.weighted(second @ weighting.matrix), second @ weighting.to_data
 
     def faulty(self, numbers: list[int]) -> str:
@@ -81,7 +93,9 @@ class Baseline:
     def _report(self) -> None:
         calibration, radius = self.calibration, self.setup.electrodes.domain.radius
         if calibration.own_gains:
-            self.findings.notes.append("Each channel has a gain of its own, so only relative changes are used.")
+            self.findings.notes.append(
+                "Each channel has a gain of its own, so only relative changes are used."
+            )
             return
         contact = f"{np.median(calibration.contacts) * radius:.2g}"
         self.findings.notes.append(

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from eitshape.arrays import Array
-from eitshape.forward.electrode_model import ElectrodeModel
+from eitshape.forward.electrode_model import ElectrodeModel, current_basis
 from eitshape.forward.protocols import touched
 from eitshape.forward.setup import Setup
 from eitshape.inverse.tank.reading import centred
@@ -30,22 +29,28 @@ class Calibration:
     miss: float  # the relative residual that four fifths of the values stay within
     fields: Array
     expected: Array  # the model's grid
-    contact_effects: Array  # ∂grid/∂z for each electrode
+    contact_derivatives: Array  # of the transfer matrix, for each electrode
 
 
 def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bool) -> Calibration:
     """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted."""
     count, known = len(setup.electrodes), np.isfinite(grid)
-    sensed = np.array([(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))])
+    sensed = np.array(
+        [(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))]
+    )
     contacts, scale = np.full(count, setup.contact), None
     for last in range(1 - ROUNDS, 1):
         body = model.with_contacts(contacts)
         fields = body.fields()
         transfer = body.transfer(fields)
         expected = setup.voltages(transfer)
-        effects = setup.voltages(model.contact_derivatives(fields, contacts)) / contacts[:, None, None]
+        derivatives = model.contact_derivatives(fields, contacts)
+        effects = setup.voltages(derivatives)
         scale = scale or _first_scale(setup, grid, expected)
-        terms = {"scale": (expected[None], 10.0), "common": (effects.sum(axis=0)[None], 1.0 if sensed.any() else 0.03)}
+        terms = {
+            "scale": (expected[None], 10.0),
+            "common": (effects.sum(axis=0)[None], 1.0 if sensed.any() else 0.03),
+        }
         terms["contacts"] = (effects[sensed], 0.05 + 0.5 * np.median(contacts))
         if is_reference:
             terms |= _electronics(setup, transfer, expected)
@@ -62,18 +67,27 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bo
             break
         contacts = moved
     amplitudes = np.clip(1 + steps.get("amplitudes", np.zeros(len(grid))), 0.2, 5)
-    gains, electrode_gains = scale * amplitudes[:, None] * np.ones_like(grid), 1 + steps.get("gains", np.zeros(count))
+    gains, electrode_gains = (
+        scale * amplitudes[:, None] * np.ones_like(grid),
+        1 + steps.get("gains", np.zeros(count)),
+    )
     own_gains = is_reference and (miss > GAINS if setup.stated.gains is None else setup.stated.gains)
     if own_gains:
         gains, electrode_gains = _ratios(setup, grid, expected, scale), np.ones(count)
-    return Calibration(contacts, scale, own_gains, gains, electrode_gains, residual, miss, fields, expected, effects)
+    return Calibration(
+        contacts, scale, own_gains, gains, electrode_gains, residual, miss, fields, expected, derivatives
+    )
 
 
 def _ratios(setup: Setup, grid: Array, expected: Array, scale: float) -> Array:
     """Measured over modelled. Where either is small the ratio means little, and the value is given up."""
     known = np.isfinite(grid)
     found, model = centred(setup, grid, known), centred(setup, expected, known)
-    clear = known & (np.abs(model) > 0.25 * np.median(np.abs(model[known]))) & (np.abs(found) > 0.02 * scale * np.abs(model))
+    clear = (
+        known
+        & (np.abs(model) > 0.25 * np.median(np.abs(model[known])))
+        & (np.abs(found) > 0.02 * scale * np.abs(model))
+    )
     return np.where(clear, found / np.where(clear, model, 1), np.nan)
 
 
@@ -86,28 +100,37 @@ def value_scales(setup: Setup, expected: Array, known: Array) -> Array:
 
 
 def by_injection(grid: Array) -> Array:
-    """Sparse rows, each of which is the flattened grid with all but one injection left out."""
-    return sparse.csr_array((grid.ravel(), np.arange(grid.size), np.arange(0, grid.size + 1, grid.shape[1])))
+    """A stack of grids, each with all but one injection left out."""
+    return np.eye(len(grid))[:, :, None] * grid
 
 
 def _electronics(setup: Setup, transfer: Array, expected: Array) -> dict[str, tuple[Array, float]]:
     """A current source is not exact, and an amplifier's gain error lets the common mode through."""
     gains = setup.potentials(transfer).T[:, :, None] * setup.measure[:, None, :]
-    return {"amplitudes": (by_injection(expected), 0.05), "gains": (gains, 0.01)}
+    # Errors of geometry are reciprocal. Without this term they would be mistaken for gains.
+    basis = current_basis(len(setup.electrodes))
+    one_sided = basis[:, :, None] * (basis @ transfer)[:, None, :]
+    geometry = setup.voltages(one_sided + one_sided.swapaxes(1, 2))
+    amplitudes = by_injection(expected), 0.05 if setup.by_pairs else 1e-4
+    return {"amplitudes": amplitudes, "gains": (gains, 0.01), "geometry": (geometry, 0.02)}
 
 
 def _first_scale(setup: Setup, grid: Array, expected: Array) -> float:
     known = np.isfinite(grid)
     free = known & ~setup.driven
     compared = free if free.sum() > 0.2 * known.sum() else known
-    found, model = (np.median(np.abs(centred(setup, values, compared)[compared])) for values in (grid, expected))
+    found, model = (
+        np.median(np.abs(centred(setup, values, compared)[compared])) for values in (grid, expected)
+    )
     return float(found / model)
 
 
-def _robust_fit(target: Array, scales: Array, terms: dict[str, tuple[Array, float]]) -> tuple[dict[str, Array], Array]:
+def _robust_fit(
+    target: Array, scales: Array, terms: dict[str, tuple[Array, float]]
+) -> tuple[dict[str, Array], Array]:
     """Each term is a stack of grids and the prior deviation of their coefficients. Cauchy weights."""
     known = np.isfinite(target).ravel()
-    blocks = [(rows.toarray() if sparse.issparse(rows) else rows.reshape(len(rows), target.size)) * size for rows, size in terms.values()]
+    blocks = [rows.reshape(len(rows), target.size) * size for rows, size in terms.values()]
     design = np.vstack(blocks)[:, known] / scales.ravel()[known]
     data = (target / scales).ravel()[known]
     weights, level = np.ones(len(data)), 0.05
@@ -120,4 +143,6 @@ def _robust_fit(target: Array, scales: Array, terms: dict[str, tuple[Array, floa
     residual = np.full(target.size, np.nan)
     residual[known] = errors * scales.ravel()[known]
     parts = np.split(solution, np.cumsum([len(block) for block in blocks])[:-1])
-    return {name: part * size for (name, (_, size)), part in zip(terms.items(), parts)}, residual.reshape(target.shape)
+    return {name: part * size for (name, (_, size)), part in zip(terms.items(), parts)}, residual.reshape(
+        target.shape
+    )

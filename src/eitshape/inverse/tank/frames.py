@@ -36,11 +36,15 @@ def split_frames(
     return frames, np.where(known > 0, np.nansum(empties, axis=0) / np.maximum(known, 1), np.nan)
 
 
-def _frames(values: Array, lengths: Collection[int], columns: str | None, findings: Findings) -> tuple[Array, bool]:
+def _frames(
+    values: Array, lengths: Collection[int], columns: str | None, findings: Findings
+) -> tuple[Array, bool]:
     """The frames as rows, and whether they look like a reference and a target side by side."""
     if np.isinf(values).any():
         raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
-    check_magnitude(max(abs(np.fmax.reduce(values.real, axis=None)), abs(np.fmin.reduce(values.real, axis=None))))
+    check_magnitude(
+        max(abs(np.fmax.reduce(values.real, axis=None)), abs(np.fmin.reduce(values.real, axis=None)))
+    )
     shape, values = values.shape, np.atleast_1d(values.squeeze())
     if values.ndim == 3:
         for stack in (values, np.moveaxis(values, 2, 0)):
@@ -51,7 +55,9 @@ def _frames(values: Array, lengths: Collection[int], columns: str | None, findin
         if values.ndim == 2 and any(fitting):
             by_rows = fitting[1] and (not fitting[0] or _variation(values) <= _variation(values.T))
             frames = values if by_rows else values.T
-            return (frames, False) if by_rows and columns is None else _from_columns(frames, columns, findings)
+            return (
+                (frames, False) if by_rows and columns is None else _from_columns(frames, columns, findings)
+            )
         if values.ndim <= 2 - extra and values.size - extra in lengths:
             return values.reshape(1, -1), False
     wanted = " or ".join(map(str, sorted(lengths)))
@@ -73,7 +79,11 @@ def _from_columns(frames: Array, stated: str | None, findings: Findings) -> tupl
     alike = [np.linalg.norm(other - first) < 0.6 * np.linalg.norm(first) for other in others]
     if stated == "real-imaginary" or not any(alike[::2]) and all(alike[1::2]) or alike == [False, False]:
         if len(frames) == 3 or len(frames) % 2 == 0:
-            findings.notes.append("The columns are real and imaginary parts" + "; the third is unused" * (len(frames) == 3) + ".")
+            findings.notes.append(
+                "The columns are real and imaginary parts"
+                + "; the third is unused" * (len(frames) == 3)
+                + "."
+            )
             return frames[:-1:2] + 1j * frames[1::2], len(frames) == 4
         if stated:
             raise InputError(f"{len(frames)} columns are not pairs of real and imaginary parts")

@@ -18,7 +18,9 @@ def interaction_covariance(gradients: Array, depths: Array) -> Array:
     energy = samples.T @ samples
     i, j = np.triu_indices(len(energy))
     factors = np.where(i == j, np.sqrt(0.5), 1)
-    return (energy[i][:, i] * energy[j][:, j] + energy[i][:, j] * energy[j][:, i]) * np.outer(factors, factors)
+    return (energy[i][:, i] * energy[j][:, j] + energy[i][:, j] * energy[j][:, i]) * np.outer(
+        factors, factors
+    )
 
 
 def linear_whitener(matrix: Array, interactions: Array, drift: Array, gram: Array) -> Array:

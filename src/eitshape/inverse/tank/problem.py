@@ -25,9 +25,8 @@ TANK_H, TANK_PENALTY, TANK_LENGTH = 0.04, "tapered", 0.17
 LEAST_ALPHA, CAUTION = 1e-5, 2.0
 LEAST_STRENGTH = {True: 0.01, False: 0.12}  # with and without a reference
 DRIFT = 0.15  # is added to that for a frame whose values disagree as much as they have changed
-SURE = 0.2  # a frame whose values disagree by less than this share of their change holds a signal
+SURE = 0.5  # a frame whose values disagree by less than this share of their change holds a signal
 STRONG = 0.15  # below this relative change, the error of linearising falls as its square
-DOUBT = 4.0  # for a rig that the model does not describe
 LEAST_VALUES = 5
 NONLINEAR_H = 0.03
 
@@ -45,7 +44,9 @@ def tank_mesh(electrodes: Electrodes, h: float) -> Mesh:
 class TankProblem(Problem):
     """The sensitivity depends on the fitted contacts, so it is made, and kept, for the latest reference."""
 
-    def __init__(self, setup: Setup, mesh: Mesh, penalty: str = TANK_PENALTY, length: float = TANK_LENGTH) -> None:
+    def __init__(
+        self, setup: Setup, mesh: Mesh, penalty: str = TANK_PENALTY, length: float = TANK_LENGTH
+    ) -> None:
         self.setup, self.space, self.electrodes = setup, Space(mesh), setup.electrodes
         self.domain, self.currents = setup.electrodes.domain, len(setup.electrodes)
         self._penalty = penalty_matrix(self.space, self.domain, penalty, length)
@@ -65,29 +66,44 @@ class TankProblem(Problem):
         groups: dict[tuple[bytes, float], list[int]] = {}
         for frame, change in enumerate(changes):
             groups.setdefault(self._errors(baseline, change, findings), []).append(frame)
-        return [self._observation(baseline, np.array(rows), changes[rows], *key) for key, rows in groups.items()]
+        return [
+            self._observation(baseline, np.array(rows), changes[rows], *key) for key, rows in groups.items()
+        ]
 
     def _baseline(self, frame: Array, is_reference: bool) -> Baseline:
         key = bytes([is_reference]) + frame.tobytes()
         if key not in self._baselines:
             self._baselines.clear()
-            self._baselines[key] = Baseline(self.setup, self._model, self._penalty, self.domain.depth(self.space.mesh.centroids), frame, is_reference)
+            self._baselines[key] = Baseline(
+                self.setup,
+                self._model,
+                self._penalty,
+                self.domain.depth(self.space.mesh.centroids),
+                frame,
+                is_reference,
+            )
         return self._baselines[key]
 
     def _errors(self, baseline: Baseline, change: Array, findings: Findings) -> tuple[bytes, float]:
         """The noise of each value, and the error of linearising, both over the usual noise."""
         used = np.isfinite(change)
         if used.sum() < LEAST_VALUES:
-            raise InputError(f"a frame has only {used.sum()} usable values; the rest are NaN, zero or dropped")
+            raise InputError(
+                f"a frame has only {used.sum()} usable values; the rest are NaN, zero or dropped"
+            )
         if silent := sorted(set(silent_electrodes(self.setup, ~used)) - {n + 1 for n in self.setup.dropped}):
-            findings.warnings.append(f"No values are left on electrodes {silent}; objects near them are less certain.")
+            findings.warnings.append(
+                f"No values are left on electrodes {silent}; objects near them are less certain."
+            )
         plain = np.where(used, 1.0, np.inf)
         weighting = baseline.weighting(plain.tobytes())
-        errors, size = weighting.errors(change), float(np.quantile(np.abs(baseline.beyond_drift(change) / weighting.scales)[used], 0.75))
+        errors, relative = weighting.errors(change), np.abs(baseline.beyond_drift(change) / weighting.scales)
+        # Of trigonometric patterns only the lowest few reach an object.
+        size = float(np.quantile(relative[used], 0.75 if self.setup.by_pairs else 0.9))
         if suspects := suspect_electrodes(self.setup, errors, MODEL_ERROR * size):
             findings.warnings.append(baseline.faulty(suspects))
         inflation, noise = noise_inflation(errors, weighting.scales, size)
-        nonlinearity = 2 ** np.round(np.log2(np.clip(0.5 * size * min(size / STRONG, 1) / noise, 0.25, 256)))
+        nonlinearity = 2 ** np.round(np.log2(np.clip(size * min(size / STRONG, 1) / noise, 0.25, 256)))
         return (plain * inflation).tobytes(), nonlinearity
 
     def _observation(
@@ -100,8 +116,7 @@ class TankProblem(Problem):
         def nonlinear(frame: int) -> NonlinearData:
             mesh, model = self._fine_model
             body, own = model.with_contacts(baseline.calibration.contacts), weighting.to_data @ values[frame]
-            doubt = DOUBT if poor_model or not baseline.is_reference else 1.0
-            return NonlinearData(mesh, body, weighting.matrix, own, baseline.drift(weighting), doubt)
+            return NonlinearData(mesh, body, weighting.matrix, own, baseline.drift(weighting))
 
         disagreement = np.array([baseline.disagreement(weighting, change) for change in changes])
         return Observation(
@@ -114,6 +129,7 @@ class TankProblem(Problem):
             least_alpha=LEAST_ALPHA + poor_model * np.nan_to_num(disagreement) ** 2,
             caution=CAUTION,
             least_strength=LEAST_STRENGTH[baseline.is_reference] + DRIFT * np.nan_to_num(disagreement),
+            doubtful=poor_model or not baseline.is_reference,
             sure=disagreement < SURE,
         )
 

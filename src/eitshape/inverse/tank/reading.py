@@ -37,8 +37,18 @@ class _Trial:
     correlation: float
     zeros_fit: bool  # the frame is zero just where this layout has the driven electrodes
 
+    def __str__(self) -> str:
+        extra = (
+            ""
+            if self.kept == slice(None)
+            else f", without the {'first' if self.kept.start else 'last'} value"
+        )
+        return str(self.layout).replace("kept", "zeros" if self.zeros_fit else "kept") + extra
 
-def find_reading(setup: Setup, transfer: Array, frame: Array, is_reference: bool, findings: Findings) -> Reading:
+
+def find_reading(
+    setup: Setup, transfer: Array, frame: Array, is_reference: bool, findings: Findings
+) -> Reading:
     if np.count_nonzero(np.nan_to_num(frame)) < 0.1 * len(frame):
         raise InputError("nearly all values are zero or NaN; check that the rig was measuring")
     model = setup.voltages(transfer)
@@ -47,51 +57,59 @@ def find_reading(setup: Setup, transfer: Array, frame: Array, is_reference: bool
     usable = np.isfinite(grid) & ~(setup.driven & best.zeros_fit)
     usable &= (grid != 0) | (np.abs(model) < 0.05 * np.median(np.abs(model))) | setup.grounded
     factors, magnitudes = _factors(setup, np.where(usable, grid, np.nan), model)
-    words = [str(best.layout).replace("kept", "zeros" if best.zeros_fit else "kept")]
-    words += [f"values: {'magnitude' if magnitudes else 'signed'}"]
-    findings.notes.append(f"Read as {', '.join(words)}.")
-    if best.kept != slice(None):
-        findings.notes.append(f"The {'first' if best.kept.start else 'last'} value is no voltage, and is left out.")
+    findings.notes.append(f"Read as {best}, values: {'magnitude' if magnitudes else 'signed'}.")
     if np.iscomplexobj(frame):
         findings.notes.append("Values are complex: the part in phase with the reference is used.")
     return Reading(best.layout, best.kept, factors)
 
 
 def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool) -> _Trial:
-    trials = sorted(_trials(setup, transfer, frame), key=lambda trial: (not trial.zeros_fit, round(trial.error, 6)))
-    best, stated = trials[0], setup.stated
-    if best.error > CLOSE / 3 and not (stated.gains and stated.order) and not best.zeros_fit:
-        others = ((trial.error, words) for words, other in _other_setups(setup) for trial in _trials(other, transfer, frame))
+    best, *rivals = sorted(
+        _trials(setup, transfer, frame), key=lambda item: (not item.zeros_fit, round(item.error, 6))
+    )
+    # With a gain on each channel the sizes prove nothing; zeros in the right places, or the user's word, do.
+    trusted = is_reference and (best.zeros_fit or bool(setup.stated.gains and setup.stated.order))
+    if best.error > CLOSE / 3 and not trusted:
+        others = (
+            (trial.error, words)
+            for words, other in _other_setups(setup)
+            for trial in _trials(other, transfer, frame)
+        )
         error, words = min(others, default=(np.inf, ""))
         if error * MARGIN**2 < best.error and error < 2 * CLOSE:
             raise InputError(f"the values do not fit the setup, but they do fit {words}; correct the setup")
-    trusted = is_reference and (best.zeros_fit or bool(stated.gains and stated.order))
-    if best.correlation < LEAST_CORRELATION + 0.15 * (not is_reference) and not trusted:
+    if best.correlation < LEAST_CORRELATION and not trusted:
         raise InputError(
-            f"no reading of the {'reference' if is_reference else 'data'} fits a tank with this setup (the best, "
-            f"{best.layout}, has a correlation of {best.correlation:.2f} with the model). Check the protocol. "
-            "If each channel has a gain of its own, give a reference, and state `order` and `gains: true` there"
+            f"no reading of the {'reference' if is_reference else 'data'} fits a tank with this setup "
+            f"(the best has a correlation of {best.correlation:.2f} with the model). Check the protocol. "
+            "If each channel has a gain of its own, give a reference, and state `order` and `gains: true`"
         )
-    for rival in trials[1:]:
+    for rival in rivals:
         close = rival.zeros_fit == best.zeros_fit and rival.error < MARGIN * best.error + 0.002
-        if close and not _equivalent(setup, best, rival) and not (trusted and rival.layout.grouping != best.layout.grouping and rival.error > best.error):
+        if close and not _equivalent(setup, best, rival):
             raise InputError(
-                f"two readings fit about equally well: ({best.layout}) and ({rival.layout}). "
+                f"two readings fit about equally well: ({best}) and ({rival}). "
                 "State the right one under `protocol` in the setup"
             )
     return best
 
 
 def _trials(setup: Setup, transfer: Array, frame: Array) -> Iterator[_Trial]:
-    model = setup.voltages(transfer)
+    # Contacts make the driven values unpredictable, so the others decide.
+    model, driven = setup.voltages(transfer), setup.driven & setup.by_pairs
     for layout in layouts_of(setup):
-        for kept in {0: [slice(None)], 1: [slice(-1), slice(1, None)]}.get(len(frame) - len(layout.places), []):
+        for kept in {0: [slice(None)], 1: [slice(-1), slice(1, None)]}.get(
+            len(frame) - len(layout.places), []
+        ):
             grid = layout.grids(frame[kept])
             blank = (grid == 0) | np.isnan(grid)
-            zeros_fit = layout.driven == "kept" and blank[setup.driven].all() and blank[~setup.driven].mean() < 0.5 if setup.by_pairs and setup.driven.any() else False
-            # Contacts make the driven values unpredictable, so the others decide if there are enough.
-            compared = ~blank & ~(setup.driven & setup.by_pairs)
-            yield _Trial(layout, kept, *_agreement(setup, grid, model, compared), bool(zeros_fit))
+            zeros = (
+                layout.driven == "kept"
+                and driven.any()
+                and blank[driven].all()
+                and blank[~driven].mean() < 0.5
+            )
+            yield _Trial(layout, kept, *_agreement(setup, grid, model, ~blank & ~driven), bool(zeros))
 
 
 def _agreement(setup: Setup, grid: Array, model: Array, compared: Array) -> tuple[float, float]:
@@ -113,7 +131,9 @@ def centred(setup: Setup, grid: Array, known: Array) -> Array:
     """Potentials without the unknown ground of each injection."""
     if not setup.grounded:
         return grid
-    return grid - np.where(known, grid, 0).sum(axis=1, keepdims=True) / np.maximum(known.sum(axis=1, keepdims=True), 1)
+    return grid - np.where(known, grid, 0).sum(axis=1, keepdims=True) / np.maximum(
+        known.sum(axis=1, keepdims=True), 1
+    )
 
 
 def _equivalent(setup: Setup, first: _Trial, second: _Trial) -> bool:
@@ -132,8 +152,15 @@ def _other_setups(setup: Setup) -> Iterator[tuple[str, Setup]]:
         yield "another order, grouping or driven than it states", replace(setup, stated=Stated())
     for step, name in names.items():
         pairs = stepped_pairs(count, step)
-        for measure, patterns in {"adjacent": stepped_pairs(count, 1), name: pairs, "potentials": np.eye(count)}.items():
-            yield f"drive: {name}, measure: {measure}", replace(setup, drive=pairs, measure=patterns, stated=Stated())
+        for measure, patterns in {
+            "adjacent": stepped_pairs(count, 1),
+            name: pairs,
+            "potentials": np.eye(count),
+        }.items():
+            yield (
+                f"drive: {name}, measure: {measure}",
+                replace(setup, drive=pairs, measure=patterns, stated=Stated()),
+            )
 
 
 def _factors(setup: Setup, grid: Array, model: Array) -> tuple[Array, bool]:

@@ -7,6 +7,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.forward.electrode_model import current_basis
 from eitshape.forward.setup import Setup
+from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.tank.calibration import Calibration, by_injection
 
 # Standard deviations of what may change between the reference and a frame, in units of the noise of one value,
@@ -33,7 +34,9 @@ class Weighting:
         rest = np.full(change.shape, np.nan)
         rest[self.used] = change[self.used] - self.from_data @ (self.to_data @ change[self.used])
         if self.grounded:
-            rest -= np.nansum(rest, axis=1, keepdims=True) / np.maximum(self.used.sum(axis=1, keepdims=True), 1)
+            rest -= np.nansum(rest, axis=1, keepdims=True) / np.maximum(
+                self.used.sum(axis=1, keepdims=True), 1
+            )
         rest[self.used] /= np.where(self.spare > 0.3, self.spare, np.nan)
         return rest / self.scales
 
@@ -45,7 +48,9 @@ def channel_map(setup: Setup, calibration: Calibration, used: Array) -> Array:
     drive = setup.drive.T @ basis
     measure = (setup.measure.T * calibration.electrode_gains)[measurements]
     if setup.by_pairs:
-        measure[np.arange(len(measure)), setup.drive.argmin(axis=0)[injections]] -= measure.sum(axis=1) * (not setup.grounded)
+        measure[np.arange(len(measure)), setup.drive.argmin(axis=0)[injections]] -= measure.sum(axis=1) * (
+            not setup.grounded
+        )
     drive, measure = drive[injections], measure @ basis
     i, j = np.triu_indices(basis.shape[1])
     rows = drive[:, i] * measure[:, j]
@@ -67,7 +72,9 @@ def weighting_for(setup: Setup, calibration: Calibration, scales: Array, is_refe
 
     channels = channel_map(setup, calibration, used)
     design = whitened(channels.copy())
-    vectors, sizes, _ = np.linalg.svd(whitened(_nuisances(setup, calibration, is_reference)[:, used.ravel()].T.copy()), full_matrices=False)
+    vectors, sizes, _ = np.linalg.svd(
+        whitened(_nuisances(setup, calibration, channels, used, is_reference)), full_matrices=False
+    )
     shrink = 1 - 1 / np.sqrt(1 + sizes**2)
     design -= vectors @ (shrink[:, None] * (vectors.T @ design))
     squares, directions = np.linalg.eigh(design.T @ design)
@@ -97,12 +104,14 @@ def _shared_errors(setup: Setup, calibration: Calibration, scales: Array) -> Arr
     return SHARED * residual.T @ residual / spare / 1e-3**2
 
 
-def _nuisances(setup: Setup, calibration: Calibration, is_reference: bool) -> Array:
-    """Rows: flattened grids of the changes that are no object."""
-    expected, effects = calibration.expected, calibration.contact_effects
-    contact = CONTACT * (0.01 + calibration.contacts[:, None, None]) * effects * (1 if is_reference else 100)
-    rows = [ contact.reshape(len(effects), -1), 3 * contact.sum(axis=0).reshape(1, -1)]
-    rows.append(AMPLITUDE * by_injection(expected).toarray())
+def _nuisances(
+    setup: Setup, calibration: Calibration, channels: Array, used: Array, is_reference: bool
+) -> Array:
+    """Columns: changes of the values that are no object."""
+    derivatives, expected = calibration.contact_derivatives, calibration.expected
+    effects = channels @ (pair_map(derivatives.shape[1]) @ derivatives.reshape(len(derivatives), -1).T)
+    contacts = CONTACT * (0.01 + calibration.contacts) * effects * (1 if is_reference else 100)
+    columns = [contacts, 3 * contacts.sum(axis=1), AMPLITUDE * by_injection(expected)[:, used].T]
     if setup.grounded:
-        rows.append(1e6 * by_injection(np.ones_like(expected)).toarray())
-    return np.vstack(rows)
+        columns.append(1e6 * by_injection(np.ones_like(expected))[:, used].T)
+    return np.column_stack(columns)
