@@ -54,6 +54,6 @@ def check_solver_size(rows: int, h: float, copies: float) -> None:
     needed = 8 * rows * (copies * 7.5 / h**2 + 5 * rows)
     if needed > MAX_SOLVER_BYTES:
         raise InputError(
-            f"{rows} independent data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "
+            f"{rows} data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "
             f"{MAX_SOLVER_BYTES // 2**30} GiB. Use a larger h, or fewer currents or electrodes"
         )

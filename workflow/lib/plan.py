@@ -57,7 +57,7 @@ class Plan:
         rows = jobs * grid["seeds"] * prod(len(grid[axis]) for axis in _DRAW_AXES[:-1])
         if jobs > MAX_GRID_JOBS or rows > MAX_GRID_ROWS:
             raise InputError(
-                f"{rows:,} rows in {jobs:,} jobs are over the limits of {MAX_GRID_ROWS:,} and {MAX_GRID_JOBS:,}; "
+                f"{rows:,} rows in {jobs:,} jobs pass the limit of {MAX_GRID_ROWS:,} or {MAX_GRID_JOBS:,}; "
                 "split the grid into several runs"
             )
         for shape, (m, protocol) in product(shapes, rigs):

@@ -16,7 +16,7 @@ _IMPORT = re.compile(r"^\s*from eitshape\b([\w.]*) import (\([^)]*\)|.*)", re.MU
 
 @cache
 def code_of(script: str, *modules: str) -> str:
-    """Of a script and all that it imports from the package, and of further modules such as "analysis.checks"."""
+    """Of a script, of further modules such as "analysis.checks", and of all that they import."""
     waiting = [SCRIPTS / f"{script}.py", *(_file(name) for name in modules)]
     digests: dict[Path, str] = {}
     while waiting:

@@ -53,7 +53,7 @@ def simulated_cases(setup: Setup, seeds: Iterable[int]) -> Iterator[Case]:
 def compare(
     setup: Setup, cases: Iterable[Case], methods: Sequence[str]
 ) -> tuple[list[dict[str, Any]], Array]:
-    """A record for each case and method, and labels (cases, 1 + methods, 256, 256) that begin with the truth."""
+    """A record for each case and method, and labels (cases, 1 + methods, 256, 256), the truth first."""
     labellers = {method: _labeller(setup, method) for method in methods}
     records, labels = [], []
     for case in cases:

@@ -132,7 +132,7 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
     yield satisfactory("example2_direct_found", direct, 2, 0)
     yield satisfactory("example2_iterative_found", squared, 2, 0)
     for reading, other in (("squared", squared), ("unsquared", unsquared)):
-        text = f"The direct method is sharper than iterating with the {reading} penalty: L² error, iterative over direct"
+        text = f"Direct is sharper than iterative with the {reading} penalty: L² error, iterative over direct"
         ratio = rows(other).l2_error.mean() / rows(direct).l2_error.mean()
         yield _at_least(f"example2_sharper_than_{reading}", text, 1.01, ratio)
     text = "The direct method needs no iteration: mean steps of conjugate gradients, less its own"

@@ -12,7 +12,7 @@ CELL_SIZE, POWER, LAMBDA = 0.07, 0.5, 0.01
 
 
 class Peer:
-    """For evenly spaced electrodes and patterns of pairs. Its electrodes are points, so driven values are left out."""
+    """For evenly spaced electrodes and pairs. Its electrodes are points, so driven values are left out."""
 
     def __init__(self, setup: Setup) -> None:
         from pyeit import mesh

@@ -50,5 +50,5 @@ def _voltages(options: Namespace, phantom: Phantom) -> None:
     )
     write_array(empty, reference)
     print(
-        f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {options.output}, and the empty tank to {empty}"
+        f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {options.output}; the empty tank is {empty}"
     )

@@ -83,7 +83,7 @@ class Setup:
         drive, measure = (
             touched(patterns)[list(electrodes)].any(axis=0) for patterns in (self.drive, self.measure)
         )
-        return ~((drive & self.by_pairs)[:, None] | measure)
+        return ~np.logical_or.outer(drive & self.by_pairs, measure)
 
     def voltages(self, transfer: Array) -> Array:
         """The grid for a transfer matrix, or a stack of them."""
@@ -91,7 +91,7 @@ class Setup:
         return self.drive.T @ basis @ transfer @ (basis.T @ self.measure)
 
     def potentials(self, transfer: Array) -> Array:
-        """(injections, electrodes). Pairs are measured against their sink, where most rigs have the ground."""
+        """(injections, electrodes). Pairs are measured against their sink, the ground of most rigs."""
         basis = current_basis(len(self.electrodes))
         values = self.drive.T @ basis @ transfer @ basis.T
         return values - values[np.arange(len(values)), self.drive.argmin(axis=0), None] * self.by_pairs

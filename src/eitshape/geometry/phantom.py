@@ -51,7 +51,7 @@ class Phantom:
         return Phantom(placed)
 
     def conductivity(self, points: Array, anchors: Array | None = None) -> Array:
-        """σ at points (n, 2), or at groups of points (n, q, 2) that each lie where their anchor (n, 2) does."""
+        """σ at points (n, 2), or at groups (n, q, 2) that each lie where their anchor (n, 2) does."""
         where = points if anchors is None else anchors
         sigma = np.ones(points.shape[:-1])
         for item in self.inclusions:

@@ -13,7 +13,7 @@ AREA_PER_H_SQUARED = 0.65  # gives a mean edge of about h
 def triangulate(
     points: Array, segments: Array, h: float, *, split_segments: bool = True
 ) -> tuple[Array, Array, Array]:
-    """Points, counter-clockwise cells and constrained edges of a quality mesh. Input points keep their index."""
+    """Points, counter-clockwise cells and constrained edges. Input points keep their index."""
     if not np.isfinite(points).all() or shapely.multipoints(points).convex_hull.area < 1e-9:
         raise InputError("the outline encloses no area")
     if len(np.unique(points, axis=0)) < len(points):

@@ -44,4 +44,6 @@ def hills(field: Array, sign: int, edges: Array, floor: float, merge: float) -> 
     tops = np.unique(summit[high])
     parted = np.column_stack([low, high])[summit[low] != summit[high]]
     tops = tops[np.argsort(-values[tops])][:MOST_HILLS]
-    return [Hill(summit == top, field[top], parted[(summit[parted] == top).any(axis=1)]) for top in tops]
+    return [
+        Hill(summit == top, float(field[top]), parted[(summit[parted] == top).any(axis=1)]) for top in tops
+    ]

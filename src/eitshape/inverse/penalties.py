@@ -18,7 +18,7 @@ TAPER = 0.35  # radii
 def penalty_matrix(space: Space, domain: Domain, name: str, length: float = LENGTH) -> Sparse:
     """l2: ∫κ². depth: ∫wκ² with w = (1 + ℓ)/(depth + ℓ). h1: ∫κ² + ℓ²|∇κ|².
 
-    tapered: ∫w(κ² + ℓ²|∇κ|²) with w = 1 + (0.35/(depth + 0.02))², which keeps the electrodes' errors out of κ.
+    tapered: ∫w(κ² + ℓ²|∇κ|²) with w = 1 + (0.35/(depth + 0.02))², against errors at the electrodes.
     Each w is constant on a cell.
     """
     name = choice("penalty", name, PENALTIES)

@@ -28,7 +28,7 @@ def inverse_block(m: int, frequency: int) -> Array:
 
 
 def eigenvalues(m: int) -> Array:
-    """The m²/4 eigenvalues of TᵀT, falling. The small ones come from the inverse, which keeps their digits."""
+    """The m²/4 eigenvalues of TᵀT, falling. The small ones keep their digits by way of the inverse."""
     values = []
     for frequency, _ in _blocks(m):
         large = np.linalg.svd(block(m, frequency), compute_uv=False)

@@ -14,7 +14,7 @@ from eitshape.io.datafiles import Source, read_array
 
 
 def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
-    """Data, reference and truth for each level. A target outside a folder such as level3 serves every level."""
+    """Data, reference and truth for each level. Outside a folder such as level3, a target serves all."""
     files = sorted(folder.rglob("*.mat"))
 
     def level(path: Path) -> int | None:

@@ -1,4 +1,4 @@
-"""Named arrays in NumPy and MATLAB files. Sizes are checked before anything is unpacked; no pickle is read."""
+"""Named arrays in NumPy and MATLAB files. Sizes are checked before unpacking, and no pickle is read."""
 
 import math
 import zipfile

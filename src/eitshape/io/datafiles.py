@@ -1,9 +1,9 @@
 """Any file of numbers as an array. The format is told from the file's first bytes."""
 
-import os.path
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from os.path import lexists
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,7 @@ class Source:
     @classmethod
     def parse(cls, text: str, folder: Path = Path()) -> "Source":
         head, _, tail = text.rpartition(":")
-        if head and tail and os.path.exists(folder / head) and not os.path.exists(folder / text):
+        if head and tail and lexists(folder / head) and not lexists(folder / text):
             return cls(folder / head, tail)
         return cls(folder / text)
 

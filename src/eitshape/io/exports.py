@@ -58,7 +58,8 @@ def _page(table: "DataFrame", name: str) -> str:
     title = html.escape(name)
     cut = f"<p>The first {PAGE_ROWS} of {len(table)} rows.</p>" if len(table) > PAGE_ROWS else ""
     body = table.head(PAGE_ROWS).to_html(index=False, float_format="{:.4g}".format, na_rep="", escape=True)
-    return f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>{cut}{body}\n'
+    head = f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    return f"{head}<h1>{title}</h1>{cut}{body}\n"
 
 
 def read_table(path: Path | str) -> "DataFrame":

@@ -25,7 +25,7 @@ class ResultWriter:
         self._folder, self._frames, self._every_vtu = folder, frames, every_vtu
         self._points, self._cells, self._written = points, cells, 0
         folder.mkdir()
-        self._kappa, self._summaries = (tempfile.TemporaryFile(dir=folder) for _ in range(2))
+        self._kappa, self._summaries = (tempfile.TemporaryFile(dir=folder) for _ in range(2))  # noqa: SIM115
         self._archive = zipfile.ZipFile(folder / "result.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
         for name, array in {"format": np.array(FORMAT), "points": points, "cells": cells}.items():
             with self._archive.open(f"{name}.npy", "w") as stream:

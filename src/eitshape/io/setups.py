@@ -40,7 +40,7 @@ _DIRECTIONS = {
 
 
 def load_setup(name: str | PathLike[str]) -> Setup:
-    """From a YAML file, or the preset "kit4", "ktc2023" or "act3". The result is for `Reconstructor.for_setup`."""
+    """For `Reconstructor.for_setup`, from a YAML file or the preset "kit4", "ktc2023" or "act3"."""
     path = setup_file(name)
     with located(name):
         section = Section(read_yaml(path), ["format", "domain", "electrodes", "protocol", "variables"])

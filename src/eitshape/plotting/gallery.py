@@ -12,7 +12,7 @@ from eitshape.plotting.style import COLOURS, new_figure, plain
 MOST_CASES = 9
 _CREDITS = {
     "KTC2023": "Challenge scores. Data: Räsänen et al., doi:10.5281/zenodo.10986692, CC BY 4.0",
-    "KIT4": "Dice against model-labelled outlines. Data: Hauptmann et al., doi:10.5281/zenodo.1203914, CC BY 4.0",
+    "KIT4": "Dice, model-labelled outlines. Data: Hauptmann et al., doi:10.5281/zenodo.1203914, CC BY 4.0",
 }
 
 

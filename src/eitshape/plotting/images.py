@@ -106,7 +106,7 @@ def _rings(shapes: Sequence[Shape], domain: Domain) -> list[Array]:
 
 def _draw_electrodes(ax: Axes, electrodes: Electrodes) -> None:
     domain = electrodes.domain
-    arcs = [domain.to_user(domain.wall_points(np.linspace(*ends, 9))) for ends in electrodes.ends]
+    arcs = [domain.to_user(domain.wall_points(np.linspace(start, end, 9))) for start, end in electrodes.ends]
     ax.add_collection(LineCollection(arcs, color="0.15", linewidth=3, capstyle="projecting"))
     along = domain.wall_points(electrodes.centers + 0.02) - domain.wall_points(electrodes.centers - 0.02)
     outward = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)

@@ -1,6 +1,7 @@
 """One look for all figures, whatever the user's Matplotlib settings."""
 
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -29,7 +30,7 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def line_style(index: int) -> dict[str, object]:
+def line_style(index: int) -> dict[str, Any]:
     return {
         "color": COLOURS[index % len(COLOURS)],
         "marker": MARKERS[index % len(MARKERS)],

@@ -50,7 +50,7 @@ class Curve:
         return np.vstack([np.ones(len(self.z)), np.cos(angles), np.sin(angles)])
 
     def roughness(self) -> tuple[float, Array, Array]:
-        """length / √(4π area) − 1, which is 0 for a circle of any size; its gradient; and a Hessian for it."""
+        """length / √(4π area) − 1, which is 0 for any circle; its gradient; and a Hessian for it."""
         length, tangents = np.abs(self._edges).sum(), np.sign(self._edges)
         area, step = (self.z.conj() * self._edges).imag.sum() / 2, length / len(self.z)
         ratio = length / np.sqrt(4 * np.pi * abs(area))

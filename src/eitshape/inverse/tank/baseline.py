@@ -63,11 +63,11 @@ class Baseline:
         return found - empty * (weighted @ found[known]) / (weighted @ empty[known])
 
     def disagreement(self, weighting: Weighting, change: Array) -> float:
-        """How far a frame's redundant values differ, over the change that they show; NaN if there are none."""
+        """How far redundant values differ, over the change that they show; NaN if there are none."""
         errors = weighting.errors(change)
         known = np.isfinite(errors)
         size = np.linalg.norm((self.beyond_drift(change) / weighting.scales)[known])
-        return float(min(np.linalg.norm(errors[known]) / size, 1)) if known.sum() >= 10 and size else np.nan
+        return min(float(np.linalg.norm(errors[known]) / size), 1.0) if known.sum() >= 10 and size else np.nan
 
     def drift(self, weighting: Weighting) -> Array:
         """The data, but for their sign, of a background twice as resistive."""
@@ -100,7 +100,7 @@ class Baseline:
         contact = f"{np.median(calibration.contacts) * radius:.2g}"
         self.findings.notes.append(
             f"Fitted background: conductivity × depth = {1 / calibration.scale:.4g} for a current of 1; "
-            f"contact impedance × conductivity = {contact}. The model misses by {100 * calibration.miss:.2g} %."
+            f"contact impedance × conductivity = {contact}. The model misses by {calibration.miss:.1%}."
         )
         if not self.is_reference:
             self.findings.warnings.append(

@@ -38,7 +38,7 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bo
     sensed = np.array(
         [(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))]
     )
-    contacts, scale = np.full(count, setup.contact), None
+    contacts, scale = np.full(count, setup.contact), 0.0
     for last in range(1 - ROUNDS, 1):
         body = model.with_contacts(contacts)
         fields = body.fields()

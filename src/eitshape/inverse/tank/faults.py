@@ -13,7 +13,8 @@ FAULTY = 4.0  # times the usual disagreement
 def noise_inflation(errors: Array, sizes: Array, change: float) -> tuple[Array, float]:
     """A power of 2 for each value: how much noisier than usual it is, by its size, its patterns or itself.
 
-    Also the usual noise itself. `errors` and `change` are in units of `sizes`. Powers of 2 let the frames of a series share a weighting.
+    Powers of 2 let the frames of a series share a weighting. The second result is the usual noise itself.
+    It, `errors` and `change` are in units of `sizes`.
     """
     known = np.isfinite(errors)
     if known.sum() < 20:

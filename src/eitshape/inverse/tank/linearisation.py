@@ -1,7 +1,7 @@
 """The error of linearising, treated as noise.
 
-Objects screen each other. To second order that adds H½XH½ to the transfer matrix, where H is the energy of the
-background fields where objects may be, and X is unknown. X is taken to be white.
+Objects screen each other. To second order that adds H½XH½ to the transfer matrix, where H is the energy of
+the background fields where objects may be, and X is unknown. X is taken to be white.
 """
 
 import numpy as np

@@ -10,11 +10,10 @@ from eitshape.forward.setup import Setup
 from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.tank.calibration import Calibration, by_injection
 
-# Standard deviations of what may change between the reference and a frame, in units of the noise of one value,
-# which is itself taken relative to that value.
-CONTACT = 30.0
-AMPLITUDE = 1.0
-SHARED = 1.0
+# Standard deviations of what may change between the reference and a frame, in units of the relative
+# noise of one value.
+CONTACT, AMPLITUDE = 30.0, 1.0
+USUAL_NOISE = 1e-3  # against which the errors that the measurements share are weighed
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +100,7 @@ def _shared_errors(setup: Setup, calibration: Calibration, scales: Array) -> Arr
     if spare < count / 2 or calibration.own_gains:
         return np.zeros((count, count))
     residual = residual - drive @ np.linalg.lstsq(drive, residual)[0]
-    return SHARED * residual.T @ residual / spare / 1e-3**2
+    return residual.T @ residual / spare / USUAL_NOISE**2
 
 
 def _nuisances(

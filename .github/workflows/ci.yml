@@ -1,0 +1,20 @@
+name: CI
+on: [push, pull_request]
+permissions:
+  contents: read
+jobs:
+  ci:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: sudo env "PATH=$PATH" .ci/run # the test cluster needs root
+      - uses: actions/upload-artifact@v4
+        if: failure()
+        with:
+          name: figure-differences
+          path: results/differences
+          if-no-files-found: ignore

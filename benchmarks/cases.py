@@ -1,0 +1,126 @@
+"""One measurement for each process, so that its peak memory is its own: python cases.py NAME [NUMBERS…]"""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from eitshape import Reconstructor
+from eitshape.forward.closed_forms import eccentric_disk
+from eitshape.forward.currents import background_gradients
+from eitshape.forward.layouts import simulate_frames
+from eitshape.forward.noise import add_noise
+from eitshape.forward.setup import Setup
+from eitshape.geometry.mesh import as_complex, disk_mesh
+from eitshape.io.phantoms import phantom_from
+
+ALPHA = 6.3462e-4
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def matrix(m: int) -> np.ndarray:
+    return add_noise(eccentric_disk(0.3 + 0.3j, 0.25, 2.0, m), 0.01, seed=0)
+
+
+def disk(m: float, h: float, repeats: float = 5) -> dict[str, float]:
+    """Mesh, assembly, eigenvalues and the first image. No repeat reuses any of these."""
+    data = matrix(int(m))
+    spent = seconds(lambda: Reconstructor.for_disk(int(m), h).reconstruct(data, alpha=ALPHA), int(repeats))
+    return {"seconds": spent, "cells": len(disk_mesh(h).cells)}
+
+
+def dense() -> dict[str, float]:
+    """The paper's system, in its favour: a one-point rule, a symmetric product and Cholesky in place."""
+    data = matrix(32)
+
+    def work() -> None:
+        mesh = disk_mesh(0.02)
+        gradients = background_gradients(as_complex(mesh.centroids), 32)
+        rows = np.vstack([(first * gradients.conj()).real for first in gradients]) * mesh.volumes
+        system = rows.T @ rows
+        system[np.diag_indices_from(system)] += ALPHA * mesh.volumes
+        cho_solve(
+            cho_factor(system.T, overwrite_a=True, check_finite=False),
+            data.ravel() @ rows,
+            check_finite=False,
+        )
+
+    return {"seconds": seconds(work)}
+
+
+def iterative() -> dict[str, float]:
+    data = matrix(32)
+    spent = seconds(lambda: Reconstructor.for_disk().reconstruct(data, alpha=ALPHA, method="iterative"), 5)
+    solver = Reconstructor.for_disk()
+    iterated, exact = (solver.reconstruct(data, alpha=ALPHA, method=name) for name in ("iterative", "direct"))
+    return {
+        "seconds": spent,
+        "frame": seconds(lambda: solver.reconstruct(data, alpha=ALPHA, method="iterative"), 5),
+        "steps": int(iterated.iterations[0]),
+        "error": float(np.linalg.norm(iterated.kappa - exact.kappa) / np.linalg.norm(exact.kappa)),
+    }
+
+
+def frames() -> dict[str, float]:
+    data, solver = matrix(32), Reconstructor.for_disk()
+    stack, generator = np.array([data] * 500), np.random.default_rng(0)
+    product = generator.random((256, solver.reconstruct(data).kappa.shape[1]))
+    vectors = generator.random((len(stack), 256))
+    return {
+        "product": seconds(lambda: vectors[0] @ product, 200),
+        "fixed": seconds(lambda: solver.reconstruct(data, alpha=ALPHA), 200),
+        "auto": seconds(lambda: solver.reconstruct(data), 200),
+        "stack_product": seconds(lambda: vectors @ product, 9),
+        "stack": seconds(lambda: solver.reconstruct(stack), 9),
+    }
+
+
+def tank(electrodes: float, h: float, repeats: float = 3) -> dict[str, float]:
+    """From the setup to the first image, reading and calibration included."""
+    setup = Setup.even(int(electrodes), "adjacent")
+    data, reference = np.load(sys.argv[-1])
+    cells = []
+
+    def work() -> None:
+        cells.append(Reconstructor.for_setup(setup, h).reconstruct(data, reference).kappa.shape[1])
+
+    return {"seconds": seconds(work, int(repeats)), "cells": cells[0]}
+
+
+def save_frames(electrodes: float) -> dict[str, float]:
+    np.save(sys.argv[-1], simulate_frames(phantom_from("disk"), Setup.even(int(electrodes), "adjacent")))
+    return {}
+
+
+def pyeit() -> dict[str, float]:
+    from pyeit import mesh
+    from pyeit.eit import jac, protocol
+
+    data, reference = np.load(sys.argv[-1])
+    grid = mesh.create(16, h0=0.03)  # not timed, in its favour
+
+    def work() -> None:
+        solver = jac.JAC(grid, protocol.create(16, dist_exc=1, step_meas=1, parser_meas="std"))
+        solver.setup(p=0.5, lamb=0.01, perm=1, jac_normalized=True)
+        solver.solve(data, reference, normalize=True)
+
+    return {"seconds": seconds(work), "cells": len(grid.element)}
+
+
+if __name__ == "__main__":
+    found = globals()[sys.argv[1]](*map(float, sys.argv[2:-1]))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(json.dumps(found | {"mb": peak / 1e6}))
