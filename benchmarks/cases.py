@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import lu_factor, lu_solve
 
 from eitshape import Reconstructor
 from eitshape.forward.closed_forms import eccentric_disk
@@ -43,20 +43,16 @@ def disk(m: float, h: float, repeats: float = 5) -> dict[str, float]:
 
 
 def dense() -> dict[str, float]:
-    """The paper's system, in its favour: a one-point rule, a symmetric product and Cholesky in place."""
+    """The paper's system, in its favour: a one-point rule, and a factorisation in place."""
     data = matrix(32)
 
     def work() -> None:
         mesh = disk_mesh(0.02)
         gradients = background_gradients(as_complex(mesh.centroids), 32)
         rows = np.vstack([(first * gradients.conj()).real for first in gradients]) * mesh.volumes
-        system = rows.T @ rows
+        system = rows.T @ rows.copy()  # OpenBLAS's threaded symmetric routines crash at this size
         system[np.diag_indices_from(system)] += ALPHA * mesh.volumes
-        cho_solve(
-            cho_factor(system.T, overwrite_a=True, check_finite=False),
-            data.ravel() @ rows,
-            check_finite=False,
-        )
+        lu_solve(lu_factor(system.T, overwrite_a=True, check_finite=False), data.ravel() @ rows)
 
     return {"seconds": seconds(work)}
 

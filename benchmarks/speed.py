@@ -63,7 +63,7 @@ def main(scratch: Path) -> None:
     report("`eitshape --help`", f"{helping:.2f} s", "0.3 s")
 
     measure("save_frames", 16)
-    tank, peer = measure("tank", 16, 0.034), measure("pyeit")
+    tank, peer = measure("tank", 16, 0.0298), measure("pyeit")
     report(f"First image, 16 electrodes, {tank['cells']} cells", cost(tank))
     slower, larger = peer["seconds"] / tank["seconds"], peer["mb"] / tank["mb"]
     report(
@@ -72,7 +72,7 @@ def main(scratch: Path) -> None:
         "30 and 10",
     )
     measure("save_frames", 64)
-    large = measure("tank", 64, 0.013, 1)
+    large = measure("tank", 64, 0.0121, 1)
     report(f"64 electrodes, {large['cells']} cells", cost(large), "4 GB")
 
 

@@ -53,6 +53,17 @@ class Baseline:
         """Grids of reference minus frame, in the model's units."""
         return (self.empty - self.reading.grids(frames)) / self.calibration.gains
 
+    def is_unlike(self, change: Array) -> bool:
+        """Whether a frame is in other units or another order than the reference."""
+        known = np.isfinite(change) & ~(self.setup.driven & self.setup.by_pairs)
+        if not self.is_reference or known.sum() < 5:
+            return False
+        empty, change = (centred(self.setup, grid, known)[known] for grid in (self.empty / self.calibration.gains, change))
+        large = np.abs(empty) >= np.median(np.abs(empty))
+        ratios = 1 - change[large] / empty[large]
+        usual = np.median(ratios)
+        return not 0.2 < usual < 5 or np.mean((ratios < usual / 3) | (ratios > usual * 3)) > 0.3
+
     def beyond_drift(self, change: Array) -> Array:
         """A change without the part that a new conductivity of the background would explain."""
         known = np.isfinite(change)

@@ -63,6 +63,15 @@ class TankProblem(Problem):
         findings.notes += baseline.findings.notes
         findings.warnings += baseline.findings.warnings
         changes = baseline.changes(frames)
+        unlike = [baseline.is_unlike(change) for change in changes]
+        if all(unlike):
+            raise InputError(
+                "the values are unlike the reference's, more than any object would make them. "
+                "Both must come from one rig, in the same order and units"
+            )
+        if any(unlike):
+            findings.warnings.append("Some frames are unlike the reference, and are shown as empty.")
+            changes[unlike] *= 0
         groups: dict[tuple[bytes, float], list[int]] = {}
         for frame, change in enumerate(changes):
             groups.setdefault(self._errors(baseline, change, findings), []).append(frame)

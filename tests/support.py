@@ -1,0 +1,57 @@
+"""What several test files share."""
+
+import json
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from eitshape.analysis.metrics import dice, true_shapes
+from eitshape.forward.continuum import simulate_matrix
+from eitshape.geometry.outlines import circle
+from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.inverse.shapes import labels_of
+from eitshape.io.phantoms import phantom_from
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("EITSHAPE_DATA", ROOT.parent / "shared" / "data"))
+REFERENCE = json.loads((ROOT / "tests/reference/values.json").read_text())
+ADJACENT = "electrodes: {count: 16, first_angle: 90, direction: clockwise, width: 0.15}\n"
+
+
+def distance(found, expected):
+    return np.linalg.norm(np.subtract(found, expected)) / np.linalg.norm(expected)
+
+
+def disks(*items):
+    """From (complex centre, radius, conductivity)."""
+    return Phantom(tuple(Inclusion(circle(center, radius), sigma) for center, radius, sigma in items))
+
+
+@cache
+def matrix_of(shape):
+    return simulate_matrix(phantom_from(shape), 32)
+
+
+def mean_dice(result, phantom):
+    truth = labels_of(true_shapes(phantom))
+    return np.mean([dice(labels, truth) for labels in result.labels])
+
+
+def assert_objects(objects, expected, tolerance, radius=1.0):
+    """`expected` lists (first letter of the kind, complex centre in radii); nothing else may be found."""
+    found = [(item["kind"][0], complex(*item["center"]) / radius) for item in objects]
+    assert len(found) == len(expected), found
+    for kind, center in expected:
+        assert any(kind == own and abs(center - place) < tolerance for own, place in found), (center, found)
+
+
+def snakemake(folder, *arguments, root=ROOT, check=True):
+    """Runs the workflow with `folder` as its working directory. Returns the exit status and all output."""
+    command = [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "--directory", folder, "--cores", "2"]
+    done = subprocess.run([*command, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert not check or done.returncode == 0, done.stdout[-4000:]
+    return done

@@ -1,0 +1,135 @@
+"""The default run, from a wheel, in a new environment, in a folder with spaces in its name."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+import regression
+from matplotlib.text import Text
+from support import ROOT
+
+from eitshape.analysis.examples import FIGURES
+from eitshape.analysis.sweep import Draw, Job, problem_of, reconstruct_draws
+from eitshape.forward.continuum import simulate_matrix
+from eitshape.geometry.mesh import disk_mesh
+from eitshape.io.phantoms import phantom_from
+from eitshape.plotting.rows import rows_figure
+from eitshape.plotting.style import save
+
+REFUTED = {
+    "data_in_range",
+    "largest_eigenvalue",
+    "smallest_eigenvalue",
+    "explicit_bound_noise_1e-04",
+    "explicit_bound_noise_1e-06",
+    "rate_in_noise",
+    "alpha_rule_is_best",
+    "example1_circle_alpha_too_small",
+    "example1_arch_alpha_too_small",
+    "example2_sharper_than_squared",
+    "example3_loop_found",
+}
+
+
+def call(*command, **options):
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+    assert done.returncode == 0, done.stdout[-4000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """The folder that `eitshape init` made, and a function that runs a command there."""
+    home = tmp_path_factory.mktemp("stranger")
+    call("uv", "build", "--quiet", "--wheel", "--out-dir", home, ROOT)
+    call(sys.executable, "-m", "venv", "--without-pip", home / "env")
+    [wheel] = home.glob("*.whl")
+    call("uv", "pip", "install", "-q", "--compile-bytecode", "-p", home / "env/bin/python", "-c", ROOT / "requirements.txt", wheel)
+    variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
+    call("eitshape", "init", "my study", cwd=home, env=variables)
+    return home / "my study", lambda line: call(*line.split(), cwd=home / "my study", env=variables)
+
+
+@pytest.fixture(scope="module")
+def run(study):
+    folder, command = study
+    command("snakemake --cores all")
+    return folder / "results/paper"
+
+
+def test_the_installed_command_works(study):
+    _, command = study
+    command("eitshape simulate two_circles -o V.csv --noise 1%")
+    assert command("eitshape reconstruct V.csv -o out").count("conductive object") == 2
+
+
+def test_tables_and_figures_match_the_reference(run):
+    assert regression.compare(run) == []
+    assert all((run / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF") for name in FIGURES)
+
+
+def test_no_verdict_has_changed(run):
+    checks = pd.read_csv(run / "tables/checks.csv")
+    assert set(checks.claim[~checks.holds]) == REFUTED
+
+
+def test_auto_meets_its_targets(run):
+    means = pd.read_csv(run / "tables/alpha_rules.csv").groupby(["alpha_rule", "noise"])[["l2_error", "dice"]].mean()
+    assert (means.l2_error["auto"] < 1.1 * means.l2_error["best"]).all()
+    assert means.dice["auto", 0.01] >= 0.86
+
+
+def test_a_second_run_does_nothing_and_the_report_has_everything(run, study):
+    folder, command = study
+    assert "Nothing to be done" in command("snakemake --cores all")
+    command("snakemake --report report.html")
+    page = (folder / "report.html").read_text()
+    assert all(path.name in page for path in [*run.glob("figures/*.png"), *run.glob("tables/*")])
+    assert not re.search(r"<(script|link)[^>]*(src|href)=.https?:", page)
+
+
+@pytest.fixture
+def redrawn(tmp_path):
+    """Draws the circle's figure with a fault, and returns what the comparison says."""
+
+    def compare(factor=1, mirrored=False, font=None):
+        phantom, job = phantom_from("circle"), Job("circle", 32, "continuum", "nonlinear", 0.02, 0, "l2", 0.1, "direct")
+        problem, data = problem_of(job, disk_mesh(0.02)), simulate_matrix(phantom, 32)
+        signs = np.resize([-1 if mirrored else 1, 1], 32)
+        draws = [Draw(0.05, "gaussian", example.alpha, 0) for example in FIGURES["example1_circle"][0]]
+        draws[2] = draws[2] if factor == 1 else replace(draws[2], alpha=factor * 3.3506e-3)
+        done = reconstruct_draws(problem, job, draws, data * np.outer(signs, signs), None)
+        figure = rows_figure([(phantom, [(problem, done, record["row"]) for record in done.records])], outlines=False)
+        for text in figure.findobj(Text) if font else ():
+            text.set(fontfamily=[font, "DejaVu Sans"], fontsize=1.1 * text.get_fontsize())
+        for name in ("run", "reference"):
+            (tmp_path / name / "figures").mkdir(parents=True)
+        shutil.copy(ROOT / "results/reference/figures/example1_circle.png", tmp_path / "reference/figures")
+        save(figure, tmp_path / "run/figures/example1_circle.png")
+        matplotlib.rcdefaults()
+        return regression.compare(tmp_path / "run", tmp_path / "reference", tmp_path / "differences")
+
+    return compare
+
+
+def test_the_picture_check_survives_another_font(redrawn):
+    assert redrawn(font="STIXGeneral") == []
+
+
+@pytest.mark.parametrize("fault", [{"mirrored": True}, {"factor": 10}, {"factor": 0.1}])
+def test_the_picture_check_sees_a_fault(redrawn, tmp_path, fault):
+    assert redrawn(**fault)
+    assert (tmp_path / "differences/example1_circle.png").is_file()
+
+
+def test_the_table_check_sees_a_wrong_alpha():
+    table = pd.read_csv(ROOT / "results/reference/tables/metrics.csv")
+    assert regression.table_differences(table.assign(alpha=table.alpha * (1 + 1e-6)), table) == []
+    assert regression.table_differences(table.assign(alpha=table.alpha * 10), table)
