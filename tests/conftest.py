@@ -4,9 +4,9 @@ import os
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import pytest
-from support import DATA
 
 from eitshape import Reconstructor
+from support import DATA
 
 
 @pytest.fixture(scope="session")

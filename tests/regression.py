@@ -1,7 +1,7 @@
 """Compares a run of the paper with results/reference/.
 
-    ./run python tests/regression.py            compare results/paper; differences go to results/differences/
-    ./run python tests/regression.py --accept   make results/paper the new reference
+./run python tests/regression.py            compare results/paper; differences go to results/differences/
+./run python tests/regression.py --accept   make results/paper the new reference
 """
 
 import argparse
@@ -52,9 +52,14 @@ def table_differences(found, expected):
 def picture_difference(found, expected):
     """How far each pixel's colour is from any nearby in the other picture. Text is grey, so it does not count."""
     images = [np.asarray(image.resize(expected.size), dtype=float) for image in (found, expected)]
-    colours = [ndimage.gaussian_filter(image - image.mean(axis=2, keepdims=True), (2, 2, 0)) for image in images]
+    colours = [
+        ndimage.gaussian_filter(image - image.mean(axis=2, keepdims=True), (2, 2, 0)) for image in images
+    ]
     size = (2 * SLACK + 1, 2 * SLACK + 1, 1)
-    gaps = [np.maximum(a - ndimage.maximum_filter(b, size), ndimage.minimum_filter(b, size) - a) for a, b in (colours, colours[::-1])]
+    gaps = [
+        np.maximum(a - ndimage.maximum_filter(b, size), ndimage.minimum_filter(b, size) - a)
+        for a, b in (colours, colours[::-1])
+    ]
     return np.max(gaps, axis=(0, 3))
 
 
@@ -62,7 +67,9 @@ def compare(run, reference=RESULTS / "reference", differences=RESULTS / "differe
     problems = []
     for kind, listed in (("tables", tables), ("figures", lambda folder: folder.glob("figures/*.png"))):
         found, expected = ({path.name for path in listed(folder)} for folder in (run, reference))
-        problems += [f"{kind}/{name} is only in one of the run and the reference" for name in sorted(found ^ expected)]
+        problems += [
+            f"{kind}/{name} is only in one of the run and the reference" for name in sorted(found ^ expected)
+        ]
         for name in sorted(found & expected):
             paths = run / kind / name, reference / kind / name
             if kind == "tables":
@@ -92,11 +99,15 @@ def accept(run, reference=RESULTS / "reference"):
     for path in tables(run):
         pd.read_csv(path).to_csv(reference / "tables" / path.name, index=False, float_format="%.6g")
     for path in run.glob("figures/*.png"):
-        small(path).quantize(256, dither=Image.Dither.NONE, kmeans=2).save(reference / "figures" / path.name, optimize=True)
+        small(path).quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
+            reference / "figures" / path.name, optimize=True
+        )
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--accept", action="store_true")
     if parser.parse_args().accept:
         accept(RESULTS / "paper")

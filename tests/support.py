@@ -51,7 +51,19 @@ def assert_objects(objects, expected, tolerance, radius=1.0):
 
 def snakemake(folder, *arguments, root=ROOT, check=True):
     """Runs the workflow with `folder` as its working directory. Returns the exit status and all output."""
-    command = [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "--directory", folder, "--cores", "2"]
-    done = subprocess.run([*command, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        root / "Snakefile",
+        "--directory",
+        folder,
+        "--cores",
+        "2",
+    ]
+    done = subprocess.run(
+        [*command, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
     assert not check or done.returncode == 0, done.stdout[-4000:]
     return done

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from support import disks
 
 from eitshape import load_setup
 from eitshape.analysis import ktc
@@ -14,6 +13,7 @@ from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
 from eitshape.io.phantoms import phantom_from
+from support import disks
 
 TRUTH = Truth(disks((0, 0.4, 3)), Space(disk_mesh(0.05)))
 

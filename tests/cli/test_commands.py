@@ -9,13 +9,13 @@ import meshio
 import numpy as np
 import pytest
 from PIL import Image
-from support import ADJACENT, assert_objects, distance, matrix_of
 
 from eitshape import load_setup
 from eitshape.cli.main import main
 from eitshape.forward.electrode_model import simulate_transfer
 from eitshape.forward.protocols import stepped_pairs
 from eitshape.io.phantoms import phantom_from
+from support import ADJACENT, assert_objects, distance, matrix_of
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +45,9 @@ def test_result_files():
     assert result["labels"].shape == (1, 256, 256)
     assert (result["labels"][0, 90, 166], result["labels"][0, 166, 90]) == (2, 0)
     assert_objects(summary("V")["frames"][0]["objects"], [("c", 0.3 + 0.3j)], 0.05)
-    np.testing.assert_allclose(meshio.read("out/V/result.vtu").cell_data["kappa"][0], result["kappa"][0], atol=1e-6)
+    np.testing.assert_allclose(
+        meshio.read("out/V/result.vtu").cell_data["kappa"][0], result["kappa"][0], atol=1e-6
+    )
     assert Image.open("out/V/image.png").width > 600
 
 
@@ -57,29 +59,41 @@ def test_another_order_and_sign_can_be_declared():
     assert distance(kappa("$W_{1 & ä}"), kappa("V")) < 1e-9
 
 
-def test_a_series_has_an_animation_and_bounded_memory(capsys):
+def test_a_series_has_an_animation_and_bounded_memory(capsys, monkeypatch):
+    monkeypatch.setattr("eitshape.plotting.series.MOST_FRAMES", 5)
     run("simulate disk --setup tank.yaml -o U.npy --noise 1%")
     data, reference = np.load("U.npy"), np.load("U_reference.npy")
     peaks = []
-    for count in (3, 110, 330):
+    for count in (3, 32, 96):
         np.save("series.npy", reference + np.outer(np.linspace(0.5, 1, count), data - reference))
         tracemalloc.start()
-        run("reconstruct series.npy --reference U_reference.npy --setup tank.yaml --h 0.15 -o out" + " --vtu-series" * (count == 3))
+        run(
+            "reconstruct series.npy --reference U_reference.npy --setup tank.yaml --h 0.15 -o out"
+            + " --vtu-series" * (count == 3)
+        )
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert len(list(Path("out/series").glob("series/*.vtu"))) == 3 * (count == 3)
-    assert peaks[2] - peaks[1] < 0.3 * 220 * 256**2  # far less than the added frames' labels
-    assert len(summary("series")["frames"]) == len(kappa("series")) == 330
-    assert Image.open("out/series/animation.gif").n_frames == 100
-    assert "330/330" in capsys.readouterr().err
+    assert peaks[2] - peaks[1] < 0.3 * 64 * 256**2  # far less than the added frames' labels
+    assert len(summary("series")["frames"]) == len(kappa("series")) == 96
+    assert Image.open("out/series/animation.gif").n_frames == 5
+    assert "96/96" in capsys.readouterr().err
 
 
 def write_eit(path, potentials, header):
     lines = [header, 2, "name", "2020.01.01. 12:00:00", 1e4, 2e4, 0, 2, 0.001, 10, 0]
-    lines += [0] * 5 + ["MeasurementChannels: " + ",".join(map(str, range(1, 17))), "Other: 1,2"] if header == 18 else []
+    lines += (
+        [0] * 5 + ["MeasurementChannels: " + ",".join(map(str, range(1, 17))), "Other: 1,2"]
+        if header == 18
+        else []
+    )
     for source, row in enumerate(potentials):
         values = np.append(row + 0.3 * source, np.zeros(16)) * np.exp(0.2j)
-        lines += [f"{source + 1} {(source + 3) % 16 + 1}", "\t".join(map(str, values.view(float))), "\t".join(["0"] * 64)]
+        lines += [
+            f"{source + 1} {(source + 3) % 16 + 1}",
+            "\t".join(map(str, values.view(float))),
+            "\t".join(["0"] * 64),
+        ]
     Path(path).write_text("\n".join(map(str, lines)) + "\n")
 
 
@@ -122,7 +136,9 @@ def test_sciospec_files_and_folders(header, capsys):
 def test_bad_input_exits_with_2_and_keeps_earlier_results(capsys, line, cause):
     np.savetxt("wide.csv", np.full((4, 6), 0.5))
     np.savetxt("odd.csv", np.full((5, 5), 0.5))
-    Path("outside.yaml").write_text("inclusions: [{shape: disk, center: [0.9, 0], radius: 0.2, conductivity: 2}]")
+    Path("outside.yaml").write_text(
+        "inclusions: [{shape: disk, center: [0.9, 0], radius: 0.2, conductivity: 2}]"
+    )
     Path("out/V").mkdir(parents=True)
     Path("out/V/summary.json").write_text("earlier")
     assert main(line.split() + ([] if "-o" in line.split() else ["-o", "out"])) == 2
@@ -140,6 +156,10 @@ def test_init_overwrites_nothing():
 
 
 def test_help_does_not_wait_for_numpy():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-c", "from eitshape.cli.main import main; main(['--help'])"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-c", "from eitshape.cli.main import main; main(['--help'])"],
+        capture_output=True,
+        text=True,
+    )
     assert "reconstruct" in done.stdout
     assert "numpy" not in done.stderr

@@ -1,18 +1,24 @@
 import numpy as np
 import pytest
-from support import REFERENCE, ROOT, disks, distance
 
 from eitshape.forward.closed_forms import concentric_layers, eccentric_disk
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import NOISE_MODELS, add_noise
 from eitshape.geometry.phantom import Inclusion, Phantom, ring
 from eitshape.io.phantoms import phantom_from
+from support import REFERENCE, ROOT, disks, distance
 
 
 def test_closed_forms_match_the_reference():
     case = REFERENCE["eccentric_disk"]
     expected = np.loadtxt(ROOT / "tests/reference/eccentric_disk_V.csv", delimiter=",")
-    assert distance(eccentric_disk(complex(*case["center"]), case["radius"], case["conductivity"], case["m"]), expected) < 1e-9
+    assert (
+        distance(
+            eccentric_disk(complex(*case["center"]), case["radius"], case["conductivity"], case["m"]),
+            expected,
+        )
+        < 1e-9
+    )
     case = REFERENCE["concentric_disk"]
     diagonal = case["V_diagonal_by_frequency"]
     found = np.diag(concentric_layers([case["radius"]], [case["conductivity"]], 2 * len(diagonal)))
@@ -22,7 +28,12 @@ def test_closed_forms_match_the_reference():
 @pytest.mark.parametrize("sigma", [1e-6, 0.5, 2, 1e6])
 @pytest.mark.parametrize(("center", "radius"), [(0.3 + 0.3j, 0.25), (-0.7j, 0.08)])
 def test_a_disk_is_within_1e_4_of_its_closed_form(center, radius, sigma):
-    assert distance(simulate_matrix(disks((center, radius, sigma)), 32), eccentric_disk(center, radius, sigma, 32)) < 1e-4
+    assert (
+        distance(
+            simulate_matrix(disks((center, radius, sigma)), 32), eccentric_disk(center, radius, sigma, 32)
+        )
+        < 1e-4
+    )
 
 
 def test_a_ring_is_within_1e_4_of_its_closed_form():

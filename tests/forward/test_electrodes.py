@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from support import disks, distance
 
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.currents import current_densities
@@ -13,13 +12,16 @@ from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.electrodes import Electrodes, evenly_spaced
 from eitshape.geometry.fitted import electrode_mesh
 from eitshape.inverse.sensitivity import field_sensitivity, pair_map
+from support import disks, distance
 
 
 @pytest.fixture(scope="module")
 def rectangle():
     domain = Domain.from_outline(np.array([[0, 0], [3, 0], [3, 2], [0, 2.0]]))
     generator = np.random.default_rng(0)
-    electrodes = Electrodes(domain, evenly_spaced(domain, 8) + generator.uniform(-0.1, 0.1, 8), np.full(8, 0.2))
+    electrodes = Electrodes(
+        domain, evenly_spaced(domain, 8) + generator.uniform(-0.1, 0.1, 8), np.full(8, 0.2)
+    )
     mesh = electrode_mesh(electrodes, 0.15)
     return mesh, ElectrodeModel.on(linear_basis(mesh), electrodes), generator.uniform(0.01, 0.1, 8)
 
@@ -41,7 +43,10 @@ def test_sensitivities_match_finite_differences(rectangle):
     mesh, model, contacts = rectangle
     body, step = model.with_contacts(contacts), 1e-5 * np.random.default_rng(2).normal(size=len(mesh.cells))
     change = (transfer(model, contacts, 1 - step) - transfer(model, contacts, 1 + step)) / 2
-    assert distance(field_sensitivity(body.cell_gradients(body.fields())) @ step, pair_map(7) @ change.ravel()) < 1e-6
+    assert (
+        distance(field_sensitivity(body.cell_gradients(body.fields())) @ step, pair_map(7) @ change.ravel())
+        < 1e-6
+    )
     nudge = 1e-6 * np.eye(8)[3]
     change = (transfer(model, contacts + nudge) - transfer(model, contacts - nudge)) / 2e-6
     assert distance(model.contact_derivatives(body.fields(), contacts)[3], change) < 1e-6
@@ -53,7 +58,9 @@ def test_many_electrodes_approach_the_continuum():
         electrodes = Electrodes(UNIT_DISK, evenly_spaced(UNIT_DISK, count), np.full(count, np.pi / count))
         full, empty = simulate_transfer(disks((0.3 + 0.3j, 0.25, 2)), electrodes, contacts=10.0, h=0.1)
         currents = current_densities(electrodes.centers, 6) * 2 * np.pi / count @ current_basis(count)
-        errors.append(distance(currents @ (empty - full) @ currents.T, eccentric_disk(0.3 + 0.3j, 0.25, 2, 6)))
+        errors.append(
+            distance(currents @ (empty - full) @ currents.T, eccentric_disk(0.3 + 0.3j, 0.25, 2, 6))
+        )
     assert errors[1] < 3e-3
     assert errors[0] / errors[1] > 3
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import shapely
-from support import disks
 
 from eitshape import InputError
 from eitshape.geometry.domain import UNIT_DISK, Domain
@@ -11,6 +10,7 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.phantom import ring
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import Raster, mask_of, pixel_centers
+from support import disks
 
 
 @pytest.mark.parametrize("h", [0.5, 0.13, 0.02])
@@ -24,7 +24,9 @@ def test_curved_cells_fill_the_disk(h):
 
 def test_mean_edge_is_h():
     mesh = disk_mesh(0.04)
-    assert np.linalg.norm(np.diff(mesh.points[mesh.edges], axis=1), axis=2).mean() == pytest.approx(0.04, rel=0.08)
+    assert np.linalg.norm(np.diff(mesh.points[mesh.edges], axis=1), axis=2).mean() == pytest.approx(
+        0.04, rel=0.08
+    )
 
 
 def test_forward_mesh_follows_the_interface():
@@ -66,7 +68,9 @@ def test_overlapping_electrodes_are_named():
 
 def test_mask_equals_a_point_by_point_test():
     region = ring(0.3 + 0.2j, 0.2, 0.5) | shapely.Polygon([(-1.2, -0.9), (-0.3, -0.7), (-0.8, 0.1)])
-    np.testing.assert_array_equal(mask_of(region), shapely.contains_xy(region, *np.moveaxis(pixel_centers(), 2, 0)))
+    np.testing.assert_array_equal(
+        mask_of(region), shapely.contains_xy(region, *np.moveaxis(pixel_centers(), 2, 0))
+    )
 
 
 def test_images_have_the_top_in_row_zero_and_x_to_the_right():

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
-from support import assert_objects, disks, distance, matrix_of, mean_dice
 
 from eitshape import InputError, Reconstructor
 from eitshape.analysis.examples import SEVEN_SHAPES
@@ -12,13 +11,16 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse.bounded import solve_in_box
 from eitshape.inverse.spaces import Space
 from eitshape.io.phantoms import phantom_from
+from support import assert_objects, disks, distance, matrix_of, mean_dice
 
 
 def draws(shape, noise, count, model="gaussian"):
     return np.array([add_noise(matrix_of(shape), noise, 100 + seed, model) for seed in range(count)])
 
 
-@pytest.mark.parametrize(("method", "seeds", "least"), [("direct", 10, 0.86), ("bounded", 3, 0.94), ("refined", 1, 0.96)])
+@pytest.mark.parametrize(
+    ("method", "seeds", "least"), [("direct", 10, 0.86), ("bounded", 3, 0.94), ("refined", 1, 0.96)]
+)
 def test_dice_on_the_seven_shapes(solver, method, seeds, least):
     results = {shape: solver.reconstruct(draws(shape, 0.01, seeds), method=method) for shape in SEVEN_SHAPES}
     assert np.mean([mean_dice(result, phantom_from(shape)) for shape, result in results.items()]) >= least
@@ -28,7 +30,10 @@ def test_dice_on_the_seven_shapes(solver, method, seeds, least):
         assert results["square"].objects[0][0]["conductivity"] == pytest.approx(2, rel=0.1)
 
 
-@pytest.mark.parametrize(("noise", "model", "most"), [(0.05, "gaussian", 1.1), (0.001, "gaussian", 1.1), (0.01, "relative", 1.15), (0, "gaussian", 1.15)])
+@pytest.mark.parametrize(
+    ("noise", "model", "most"),
+    [(0.05, "gaussian", 1.1), (0.001, "gaussian", 1.1), (0.01, "relative", 1.15), (0, "gaussian", 1.15)],
+)
 def test_auto_is_near_the_best_alpha(solver, noise, model, most):
     auto = best = 0
     for shape in SEVEN_SHAPES:
@@ -50,14 +55,20 @@ def test_noise_and_zeros_hold_no_object(solver, method):
 
 def test_a_stack_equals_its_frames_and_scaling_only_scales(solver):
     frames = np.array([draws("arch", 0.01, 1)[0], draws("loop", 0.05, 1)[0]])
-    stack, alone, scaled = solver.reconstruct(frames), solver.reconstruct(frames[1]), solver.reconstruct(-0.5 * frames)
+    stack, alone, scaled = (
+        solver.reconstruct(frames),
+        solver.reconstruct(frames[1]),
+        solver.reconstruct(-0.5 * frames),
+    )
     assert distance(stack.kappa[1], alone.kappa[0]) < 1e-10
     assert distance(scaled.kappa, -0.5 * stack.kappa) < 1e-10
     np.testing.assert_array_equal(scaled.labels == 1, stack.labels == 2)
 
 
 def test_discrepancy_leaves_the_noise(solver):
-    assert solver.reconstruct(draws("disk", 0.05, 1), alpha="discrepancy", noise=0.05).misfit[0] == pytest.approx(0.05, rel=0.06)
+    assert solver.reconstruct(draws("disk", 0.05, 1), alpha="discrepancy", noise=0.05).misfit[
+        0
+    ] == pytest.approx(0.05, rel=0.06)
 
 
 def test_paper_rule_without_noise_falls_back_and_says_so(solver):
@@ -69,7 +80,9 @@ def test_paper_rule_without_noise_falls_back_and_says_so(solver):
 @pytest.mark.parametrize("method", ["direct", "bounded", "refined"])
 def test_both_kinds_at_once(solver, method):
     data = add_noise(simulate_matrix(disks((0.4 + 0.2j, 0.2, 4), (-0.4 - 0.3j, 0.25, 0.2)), 32), 0.01, 0)
-    assert_objects(solver.reconstruct(data, method=method).objects[0], [("c", 0.4 + 0.2j), ("r", -0.4 - 0.3j)], 0.06)
+    assert_objects(
+        solver.reconstruct(data, method=method).objects[0], [("c", 0.4 + 0.2j), ("r", -0.4 - 0.3j)], 0.06
+    )
 
 
 def test_bounds_hold_and_follow_the_stated_sign(solver):
@@ -81,10 +94,16 @@ def test_bounds_hold_and_follow_the_stated_sign(solver):
 
 def test_dual_newton_equals_a_general_bounded_solver():
     generator = np.random.default_rng(0)
-    matrix, data, masses = generator.normal(size=(8, 40)), 5 * generator.normal(size=8), generator.uniform(1, 2, 40)
+    matrix, data, masses = (
+        generator.normal(size=(8, 40)),
+        5 * generator.normal(size=8),
+        generator.uniform(1, 2, 40),
+    )
     stacked = np.vstack([matrix, np.diag(np.sqrt(0.1 * masses))])
     expected = lsq_linear(stacked, np.append(data, np.zeros(40)), (0, 0.4), "bvls", tol=1e-14).x
-    assert distance(solve_in_box(matrix, data, masses, 0.1, np.zeros(40), np.full(40, 0.4))[0], expected) < 1e-7
+    assert (
+        distance(solve_in_box(matrix, data, masses, 0.1, np.zeros(40), np.full(40, 0.4))[0], expected) < 1e-7
+    )
 
 
 @pytest.mark.parametrize(
@@ -104,7 +123,18 @@ def test_bad_arguments_name_their_cause(solver, data, options, cause):
         solver.reconstruct(data, **options)
 
 
-@pytest.mark.parametrize("options", [{"m": 31}, {"m": 10**6}, {"h": 0}, {"h": 1e-5}, {"m": 256, "h": 0.002}, {"degree": 3}])
+@pytest.mark.parametrize(
+    "options", [{"m": 31}, {"m": 10**6}, {"h": 0}, {"h": 1e-5}, {"m": 256, "h": 0.002}, {"degree": 3}]
+)
 def test_limits_refuse_at_once(options):
     with pytest.raises(InputError):
         Reconstructor.for_disk(**options)
+
+
+@pytest.mark.parametrize("m", [4, 8, 12])
+def test_few_currents_still_show_an_object_and_noise_none(m):
+    solver = Reconstructor.for_disk(m, 0.06)
+    assert_objects(
+        solver.reconstruct(add_noise(matrix_of("disk")[:m, :m], 0.01, 0)).objects[0], [("c", 0.3 + 0.3j)], 0.2
+    )
+    assert not solver.reconstruct(np.random.default_rng(m).normal(size=(50, m, m))).labels.any()

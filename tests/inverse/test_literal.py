@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from support import REFERENCE, ROOT, distance
 
 from eitshape import Reconstructor
 from eitshape.analysis.estimates import bump_projection
@@ -17,6 +16,7 @@ from eitshape.inverse.disk import DiskProblem
 from eitshape.inverse.penalties import PENALTIES, gradient_matrix, penalty_matrix
 from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.spaces import Space
+from support import REFERENCE, ROOT, distance
 
 
 def literal_matrix(space, m):
@@ -37,7 +37,12 @@ def noisy(m):
 
 @pytest.mark.parametrize(
     ("m", "h", "degree", "penalty"),
-    [(2, 0.3, 0, "l2"), (32, 0.2, 0, "l2"), (16, 0.1, 0, "l2"), *((8, 0.25, k, p) for k in (0, 1, 2) for p in PENALTIES)],
+    [
+        (2, 0.3, 0, "l2"),
+        (32, 0.2, 0, "l2"),
+        (16, 0.1, 0, "l2"),
+        *((8, 0.25, k, p) for k in (0, 1, 2) for p in PENALTIES),
+    ],
 )
 def test_reduced_form_equals_the_literal_system(m, h, degree, penalty):
     space, data = Space(disk_mesh(h), degree), noisy(m)
@@ -48,19 +53,35 @@ def test_reduced_form_equals_the_literal_system(m, h, degree, penalty):
     assert solution.misfits[0] == pytest.approx(distance(rows @ expected, data.ravel()), rel=1e-6)
 
 
-@pytest.mark.parametrize(("degree", "tolerance"), [(0, 0.25), (1, 1e-9), (2, 1e-9)])
-def test_h1_penalty_integrates_the_squared_gradient(degree, tolerance):
+def test_h1_penalty_means_the_same_at_degrees_0_and_2():
+    def image(degree, length):
+        solver = Reconstructor.for_disk(8, 0.05, degree=degree, penalty="h1", length=length)
+        return solver.reconstruct(noisy(8), alpha=1e-2).kappa
+
+    assert distance(image(0, 0.3), image(2, 0.3)) < 0.04
+    assert distance(image(0, 0.15), image(2, 0.3)) > 0.08
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+def test_h1_penalty_integrates_the_squared_gradient(degree):
     space = Space(disk_mesh(0.04), degree)
     cells = np.arange(len(space.mesh.cells))
     z, weights = cell_quadrature(space.mesh, cells, 5)
-    coefficients = np.einsum("cq,cqb->cb", weights * (2 * z.real + z.imag), space.basis(cells, z)).ravel() / space.mass
+    coefficients = (
+        np.einsum("cq,cqb->cb", weights * (2 * z.real + z.imag), space.basis(cells, z)).ravel() / space.mass
+    )
     energy = coefficients @ (gradient_matrix(space) @ coefficients)
-    assert energy == pytest.approx(5 * np.pi, rel=tolerance)
+    assert energy == pytest.approx(5 * np.pi, rel=1e-9)
 
 
 def test_kappa_r_matches_the_reference(solver):
-    case, data = REFERENCE["eccentric_disk"], np.loadtxt(ROOT / "tests/reference/eccentric_disk_V.csv", delimiter=",")
-    z, values = (np.array(part) for part in zip(*((p["x"] + 1j * p["y"], p["value"]) for p in case["kappa_r"])))
+    case, data = (
+        REFERENCE["eccentric_disk"],
+        np.loadtxt(ROOT / "tests/reference/eccentric_disk_V.csv", delimiter=","),
+    )
+    z, values = (
+        np.array(part) for part in zip(*((p["x"] + 1j * p["y"], p["value"]) for p in case["kappa_r"]))
+    )
     exact = zernike.regularised(data, case["alpha"])
     np.testing.assert_allclose(zernike.evaluate(exact, z), values, atol=1e-7)
     assert np.linalg.norm(exact) == pytest.approx(case["kappa_r_l2_norm"], rel=1e-7)
@@ -82,7 +103,9 @@ def test_alpha_rule_and_spectrum_match_the_reference():
 def test_zernike_basis_is_orthonormal_at_m_256():
     z, weights = disk_quadrature(0, 1, 510)
     coefficients = np.random.default_rng(0).normal(size=128**2)
-    assert weights @ zernike.evaluate(coefficients, z) ** 2 == pytest.approx(coefficients @ coefficients, rel=1e-9)
+    assert weights @ zernike.evaluate(coefficients, z) ** 2 == pytest.approx(
+        coefficients @ coefficients, rel=1e-9
+    )
 
 
 def test_kappa_r_settles_as_m_grows():
@@ -92,7 +115,9 @@ def test_kappa_r_settles_as_m_grows():
 
 def test_iterations_reach_their_minimisers():
     solver, data = Reconstructor.for_disk(16, 0.08), noisy(16)
-    direct, iterated, unsquared = (solver.reconstruct(data, alpha=1e-3, method=m) for m in ("direct", "iterative", "unsquared"))
+    direct, iterated, unsquared = (
+        solver.reconstruct(data, alpha=1e-3, method=m) for m in ("direct", "iterative", "unsquared")
+    )
     assert distance(iterated.kappa, direct.kappa) < 1e-6
     assert direct.iterations[0] == 0 < iterated.iterations[0]
     norm = np.sqrt(unsquared.kappa[0] ** 2 @ disk_mesh(0.08).volumes)

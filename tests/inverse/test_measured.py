@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from support import ADJACENT, assert_objects
 
 from eitshape import Reconstructor, load_setup
 from eitshape.analysis import kit4, ktc
@@ -11,6 +10,7 @@ from eitshape.analysis.metrics import dice
 from eitshape.inverse.shapes import labels_of
 from eitshape.io.archives import ktc_cases
 from eitshape.io.datafiles import Source, read_array
+from support import ADJACENT, assert_objects
 
 
 @pytest.fixture
@@ -27,7 +27,10 @@ def adjacent(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("name", "highest", "lowest"),
-    [("act3_heart_lungs", (0.86, 0.05 - 0.52j), (-1.03, 0.58 + 0.19j)), ("kit4_4_4", (0.49, 0.63 - 0.06j), (-0.61, 0.18 - 0.62j))],
+    [
+        ("act3_heart_lungs", (0.86, 0.05 - 0.52j), (-1.03, 0.58 + 0.19j)),
+        ("kit4_4_4", (0.49, 0.63 - 0.06j), (-0.61, 0.18 - 0.62j)),
+    ],
 )
 def test_matrices_under_the_papers_rule(read, name, highest, lowest):
     matrix = read(f"matrices/{name}.csv")
@@ -41,13 +44,18 @@ HEART_AND_LUNGS = [("c", 0.05 - 0.5j), ("r", -0.48 + 0.17j), ("r", 0.53 + 0.14j)
 
 
 def test_matrices_under_auto(read):
-    for name, expected in (("act3_heart_lungs", HEART_AND_LUNGS), ("kit4_4_4", [("c", 0.51 - 0.08j), ("r", 0.26 - 0.52j)])):
+    for name, expected in (
+        ("act3_heart_lungs", HEART_AND_LUNGS),
+        ("kit4_4_4", [("c", 0.51 - 0.08j), ("r", 0.26 - 0.52j)]),
+    ):
         matrix = read(f"matrices/{name}.csv")
         assert_objects(Reconstructor.for_disk(len(matrix)).reconstruct(matrix).objects[0], expected, 0.13)
 
 
 def test_act3(read):
-    result = Reconstructor.for_setup(load_setup("act3")).reconstruct(read("act3/ACT2000r.txt"), read("act3/ACT2006r.txt"))
+    result = Reconstructor.for_setup(load_setup("act3")).reconstruct(
+        read("act3/ACT2000r.txt"), read("act3/ACT2006r.txt")
+    )
     assert_objects(result.objects[0], HEART_AND_LUNGS, 0.12, radius=0.15)
 
 
@@ -55,7 +63,9 @@ def test_act3(read):
 def test_kit4(read, method, least):
     solver, scores = Reconstructor.for_setup(load_setup("kit4")), []
     for case in kit4.CASES:
-        result = solver.reconstruct(read(f"kit4/datamat_{case}.mat"), read("kit4/datamat_1_0.mat"), method=method)
+        result = solver.reconstruct(
+            read(f"kit4/datamat_{case}.mat"), read("kit4/datamat_1_0.mat"), method=method
+        )
         shapes = kit4.pictured_shapes(case)
         expected = [("c" if s.kappa > 0 else "r", complex(*s.region.centroid.coords[0])) for s in shapes]
         assert_objects(result.objects[0], expected, 0.12, radius=0.14)
@@ -78,7 +88,9 @@ def test_manchester(read, adjacent, name, expected):
     assert_objects(result.objects[0], expected, 0.12)
 
 
-@pytest.mark.parametrize(("name", "expected"), [("metal1", [("c", 0.57j)]), ("metal1_plastic5", [("c", 0.57j), ("r", 0.57)])])
+@pytest.mark.parametrize(
+    ("name", "expected"), [("metal1", [("c", 0.57j)]), ("metal1_plastic5", [("c", 0.57j), ("r", 0.57)])]
+)
 def test_csv_rig(read, adjacent, name, expected):
     result = adjacent.reconstruct(read(f"csv-rig/{name}.csv"))
     assert_objects(result.objects[0], expected, 0.12)
@@ -86,7 +98,9 @@ def test_csv_rig(read, adjacent, name, expected):
 
 
 def test_montreal(read, adjacent):
-    rod, empty, other = (read(f"montreal/montreal_data_1995.mat:zc_{name}") for name in ("demo3", "h_demo3", "h_demo4"))
+    rod, empty, other = (
+        read(f"montreal/montreal_data_1995.mat:zc_{name}") for name in ("demo3", "h_demo3", "h_demo4")
+    )
     frames = adjacent.reconstruct(rod, empty).objects
     assert [[item["kind"] for item in objects] for objects in frames] == [["resistive"]] * 99
     path = np.array([complex(*objects[0]["center"]) for objects in frames])
@@ -101,7 +115,9 @@ def test_ktc_score_has_the_published_values(read):
     assert ktc.score(second, first) == pytest.approx(-0.0404581, abs=1e-7)
 
 
-@pytest.mark.parametrize(("method", "levels", "least"), [("direct", ktc.LEVELS, 0.76), ("refined", [1, 7], 0.85)])
+@pytest.mark.parametrize(
+    ("method", "levels", "least"), [("direct", ktc.LEVELS, 0.76), ("refined", [1, 7], 0.85)]
+)
 def test_ktc_training_targets(data, method, levels, least):
     setup = load_setup("ktc2023")
     cases = [case for level in levels for case in ktc_cases(data / "ktc2023", setup, level)]

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from support import assert_objects, disks, distance
 
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import add_noise
@@ -14,6 +13,7 @@ from eitshape.inverse.refinement.search import refine
 from eitshape.inverse.refinement.state import Objective, State
 from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
+from support import assert_objects, disks, distance
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,10 @@ def test_derivatives_match_finite_differences(frame):
     state = State(objective, [Shape(ellipse(0.3 + 0.1j, (0.3, 0.2), 20), -1.0)])
     step = np.zeros(len(state.descent))
     step[:6] = [0.01, 0.002, -0.002, 0.002, 0.001, 0.001]
-    ahead, behind = (State(objective, [Shape(state.covers[0].moved(s[1:])[0], -1.0 + s[0])]) for s in (step, -step))
+    step = np.abs(step) * np.sign(state.descent)  # so that the terms of the cost's change do not cancel
+    ahead, behind = (
+        State(objective, [Shape(state.covers[0].moved(s[1:])[0], -1.0 + s[0])]) for s in (step, -step)
+    )
     assert distance(state.jacobian @ step, (behind.residual - ahead.residual) / 2) < 0.03
     assert -2 * state.descent @ step == pytest.approx((ahead.cost - behind.cost) / 2, rel=0.03)
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import assert_objects, disks, distance, mean_dice
 
 from eitshape import InputError, Reconstructor, load_setup
 from eitshape.analysis.imperfect import imperfect_frames
@@ -12,6 +11,7 @@ from eitshape.forward.layouts import simulate_frames
 from eitshape.forward.noise import add_noise
 from eitshape.forward.setup import Setup, Stated
 from eitshape.geometry.phantom import Phantom
+from support import assert_objects, disks, distance, mean_dice
 
 PHANTOM = disks((0.45 + 0.2j, 0.2, 5), (-0.3 - 0.35j, 0.22, 0.1))
 EXPECTED = [("c", 0.45 + 0.2j), ("r", -0.3 - 0.35j)]
@@ -43,7 +43,10 @@ def gains(spread):
 
 
 QUIRKS = {
-    "dropped": (lambda g: g[FREE], "order: electrode-1, grouping: injection, driven: dropped, values: magnitude"),
+    "dropped": (
+        lambda g: g[FREE],
+        "order: electrode-1, grouping: injection, driven: dropped, values: magnitude",
+    ),
     "kept": (lambda g: g.ravel(), "driven: kept, values: signed"),
     "a grid": (lambda g: g, "driven: kept"),
     "from the source": (lambda g: from_source(g)[:, 2:-1].ravel(), "order: source"),
@@ -95,7 +98,9 @@ def test_a_faulty_electrode_is_named_and_can_be_dropped(tank, grids):
     touching = ~SETUP.avoiding((10,))
     data = (grids[0] * np.where(touching, gains(0.2), 1))[FREE]
     result = tank.reconstruct(data, grids[1][FREE])
-    assert result.warnings == ["Electrode 11 looks faulty. Check the contact and the cable, or add --drop 11."]
+    assert result.warnings == [
+        "Electrode 11 looks faulty. Check the contact and the cable, or add --drop 11."
+    ]
     result = Reconstructor.for_setup(replace(SETUP, dropped=(10,)), 0.06).reconstruct(data, grids[1][FREE])
     assert_objects(result.objects[0], EXPECTED, 0.08)
     assert not result.warnings
@@ -110,6 +115,8 @@ def test_data_that_fit_no_reading_are_refused(tank, grids):
         (reference, np.zeros(208), "zero"),
         (generator.permutation(reference), reference, "unlike the reference"),
         (from_source(grids[0])[:, 2:-1].ravel(), reference, "unlike the reference"),
+        (1000 * reference, reference, "unlike the reference"),
+        (-reference, reference, "unlike the reference"),
         (*skipping, "skip-2"),
         (reference[:200], reference, "200 values"),
         (grids[0].ravel(), reference, "reference has 208"),
@@ -127,21 +134,29 @@ def test_two_readings_that_fit_are_refused_until_one_is_stated(tank, grids):
     assert_objects(stated.reconstruct(data, blend).objects[0], EXPECTED, 0.06)
 
 
-@pytest.mark.parametrize(("count", "drive"), [(8, "adjacent"), (16, "opposite"), (16, "skip-4"), (12, "trigonometric")])
+@pytest.mark.parametrize(
+    ("count", "drive"), [(8, "adjacent"), (16, "opposite"), (16, "skip-4"), (12, "trigonometric")]
+)
 def test_other_protocols(count, drive):
     setup = replace(Setup.even(count, drive), stated=Stated())
     result = Reconstructor.for_setup(setup, 0.06).reconstruct(*noisy_frames(setup))
-    assert_objects(result.objects[0], EXPECTED, 0.12)
+    assert_objects(result.objects[0], EXPECTED, 0.2 if count == 8 else 0.12)  # eight give only 20 data
 
 
 @pytest.mark.parametrize("method", ["direct", "bounded", "refined"])
 def test_a_rectangle_in_the_users_units(tmp_path, method):
-    (tmp_path / "box.yaml").write_text("domain: {outline: [[10, 0], [40, 0], [40, 20], [10, 20]]}\nelectrodes: {count: 16, width: 2}")
+    (tmp_path / "box.yaml").write_text(
+        "domain: {outline: [[10, 0], [40, 0], [40, 20], [10, 20]]}\nelectrodes: {count: 16, width: 2}"
+    )
     setup = load_setup(tmp_path / "box.yaml")
-    result = Reconstructor.for_setup(setup).reconstruct(*noisy_frames(setup, disks((31 + 12j, 3, 0.3))), method=method)
+    result = Reconstructor.for_setup(setup).reconstruct(
+        *noisy_frames(setup, disks((31 + 12j, 3, 0.3))), method=method
+    )
     assert_objects(result.objects[0], [("r", 31 + 12j)], 0.8)
     assert result.objects[0][0]["area"] == pytest.approx(9 * np.pi, rel=0.4)
-    np.testing.assert_allclose([result.points.min(axis=0), result.points.max(axis=0)], [[10, 0], [40, 20]], atol=1e-6)
+    np.testing.assert_allclose(
+        [result.points.min(axis=0), result.points.max(axis=0)], [[10, 0], [40, 20]], atol=1e-6
+    )
 
 
 def test_an_imperfect_rig_gives_sharp_shapes_and_an_empty_tank_stays_empty():

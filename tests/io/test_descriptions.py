@@ -39,7 +39,10 @@ def test_what_is_no_number(text):
         ("a: !!python/object/apply:os.getcwd []", "not valid YAML"),
         ("[" * 5000, "nested"),
         ("a: &a [*a]", "contains itself"),
-        ("a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)), "expands"),
+        (
+            "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)),
+            "expands",
+        ),
     ],
 )
 def test_bad_yaml(file, text, cause):
@@ -54,7 +57,10 @@ def test_bad_yaml(file, text, cause):
         ("shape: ellipse, semi_axes: [0.4, 0.1], angle: 30", np.pi * 0.04),
         ("shape: ring, inner_radius: 0.3, outer_radius: 0.5", np.pi * 0.16),
         ("shape: arch, inner_radius: 0.3, outer_radius: 0.5, start_angle: 315, end_angle: 45", np.pi * 0.04),
-        ("shape: polygon, vertices: [[0, 0], [0, 0.6], [0.6, 0]], holes: [[0.1, 0.1], [0.3, 0.1], [0.1, 0.3]]", 0.16),
+        (
+            "shape: polygon, vertices: [[0, 0], [0, 0.6], [0.6, 0]], holes: [[0.1, 0.1], [0.3, 0.1], [0.1, 0.3]]",
+            0.16,
+        ),
     ],
 )
 def test_each_shape_has_its_area(file, item, area):
@@ -65,7 +71,11 @@ def test_each_shape_has_its_area(file, item, area):
 
 def test_ways_to_place_electrodes_agree(file, tmp_path):
     (tmp_path / "places.csv").write_text("x;y\n0,0;2,0\n2,0;0,0\n0,0;-2,0\n-2,0;0,0\n")
-    ways = ["count: 4, first_angle: 90, direction: Clockwise", "angles: [90, 0, -90, 180]", "positions: places.csv"]
+    ways = [
+        "count: 4, first_angle: 90, direction: Clockwise",
+        "angles: [90, 0, -90, 180]",
+        "positions: places.csv",
+    ]
     for way in ways:
         electrodes = load_setup(file(f"domain: {{radius: 2}}\nelectrodes: {{{way}, width: 0.5}}")).electrodes
         np.testing.assert_allclose(np.exp(1j * electrodes.centers), [1j, 1, -1j, -1], atol=1e-12)
@@ -76,7 +86,9 @@ def test_ways_to_give_patterns_agree(file, tmp_path):
     expected = np.eye(5) - np.roll(np.eye(5), 2, axis=0)
     np.savetxt(tmp_path / "currents.txt", expected)
     for way in ("skip-1", "Skip 1", "[[1, 3], [2, 4], [3, 5], [4, 1], [5, 2]]", "{file: currents.txt}"):
-        np.testing.assert_array_equal(load_setup(file(f"electrodes: {{count: 5}}\nprotocol: {{drive: {way}}}")).drive, expected)
+        np.testing.assert_array_equal(
+            load_setup(file(f"electrodes: {{count: 5}}\nprotocol: {{drive: {way}}}")).drive, expected
+        )
 
 
 @pytest.mark.parametrize(

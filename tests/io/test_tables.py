@@ -22,7 +22,9 @@ def saved_as_people_do(values, generator):
     def pick(*options):
         return options[generator.integers(len(options))]
 
-    separator, mark = pick((",", "."), (", ", "."), (";", ","), (";", "."), ("\t", "."), ("\t", ","), ("  ", "."), (" ", ","))
+    separator, mark = pick(
+        (",", "."), (", ", "."), (";", ","), (";", "."), ("\t", "."), ("\t", ","), ("  ", "."), (" ", ",")
+    )
     exponent, unit = pick("e", "E", "D"), pick("i", "j")
 
     def cell(value):
@@ -30,14 +32,20 @@ def saved_as_people_do(values, generator):
         return text.replace("e", exponent).replace(".", mark)
 
     index = pick(None, None, lambda n: str(n + 1), lambda n: f"row{n}")
-    rows = [[index(n)] * 1 + [*map(cell, row)] if index else [*map(cell, row)] for n, row in enumerate(values)]
+    rows = [
+        [index(n)] * 1 + [*map(cell, row)] if index else [*map(cell, row)] for n, row in enumerate(values)
+    ]
     if pick(True, False):
         rows.insert(0, ["name"] * bool(index) + [f"U{n}µV" for n in range(values.shape[1])])
     trailing = pick("", "", separator)
     lines = [separator.join(row) + trailing for row in rows]
     lines.insert(generator.integers(len(lines) + 1), pick("", "# a comment, with 2; marks", "% another"))
     lines = pick([], ["Messung vom März"], ["Tank 2, run 7", ""]) + lines
-    return pick("\n", "\r\n", "\r").join(lines).encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"))
+    return (
+        pick("\n", "\r\n", "\r")
+        .join(lines)
+        .encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"))
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -56,7 +64,9 @@ def test_any_mix_of_habits_reads_the_same(tmp_path, seed):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_pandas_exports(tmp_path, header, index, suffix):
     table = pd.DataFrame(VALUES)
-    (table.to_csv if suffix == "csv" else table.to_excel)(tmp_path / f"a.{suffix}", header=header, index=index)
+    (table.to_csv if suffix == "csv" else table.to_excel)(
+        tmp_path / f"a.{suffix}", header=header, index=index
+    )
     np.testing.assert_allclose(read(tmp_path / f"a.{suffix}"), VALUES, rtol=1e-14)
 
 

@@ -3,12 +3,13 @@ import tomllib
 
 import pytest
 import yaml
-from plan import Plan
-from settings import SCHEMA, load_config
-from support import ROOT
 
 from eitshape import InputError
 from eitshape.analysis.sweep import draws_of
+from measurements import measurement_jobs
+from plan import Plan
+from settings import SCHEMA, load_config
+from support import ROOT
 
 
 @pytest.fixture
@@ -16,16 +17,21 @@ def load(tmp_path):
     def checked(text, encoding="utf-8", **overrides):
         (tmp_path / "mine.yaml").write_text(text, encoding=encoding)
         config = load_config([tmp_path / "mine.yaml"], overrides)
+        measurement_jobs(config.get("measurements", []))
         return config, Plan(config)
 
     return checked
 
 
 def test_a_config_runs_just_its_grid_however_it_is_written(load):
-    config, plan = load("Grid: {shapes: LOOP, noise: [1%, 0.01, 5e-2], alpha: [Paper, 1e-5], seeds: 2}", "utf-16")
+    config, plan = load(
+        "Grid: {shapes: LOOP, noise: [1%, 0.01, 5e-2], alpha: [Paper, 1e-5], seeds: 2}", "utf-16"
+    )
     [job] = plan.jobs.values()
     assert (config["run"], job["job"]["shape"], plan.figures) == ("mine", "loop", {})
-    assert {(draw.noise, draw.alpha) for draw in draws_of(job["draws"])} == {(n, a) for n in (0.01, 0.05) for a in ("paper", 1e-5)}
+    assert {(draw.noise, draw.alpha) for draw in draws_of(job["draws"])} == {
+        (n, a) for n in (0.01, 0.05) for a in ("paper", 1e-5)
+    }
 
 
 def test_overrides_arrive_as_text_and_merge_into_the_default():
@@ -45,7 +51,10 @@ def test_overrides_arrive_as_text_and_merge_into_the_default():
         ("grid: {shapes: lop}", "grid: shapes: unknown shape 'lop'"),
         ("grid: {shapes: loop, seeds: 1e9}", "limit"),
         ("grid: {shapes: loop, electrodes: 16, protocol: zigzag}", "protocol"),
-        ("grid: {shapes: a}\nshapes: {a: {inclusions: {shape: disk, radius: 2, conductivity: 2}}}", "shapes: a: .*outside"),
+        (
+            "grid: {shapes: a}\nshapes: {a: {inclusions: {shape: disk, radius: 2, conductivity: 2}}}",
+            "shapes: a: .*outside",
+        ),
         ("grid: {shapes: loop}\nrun: ../up", "run: "),
         ("grid: {shapes: loop}\nrun: reference", "run: "),
         ("measurements: {data: nowhere.csv}", "nowhere.csv: no such file"),

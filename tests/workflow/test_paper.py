@@ -11,10 +11,9 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-import regression
 from matplotlib.text import Text
-from support import ROOT
 
+import regression
 from eitshape.analysis.examples import FIGURES
 from eitshape.analysis.sweep import Draw, Job, problem_of, reconstruct_draws
 from eitshape.forward.continuum import simulate_matrix
@@ -22,6 +21,7 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.io.phantoms import phantom_from
 from eitshape.plotting.rows import rows_figure
 from eitshape.plotting.style import save
+from support import ROOT
 
 REFUTED = {
     "data_in_range",
@@ -34,7 +34,6 @@ REFUTED = {
     "example1_circle_alpha_too_small",
     "example1_arch_alpha_too_small",
     "example2_sharper_than_squared",
-    "example3_loop_found",
 }
 
 
@@ -51,7 +50,18 @@ def study(tmp_path_factory):
     call("uv", "build", "--quiet", "--wheel", "--out-dir", home, ROOT)
     call(sys.executable, "-m", "venv", "--without-pip", home / "env")
     [wheel] = home.glob("*.whl")
-    call("uv", "pip", "install", "-q", "--compile-bytecode", "-p", home / "env/bin/python", "-c", ROOT / "requirements.txt", wheel)
+    call(
+        "uv",
+        "pip",
+        "install",
+        "-q",
+        "--compile-bytecode",
+        "-p",
+        home / "env/bin/python",
+        "-c",
+        ROOT / "requirements.txt",
+        wheel,
+    )
     variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
     call("eitshape", "init", "my study", cwd=home, env=variables)
     return home / "my study", lambda line: call(*line.split(), cwd=home / "my study", env=variables)
@@ -81,7 +91,11 @@ def test_no_verdict_has_changed(run):
 
 
 def test_auto_meets_its_targets(run):
-    means = pd.read_csv(run / "tables/alpha_rules.csv").groupby(["alpha_rule", "noise"])[["l2_error", "dice"]].mean()
+    means = (
+        pd.read_csv(run / "tables/alpha_rules.csv")
+        .groupby(["alpha_rule", "noise"])[["l2_error", "dice"]]
+        .mean()
+    )
     assert (means.l2_error["auto"] < 1.1 * means.l2_error["best"]).all()
     assert means.dice["auto", 0.01] >= 0.86
 
@@ -100,13 +114,18 @@ def redrawn(tmp_path):
     """Draws the circle's figure with a fault, and returns what the comparison says."""
 
     def compare(factor=1, mirrored=False, font=None):
-        phantom, job = phantom_from("circle"), Job("circle", 32, "continuum", "nonlinear", 0.02, 0, "l2", 0.1, "direct")
+        phantom, job = (
+            phantom_from("circle"),
+            Job("circle", 32, "continuum", "nonlinear", 0.02, 0, "l2", 0.1, "direct"),
+        )
         problem, data = problem_of(job, disk_mesh(0.02)), simulate_matrix(phantom, 32)
         signs = np.resize([-1 if mirrored else 1, 1], 32)
         draws = [Draw(0.05, "gaussian", example.alpha, 0) for example in FIGURES["example1_circle"][0]]
         draws[2] = draws[2] if factor == 1 else replace(draws[2], alpha=factor * 3.3506e-3)
         done = reconstruct_draws(problem, job, draws, data * np.outer(signs, signs), None)
-        figure = rows_figure([(phantom, [(problem, done, record["row"]) for record in done.records])], outlines=False)
+        figure = rows_figure(
+            [(phantom, [(problem, done, record["row"]) for record in done.records])], outlines=False
+        )
         for text in figure.findobj(Text) if font else ():
             text.set(fontfamily=[font, "DejaVu Sans"], fontsize=1.1 * text.get_fontsize())
         for name in ("run", "reference"):

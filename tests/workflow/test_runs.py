@@ -9,6 +9,7 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
+
 from support import ROOT, matrix_of, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
@@ -33,7 +34,9 @@ def test_a_run_keeps_its_config_versions_and_logs(smoke):
     assert table[table.alpha_rule == "auto"].dice.min() > 0.7
     assert "noise:\n  - 0.01" in (smoke / "results/smoke/config.yaml").read_text()
     assert f"numpy=={np.__version__}" in (smoke / "results/smoke/versions.txt").read_text()
-    assert {path.read_text().split("\n")[0] for path in smoke.glob("results/*/logs/**/*.log")} == {"BLAS threads: 1"}
+    assert {path.read_text().split("\n")[0] for path in smoke.glob("results/*/logs/**/*.log")} == {
+        "BLAS threads: 1"
+    }
 
 
 def test_only_what_changed_is_planned(smoke):
@@ -44,7 +47,10 @@ def test_only_what_changed_is_planned(smoke):
         assert not rules & {"mesh", "forward"}
 
 
-@pytest.mark.parametrize(("module", "rerun", "kept"), [("plotting/style", "sweep_figures", "metrics"), ("inverse/alpha", "reconstruct", "forward")])
+@pytest.mark.parametrize(
+    ("module", "rerun", "kept"),
+    [("plotting/style", "sweep_figures", "metrics"), ("inverse/alpha", "reconstruct", "forward")],
+)
 def test_a_change_under_src_reruns_what_it_affects(smoke, tmp_path, monkeypatch, module, rerun, kept):
     shutil.copytree(ROOT / "src/eitshape", tmp_path / "eitshape")
     with (tmp_path / f"eitshape/{module}.py").open("a") as file:
@@ -64,7 +70,9 @@ def test_one_row_is_drawn_on_demand(smoke):
 def test_a_killed_and_grown_run_changes_no_value(smoke, tmp_path):
     arguments = [TABLE, *SMOKE, "--config", "grid={seeds: 3, noise: [5%, 1%], alpha: [1e-3, auto, paper]}"]
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "1", *arguments]
-    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
+    ) as process:
         while not list(tmp_path.glob("results/smoke/reconstructions/*")) and process.poll() is None:
             time.sleep(0.005)
         os.killpg(process.pid, signal.SIGKILL)
@@ -88,7 +96,9 @@ def test_odd_names_electrodes_and_measured_files(tmp_path):
     np.save(tmp_path / "V {1}.npy", matrix_of("disk")[:8, :8])
     config = {
         "run": "my run",
-        "shapes": {name: {"inclusions": {"shape": "disk", "center": [0.4, 0], "radius": 0.3, "conductivity": 3}}},
+        "shapes": {
+            name: {"inclusions": {"shape": "disk", "center": [0.4, 0], "radius": 0.3, "conductivity": 3}}
+        },
         "grid": {"shapes": name, "electrodes": 12, "protocol": ["adjacent", "skip-2"], "h": 0.1},
         "measurements": {"name": name, "data": "V {1}.npy", "h": 0.1, "negate": True},
     }

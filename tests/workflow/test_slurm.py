@@ -4,6 +4,7 @@ import sys
 
 import pandas as pd
 import pytest
+
 import resources
 from plan import Plan
 from settings import load_config
@@ -22,14 +23,34 @@ def test_memory_and_time_grow_with_m_and_h():
 
 
 def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
-    if missing := [name for name in ("slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare") if not shutil.which(name)]:
+    if missing := [
+        name
+        for name in ("slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare")
+        if not shutil.which(name)
+    ]:
         pytest.skip(f"Slurm is not installed: no {', '.join(missing)}")
     if subprocess.run(["unshare", "-nm", "true"], capture_output=True).returncode:
         pytest.skip("a private network for Slurm needs root")
     state, local = tmp_path_factory.mktemp("s"), tmp_path_factory.mktemp("local")
-    command = ["unshare", "-nm", ROOT / "tests/workflow/slurm.sh", state, "timeout", "240", sys.executable, "-m", "snakemake"]
+    command = [
+        "unshare",
+        "-nm",
+        ROOT / "tests/workflow/slurm.sh",
+        state,
+        "timeout",
+        "240",
+        sys.executable,
+        "-m",
+        "snakemake",
+    ]
     command += ["-s", ROOT / "Snakefile", "--profile", ROOT / "workflow/profiles/slurm", "--slurm-no-account"]
-    command += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2", *SMOKE]
+    command += [
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+        "--seconds-between-status-checks",
+        "2",
+        *SMOKE,
+    ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
     jobs = (state / "jobs").read_text().split()

@@ -96,5 +96,7 @@ def _centroid(shapes: Sequence[Shape]) -> Array:
 
 
 def _outline_points(shapes: Sequence[Shape]) -> Array:
-    rings = shapely.simplify(shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, False)
+    rings = shapely.simplify(
+        shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, preserve_topology=False
+    )
     return shapely.get_coordinates(shapely.segmentize(rings, PIXEL))

@@ -50,8 +50,7 @@ def choose_alpha(rule: float | str, observation: Observation, noise: float | Non
 
 def has_signal(observation: Observation) -> Array:
     """For each frame, whether it holds more than noise."""
-    costs, _ = _likelihood(observation)
-    return (costs[:, -1] - costs.min(axis=1) > EVIDENCE) | observation.sure
+    return _evident(_likelihood(observation)[0], observation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,10 +98,14 @@ def _most_likely(observation: Observation) -> Array:
     alphas = np.maximum(
         observation.caution * alphas, observation.least_alpha * observation.solver.eigenvalues[-1]
     )
-    alphas = np.where(costs[:, -1] - costs.min(axis=1) > EVIDENCE, alphas, tables.alphas[-1])
-    return np.where(
+    alphas = np.where(
         observation.sure, np.minimum(alphas, MOST_IF_SURE * observation.solver.eigenvalues[-1]), alphas
     )
+    return np.where(_evident(costs, observation), alphas, tables.alphas[-1])
+
+
+def _evident(costs: Array, observation: Observation) -> Array:
+    return (costs[:, -1] - costs.min(axis=1) > EVIDENCE) | observation.sure
 
 
 def _cross_validated(observation: Observation) -> Array:

@@ -20,6 +20,7 @@ from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.limits import check_currents, check_magnitude, check_mesh_size, check_solver_size
 
 DISK_H = 0.02
+SURE = 0.85  # of noise, at most about half the energy falls in the range of S
 LINEARISATION = 5e-5  # the least α for a squared relative error of 1
 NONLINEAR_H = 0.03
 NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
@@ -59,8 +60,13 @@ class DiskProblem(Problem):
 
         # What lies outside the range of S, beyond noise, shows how far the linearisation is off.
         outside = norms**2 - (reduced**2).sum(axis=1) - 3 * (twin**2).sum(axis=1)
+        sure = (reduced**2).sum(axis=1) > SURE * norms**2
         floor = LINEARISATION * np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
-        return [Observation(np.arange(len(flat)), self.solver, reduced, norms, m * m, nonlinear, twin, floor)]
+        return [
+            Observation(
+                np.arange(len(flat)), self.solver, reduced, norms, m * m, nonlinear, twin, floor, sure=sure
+            )
+        ]
 
     @cached_property
     def _model(self) -> tuple[Mesh, BoundaryModel]:

@@ -45,7 +45,7 @@ class Observation:
     caution: float = 1.0  # times the most likely α
     least_strength: Array | float = 0.0  # the |κ|√area below which a change is only drift
     doubtful: bool = False  # whether the model is known to be poor, so that an object needs more evidence
-    sure: Array | bool = False  # whether redundant values have already shown that there is a signal
+    sure: Array | bool = False  # whether it is already known that there is a signal
 
     @cached_property
     def spectrum(self) -> Array:
@@ -78,3 +78,11 @@ class Problem(ABC):
     @cached_property
     def raster(self) -> Raster:
         return Raster.over(self.space.mesh, self.domain)
+
+    @cached_property
+    def credible_volumes(self) -> Array:
+        """The cells' volumes, discounted next to electrodes, whose errors look like small objects."""
+        mesh = self.space.mesh
+        if self.electrodes is None:
+            return mesh.volumes
+        return mesh.volumes * np.minimum(self.domain.depth(mesh.centroids) / 0.2, 1) ** 2

@@ -39,7 +39,7 @@ def find_shapes(
         return solver.spectrum(solver.predict(problem.space.from_cell_values(covers))) * weights
 
     covers = np.vstack([mesh.shares_above(height, levels[[len(levels) // 2]]) for height in heights])
-    areas, weakest = covers @ mesh.volumes, WEAKEST[observation.doubtful]
+    areas, weakest = covers @ problem.credible_volumes, WEAKEST[observation.doubtful]
     least_strength = float(np.broadcast_to(observation.least_strength, len(observation.data))[frame])
     kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, weakest, least_strength))
     if len(kept) == 0:

@@ -11,9 +11,6 @@ Row = tuple[int, list[str]]  # a line number and its cells
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _COMMENT = re.compile(r"^\s*\"?(#(?!N/A)|%|//|!).*|\s+(#(?!N/A)|%\s|//).*|(?<=\d)#.*")
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+([eEdD][+-]?\d+)?[ijIJ]\b)")
-_DECIMAL_COMMA = re.compile(
-    r"[+-]?\d+(,\d+)?([eEdD][+-]?\d+)?([+-]\d+(,\d+)?([eEdD][+-]?\d+)?)?[ij]?|nan", re.I
-)
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "})
 
 
@@ -27,7 +24,7 @@ def number_in(cell: str) -> float | complex | None:
         plain = cell.strip().lower()
     if plain in _MISSING:
         return float("nan")
-    plain = re.sub(r"(?<=[\d.])d(?=[+-]?\d)", "e", plain.replace(",", "."))
+    plain = re.sub(r"(?<=[\d.])d(?=[+-]?\d)", "e", re.sub(r"(?<=\d),(?=\d)", ".", plain))
     try:
         if re.search(r"(\d|\.|nan)\*?[ij]\)?$", plain):
             return complex(re.sub(r"\*?[ij](\)?)$", r"j\1", plain).replace("+-", "-"))
@@ -41,9 +38,8 @@ def split_cells(text: str, columns: int | None) -> list[Row]:
     text = _SPACED_COMPLEX.sub(r"\1", text.translate(_SIGNS))
     lines = [(number, _COMMENT.sub("", line)) for number, line in enumerate(text.split("\n"), start=1)]
     lines = [(number, line) for number, line in lines if line.strip(" \t,;")]
-    sample = [line for _, line in lines[-200:] if not re.search(r"[a-z]{4}", line[-12:], re.I)]
-    separator = _separator(sample or [line for _, line in lines[-200:]], columns)
     try:
+        separator = _separator([line for _, line in lines[-300:]], columns)
         rows = [(number, _split(line, separator)) for number, line in lines]
     except csv.Error:
         raise InputError("this is no table of numbers; save it as CSV") from None
@@ -61,35 +57,36 @@ def _split(line: str, separator: str | None) -> list[str]:
 
 
 def _separator(lines: list[str], columns: int | None) -> str | None:
-    """None stands for runs of spaces."""
-    lines = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines]
-    numeric = [line for line in lines if re.search(r"(^|[\s,;])[+-]?[\d.,]*\d\S*[\s,;]*$", line)] or lines
+    """The one that makes most lines into numbers. None stands for runs of spaces."""
 
-    def common(pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, line)) for line in numeric) > len(numeric)
+    def score(separator: str | None) -> float:
+        total = 0.0
+        for line in lines:
+            first, *rest = [number_in(cell) is not None for cell in _split(line, separator)[:20] if cell] or [
+                False
+            ]
+            total += all(rest) * (1 if first else 0.5 * bool(rest))  # the first may be a label
+        return total
 
-    if common(";"):
-        return ";"
-    if common(r"\t") and not common(r",\s|\s,"):
-        return None if common(r"\d +[+-]?\d|^\t.*\t\t|\d\t\t+[+-]?\d.*\t\t") else "\t"
-    with_commas = [line for line in numeric if "," in line]
-    if not with_commas or all(re.search(r"[a-z]{2}", line, re.I) for line in with_commas) and not common(","):
-        return None
-    words = [line.split() for line in with_commas if not re.search(r"[a-z]{4}", line, re.I)]
-    if not words or not all(
-        _DECIMAL_COMMA.fullmatch(word) for line in words for word in line[len(line) > 1 :]
-    ):
+    scores = {separator: score(separator) for separator in (";", "\t", None, ",")}
+    best = max(scores, key=scores.__getitem__)
+    both = [
+        line.strip()
+        for line in lines
+        if re.fullmatch(r"\s*[+-]?\d+,\d\S*\s*", line) and number_in(line) is not None
+    ]
+    if not both or scores[","] < scores[best]:
+        return best
+    if best == "," or columns == 2:
         return ","
-    if any(len(line) > 1 for line in words):
-        return None if not any(line[0].endswith(",") for line in words) else ","
-    if columns == 2:
-        return ","
-    if len(with_commas) < len(numeric) - 1 or any(
-        re.search(r",0\d|^-0,|,\d+[eEdD]", line[0]) for line in words
+    if any(
+        re.search(r",0\d|^-0,|,\d+[eEdD]", line) or "," not in line
+        for line in lines
+        if number_in(line) is not None
     ):
         return None
     raise InputError(
-        f"{words[0][0]!r} could be one number with a decimal comma, or two whole numbers; "
+        f"{both[0]!r} could be one number with a decimal comma, or two whole numbers; "
         "save the file with decimal points, or with semicolons between the columns"
     )
 

@@ -90,9 +90,9 @@ def _count_numbers(cells: list[str]) -> int:
 
 
 def _is_heading(cells: list[str], width: int) -> bool:
-    """A row of the table's width that is mostly numbers is data, even if one of its cells is damaged."""
+    """A row of the table's width with only one cell of text is data, labelled or damaged."""
     numbers, filled = _count_numbers(cells), sum(map(bool, cells[:64]))
-    return numbers < filled and (_filled_width(cells) != width or 2 * numbers < filled)
+    return numbers < filled and (_filled_width(cells) != width or numbers < max(filled - 1, 1))
 
 
 def _counts_up(cells: list[str]) -> bool:

@@ -55,14 +55,23 @@ class Baseline:
 
     def is_unlike(self, change: Array) -> bool:
         """Whether a frame is in other units or another order than the reference."""
-        known = np.isfinite(change) & ~(self.setup.driven & self.setup.by_pairs)
+        used = np.isfinite(change)
+        known = used & ~(self.setup.driven & self.setup.by_pairs)
         if not self.is_reference or known.sum() < 5:
             return False
-        empty, change = (centred(self.setup, grid, known)[known] for grid in (self.empty / self.calibration.gains, change))
-        large = np.abs(empty) >= np.median(np.abs(empty))
-        ratios = 1 - change[large] / empty[large]
-        usual = np.median(ratios)
-        return not 0.2 < usual < 5 or np.mean((ratios < usual / 3) | (ratios > usual * 3)) > 0.3
+        empty, less = (
+            centred(self.setup, grid, known)[known] for grid in (self.empty / self.calibration.gains, change)
+        )
+        if (
+            not 0.2 < np.median(np.abs(empty - less)) / np.median(np.abs(empty)) < 5
+            or empty @ less > empty @ empty
+        ):
+            return True
+        # An object may change much, but it keeps reciprocity.
+        large = np.median(np.abs(self.beyond_drift(change) / self._scales)[known]) > 0.15
+        return (
+            large and self.disagreement(self.weighting(np.where(used, 1.0, np.inf).tobytes()), change) > 0.5
+        )
 
     def beyond_drift(self, change: Array) -> Array:
         """A change without the part that a new conductivity of the background would explain."""
