@@ -70,7 +70,7 @@ def test_each_shape_has_its_area(file, item, area):
 
 
 def test_ways_to_place_electrodes_agree(file, tmp_path):
-    (tmp_path / "places.csv").write_text("x;y\n0,0;2,0\n2,0;0,0\n0,0;-2,0\n-2,0;0,0\n")
+    (tmp_path / "places.csv").write_text("Y;X\n2,0;0,0\n0,0;2,0\n-2,0;0,0\n0,0;-2,0\n")
     ways = [
         "count: 4, first_angle: 90, direction: Clockwise",
         "angles: [90, 0, -90, 180]",

@@ -78,6 +78,8 @@ def test_pandas_exports(tmp_path, header, index, suffix):
         ("0,05\n1,5\n", [[0.05], [1.5]]),
         ('"1,5","2,5"\n"3,5","4"\n', [[1.5, 2.5], [3.5, 4]]),
         ("1 + 2i, −3.5\n(1-1j), 2\n", [[1 + 2j, -3.5], [1 - 1j, 2]]),
+        (",0\n3.5,0\n", [[np.nan, 0], [3.5, 0]]),
+        ("x,y,note\n1.5,2,left\n3,4,right\n", [[1.5, 2], [3, 4]]),
         ("sep=;\n1,5;2\n3;4\n", [[1.5, 2], [3, 4]]),
     ],
 )
@@ -95,6 +97,7 @@ def test_small_cases(tmp_path, text, expected):
         (pickle.dumps(VALUES), "binary"),
         (b"1.5,2,3\n4,5,6\n7,8", "line 3 has 2 values"),
         (b"1.5,2,x3\n4,5,6\n7,8,9", "line 1 has 'x3'"),
+        (b"#DIV/0!,2.5\n4,5.5\n", "line 1 has '#DIV/0!'"),
         (b"1.5,inf\n4,5", "infinite"),
         (b"12,5\n13,7\n", "decimal comma"),
         (b"1,234;5.5\n2,345;6.5\n", "thousands"),

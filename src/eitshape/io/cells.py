@@ -9,7 +9,8 @@ from eitshape.errors import InputError
 Row = tuple[int, list[str]]  # a line number and its cells
 
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
-_COMMENT = re.compile(r"^\s*\"?(#(?!N/A)|%|//|!).*|\s+(#(?!N/A)|%\s|//).*|(?<=\d)#.*")
+_HASH = r"#(?!N/A|[A-Z/0]+[!?])"  # not a spreadsheet's error value
+_COMMENT = re.compile(rf'^\s*"?({_HASH}|%|//|!).*|\s+({_HASH}|%\s|//).*|(?<=\d)#.*')
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+([eEdD][+-]?\d+)?[ijIJ]\b)")
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "})
 

@@ -44,7 +44,7 @@ def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Arra
             sheet.reset_dimensions()
             cells = (["" if value is None else str(value).strip() for value in row] for row in sheet.values)
             rows = [
-                (n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith(("#", "%"))
+                (n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith(("# ", "%"))
             ]
             if name in (None, sheet.title) and any(_count_numbers(row) for _, row in rows):
                 width = max(len(row) for _, row in rows)
@@ -59,6 +59,7 @@ def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Arra
 
 
 def table_of(rows: list[Row], columns: int | None = None) -> Array:
+    rows = _without_notes(rows)
     sizes = Counter(_filled_width(cells) for _, cells in rows[-500:] if _count_numbers(cells))
     if not sizes:
         raise InputError("no numbers were found; the file should hold a table of numbers")
@@ -78,7 +79,17 @@ def table_of(rows: list[Row], columns: int | None = None) -> Array:
     first = next(column for column in range(width) if any(cells[column] for _, cells in body))
     if width - first > (columns or 1) and _is_index([cells[first] for _, cells in body], header[first:width]):
         first += 1
-    return np.array([_numbers(number, cells[first:width]) for number, cells in body])
+    values = np.array([_numbers(number, cells[first:width]) for number, cells in body])
+    swapped = columns == 2 and [name[:1].casefold() for name in header[first:width]] == ["y", "x"]
+    return values[:, ::-1] if swapped else values
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    """Without a last column that holds text beside every row of numbers."""
+    numeric = [cells for _, cells in rows if _count_numbers(cells) > 1]
+    if len(numeric) < 2 or any(number_in(cells[-1]) is not None for cells in numeric):
+        return rows
+    return [(number, cells[:-1] if len(cells) == len(numeric[-1]) else cells) for number, cells in rows]
 
 
 def _filled_width(cells: list[str]) -> int:
@@ -106,7 +117,7 @@ def _numbers_the_columns(body: list[Row]) -> bool:
     counted = cells[unnamed:]
     if not counted or not all(cell.isdecimal() for cell in counted) or not _counts_up(counted):
         return False
-    if len(counted) > 2 or unnamed and (not cells[0] or len(counted) > 1):
+    if len(counted) > 2 or unnamed and _is_index([row[0] for _, row in body[1:]], []):
         return True
     if counted == ["0", "1"] and all(
         "." in cell or "e" in cell for _, row in body[1:] for cell in row if cell

@@ -20,7 +20,7 @@ class _Loader(yaml.SafeLoader):
 
 
 def read_yaml(path: Path) -> Any:
-    text = read_text(path, MAX_YAML_BYTES)
+    text = read_text(path, MAX_YAML_BYTES).replace("\xa0", " ")
     try:
         _check_size(text)
         root = yaml.compose(text, _Loader)
