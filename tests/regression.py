@@ -50,7 +50,7 @@ def table_differences(found, expected):
 
 
 def picture_difference(found, expected):
-    """How far each pixel's colour is from any nearby in the other picture. Text is grey, so it does not count."""
+    """How far each pixel's colour is from any nearby in the other picture. Grey text does not count."""
     images = [np.asarray(image.resize(expected.size), dtype=float) for image in (found, expected)]
     colours = [
         ndimage.gaussian_filter(image - image.mean(axis=2, keepdims=True), (2, 2, 0)) for image in images

@@ -58,7 +58,7 @@ def test_bad_yaml(file, text, cause):
         ("shape: ring, inner_radius: 0.3, outer_radius: 0.5", np.pi * 0.16),
         ("shape: arch, inner_radius: 0.3, outer_radius: 0.5, start_angle: 315, end_angle: 45", np.pi * 0.04),
         (
-            "shape: polygon, vertices: [[0, 0], [0, 0.6], [0.6, 0]], holes: [[0.1, 0.1], [0.3, 0.1], [0.1, 0.3]]",
+            "shape: polygon, vertices: [[0, 0], [0, .6], [.6, 0]], holes: [[.1, .1], [.3, .1], [.1, .3]]",
             0.16,
         ),
     ],

@@ -54,17 +54,17 @@ class Mesh:
     def edges(self) -> Array:
         return self.interior_edges[0]
 
-    def shares_above(self, field: Array, levels: Array) -> Array:
-        """(levels, cells): the share of each cell in which a piecewise linear field exceeds each level."""
-        above = field > levels.min()
-        near = np.flatnonzero(np.any([above[corner] for corner in self._corner_lists], axis=0))
-        low, middle, high = np.sort(field[self.cells[near]], axis=1).T[:, None] - levels[:, None]
-        tip, other = np.where(middle > 0, [low, high], [high, low])
-        cut = (low <= 0) & (high > 0)
-        corner = np.divide(tip**2, (tip - middle) * (tip - other), out=np.zeros(tip.shape), where=cut)
-        shares = np.zeros((len(levels), len(self.cells)))
-        shares[:, near] = np.where(middle > 0, 1 - corner, corner)
-        return shares
+    def shares_above(self, field: Array, levels: Array) -> tuple[Array, Array]:
+        """The cells where a piecewise linear field exceeds a level, and its share (levels, those) of each."""
+        cells = np.flatnonzero((field > levels.min())[self._corner_lists].any(axis=0))
+        low, middle, high = np.sort(field[self.cells[cells]], axis=1).T
+        shares = np.asarray(middle > levels[:, None], dtype=float)
+        row, cut = np.nonzero((low <= levels[:, None]) & (high > levels[:, None]))
+        above = middle[cut] > levels[row]
+        tip, other = np.where(above, [low[cut], high[cut]], [high[cut], low[cut]])
+        corner = (tip - levels[row]) ** 2 / ((tip - middle[cut]) * (tip - other))
+        shares[row, cut] = np.where(above, 1 - corner, corner)
+        return cells, shares
 
     @cached_property
     def _corner_lists(self) -> Array:

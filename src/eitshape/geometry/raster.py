@@ -27,7 +27,6 @@ def pixel_centers() -> Array:
 class Raster:
     """Carries values from the cells of a mesh to its nodes, and from there to the pixels."""
 
-    inside: Array
     to_nodes: Sparse
     to_pixels: Sparse
 
@@ -37,17 +36,17 @@ class Raster:
         cells, weights = locate(mesh, pixel_centers()[inside])
         rows = np.repeat(np.flatnonzero(inside), weights.shape[1])
         shape = (SIZE**2, len(mesh.points))
-        to_pixels = sparse.csr_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
-        return cls(inside, node_averages(mesh), to_pixels)
+        to_pixels = sparse.csc_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
+        return cls(node_averages(mesh), to_pixels)
 
     def image(self, cell_values: Array) -> Array:
         """The continuous, piecewise linear version of a field of cell means; zero outside the domain."""
         return (self.to_pixels @ (self.to_nodes @ cell_values)).reshape(SIZE, SIZE)
 
-    def regions(self, field: Array) -> list[shapely.Polygon]:
-        """The polygons, with their holes, in which a field on the nodes is positive; specks are left out."""
-        image = np.where(self.inside, (self.to_pixels @ field).reshape(SIZE, SIZE), -field.max())
-        regions = regions_above(image, 0.0)
+    def regions(self, field: Array, level: float) -> list[shapely.Polygon]:
+        """The polygons, with holes but no specks, in which a field on the nodes exceeds a positive level."""
+        nodes = np.flatnonzero(field)
+        regions = regions_above((self.to_pixels[:, nodes] @ field[nodes]).reshape(SIZE, SIZE), level)
         least = max([4 * PIXEL**2, *(0.02 * region.area for region in regions)])
         return [without_specks(region, least) for region in regions if region.area >= least]
 
@@ -73,10 +72,14 @@ def locate(mesh: Mesh, points: Array) -> tuple[Array, Array]:
 
 
 def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
-    """The polygons, with their holes, in which an image exceeds a level."""
+    """The polygons, with their holes, in which an image exceeds a positive level."""
+    rows, columns = (np.flatnonzero((image > level).any(axis=axis)) for axis in (1, 0))
+    if len(rows) == 0:
+        return []
+    down, across = slice(rows[0], rows[-1] + 3), slice(columns[0], columns[-1] + 3)
     axis = np.concatenate([[AXIS[0] - PIXEL], AXIS, [AXIS[-1] + PIXEL]])
-    padded = np.pad(image.astype(float), 1, constant_values=min(level - 0.5, image.min()))
-    tracer = contourpy.contour_generator(axis, -axis, padded, fill_type="OuterOffset")
+    window = np.pad(image, 1)[down, across]
+    tracer = contourpy.contour_generator(axis[across], -axis[down], window, fill_type="OuterOffset")
     traced: list[list[Array]] = list(tracer.filled(level, np.inf))  # type: ignore[arg-type]
     rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*traced)]
     return [shapely.Polygon(outer, holes) for outer, *holes in rings]

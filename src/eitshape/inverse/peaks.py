@@ -19,14 +19,16 @@ class Hill:
 def hills(field: Array, sign: int, edges: Array, floor: float, merge: float) -> list[Hill]:
     """Watershed basins above `floor`, highest first. A pass above `merge` times the lower peak joins two."""
     values = sign * field
-    first, second = edges[(values[edges] > floor).all(axis=1)].T
+    above = values > floor
+    first, second = np.compress(above[edges[:, 0]] & above[edges[:, 1]], edges, axis=0).T
     rising = values[first] < values[second]
     low, high = np.where(rising, first, second), np.where(rising, second, first)
-    summit = np.arange(len(values))
-    order = np.argsort(values[high])
-    summit[low[order]] = high[order]  # the last write, to the highest neighbour, stands
-    for _ in range(len(values).bit_length()):
-        summit = summit[summit]
+    summit, highest, heights = np.arange(len(values)), np.zeros(len(values)), values[high]
+    np.maximum.at(highest, low, heights)
+    steepest = np.flatnonzero(heights == highest[low])
+    summit[low[steepest]] = high[steepest]
+    while ((higher := summit[summit]) != summit).any():
+        summit = higher
 
     crossing = np.flatnonzero(summit[low] != summit[high])
     crossing = crossing[np.argsort(-values[low[crossing]], kind="stable")]
@@ -41,8 +43,8 @@ def hills(field: Array, sign: int, edges: Array, floor: float, merge: float) -> 
             parent[lower] = upper
     while (parent[summit] != summit).any():
         summit = parent[summit]
-    tops = np.unique(summit[high])
-    parted = np.column_stack([low, high])[summit[low] != summit[high]]
+    tops = np.flatnonzero(np.bincount(summit[high]))
+    parted = np.column_stack([low[crossing], high[crossing]])[summit[low[crossing]] != summit[high[crossing]]]
     tops = tops[np.argsort(-values[tops])][:MOST_HILLS]
     return [
         Hill(summit == top, float(field[top]), parted[(summit[parted] == top).any(axis=1)]) for top in tops

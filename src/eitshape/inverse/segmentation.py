@@ -13,6 +13,7 @@ MERGE = 0.7  # two hills are one if the pass between them is above this share of
 FAINTEST = 0.08  # of the highest peak
 WEAKEST = {False: 0.3, True: 0.42}  # of the strongest object's |κ|√area; more if the model is poor
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
+MOST_OBJECTS = 12
 GAP = 0.04  # radii between neighbours
 PULL = 1.0  # how firmly a cut stays near the middle level
 ALIKE = 0.3  # how firmly an object's |κ| stays near that of the others
@@ -22,11 +23,7 @@ def find_shapes(
     kappa: Array, problem: Problem, observation: Observation, frame: int, alpha: float, levels: Array
 ) -> list[Shape]:
     mesh, solver, values = problem.space.mesh, observation.solver, problem.raster.to_nodes @ kappa
-    faintest = FAINTEST * np.abs(values).max()
-    found = [
-        hill for sign in (1, -1) for hill in hills(values, sign, mesh.edges, levels[0] * faintest, MERGE)
-    ]
-    found = [hill for hill in found if abs(hill.peak) > faintest]
+    found = _candidates(values, mesh.edges, levels[0])
     if not found:
         return []
     heights = [_height(hill, values, mesh.points) for hill in found]
@@ -35,24 +32,36 @@ def find_shapes(
     weights = 1 / np.sqrt(solver.eigenvalues + alpha)
     data = observation.spectrum[frame] * weights
 
-    def responses(covers: Array) -> Array:
-        return solver.spectrum(solver.predict(problem.space.from_cell_values(covers))) * weights
+    def responses(hill: int, cuts: Array) -> tuple[Array, Array]:
+        cells, shares = mesh.shares_above(heights[hill], cuts)
+        spectra = solver.spectrum_of(cells * problem.space.per_cell, shares)
+        return signs[hill] * spectra * weights, shares @ problem.credible_volumes[cells]
 
-    covers = np.vstack([mesh.shares_above(height, levels[[len(levels) // 2]]) for height in heights])
-    areas, weakest = covers @ problem.credible_volumes, WEAKEST[observation.doubtful]
+    middle = levels[[len(levels) // 2]]
+    first, areas = map(np.concatenate, zip(*(responses(hill, middle) for hill in range(len(found)))))
+    weakest = WEAKEST[observation.doubtful]
     least_strength = float(np.broadcast_to(observation.least_strength, len(observation.data))[frame])
-    kept = np.flatnonzero(_needed(signs[:, None] * responses(covers), data, areas, weakest, least_strength))
+    kept = np.flatnonzero(_needed(first, data, areas, weakest, least_strength))
     if len(kept) == 0:
         return []
-    options = np.array([signs[hill] * responses(mesh.shares_above(heights[hill], levels)) for hill in kept])
+    options = np.array([responses(hill, levels)[0] for hill in kept])
     cuts = _best_cuts(options, data, levels)
     amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], weakest, 0.0)
     return [
         Shape(region, float(signs[hill] * amplitude))
         for hill, cut, amplitude in zip(kept, cuts, amplitudes)
         if amplitude
-        for region in problem.raster.regions(heights[hill] - levels[cut])
+        for region in problem.raster.regions(heights[hill], levels[cut])
     ]
+
+
+def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Hill]:
+    """Hills of both signs, without the ripples that are faint in height or in norm."""
+    faintest = FAINTEST * np.abs(values).max()
+    found = [hill for sign in (1, -1) for hill in hills(values, sign, edges, lowest_level * faintest, MERGE)]
+    found = [hill for hill in found if abs(hill.peak) > faintest]
+    norms = np.array([np.linalg.norm(values[hill.nodes]) for hill in found])
+    return [found[i] for i in np.argsort(-norms)[:MOST_OBJECTS] if norms[i] > FAINTEST * norms.max()]
 
 
 def _height(hill: Hill, values: Array, points: Array) -> Array:

@@ -1,6 +1,8 @@
 """The matrix A of S(κ) = ∫ κ ∇uᵢ·∇uⱼ, with one row for each independent datum."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -22,9 +24,24 @@ class Sensitivity:
     def sectors(self) -> int:
         return 1 if self.turns is None else self.turns.shape[0] // len(self.block)
 
+    @cached_property
+    def _unturn(self) -> Sparse:
+        return sparse.csr_array(self.turns).T.tocsr()
+
     def apply(self, coefficients: Array) -> Array:
         parts = (coefficients.reshape(-1, self.block.shape[1]) @ self.block.T).reshape(len(coefficients), -1)
-        return parts if self.turns is None else (self.turns.T @ parts.T).T
+        return parts if self.turns is None else (self._unturn @ parts.T).T
+
+    def apply_on(self, columns: Array, values: Array) -> Array:
+        """`apply` for coefficients that are zero but for these rising columns."""
+        width = self.block.shape[1]
+        if len(columns) > width * self.sectors / 10:  # gathering so many would cost more than it saves
+            coefficients = np.zeros((len(values), width * self.sectors))
+            coefficients[:, columns] = values
+            return self.apply(coefficients)
+        bounds = np.searchsorted(columns, width * np.arange(self.sectors + 1))
+        parts = np.hstack([values[:, a:b] @ self.block.T[columns[a:b] % width] for a, b in pairwise(bounds)])
+        return parts if self.turns is None else (self._unturn @ parts.T).T
 
     def adjoint(self, data: Array) -> Array:
         turned = data if self.turns is None else (self.turns @ data.T).T

@@ -61,6 +61,10 @@ class Tikhonov:
         """The rows of CA in the chosen eigenvectors."""
         return self.sensitivity.adjoint(self._decomposition[2][chosen])
 
+    def spectrum_of(self, columns: Array, values: Array) -> Array:
+        """That of CAμ, for rows μ that are zero but for these rising columns."""
+        return self.sensitivity.apply_on(columns, values) @ self._decomposition[2].T
+
     def back_project(self, data: Array) -> Array:
         """P⁻¹AᵀCᵀd"""
         return self.representers.adjoint(data if self.weighting is None else data @ self.weighting)

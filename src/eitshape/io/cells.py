@@ -66,6 +66,7 @@ def _separator(lines: list[str], columns: int | None) -> str | None:
             first, *rest = [number_in(cell) is not None for cell in _split(line, separator)[:20] if cell] or [
                 False
             ]
+            rest = rest[:-1] if first and rest[-1:] == [False] and len(rest) > 1 else rest  # a note
             total += all(rest) * (1 if first else 0.5 * bool(rest))  # the first may be a label
         return total
 

@@ -25,7 +25,7 @@ def split_frames(
             f"a frame has {frames.shape[1]} values but the reference has {empties.shape[1]}; "
             "both must be measured and saved in the same way"
         )
-    if holds_reference and (paired or empties is None or columns == "reference-target"):
+    if holds_reference and (paired or empties is None):
         findings.notes.append("The file holds a reference, followed by the target.")
         empties, frames = frames[:1] if empties is None else empties, frames[1:]
     if empties is None:
