@@ -5,18 +5,24 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
 
 from eitshape.io.template import copy_workflow
+from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "config/README.md"]
 
 
 def blocks(page):
-    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(kind == "sh" for kind, *_ in blocks(page))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(kind == "sh" for kind, *_ in blocks(page))],
+    ids=lambda page: page.name,
+)
 def test_commands_and_snippets_run(page, tmp_path):
     copy_workflow(tmp_path)
     (tmp_path / "run").write_text('#!/bin/sh\nexec "$@"\n')

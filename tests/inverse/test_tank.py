@@ -106,6 +106,14 @@ def test_a_faulty_electrode_is_named_and_can_be_dropped(tank, grids):
     assert not result.warnings
 
 
+@pytest.mark.parametrize(("junk", "in_reference"), [(0, False), (0.05, False), (0.05, True)])
+def test_a_broken_electrode_is_left_out(tank, grids, junk, in_reference):
+    broken = np.where(SETUP.avoiding((4,)), grids, np.random.default_rng(1).normal(0, junk, grids.shape))
+    result = tank.reconstruct(broken[0][FREE], (broken if in_reference else grids)[1][FREE])
+    assert "Electrode 5 looks faulty" in result.warnings[0]
+    assert_objects(result.objects[0], EXPECTED, 0.08)
+
+
 def test_data_that_fit_no_reading_are_refused(tank, grids):
     reference, generator = grids[1][FREE], np.random.default_rng(0)
     skipping = noisy_frames(replace(Setup.even(16, "skip-2"), stated=Stated(driven="kept")))

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from tqdm import tqdm
@@ -44,7 +44,8 @@ def _process(item: Input, settings: Settings, options: Namespace, folder: Path) 
     with closing(writer), bar:
         for first in range(0, count, step := 1 if slow else CHUNK):
             frames = item.frames[first : first + step]
-            solution, findings = solve(problem, frames, item.reference, settings, bar.set_postfix_str)
+            with located(f"near frame {first + 1}") if first else nullcontext():
+                solution, findings = solve(problem, frames, item.reference, settings, bar.set_postfix_str)
             result = Result(problem, solution, findings)
             writer.add(result)
             pictures.add(first, solution)

@@ -1,7 +1,7 @@
 """From frames to a solution: observe, choose α, run the method."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,9 @@ def solve(
     findings = Findings()
     if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
         findings.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
+    if settings.rule == "discrepancy" and problem.electrodes is not None:
+        findings.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
+        settings = replace(settings, alpha="auto")
     observations = problem.observe(data, reference, findings)
     parts = []
     for observation in observations:

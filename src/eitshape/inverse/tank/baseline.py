@@ -11,7 +11,12 @@ from eitshape.forward.setup import Setup
 from eitshape.inverse.problem import Findings
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.tank.calibration import calibrate, value_scales
-from eitshape.inverse.tank.faults import suspect_electrodes
+from eitshape.inverse.tank.faults import (
+    broken_electrodes,
+    faulty_warning,
+    suspect_electrodes,
+    without_electrodes,
+)
 from eitshape.inverse.tank.linearisation import interaction_covariance, linear_whitener
 from eitshape.inverse.tank.reading import centred, find_reading
 from eitshape.inverse.tank.weights import Weighting, weighting_for
@@ -37,8 +42,13 @@ class Baseline:
         self.reading = find_reading(setup, body.transfer(body.fields()), frame, is_reference, self.findings)
         grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
         if np.isfinite(grid).sum() < 5:
-            raise InputError("too few values are left; drop fewer electrodes")
+            raise InputError("fewer than five values are left, which is too few; use more electrodes")
         self.calibration = calibrate(setup, model, grid, is_reference)
+        scales = value_scales(setup, self.calibration.expected, np.isfinite(grid))
+        if is_reference and (broken := broken_electrodes(setup, self.calibration.residual / scales)):
+            self.findings.warnings.append(faulty_warning(broken, left_out=True))
+            grid = without_electrodes(setup, grid, broken)
+            self.calibration = calibrate(setup, model, grid, is_reference)
         fitted = self.calibration.expected * self.calibration.gains
         self.empty = grid if is_reference else np.where(np.isfinite(grid), fitted, np.nan)
         self._scales = value_scales(setup, self.calibration.expected, np.isfinite(grid))
@@ -49,9 +59,24 @@ class Baseline:
         self.solver = lru_cache(KEPT)(self._weighted_solver)
         self._report()
 
-    def changes(self, frames: Array) -> Array:
-        """Grids of reference minus frame, in the model's units."""
-        return (self.empty - self.reading.grids(frames)) / self.calibration.gains
+    def changes(self, frames: Array, findings: Findings) -> Array:
+        """Grids of reference minus frame, in the model's units, without the values of broken electrodes."""
+        grids, gains = self.reading.grids(frames), self.calibration.gains
+        changes = (self.empty - grids) / gains
+        for grid, change in zip(grids, changes) if self.is_reference else ():
+            used = np.isfinite(change)
+            if used.sum() < 20:
+                continue
+            # A dead electrode keeps reciprocity, so it shows only in having lost nearly all its voltage.
+            dead = np.where(used, np.abs(grid) < 0.02 * np.abs(self.empty), np.nan)
+            errors = np.fmax(np.abs(self.plain_weighting(used).errors(change)), dead)
+            if broken := broken_electrodes(self.setup, errors):
+                findings.warnings.append(faulty_warning(broken, left_out=True))
+                change[:] = without_electrodes(self.setup, change, broken)
+        return changes
+
+    def plain_weighting(self, used: Array) -> Weighting:
+        return self.weighting(np.where(used, 1.0, np.inf).tobytes())
 
     def is_unlike(self, change: Array) -> bool:
         """Whether a frame is in other units or another order than the reference."""
@@ -69,9 +94,7 @@ class Baseline:
             return True
         # An object may change much, but it keeps reciprocity.
         large = np.median(np.abs(self.beyond_drift(change) / self._scales)[known]) > 0.15
-        return (
-            large and self.disagreement(self.weighting(np.where(used, 1.0, np.inf).tobytes()), change) > 0.5
-        )
+        return large and self.disagreement(self.plain_weighting(used), change) > 0.5
 
     def beyond_drift(self, change: Array) -> Array:
         """A change without the part that a new conductivity of the background would explain."""
@@ -105,11 +128,6 @@ class Baseline:
         )
         return self._solver.weighted(second @ weighting.matrix), second @ weighting.to_data
 
-    def faulty(self, numbers: list[int]) -> str:
-        listed = " ".join(map(str, numbers))
-        subject = f"Electrode {listed} looks" if len(numbers) == 1 else f"Electrodes {listed} look"
-        return f"{subject} faulty. Check the contact and the cable, or add --drop {listed}."
-
     def _report(self) -> None:
         calibration, radius = self.calibration, self.setup.electrodes.domain.radius
         if calibration.own_gains:
@@ -128,4 +146,4 @@ class Baseline:
                 "Errors in the outline and the electrodes will show as objects, most of all near the wall."
             )
         elif suspects := suspect_electrodes(self.setup, calibration.residual / self._scales, 0.02):
-            self.findings.warnings.append(self.faulty(suspects))
+            self.findings.warnings.append(faulty_warning(suspects))

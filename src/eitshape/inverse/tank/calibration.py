@@ -143,6 +143,5 @@ def _robust_fit(
     residual = np.full(target.size, np.nan)
     residual[known] = errors * scales.ravel()[known]
     parts = np.split(solution, np.cumsum([len(block) for block in blocks])[:-1])
-    return {name: part * size for (name, (_, size)), part in zip(terms.items(), parts)}, residual.reshape(
-        target.shape
-    )
+    steps = {name: part * size for (name, (_, size)), part in zip(terms.items(), parts)}
+    return steps, residual.reshape(target.shape)

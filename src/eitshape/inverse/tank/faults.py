@@ -7,6 +7,7 @@ from eitshape.forward.protocols import touched
 from eitshape.forward.setup import Setup
 
 MODEL_ERROR = 0.01  # of the change; noise below it is not worth weighing
+BROKEN = 0.3  # a relative error
 FAULTY = 4.0  # times the usual disagreement
 
 
@@ -38,6 +39,24 @@ def suspect_electrodes(setup: Setup, errors: Array, floor: float) -> list[int]:
             own = np.fmin.reduce(np.where(touched(patterns), levels, np.nan), axis=1)
             suspects.update(1 + np.flatnonzero(own > FAULTY * np.nanquantile(levels, 0.4)))
     return sorted(map(int, suspects))
+
+
+def broken_electrodes(setup: Setup, errors: Array) -> list[int]:
+    """Suspects whose values are worthless. Many at once would mean a wrong setup instead."""
+    suspects = suspect_electrodes(setup, errors, BROKEN / FAULTY)
+    return suspects if len(suspects) <= len(setup.electrodes) / 4 else []
+
+
+def without_electrodes(setup: Setup, grid: Array, numbers: list[int]) -> Array:
+    return np.where(setup.avoiding(tuple(number - 1 for number in numbers)), grid, np.nan)
+
+
+def faulty_warning(numbers: list[int], left_out: bool = False) -> str:
+    listed = " ".join(map(str, numbers))
+    subject = f"Electrode {listed} looks" if len(numbers) == 1 else f"Electrodes {listed} look"
+    if left_out:
+        return f"{subject} faulty, so those values are left out. Check the contact and the cable."
+    return f"{subject} faulty. Check the contact and the cable, or add --drop {listed}."
 
 
 def silent_electrodes(setup: Setup, lost: Array) -> list[int]:

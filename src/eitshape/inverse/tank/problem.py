@@ -17,7 +17,13 @@ from eitshape.inverse.penalties import penalty_matrix
 from eitshape.inverse.problem import Findings, NonlinearData, Observation, Problem
 from eitshape.inverse.spaces import Space
 from eitshape.inverse.tank.baseline import Baseline
-from eitshape.inverse.tank.faults import MODEL_ERROR, noise_inflation, silent_electrodes, suspect_electrodes
+from eitshape.inverse.tank.faults import (
+    MODEL_ERROR,
+    faulty_warning,
+    noise_inflation,
+    silent_electrodes,
+    suspect_electrodes,
+)
 from eitshape.inverse.tank.frames import split_frames
 from eitshape.limits import check_mesh_size, check_solver_size
 
@@ -62,7 +68,7 @@ class TankProblem(Problem):
         baseline = self._baseline(frames[0] if reference is None else reference, reference is not None)
         findings.notes += baseline.findings.notes
         findings.warnings += baseline.findings.warnings
-        changes = baseline.changes(frames)
+        changes = baseline.changes(frames, findings)
         unlike = [baseline.is_unlike(change) for change in changes]
         if all(unlike):
             raise InputError(
@@ -104,16 +110,17 @@ class TankProblem(Problem):
             findings.warnings.append(
                 f"No values are left on electrodes {silent}; objects near them are less certain."
             )
-        plain = np.where(used, 1.0, np.inf)
-        weighting = baseline.weighting(plain.tobytes())
+        weighting = baseline.plain_weighting(used)
         errors, relative = weighting.errors(change), np.abs(baseline.beyond_drift(change) / weighting.scales)
         # Of trigonometric patterns only the lowest few reach an object.
         size = float(np.quantile(relative[used], 0.75 if self.setup.by_pairs else 0.9))
         if suspects := suspect_electrodes(self.setup, errors, MODEL_ERROR * size):
-            findings.warnings.append(baseline.faulty(suspects))
+            findings.warnings.append(faulty_warning(suspects))
         inflation, noise = noise_inflation(errors, weighting.scales, size)
-        nonlinearity = 2 ** np.round(np.log2(np.clip(size * min(size / STRONG, 1) / noise, 0.25, 256)))
-        return (plain * inflation).tobytes(), nonlinearity
+        # With few electrodes, more would cover every datum, and leave none to show the noise by.
+        most = min((self.currents / 16) ** 4 * 8, 256)
+        nonlinearity = 2 ** np.round(np.log2(np.clip(size * min(size / STRONG, 1) / noise, 0.25, most)))
+        return np.where(used, inflation, np.inf).tobytes(), nonlinearity
 
     def _observation(
         self, baseline: Baseline, frames: Array, changes: Array, inflation: bytes, nonlinearity: float

@@ -74,11 +74,12 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
             (trial.error, words)
             for words, other in _other_setups(setup)
             for trial in _trials(other, transfer, frame)
+            if trial.correlation >= LEAST_CORRELATION
         )
         error, words = min(others, default=(np.inf, ""))
         if error * MARGIN**2 < best.error and error < 2 * CLOSE:
             raise InputError(f"the values do not fit the setup, but they do fit {words}; correct the setup")
-    if best.correlation < LEAST_CORRELATION and not trusted:
+    if best.correlation < LEAST_CORRELATION and best.error > CLOSE / 3 and not trusted:
         raise InputError(
             f"no reading of the {'reference' if is_reference else 'data'} fits a tank with this setup "
             f"(the best has a correlation of {best.correlation:.2f} with the model). Check the protocol. "
