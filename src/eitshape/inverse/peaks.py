@@ -21,7 +21,8 @@ def hills(field: Array, sign: int, edges: Array, floor: float, merge: float) -> 
     values = sign * field
     above = values > floor
     first, second = np.compress(above[edges[:, 0]] & above[edges[:, 1]], edges, axis=0).T
-    rising = values[first] < values[second]
+    # On a plateau the index decides, so that no path leads round in a circle.
+    rising = np.where(values[first] == values[second], first < second, values[first] < values[second])
     low, high = np.where(rising, first, second), np.where(rising, second, first)
     summit, highest, heights = np.arange(len(values)), np.zeros(len(values)), values[high]
     np.maximum.at(highest, low, heights)
