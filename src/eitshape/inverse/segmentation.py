@@ -44,7 +44,7 @@ def find_shapes(
     kept = np.flatnonzero(_needed(first, data, areas, weakest, least_strength))
     if len(kept) == 0:
         return []
-    options = np.array([responses(hill, levels)[0] for hill in kept])
+    options = np.array([responses(hill, levels)[0] for hill in kept.tolist()])
     cuts = _best_cuts(options, data, levels)
     amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], weakest, 0.0)
     return [
