@@ -97,6 +97,14 @@ def test_csv_rig(read, adjacent, name, expected):
     assert "order: source" in " ".join(result.notes)
 
 
+@pytest.mark.parametrize("dropped", [9, 13])
+def test_csv_rig_without_an_electrode(read, tmp_path, dropped):
+    (tmp_path / "setup.yaml").write_text(ADJACENT.replace("}", f", drop: {dropped}}}"))
+    solver = Reconstructor.for_setup(load_setup(tmp_path / "setup.yaml"))
+    result = solver.reconstruct(read("csv-rig/metal1_plastic5.csv"))
+    assert_objects(result.objects[0], [("c", 0.57j), ("r", 0.57)], 0.12)
+
+
 def test_montreal(read, adjacent):
     rod, empty, other = (
         read(f"montreal/montreal_data_1995.mat:zc_{name}") for name in ("demo3", "h_demo3", "h_demo4")

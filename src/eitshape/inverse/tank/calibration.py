@@ -13,7 +13,8 @@ from eitshape.inverse.tank.reading import centred
 LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
 ROUNDS = 4
 KNEE = 1.5  # times the median value: below it, errors no longer shrink with the value
-GAINS = 0.06  # a model that misses by more cannot be trusted for the size of a channel
+GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
+STRAINED = 0.2  # radii; nor can one that fits only by moving unmeasured contacts this far
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,8 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bo
         scale * amplitudes[:, None] * np.ones_like(grid),
         1 + steps.get("gains", np.zeros(count)),
     )
-    own_gains = is_reference and (miss > GAINS if setup.stated.gains is None else setup.stated.gains)
+    poor = miss > GAINS or not sensed.any() and bool(contacts.min() > setup.contact + STRAINED)
+    own_gains = is_reference and (poor if setup.stated.gains is None else setup.stated.gains)
     if own_gains:
         gains, electrode_gains = _ratios(setup, grid, expected, scale), np.ones(count)
     return Calibration(
