@@ -49,14 +49,14 @@ def assert_objects(objects, expected, tolerance, radius=1.0):
         assert any(kind == own and abs(center - place) < tolerance for own, place in found), (center, found)
 
 
-def snakemake(folder, *arguments, root=ROOT, check=True):
+def snakemake(folder, *arguments, check=True):
     """Runs the workflow with `folder` as its working directory. Returns the exit status and all output."""
     command = [
         sys.executable,
         "-m",
         "snakemake",
         "-s",
-        root / "Snakefile",
+        ROOT / "Snakefile",
         "--directory",
         folder,
         "--cores",

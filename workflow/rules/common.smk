@@ -88,9 +88,12 @@ def mesh_file(job):
     return f"{SHARED}/meshes/{PLAN.jobs[job]['mesh']}.npz"
 
 
+def forward_file(job):
+    return f"{SHARED}/forward/{PLAN.jobs[job]['forward']}.npz"
+
+
 def job_inputs(wildcards):
-    forward = f"{SHARED}/forward/{PLAN.jobs[wildcards.job]['forward']}.npz"
-    return {"mesh": mesh_file(wildcards.job), "forward": forward}
+    return {"mesh": mesh_file(wildcards.job), "forward": forward_file(wildcards.job)}
 
 
 def entry_of(wildcards):
@@ -123,7 +126,7 @@ def panel_inputs(wildcards):
     jobs = panel_jobs(wildcards)
     return {
         "meshes": [mesh_file(job) for job in jobs],
-        "forwards": [f"{SHARED}/forward/{PLAN.jobs[job]['forward']}.npz" for job in jobs],
+        "forwards": [forward_file(job) for job in jobs],
         "reconstructions": [f"{RUN}/reconstructions/{job}.npz" for job in jobs],
     }
 

@@ -2,11 +2,16 @@
 
 import numpy as np
 import skfem
-from scipy import sparse
 
 from eitshape.arrays import Array
 from eitshape.forward.currents import current_densities, linear_data
-from eitshape.forward.elements import BoundaryModel, curved_quadratic_basis, quadrature_points, wall_samples
+from eitshape.forward.elements import (
+    BoundaryModel,
+    curved_quadratic_basis,
+    ground_tie,
+    quadrature_points,
+    wall_samples,
+)
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import as_complex
@@ -20,9 +25,7 @@ def continuum_model(basis: skfem.CellBasis, m: int) -> BoundaryModel:
     trace, points, weights = wall_samples(basis, order=8)
     densities = current_densities(np.angle(as_complex(points)).ravel(), m)
     densities -= np.average(densities, axis=1, weights=weights.ravel())[:, None]
-    # The currents sum to zero, so tying one node to ground only fixes the constant.
-    ground = sparse.csr_array(([1.0], ([0], [0])), shape=(basis.N, basis.N))
-    return BoundaryModel.on(basis, ground, trace.T @ (densities * weights.ravel()).T)
+    return BoundaryModel.on(basis, ground_tie(basis.N), trace.T @ (densities * weights.ravel()).T)
 
 
 def simulate_matrix(phantom: Phantom, m: int, h: float = FORWARD_H, *, linear: bool = False) -> Array:

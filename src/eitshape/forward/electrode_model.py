@@ -8,7 +8,13 @@ from scipy import sparse
 from scipy.linalg import helmert
 
 from eitshape.arrays import Array, Sparse
-from eitshape.forward.elements import BoundaryModel, curved_quadratic_basis, quadrature_points, wall_samples
+from eitshape.forward.elements import (
+    BoundaryModel,
+    curved_quadratic_basis,
+    ground_tie,
+    quadrature_points,
+    wall_samples,
+)
 from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.phantom import Phantom
@@ -42,12 +48,8 @@ class ElectrodeModel:
 
     def with_contacts(self, contacts: Array | float) -> BoundaryModel:
         impedances = np.broadcast_to(contacts, self.owners.max() + 1)[self.owners]
-        size = self.drops.shape[1]
-        # The currents sum to zero, so tying one node to ground only fixes the constant.
-        ground = sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
-        return replace(
-            self.body, boundary=self.drops.T @ sparse.diags_array(1 / impedances) @ self.drops + ground
-        )
+        contact = self.drops.T @ sparse.diags_array(1 / impedances) @ self.drops
+        return replace(self.body, boundary=contact + ground_tie(contact.shape[0]))
 
     def contact_derivatives(self, fields: Array, contacts: Array) -> Array:
         """∂R/∂zₗ for each electrode l, where R is the transfer matrix."""

@@ -65,6 +65,11 @@ def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Arr
     return sampling_matrix(wall, values), quadrature_points(wall), wall.dx
 
 
+def ground_tie(size: int) -> Sparse:
+    """The currents sum to zero, so tying one node to ground only fixes the constant."""
+    return sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
+
+
 def factorise(matrix: Sparse) -> Sparse:
     """A sparse factorisation of a symmetric positive definite matrix."""
     options = {"SymmetricMode": True}

@@ -12,7 +12,7 @@ from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.moments import disk_sensitivity, reduction
-from eitshape.inverse.penalties import LENGTH, penalty_matrix
+from eitshape.inverse.penalties import LENGTH, SMOOTHING, penalty_matrix
 from eitshape.inverse.problem import Findings, NonlinearData, Observation, Problem
 from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.spaces import Space
@@ -30,7 +30,7 @@ def check_disk_size(m: int, h: float, degree: int, penalty: str) -> None:
     check_currents(m)
     check_mesh_size(h)
     per_cell = {1: 3, 2: 6}.get(degree, 1)
-    check_solver_size(m * m // 4, h, per_cell * (2.4 if penalty in ("h1", "tapered") else 0.4))
+    check_solver_size(m * m // 4, h, per_cell * (2.4 if penalty in SMOOTHING else 0.4))
 
 
 class DiskProblem(Problem):
@@ -59,8 +59,9 @@ class DiskProblem(Problem):
             return self._nonlinear(flat[frame].reshape(m, m))
 
         # What lies outside the range of S, beyond noise, shows how far the linearisation is off.
-        outside = norms**2 - (reduced**2).sum(axis=1) - 3 * (twin**2).sum(axis=1)
-        sure = (reduced**2).sum(axis=1) > SURE * norms**2
+        inside = (reduced**2).sum(axis=1)
+        outside = norms**2 - inside - 3 * (twin**2).sum(axis=1)
+        sure = inside > SURE * norms**2
         floor = LINEARISATION * np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
         return [
             Observation(

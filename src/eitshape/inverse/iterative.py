@@ -15,15 +15,13 @@ TOLERANCE = 1e-6  # bounds the relative error of κ in the norm of P
 MAX_STEPS = 20_000
 
 
-def conjugate_gradients(
-    solver: Tikhonov, data: Array, alpha: float, tolerance: float = TOLERANCE
-) -> tuple[Array, int]:
+def conjugate_gradients(solver: Tikhonov, data: Array, alpha: float) -> tuple[Array, int]:
     """argmin ‖Aμ − d‖² + α‖μ‖², and the number of steps taken."""
     norm = _penalty_norm(solver)
     gradient = solver.back_project(data[None])[0]
     coefficients, direction, size = np.zeros_like(gradient), gradient.copy(), norm(gradient)
     for step in range(MAX_STEPS):
-        if size <= tolerance * alpha * norm(coefficients):
+        if size <= TOLERANCE * alpha * norm(coefficients):
             return coefficients, step
         image = solver.predict(direction[None])
         length = size**2 / (np.sum(image**2) + alpha * norm(direction) ** 2)
@@ -34,9 +32,7 @@ def conjugate_gradients(
     return coefficients, MAX_STEPS
 
 
-def proximal_gradients(
-    solver: Tikhonov, data: Array, alpha: float, tolerance: float = TOLERANCE
-) -> tuple[Array, int]:
+def proximal_gradients(solver: Tikhonov, data: Array, alpha: float) -> tuple[Array, int]:
     """argmin ‖Aμ − d‖² + α‖μ‖ by FISTA with restarts, and the number of steps taken."""
     norm = _penalty_norm(solver)
     length = 1 / solver.eigenvalues[-1]
@@ -49,7 +45,7 @@ def proximal_gradients(
             return ahead, step
         moved *= max(size, 0) / max(norm(moved), 1e-300)
         # Near its minimiser the functional is Tikhonov's with α / (2‖μ‖), which gives the same error bound.
-        if norm(moved - ahead) <= tolerance * length * alpha / 2:
+        if norm(moved - ahead) <= TOLERANCE * length * alpha / 2:
             return moved, step
         if (ahead - moved) @ (solver.penalty @ (moved - coefficients)) > 0:
             momentum = 1.0

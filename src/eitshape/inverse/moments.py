@@ -12,6 +12,7 @@ from scipy import sparse
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.currents import powers
 from eitshape.geometry.quadrature import cell_quadrature
+from eitshape.geometry.triangle import AREA_PER_H_SQUARED
 from eitshape.inverse.sensitivity import Sensitivity
 from eitshape.inverse.spaces import Space
 
@@ -55,7 +56,7 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
     a, b, imaginary = row_exponents(m)
     cells = np.arange(len(mesh.cells) // mesh.sectors)
     # The integrands have degree m − 2, but vary over one cell only as much as m·h allows.
-    size = np.sqrt(mesh.volumes.max() / 0.65)
+    size = np.sqrt(mesh.volumes.max() / AREA_PER_H_SQUARED)
     count = int(min(n + 4, np.ceil(3 + 0.9 * m * size))) + (space.degree + 1) // 2
     columns = np.empty((len(cells), space.per_cell, len(a)))
     picked, scales = 2 * (a * n + b) + imaginary, row_scales(m)

@@ -11,6 +11,7 @@ from eitshape.geometry.quadrature import cell_quadrature, gauss
 from eitshape.inverse.spaces import Space
 
 PENALTIES = ("l2", "depth", "h1", "tapered")
+SMOOTHING = ("h1", "tapered")  # those with a gradient term
 LENGTH = 0.1  # radii
 TAPER = 0.35  # radii
 
@@ -24,15 +25,13 @@ def penalty_matrix(space: Space, domain: Domain, name: str, length: float = LENG
     name = choice("penalty", name, PENALTIES)
     if not 0 < length <= 10:
         raise InputError(f"the penalty's length must lie above 0 and at most 10 radii, not {length}")
+    weights = np.ones(len(space.mesh.cells))
     if name == "depth":
         weights = (1 + length) / (domain.depth(space.mesh.centroids) + length)
-        return sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
     if name == "tapered":
         weights = 1 + (TAPER / (domain.depth(space.mesh.centroids) + 0.02)) ** 2
-        mass = sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
-        return mass + length**2 * gradient_matrix(space, weights)
-    mass = sparse.diags_array(space.mass)
-    return mass if name == "l2" else mass + length**2 * gradient_matrix(space)
+    mass = sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
+    return mass + length**2 * gradient_matrix(space, weights) if name in SMOOTHING else mass
 
 
 def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:

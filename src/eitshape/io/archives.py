@@ -31,7 +31,7 @@ def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
                 raise InputError(
                     f"{data} needs a ref.mat beside or above it, and one {names[0]}.mat or {names[1]}.mat"
                 )
-            for own in [level(data) or 0] if level(data) else ktc.LEVELS:
+            for own in [only] if (only := level(data)) else ktc.LEVELS:
                 targets.setdefault(own, []).append((data, references[0], truths[0]))
     if not targets:
         raise InputError(f"{folder} holds no data1.mat, data2.mat, …; name the folder of KTC2023")

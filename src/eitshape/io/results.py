@@ -15,7 +15,7 @@ from eitshape.geometry.raster import SIZE
 from eitshape.inverse.result import Result
 from eitshape.io.values import FORMAT
 
-OUTPUTS = ("image.png", "summary.json", "result.npz", "result.vtu", "animation.gif", "series.pvd", "series")
+OUTPUTS = ("image.png", "summary.json", "result.npz", "result.vtu", "animation.gif", "series.pvd")
 
 
 class ResultWriter:
@@ -84,14 +84,12 @@ def publish(draft: Path, folder: Path) -> None:
     if not folder.exists():
         draft.rename(folder)
         return
+    for old in folder.glob("series/" + "[0-9]" * 6 + ".vtu"):
+        old.unlink()
     for name in OUTPUTS:
-        if name == "series":
-            for old in folder.glob("series/" + "[0-9]" * 6 + ".vtu"):
-                old.unlink()
-            for new in draft.glob("series/*"):
-                (folder / name).mkdir(exist_ok=True)
-                new.replace(folder / name / new.name)
-        elif (draft / name).exists():
-            (draft / name).replace(folder / name)
-        else:
+        if not (draft / name).exists():
             (folder / name).unlink(missing_ok=True)
+    for new in [path for path in draft.rglob("*") if path.is_file()]:
+        target = folder / new.relative_to(draft)
+        target.parent.mkdir(exist_ok=True)
+        new.replace(target)

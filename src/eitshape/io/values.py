@@ -10,7 +10,7 @@ from eitshape.errors import InputError, choice, located
 T = TypeVar("T")
 FORMAT = 1  # of every file that eitshape reads or writes
 _REQUIRED: Any = object()
-_SPELLINGS = {"centre": "center", "centres": "centers"}
+_SPELLINGS = {"centre": "center"}
 
 
 def number(value: object) -> float:

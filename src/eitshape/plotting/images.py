@@ -33,8 +33,9 @@ class Panel:
     true: Sequence[Shape] = ()
 
 
-def panel_grid(rows: Sequence[Sequence[Panel]], domain: Domain = UNIT_DISK, size: float = 2.1) -> Figure:
+def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
     """Each panel has its own colour bar, centred on zero, because α changes the height of κ."""
+    size = 2.1  # inches
     figure, axes = new_figure(len(rows), max(map(len, rows)), size + 0.6, size + 0.5 + 0.5 / len(rows))
     # Places are fixed in inches, so that no font can move a picture.
     figure.set_layout_engine("none")
@@ -45,7 +46,7 @@ def panel_grid(rows: Sequence[Sequence[Panel]], domain: Domain = UNIT_DISK, size
         ax.set_axis_off()
     for row, row_axes in zip(rows, axes):
         for panel, ax in zip(row, row_axes):
-            shown = draw_panel(ax, panel, domain, np.abs(panel.image).max())
+            shown = draw_panel(ax, panel, UNIT_DISK, np.abs(panel.image).max())
             bar = figure.colorbar(shown, cax=ax.inset_axes((1.02, 0.12, 0.04, 0.76)))
             bar.ax.set_title("κ")
             bar.ax.tick_params(labelsize=7)

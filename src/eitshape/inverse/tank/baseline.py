@@ -51,6 +51,7 @@ class Baseline:
             self.calibration = calibrate(setup, model, grid, is_reference)
         fitted = self.calibration.expected * self.calibration.gains
         self.empty = grid if is_reference else np.where(np.isfinite(grid), fitted, np.nan)
+        self._modelled_empty = self.empty / self.calibration.gains  # in the model's units
         self._scales = value_scales(setup, self.calibration.expected, np.isfinite(grid))
         gradients = body.cell_gradients(self.calibration.fields)
         self._solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), penalty)
@@ -84,9 +85,7 @@ class Baseline:
         known = used & ~(self.setup.driven & self.setup.by_pairs)
         if not self.is_reference or known.sum() < 5:
             return False
-        empty, less = (
-            centred(self.setup, grid, known)[known] for grid in (self.empty / self.calibration.gains, change)
-        )
+        empty, less = (centred(self.setup, grid, known)[known] for grid in (self._modelled_empty, change))
         if (
             not 0.2 < np.median(np.abs(empty - less)) / np.median(np.abs(empty)) < 5
             or empty @ less > empty @ empty
@@ -99,9 +98,7 @@ class Baseline:
     def beyond_drift(self, change: Array) -> Array:
         """A change without the part that a new conductivity of the background would explain."""
         known = np.isfinite(change)
-        found, empty = (
-            centred(self.setup, grid, known) for grid in (change, self.empty / self.calibration.gains)
-        )
+        found, empty = (centred(self.setup, grid, known) for grid in (change, self._modelled_empty))
         weighted = (empty / self._scales**2)[known]
         return found - empty * (weighted @ found[known]) / (weighted @ empty[known])
 
@@ -114,7 +111,7 @@ class Baseline:
 
     def drift(self, weighting: Weighting) -> Array:
         """The data, but for their sign, of a background twice as resistive."""
-        return weighting.to_data @ (self.empty / self.calibration.gains)[weighting.used]
+        return weighting.to_data @ self._modelled_empty[weighting.used]
 
     def _weighting(self, inflation: bytes) -> Weighting:
         scales = self._scales * np.frombuffer(inflation).reshape(self._scales.shape)

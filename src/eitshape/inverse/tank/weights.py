@@ -9,6 +9,7 @@ from eitshape.forward.electrode_model import current_basis
 from eitshape.forward.setup import Setup
 from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.tank.calibration import Calibration, by_injection
+from eitshape.inverse.tank.reading import centred
 
 # Standard deviations of what may change between the reference and a frame, in units of the relative
 # noise of one value.
@@ -26,16 +27,13 @@ class Weighting:
     from_data: Array  # the change that a symmetric transfer matrix gives for these data
     scales: Array  # the grid to which the noise is proportional
     spare: Array  # the standard deviation, over that of the noise, of what is left of each value used
-    grounded: bool
+    setup: Setup
 
     def errors(self, change: Array) -> Array:
         """The relative error of each value, as the others show it; NaN where none does."""
         rest = np.full(change.shape, np.nan)
         rest[self.used] = change[self.used] - self.from_data @ (self.to_data @ change[self.used])
-        if self.grounded:
-            rest -= np.nansum(rest, axis=1, keepdims=True) / np.maximum(
-                self.used.sum(axis=1, keepdims=True), 1
-            )
+        rest = centred(self.setup, rest, self.used)
         rest[self.used] /= np.where(self.spare > 0.3, self.spare, np.nan)
         return rest / self.scales
 
@@ -46,10 +44,9 @@ def channel_map(setup: Setup, calibration: Calibration, used: Array) -> Array:
     injections, measurements = np.nonzero(used)
     drive = setup.drive.T @ basis
     measure = (setup.measure.T * calibration.electrode_gains)[measurements]
-    if setup.by_pairs:
-        measure[np.arange(len(measure)), setup.drive.argmin(axis=0)[injections]] -= measure.sum(axis=1) * (
-            not setup.grounded
-        )
+    if setup.by_pairs and not setup.grounded:  # gain errors act on the potentials against the sink
+        sinks = setup.drive.argmin(axis=0)[injections]
+        measure[np.arange(len(measure)), sinks] -= measure.sum(axis=1)
     drive, measure = drive[injections], measure @ basis
     i, j = np.triu_indices(basis.shape[1])
     rows = drive[:, i] * measure[:, j]
@@ -83,7 +80,7 @@ def weighting_for(setup: Setup, calibration: Calibration, scales: Array, is_refe
     back -= vectors @ (shrink[:, None] * (vectors.T @ back))
     to_data, from_data = whitened(back, transposed=True).T, channels @ (directions / roots)
     spare = np.sqrt(np.maximum(1 - np.einsum("ij,ji->i", from_data, to_data), 0))
-    return Weighting(used, matrix, to_data, from_data, scales, spare, setup.grounded)
+    return Weighting(used, matrix, to_data, from_data, scales, spare, setup)
 
 
 def _whiteners(scales: Array, shared: Array) -> list[Array]:
