@@ -148,7 +148,7 @@ def test_two_readings_that_fit_are_refused_until_one_is_stated(tank, grids):
 def test_other_protocols(count, drive):
     setup = replace(Setup.even(count, drive), stated=Stated())
     result = Reconstructor.for_setup(setup, 0.06).reconstruct(*noisy_frames(setup))
-    assert_objects(result.objects[0], EXPECTED, 0.2 if count == 8 else 0.12)  # eight give only 20 data
+    assert_objects(result.objects[0], EXPECTED, 0.12)
 
 
 @pytest.mark.parametrize("method", ["direct", "bounded", "refined"])
