@@ -6,7 +6,11 @@ min_version("9.20")
 include: "workflow/rules/common.smk"
 
 
-config, PLAN, MEASUREMENTS, PARTS = checked_run(workflow)
+PLAN = checked_run(workflow)
+config = PLAN["config"]
+JOBS = PLAN["tasks"]["job"]
+MEASUREMENTS = PLAN["tasks"]["measurement"]
+PARTS = PLAN["tasks"]["part"]
 RUN = f"results/{config['run']}"
 
 

@@ -12,11 +12,11 @@ from scipy.linalg import lu_factor, lu_solve
 from eitshape import Reconstructor
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.currents import background_gradients
-from eitshape.forward.layouts import simulate_frames
 from eitshape.forward.noise import add_noise
-from eitshape.forward.setup import Setup
 from eitshape.geometry.mesh import as_complex, disk_mesh
-from eitshape.io.phantoms import phantom_from
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.rig.layouts import simulate_frames
+from eitshape.rig.setup import Setup
 
 ALPHA = 6.3462e-4
 

@@ -1,8 +1,4 @@
-from importlib import import_module
-
-from eitshape.io.exports import write_table
-from eitshape.io.logs import logged
+from eitshape.stages import logged, run_study
 
 with logged(snakemake.log[0], snakemake.threads):
-    study = import_module(f"eitshape.analysis.studies.{snakemake.wildcards.study}")
-    write_table(study.run(), *snakemake.output)
+    run_study(snakemake.wildcards.study, snakemake.output)

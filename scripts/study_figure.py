@@ -1,11 +1,4 @@
-from functools import partial
-
-from eitshape.io.atomic import write_all
-from eitshape.io.exports import read_table
-from eitshape.io.logs import logged
-from eitshape.plotting.studies import FIGURES
-from eitshape.plotting.style import save
+from eitshape.stages import draw_study, logged
 
 with logged(snakemake.log[0], snakemake.threads):
-    figure = FIGURES[snakemake.wildcards.table](read_table(snakemake.input[0]))
-    write_all(snakemake.output, partial(save, figure))
+    draw_study(snakemake.wildcards.table, snakemake.input[0], snakemake.output)

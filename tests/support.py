@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from functools import cache
@@ -13,8 +14,9 @@ from eitshape.analysis.metrics import dice, true_shapes
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
-from eitshape.inverse.shapes import labels_of
-from eitshape.io.phantoms import phantom_from
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.io.template import copy_workflow
+from eitshape.shapes.shape import labels_of
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("EITSHAPE_DATA", ROOT.parent / "shared" / "data"))
@@ -67,3 +69,23 @@ def snakemake(folder, *arguments, check=True):
     )
     assert not check or done.returncode == 0, done.stdout[-4000:]
     return done
+
+
+def blocks(page):
+    return re.findall(
+        r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+def run_page(page, folder):
+    """A named block is a file, and sh and python blocks are run in order."""
+    copy_workflow(folder)
+    (folder / "run").write_text('#!/bin/sh\nexec "$@"\n')
+    (folder / "run").chmod(0o755)
+    for _, name, text in blocks(page):
+        if name:
+            (folder / name).write_text(text, encoding="utf-8")
+    for kind, _, text in blocks(page):
+        if command := {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}.get(kind):
+            done = subprocess.run([*command, text], cwd=folder, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr[-3000:]

@@ -8,6 +8,7 @@ jobs:
     timeout-minutes: 20
     steps:
       - uses: actions/checkout@v4
+        with: {fetch-depth: 0} # the tests take the released commit from git
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

@@ -1,16 +1,18 @@
 """Shapes inside a body from currents and voltages on its boundary.
 
-The names in `__all__` are the supported interface. Everything in the subpackages is internal.
+The names in `__all__` and `eitshape.stages` are the supported interface. All else is internal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from eitshape.released import serve_released_names
+
 if TYPE_CHECKING:
     from eitshape.errors import InputError
-    from eitshape.inverse.reconstructor import Reconstructor
-    from eitshape.inverse.result import Result
-    from eitshape.io.setups import load_setup
+    from eitshape.io.descriptions.setups import load_setup
+    from eitshape.reconstructor import Reconstructor
+    from eitshape.result import Result
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Reconstructor", "Result", "load_setup"]
@@ -18,10 +20,13 @@ __all__ = ["InputError", "Reconstructor", "Result", "load_setup"]
 # Imported on first use, so that `eitshape --help` does not wait for NumPy.
 _HOMES = {
     "InputError": "errors",
-    "Reconstructor": "inverse.reconstructor",
-    "Result": "inverse.result",
-    "load_setup": "io.setups",
+    "Reconstructor": "reconstructor",
+    "Result": "result",
+    "load_setup": "io.descriptions.setups",
 }
+
+
+serve_released_names()
 
 
 def __getattr__(name: str) -> Any:

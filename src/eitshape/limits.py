@@ -22,6 +22,11 @@ MAX_YAML_VALUES = 500_000
 MAX_GRID_ROWS = 1_000_000
 MAX_GRID_JOBS = 20_000
 MAX_SOLVER_BYTES = 12 * 2**30
+CELLS_PER_H_SQUARED = 7.5  # on the unit disk
+# What a solver holds at its peak, in matrices of rows × cells, as measured.
+DENSE_COPIES = 2.4
+SECTOR_COPIES = 0.4  # where one sector of the disk stands for all
+GRAM_COPIES = 5  # in matrices of rows × rows
 
 
 def check_currents(m: int) -> None:
@@ -51,7 +56,7 @@ def check_electrodes(count: int) -> None:
 
 def check_solver_size(rows: int, h: float, copies: float) -> None:
     """Refuse a solver that holds `copies` matrices of rows × cells, and its Gram matrices, if too large."""
-    needed = 8 * rows * (copies * 7.5 / h**2 + 5 * rows)
+    needed = 8 * rows * (copies * CELLS_PER_H_SQUARED / h**2 + GRAM_COPIES * rows)
     if needed > MAX_SOLVER_BYTES:
         raise InputError(
             f"{rows} data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "

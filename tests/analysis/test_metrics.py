@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 
 from eitshape import load_setup
-from eitshape.analysis import ktc
 from eitshape.analysis.estimates import claimed_eigenvalues, regularisation_bound
 from eitshape.analysis.metrics import Truth, true_shapes
-from eitshape.analysis.scenes import random_scene
+from eitshape.benchmark import ktc
+from eitshape.benchmark.scenes import random_scene
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import kappa_of
 from eitshape.inverse.alpha import paper_alpha
-from eitshape.inverse.shapes import Shape
 from eitshape.inverse.spaces import Space
-from eitshape.io.phantoms import phantom_from
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.shapes.shape import Shape
 from support import disks
 
 TRUTH = Truth(disks((0, 0.4, 3)), Space(disk_mesh(0.05)))

@@ -12,9 +12,9 @@ from PIL import Image
 
 from eitshape import load_setup
 from eitshape.cli.main import main
-from eitshape.forward.electrode_model import simulate_transfer
-from eitshape.forward.protocols import stepped_pairs
-from eitshape.io.phantoms import phantom_from
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.rig.electrode_model import simulate_transfer
+from eitshape.rig.protocols import stepped_pairs
 from support import ADJACENT, assert_objects, distance, matrix_of
 
 

@@ -5,7 +5,7 @@ from eitshape.forward.closed_forms import concentric_layers, eccentric_disk
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import NOISE_MODELS, add_noise
 from eitshape.geometry.phantom import Inclusion, Phantom, ring
-from eitshape.io.phantoms import phantom_from
+from eitshape.io.descriptions.phantoms import phantom_from
 from support import REFERENCE, ROOT, disks, distance
 
 

@@ -15,12 +15,13 @@ from matplotlib.text import Text
 
 import regression
 from eitshape.analysis.examples import FIGURES
-from eitshape.analysis.sweep import Draw, Job, problem_of, reconstruct_draws
+from eitshape.analysis.sweep import Draw, Job
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.mesh import disk_mesh
-from eitshape.io.phantoms import phantom_from
+from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.plotting.rows import rows_figure
 from eitshape.plotting.style import save
+from eitshape.stages.reconstruct import problem_of, reconstruct_draws
 from support import ROOT
 
 REFUTED = {

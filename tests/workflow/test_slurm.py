@@ -5,9 +5,7 @@ import sys
 import pandas as pd
 import pytest
 
-import resources
-from plan import Plan
-from settings import load_config
+from eitshape.stages import plan_run
 from support import ROOT, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
@@ -15,8 +13,9 @@ SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
 
 def test_memory_and_time_grow_with_m_and_h():
     def needs(m, h):
-        [job] = Plan(load_config([SMOKE[1]], {"grid": {"shapes": "loop", "m": m, "h": h}})).jobs.values()
-        return resources.for_job(job)
+        plan = plan_run(ROOT, [SMOKE[1]], {"grid": {"shapes": "loop", "m": m, "h": h}})
+        [job] = plan["needs"]["job"].values()
+        return job
 
     small, more, finer = needs(32, 0.02), needs(128, 0.02), needs(128, 0.01)
     assert all(small[key] < more[key] < finer[key] for key in ("mem_mb", "runtime"))

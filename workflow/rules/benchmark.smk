@@ -13,7 +13,7 @@ rule benchmark_part:
         runtime=15,
     params:
         task=task,
-        code=code_of("benchmark_part"),
+        code=fingerprint("run_benchmark_part"),
     script:
         "../../scripts/benchmark_part.py"
 
@@ -31,7 +31,7 @@ rule benchmark_tables:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("benchmark_tables"),
+        code=fingerprint("collect_benchmark"),
     script:
         "../../scripts/benchmark_tables.py"
 
@@ -48,6 +48,6 @@ rule gallery:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("gallery"),
+        code=fingerprint("draw_gallery"),
     script:
         "../../scripts/gallery.py"

@@ -1,17 +1,10 @@
+import json
+import re
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(workflow.basedir) / "workflow" / "lib"))
-
-import resources as needs
-from contest import benchmark_parts
-from measurements import measurement_jobs
-from names import packed
-from plan import Plan
-from settings import load_config
-from sources import code_of, installed_versions
-
-from eitshape.errors import InputError
+from eitshape import InputError
+from eitshape.stages import fingerprint, job_of_row, plan_run
 
 SHARED = "results/shared"
 ENVIRONMENT = str(Path(workflow.basedir) / "environment.yml")
@@ -39,17 +32,15 @@ wildcard_constraints:
 def checked_run(workflow):
     try:
         given = workflow.config_settings
-        checked = load_config(given.configfiles, given.config or {})
-        measured = measurement_jobs(checked.get("measurements", []))
-        return checked, Plan(checked), measured, benchmark_parts(checked.get("benchmark"))
+        return plan_run(workflow.basedir, given.configfiles, given.config or {})
     except InputError as error:
         print(f"Error in the config: {error}", file=sys.stderr)
         sys.exit(2)
 
 
 def targets():
-    tables, figures = [], list(PLAN.figures)
-    if PLAN.jobs:
+    tables, figures = [], list(PLAN["figures"])
+    if JOBS:
         tables += ["metrics", "summary", "timings"]
     if "grid" in config:
         figures += SWEEP_FIGURES
@@ -85,60 +76,64 @@ def table_files(name, caption, category):
 
 
 def mesh_file(job):
-    return f"{SHARED}/meshes/{PLAN.jobs[job]['mesh']}.npz"
+    return f"{SHARED}/meshes/{JOBS[job]['mesh']}.npz"
 
 
 def forward_file(job):
-    return f"{SHARED}/forward/{PLAN.jobs[job]['forward']}.npz"
+    return f"{SHARED}/forward/{JOBS[job]['forward']}.npz"
 
 
 def job_inputs(wildcards):
     return {"mesh": mesh_file(wildcards.job), "forward": forward_file(wildcards.job)}
 
 
-def entry_of(wildcards):
-    """What the plan holds for the job with these wildcards."""
+def packed(value):
+    """JSON without markup, because Snakemake's report shows the parameters of each job."""
+    return re.sub(r"[<>&']", lambda match: f"\\u{ord(match[0]):04x}", json.dumps(value))
+
+
+def planned(section, wildcards):
+    """A job's one wildcard says what kind of job it is, and which."""
     [(kind, name)] = wildcards.items()
-    stages = {"mesh": PLAN.meshes, "forward": PLAN.forwards, "job": PLAN.jobs}
-    return (stages | {"measurement": MEASUREMENTS, "part": PARTS})[kind][name]
+    return PLAN[section][kind][name]
 
 
 def task(wildcards):
-    return packed(entry_of(wildcards))
+    return packed(planned("tasks", wildcards))
 
 
-def need(estimate, resource):
+def need(resource):
     """A job that is retried asks for more each time."""
-    return lambda wildcards, attempt: attempt * estimate(entry_of(wildcards))[resource]
+    return lambda wildcards, attempt: attempt * planned("needs", wildcards)[resource]
 
 
 def panels(wildcards):
     if "row" in wildcards.keys():
-        return [[(PLAN.job_of(wildcards.row), wildcards.row)]]
-    return PLAN.figures[wildcards.example]
+        return [[(job_of_row(PLAN, wildcards.row), wildcards.row)]]
+    return PLAN["figures"][wildcards.example]
 
 
 def panel_jobs(wildcards):
     return list(dict.fromkeys(job for line in panels(wildcards) for job, _ in line))
 
 
+def job_files(job):
+    reconstructions = f"{RUN}/reconstructions/{job}.npz"
+    return {"mesh": mesh_file(job), "forward": forward_file(job), "reconstructions": reconstructions}
+
+
 def panel_inputs(wildcards):
-    jobs = panel_jobs(wildcards)
-    return {
-        "meshes": [mesh_file(job) for job in jobs],
-        "forwards": [forward_file(job) for job in jobs],
-        "reconstructions": [f"{RUN}/reconstructions/{job}.npz" for job in jobs],
-    }
+    return [path for job in panel_jobs(wildcards) for path in job_files(job).values()]
 
 
 def panel_task(wildcards):
-    return packed(
-        {"lines": panels(wildcards), "jobs": {job: PLAN.jobs[job]["job"] for job in panel_jobs(wildcards)}}
-    )
+    jobs = {job: {"task": JOBS[job]} | job_files(job) for job in panel_jobs(wildcards)}
+    as_in_the_paper = wildcards.get("example", "").startswith("example")
+    return packed({"lines": panels(wildcards), "jobs": jobs, "outlines": not as_in_the_paper})
 
 
 def panel_memory(wildcards):
-    return sum(needs.for_job(PLAN.jobs[job])["mem_mb"] for job in panel_jobs(wildcards))
+    return sum(PLAN["needs"]["job"][job]["mem_mb"] for job in panel_jobs(wildcards))
 
 
 def fixed_task(value):
@@ -146,13 +141,10 @@ def fixed_task(value):
     return lambda wildcards: packed(value)
 
 
-def study_code(wildcards):
-    return code_of("study", f"analysis.studies.{wildcards.study}")
-
-
 def alpha_rules_inputs(wildcards):
-    forwards = [f"{SHARED}/forward/{name}.npz" for name in PLAN.seven_shapes.values()]
-    return {"mesh": f"{SHARED}/meshes/{PLAN.paper_mesh}.npz", "forwards": forwards}
+    names = PLAN["seven_shapes"]
+    forwards = [f"{SHARED}/forward/{name}.npz" for name in names["forwards"]]
+    return {"mesh": f"{SHARED}/meshes/{names['mesh']}.npz", "forwards": forwards}
 
 
 def measurement_folder():

@@ -1,6 +1,6 @@
 rule example_figure:
     input:
-        unpack(panel_inputs),
+        panel_inputs,
     output:
         *figure_files("{example}", "examples", "Examples"),
     log:
@@ -15,7 +15,7 @@ rule example_figure:
         mem_mb=panel_memory,
     params:
         task=panel_task,
-        code=code_of("row_figure"),
+        code=fingerprint("draw_rows"),
     script:
         "../../scripts/row_figure.py"
 
@@ -23,7 +23,7 @@ rule example_figure:
 rule row_figure:
     """Any one row of metrics.csv, on demand."""
     input:
-        unpack(panel_inputs),
+        panel_inputs,
     output:
         f"{RUN}/figures/rows/{{row}}.png",
     log:
@@ -36,7 +36,7 @@ rule row_figure:
         mem_mb=panel_memory,
     params:
         task=panel_task,
-        code=code_of("row_figure"),
+        code=fingerprint("draw_rows"),
     script:
         "../../scripts/row_figure.py"
 
@@ -54,6 +54,6 @@ rule sweep_figures:
         ENVIRONMENT
     params:
         task=fixed_task(config.get("grid")),
-        code=code_of("sweep_figures"),
+        code=fingerprint("draw_sweep"),
     script:
         "../../scripts/sweep_figures.py"

@@ -9,10 +9,10 @@ rule forward:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=need(needs.for_forward, "mem_mb"),
-        runtime=need(needs.for_forward, "runtime"),
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
-        code=code_of("forward"),
+        code=fingerprint("simulate_forward"),
     script:
         "../../scripts/forward.py"

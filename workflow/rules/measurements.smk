@@ -11,6 +11,6 @@ rule measurement:
         mem_mb=4000,
     params:
         task=task,
-        code=code_of("measurement"),
+        code=fingerprint("reconstruct_measurement"),
     script:
         "../../scripts/measurement.py"

@@ -8,10 +8,10 @@ rule mesh:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=need(needs.for_mesh, "mem_mb"),
-        runtime=need(needs.for_mesh, "runtime"),
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
-        code=code_of("mesh"),
+        code=fingerprint("make_mesh"),
     script:
         "../../scripts/mesh.py"

@@ -11,18 +11,18 @@ rule metrics:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=need(needs.for_job, "mem_mb"),
-        runtime=need(needs.for_job, "runtime"),
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
-        code=code_of("metrics"),
+        code=fingerprint("score_rows"),
     script:
         "../../scripts/metrics.py"
 
 
 rule tables:
     input:
-        [f"{RUN}/metrics/{job}.csv" for job in PLAN.jobs],
+        [f"{RUN}/metrics/{job}.csv" for job in JOBS],
     output:
         *table_files("metrics", "metrics", "Sweep"),
         *table_files("summary", "summary", "Sweep"),
@@ -34,6 +34,6 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("tables"),
+        code=fingerprint("collect_tables"),
     script:
         "../../scripts/tables.py"

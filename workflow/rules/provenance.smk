@@ -10,7 +10,7 @@ rule provenance:
         ENVIRONMENT
     params:
         task=fixed_task(config),
-        versions=installed_versions(),
-        code=code_of("provenance"),
+        versions=PLAN["versions"],
+        code=fingerprint("record_provenance"),
     script:
         "../../scripts/provenance.py"

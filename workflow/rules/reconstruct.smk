@@ -11,10 +11,10 @@ rule reconstruct:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=need(needs.for_job, "mem_mb"),
-        runtime=need(needs.for_job, "runtime"),
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
-        code=code_of("reconstruct"),
+        code=fingerprint("reconstruct_rows"),
     script:
         "../../scripts/reconstruct.py"

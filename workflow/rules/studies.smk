@@ -8,7 +8,7 @@ rule study:
     conda:
         ENVIRONMENT
     params:
-        code=study_code,
+        code=fingerprint("run_study"),
     script:
         "../../scripts/study.py"
 
@@ -26,7 +26,7 @@ rule alpha_rules:
         ENVIRONMENT
     params:
         task=fixed_task(config.get("paper")),
-        code=code_of("alpha_rules"),
+        code=fingerprint("compare_alpha_rules"),
     script:
         "../../scripts/alpha_rules.py"
 
@@ -45,7 +45,7 @@ rule study_figure:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("study_figure"),
+        code=fingerprint("draw_study"),
     script:
         "../../scripts/study_figure.py"
 
@@ -62,7 +62,7 @@ rule checks:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task([row for lines in PLAN.figures.values() for line in lines for _, row in line]),
-        code=code_of("checks"),
+        task=fixed_task([row for lines in PLAN["figures"].values() for line in lines for _, row in line]),
+        code=fingerprint("check_claims"),
     script:
         "../../scripts/checks.py"

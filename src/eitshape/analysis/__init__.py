@@ -1,1 +1,1 @@
-"""Errors, scores, the a priori estimates and rate fits."""
+"""The paper's estimates, measured; and the errors of a reconstruction."""

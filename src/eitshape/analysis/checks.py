@@ -10,6 +10,7 @@ from eitshape.analysis.estimates import fitted_slope
 from eitshape.analysis.examples import FIGURES, Example
 from eitshape.analysis.studies import identities
 from eitshape.inverse.alpha import paper_alpha
+from eitshape.shapes.methods import Solve
 
 SLOPE = 0.15  # tolerance of a fitted order
 SATISFACTORY = 0.5  # Dice; the paper gives no measure, so we ask for half the object and the right topology
@@ -39,18 +40,18 @@ def _at_least(claim: str, statement: str, limit: float, measured: float, toleran
     return Check(claim, statement, f">= {limit:.5g}", measured, tolerance, measured >= limit - tolerance)
 
 
-def checks_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    groups = (_identities(), _rates(tables), _spectrum(tables["spectrum"]), _bounds(tables))
+def checked_claims(solve: Solve, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    groups = (_identities(solve), _rates(tables), _spectrum(tables["spectrum"]), _bounds(tables))
     return pd.DataFrame([check for group in (*groups, _examples(tables["examples"])) for check in group])
 
 
-def _identities() -> Iterator[Check]:
+def _identities(solve: Solve) -> Iterator[Check]:
     text = "(AᵀA + αP)μ = Aᵀ vec V gives the minimiser: relative distance to the result of minimising"
-    yield _at_most("variational_equivalence", text, 0, identities.distance_to_minimiser(), 1e-6)
+    yield _at_most("variational_equivalence", text, 0, identities.distance_to_minimiser(solve), 1e-6)
     text = (
         "κ_r lies in the span of the products ∇uᵢ·∇uⱼ: relative distance of a fine quadratic solution from it"
     )
-    yield _at_most("finite_span", text, 0, identities.distance_to_span(), 1e-3)
+    yield _at_most("finite_span", text, 0, identities.distance_to_span(solve), 1e-3)
     text = "V = S(κ) for some κ: share of the V of two disks outside the range of S"
     yield _at_most("data_in_range", text, 0, identities.share_outside_range(), 1e-4)
 

@@ -14,8 +14,8 @@ from eitshape.geometry.outlines import polygons
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import PIXEL
-from eitshape.inverse.shapes import Shape, labels_of
-from eitshape.inverse.spaces import Space
+from eitshape.inverse.spaces import CHUNK, Space
+from eitshape.shapes.shape import Shape, labels_of
 
 
 def true_shapes(phantom: Phantom) -> list[Shape]:
@@ -62,7 +62,7 @@ class Truth:
         """The coefficients of the true κ, and its squared norm."""
         parts, square = [], 0.0
         count = len(self.space.mesh.cells)
-        for cells in np.array_split(np.arange(count), 1 + count // 4096):
+        for cells in np.array_split(np.arange(count), 1 + count // CHUNK):
             z, weights = cell_quadrature(self.space.mesh, cells, 4)
             kappa = kappa_of(self.phantom.conductivity(as_points(z)))
             parts.append(np.einsum("cq,cqi->ci", weights * kappa, self.space.basis(cells, z)).ravel())

@@ -1,8 +1,7 @@
 """A grid's rows, in jobs: the rows of one job share the phantom's data and one solver."""
 
-import time
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import groupby, product
 from typing import Any, TypeGuard
 
@@ -11,14 +10,9 @@ import numpy as np
 from eitshape.analysis.metrics import Truth
 from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
-from eitshape.forward.setup import Setup
-from eitshape.geometry.mesh import Mesh
-from eitshape.inverse.disk import DiskProblem
-from eitshape.inverse.pipeline import Settings, solve
-from eitshape.inverse.problem import Problem
-from eitshape.inverse.shapes import Shape
-from eitshape.inverse.spaces import Space
-from eitshape.inverse.tank.problem import TankProblem
+from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.problem import Problem
+from eitshape.shapes.shape import Shape
 
 CONTINUUM = "continuum"
 BATCH = 50  # rows in memory at a time
@@ -53,12 +47,6 @@ def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
     return list(dict.fromkeys(Draw(*values) for lists in axes for values in product(*lists)))
 
 
-def problem_of(job: Job, mesh: Mesh) -> Problem:
-    if job.protocol == CONTINUUM:
-        return DiskProblem(Space(mesh, job.degree), job.m, job.penalty, job.length)
-    return TankProblem(Setup.even(job.m, job.protocol), mesh, job.penalty, job.length)
-
-
 def row_name(job: Job, draw: Draw) -> str:
     return f"r{seed_from(*vars(job).values(), *vars(draw).values()):016x}"
 
@@ -73,35 +61,18 @@ class Reconstructions:
 
     def coefficients(self, problem: Problem, rows: slice) -> Array:
         values = np.array(self.values[rows], dtype=float)
-        return problem.solver.expand(values) if _is_short(problem, self.records[0]["method"]) else values
+        return problem.solver.expand(values) if is_short(problem, self.records[0]["method"]) else values
 
 
-def _is_short(problem: Problem, method: str) -> TypeGuard[DiskProblem]:
+def is_short(problem: Problem, method: str) -> TypeGuard[DiskProblem]:
     return isinstance(problem, DiskProblem) and method == "direct"
 
 
-def reconstruct_draws(
-    problem: Problem, job: Job, draws: Iterable[Draw], data: Array, reference: Array | None
-) -> Reconstructions:
+def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:
     """A row's noise depends on its shape, rig, noise and seed alone, so all α and methods see the same."""
-    done, empty = Reconstructions(), 0 if reference is None else reference
-    for batch in _batches(draws):
-        seeds = (seed_from(job.shape, job.m, job.protocol, d.noise, d.noise_model, d.seed) for d in batch)
-        frames = [
-            add_noise(data - empty, d.noise, seed, d.noise_model) + empty for d, seed in zip(batch, seeds)
-        ]
-        settings, start = Settings(batch[0].alpha, batch[0].noise, job.method), time.perf_counter()
-        solution, findings = solve(problem, np.array(frames), reference, settings)
-        seconds = (time.perf_counter() - start) / len(batch)
-        short = solution.duals if _is_short(problem, job.method) else None
-        done.values.extend(solution.coefficients.astype(np.float32) if short is None else short)
-        for row, draw in enumerate(batch):
-            done.shapes.append(solution.shapes(row))
-            record = {"row": row_name(job, draw)} | asdict(job) | asdict(draw) | {"alpha_rule": settings.rule}
-            record |= {"alpha": solution.alphas[row], "misfit": solution.misfits[row], "seconds": seconds}
-            record |= {"iterations": int(solution.iterations[row]), "warnings": " ".join(findings.warnings)}
-            done.records.append(record)
-    return done
+    empty = 0 if reference is None else reference
+    seed = seed_from(job.shape, job.m, job.protocol, draw.noise, draw.noise_model, draw.seed)
+    return add_noise(data - empty, draw.noise, seed, draw.noise_model) + empty
 
 
 def scored(done: Reconstructions, problem: Problem, truth: Truth) -> Iterator[dict[str, Any]]:
@@ -112,7 +83,8 @@ def scored(done: Reconstructions, problem: Problem, truth: Truth) -> Iterator[di
             yield record | {"l2_error": error} | truth.shape_errors(shapes)
 
 
-def _batches(draws: Iterable[Draw]) -> Iterator[list[Draw]]:
+def batches(draws: Iterable[Draw]) -> Iterator[list[Draw]]:
+    """Runs of draws that one call of the solver can take."""
     for _, alike in groupby(draws, key=lambda draw: (draw.noise, draw.alpha)):
         listed = list(alike)
         yield from (listed[start : start + BATCH] for start in range(0, len(listed), BATCH))

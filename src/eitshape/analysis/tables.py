@@ -50,10 +50,3 @@ def of_examples(rows: pd.DataFrame, shown: Iterable[str]) -> pd.DataFrame:
     """All seeds of the cases to which the rows `shown` belong."""
     case = [*JOB, "noise", "noise_model"]
     return rows.merge(rows.loc[rows.row.isin(list(shown)), case].drop_duplicates(), on=case)
-
-
-def scores_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """The benchmark by suite and method."""
-    groups = rows.groupby(["suite", "method"], sort=False)
-    means = {"mean_score": ("score", "mean"), "total_score": ("score", "sum"), "mean_dice": ("dice", "mean")}
-    return groups.agg(cases=("case", "count"), **means, most_seconds=("seconds", "max")).reset_index()

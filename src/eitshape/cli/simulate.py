@@ -5,12 +5,10 @@ from argparse import Namespace
 
 from eitshape.errors import InputError, choice, located
 from eitshape.forward.continuum import simulate_matrix
-from eitshape.forward.layouts import simulate_frames, usual_layout
 from eitshape.forward.noise import NOISE_MODELS, add_noise
 from eitshape.geometry.phantom import Phantom
-from eitshape.io.exports import check_array_suffix, write_array
-from eitshape.io.phantoms import phantom_from
-from eitshape.io.setups import load_setup
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.io.results.exports import check_array_suffix, write_array
 from eitshape.limits import check_currents, check_noise
 
 
@@ -33,6 +31,9 @@ def run(options: Namespace) -> None:
 
 
 def _voltages(options: Namespace, phantom: Phantom) -> None:
+    from eitshape.io.descriptions.setups import load_setup
+    from eitshape.rig.layouts import simulate_frames, usual_layout
+
     if options.m is not None or options.linear:
         raise InputError("--m and --linear are for the matrix V; leave them out with --setup")
     setup = load_setup(options.setup)

@@ -1,4 +1,7 @@
-"""V without a mesh, for concentric layers and for any one disk."""
+"""V without a mesh, for concentric layers and for any one disk.
+
+A concentric disk of radius ρ gives the diagonal 2qρ²ᵏ / (k (1 + qρ²ᵏ)), with q = (σ − 1)/(σ + 1).
+"""
 
 from collections.abc import Sequence
 
@@ -6,6 +9,8 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.forward.currents import current_densities, powers
+
+DECAY = 20  # the series is cut where ρᵏ has fallen to e⁻²⁰, and so its terms to rounding
 
 
 def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m: int) -> Array:
@@ -27,8 +32,8 @@ def eccentric_disk(center: complex, radius: float, conductivity: float, m: int) 
     shift = 2 * distance / (spread + np.sqrt(spread**2 - 4 * distance**2))
     image_radius = (distance + radius - shift) / (1 - shift * (distance + radius))
     pole = shift * np.exp(1j * np.angle(center))
-    count = int(np.ceil(-20 / np.log(image_radius))) + 1
-    samples = 2 * int(np.ceil((count + m + 20) * (1 + shift) / (1 - shift)))
+    count = int(np.ceil(-DECAY / np.log(image_radius))) + 1
+    samples = 2 * int(np.ceil((count + m + DECAY) * (1 + shift) / (1 - shift)))
     angles = 2 * np.pi * np.arange(samples) / samples
     z = np.exp(1j * angles)
     waves = powers((z - pole) / (1 - pole.conjugate() * z), count + 1)[1:] / np.sqrt(np.pi)

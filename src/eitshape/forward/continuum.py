@@ -1,4 +1,7 @@
-"""The paper's forward problem: trigonometric currents on the wall of the unit disk."""
+"""The paper's forward problem: trigonometric currents on the wall of the unit disk.
+
+∇·(σ∇uⱼ) = 0 with σ ∂uⱼ/∂n = gⱼ, and F(σ)ᵢⱼ = ∫ gᵢ uⱼ along the wall.
+"""
 
 import numpy as np
 import skfem
@@ -18,11 +21,13 @@ from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.limits import check_currents, check_mesh_size
 
-FORWARD_H = 0.04
+FORWARD_H = 0.04  # V is then good to about 1e-5
+RESOLVED_CURRENTS = 24  # that edges of length h resolve; for more, those on the wall shrink
+USUAL_ORDER, WAVE_ORDER = 4, 8  # of the quadrature: for the stiffness, and for integrands that oscillate
 
 
 def continuum_model(basis: skfem.CellBasis, m: int) -> BoundaryModel:
-    trace, points, weights = wall_samples(basis, order=8)
+    trace, points, weights = wall_samples(basis, order=WAVE_ORDER)
     densities = current_densities(np.angle(as_complex(points)).ravel(), m)
     densities -= np.average(densities, axis=1, weights=weights.ravel())[:, None]
     return BoundaryModel.on(basis, ground_tie(basis.N), trace.T @ (densities * weights.ravel()).T)
@@ -33,8 +38,8 @@ def simulate_matrix(phantom: Phantom, m: int, h: float = FORWARD_H, *, linear: b
     check_currents(m)
     check_mesh_size(h)
     phantom = phantom.inside(UNIT_DISK)
-    fitted = fitted_mesh(UNIT_DISK, h, wall_h=h * min(1, 24 / m), phantom=phantom)
-    basis = curved_quadratic_basis(fitted, order=8 if linear else 4)
+    fitted = fitted_mesh(UNIT_DISK, h, wall_h=h * min(1, RESOLVED_CURRENTS / m), phantom=phantom)
+    basis = curved_quadratic_basis(fitted, order=WAVE_ORDER if linear else USUAL_ORDER)
     points = quadrature_points(basis)
     conductivity = phantom.conductivity(points, fitted.mesh.centroids)
     if linear:

@@ -1,8 +1,13 @@
-"""The paper's currents sin φ, cos φ, sin 2φ, …, each over √π, and their fields in the homogeneous disk."""
+"""The paper's currents sin φ, cos φ, sin 2φ, …, each over √π, and their fields in the homogeneous disk.
+
+The current cos kφ / √π has the field u = Re zᵏ / (k√π), and sin kφ / √π has the imaginary part.
+"""
 
 import numpy as np
 
 from eitshape.arrays import Array
+
+CHUNK = 8192  # quadrature points at a time, to bound the memory
 
 
 def powers(z: Array, count: int) -> Array:
@@ -29,7 +34,7 @@ def background_gradients(z: Array, m: int) -> Array:
 def linear_data(z: Array, weighted_kappa: Array, m: int) -> Array:
     """S(κ)ᵢⱼ = ∫ κ ∇uᵢ·∇uⱼ by a quadrature with points z and weights times κ."""
     data = np.zeros((m, m))
-    for start in range(0, len(z), 8192):
-        gradients = background_gradients(z[start : start + 8192], m)
-        data += ((gradients * weighted_kappa[start : start + 8192]) @ gradients.conj().T).real
+    for start in range(0, len(z), CHUNK):
+        gradients = background_gradients(z[start : start + CHUNK], m)
+        data += ((gradients * weighted_kappa[start : start + CHUNK]) @ gradients.conj().T).real
     return data

@@ -13,6 +13,8 @@ from eitshape.geometry.fitted import FittedMesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.triangle import signed_areas
 
+FOLDED = 0.5  # a quarter of a cell that bending shrinks below this share is about to turn over
+
 
 def linear_basis(mesh: Mesh) -> skfem.CellBasis:
     triangles = skfem.MeshTri(mesh.points.T.copy(), mesh.cells.T.copy())
@@ -37,7 +39,8 @@ def curved_quadratic_basis(fitted: FittedMesh, order: int = 4) -> skfem.CellBasi
     while True:  # where two curves almost touch, bending would fold a cell, so that cell stays straight
         nodes = np.where(moved[:, None], targets, mesh.doflocs.T)
         nodes[count:][~moved[count:]] = nodes[mesh.facets].mean(axis=0)[~moved[count:]]
-        folded = dofs[(signed_areas(nodes[quarters]) / straight < 0.5).reshape(-1, 4).any(axis=1)]
+        shares = signed_areas(nodes[quarters]) / straight
+        folded = dofs[(shares < FOLDED).reshape(-1, 4).any(axis=1)]
         if not moved[folded].any():
             curved = skfem.MeshTri2(nodes.T.copy(), mesh.t)
             return skfem.CellBasis(curved, skfem.ElementTriP2(), intorder=order)

@@ -13,6 +13,8 @@ from eitshape.errors import InputError
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.outlines import circle, simple_polygon
 
+LEAST_WIDTH = 0.01  # radii, on average; a thinner body would need a mesh finer than any that is allowed
+
 
 @dataclass(frozen=True, eq=False)
 class Domain:
@@ -28,7 +30,7 @@ class Domain:
         low, high = np.reshape(polygon.bounds, (2, 2))
         frame = cls(float((high - low).max() / 2), tuple((low + high) / 2))
         outline = frame.shape_to_unit(polygon)
-        if outline.area < 0.005 * outline.length:
+        if 2 * outline.area / outline.length < LEAST_WIDTH:
             raise InputError("the outline is too thin to mesh: on average under 1 % of a radius wide")
         return cls(frame.radius, frame.center, outline)
 

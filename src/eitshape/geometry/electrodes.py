@@ -9,7 +9,7 @@ from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.limits import check_electrodes
 
-MIN_WIDTH = 1e-4  # radii
+MIN_WIDTH = 1e-4  # radii, of an electrode and of a gap; below it the mesh grows without use
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,17 @@ from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.triangle import triangulate
 
 GROWTH = 1.6  # of neighbouring edges, away from a singular point
-HALO_POINTS = 40
-CORNER = np.radians(20)
+HALO_POINTS = 40  # on each ring of points around a small object
+HALO_CLEARANCE = 0.6  # of their spacing; nearer to another point they would make slivers
+CORNER = np.radians(20)  # a sharper turn of an interface makes the field singular
+CORNER_GRADING = 16  # h over the edge length at such a corner
+KINK = np.radians(1)  # a sharper turn is a vertex that the user gave, not a sample of a smooth curve
+TURN_AN_EDGE = np.radians(7)  # the most that a curve turns along one edge
+LEAST_EDGES = 32  # around an object, however small
+SNAP = 1e-9  # radii; points nearer than this are one
+WALL_TOLERANCE = 0.01  # of h; the wall's finer wiggles are left out
+LEAST_OFFSET = 0.05  # of the edge length there; a corner nearer to an electrode's end is left out
+SPACING_SAMPLES = 129  # for the integral of 1 / spacing between two stops
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +53,8 @@ def fitted_mesh(
     chains = [_wall_chain(domain, wall_h or h, electrodes, electrode_grading)]
     chains += [_interface_chain(ring, h) for ring in exact]
     # The union cuts crossing interfaces at their common points; the grid merges those that nearly agree.
-    pieces = shapely.get_parts(shapely.union_all([shapely.LinearRing(c) for c in chains], grid_size=1e-9))
+    rings = [shapely.LinearRing(chain) for chain in chains]
+    pieces = shapely.get_parts(shapely.union_all(rings, grid_size=SNAP))
     coordinates, owner = shapely.get_coordinates(pieces, return_index=True)
     points, index = np.unique(coordinates, axis=0, return_inverse=True)
     segments = np.column_stack([index[:-1], index[1:]])[owner[:-1] == owner[1:]]
@@ -65,10 +75,13 @@ def _wall_chain(domain: Domain, h: float, electrodes: Electrodes | None, grading
         stops = electrodes.ends.ravel() % domain.perimeter
         sizes = np.minimum(np.repeat(electrodes.widths, 2) / grading, h)
     if domain.outline is not None:
-        corners = domain.wall_positions(np.array(domain.outline.simplify(h / 100).exterior.coords)[:-1])
-        apart = np.abs(corners[:, None] - stops)
-        corners = corners[(np.minimum(apart, domain.perimeter - apart) > sizes / 20).all(axis=1)]
-        stops, sizes = np.append(stops, corners), np.append(sizes, np.full(len(corners), h))
+        wall = domain.outline.simplify(WALL_TOLERANCE * h).exterior
+        corners = domain.wall_positions(np.array(wall.coords)[:-1])
+        one_way = np.abs(corners[:, None] - stops)
+        apart = np.minimum(one_way, domain.perimeter - one_way)
+        corners = corners[(apart > LEAST_OFFSET * sizes).all(axis=1)]
+        stops = np.append(stops, corners)
+        sizes = np.append(sizes, np.full(len(corners), h))
     if len(stops) == 0:
         stops, sizes = np.zeros(1), np.full(1, h)
     order = np.argsort(stops)
@@ -80,11 +93,11 @@ def _interface_chain(ring: shapely.LinearRing, h: float) -> Array:
     turning = np.abs(turning_angles(vertices))
     lengths = np.linalg.norm(np.diff(ring.coords, axis=0), axis=1)
     positions = np.cumsum(lengths) - lengths
-    h = min(h, ring.length / 32)
+    h = min(h, ring.length / LEAST_EDGES)
     # Stops at every corner, and on a smooth curve wherever it has turned by a few degrees more.
-    stop = np.diff(np.cumsum(turning) // np.radians(7), prepend=-1) > 0
-    stop |= turning > np.radians(1)
-    sizes = np.where(turning > CORNER, h / 16, h)
+    stop = np.diff(np.cumsum(turning) // TURN_AN_EDGE, prepend=-1) > 0
+    stop |= turning > KINK
+    sizes = np.where(turning > CORNER, h / CORNER_GRADING, h)
     along = _graded(positions[stop], sizes[stop], ring.length, h)
     return shapely.get_coordinates(shapely.line_interpolate_point(ring, along % ring.length))
 
@@ -99,9 +112,11 @@ def _halo(rings: list[shapely.LinearRing], chains: list[Array], domain: Domain, 
         step = 2 * np.pi / HALO_POINTS
         for turn in range(1, int(np.log(h / (step * reach)) / step) + 1):
             radius = reach * np.exp(step * turn)
-            layer = center + as_points(radius * np.exp(1j * step * (np.arange(HALO_POINTS) + turn / 2)))
-            free = shapely.distance(taken, shapely.points(layer)) > 0.6 * step * radius
-            layer = layer[free & domain.contains(layer) & (domain.depth(layer) > 0.6 * step * radius)]
+            angles = step * (np.arange(HALO_POINTS) + turn / 2)
+            layer = center + as_points(radius * np.exp(1j * angles))
+            clearance = HALO_CLEARANCE * step * radius
+            free = shapely.distance(taken, shapely.points(layer)) > clearance
+            layer = layer[free & domain.contains(layer) & (domain.depth(layer) > clearance)]
             points = np.vstack([points, layer])
             taken = shapely.multipoints(np.vstack([*chains, points]))
     return points
@@ -112,9 +127,12 @@ def _graded(stops: Array, sizes: Array, period: float, h: float) -> Array:
     parts = []
     lengths = np.diff(stops, append=stops[0] + period)
     for start, length, first, last in zip(stops, lengths, sizes, np.roll(sizes, -1)):
-        t = length * (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
-        spacing = np.minimum(h, np.minimum(first + (GROWTH - 1) * t, last + (GROWTH - 1) * (length - t)))
+        t = length * (1 - np.cos(np.linspace(0, np.pi, SPACING_SAMPLES))) / 2
+        from_start = first + (GROWTH - 1) * t
+        from_end = last + (GROWTH - 1) * (length - t)
+        spacing = np.minimum(h, np.minimum(from_start, from_end))
         count = np.concatenate([[0], np.cumsum(2 * np.diff(t) / (spacing[1:] + spacing[:-1]))])
-        steps = np.linspace(0, count[-1], max(1, int(np.ceil(count[-1] - 1e-6))), endpoint=False)
+        edges = max(1, int(np.ceil(count[-1] - 1e-6)))  # rounding must not add an edge
+        steps = np.linspace(0, count[-1], edges, endpoint=False)
         parts.append(start + np.interp(steps, count, t))
     return np.concatenate(parts)

@@ -9,7 +9,7 @@ from eitshape.arrays import Array
 from eitshape.geometry.triangle import closed_chain, signed_areas, triangulate
 from eitshape.limits import check_mesh_size
 
-SECTORS = 6
+SECTORS = 6  # so that equilateral cells meet at the centre
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,7 @@ class Mesh:
         low, middle, high = np.sort(field[self.cells[cells]], axis=1).T
         shares = np.asarray(middle > levels[:, None], dtype=float)
         row, cut = np.nonzero((low <= levels[:, None]) & (high > levels[:, None]))
+        # The level cuts off one corner, the tip, and what it cuts off is a triangle.
         above = middle[cut] > levels[row]
         tip, other = np.where(above, [low[cut], high[cut]], [high[cut], low[cut]])
         corner = (tip - levels[row]) ** 2 / ((tip - middle[cut]) * (tip - other))
@@ -90,7 +91,8 @@ def straight_mesh(points: Array, cells: Array) -> Mesh:
 def disk_mesh(h: float) -> Mesh:
     """The unit disk with a mean edge of about h. One sector is meshed, and the rest are turned copies."""
     check_mesh_size(h)
-    radial, along = int(np.ceil(1 / h)), int(np.ceil(2 * np.pi / SECTORS / h))
+    radial = int(np.ceil(1 / h))
+    along = int(np.ceil(2 * np.pi / SECTORS / h))
     turn = np.exp(2j * np.pi / SECTORS)
     spoke = np.arange(1, radial + 1) / radial
     rim = np.concatenate([[0], spoke, turn ** (np.arange(1, along) / along), turn * spoke[::-1]])

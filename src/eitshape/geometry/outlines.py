@@ -9,7 +9,10 @@ from eitshape.errors import InputError
 from eitshape.geometry.mesh import as_points
 from eitshape.limits import MAX_VERTICES
 
-POINTS_PER_TURN = 4096
+POINTS_PER_TURN = 4096  # a chord then misses its arc by 3e-7 radii
+LARGEST_COORDINATE = 1e12  # in any unit; beyond it, a number marks a missing value
+SAME_POINT = 1e-6  # of the outline's size: the rounding of a file with six digits
+TOUCHING = 1e-7  # of the outline's size
 
 
 def arc(center: complex, radius: float, start: float = 0.0, sweep: float = 2 * np.pi) -> Array:
@@ -28,19 +31,19 @@ def simple_polygon(vertices: Array) -> Polygon:
         raise InputError("an outline is a list of [x, y] points")
     if len(vertices) > MAX_VERTICES:
         raise InputError(f"an outline has at most {MAX_VERTICES} points, not {len(vertices)}; simplify it")
-    if not np.isfinite(vertices).all() or np.abs(vertices).max(initial=0) > 1e12:
+    if not np.isfinite(vertices).all() or np.abs(vertices).max(initial=0) > LARGEST_COORDINATE:
         raise InputError("the outline has a point that is not a finite number (NaN, empty or infinite)")
     size = np.ptp(vertices, axis=0).max() if len(vertices) else 0.0
-    moved = np.linalg.norm(np.diff(vertices, axis=0, prepend=np.inf), axis=1) > 1e-6 * size
+    moved = np.linalg.norm(np.diff(vertices, axis=0, prepend=np.inf), axis=1) > SAME_POINT * size
     distinct = vertices[moved]
-    if len(distinct) > 1 and np.linalg.norm(distinct[-1] - distinct[0]) <= 1e-6 * size:
+    if len(distinct) > 1 and np.linalg.norm(distinct[-1] - distinct[0]) <= SAME_POINT * size:
         distinct = distinct[:-1]
     if len(distinct) < 3:
         raise InputError("an outline needs at least three different points")
     polygon = Polygon(distinct)
-    if polygon.convex_hull.area < 1e-6 * size**2:
+    if polygon.convex_hull.area < SAME_POINT * size**2:
         raise InputError("the outline encloses no area: its points lie on one line")
-    if not polygon.is_valid or shapely.minimum_clearance(polygon) < 1e-7 * size:
+    if not polygon.is_valid or shapely.minimum_clearance(polygon) < TOUCHING * size:
         raise InputError("the outline crosses or touches itself; list its points in order around the edge")
     return shapely.orient_polygons(polygon).normalize().reverse()
 

@@ -13,6 +13,8 @@ from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.outlines import arc, circle
 
+LEAST_THICKNESS = 1e-5  # radii, as area over perimeter; thinner ones need millions of cells
+
 
 @dataclass(frozen=True)
 class Inclusion:
@@ -46,7 +48,7 @@ class Phantom:
                     f"inclusion {number} reaches outside the domain (radius {domain.radius:g}); "
                     "move it or make it smaller, in the units of the domain"
                 )
-            if item.region.area < 1e-5 * item.region.length:
+            if item.region.area < LEAST_THICKNESS * item.region.length:
                 raise InputError(f"inclusion {number} is too small or too thin to mesh")
         return Phantom(placed)
 

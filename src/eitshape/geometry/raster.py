@@ -17,6 +17,8 @@ SIZE = 256
 PIXEL = 2 / SIZE
 AXIS = (np.arange(SIZE) + 0.5) * PIXEL - 1
 BACKGROUND, RESISTIVE, CONDUCTIVE = 0, 1, 2
+SPECK_PIXELS, SPECK_SHARE = 4, 0.02  # a part or a hole below either size is an artefact of the cut
+NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
 
 
 def pixel_centers() -> Array:
@@ -46,8 +48,9 @@ class Raster:
     def regions(self, field: Array, level: float) -> list[shapely.Polygon]:
         """The polygons, with holes but no specks, in which a field on the nodes exceeds a positive level."""
         nodes = np.flatnonzero(field)
-        regions = regions_above((self.to_pixels[:, nodes] @ field[nodes]).reshape(SIZE, SIZE), level)
-        least = max([4 * PIXEL**2, *(0.02 * region.area for region in regions)])
+        image = (self.to_pixels[:, nodes] @ field[nodes]).reshape(SIZE, SIZE)
+        regions = regions_above(image, level)
+        least = max([SPECK_PIXELS * PIXEL**2, *(SPECK_SHARE * region.area for region in regions)])
         return [without_specks(region, least) for region in regions if region.area >= least]
 
 
@@ -64,7 +67,7 @@ def locate(mesh: Mesh, points: Array) -> tuple[Array, Array]:
     cells = tree.query(points)[1]
     weights = mesh.barycentric(cells, points[:, None])[:, 0]
     missed = np.flatnonzero(weights.min(axis=1) < 0)
-    for others in tree.query(points[missed], k=min(6, len(mesh.cells)))[1].T[1:]:
+    for others in tree.query(points[missed], k=min(NEIGHBOURS, len(mesh.cells)))[1].T[1:]:
         tried = mesh.barycentric(others, points[missed, None])[:, 0]
         better = tried.min(axis=1) > weights[missed].min(axis=1)
         cells[missed[better]], weights[missed[better]] = others[better], tried[better]
@@ -90,11 +93,13 @@ def mask_of(region: shapely.Geometry) -> Array:
     points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(region)), return_index=True)
     x, y = ((points * [1, -1] + 1) / PIXEL - 0.5).T
     edges = np.flatnonzero(ring[:-1] == ring[1:])
-    first, last = np.sort(np.clip(np.ceil([y[edges], y[edges + 1]]), 0, SIZE).astype(int), axis=0)
+    end_rows = np.clip(np.ceil([y[edges], y[edges + 1]]), 0, SIZE).astype(int)
+    first, last = np.sort(end_rows, axis=0)
     counts = last - first
     edges = np.repeat(edges, counts)
     rows = np.repeat(last - np.cumsum(counts), counts) + np.arange(len(edges))
-    crossings = x[edges] + (rows - y[edges]) * (x[edges + 1] - x[edges]) / (y[edges + 1] - y[edges])
+    run, rise = x[edges + 1] - x[edges], y[edges + 1] - y[edges]
+    crossings = x[edges] + (rows - y[edges]) * run / rise
     flips = np.zeros((SIZE, SIZE + 1), dtype=bool)
     np.logical_xor.at(flips, (rows, np.clip(np.ceil(crossings), 0, SIZE).astype(int)), True)
     return np.logical_xor.accumulate(flips, axis=1)[:, :SIZE]

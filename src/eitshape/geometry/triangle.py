@@ -8,13 +8,15 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 
 AREA_PER_H_SQUARED = 0.65  # gives a mean edge of about h
+LEAST_AREA = 1e-9  # of the whole outline; Triangle exits on one that is flat
+LEAST_CELL_AREA = 1e-20  # smaller cells come from points that nearly repeat
 
 
 def triangulate(
     points: Array, segments: Array, h: float, *, split_segments: bool = True
 ) -> tuple[Array, Array, Array]:
     """Points, counter-clockwise cells and constrained edges. Input points keep their index."""
-    if not np.isfinite(points).all() or shapely.multipoints(points).convex_hull.area < 1e-9:
+    if not np.isfinite(points).all() or shapely.multipoints(points).convex_hull.area < LEAST_AREA:
         raise InputError("the outline encloses no area")
     if len(np.unique(points, axis=0)) < len(points):
         raise InputError("the outline passes through one point twice")
@@ -25,7 +27,7 @@ def triangulate(
         description, max_volume=AREA_PER_H_SQUARED * h**2, allow_boundary_steiner=split_segments
     )
     nodes, cells, edges = (np.array(list(part)) for part in (built.points, built.elements, built.facets))
-    if len(cells) == 0 or signed_areas(nodes[cells]).min() < 1e-20:
+    if len(cells) == 0 or signed_areas(nodes[cells]).min() < LEAST_CELL_AREA:
         raise InputError("the outline has features too small to mesh; simplify it")
     return nodes, cells, edges
 

@@ -1,1 +1,1 @@
-"""From boundary data to κ, and from κ to shapes."""
+"""From V to κ: the paper's method and nothing else."""

@@ -1,4 +1,8 @@
-"""Rules for α. All but the paper's work on the eigenvalues λ and the spectrum of the data."""
+"""Rules for α. All but the paper's work on the eigenvalues λ and the spectrum of the data.
+
+`auto` takes each coefficient of the spectrum to be Gaussian, with the variance s²(1 + (λ/α)^SIGNAL_DECAY),
+and finds the most likely s and α. So α is the eigenvalue at which signal and noise are equal.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,7 +12,7 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
-from eitshape.inverse.problem import Observation
+from eitshape.inverse.observation import Observation
 from eitshape.inverse.tikhonov import Tikhonov
 
 RULES = ("auto", "paper", "discrepancy", "gcv")
@@ -18,6 +22,10 @@ COLOURED = 100.0  # noise that varies more than this with λ is a rig's systemat
 UNSEEN_ERROR = 8.0  # of which the twin sees only the smaller, unsymmetric part
 MOST_IF_SURE = 0.05  # times the largest eigenvalue
 EVIDENCE = 24.0  # twice the log-likelihood ratio that tells a signal from white noise
+WINDOW = 1.5  # the width, in log λ, over which the twin's level is averaged
+WINDOW_FLOOR = 1e-6  # so that a window beyond all eigenvalues is their plain mean
+SCATTER = 2  # standard deviations of the noise's energy that `discrepancy` allows for
+TINY = 1e-300  # keeps the logarithm of an empty frame finite
 
 
 def checked_alpha(alpha: float | str, noise: float | None) -> float | str:
@@ -69,7 +77,7 @@ def _tables(solver: Tikhonov) -> _Tables:
     alphas = GRID * solver.eigenvalues[-1]
     ratios = np.maximum(solver.eigenvalues[:, None] / alphas, 1e-30)
     variances = 1 + ratios**SIGNAL_DECAY
-    windows = np.exp(-0.5 * (np.log(ratios) / 1.5) ** 2) + 1e-6
+    windows = np.exp(-0.5 * (np.log(ratios) / WINDOW) ** 2) + WINDOW_FLOOR
     return _Tables(
         alphas, 1 / variances, np.log(variances).sum(0), 1 / (1 + ratios), windows / windows.sum(0)
     )
@@ -78,7 +86,7 @@ def _tables(solver: Tikhonov) -> _Tables:
 def _likelihood(observation: Observation) -> tuple[Array, Array]:
     """−2 log likelihood for each frame and α, and the noise variance that goes with it."""
     tables, count = _tables(observation.solver), observation.data.shape[1]
-    variances = observation.spectrum**2 @ tables.precisions / count + 1e-300
+    variances = observation.spectrum**2 @ tables.precisions / count + TINY
     return count * np.log(variances) + tables.log_determinants, variances
 
 
@@ -95,12 +103,9 @@ def _most_likely(observation: Observation) -> Array:
         white = variances[np.arange(len(best)), best, None]
         signal = white * (tables.alphas / alphas[:, None]) ** SIGNAL_DECAY
         alphas = np.maximum(alphas, np.where(level > signal, tables.alphas, 0).max(axis=1))
-    alphas = np.maximum(
-        observation.caution * alphas, observation.least_alpha * observation.solver.eigenvalues[-1]
-    )
-    alphas = np.where(
-        observation.sure, np.minimum(alphas, MOST_IF_SURE * observation.solver.eigenvalues[-1]), alphas
-    )
+    largest = observation.solver.eigenvalues[-1]
+    alphas = np.maximum(observation.caution * alphas, observation.least_alpha * largest)
+    alphas = np.where(observation.sure, np.minimum(alphas, MOST_IF_SURE * largest), alphas)
     return np.where(_evident(costs, observation), alphas, tables.alphas[-1])
 
 
@@ -120,5 +125,5 @@ def _discrepancy(observation: Observation, noise: float) -> Array:
     expected = (noise * observation.norms) ** 2 * count / observation.entries
     squares = observation.spectrum**2 @ tables.residuals**2
     # No α removes the noise on the smallest eigenvalues, so the target leaves room for its scatter.
-    target = np.maximum(expected, squares[:, 0]) * (1 + 2 * np.sqrt(2 / count))
+    target = np.maximum(expected, squares[:, 0]) * (1 + SCATTER * np.sqrt(2 / count))
     return tables.alphas[(squares <= target[:, None]).sum(axis=1) - 1]

@@ -17,6 +17,8 @@ from eitshape.inverse.sensitivity import Sensitivity
 from eitshape.inverse.spaces import Space
 
 CHUNK_ENTRIES = 2**16  # complex numbers in a work array, so that it stays in the processor's cache
+# Gauss points along a cell's side: a base, and more as the integrands vary over it, by m·h.
+BASE_POINTS, POINTS_PER_WAVE = 3, 0.9
 
 
 @cache
@@ -57,12 +59,12 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
     cells = np.arange(len(mesh.cells) // mesh.sectors)
     # The integrands have degree m − 2, but vary over one cell only as much as m·h allows.
     size = np.sqrt(mesh.volumes.max() / AREA_PER_H_SQUARED)
-    count = int(min(n + 4, np.ceil(3 + 0.9 * m * size))) + (space.degree + 1) // 2
+    exact = n + 4  # also on an arc
+    count = int(min(exact, np.ceil(BASE_POINTS + POINTS_PER_WAVE * m * size))) + (space.degree + 1) // 2
     columns = np.empty((len(cells), space.per_cell, len(a)))
     picked, scales = 2 * (a * n + b) + imaginary, row_scales(m)
-    for chunk in np.array_split(
-        cells, min(len(cells), 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES)
-    ):
+    chunks = 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES
+    for chunk in np.array_split(cells, min(len(cells), chunks)):
         z, weights = cell_quadrature(mesh, chunk, count)
         monomials = powers(z, n)
         conjugates = monomials.conj().transpose(1, 2, 0)

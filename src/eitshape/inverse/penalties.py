@@ -13,7 +13,10 @@ from eitshape.inverse.spaces import Space
 PENALTIES = ("l2", "depth", "h1", "tapered")
 SMOOTHING = ("h1", "tapered")  # those with a gradient term
 LENGTH = 0.1  # radii
-TAPER = 0.35  # radii
+MAX_LENGTH = 10  # radii; κ is then constant over the body
+TAPER = 0.35  # radii; the depth at which `tapered` has doubled, tuned on simulated tanks
+TAPER_OFFSET = 0.02  # radii; keeps its weight finite on the wall
+LEAST_DUAL_EDGE = 0.02  # over the edge's length; the circumcentres of two cells may coincide
 
 
 def penalty_matrix(space: Space, domain: Domain, name: str, length: float = LENGTH) -> Sparse:
@@ -23,13 +26,15 @@ def penalty_matrix(space: Space, domain: Domain, name: str, length: float = LENG
     Each w is constant on a cell.
     """
     name = choice("penalty", name, PENALTIES)
-    if not 0 < length <= 10:
-        raise InputError(f"the penalty's length must lie above 0 and at most 10 radii, not {length}")
+    if not 0 < length <= MAX_LENGTH:
+        raise InputError(
+            f"the penalty's length must lie above 0 and at most {MAX_LENGTH} radii, not {length}"
+        )
     weights = np.ones(len(space.mesh.cells))
     if name == "depth":
         weights = (1 + length) / (domain.depth(space.mesh.centroids) + length)
     if name == "tapered":
-        weights = 1 + (TAPER / (domain.depth(space.mesh.centroids) + 0.02)) ** 2
+        weights = 1 + (TAPER / (domain.depth(space.mesh.centroids) + TAPER_OFFSET)) ** 2
     mass = sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
     return mass + length**2 * gradient_matrix(space, weights) if name in SMOOTHING else mass
 
@@ -46,7 +51,8 @@ def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
         # Circumcentres, unlike centroids, lie on the edge's normal, which makes the flux consistent.
         apexes = as_complex(3 * mesh.centroids[sides]) - (start + end)[:, None]
         angles = np.abs(np.angle((end[:, None] - apexes) / (start[:, None] - apexes)))
-        conductance = edge_weights / np.maximum((0.5 / np.tan(angles)).sum(axis=1), 0.02)
+        dual_edges = (0.5 / np.tan(angles)).sum(axis=1)
+        conductance = edge_weights / np.maximum(dual_edges, LEAST_DUAL_EDGE)
         return _assembled(space, sides, conductance[:, None, None] * np.array([[1, -1], [-1, 1]]))
 
     t, t_weights = gauss(space.degree + 1)

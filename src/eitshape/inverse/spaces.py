@@ -12,6 +12,7 @@ from eitshape.geometry.mesh import Mesh, as_points
 from eitshape.geometry.quadrature import cell_quadrature
 
 DEGREES = (0, 1, 2)
+CHUNK = 4096  # cells at a time, to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +63,10 @@ class Space:
     def distance(self, coefficients: Array, function: Callable[[Array], Array], count: int = 5) -> float:
         """The L² distance from a function of complex points, by count² points a cell."""
         by_cell, total = coefficients.reshape(-1, self.per_cell, 1), 0.0
-        for cells in np.array_split(np.arange(len(by_cell)), 1 + len(by_cell) // 4096):
+        for cells in np.array_split(np.arange(len(by_cell)), 1 + len(by_cell) // CHUNK):
             z, weights = cell_quadrature(self.mesh, cells, count)
-            total += np.sum(weights * ((self.basis(cells, z) @ by_cell[cells])[..., 0] - function(z)) ** 2)
+            values = (self.basis(cells, z) @ by_cell[cells])[..., 0]
+            total += np.sum(weights * (values - function(z)) ** 2)
         return float(np.sqrt(total))
 
     def _monomials(self, cells: Array, z: Array, exponents: Array) -> Array:

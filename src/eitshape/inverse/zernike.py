@@ -93,9 +93,9 @@ def _basis(z: Array, m: int) -> Iterator[Array]:
             radial[j] = (s - 1) * (s * (s - 2) * x - frequency**2) * radial[j - 1]
             radial[j] -= 2 * (j - 1) * (j + frequency - 1) * s * radial[j - 2]
             radial[j] /= 2 * j * (j + frequency) * (s - 2)
-        radial *= np.sqrt((frequency + 2 * np.arange(len(radial)) + 1) * (1 + (frequency > 0)) / np.pi)[
-            :, None
-        ]
+        degrees = frequency + 2 * np.arange(len(radial))
+        norms = np.sqrt((degrees + 1) * (1 + (frequency > 0)) / np.pi)
+        radial *= norms[:, None]
         yield radial * wave.real
         if frequency:
             yield radial * wave.imag

@@ -17,8 +17,8 @@ from eitshape.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.raster import PIXEL
-from eitshape.inverse.shapes import Shape
 from eitshape.plotting.style import SIGNED, new_figure
+from eitshape.shapes.shape import Shape
 
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}

@@ -9,9 +9,9 @@ from eitshape.analysis.metrics import true_shapes
 from eitshape.analysis.sweep import Reconstructions
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.raster import pixel_centers
-from eitshape.inverse.problem import Problem
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
+from eitshape.shapes.problem import Problem
 
 Row = tuple[Problem, Reconstructions, str]
 _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}

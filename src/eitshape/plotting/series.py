@@ -7,11 +7,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from eitshape.arrays import Array
-from eitshape.inverse.methods import Solution
-from eitshape.inverse.problem import Problem
-from eitshape.inverse.shapes import Shape
 from eitshape.plotting.images import Panel, redraw, tank_figure
 from eitshape.plotting.style import plain, save
+from eitshape.shapes.methods import Solution
+from eitshape.shapes.problem import Problem
+from eitshape.shapes.shape import Shape
 
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
 Frame = tuple[int, Array, list[Shape]]

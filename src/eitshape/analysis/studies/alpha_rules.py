@@ -11,26 +11,26 @@ from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
 from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.alpha import RULES
-from eitshape.inverse.pipeline import Settings, solve
-from eitshape.inverse.problem import Problem
+from eitshape.shapes.methods import Solve
+from eitshape.shapes.problem import Problem
 
 NOISES, SEEDS = (0.05, 0.01, 0.001), 10
 SEARCHED = np.logspace(-10, -2, 41)
 
 
-def run(problem: Problem, cases: Mapping[str, tuple[Phantom, Array]]) -> pd.DataFrame:
+def table(solve: Solve, problem: Problem, cases: Mapping[str, tuple[Phantom, Array]]) -> pd.DataFrame:
     """Means over the seeds. The best α is chosen for each noise draw."""
     truths = {name: Truth(phantom, problem.space) for name, (phantom, _) in cases.items()}
     rows = []
     for (name, (_, data)), noise in product(cases.items(), NOISES):
         frames = np.array([add_noise(data, noise, seed_from(name, noise, seed)) for seed in range(SEEDS)])
         truth, case = truths[name], {"shape": name, "noise": noise}
-        solutions = (solve(problem, frames, None, Settings(alpha))[0] for alpha in SEARCHED)
+        solutions = (solve(problem, frames, alpha=alpha) for alpha in SEARCHED)
         errors = np.array([truth.l2_error(solution.coefficients) for solution in solutions])
         best = {"alpha": np.median(SEARCHED[errors.argmin(axis=0)]), "l2_error": errors.min(axis=0).mean()}
         rows.append(case | {"alpha_rule": "best"} | best)
         for rule in RULES:
-            solution, _ = solve(problem, frames, None, Settings(rule, noise))
+            solution = solve(problem, frames, alpha=rule, noise=noise)
             dice = np.mean([truth.dice(solution.shapes(seed)) for seed in range(SEEDS)])
             scores = {"l2_error": truth.l2_error(solution.coefficients).mean(), "dice": dice}
             rows.append(case | {"alpha_rule": rule, "alpha": np.median(solution.alphas)} | scores)

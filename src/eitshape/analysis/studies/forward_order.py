@@ -14,7 +14,7 @@ CENTER, RADIUS = 0.12 + 0.1j, 0.72
 SIZES = (0.11, 0.08, 0.056, 0.04, 0.028)
 
 
-def run() -> pd.DataFrame:
+def table() -> pd.DataFrame:
     cases = {
         "concentric": (Inclusion(circle(0, 0.85), 2.0), concentric_layers([0.85], [2.0], M)),
         "eccentric": (Inclusion(circle(CENTER, RADIUS), 2.0), eccentric_disk(CENTER, RADIUS, 2.0, M)),

@@ -12,10 +12,10 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.inverse import zernike
-from eitshape.inverse.disk import DiskProblem
 from eitshape.inverse.moments import reduction
-from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.spaces import Space
+from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.methods import Solve
 
 M, ALPHA = 8, 1e-3
 
@@ -24,18 +24,17 @@ def _data() -> Array:
     return add_noise(zernike.linear_data_of(bump_projection(0, M)), 0.01, seed=0)
 
 
-def distance_to_minimiser() -> float:
+def distance_to_minimiser(solve: Solve) -> float:
     problem = DiskProblem(Space(disk_mesh(0.1)), M)
     solved, minimised = (
-        solve(problem, _data(), None, Settings(ALPHA, method=method))[0].coefficients
-        for method in ("direct", "iterative")
+        solve(problem, _data(), alpha=ALPHA, method=method).coefficients for method in ("direct", "iterative")
     )
     return float(np.linalg.norm(solved - minimised) / np.linalg.norm(solved))
 
 
-def distance_to_span() -> float:
+def distance_to_span(solve: Solve) -> float:
     space, exact = Space(disk_mesh(0.05), 2), zernike.regularised(_data(), ALPHA)
-    discrete = solve(DiskProblem(space, M), _data(), None, Settings(ALPHA))[0].coefficients[0]
+    discrete = solve(DiskProblem(space, M), _data(), alpha=ALPHA).coefficients[0]
     return space.distance(discrete, partial(zernike.evaluate, exact)) / float(np.linalg.norm(exact))
 
 

@@ -12,7 +12,7 @@ M = 32
 CONDUCTIVITIES = (1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0)
 
 
-def run() -> pd.DataFrame:
+def table() -> pd.DataFrame:
     unit = zernike.linear_data_of(bump_projection(0, M)).ravel()
     rows = []
     for sigma in CONDUCTIVITIES:

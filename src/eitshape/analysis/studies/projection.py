@@ -9,7 +9,7 @@ from eitshape.inverse import zernike
 CURRENTS = (8, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 
 
-def run() -> pd.DataFrame:
+def table() -> pd.DataFrame:
     rows = []
     for power in (0, 1, 2):
         coefficients = bump_projection(power, max(CURRENTS))

@@ -11,7 +11,7 @@ from eitshape.inverse.alpha import paper_alpha
 M, SEEDS = 32, 5
 
 
-def run() -> pd.DataFrame:
+def table() -> pd.DataFrame:
     projection = bump_projection(0, M)
     data = zernike.linear_data_of(projection)
     spectra = {"claimed_bound": claimed_eigenvalues(M), "true_bound": zernike.eigenvalues(M)}

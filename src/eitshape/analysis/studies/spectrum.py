@@ -9,7 +9,7 @@ from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
 
 
-def run() -> pd.DataFrame:
+def table() -> pd.DataFrame:
     tables = []
     for m in (8, 16, 32):
         columns = {"m": m, "rank": _rank(m), "index": np.arange(1, m * m // 4 + 1)}

@@ -10,9 +10,9 @@ from eitshape.forward.noise import add_noise
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
-from eitshape.inverse.disk import DiskProblem
-from eitshape.inverse.pipeline import Settings, solve
 from eitshape.inverse.spaces import Space
+from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.methods import Solve
 
 POWER = 2
 BASE = {"m": 32, "noise": 0.01, "h": 0.04}
@@ -23,18 +23,21 @@ VARIED = {
 }
 
 
-def run() -> pd.DataFrame:
+def table(solve: Solve) -> pd.DataFrame:
     cases = [(name, BASE | {name: value}) for name, values in VARIED.items() for value in values]
     return pd.DataFrame(
-        {"varied": name} | case | _terms(int(case["m"]), case["noise"], case["h"]) for name, case in cases
+        {"varied": name} | case | _terms(solve, int(case["m"]), case["noise"], case["h"])
+        for name, case in cases
     )
 
 
-def _terms(m: int, noise: float, h: float) -> dict[str, float]:
-    projection, alpha, space = bump_projection(POWER, m), paper_alpha(m, noise), Space(disk_mesh(h))
+def _terms(solve: Solve, m: int, noise: float, h: float) -> dict[str, float]:
+    projection = bump_projection(POWER, m)
+    alpha = paper_alpha(m, noise)
+    space = Space(disk_mesh(h))
     data = add_noise(zernike.linear_data_of(projection), noise, seed=0)
     regularised = zernike.regularised(data, alpha)
-    discrete = solve(DiskProblem(space, m), data, None, Settings(alpha))[0].coefficients[0]
+    discrete = solve(DiskProblem(space, m), data, alpha=alpha).coefficients[0]
     return {
         "projection": np.sqrt(bump_norm(POWER) ** 2 - projection @ projection),
         "regularisation": float(np.linalg.norm(projection - regularised)),

@@ -1,0 +1,1 @@
+"""The methods against each other, on simulated scenes and on public data."""

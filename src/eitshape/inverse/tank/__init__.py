@@ -1,1 +1,0 @@
-"""From the voltages of real electrodes to observations for the one solver."""

@@ -1,0 +1,101 @@
+"""Phantoms from YAML."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from shapely import Polygon
+
+from eitshape.errors import InputError, choice, located
+from eitshape.geometry.outlines import circle, simple_polygon
+from eitshape.geometry.phantom import Inclusion, Phantom, arch, ellipse, ring
+from eitshape.io.descriptions.outlines import read_points
+from eitshape.io.descriptions.yaml_files import read_yaml
+from eitshape.io.values import Section, as_list, check_format, number, pair, positive
+from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MIN_CONTRAST
+
+PRESETS = Path(__file__).parent / "presets"
+_KEYS = {
+    "disk": ["center", "radius"],
+    "bump": ["center", "radius", "power"],
+    "ellipse": ["center", "semi_axes", "angle"],
+    "ring": ["center", "inner_radius", "outer_radius"],
+    "arch": ["center", "inner_radius", "outer_radius", "start_angle", "end_angle"],
+    "polygon": ["vertices", "holes"],
+}
+
+
+@cache
+def ready_shapes() -> dict[str, Any]:
+    return read_yaml(PRESETS / "shapes.yaml")
+
+
+def phantom_from(description: object, folder: Path = Path()) -> Phantom:
+    """From a mapping, the name of a YAML file, or the name of a ready shape."""
+    if isinstance(description, str):
+        path, ready = folder / description, {key.casefold(): item for key, item in ready_shapes().items()}
+        with located(description):
+            is_ready = description.casefold() in ready and not path.is_file()
+            return _phantom(ready[description.casefold()] if is_ready else read_yaml(path), path.parent)
+    return _phantom(description, folder)
+
+
+def _phantom(description: object, folder: Path) -> Phantom:
+    section = Section(description, ["inclusions", "format"])
+    section.get("format", check_format, None)
+    items = section.get("inclusions", as_list)
+    if len(items) > MAX_INCLUSIONS:
+        raise InputError(f"a phantom has at most {MAX_INCLUSIONS} inclusions, not {len(items)}")
+    inclusions = []
+    for position, item in enumerate(items, start=1):
+        with located(f"inclusion {position}"):
+            inclusions.append(_inclusion(item, folder))
+    return Phantom(tuple(inclusions))
+
+
+def _inclusion(item: object, folder: Path) -> Inclusion:
+    named = {str(key).casefold(): value for key, value in item.items()} if isinstance(item, Mapping) else {}
+    if "shape" not in named:
+        raise InputError(f"the key 'shape' is missing; choose from: {', '.join(_KEYS)}")
+    shape = choice("shape", named["shape"], _KEYS)
+    section = Section(item, ["shape", "conductivity", *_KEYS[shape]])
+    conductivity = section.get("conductivity", positive)
+    if not MIN_CONTRAST <= conductivity <= MAX_CONTRAST:
+        raise InputError(f"conductivity must lie between {MIN_CONTRAST:g} and {MAX_CONTRAST:g}")
+    region = _polygon(section, folder) if shape == "polygon" else _round_region(shape, section)
+    return Inclusion(region, conductivity, section.get("power", positive, 2.0) if shape == "bump" else 0.0)
+
+
+def _round_region(shape: str, section: Section) -> Polygon:
+    center = complex(*section.get("center", pair, (0, 0)))
+    if shape in ("disk", "bump"):
+        return circle(center, section.get("radius", positive))
+    if shape == "ellipse":
+        semi_axes = section.get("semi_axes", lambda value: pair([positive(axis) for axis in as_list(value)]))
+        return ellipse(center, semi_axes, section.get("angle", number, 0.0))
+    inner, outer = section.get("inner_radius", positive), section.get("outer_radius", positive)
+    if inner >= outer:
+        raise InputError("inner_radius must be less than outer_radius")
+    if shape == "ring":
+        return ring(center, inner, outer)
+    start, end = section.get("start_angle", number, 0.0), section.get("end_angle", number, 180.0)
+    if (end - start) % 360 == 0:
+        raise InputError("start_angle and end_angle point the same way; for a full turn use a ring")
+    return arch(center, inner, outer, start, end)
+
+
+def _polygon(section: Section, folder: Path) -> Polygon:
+    def outline(value: object) -> Polygon:
+        return simple_polygon(read_points(value, folder))
+
+    def holes(value: Any) -> list[Polygon]:
+        items = as_list(value)
+        one_hole = bool(items) and isinstance(items[0], list) and list not in map(type, items[0])
+        return [outline(item) for item in ([items] if one_hole else items)]
+
+    inner = section.get("holes", holes, [])
+    region = Polygon(section.get("vertices", outline).exterior, [hole.exterior for hole in inner])
+    if not region.is_valid:
+        raise InputError("holes must lie inside the polygon and apart from each other")
+    return region

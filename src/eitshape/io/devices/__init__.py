@@ -1,0 +1,1 @@
+"""Voltages as EIT devices record them."""

@@ -1,0 +1,1 @@
+"""Arrays from text, spreadsheets, NumPy and MATLAB files."""

@@ -1,0 +1,75 @@
+"""Any file of numbers as an array. The format is told from the file's first bytes."""
+
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os.path import lexists
+from pathlib import Path
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, located
+from eitshape.io.numbers import containers, tables
+from eitshape.io.text import check_file
+from eitshape.limits import MAX_BINARY_BYTES
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and the variable, sheet or frequency in it."""
+
+    path: Path
+    variable: str | None = None
+
+    @classmethod
+    def parse(cls, text: str, folder: Path = Path()) -> "Source":
+        head, _, tail = text.rpartition(":")
+        if head and tail and lexists(folder / head) and not lexists(folder / text):
+            return cls(folder / head, tail)
+        return cls(folder / text)
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.variable}" if self.variable else str(self.path)
+
+
+def read_array(source: Source, *, usual: Sequence[str] = (), columns: int | None = None) -> Array:
+    """`usual` names the variables to look for; `columns` is the expected width of a table, if known."""
+    with located(source):
+        check_file(source.path, MAX_BINARY_BYTES)
+        try:
+            values = _read(source, usual, columns)
+        except InputError:
+            raise
+        except Exception as error:  # each library has its own errors for a damaged file
+            reason = " ".join(str(error).split())[:80] or type(error).__name__
+            raise InputError(f"the file is damaged or cut off ({reason}); save or copy it again") from None
+        if values.size == 0 or values.dtype.kind not in "iufc":
+            raise InputError("the array holds no numbers")
+        if np.isinf(values).any():
+            place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
+            raise InputError(f"entry ({place}) is infinite; correct it, or write NaN for a lost channel")
+        return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+
+
+def _read(source: Source, usual: Sequence[str], columns: int | None) -> Array:
+    path, name = source.path, source.variable
+    with path.open("rb") as stream:
+        start = stream.read(520)
+    if start.startswith(b"\x93NUMPY"):
+        return containers.read_npy(path)
+    if start.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(path) as archive:
+            is_workbook = "xl/workbook.xml" in archive.namelist()
+        return (
+            tables.read_sheet(path, name, columns) if is_workbook else containers.read_npz(path, name, usual)
+        )
+    if b"\x89HDF" in (start[:4], start[512:516]):
+        return containers.read_hdf5_mat(path, name, usual)
+    if path.suffix.lower() == ".mat" and b"\0" in start or start.startswith(b"MATLAB 5.0 MAT"):
+        return containers.read_mat(path, name, usual)
+    if path.suffix.lower() in (".npy", ".npz", ".xlsx"):
+        raise InputError(f"this is not a {path.suffix} file, or it is damaged; save it again")
+    if name is not None:
+        raise InputError(f"a text file has no variables; leave out :{name}")
+    return tables.read_text_table(path, columns)

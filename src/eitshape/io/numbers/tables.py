@@ -1,0 +1,143 @@
+"""The one reader of tables: finds the block of numbers below titles and headers, and beside an index."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.io.numbers.cells import Row, number_in, split_cells
+from eitshape.io.text import read_text
+from eitshape.limits import MAX_SHEET_BYTES, MAX_TEXT_BYTES
+
+SAMPLE_ROWS, SAMPLE_CELLS = 500, 64  # enough to tell the layout, in a file of any size
+_INDEX_NAMES = {
+    "index",
+    "time",
+    "timestamp",
+    "frame",
+    "channel",
+    "row",
+    "id",
+    "no",
+    "no.",
+    "nr",
+    "unnamed: 0",
+}
+
+
+def read_text_table(path: Path, columns: int | None = None) -> Array:
+    return table_of(split_cells(read_text(path, MAX_TEXT_BYTES), columns), columns)
+
+
+def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Array:
+    import zipfile
+
+    import openpyxl
+
+    with zipfile.ZipFile(path) as archive:
+        if sum(item.file_size for item in archive.infolist()) > MAX_SHEET_BYTES:
+            raise InputError(f"the workbook unpacks to over {MAX_SHEET_BYTES // 2**20} MiB; save it as CSV")
+    with path.open("rb") as stream:
+        sheets = {}
+        for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()
+            cells = (["" if value is None else str(value).strip() for value in row] for row in sheet.values)
+            rows = [
+                (n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith(("# ", "%"))
+            ]
+            if name in (None, sheet.title) and any(_count_numbers(row) for _, row in rows):
+                width = max(len(row) for _, row in rows)
+                sheets[sheet.title] = [(number, row + [""] * (width - len(row))) for number, row in rows]
+    if len(sheets) > 1:
+        raise InputError(
+            f"several sheets hold numbers; pick one with {path.name}:SHEET from {', '.join(sheets)}"
+        )
+    if not sheets:
+        raise InputError("no sheet " + (f"named {name!r} " if name else "") + "holds numbers")
+    return table_of(next(iter(sheets.values())), columns)
+
+
+def table_of(rows: list[Row], columns: int | None = None) -> Array:
+    rows = _without_notes(rows)
+    sizes = Counter(_filled_width(cells) for _, cells in rows[-SAMPLE_ROWS:] if _count_numbers(cells))
+    if not sizes:
+        raise InputError("no numbers were found; the file should hold a table of numbers")
+    usual = max(sizes, key=lambda size: (sizes[size], size))
+    start = next((i for i, (_, cells) in enumerate(rows) if not _is_heading(cells, usual)), len(rows) - 1)
+    header, body = rows[start - 1][1] if start else [], rows[start:]
+    if len(body) > 1 and _numbers_the_columns(body):
+        header, body = body[0][1], body[1:]
+    width = max(_filled_width(cells) for _, cells in body)
+    for number, cells in body:
+        if len(cells) < width:
+            longest = next(line for line, other in body if len(other) >= width)
+            raise InputError(
+                f"line {number} has {len(cells)} values but line {longest} has {width}; "
+                "the file may be cut off, or mix separators"
+            )
+    first = next(column for column in range(width) if any(cells[column] for _, cells in body))
+    if width - first > (columns or 1) and _is_index([cells[first] for _, cells in body], header[first:width]):
+        first += 1
+    values = np.array([_numbers(number, cells[first:width]) for number, cells in body])
+    swapped = columns == 2 and [name[:1].casefold() for name in header[first:width]] == ["y", "x"]
+    return values[:, ::-1] if swapped else values
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    """Without a last column that holds text beside every row of numbers."""
+    numeric = [cells for _, cells in rows if _count_numbers(cells) > 1]
+    if len(numeric) < 2 or any(number_in(cells[-1]) is not None for cells in numeric):
+        return rows
+    return [(number, cells[:-1] if len(cells) == len(numeric[-1]) else cells) for number, cells in rows]
+
+
+def _filled_width(cells: list[str]) -> int:
+    return next((len(cells) - i for i, cell in enumerate(reversed(cells)) if cell), 0)
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(cell) and number_in(cell) is not None for cell in cells[:SAMPLE_CELLS])
+
+
+def _is_heading(cells: list[str], width: int) -> bool:
+    """A row of the table's width with only one cell of text is data, labelled or damaged."""
+    numbers, filled = _count_numbers(cells), sum(map(bool, cells[:SAMPLE_CELLS]))
+    return numbers < filled and (_filled_width(cells) != width or numbers < max(filled - 1, 1))
+
+
+def _counts_up(cells: list[str]) -> bool:
+    first = number_in(cells[0])
+    return first in (0, 1) and all(number_in(cell) == first + step for step, cell in enumerate(cells))
+
+
+def _numbers_the_columns(body: list[Row]) -> bool:
+    line, cells = body[0][0], body[0][1][: _filled_width(body[0][1])]
+    unnamed = not cells[0] or number_in(cells[0]) is None
+    counted = cells[unnamed:]
+    if not counted or not all(cell.isdecimal() for cell in counted) or not _counts_up(counted):
+        return False
+    if len(counted) > 2 or unnamed and _is_index([row[0] for _, row in body[1:]], []):
+        return True
+    if counted == ["0", "1"] and all(
+        "." in cell or "e" in cell for _, row in body[1:] for cell in row if cell
+    ):
+        raise InputError(
+            f"line {line} could be a header or the values 0 and 1; delete it, or write 0.0 and 1.0"
+        )
+    return False
+
+
+def _is_index(cells: list[str], header: list[str]) -> bool:
+    if all(number_in(cell) is None for cell in cells):
+        return True
+    named = bool(header) and (header[0].casefold() in _INDEX_NAMES or not header[0]) and len(header) > 1
+    return named or len(cells) > 2 and _counts_up(cells)
+
+
+def _numbers(line: int, cells: list[str]) -> Array:
+    values = [number_in(cell) for cell in cells]
+    if None in values:
+        raise InputError(f"line {line} has {cells[values.index(None)][:40]!r} where a number should be")
+    return np.array(values)

@@ -1,0 +1,1 @@
+"""What eitshape writes, and reads back."""

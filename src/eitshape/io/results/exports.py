@@ -1,0 +1,77 @@
+"""Writing arrays and tables."""
+
+import csv
+import html
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.io.atomic import atomic_file
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+ARRAY_SUFFIXES = (".csv", ".txt", ".dat", ".npy")
+PAGE_ROWS = 1000
+_STYLE = (
+    "body{font:14px sans-serif;margin:2em}table{border-collapse:collapse;border:0}"
+    "th,td{padding:.3em .7em;border:0;border-bottom:1px solid #ddd;text-align:left}"
+)
+
+
+def check_array_suffix(path: Path) -> None:
+    if path.suffix.lower() not in ARRAY_SUFFIXES:
+        raise InputError(f"{path}: the name must end in one of {', '.join(ARRAY_SUFFIXES)}")
+
+
+def write_array(path: Path, values: Array) -> None:
+    with atomic_file(path) as draft, draft.open("wb") as stream:
+        if path.suffix.lower() == ".npy":
+            np.save(stream, values, allow_pickle=False)
+        else:
+            np.savetxt(stream, values, "%.16e", delimiter="," if path.suffix.lower() == ".csv" else " ")
+
+
+def write_table(table: "DataFrame", *paths: Path | str) -> None:
+    """As CSV, or as a page if the name ends in .html."""
+    for path in map(Path, paths):
+        with atomic_file(path) as draft:
+            if path.suffix == ".html":
+                draft.write_text(_page(table, path.stem), encoding="utf-8")
+            else:
+                table.to_csv(draft, index=False)
+
+
+def write_records(records: Sequence[Mapping[str, object]], path: Path | str) -> None:
+    """As CSV, for jobs too short to be worth importing pandas."""
+    with atomic_file(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.DictWriter(stream, list(records[0]))
+        writer.writeheader()
+        writer.writerows(records)
+
+
+def _page(table: "DataFrame", name: str) -> str:
+    title = html.escape(name)
+    cut = f"<p>The first {PAGE_ROWS} of {len(table)} rows.</p>" if len(table) > PAGE_ROWS else ""
+    body = table.head(PAGE_ROWS).to_html(index=False, float_format="{:.4g}".format, na_rep="", escape=True)
+    head = f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    return f"{head}<h1>{title}</h1>{cut}{body}\n"
+
+
+def read_table(path: Path | str) -> "DataFrame":
+    """Names stay text, even those that look like numbers or like NA."""
+    import pandas as pd
+
+    names = dict.fromkeys(("shape", "case", "alpha_setting", "warnings"), str)
+    return pd.read_csv(path, converters=names, float_precision="round_trip")
+
+
+def read_tables(paths: Sequence[str]) -> "DataFrame":
+    """One below the other."""
+    import pandas as pd
+
+    return pd.concat(map(read_table, paths), ignore_index=True)

@@ -1,0 +1,1 @@
+"""From files to result folders, for the command and the workflow alike."""

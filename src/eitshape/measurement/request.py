@@ -1,0 +1,62 @@
+"""What is asked of `eitshape reconstruct`, or of a measurement of the workflow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.io.numbers.datafiles import Source
+from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.problem import Findings
+
+
+@dataclass(frozen=True)
+class Request:
+    """The fields are the command's arguments."""
+
+    data: Sequence[str]
+    output: Path
+    reference: str | None = None
+    setup: str | None = None
+    method: str = "direct"
+    alpha: float | str = "auto"
+    noise: float | None = None
+    h: float | None = None
+    sign: str = "both"
+    drop: Sequence[str | int] = ()
+    current_order: str | None = None
+    negate: bool = False
+    vtu_series: bool = False
+
+    def place_of(self, source: Source) -> str:
+        """For messages."""
+        return f"{source} with the reference {self.reference}" if self.reference else str(source)
+
+    def sources_by_stem(self) -> dict[str, Source]:
+        sources: dict[str, Source] = {}
+        for source in map(Source.parse, self.data):
+            stem = source.path.absolute().stem
+            target = self.output / stem
+            if not stem.strip("."):
+                raise InputError(f"{source}: this name leaves no stem to name the result by; spell it out")
+            for other in (sources[name] for name in sources if name.casefold() == stem.casefold()):
+                raise InputError(
+                    f"{other} and {source} have the same stem, so both would go to {target}; "
+                    "rename one, or run them with different -o"
+                )
+            if target.is_file():
+                raise InputError(f"{target}: a file is in the way of the result; choose another -o")
+            sources[stem] = source
+        return sources
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """A file that has been read and checked, and the solver for it."""
+
+    source: Source
+    solver: Reconstructor
+    frames: Array
+    reference: Array | None = None
+    findings: Findings = field(default_factory=Findings)

@@ -1,0 +1,85 @@
+"""What a reconstruction returns."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.raster import PIXEL
+from eitshape.shapes.methods import Solution
+from eitshape.shapes.problem import Findings, Problem
+from eitshape.shapes.shape import Shape, labels_of
+
+
+class Result:
+    """Made by `Reconstructor.reconstruct`. Lengths are in the setup's units.
+
+    kappa: (frames, M), the mean of κ on each cell; positive is more conductive
+    alpha, misfit, iterations: (frames,)
+    notes, warnings: what was concluded about the data, and what is doubtful
+    """
+
+    def __init__(self, problem: Problem, solution: Solution, findings: Findings) -> None:
+        self._problem = problem
+        self._solution = solution
+        self._shapes = solution.shapes
+        self.kappa = problem.space.cell_means(solution.coefficients)
+        self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
+        self.notes, self.warnings = (
+            list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings)
+        )
+
+    @property
+    def points(self) -> Array:
+        """(N, d)"""
+        return self._problem.domain.to_user(self._problem.space.mesh.points)
+
+    @property
+    def cells(self) -> Array:
+        """(M, d + 1)"""
+        return self._problem.space.mesh.cells.copy()
+
+    @cached_property
+    def labels(self) -> Array:
+        """(frames, 256, 256) over the bounding square, row 0 on top: 1 resistive, 2 conductive, else 0."""
+        return np.array([labels_of(self._shapes(frame)) for frame in range(len(self.kappa))])
+
+    @cached_property
+    def objects(self) -> list[list[dict[str, Any]]]:
+        """For each frame, its objects as in summary.json, largest first."""
+        frames = (self._shapes(frame) for frame in range(len(self.kappa)))
+        described = ([_described(shape, self._problem.domain) for shape in shapes] for shapes in frames)
+        return [sorted(objects, key=lambda item: -item["area"]) for objects in described]
+
+
+def solution_of(result: Result) -> Solution:
+    """Internal: κ at its full degree and the shapes, in unit coordinates."""
+    return result._solution
+
+
+def frame_summaries(result: Result) -> list[dict[str, Any]]:
+    """Internal: the frames of summary.json."""
+    return [
+        {"alpha": alpha, "misfit": misfit, "iterations": int(iterations), "objects": objects}
+        for alpha, misfit, iterations, objects in zip(
+            result.alpha, result.misfit, result.iterations, result.objects
+        )
+    ]
+
+
+def _described(shape: Shape, domain: Domain) -> dict[str, Any]:
+    def in_user_units(coordinates: Any) -> Any:
+        return domain.to_user(np.array(coordinates)).round(6 - int(np.log10(domain.radius))).tolist()
+
+    light = shape.region.simplify(PIXEL / 20)
+    return {
+        "kind": "conductive" if shape.kappa > 0 else "resistive",
+        "center": in_user_units(shape.region.centroid.coords[0]),
+        "area": shape.region.area * domain.radius**2,
+        "kappa": float(shape.kappa),
+        "conductivity": shape.conductivity,
+        "outline": in_user_units(light.exterior.coords),
+        "holes": [in_user_units(ring.coords) for ring in light.interiors],
+    }

@@ -1,0 +1,1 @@
+"""From the voltages of electrodes to weighted data."""

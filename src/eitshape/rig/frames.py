@@ -1,0 +1,94 @@
+"""Finds the frames in an array, whichever way it was saved."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, located
+from eitshape.limits import check_magnitude
+from eitshape.rig.layouts import layouts_of
+from eitshape.rig.setup import Setup
+from eitshape.shapes.problem import Findings
+
+
+def split_frames(
+    setup: Setup, data: Array, reference: Array | None, findings: Findings
+) -> tuple[Array, Array | None]:
+    """The data as (frames, values), and the reference as (values,)."""
+    lengths = {len(layout.places) for layout in layouts_of(setup)}
+    columns = setup.stated.columns
+    empties, paired = None, False
+    if reference is not None:
+        with located("the reference"):
+            empties, paired = _frames(reference, lengths, columns, findings)
+        empties = empties[:1] if paired else empties
+    frames, holds_reference = _frames(data, lengths, columns, findings)
+    if empties is not None and empties.shape[1] != frames.shape[1]:
+        raise InputError(
+            f"a frame has {frames.shape[1]} values but the reference has {empties.shape[1]}; "
+            "both must be measured and saved in the same way"
+        )
+    if holds_reference and (paired or empties is None):
+        findings.notes.append("The file holds a reference, followed by the target.")
+        empties, frames = frames[:1] if empties is None else empties, frames[1:]
+    if empties is None:
+        return frames, None
+    if len(empties) > 1:
+        findings.notes.append(f"The reference is the mean of {len(empties)} frames.")
+    known = np.isfinite(empties).sum(axis=0)
+    return frames, np.where(known > 0, np.nansum(empties, axis=0) / np.maximum(known, 1), np.nan)
+
+
+def _frames(
+    values: Array, lengths: Collection[int], columns: str | None, findings: Findings
+) -> tuple[Array, bool]:
+    """The frames as rows, and whether they look like a reference and a target side by side."""
+    if np.isinf(values).any():
+        raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
+    check_magnitude(
+        max(abs(np.fmax.reduce(values.real, axis=None)), abs(np.fmin.reduce(values.real, axis=None)))
+    )
+    shape, values = values.shape, np.atleast_1d(values.squeeze())
+    if values.ndim == 3:
+        for stack in (values, np.moveaxis(values, 2, 0)):
+            if stack[0].size in lengths:
+                return stack.reshape(len(stack), -1), False
+    for extra in (0, 1):  # some rigs add one value to a frame
+        fitting = [size - extra in lengths for size in values.shape]
+        if values.ndim == 2 and any(fitting):
+            by_rows = fitting[1] and (not fitting[0] or _variation(values) <= _variation(values.T))
+            frames = values if by_rows else values.T
+            return (
+                (frames, False) if by_rows and columns is None else _from_columns(frames, columns, findings)
+            )
+        if values.ndim <= 2 - extra and values.size - extra in lengths:
+            return values.reshape(1, -1), False
+    wanted = " or ".join(map(str, sorted(lengths)))
+    raise InputError(
+        f"{' × '.join(map(str, shape))} values do not make frames of {wanted}. "
+        "Check that the file is whole, and the setup's electrode count and protocol"
+    )
+
+
+def _variation(frames: Array) -> float:
+    return float(np.nansum(np.abs(np.diff(frames, axis=0))))
+
+
+def _from_columns(frames: Array, stated: str | None, findings: Findings) -> tuple[Array, bool]:
+    """Columns that are not like the first are its imaginary part, or a current."""
+    if stated == "frames" or np.iscomplexobj(frames):
+        return frames, stated == "reference-target"
+    first, *others = np.nan_to_num(frames[:8])
+    alike = [np.linalg.norm(other - first) < 0.6 * np.linalg.norm(first) for other in others]
+    if stated == "real-imaginary" or not any(alike[::2]) and all(alike[1::2]) or alike == [False, False]:
+        if len(frames) == 3 or len(frames) % 2 == 0:
+            findings.notes.append(
+                "The columns are real and imaginary parts"
+                + "; the third is unused" * (len(frames) == 3)
+                + "."
+            )
+            return frames[:-1:2] + 1j * frames[1::2], len(frames) == 4
+        if stated:
+            raise InputError(f"{len(frames)} columns are not pairs of real and imaginary parts")
+    return frames, stated == "reference-target"

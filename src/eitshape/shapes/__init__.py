@@ -1,0 +1,1 @@
+"""From κ to objects: segmentation, and the methods `bounded` and `refined`."""

@@ -1,0 +1,55 @@
+"""The paper's V as a `Problem`."""
+
+from functools import cached_property
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.forward.continuum import continuum_model
+from eitshape.forward.elements import BoundaryModel, linear_basis
+from eitshape.geometry.domain import UNIT_DISK
+from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.disk import disk_solver, observe_matrices
+from eitshape.inverse.penalties import LENGTH
+from eitshape.inverse.sensitivity import pair_map
+from eitshape.inverse.spaces import Space
+from eitshape.limits import check_magnitude
+from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem
+
+NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
+
+
+class DiskProblem(Problem):
+    def __init__(self, space: Space, m: int, penalty: str = "l2", length: float = LENGTH) -> None:
+        self.space = space
+        self.domain = UNIT_DISK
+        self.currents = m
+        self.solver = disk_solver(space, m, penalty, length)
+
+    def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Frames]:
+        m = self.currents
+        if reference is not None:
+            raise InputError("V = F(1) − F(σ) is already a difference; a reference needs a setup")
+        if data.ndim not in (2, 3) or data.shape[-2:] != (m, m):
+            raise InputError(f"V must be {m} × {m}, or a stack of such frames, not of shape {data.shape}")
+        if np.iscomplexobj(data):
+            findings.notes.append("V is complex: its real part is used.")
+        matrices = data.real.reshape(-1, m, m)
+        norms = np.sqrt(np.einsum("fij,fij->f", matrices, matrices))
+        if not np.isfinite(norms).all() and not np.isfinite(matrices).all():
+            raise InputError("V holds NaN, an empty cell or an infinity; every entry must be a finite number")
+        check_magnitude(norms.max())
+        observation = observe_matrices(self.solver, matrices, norms)
+        return [Frames(np.arange(len(matrices)), observation, lambda row: self._nonlinear(matrices[row]))]
+
+    @cached_property
+    def _model(self) -> tuple[Mesh, BoundaryModel]:
+        mesh = fitted_mesh(UNIT_DISK, NONLINEAR_H, wall_h=NONLINEAR_H / 2).mesh
+        return mesh, continuum_model(linear_basis(mesh), min(self.currents, NONLINEAR_CURRENTS))
+
+    def _nonlinear(self, matrix: Array) -> NonlinearData:
+        used = matrix[:NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
+        data = pair_map(len(used)) @ used.ravel()
+        return NonlinearData(*self._model, None, data)

@@ -1,0 +1,92 @@
+"""Closed outlines that move along their normals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from eitshape.arrays import Array
+from eitshape.geometry.mesh import as_complex, as_points
+from eitshape.geometry.outlines import polygons, without_specks
+from eitshape.shapes.shape import Shape
+
+SPACING = 0.01  # radii between vertices
+WAVELENGTH = 0.18  # radii; the shortest wave of a displacement
+LEAST_AREA = 0.002
+GAP = 0.02  # between objects
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Evenly spaced complex vertices, with the object on their left."""
+
+    z: Array
+
+    @classmethod
+    def along(cls, ring: shapely.LinearRing) -> "Curve":
+        z = as_complex(shapely.get_coordinates(ring))
+        along = np.append(0, np.cumsum(np.abs(np.diff(z))))
+        count = max(int(along[-1] / SPACING), 32)
+        spectrum = np.fft.fft(np.interp(np.arange(count) * along[-1] / count, along, z))
+        # Ripples shorter than any displacement could never be fitted away.
+        ripple = np.abs(np.fft.fftfreq(count, 1 / count)) / (2.5 * _waves(along[-1]))
+        return cls(np.fft.ifft(spectrum * np.exp(-(ripple**6))))
+
+    @cached_property
+    def _edges(self) -> Array:
+        return np.roll(self.z, -1) - self.z
+
+    @cached_property
+    def normals(self) -> Array:
+        return -1j * np.sign(self._edges + np.roll(self._edges, 1))
+
+    @cached_property
+    def modes(self) -> Array:
+        """(displacements, vertices): 1, then cos and sin of rising order."""
+        orders = np.arange(1, _waves(np.abs(self._edges).sum()) + 1)
+        angles = np.outer(orders, 2 * np.pi * np.arange(len(self.z)) / len(self.z))
+        return np.vstack([np.ones(len(self.z)), np.cos(angles), np.sin(angles)])
+
+    def roughness(self) -> tuple[float, Array, Array]:
+        """length / √(4π area) − 1, which is 0 for any circle; its gradient; and a Hessian for it."""
+        length, tangents = np.abs(self._edges).sum(), np.sign(self._edges)
+        area, step = (self.z.conj() * self._edges).imag.sum() / 2, length / len(self.z)
+        ratio = length / np.sqrt(4 * np.pi * abs(area))
+        lengthening = ((np.roll(tangents, 1) - tangents).conj() * self.normals).real
+        slopes = np.roll(self.modes, -1, axis=1) - self.modes
+        gradient = ratio * self.modes @ (lengthening / length - step / (2 * area))
+        return ratio - 1, gradient, ratio / (length * step) * slopes @ slopes.T
+
+    def moved(self, amplitudes: Array) -> shapely.Geometry:
+        """The region enclosed afterwards, without any loop that has turned inside out."""
+        z = self.z + (amplitudes @ self.modes) * self.normals
+        if (z.conj() * np.roll(z, -1)).imag.sum() * (self.z.conj() * self._edges).imag.sum() <= 0:
+            return shapely.Polygon()
+        return shapely.Polygon(as_points(z)).buffer(0)
+
+
+def curves_of(region: shapely.Polygon) -> list[Curve]:
+    """The outline, then the holes."""
+    return [Curve.along(ring) for ring in shapely.get_rings(shapely.orient_polygons(region))]
+
+
+def tidied(shapes: Sequence[tuple[shapely.Geometry, float]], room: shapely.Geometry) -> list[Shape]:
+    """Regions inside the room and apart from each other. The larger keeps what two of them claim."""
+    kept: list[Shape] = []
+    for region, kappa in sorted(shapes, key=lambda pair: -pair[0].area):
+        region = region if room.contains(region) else region & room
+        for other in kept:
+            if shapely.dwithin(region, other.region, GAP):
+                region = region - other.region.buffer(GAP)
+        kept += [
+            Shape(without_specks(part, LEAST_AREA), kappa)
+            for part in polygons(region)
+            if part.area > LEAST_AREA
+        ]
+    return kept
+
+
+def _waves(length: float) -> int:
+    return int(np.clip(length / WAVELENGTH, 4, 24))

@@ -1,0 +1,125 @@
+"""From a blurred κ to objects: cut each hill where that explains the data best, and drop the ringing.
+
+The data are fitted by Σ aⱼ S(χⱼ), where χⱼ is hill j cut at one of its levels, in the norm of (λ + α)⁻¹.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from eitshape.arrays import Array
+from eitshape.shapes.peaks import Hill, hills
+from eitshape.shapes.problem import Frames, Problem
+from eitshape.shapes.shape import Shape
+
+LEVELS = np.linspace(0.3, 0.9, 11)  # of a hill's own peak
+MERGE = 0.7  # two hills are one if the pass between them is above this share of the lower
+FAINTEST = 0.08  # of the highest peak
+WEAKEST = {False: 0.3, True: 0.42}  # of the strongest object's |κ|√area; more if the model is poor
+LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
+MOST_OBJECTS = 12
+GAP = 0.04  # radii between neighbours
+PULL = 1.0  # how firmly a cut stays near the middle level
+ALIKE = 0.3  # how firmly an object's |κ| stays near that of the others
+RIDGE = 1e-12  # two cuts may give the same response
+SWEEPS = 2  # over the hills; a third changes no cut
+
+
+def find_shapes(
+    kappa: Array, problem: Problem, frames: Frames, frame: int, alpha: float, levels: Array
+) -> list[Shape]:
+    mesh, observation = problem.space.mesh, frames.observation
+    solver = observation.solver
+    values = problem.raster.to_nodes @ kappa
+    found = _candidates(values, mesh.edges, levels[0])
+    if not found:
+        return []
+    heights = [_height(hill, values, mesh.points) for hill in found]
+    signs = np.sign([hill.peak for hill in found])
+    # These weights compare at the image's own resolution: what α hides cannot count against an object.
+    weights = 1 / np.sqrt(solver.eigenvalues + alpha)
+    data = observation.spectrum[frame] * weights
+
+    def responses(hill: int, cuts: Array) -> tuple[Array, Array]:
+        cells, shares = mesh.shares_above(heights[hill], cuts)
+        spectra = solver.spectrum_of(cells * problem.space.per_cell, shares)
+        return signs[hill] * spectra * weights, shares @ problem.credible_volumes[cells]
+
+    middle = levels[[len(levels) // 2]]
+    first, areas = map(np.concatenate, zip(*(responses(hill, middle) for hill in range(len(found)))))
+    weakest = WEAKEST[frames.doubtful]
+    least_strength = float(np.broadcast_to(frames.least_strength, len(observation.data))[frame])
+    kept = np.flatnonzero(_needed(first, data, areas, weakest, least_strength))
+    if len(kept) == 0:
+        return []
+    options = np.array([responses(hill, levels)[0] for hill in kept.tolist()])
+    cuts = _best_cuts(options, data, levels)
+    amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], weakest, 0.0)
+    return [
+        Shape(region, float(signs[hill] * amplitude))
+        for hill, cut, amplitude in zip(kept, cuts, amplitudes)
+        if amplitude
+        for region in problem.raster.regions(heights[hill], levels[cut])
+    ]
+
+
+def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Hill]:
+    """Hills of both signs, without the ripples that are faint in height or in norm."""
+    faintest = FAINTEST * np.abs(values).max()
+    found = [hill for sign in (1, -1) for hill in hills(values, sign, edges, lowest_level * faintest, MERGE)]
+    found = [hill for hill in found if abs(hill.peak) > faintest]
+    norms = np.array([np.linalg.norm(values[hill.nodes]) for hill in found])
+    return [found[i] for i in np.argsort(-norms)[:MOST_OBJECTS] if norms[i] > FAINTEST * norms.max()]
+
+
+def _height(hill: Hill, values: Array, points: Array) -> Array:
+    """The hill alone, with a peak of 1, and lowered towards its neighbours so that a gap parts them."""
+    height = np.where(hill.nodes, values / hill.peak, 0)
+    border = hill.border[height[hill.border].max(axis=1) > LEVELS[0]]
+    if len(border):
+        tree = KDTree(points[border].mean(axis=1))
+        distances = tree.query(points[hill.nodes], distance_upper_bound=5 * GAP)[0]
+        height[hill.nodes] *= 1 - np.exp(-((distances / GAP) ** 2))
+    return height
+
+
+def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
+    """For responses (hills, levels, data), the level of each hill, chosen in turn."""
+    count, size, _ = options.shape
+    flat = options.reshape(count * size, -1)
+    gram, projections = flat @ flat.T, flat @ data
+    gram += RIDGE * gram.max() * np.eye(len(gram))
+    cuts = np.full(count, size // 2)
+    for hill in SWEEPS * list(range(count)):
+        trials = np.tile(cuts, (size, 1))
+        trials[:, hill] = np.arange(size)
+        trials += size * np.arange(count)
+        systems = gram[trials[:, :, None], trials[:, None, :]]
+        fitted = np.linalg.solve(systems, projections[trials, None])[..., 0]
+        residuals = data @ data - (fitted * projections[trials]).sum(axis=1)
+        sizes = np.abs(fitted) + 1e-150
+        unlike = np.log(sizes[:, hill] / min(sizes[cuts[hill]].max(), 2)) ** 2
+        cuts[hill] = np.argmin(residuals * (1 + PULL * (levels - levels.mean()) ** 2 + ALIKE * unlike))
+    return cuts
+
+
+def _needed(responses: Array, data: Array, areas: Array, weakest: float, least_strength: float) -> Array:
+    """Least-squares amplitudes; zero for ringing, which the other objects explain by themselves."""
+    gram, projections = responses @ responses.T, responses @ data
+    gram += RIDGE * gram.max() * np.eye(len(gram))
+    kept = np.flatnonzero(responses.any(axis=1))
+    amplitudes = np.zeros(len(responses))
+    while len(kept):
+        inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
+        fitted = inverse @ projections[kept]
+        explained = fitted @ projections[kept]
+        needs = np.sign(fitted) * fitted**2 / np.diag(inverse)
+        least_need = LEAST_SHARE * explained
+        strengths = fitted * np.sqrt(areas[kept])
+        standing = np.minimum(
+            needs / least_need, strengths / max(weakest * abs(strengths).max(), least_strength)
+        )
+        if standing.min() >= 1:
+            amplitudes[kept] = fitted
+            break
+        kept = np.delete(kept, standing.argmin())
+    return amplitudes

@@ -1,0 +1,44 @@
+"""Figures of tables."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eitshape.analysis.tables import within
+from eitshape.io.atomic import write_all
+from eitshape.io.results.exports import read_table, read_tables
+from eitshape.io.results.intermediates import read_arrays
+from eitshape.plotting.gallery import gallery
+from eitshape.plotting.studies import FIGURES
+from eitshape.plotting.style import save
+from eitshape.plotting.sweeps import alpha_curves, heat_maps, size_curves
+
+SWEEP_DPI, GALLERY_DPI = 150, 130  # these figures have many panels, and would be huge at the usual 200
+_SWEEP_FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
+    "heatmap_l2_error": partial(heat_maps, score="l2_error"),
+    "heatmap_dice": partial(heat_maps, score="dice"),
+    "error_against_alpha": alpha_curves,
+    "error_against_m": size_curves,
+}
+
+
+def draw_sweep(grid: Mapping[str, Any], summary: str, outputs: Sequence[str]) -> None:
+    """Each output is named after the figure that it gets."""
+    cases = within(read_table(summary), grid)
+    for name, draw in _SWEEP_FIGURES.items():
+        if paths := [path for path in outputs if Path(path).stem == name]:
+            write_all(paths, partial(save, draw(cases), dpi=SWEEP_DPI))
+
+
+def draw_study(name: str, table: str, outputs: Sequence[str]) -> None:
+    write_all(outputs, partial(save, FIGURES[name](read_table(table))))
+
+
+def draw_gallery(tables: Sequence[str], labels: Sequence[str], outputs: Sequence[str]) -> None:
+    images = np.concatenate([read_arrays(path)["labels"] for path in labels])
+    write_all(outputs, partial(save, gallery(read_tables(tables), images), dpi=GALLERY_DPI))

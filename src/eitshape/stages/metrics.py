@@ -1,0 +1,18 @@
+"""The errors of one job's rows. This is the first stage that sees the truth."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from eitshape.analysis.metrics import Truth
+from eitshape.analysis.sweep import Job, scored
+from eitshape.io.results.exports import write_records
+from eitshape.io.results.intermediates import read_mesh, read_truth
+from eitshape.io.results.sweeps import read_reconstructions
+from eitshape.stages.reconstruct import problem_of
+
+
+def score_rows(task: Mapping[str, Any], mesh: str, forward: str, reconstructions: str, output: str) -> None:
+    problem = problem_of(Job(**task["job"]), read_mesh(mesh))
+    truth = Truth(read_truth(forward), problem.space)
+    rows = scored(read_reconstructions(reconstructions), problem, truth)
+    write_records(list(rows), output)

@@ -1,0 +1,32 @@
+"""Pictures of single rows beside their truth."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from eitshape.analysis.sweep import Job
+from eitshape.io.atomic import write_all
+from eitshape.io.results.intermediates import read_mesh, read_truth
+from eitshape.io.results.sweeps import read_reconstructions
+from eitshape.plotting.rows import rows_figure
+from eitshape.plotting.style import save
+from eitshape.stages.reconstruct import problem_of
+
+
+def draw_rows(
+    lines: Sequence[Sequence[Sequence[str]]],
+    jobs: Mapping[str, Mapping[str, Any]],
+    outputs: Sequence[str],
+    outlines: bool,
+) -> None:
+    """`lines` has a job and a row for each panel. A job has its task, mesh, forward and reconstructions."""
+    problems = {
+        name: problem_of(Job(**job["task"]["job"]), read_mesh(job["mesh"])) for name, job in jobs.items()
+    }
+    done = {name: read_reconstructions(job["reconstructions"]) for name, job in jobs.items()}
+    panels = []
+    for line in lines:
+        first_job, _ = line[0]
+        truth = read_truth(jobs[first_job]["forward"])
+        panels.append((truth, [(problems[job], done[job], row) for job, row in line]))
+    write_all(outputs, partial(save, rows_figure(panels, outlines)))
