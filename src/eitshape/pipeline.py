@@ -1,18 +1,18 @@
 """From frames to a solution: observe, choose α, run the method. Only `Reconstructor` calls it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.errors import choice
+from eitshape.errors import InputError, choice
 from eitshape.inverse.alpha import checked_alpha, choose_alpha
 from eitshape.inverse.iterative import MAX_STEPS
 from eitshape.limits import check_noise
 from eitshape.shapes.methods import METHODS, Solution, Task
-from eitshape.shapes.problem import Findings, Problem
-from eitshape.shapes.shape import Shape
+from eitshape.shapes.problem import Findings, Frames, Problem, Unusable
+from eitshape.shapes.verdict import Outcome
 
 SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
 
@@ -42,29 +42,77 @@ def solve(
     reference: Array | None,
     settings: Settings,
     progress: Callable[[str], None] | None = None,
-) -> tuple[Solution, Findings]:
+    step: int | None = None,
+) -> Iterator[tuple[Solution, Findings]]:
+    """`step` frames at a time, or all at once. In the end, an input with no usable frame is refused."""
     findings = Findings()
     if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
         findings.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
     if settings.rule == "discrepancy" and problem.electrodes is not None:
         findings.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
         settings = replace(settings, alpha="auto")
-    groups = problem.observe(data, reference, findings)
-    automatic = settings.rule == "auto"
-    parts = []
+    series = problem.series(data, reference, findings)
+    step, any_usable = step or series.count, False
+    for first in range(0, series.count, step):
+        groups = series.observe(slice(first, first + step), findings)
+        solution = _solved(problem, groups, settings, findings, progress or _silent)
+        any_usable |= bool(np.any(solution.usable))
+        if not any_usable and first + step >= series.count:
+            raise InputError(_refusal(solution.outcome(0).reasons[0], series.count))
+        for row in np.flatnonzero(np.logical_not(solution.usable)).tolist():
+            findings.warnings.append(
+                f"Frame {first + row + 1} is unusable. {solution.outcome(row).reasons[0]}"
+            )
+        yield solution, findings
+        findings = Findings()
+
+
+def _refusal(reason: str, count: int) -> str:
+    cause = reason if reason.startswith("V ") else reason[0].lower() + reason[1:]
+    return ("no frame is usable: " if count > 1 else "") + cause.removesuffix(".")
+
+
+def _solved(
+    problem: Problem,
+    groups: Iterator[Frames | Unusable],
+    settings: Settings,
+    findings: Findings,
+    progress: Callable[[str], None],
+) -> Solution:
+    parts, places = [], []
     for frames in groups:
+        places.append(frames.places)
+        if isinstance(frames, Unusable):
+            parts.append(_blank(problem, frames))
+            continue
         alphas = choose_alpha(settings.alpha, frames.observation, settings.noise, problem.currents)
-        task = Task(problem, frames, alphas, automatic, SIGNS[settings.sign], findings, progress or _silent)
-        parts.append(METHODS[settings.method](task))
-    places = np.concatenate([frames.places for frames in groups])
-    solution = _joined(parts, np.argsort(places))
+        automatic = settings.rule == "auto"
+        task = Task(problem, frames, alphas, automatic, SIGNS[settings.sign], findings, progress)
+        part = METHODS[settings.method](task)
+        parts.append(part if frames.patches is None else _settled(part))
+    solution = _joined(parts, np.argsort(np.concatenate(places)))
     if solution.iterations.max() >= MAX_STEPS:
         findings.warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
-    return solution, findings
+    return solution
 
 
 def _silent(words: str) -> None:
     pass
+
+
+def _blank(problem: Problem, frames: Unusable) -> Solution:
+    count, outcome = len(frames.places), Outcome(reasons=[frames.reason], usable=False)
+    coefficients = np.zeros((count, len(problem.space.mass)))
+    usable = np.zeros(count, dtype=bool)
+    return Solution(
+        coefficients, np.ones(count), np.ones(count), np.zeros(count, int), lambda _: outcome, usable=usable
+    )
+
+
+def _settled(part: Solution) -> Solution:
+    """A frame with a solver of its own finds its objects at once, so that the solver can be freed."""
+    outcomes = [part.outcome(frame) for frame in range(len(part.alphas))]
+    return replace(part, outcome=outcomes.__getitem__, duals=None)
 
 
 def _joined(parts: Sequence[Solution], order: Array) -> Solution:
@@ -72,11 +120,19 @@ def _joined(parts: Sequence[Solution], order: Array) -> Solution:
         return parts[0]
     places = [(part, row) for part in parts for row in range(len(part.alphas))]
 
-    def shapes(frame: int) -> list[Shape]:
+    def outcome(frame: int) -> Outcome:
         part, row = places[order[frame]]
-        return part.shapes(row)
+        return part.outcome(row)
 
     def column(name: str) -> Array:
         return np.concatenate([getattr(part, name) for part in parts])[order]
 
-    return Solution(column("coefficients"), column("alphas"), column("misfits"), column("iterations"), shapes)
+    usable = np.concatenate([np.broadcast_to(part.usable, len(part.alphas)) for part in parts])[order]
+    return Solution(
+        column("coefficients"),
+        column("alphas"),
+        column("misfits"),
+        column("iterations"),
+        outcome,
+        usable=usable,
+    )

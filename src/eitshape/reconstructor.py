@@ -1,6 +1,6 @@
 """The solver as users meet it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,9 +70,24 @@ class Reconstructor:
         progress: called with a few words after each step of a slow method
         """
         settings = Settings.checked(alpha, noise, method, sign)
-        empty = None if reference is None else _numbers(reference, "the reference")
-        solution, findings = solve(self._problem, _numbers(data, "the data"), empty, settings, progress)
-        return Result(self._problem, solution, findings)
+        (result,) = results_of(self, data, reference, settings, progress)
+        return result
+
+
+def results_of(
+    solver: Reconstructor,
+    data: ArrayLike,
+    reference: ArrayLike | None,
+    settings: Settings,
+    progress: Callable[[str], None] | None,
+    step: int | None = None,
+) -> Iterator[Result]:
+    """Internal: `reconstruct`, for `step` frames at a time."""
+    empty = None if reference is None else _numbers(reference, "the reference")
+    for solution, findings in solve(
+        solver._problem, _numbers(data, "the data"), empty, settings, progress, step
+    ):
+        yield Result(solver._problem, solution, findings)
 
 
 def problem_behind(solver: Reconstructor) -> Problem:

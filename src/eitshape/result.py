@@ -18,7 +18,8 @@ class Result:
 
     kappa: (frames, M), the mean of κ on each cell; positive is more conductive
     alpha, misfit, iterations: (frames,)
-    notes, warnings: what was concluded about the data, and what is doubtful
+    notes, warnings: what was concluded about the data, and what is wrong with them
+    verdicts, reasons: for each frame, whether its objects can be believed, and why not
     """
 
     def __init__(self, problem: Problem, solution: Solution, findings: Findings) -> None:
@@ -53,6 +54,16 @@ class Result:
         described = ([_described(shape, self._problem.domain) for shape in shapes] for shapes in frames)
         return [sorted(objects, key=lambda item: -item["area"]) for objects in described]
 
+    @cached_property
+    def verdicts(self) -> list[str]:
+        """For each frame "reliable", "doubtful" or "unusable"."""
+        return [self._solution.outcome(frame).verdict for frame in range(len(self.kappa))]
+
+    @cached_property
+    def reasons(self) -> list[list[str]]:
+        """For each frame, the likely causes of doubt, each with a remedy."""
+        return [list(self._solution.outcome(frame).reasons) for frame in range(len(self.kappa))]
+
 
 def solution_of(result: Result) -> Solution:
     """Internal: κ at its full degree and the shapes, in unit coordinates."""
@@ -62,10 +73,15 @@ def solution_of(result: Result) -> Solution:
 def frame_summaries(result: Result) -> list[dict[str, Any]]:
     """Internal: the frames of summary.json."""
     return [
-        {"alpha": alpha, "misfit": misfit, "iterations": int(iterations), "objects": objects}
-        for alpha, misfit, iterations, objects in zip(
-            result.alpha, result.misfit, result.iterations, result.objects
-        )
+        {
+            "alpha": result.alpha[frame],
+            "misfit": result.misfit[frame],
+            "iterations": int(result.iterations[frame]),
+            "verdict": result.verdicts[frame],
+            "reasons": result.reasons[frame],
+            "objects": objects,
+        }
+        for frame, objects in enumerate(result.objects)
     ]
 
 

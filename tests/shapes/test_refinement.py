@@ -19,7 +19,8 @@ from support import assert_objects, disks, distance
 @pytest.fixture(scope="module")
 def frame():
     data = add_noise(simulate_matrix(disks((0.4, 0.25, 0.1), (-0.3 + 0.4j, 0.15, 5)), 16), 0.005, 0)
-    return DiskProblem(Space(disk_mesh(0.2)), 16).observe(data, None, Findings())[0].nonlinear(0)
+    series = DiskProblem(Space(disk_mesh(0.2)), 16).series(data, None, Findings())
+    return next(series.observe(slice(1), Findings())).nonlinear(0)
 
 
 def test_derivatives_match_finite_differences(frame):

@@ -10,6 +10,9 @@ from eitshape.geometry.phantom import Inclusion, Phantom, arch
 
 REACH = 0.9  # of any object from the centre
 GAP = 0.08  # between objects
+RADII = 0.13, 0.26  # of a disk with the area of an object on an imperfect rig
+APART, WALL_GAP = 0.3, 0.12  # between such objects, and from them to the wall
+MOST_DRAWS = 500  # the last object may find no room
 FORMS = ("disk", "disk", "ellipse", "polygon", "polygon", "blob", "bar", "cross", "corner", "crescent")
 
 
@@ -27,6 +30,25 @@ def random_scene(seed: int) -> Phantom:
         if inside and all(region.distance(other.region) > GAP for other in inclusions):
             # Plastic insulates; the contact layer on metal keeps it far from a perfect conductor.
             exponent = generator.uniform(-3, -1) if generator.random() < 0.55 else generator.uniform(0.5, 1.5)
+            inclusions.append(Inclusion(region, 10**exponent))
+    return Phantom(tuple(inclusions))
+
+
+def scene_in(wall: Polygon, generator: np.random.Generator, plain: bool) -> Phantom:
+    """A plain scene has up to two ellipses. Any other has one to four objects of any form."""
+    count = generator.choice(3, p=[0.16, 0.42, 0.42]) if plain else generator.integers(1, 5)
+    room = wall.buffer(-WALL_GAP)
+    inclusions: list[Inclusion] = []
+    for _ in range(MOST_DRAWS):
+        if len(inclusions) == count:
+            break
+        ellipse = affinity.scale(circle(0, 1), 1, generator.uniform(0.6, 1))
+        region = ellipse if plain else _random_form(generator)
+        size = generator.uniform(*RADII) * np.sqrt(np.pi / region.area)
+        region = affinity.rotate(affinity.scale(region, size, size, origin=(0, 0)), generator.uniform(0, 360))
+        region = affinity.translate(region, *generator.uniform(-0.75, 0.75, 2))
+        if room.contains(region) and all(region.distance(other.region) > APART for other in inclusions):
+            exponent = generator.uniform(0.4, 2) * generator.choice([-1, 1])
             inclusions.append(Inclusion(region, 10**exponent))
     return Phantom(tuple(inclusions))
 

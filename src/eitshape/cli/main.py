@@ -25,14 +25,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         options = parse(arguments)
-        import_module(f"eitshape.cli.{options.command}").run(options)
+        return import_module(f"eitshape.cli.{options.command}").run(options) or 0
     except InputError as error:
         print(f"eitshape: error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("eitshape: interrupted; earlier results are untouched", file=sys.stderr)
         return 130
-    return 0
 
 
 def _typed(read: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -78,6 +77,11 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--current-order", help="of V: sin-cos (default), cos-sin, sines-first or cosines-first")
     add("--negate", action="store_true", help="V is F(σ) − F(1), the opposite of the paper's")
     add("--vtu-series", action="store_true", help="write every frame for ParaView, not only the pictured one")
+    add(
+        "--strict",
+        action="store_true",
+        help="exit status 3 if a frame is not reliable; results are still written",
+    )
 
     add = command("simulate", "make data for a phantom")
     add("phantom", metavar="PHANTOM", help="a YAML file, or a ready shape such as arch or loop")

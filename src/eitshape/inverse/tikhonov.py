@@ -65,6 +65,10 @@ class Tikhonov:
         """That of CAμ, for rows μ that are zero but for these rising columns."""
         return self.sensitivity.apply_on(columns, values) @ self._decomposition[2].T
 
+    def spectra_of(self, columns: Array, chosen: Array) -> Array:
+        """The chosen coordinates of C times these columns."""
+        return self._decomposition[2][chosen] @ columns
+
     def back_project(self, data: Array) -> Array:
         """P⁻¹AᵀCᵀd"""
         return self.representers.adjoint(data if self.weighting is None else data @ self.weighting)

@@ -1,21 +1,82 @@
-"""The printed summary of a file."""
+"""The printed summary of a file, gathered a few frames at a time."""
 
+import re
 import sys
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
 
-from eitshape.result import Result
+from eitshape.shapes.problem import Findings
+from eitshape.shapes.verdict import RELIABLE
+
+MOST_LISTED = 8  # reasons, warnings, and runs of frames; summary.json has them all
+_PLACE = re.compile(r" near \([^)]*\)")
 
 
-def print_report(name: str, count: int, last: Result, notes: list[str], warnings: list[str]) -> None:
-    lines = [*notes, *(_objects(last) if count == 1 else [f"{count} frames"])]
-    print(f"{name}:", *lines, sep="\n  ", flush=True)
-    for warning in warnings:
-        print(f"  warning: {warning}", file=sys.stderr)
+class Report:
+    def __init__(self, name: str, findings: Findings) -> None:
+        self.count = 0
+        self.notes = list(findings.notes)
+        self._name = name
+        self._warnings = dict.fromkeys(findings.warnings)
+        self._verdicts: Counter[str] = Counter()
+        self._frames_by_reason: dict[str, list[int]] = {}
+        self._latest: dict[str, Any] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings)
+
+    @property
+    def all_reliable(self) -> bool:
+        return self._verdicts[RELIABLE] == self.count
+
+    def add(self, frames: Sequence[dict[str, Any]], notes: list[str], warnings: list[str]) -> None:
+        """`frames` are the entries of summary.json."""
+        if self.count == 0:
+            self.notes = list(dict.fromkeys([*self.notes, *notes]))
+        self._warnings |= dict.fromkeys(warnings)
+        for frame in frames:
+            self.count += 1
+            self._verdicts[frame["verdict"]] += 1
+            self._latest = frame
+            for reason in dict.fromkeys(_PLACE.sub("", reason) for reason in frame["reasons"]):
+                self._frames_by_reason.setdefault(reason, []).append(self.count)
+
+    def show(self) -> None:
+        lines = [*self.notes, *(_of_frame(self._latest) if self.count == 1 else self._of_series())]
+        print(f"{self._name}:", *lines, sep="\n  ", flush=True)
+        # A terminal shows both streams, and would show a reason twice.
+        shown = "\n".join(lines) if sys.stdout.isatty() and sys.stderr.isatty() else ""
+        for warning in [warning for warning in self._warnings if warning not in shown][:MOST_LISTED]:
+            print(f"  warning: {warning}", file=sys.stderr)
+
+    def _of_series(self) -> list[str]:
+        tally = ", ".join(f"{number} {verdict}" for verdict, number in self._verdicts.most_common())
+        reasons = sorted(self._frames_by_reason.items(), key=lambda item: -len(item[1]))[:MOST_LISTED]
+        return [
+            f"{self.count} frames: {tally}",
+            *(f"- {_runs(frames)}: {reason}" for reason, frames in reasons),
+        ]
 
 
-def _objects(result: Result) -> list[str]:
-    lines = [f"α = {result.alpha[0]:.3g}, misfit {100 * result.misfit[0]:.2g} %"]
-    for item in result.objects[0]:
-        center = ", ".join(f"{value:.3g}" for value in item["center"])
-        contrast = f", {item['conductivity']:.3g} × background" if item["conductivity"] else ""
-        lines.append(f"{item['kind']} object at ({center}), area {item['area']:.3g}{contrast}")
-    return lines if result.objects[0] else [*lines, "no object found"]
+def _of_frame(frame: dict[str, Any]) -> list[str]:
+    objects = [_of_object(item) for item in frame["objects"]] or ["no object found"]
+    fit = f"α = {frame['alpha']:.3g}, misfit {100 * frame['misfit']:.2g} %"
+    return [fit, *objects, f"verdict: {frame['verdict']}", *(f"- {reason}" for reason in frame["reasons"])]
+
+
+def _of_object(item: dict[str, Any]) -> str:
+    center = ", ".join(f"{value:.3g}" for value in item["center"])
+    contrast = f", {item['conductivity']:.3g} × background" if item["conductivity"] else ""
+    return f"{item['kind']} object at ({center}), area {item['area']:.3g}{contrast}"
+
+
+def _runs(numbers: list[int]) -> str:
+    """As in `frames 1-4, 9`."""
+    groups = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in group] for _, group in groups]
+    words = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:MOST_LISTED]]
+    more = f", … ({len(numbers)} in all)" if len(runs) > MOST_LISTED else ""
+    return f"frame{'s' * (len(numbers) > 1)} {', '.join(words)}{more}"

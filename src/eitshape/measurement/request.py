@@ -28,6 +28,7 @@ class Request:
     current_order: str | None = None
     negate: bool = False
     vtu_series: bool = False
+    strict: bool = False
 
     def place_of(self, source: Source) -> str:
         """For messages."""

@@ -18,6 +18,7 @@ from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.raster import PIXEL
 from eitshape.plotting.style import SIGNED, new_figure
+from eitshape.plotting.verdicts import VERDICT_HEIGHT, add_verdict, show_verdict
 from eitshape.shapes.shape import Shape
 
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
@@ -31,6 +32,8 @@ class Panel:
     image: Array  # on the pixel grid
     found: Sequence[Shape] = ()
     true: Sequence[Shape] = ()
+    verdict: str = ""
+    reasons: Sequence[str] = ()
 
 
 def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
@@ -58,7 +61,9 @@ def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
 
 def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, limit: float) -> Figure:
     """One image in the user's units."""
-    figure, [[ax]] = new_figure(1, 1, 5.6, 4.8)
+    figure, [[ax]] = new_figure(1, 1, 5.6, 4.8 + VERDICT_HEIGHT)
+    add_verdict(figure)
+    show_verdict(figure, panel.verdict, panel.reasons)
     figure.colorbar(draw_panel(ax, panel, domain, limit), ax=ax, shrink=0.85, label=MEANING)
     if electrodes is not None:
         _draw_electrodes(ax, electrodes)
@@ -74,6 +79,7 @@ def redraw(figure: Figure, panel: Panel, domain: Domain) -> None:
     ax.images[0].set_data(panel.image)
     ax.collections[0].set_paths(_rings(panel.found, domain))  # type: ignore[arg-type]
     ax.set_title(panel.title)
+    show_verdict(figure, panel.verdict, panel.reasons)
 
 
 def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImage:

@@ -11,10 +11,10 @@ from eitshape.plotting.images import Panel, redraw, tank_figure
 from eitshape.plotting.style import plain, save
 from eitshape.shapes.methods import Solution
 from eitshape.shapes.problem import Problem
-from eitshape.shapes.shape import Shape
+from eitshape.shapes.verdict import Outcome
 
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
-Frame = tuple[int, Array, list[Shape]]
+Frame = tuple[int, Array, Outcome]
 
 
 class Pictures:
@@ -29,7 +29,7 @@ class Pictures:
 
     def add(self, first: int, solution: Solution) -> None:
         for row, kappa in enumerate(self._problem.space.cell_means(solution.coefficients)):
-            frame = (first + row, kappa.astype(np.float32), solution.shapes(row))
+            frame = (first + row, kappa.astype(np.float32), solution.outcome(row))
             if first + row in self._wanted:
                 self._kept.append(frame)
             if (peak := np.abs(self._problem.raster.to_nodes @ kappa).max()) > self._limit:
@@ -38,7 +38,7 @@ class Pictures:
     def write(self, still: Path, animation: Path) -> None:
         domain = self._problem.domain
         # Without an object, a scale that fits the image would only magnify noise.
-        limit = self._limit if self.strongest[2] else max(self._limit, 0.1)
+        limit = self._limit if self.strongest[2].shapes else max(self._limit, 0.1)
         figure = tank_figure(self._panel(self.strongest), domain, self._problem.electrodes, limit)
         save(figure, still, dpi=150)
         if self._count == 1:
@@ -57,8 +57,8 @@ class Pictures:
         next(images).save(animation, save_all=True, append_images=images, duration=100, loop=0)
 
     def _panel(self, frame: Frame) -> Panel:
-        index, kappa, shapes = frame
+        index, kappa, outcome = frame
         title = self._name + (f", frame {index + 1} of {self._count}" if self._count > 1 else "")
-        return Panel(
-            title + ("" if shapes else ": no object found"), self._problem.raster.image(kappa), shapes
-        )
+        title += ": no object found" if outcome.usable and not outcome.shapes else ""
+        image = self._problem.raster.image(kappa)
+        return Panel(title, image, outcome.shapes, verdict=outcome.verdict, reasons=outcome.reasons)

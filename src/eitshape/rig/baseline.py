@@ -1,146 +1,129 @@
-"""All that follows from one reference frame: the reading, the calibration and the solver."""
+"""All that follows from one reference frame: the reading, the calibration, the solver and the errors."""
 
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from eitshape.arrays import Array, Sparse
 from eitshape.errors import InputError
+from eitshape.forward.elements import BoundaryModel
+from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
-from eitshape.rig.calibration import calibrate, value_scales
+from eitshape.rig.calibration import calibrate, channel_gains, value_scales
+from eitshape.rig.deformation import slide_derivatives, slide_shears, wall_derivatives
 from eitshape.rig.electrode_model import ElectrodeModel
-from eitshape.rig.faults import (
-    broken_electrodes,
-    faulty_warning,
-    suspect_electrodes,
-    without_electrodes,
-)
-from eitshape.rig.linearisation import interaction_covariance, linear_whitener
-from eitshape.rig.reading import centred, find_reading
+from eitshape.rig.error_model import LEAST_VALUES, ErrorModel
+from eitshape.rig.faults import clipped
+from eitshape.rig.reading import find_reading
 from eitshape.rig.setup import Setup
-from eitshape.rig.weights import Weighting, weighting_for
+from eitshape.rig.weights import interaction_covariance
+from eitshape.shapes.patches import Patches
 from eitshape.shapes.problem import Findings
 
-KEPT = 4  # weightings, for the frames of a series that differ in their noise
+GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
+MISS_QUANTILE = 0.8  # of the values; a bad electrode must not spoil a good model
+REFERENCE_FAULT = 0.3  # of the median value; a smaller error of an electrode cancels in the change
+DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
+SMALL = 0.25  # of the median; a smaller value may well pass through zero
+NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
+
+
+@dataclass(frozen=True, eq=False)
+class Tank:
+    """What does not depend on the data."""
+
+    setup: Setup
+    mesh: Mesh
+    model: ElectrodeModel
+    penalty: Sparse
+
+    @cached_property
+    def depths(self) -> Array:
+        return self.setup.electrodes.domain.depth(self.mesh.centroids)
+
+    @cached_property
+    def patches(self) -> Patches:
+        return Patches.over(self.mesh, self.setup.electrodes.domain)
+
+    def deformations(self, body: BoundaryModel, fields: Array) -> dict[str, Array]:
+        slides = slide_derivatives(self._shears, body.cell_gradients(fields))
+        return wall_derivatives(self.mesh, body, fields) | {"slides": slides}
+
+    @cached_property
+    def _shears(self) -> list[tuple[Array, Array]]:
+        return slide_shears(self.mesh, self.setup.electrodes)
 
 
 class Baseline:
     """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
 
-    def __init__(
-        self,
-        setup: Setup,
-        model: ElectrodeModel,
-        penalty: Sparse,
-        depths: Array,
-        frame: Array,
-        is_reference: bool,
-    ) -> None:
-        self.setup, self.is_reference, self.findings = setup, is_reference, Findings()
-        body = model.with_contacts(setup.contact)
-        self.reading = find_reading(setup, body.transfer(body.fields()), frame, is_reference, self.findings)
+    def __init__(self, tank: Tank, frame: Array, is_reference: bool) -> None:
+        setup = self.setup = tank.setup
+        self.is_reference, self.findings = is_reference, Findings()
+        at_ceiling = clipped(frame)
+        self.clipped = int(at_ceiling.sum())
+        body = tank.model.with_contacts(setup.contact)
+        transfer = body.transfer(body.fields())
+        frame = np.where(at_ceiling, np.nan, frame)
+        self.reading = find_reading(setup, transfer, frame, is_reference, self.findings)
         grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
-        if np.isfinite(grid).sum() < 5:
+        if np.isfinite(grid).sum() < LEAST_VALUES:
             raise InputError("fewer than five values are left, which is too few; use more electrodes")
-        self.calibration = calibrate(setup, model, grid, is_reference)
-        scales = value_scales(setup, self.calibration.expected, np.isfinite(grid))
-        if is_reference and (broken := broken_electrodes(setup, self.calibration.residual / scales)):
-            self.findings.warnings.append(faulty_warning(broken, left_out=True))
-            grid = without_electrodes(setup, grid, broken)
-            self.calibration = calibrate(setup, model, grid, is_reference)
-        fitted = self.calibration.expected * self.calibration.gains
-        self.empty = grid if is_reference else np.where(np.isfinite(grid), fitted, np.nan)
-        self._modelled_empty = self.empty / self.calibration.gains  # in the model's units
-        self._scales = value_scales(setup, self.calibration.expected, np.isfinite(grid))
+        self.calibration = calibrate(setup, tank.model, grid, is_reference)
+        body = tank.model.with_contacts(self.calibration.contacts)
         gradients = body.cell_gradients(self.calibration.fields)
-        self._solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), penalty)
-        self._interactions = interaction_covariance(gradients, depths)
-        self.weighting = lru_cache(KEPT)(self._weighting)
-        self.solver = lru_cache(KEPT)(self._weighted_solver)
+        self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
+        self.responses = self.solver.sensitivity.block @ tank.patches.to_cells
+        self.interactions = interaction_covariance(gradients, tank.depths)
+        deformations = tank.deformations(body, self.calibration.fields)
+        self.errors = ErrorModel(setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations)
+        self.gains = self.calibration.gains
+        self.faulty: tuple[int, ...] = ()
+        self.swapped: tuple[int, ...] = ()
+        self.miss = 0.0
+        self.reciprocal = True  # as an error of the setup is, and the gains of channels are not
+        self.own_gains = False
+        self.empty = np.where(np.isfinite(grid), self.calibration.expected * self.gains, np.nan)
+        if is_reference:
+            self._examine(grid)
         self._report()
 
-    def changes(self, frames: Array, findings: Findings) -> Array:
-        """Grids of reference minus frame, in the model's units, without the values of broken electrodes."""
-        grids, gains = self.reading.grids(frames), self.calibration.gains
-        changes = (self.empty - grids) / gains
-        for grid, change in zip(grids, changes) if self.is_reference else ():
-            used = np.isfinite(change)
-            if used.sum() < 20:
-                continue
-            # A dead electrode keeps reciprocity, so it shows only in having lost nearly all its voltage.
-            dead = np.where(used, np.abs(grid) < 0.02 * np.abs(self.empty), np.nan)
-            errors = np.fmax(np.abs(self.plain_weighting(used).errors(change)), dead)
-            if broken := broken_electrodes(self.setup, errors):
-                findings.warnings.append(faulty_warning(broken, left_out=True))
-                change[:] = without_electrodes(self.setup, change, broken)
-        return changes
+    def change(self, frame: Array) -> Array:
+        """The grid of reference minus frame, in the model's units."""
+        return (self.empty - self.reading.grids(frame)) / self.gains
 
-    def plain_weighting(self, used: Array) -> Weighting:
-        return self.weighting(np.where(used, 1.0, np.inf).tobytes())
+    def dead(self, frame: Array) -> Array:
+        """The grid of values that have lost nearly all their voltage since the reference."""
+        grid = self.reading.grids(frame)
+        return (np.abs(grid) < DEAD * np.abs(self.empty)) & (self.errors.magnitudes > SMALL)
 
-    def is_unlike(self, change: Array) -> bool:
-        """Whether a frame is in other units or another order than the reference."""
-        used = np.isfinite(change)
-        known = used & ~(self.setup.driven & self.setup.by_pairs)
-        if not self.is_reference or known.sum() < 5:
-            return False
-        empty, less = (centred(self.setup, grid, known)[known] for grid in (self._modelled_empty, change))
-        if (
-            not 0.2 < np.median(np.abs(empty - less)) / np.median(np.abs(empty)) < 5
-            or empty @ less > empty @ empty
-        ):
-            return True
-        # An object may change much, but it keeps reciprocity.
-        large = np.median(np.abs(self.beyond_drift(change) / self._scales)[known]) > 0.15
-        return large and self.disagreement(self.plain_weighting(used), change) > 0.5
-
-    def beyond_drift(self, change: Array) -> Array:
-        """A change without the part that a new conductivity of the background would explain."""
-        known = np.isfinite(change)
-        found, empty = (centred(self.setup, grid, known) for grid in (change, self._modelled_empty))
-        weighted = (empty / self._scales**2)[known]
-        return found - empty * (weighted @ found[known]) / (weighted @ empty[known])
-
-    def disagreement(self, weighting: Weighting, change: Array) -> float:
-        """How far redundant values differ, over the change that they show; NaN if there are none."""
-        errors = weighting.errors(change)
-        known = np.isfinite(errors)
-        size = np.linalg.norm((self.beyond_drift(change) / weighting.scales)[known])
-        return min(float(np.linalg.norm(errors[known]) / size), 1.0) if known.sum() >= 10 and size else np.nan
-
-    def drift(self, weighting: Weighting) -> Array:
-        """The data, but for their sign, of a background twice as resistive."""
-        return weighting.to_data @ self._modelled_empty[weighting.used]
-
-    def _weighting(self, inflation: bytes) -> Weighting:
-        scales = self._scales * np.frombuffer(inflation).reshape(self._scales.shape)
-        return weighting_for(self.setup, self.calibration, scales, self.is_reference)
-
-    def _weighted_solver(self, inflation: bytes, nonlinearity: float) -> tuple[Tikhonov, Array]:
-        """The solver for the linear model, and the matrix from the changes used to its data."""
-        weighting = self.weighting(inflation)
-        second = linear_whitener(
-            weighting.matrix, nonlinearity**2 * self._interactions, self.drift(weighting), self._solver.gram
-        )
-        return self._solver.weighted(second @ weighting.matrix), second @ weighting.to_data
+    def _examine(self, grid: Array) -> None:
+        """The reference is a frame too, with the model for its own reference."""
+        setup, calibration = self.setup, self.calibration
+        fit = self.errors.fit(calibration.expected - grid / self.gains, fault=REFERENCE_FAULT)
+        self.faulty, self.swapped = fit.faulty, fit.swapped
+        self.empty = np.where(setup.avoiding(fit.faulty + fit.swapped), grid, np.nan)
+        known = np.isfinite(self.empty)
+        noise = np.sqrt(fit.posterior.variances.noise)
+        floor = noise * fit.shape.floor * self.errors.unit
+        misses = np.maximum(np.abs(calibration.residual) - NOISE_MARGIN * floor, 0)
+        misses /= value_scales(setup, calibration.expected, known)
+        self.miss = float(np.quantile(misses[known], MISS_QUANTILE))
+        self.reciprocal = bool(noise * np.hypot(1, fit.shape.floor) < self.miss / 2)
+        poor = self.miss > GAINS or calibration.strained
+        self.own_gains = poor if setup.stated.gains is None else setup.stated.gains
+        if self.own_gains:
+            self.gains = channel_gains(setup, self.empty, calibration.expected, calibration.scale)
 
     def _report(self) -> None:
-        calibration, radius = self.calibration, self.setup.electrodes.domain.radius
-        if calibration.own_gains:
-            self.findings.notes.append(
-                "Each channel has a gain of its own, so only relative changes are used."
-            )
+        calibration, notes = self.calibration, self.findings.notes
+        if self.own_gains:
+            notes.append("Each channel has a gain of its own, so only relative changes are used.")
             return
-        contact = f"{np.median(calibration.contacts) * radius:.2g}"
-        self.findings.notes.append(
+        contact = np.median(calibration.contacts) * self.setup.electrodes.domain.radius
+        notes.append(
             f"Fitted background: conductivity × depth = {1 / calibration.scale:.4g} for a current of 1; "
-            f"contact impedance × conductivity = {contact}. The model misses by {calibration.miss:.1%}."
+            f"contact impedance × conductivity = {contact:.2g}."
         )
-        if not self.is_reference:
-            self.findings.warnings.append(
-                "There is no reference, so a fitted homogeneous model stands in. "
-                "Errors in the outline and the electrodes will show as objects, most of all near the wall."
-            )
-        elif suspects := suspect_electrodes(self.setup, calibration.residual / self._scales, 0.02):
-            self.findings.warnings.append(faulty_warning(suspects))

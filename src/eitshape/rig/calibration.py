@@ -13,8 +13,7 @@ from eitshape.rig.setup import Setup
 LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
 ROUNDS = 4
 KNEE = 1.5  # times the median value: below it, errors no longer shrink with the value
-GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
-STRAINED = 0.2  # radii; nor can one that fits only by moving unmeasured contacts this far
+STRAINED = 0.2  # radii; a model that fits only by moving unmeasured contacts this far is a poor one
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +22,12 @@ class Calibration:
 
     contacts: Array
     scale: float  # volts for a model voltage of 1
-    own_gains: bool  # whether each channel needed a gain of its own
     gains: Array  # a grid
     electrode_gains: Array
     residual: Array  # a grid, in the model's units
-    miss: float  # the relative residual that four fifths of the values stay within
+    strained: bool
     fields: Array
+    transfer: Array
     expected: Array  # the model's grid
     contact_derivatives: Array  # of the transfer matrix, for each electrode
 
@@ -59,7 +58,6 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bo
             terms["ground"] = (by_injection(np.ones_like(expected)), 1e3)
         sizes = value_scales(setup, expected, known)
         steps, residual = _robust_fit(grid / scale - expected, sizes, terms)
-        miss = float(np.quantile(np.abs(residual / sizes)[known], 0.8))
         fitted_scale, scale = scale, scale * np.clip(1 + steps["scale"][0], 0.3, 3)
         moved = contacts + steps["common"][0]
         moved[sensed] += steps["contacts"]
@@ -68,20 +66,15 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bo
             break
         contacts = moved
     amplitudes = np.clip(1 + steps.get("amplitudes", np.zeros(len(grid))), 0.2, 5)
-    gains, electrode_gains = (
-        scale * amplitudes[:, None] * np.ones_like(grid),
-        1 + steps.get("gains", np.zeros(count)),
-    )
-    poor = miss > GAINS or not sensed.any() and bool(contacts.min() > setup.contact + STRAINED)
-    own_gains = is_reference and (poor if setup.stated.gains is None else setup.stated.gains)
-    if own_gains:
-        gains, electrode_gains = _ratios(setup, grid, expected, scale), np.ones(count)
+    gains = scale * amplitudes[:, None] * np.ones_like(grid)
+    electrode_gains = 1 + steps.get("gains", np.zeros(count))
+    strained = not sensed.any() and bool(contacts.min() > setup.contact + STRAINED)
     return Calibration(
-        contacts, scale, own_gains, gains, electrode_gains, residual, miss, fields, expected, derivatives
+        contacts, scale, gains, electrode_gains, residual, strained, fields, transfer, expected, derivatives
     )
 
 
-def _ratios(setup: Setup, grid: Array, expected: Array, scale: float) -> Array:
+def channel_gains(setup: Setup, grid: Array, expected: Array, scale: float) -> Array:
     """Measured over modelled. Where either is small the ratio means little, and the value is given up."""
     known = np.isfinite(grid)
     found, model = centred(setup, grid, known), centred(setup, expected, known)
@@ -93,11 +86,17 @@ def _ratios(setup: Setup, grid: Array, expected: Array, scale: float) -> Array:
     return np.where(clear, found / np.where(clear, model, 1), np.nan)
 
 
-def value_scales(setup: Setup, expected: Array, known: Array) -> Array:
-    """The size to which the error of a value is taken to be proportional."""
+def magnitudes(setup: Setup, expected: Array, known: Array) -> Array:
     values = np.abs(centred(setup, expected, known))
-    if not setup.by_pairs:  # a wave is no more exact where it passes through zero
-        values = np.broadcast_to(values.mean(axis=1, keepdims=True), values.shape)
+    if setup.by_pairs:
+        return values
+    # A wave is no more exact where it passes through zero.
+    return np.broadcast_to(values.mean(axis=1, keepdims=True), values.shape)
+
+
+def value_scales(setup: Setup, expected: Array, known: Array) -> Array:
+    """The size to which the model's error in a value is taken to be proportional."""
+    values = magnitudes(setup, expected, known)
     return np.hypot(values, KNEE * np.median(values[known]))
 
 
@@ -106,9 +105,14 @@ def by_injection(grid: Array) -> Array:
     return np.eye(len(grid))[:, :, None] * grid
 
 
+def gain_derivatives(setup: Setup, transfer: Array) -> Array:
+    """A grid for the amplifier of each electrode."""
+    return setup.potentials(transfer).T[:, :, None] * setup.measure[:, None, :]
+
+
 def _electronics(setup: Setup, transfer: Array, expected: Array) -> dict[str, tuple[Array, float]]:
     """A current source is not exact, and an amplifier's gain error lets the common mode through."""
-    gains = setup.potentials(transfer).T[:, :, None] * setup.measure[:, None, :]
+    gains = gain_derivatives(setup, transfer)
     # Errors of geometry are reciprocal. Without this term they would be mistaken for gains.
     basis = current_basis(len(setup.electrodes))
     one_sided = basis[:, :, None] * (basis @ transfer)[:, None, :]

@@ -63,7 +63,11 @@ class ElectrodeModel:
 
 
 def simulate_transfer(
-    phantom: Phantom, electrodes: Electrodes, contacts: Array | float = CONTACT, h: float = FORWARD_H
+    phantom: Phantom,
+    electrodes: Electrodes,
+    contacts: Array | float = CONTACT,
+    h: float = FORWARD_H,
+    empty_contacts: Array | None = None,
 ) -> tuple[Array, Array]:
     """The transfer matrices with and without the phantom, from one mesh of curved quadratic elements."""
     phantom = phantom.inside(electrodes.domain)
@@ -71,6 +75,8 @@ def simulate_transfer(
         electrodes.domain, h, electrodes=electrodes, electrode_grading=FORWARD_GRADING, phantom=phantom
     )
     basis = curved_quadratic_basis(fitted)
-    model = ElectrodeModel.on(basis, electrodes).with_contacts(contacts)
+    model = ElectrodeModel.on(basis, electrodes)
+    full = model.with_contacts(contacts)
+    empty = full if empty_contacts is None else model.with_contacts(empty_contacts)
     conductivity = phantom.conductivity(quadrature_points(basis), fitted.mesh.centroids)
-    return model.transfer(model.fields(conductivity)), model.transfer(model.fields())
+    return full.transfer(full.fields(conductivity)), empty.transfer(empty.fields())

@@ -1,74 +1,103 @@
-"""Noisy channels and faulty electrodes, from what redundant or reciprocal values disagree on."""
+"""Values that are no measurement: clipped ones, and those of a loose electrode or of swapped cables."""
+
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.rig.electrode_model import current_basis
+from eitshape.rig.noise import medians
 from eitshape.rig.protocols import touched
+from eitshape.rig.reading import centred
 from eitshape.rig.setup import Setup
 
-MODEL_ERROR = 0.01  # of the change; noise below it is not worth weighing
-BROKEN = 0.3  # a relative error
-FAULTY = 4.0  # times the usual disagreement
+LEAST_TIES = 4  # reciprocity alone makes pairs of equal values
+TIE_EXCESS = 3  # times the ties of the next few values, which rounding or symmetry would make as well
+NEXT_VALUES = 8
+SAME = 1e-9  # relative; values nearer than this are tied
+FAULTY = 8.0  # times the usual noise, on every pattern of an electrode
+GROSS = 0.3  # of its usual size, for the change of a value
+LEAST_SWAP_GAIN = 2.0  # about what four values that have doubled give
+SWAP_MISFIT = 0.35  # the share of the misfit on two electrodes' values that may remain if they are swapped
 
 
-def noise_inflation(errors: Array, sizes: Array, change: float) -> tuple[Array, float]:
-    """A power of 2 for each value: how much noisier than usual it is, by its size, its patterns or itself.
+def clipped(values: Array) -> Array:
+    """Which of the listed values sit at a ceiling, of either sign."""
+    found = np.zeros(values.shape, dtype=bool)
+    for side in (values.real, -values.real):
+        top = np.fmax.reduce(side)
+        at_top = side > top * (1 - SAME)
+        if top > 0 and at_top.sum() >= LEAST_TIES:
+            ties = np.unique(np.round(side[side < top * (1 - SAME)] / (top * SAME)), return_counts=True)[1]
+            found |= at_top & (len(ties) > 0 and at_top.sum() > TIE_EXCESS * np.median(ties[-NEXT_VALUES:]))
+    return found
 
-    Powers of 2 let the frames of a series share a weighting. The second result is the usual noise itself.
-    It, `errors` and `change` are in units of `sizes`.
+
+def faulty_electrodes(setup: Setup, factors: Array, least: float) -> tuple[int, ...]:
+    """Those on which every measurement or every injection is far noisier than usual, and by at least `least`.
+
+    The factors are a grid, infinite where a value is not used. Many at once would mean a wrong setup.
     """
-    known = np.isfinite(errors)
-    if known.sum() < 20:
-        return np.ones(errors.shape), 0.1 * change + 1e-9
-    errors = np.hypot(errors, MODEL_ERROR * change + 1e-9)
-    classes = np.digitize(sizes, np.quantile(sizes[known], [0.5, 0.75]) * 1.02)
-    by_class = np.array([_typical(errors[classes == index]) for index in range(3)])
-    usual = np.nan_to_num(by_class, nan=np.nanmax(by_class))[classes]
-    relative = errors / usual
-    excess = np.fmax(np.fmax(_typical(relative, 0), _typical(relative, 1)[:, None]), relative / 2)
-    inflation = usual / np.nanmin(by_class) * np.where(excess > 2.5, excess, 1)
-    return 2 ** np.floor(np.log2(inflation) + 0.25), float(np.nanmin(by_class))
-
-
-def suspect_electrodes(setup: Setup, errors: Array, floor: float) -> list[int]:
-    """Those, counted from 1, on which every measurement or every injection errs far more than is usual."""
-    suspects: set[int] = set()
+    factors = np.where(np.isfinite(factors), factors, np.nan)
+    levels = []
     for axis, patterns in enumerate((setup.measure, setup.drive)[: 1 + setup.by_pairs]):
-        levels = np.hypot(_typical(errors, axis), floor + 1e-9)
-        if np.isfinite(levels).any():
-            own = np.fmin.reduce(np.where(touched(patterns), levels, np.nan), axis=1)
-            suspects.update(1 + np.flatnonzero(own > FAULTY * np.nanquantile(levels, 0.4)))
-    return sorted(map(int, suspects))
+        own = np.where(touched(patterns), medians(factors, axis), np.nan)
+        # One noisy pair does not say which of its two electrodes is at fault.
+        telling = np.isfinite(own).sum(axis=1) >= min(2, touched(patterns).sum(axis=0).max())
+        levels.append(np.where(telling, np.fmin.reduce(own, axis=1), 0))
+    found = np.flatnonzero(np.max(levels, axis=0) >= max(FAULTY, least))
+    return tuple(found.tolist()) if len(found) <= len(setup.electrodes) / 4 else ()
 
 
-def broken_electrodes(setup: Setup, errors: Array) -> list[int]:
-    """Suspects whose values are worthless. Many at once would mean a wrong setup instead."""
-    suspects = suspect_electrodes(setup, errors, BROKEN / FAULTY)
-    return suspects if len(suspects) <= len(setup.electrodes) / 4 else []
+@dataclass(frozen=True, eq=False)
+class Swaps:
+    """For each two electrodes, the values that their exchange would change grossly."""
+
+    setup: Setup
+    pairs: list[tuple[int, int]]
+    expected: Array
+    sizes: Array
+    owners: Array  # the pair of each entry
+    places: Array  # in the flattened grid
+    values: Array
+
+    @classmethod
+    def of(cls, setup: Setup, transfer: Array, sizes: Array) -> "Swaps":
+        basis, everywhere = current_basis(len(setup.electrodes)), np.ones(sizes.shape, dtype=bool)
+        resistances = basis @ transfer @ basis.T
+        expected = centred(setup, setup.voltages(transfer), everywhere)
+        pairs, places, values = list(combinations(range(len(basis)), 2)), [], []
+        for pair in pairs:
+            order = np.arange(len(basis))
+            order[list(pair)] = pair[::-1]
+            grid = centred(setup, setup.drive[order].T @ resistances @ setup.measure[order], everywhere)
+            places.append(np.flatnonzero(np.abs(grid - expected) > GROSS * sizes))
+            values.append(grid.ravel()[places[-1]])
+        owners = np.repeat(np.arange(len(pairs)), [len(item) for item in places])
+        return cls(setup, pairs, expected, sizes, owners, np.concatenate(places), np.concatenate(values))
+
+    def explaining(self, change: Array) -> tuple[int, ...]:
+        """The two whose exchange explains most of a change, or none. A rig may have lost the signs."""
+        found = (self.expected - centred(self.setup, change, np.isfinite(change))).ravel()[self.places]
+        sizes = np.hypot(self.sizes.ravel()[self.places], found)
+
+        def misfits(errors: Array) -> Array:
+            return np.bincount(self.owners, np.nan_to_num(np.abs(errors) / sizes), len(self.pairs))
+
+        before = misfits(found - self.expected.ravel()[self.places])
+        after = misfits(np.abs(found) - np.abs(self.values))
+        testable = np.bincount(self.owners, np.isfinite(found) - 0.5, len(self.pairs)) > 0
+        gains = (before - after) * (testable & (after < SWAP_MISFIT * before))
+        return self.pairs[gains.argmax()] if gains.max() > LEAST_SWAP_GAIN else ()
 
 
-def without_electrodes(setup: Setup, grid: Array, numbers: list[int]) -> Array:
-    return np.where(setup.avoiding(tuple(number - 1 for number in numbers)), grid, np.nan)
+def dead_electrodes(setup: Setup, dead: Array, used: Array) -> tuple[int, ...]:
+    """They keep reciprocity, so they show only in having lost most of their values."""
+    return faulty_electrodes(setup, np.where(used, np.where(dead, FAULTY, 1), np.inf), FAULTY)
 
 
-def faulty_warning(numbers: list[int], left_out: bool = False) -> str:
-    listed = " ".join(map(str, numbers))
-    subject = f"Electrode {listed} looks" if len(numbers) == 1 else f"Electrodes {listed} look"
-    if left_out:
-        return f"{subject} faulty, so those values are left out. Check the contact and the cable."
-    return f"{subject} faulty. Check the contact and the cable, or add --drop {listed}."
-
-
-def silent_electrodes(setup: Setup, lost: Array) -> list[int]:
-    """Those, counted from 1, on which no value is left."""
-    left = touched(setup.measure) @ (~lost).any(axis=0)
-    return (1 + np.flatnonzero(~left & touched(setup.measure).any(axis=1))).tolist()
-
-
-def _typical(errors: Array, axis: int | None = None) -> Array:
-    if errors.size == 0:
-        return np.array(np.nan)
-    # NaN sorts last, so this is the median of the others, without the cost and the warnings of nanmedian.
-    ordered = np.sort(np.abs(errors), axis=axis)
-    middle = np.isfinite(errors).sum(axis=axis, keepdims=axis is not None) // 2
-    return ordered[middle] if axis is None else np.take_along_axis(ordered, middle, axis).squeeze(axis)
+def silent_electrodes(setup: Setup, used: Array) -> tuple[int, ...]:
+    """Those that measure, but on which no value is left."""
+    left = touched(setup.measure) @ used.any(axis=0)
+    return tuple(np.flatnonzero(~left & touched(setup.measure).any(axis=1)).tolist())

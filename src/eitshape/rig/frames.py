@@ -21,6 +21,7 @@ def split_frames(
     empties, paired = None, False
     if reference is not None:
         with located("the reference"):
+            _check_finite(reference)
             empties, paired = _frames(reference, lengths, columns, findings)
         empties = empties[:1] if paired else empties
     frames, holds_reference = _frames(data, lengths, columns, findings)
@@ -31,6 +32,7 @@ def split_frames(
         )
     if holds_reference and (paired or empties is None):
         findings.notes.append("The file holds a reference, followed by the target.")
+        _check_finite(frames[0])
         empties, frames = frames[:1] if empties is None else empties, frames[1:]
     if empties is None:
         return frames, None
@@ -40,15 +42,16 @@ def split_frames(
     return frames, np.where(known > 0, np.nansum(empties, axis=0) / np.maximum(known, 1), np.nan)
 
 
+def _check_finite(values: Array) -> None:
+    if np.isinf(values).any():
+        raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
+    check_magnitude(np.fmax.reduce(np.abs(values), axis=None))
+
+
 def _frames(
     values: Array, lengths: Collection[int], columns: str | None, findings: Findings
 ) -> tuple[Array, bool]:
     """The frames as rows, and whether they look like a reference and a target side by side."""
-    if np.isinf(values).any():
-        raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
-    check_magnitude(
-        max(abs(np.fmax.reduce(values.real, axis=None)), abs(np.fmin.reduce(values.real, axis=None)))
-    )
     shape, values = values.shape, np.atleast_1d(values.squeeze())
     if values.ndim == 3:
         for stack in (values, np.moveaxis(values, 2, 0)):

@@ -1,5 +1,7 @@
 """A tank with electrodes as a problem for the one solver."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -13,27 +15,22 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.penalties import penalty_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solver_size
-from eitshape.rig.baseline import Baseline
+from eitshape.limits import DENSE_COPIES, MAX_MAGNITUDE, check_mesh_size, check_solver_size
+from eitshape.rig import diagnosis
+from eitshape.rig.baseline import Baseline, Tank
 from eitshape.rig.electrode_model import ElectrodeModel
-from eitshape.rig.faults import (
-    MODEL_ERROR,
-    faulty_warning,
-    noise_inflation,
-    silent_electrodes,
-    suspect_electrodes,
-)
+from eitshape.rig.error_model import LEAST_VALUES, FrameFit
+from eitshape.rig.faults import clipped, dead_electrodes
 from eitshape.rig.frames import split_frames
 from eitshape.rig.setup import Setup
-from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem
+from eitshape.rig.weights import weighted
+from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem, Series, Unusable
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
-LEAST_ALPHA, CAUTION = 1e-5, 2.0
-LEAST_STRENGTH = {True: 0.01, False: 0.12}  # with and without a reference
-DRIFT = 0.15  # is added to that for a frame whose values disagree as much as they have changed
-SURE = 0.5  # a frame whose values disagree by less than this share of their change holds a signal
-STRONG = 0.15  # below this relative change, the error of linearising falls as its square
-LEAST_VALUES = 5
+LEAST_ALPHA = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
+CAUTION = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
+STAND_INS = 20  # frames that are tried in place of a reference
+POWER_STEPS = 20  # give the largest eigenvalue to a few per cent
 
 
 def check_tank_size(count: int, h: float) -> None:
@@ -54,95 +51,90 @@ class TankProblem(Problem):
     ) -> None:
         self.setup, self.space, self.electrodes = setup, Space(mesh), setup.electrodes
         self.domain, self.currents = setup.electrodes.domain, len(setup.electrodes)
-        self._penalty = penalty_matrix(self.space, self.domain, penalty, length)
-        self._model = ElectrodeModel.on(linear_basis(mesh), setup.electrodes)
+        matrix = penalty_matrix(self.space, self.domain, penalty, length)
+        self._tank = Tank(setup, mesh, ElectrodeModel.on(linear_basis(mesh), setup.electrodes), matrix)
         self._baselines: dict[bytes, Baseline] = {}
 
-    def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Frames]:
+    def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
         frames, reference = split_frames(self.setup, data, reference, findings)
-        baseline = self._baseline(frames[0] if reference is None else reference, reference is not None)
+        baseline = self._stand_in(frames) if reference is None else self._baseline(reference, True)
         findings.notes += baseline.findings.notes
-        findings.warnings += baseline.findings.warnings
-        changes = baseline.changes(frames, findings)
-        unlike = [baseline.is_unlike(change) for change in changes]
-        if all(unlike):
-            raise InputError(
-                "the values are unlike the reference's, more than any object would make them. "
-                "Both must come from one rig, in the same order and units"
-            )
-        if any(unlike):
-            findings.warnings.append("Some frames are unlike the reference, and are shown as empty.")
-            changes[unlike] *= 0
-        groups: dict[tuple[bytes, float], list[int]] = {}
-        for frame, change in enumerate(changes):
-            groups.setdefault(self._errors(baseline, change, findings), []).append(frame)
-        return [
-            self._observation(baseline, np.array(rows), changes[rows], *key) for key, rows in groups.items()
-        ]
+
+        def observe(rows: slice, findings: Findings) -> Iterator[Frames | Unusable]:
+            for place, frame in enumerate(frames[rows]):
+                yield self._observed(baseline, np.array([place]), frame, findings)
+
+        return Series(len(frames), observe)
+
+    def _stand_in(self, frames: Array) -> Baseline:
+        """From the first frame that can be read."""
+        sound = frames[~(np.abs(frames) > MAX_MAGNITUDE).any(axis=1)][:STAND_INS]
+        if len(sound) == 0:
+            raise InputError(diagnosis.BEYOND_MEASURE)
+        for frame in sound[:-1]:
+            with suppress(InputError):
+                return self._baseline(frame, False)
+        return self._baseline(sound[-1], False)
 
     def _baseline(self, frame: Array, is_reference: bool) -> Baseline:
         key = bytes([is_reference]) + frame.tobytes()
         if key not in self._baselines:
             self._baselines.clear()
-            self._baselines[key] = Baseline(
-                self.setup,
-                self._model,
-                self._penalty,
-                self.domain.depth(self.space.mesh.centroids),
-                frame,
-                is_reference,
-            )
+            self._baselines[key] = Baseline(self._tank, frame, is_reference)
         return self._baselines[key]
 
-    def _errors(self, baseline: Baseline, change: Array, findings: Findings) -> tuple[bytes, float]:
-        """The noise of each value, and the error of linearising, both over the usual noise."""
-        used = np.isfinite(change)
-        if used.sum() < LEAST_VALUES:
-            raise InputError(
-                f"a frame has only {used.sum()} usable values; the rest are NaN, zero or dropped"
-            )
-        if silent := sorted(set(silent_electrodes(self.setup, ~used)) - {n + 1 for n in self.setup.dropped}):
-            findings.warnings.append(
-                f"No values are left on electrodes {silent}; objects near them are less certain."
-            )
-        weighting = baseline.plain_weighting(used)
-        errors, relative = weighting.errors(change), np.abs(baseline.beyond_drift(change) / weighting.scales)
-        # Of trigonometric patterns only the lowest few reach an object.
-        size = float(np.quantile(relative[used], 0.75 if self.setup.by_pairs else 0.9))
-        if suspects := suspect_electrodes(self.setup, errors, MODEL_ERROR * size):
-            findings.warnings.append(faulty_warning(suspects))
-        inflation, noise = noise_inflation(errors, weighting.scales, size)
-        # With few electrodes, more would cover every datum, and leave none to show the noise by.
-        most = min((self.currents / 16) ** 4 * 8, 256)
-        nonlinearity = 2 ** np.round(np.log2(np.clip(size * min(size / STRONG, 1) / noise, 0.25, most)))
-        return np.where(used, inflation, np.inf).tobytes(), nonlinearity
-
-    def _observation(
-        self, baseline: Baseline, frames: Array, changes: Array, inflation: bytes, nonlinearity: float
-    ) -> Frames:
-        weighting, (solver, to_data) = baseline.weighting(inflation), baseline.solver(inflation, nonlinearity)
-        values, poor_model = changes[:, weighting.used], baseline.calibration.own_gains
-        data = values @ to_data.T
-
-        def nonlinear(frame: int) -> NonlinearData:
-            mesh, model = self._fine_model
-            body, own = model.with_contacts(baseline.calibration.contacts), weighting.to_data @ values[frame]
-            return NonlinearData(mesh, body, weighting.matrix, own, baseline.drift(weighting))
-
-        disagreement = np.array([baseline.disagreement(weighting, change) for change in changes])
-        observation = Observation(
-            solver,
-            data,
-            norms=np.linalg.norm(data, axis=1),
-            entries=data.shape[1],
-            least_alpha=LEAST_ALPHA + poor_model * np.nan_to_num(disagreement) ** 2,
-            caution=CAUTION,
-            sure=disagreement < SURE,
+    def _observed(
+        self, baseline: Baseline, place: Array, frame: Array, findings: Findings
+    ) -> Frames | Unusable:
+        if (np.abs(frame) > MAX_MAGNITUDE).any():
+            return Unusable(place, diagnosis.BEYOND_MEASURE)
+        at_ceiling = clipped(frame)
+        change = baseline.change(np.where(at_ceiling, np.nan, frame))
+        if (count := np.isfinite(change).sum()) < LEAST_VALUES:
+            return Unusable(place, diagnosis.too_few_values(count))
+        fit = baseline.errors.fit(
+            change, dead_electrodes(self.setup, baseline.dead(frame), np.isfinite(change))
         )
-        least_strength = LEAST_STRENGTH[baseline.is_reference] + DRIFT * np.nan_to_num(disagreement)
-        return Frames(frames, observation, nonlinear, least_strength, poor_model or not baseline.is_reference)
+        if diagnosis.is_unlike(baseline, fit):
+            return Unusable(place, diagnosis.UNLIKE)
+        doubts = diagnosis.doubts(baseline, fit, int(at_ceiling.sum()))
+        findings.warnings += doubts
+        return Frames(
+            place,
+            _observation(baseline, fit),
+            lambda row: self._nonlinear(baseline, fit),
+            lambda row: doubts,
+            (self._tank.patches, baseline.responses),
+            poor_model=baseline.own_gains or not baseline.is_reference,
+        )
+
+    def _nonlinear(self, baseline: Baseline, fit: FrameFit, explained: Array | None = None) -> NonlinearData:
+        mesh, model = self._fine_model
+        rest = fit if explained is None else fit.beyond(explained)
+        # A wall that is free to move could take the place of a deep object, so the first fit holds it.
+        white = weighted(rest, rigid=explained is None)
+        data = white.data if explained is None else white.data + white.matrix @ explained
+        body = model.with_contacts(baseline.calibration.contacts)
+
+        def again(pairs: Array) -> NonlinearData:
+            return self._nonlinear(baseline, fit, rest.resistivity * pairs)
+
+        return NonlinearData(mesh, body, rest.resistivity * white.matrix, data, np.sqrt(len(data)), again)
 
     @cached_property
     def _fine_model(self) -> tuple[Mesh, ElectrodeModel]:
         mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
         return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.electrodes)
+
+
+def _observation(baseline: Baseline, fit: FrameFit) -> Observation:
+    """The solver's largest eigenvalue is scaled to about 1, which gives α one meaning on every rig."""
+    white = weighted(fit, baseline.interactions)
+    vector = np.ones(len(white.data))
+    for _ in range(POWER_STEPS):
+        vector = white.matrix @ (baseline.solver.gram @ (vector @ white.matrix)) / np.linalg.norm(vector)
+    noise = float(np.linalg.norm(vector)) ** -0.5
+    data = noise * white.data[None]
+    solver = baseline.solver.weighted(noise * white.matrix)
+    norms = np.linalg.norm(data, axis=1)
+    return Observation(solver, data, norms, data.size, least_alpha=LEAST_ALPHA, caution=CAUTION, noise=noise)

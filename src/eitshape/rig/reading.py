@@ -68,7 +68,9 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
         _trials(setup, transfer, frame), key=lambda item: (not item.zeros_fit, round(item.error, 6))
     )
     # With a gain on each channel the sizes prove nothing; zeros in the right places, or the user's word, do.
-    trusted = is_reference and (best.zeros_fit or bool(setup.stated.gains and setup.stated.order))
+    # Where the order is stated, the blanks say nothing new: a file's reader may have put them there.
+    telling = best.zeros_fit and (setup.stated.order is None or not np.isnan(frame).any())
+    trusted = is_reference and (telling or bool(setup.stated.gains and setup.stated.order))
     if best.error > CLOSE / 3 and not trusted:
         others = (
             (trial.error, words)

@@ -1,5 +1,6 @@
 """The paper's V as a `Problem`."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -15,10 +16,15 @@ from eitshape.inverse.disk import disk_solver, observe_matrices
 from eitshape.inverse.penalties import LENGTH
 from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.spaces import Space
-from eitshape.limits import check_magnitude
-from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem
+from eitshape.limits import MAX_MAGNITUDE
+from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem, Series, Unusable
 
 NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
+LOPSIDED = 0.5  # ‖V − Vᵀ‖ / ‖V‖; noise of 35 % gives as much
+NOT_FINITE = (
+    "V holds NaN, an empty cell, an infinity or a value beyond any measurement. "
+    "Every entry must be a finite number: check the file's format."
+)
 
 
 class DiskProblem(Problem):
@@ -28,7 +34,7 @@ class DiskProblem(Problem):
         self.currents = m
         self.solver = disk_solver(space, m, penalty, length)
 
-    def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Frames]:
+    def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
         m = self.currents
         if reference is not None:
             raise InputError("V = F(1) − F(σ) is already a difference; a reference needs a setup")
@@ -37,12 +43,22 @@ class DiskProblem(Problem):
         if np.iscomplexobj(data):
             findings.notes.append("V is complex: its real part is used.")
         matrices = data.real.reshape(-1, m, m)
+        return Series(len(matrices), lambda rows, findings: self._observed(matrices[rows], findings))
+
+    def _observed(self, matrices: Array, findings: Findings) -> Iterator[Frames | Unusable]:
         norms = np.sqrt(np.einsum("fij,fij->f", matrices, matrices))
-        if not np.isfinite(norms).all() and not np.isfinite(matrices).all():
-            raise InputError("V holds NaN, an empty cell or an infinity; every entry must be a finite number")
-        check_magnitude(norms.max())
-        observation = observe_matrices(self.solver, matrices, norms)
-        return [Frames(np.arange(len(matrices)), observation, lambda row: self._nonlinear(matrices[row]))]
+        usable = norms <= MAX_MAGNITUDE
+        if not usable.all():
+            yield Unusable(np.flatnonzero(~usable), NOT_FINITE)
+            matrices, norms = matrices[usable], norms[usable]
+        if usable.any():
+            findings.warnings += _doubts(matrices[0])
+            yield Frames(
+                np.flatnonzero(usable),
+                observe_matrices(self.solver, matrices, norms),
+                lambda row: self._nonlinear(matrices[row]),
+                lambda row: _doubts(matrices[row]),
+            )
 
     @cached_property
     def _model(self) -> tuple[Mesh, BoundaryModel]:
@@ -52,4 +68,14 @@ class DiskProblem(Problem):
     def _nonlinear(self, matrix: Array) -> NonlinearData:
         used = matrix[:NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
         data = pair_map(len(used)) @ used.ravel()
-        return NonlinearData(*self._model, None, data)
+        # The antisymmetric part holds noise alone, and as much of it as the symmetric part.
+        return NonlinearData(*self._model, None, data, float(np.linalg.norm(used - used.T)) / 2)
+
+
+def _doubts(matrix: Array) -> list[str]:
+    if np.linalg.norm(matrix - matrix.T) <= LOPSIDED * np.linalg.norm(matrix):
+        return []
+    return [
+        "V is far from symmetric, so it is mostly noise or not the paper's matrix. "
+        "Check that its rows and columns have the same order of currents."
+    ]

@@ -1,20 +1,22 @@
 """The methods: each turns an observation and its α into κ, and knows how to find the objects in it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.inverse.alpha import has_signal
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
 from eitshape.inverse.observation import Observation
-from eitshape.shapes.bounded import bounded_solution
+from eitshape.shapes.bounded import BoxProblem
+from eitshape.shapes.objects import Finder
 from eitshape.shapes.problem import Findings, Frames, Problem
+from eitshape.shapes.refinement.outcome import refined_outcome
 from eitshape.shapes.refinement.search import refine
-from eitshape.shapes.segmentation import LEVELS, find_shapes
+from eitshape.shapes.segmentation import LEVELS
 from eitshape.shapes.shape import Shape, cell_values
+from eitshape.shapes.verdict import Outcome
 
 BOUNDED_LEVELS = np.linspace(0.35, 0.65, 7)
 
@@ -33,6 +35,10 @@ class Task:
     def observation(self) -> Observation:
         return self.frames.observation
 
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(self.problem, self.frames, self.alphas, self.sign)
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -42,8 +48,12 @@ class Solution:
     alphas: Array
     misfits: Array
     iterations: Array
-    shapes: Callable[[int], list[Shape]]
+    outcome: Callable[[int], Outcome]
     duals: Array | None = None  # the coefficients in short, for `Tikhonov.expand`
+    usable: Array | bool = True
+
+    def shapes(self, frame: int) -> Sequence[Shape]:
+        return self.outcome(frame).shapes
 
 
 # `Reconstructor.reconstruct` on a problem, for the parts that are handed it because they may not import it.
@@ -60,36 +70,45 @@ def direct(task: Task) -> Solution:
 
 def bounded(task: Task) -> Solution:
     space, observation, start = task.problem.space, task.observation, direct(task)
-    alphas = task.alphas * (observation.caution if task.automatic else 1)
+    alphas = task.alphas
     values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
-    flatten = task.problem.electrodes is None  # with electrodes an object is too blurred to overshoot
     for frame, alpha in enumerate(alphas):
-        values[frame], steps[frame] = bounded_solution(
-            observation, space, frame, alpha, start.shapes(frame), task.sign, flatten
+        box = BoxProblem.of(observation, space, frame, alpha, start.shapes(frame))
+        values[frame], steps[frame] = (
+            box.flattened(task.sign) if task.frames.patches is None else box.confined()
         )
     coefficients = space.from_cell_values(values)
     residuals = observation.solver.predict(coefficients) - observation.data
-    solution = replace(_segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS), alphas=alphas)
-    return replace(solution, shapes=lambda frame: solution.shapes(frame) if start.shapes(frame) else [])
+    solution = _segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS, linear=False)
+    return replace(
+        solution, outcome=lambda frame: (solution if start.shapes(frame) else start).outcome(frame)
+    )
 
 
 def refined(task: Task) -> Solution:
     space, start = task.problem.space, direct(task)
     values, misfits = np.zeros((len(task.alphas), len(space.mesh.cells))), start.misfits.copy()
-    steps, found = np.zeros(len(misfits), int), []
+    steps, outcomes = np.zeros(len(misfits), int), []
     for frame in range(len(misfits)):
-        shapes = start.shapes(frame)
-        if shapes:
-            data = task.frames.nonlinear(frame)
-            shapes, (first, misfits[frame]), steps[frame] = refine(
-                shapes, data, task.problem.domain, task.sign, task.frames.doubtful, task.progress
+        outcome = start.outcome(frame)
+        if outcome.shapes:
+            refinement = refine(
+                outcome.shapes,
+                task.frames.nonlinear(frame),
+                task.problem.domain,
+                task.sign,
+                task.frames.poor_model,
+                task.progress,
             )
+            misfits[frame], steps[frame] = refinement.misfit, refinement.solves
             task.findings.notes.append(
-                f"Refining took the nonlinear misfit from {first:.2%} to {misfits[frame]:.2%}."
+                f"Refining took the nonlinear misfit from {refinement.first_misfit:.2%} "
+                f"to {refinement.misfit:.2%}."
             )
-            values[frame] = cell_values(shapes, space.mesh)
-        found.append(shapes)
-    return Solution(space.from_cell_values(values), task.alphas, misfits, steps, found.__getitem__)
+            outcome = refined_outcome(refinement, outcome, task.frames.doubts(frame))
+            values[frame] = cell_values(outcome.shapes, space.mesh)
+        outcomes.append(outcome)
+    return Solution(space.from_cell_values(values), task.alphas, misfits, steps, outcomes.__getitem__)
 
 
 def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Solution:
@@ -99,19 +118,22 @@ def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Soluti
 
 
 def _segmented(
-    task: Task, coefficients: Array, residuals: Array, iterations: Array, levels: Array = LEVELS
+    task: Task,
+    coefficients: Array,
+    residuals: Array,
+    iterations: Array,
+    levels: Array = LEVELS,
+    linear: bool = True,
 ) -> Solution:
-    space, signal = task.problem.space, cache(partial(has_signal, task.observation))
+    # The balls sharpen the linear solve, unless the user has chosen its α.
+    sharpen = linear and task.automatic and task.frames.patches is not None
 
     @cache
-    def shapes(frame: int) -> list[Shape]:
-        if not signal()[frame]:
-            return []
-        kappa = space.cell_means(coefficients[frame])
-        found = find_shapes(kappa, task.problem, task.frames, frame, task.alphas[frame], levels)
-        return [shape for shape in found if shape.kappa * task.sign >= 0]
+    def outcome(frame: int) -> Outcome:
+        kappa = None if sharpen else task.problem.space.cell_means(coefficients[frame])
+        return task.finder.outcome(frame, kappa, levels)
 
-    return Solution(coefficients, task.alphas, task.observation.misfit(residuals), iterations, shapes)
+    return Solution(coefficients, task.alphas, task.observation.misfit(residuals), iterations, outcome)
 
 
 METHODS: dict[str, Callable[[Task], Solution]] = {

@@ -1,7 +1,7 @@
 """What the methods need to know about a rig and its data. The disk and the tank each supply it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,10 +15,10 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
+from eitshape.shapes.patches import Patches
 
 TANK_H = 0.04  # radii; the default mesh with electrodes
 NONLINEAR_H = 0.03  # radii; the mesh of `refined`
-WALL_ZONE = 0.2  # radii; the depth to which errors of the electrodes look like objects
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +29,29 @@ class NonlinearData:
     model: BoundaryModel
     weighting: Array | None
     data: Array
-    drift: Array | None = None  # the data for a background 100 % more resistive, if it may have changed
+    noise: float  # the norm that the errors of the data are expected to have
+    # The same frame, with its errors fitted to what these predicted pairs leave of it.
+    reweighted: "Callable[[Array], NonlinearData] | None" = None
 
 
 @dataclass(frozen=True, eq=False)
 class Frames:
     """Frames that share one weighting, and so one solver."""
 
-    places: Array  # in the stack
+    places: Array  # in the run of frames
     observation: Observation
     nonlinear: Callable[[int], NonlinearData]
-    least_strength: Array | float = 0.0  # the |κ|√area below which a change is only drift
-    doubtful: bool = False  # whether the model is known to be poor, so that an object needs more evidence
+    doubts: Callable[[int], list[str]]  # what the data alone give cause to doubt
+    patches: tuple[Patches, Array] | None = None  # with their columns of A, if the noise is known
+    poor_model: bool = False  # if so, an object needs more evidence
+
+
+@dataclass(frozen=True, eq=False)
+class Unusable:
+    """Frames from which no object can be found."""
+
+    places: Array
+    reason: str
 
 
 @dataclass
@@ -51,6 +62,14 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`observe` checks a run of frames, and brings them into the solver's coordinates."""
+
+    count: int
+    observe: Callable[[slice, Findings], Iterator[Frames | Unusable]]
+
+
 class Problem(ABC):
     space: Space
     domain: Domain
@@ -58,17 +77,15 @@ class Problem(ABC):
     electrodes: Electrodes | None = None
 
     @abstractmethod
-    def observe(self, data: Array, reference: Array | None, findings: Findings) -> list[Frames]:
-        """Check the frames, and bring them into the solver's coordinates."""
+    def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
+        """Finds the frames, and does what is common to them."""
 
     @cached_property
     def raster(self) -> Raster:
         return Raster.over(self.space.mesh, self.domain)
 
     @cached_property
-    def credible_volumes(self) -> Array:
-        """The cells' volumes, discounted next to electrodes, whose errors look like small objects."""
+    def node_volumes(self) -> Array:
         mesh = self.space.mesh
-        if self.electrodes is None:
-            return mesh.volumes
-        return mesh.volumes * np.minimum(self.domain.depth(mesh.centroids) / WALL_ZONE, 1) ** 2
+        corners = mesh.cells.shape[1]
+        return np.bincount(mesh.cells.ravel(), np.repeat(mesh.volumes / corners, corners))

@@ -3,18 +3,22 @@
 The data are fitted by Σ aⱼ S(χⱼ), where χⱼ is hill j cut at one of its levels, in the norm of (λ + α)⁻¹.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from eitshape.arrays import Array
+from eitshape.inverse.observation import Observation
 from eitshape.shapes.peaks import Hill, hills
-from eitshape.shapes.problem import Frames, Problem
+from eitshape.shapes.problem import Problem
 from eitshape.shapes.shape import Shape
 
 LEVELS = np.linspace(0.3, 0.9, 11)  # of a hill's own peak
 MERGE = 0.7  # two hills are one if the pass between them is above this share of the lower
 FAINTEST = 0.08  # of the highest peak
-WEAKEST = {False: 0.3, True: 0.42}  # of the strongest object's |κ|√area; more if the model is poor
+WEAKEST = 0.3  # of the strongest object's |κ|√area
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
 MOST_OBJECTS = 12
 GAP = 0.04  # radii between neighbours
@@ -24,15 +28,29 @@ RIDGE = 1e-12  # two cuts may give the same response
 SWEEPS = 2  # over the hills; a third changes no cut
 
 
+@dataclass(frozen=True, eq=False)
+class Segments:
+    shapes: list[Shape]
+    closest: float = np.inf  # the factor by which the closest decision on a hill cleared its limit
+    crowded: bool = False  # whether there were more hills than are looked at
+
+
 def find_shapes(
-    kappa: Array, problem: Problem, frames: Frames, frame: int, alpha: float, levels: Array
-) -> list[Shape]:
-    mesh, observation = problem.space.mesh, frames.observation
-    solver = observation.solver
+    kappa: Array,
+    problem: Problem,
+    observation: Observation,
+    frame: int,
+    alpha: float,
+    levels: Array,
+    supported: Callable[[Hill], bool] | None = None,
+) -> Segments:
+    """If other evidence says which hills are `supported`, that decides which become objects."""
+    mesh, solver = problem.space.mesh, observation.solver
     values = problem.raster.to_nodes @ kappa
-    found = _candidates(values, mesh.edges, levels[0])
+    found = list(filter(supported, _candidates(values, mesh.edges, levels[0])))
+    crowded, found = len(found) > MOST_OBJECTS, found[:MOST_OBJECTS]
     if not found:
-        return []
+        return Segments([])
     heights = [_height(hill, values, mesh.points) for hill in found]
     signs = np.sign([hill.peak for hill in found])
     # These weights compare at the image's own resolution: what α hides cannot count against an object.
@@ -42,24 +60,31 @@ def find_shapes(
     def responses(hill: int, cuts: Array) -> tuple[Array, Array]:
         cells, shares = mesh.shares_above(heights[hill], cuts)
         spectra = solver.spectrum_of(cells * problem.space.per_cell, shares)
-        return signs[hill] * spectra * weights, shares @ problem.credible_volumes[cells]
+        return signs[hill] * spectra * weights, shares @ mesh.volumes[cells]
 
-    middle = levels[[len(levels) // 2]]
-    first, areas = map(np.concatenate, zip(*(responses(hill, middle) for hill in range(len(found)))))
-    weakest = WEAKEST[frames.doubtful]
-    least_strength = float(np.broadcast_to(frames.least_strength, len(observation.data))[frame])
-    kept = np.flatnonzero(_needed(first, data, areas, weakest, least_strength))
+    kept, closest = np.arange(len(found)), np.inf
+    if supported is None:
+        middle = levels[[len(levels) // 2]]
+        first, areas = map(np.concatenate, zip(*(responses(hill, middle) for hill in range(len(found)))))
+        amplitudes, closest = _needed(first, data, areas)
+        kept = np.flatnonzero(amplitudes)
     if len(kept) == 0:
-        return []
+        return Segments([], closest)
     options = np.array([responses(hill, levels)[0] for hill in kept.tolist()])
     cuts = _best_cuts(options, data, levels)
-    amplitudes = _needed(options[np.arange(len(kept)), cuts], data, areas[kept], weakest, 0.0)
-    return [
+    chosen = options[np.arange(len(kept)), cuts]
+    if supported is None:
+        amplitudes, second = _needed(chosen, data, areas[kept])
+        closest = min(closest, second)
+    else:
+        amplitudes = np.abs(np.linalg.lstsq(chosen.T, data)[0])
+    shapes = [
         Shape(region, float(signs[hill] * amplitude))
         for hill, cut, amplitude in zip(kept, cuts, amplitudes)
         if amplitude
         for region in problem.raster.regions(heights[hill], levels[cut])
     ]
+    return Segments(shapes, closest, crowded and len(kept) > MOST_OBJECTS / 2)
 
 
 def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Hill]:
@@ -68,7 +93,7 @@ def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Hill]:
     found = [hill for sign in (1, -1) for hill in hills(values, sign, edges, lowest_level * faintest, MERGE)]
     found = [hill for hill in found if abs(hill.peak) > faintest]
     norms = np.array([np.linalg.norm(values[hill.nodes]) for hill in found])
-    return [found[i] for i in np.argsort(-norms)[:MOST_OBJECTS] if norms[i] > FAINTEST * norms.max()]
+    return [found[i] for i in np.argsort(-norms) if norms[i] > FAINTEST * norms.max()]
 
 
 def _height(hill: Hill, values: Array, points: Array) -> Array:
@@ -102,12 +127,15 @@ def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
     return cuts
 
 
-def _needed(responses: Array, data: Array, areas: Array, weakest: float, least_strength: float) -> Array:
-    """Least-squares amplitudes; zero for ringing, which the other objects explain by themselves."""
+def _needed(responses: Array, data: Array, areas: Array) -> tuple[Array, float]:
+    """Least-squares amplitudes; zero for ringing, which the other objects explain by themselves.
+
+    The second result is the factor by which the closest of these decisions cleared its limit.
+    """
     gram, projections = responses @ responses.T, responses @ data
     gram += RIDGE * gram.max() * np.eye(len(gram))
     kept = np.flatnonzero(responses.any(axis=1))
-    amplitudes = np.zeros(len(responses))
+    amplitudes, closest = np.zeros(len(responses)), np.inf
     while len(kept):
         inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
         fitted = inverse @ projections[kept]
@@ -115,11 +143,11 @@ def _needed(responses: Array, data: Array, areas: Array, weakest: float, least_s
         needs = np.sign(fitted) * fitted**2 / np.diag(inverse)
         least_need = LEAST_SHARE * explained
         strengths = fitted * np.sqrt(areas[kept])
-        standing = np.minimum(
-            needs / least_need, strengths / max(weakest * abs(strengths).max(), least_strength)
-        )
+        standing = np.minimum(needs / least_need, strengths / (WEAKEST * abs(strengths).max()))
+        if standing.min() > 0:
+            closest = min(closest, max(standing.min(), 1 / standing.min()))
         if standing.min() >= 1:
             amplitudes[kept] = fitted
             break
         kept = np.delete(kept, standing.argmin())
-    return amplitudes
+    return amplitudes, closest

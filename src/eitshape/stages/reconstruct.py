@@ -62,7 +62,7 @@ def reconstruct_draws(
         done.values.extend(solution.coefficients.astype(np.float32) if short is None else short)
         rule = alpha if isinstance(alpha, str) else "fixed"
         for row, draw in enumerate(batch):
-            done.shapes.append(solution.shapes(row))
+            done.shapes.append(list(solution.shapes(row)))
             record = {"row": row_name(job, draw)} | asdict(job) | asdict(draw) | {"alpha_rule": rule}
             record |= {"alpha": result.alpha[row], "misfit": result.misfit[row], "seconds": seconds}
             record |= {"iterations": int(result.iterations[row]), "warnings": " ".join(result.warnings)}

@@ -23,7 +23,7 @@ def read_matrices(source: Source, order: str = "sin-cos", negate: bool = False) 
             )
         m = values.shape[-1]
         check_currents(m)
-        if np.isnan(values).any():
+        if np.isnan(values).any(axis=(-2, -1)).all():
             *_, row, column = np.argwhere(np.isnan(values))[0] + 1
             raise InputError(f"row {row}, column {column} of V is empty or NaN; every entry needs a number")
     places = np.arange(m)

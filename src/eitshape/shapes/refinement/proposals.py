@@ -59,7 +59,7 @@ def _newcomers(state: State, sign: int, largest: float) -> Iterator[tuple[shapel
     points = mesh.centroids[cells]
     cells = cells[(objective.domain.depth(points) > LEAST_DEPTH) & ~shapely.contains_xy(taken, *points.T)]
     points, pairs = mesh.centroids[cells], field_sensitivity(state.gradients[cells]) / mesh.volumes[cells]
-    responses = objective.without_drift(objective.weighted(pairs))
+    responses = objective.weighted(pairs)
     shared = state.jacobian.T @ responses / state.variance
     absorbed = shared * np.linalg.solve(state.hessian + np.eye(len(state.hessian)), shared)
     overlaps = state.residual @ responses / state.variance

@@ -1,6 +1,7 @@
 """Which objects are there? Each change to the set is fitted, and kept only if the data need it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,33 +19,47 @@ PRICE = {False: 22.0, True: 90.0}  # the fall in cost that an object must bring;
 START = 1.7  # the largest |κ| to begin with
 
 
+@dataclass(frozen=True, eq=False)
+class Refinement:
+    shapes: list[Shape]
+    first_misfit: float
+    misfit: float
+    noise: float  # the misfit that the known errors of the data would give by themselves
+    solves: int
+
+
 def refine(
-    start: list[Shape],
+    start: Sequence[Shape],
     data: NonlinearData,
     domain: Domain,
     sign: int,
-    doubtful: bool,
+    poor_model: bool,
     progress: Callable[[str], None],
-) -> tuple[list[Shape], tuple[float, float], int]:
-    """The objects, the misfit before and after, and the number of forward solves."""
+) -> Refinement:
     objective = Objective(data, domain)
     objects = [(shape.region, float(np.clip(shape.kappa, -START, START))) for shape in start]
     first = State(objective, tidied(objects, objective.room))
     progress(f"{len(first.shapes)} objects, misfit {first.misfit:.2%}")
     state, tried = settled(first, 15), set[tuple[str, int, int]]()
+    if data.reweighted is not None:
+        objective.weigh(data.reweighted(state.explained))
+        first, state = (State(objective, item.shapes) for item in (first, state))
+        state = settled(min(first, state, key=lambda item: item.cost), 10)
     while objective.solves < SOLVES:
         progress(f"{len(state.shapes)} objects, misfit {state.misfit:.2%}")
         for kind, place, objects in proposals(state, sign):
             if (key := (kind, round(place.centroid.x / 0.15), round(place.centroid.y / 0.15))) not in tried:
                 tried.add(key)
-                state = _better(state, State(objective, tidied(objects, objective.room)), PRICE[doubtful])
+                state = _better(state, State(objective, tidied(objects, objective.room)), PRICE[poor_model])
                 break
         else:
             break
     state = min(settled(state, 8), first, key=lambda item: item.misfit)
     conductivities = conductivity_of(state.kappas).tolist()
     shapes = [Shape(shape.region, shape.kappa, value) for shape, value in zip(state.shapes, conductivities)]
-    return shapes, (first.misfit, state.misfit), objective.solves
+    return Refinement(
+        shapes, first.misfit, state.misfit, objective.data.noise / objective.norm, objective.solves
+    )
 
 
 def _better(state: State, trial: State, price: float) -> State:

@@ -21,8 +21,8 @@ from eitshape.shapes.shape import Shape
 MOST_KAPPA = 1.98  # conductivities from 1/199 to 199
 MARGIN = 0.02  # radii between an object and the wall
 COUNT = 100  # how many independent values the data are believed to hold, since real errors are correlated
-FLOOR = 0.002  # the error of the mesh
-ROUGHNESS, ALIKE = 45.0, 30.0
+FLOOR = {True: 0.01, False: 0.002}  # the error of the model with electrodes, and of the mesh without
+ROUGHNESS, ALIKE = 45.0, 60.0
 
 
 class Objective:
@@ -34,18 +34,16 @@ class Objective:
         shapely.prepare(self.room)
         self.pairs = pair_map(data.model.loads.shape[1])
         self.empty = data.model.transfer(data.model.fields())
-        self.norm = float(np.linalg.norm(self.without_drift(data.data)))
+        self.floor = FLOOR[data.weighting is not None]
+        self.weigh(data)
+
+    def weigh(self, data: NonlinearData) -> None:
+        """States from before no longer compare with later ones."""
+        self.data = data
+        self.norm = float(np.linalg.norm(data.data))
 
     def weighted(self, pairs: Array) -> Array:
         return pairs if self.data.weighting is None else self.data.weighting @ pairs
-
-    def without_drift(self, columns: Array) -> Array:
-        drift = self.data.drift
-        return (
-            columns
-            if drift is None
-            else columns - np.multiply.outer(drift, drift @ columns / (drift @ drift))
-        )
 
 
 class State:
@@ -62,16 +60,12 @@ class State:
         self._fields = data.model.fields(conductivity_of(self._kappa))
         objective.solves += 1
         change = objective.empty - data.model.transfer(self._fields)
-        predicted = objective.weighted(objective.pairs @ change.ravel())
-        self.residual, self._scale = data.data - predicted, 1.0
-        if data.drift is not None:  # the background's resistivity scales all voltages
-            direction = predicted - data.drift
-            self._scale += direction @ self.residual / (direction @ direction)
-            self.residual -= (self._scale - 1) * direction
+        self.explained = objective.pairs @ change.ravel()
+        self.residual = data.data - objective.weighted(self.explained)
         self.misfit = float(np.linalg.norm(self.residual)) / objective.norm
-        self.variance = (self.misfit**2 + FLOOR**2) * objective.norm**2 / COUNT
+        self.variance = (self.misfit**2 + objective.floor**2) * objective.norm**2 / COUNT
         prior, self._prior_gradient, self.prior_hessian = self._prior()
-        self.cost = COUNT * np.log(self.misfit**2 + FLOOR**2) + prior
+        self.cost = COUNT * np.log(self.misfit**2 + objective.floor**2) + prior
 
     @cached_property
     def gradients(self) -> Array:
@@ -90,7 +84,7 @@ class State:
             columns.append(
                 field_sensitivity(self.gradients[edge]) @ (cover.slopes * kappa * rate[edge, None])
             )
-        return self._scale * objective.without_drift(objective.weighted(np.hstack(columns)))
+        return objective.weighted(np.hstack(columns))
 
     @cached_property
     def descent(self) -> Array:

@@ -9,7 +9,8 @@ from eitshape.benchmark.archives import ktc_files
 from eitshape.benchmark.contest import TUNING_SCENES
 from eitshape.errors import InputError, located
 
-SCENES_A_JOB = 7
+SCENES_A_JOB, RIGS_A_JOB = 7, 20
+JUDGED = ("direct", "bounded", "refined")  # the methods that give verdicts
 
 
 def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, Any]]:
@@ -34,9 +35,22 @@ def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, A
                 "suite": "tuning" if first < TUNING_SCENES else "held_out",
                 "seeds": seeds,
             }
-        if not parts:
-            raise InputError("give `ktc2023`, `kit4` or `scenes`")
+        if not parts and not settings.get("rigs"):
+            raise InputError("give `ktc2023`, `kit4`, `scenes` or `rigs`")
     return {
         name: part | {"folder": settings.get(part["suite"]), "methods": settings["methods"]}
         for name, part in parts.items()
+    }
+
+
+def rig_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, Any]]:
+    if not settings or not settings.get("rigs"):
+        return {}
+    methods = [method for method in settings["methods"] if method in JUDGED]
+    if not methods:
+        raise InputError(f"benchmark: rigs need one of the methods {', '.join(JUDGED)}")
+    seeds = list(range(settings["rigs"]))
+    return {
+        f"rigs-{first}": {"suite": "rigs", "seeds": seeds[first : first + RIGS_A_JOB], "methods": methods}
+        for first in seeds[::RIGS_A_JOB]
     }

@@ -1,0 +1,65 @@
+"""The verdicts on the suite of imperfect rigs, against the truth."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from eitshape.analysis.metrics import true_shapes
+from eitshape.arrays import Array
+from eitshape.benchmark.rigs import Trial
+from eitshape.errors import InputError
+from eitshape.rig.problem import TankProblem, tank_mesh
+from eitshape.shapes.methods import Solve
+from eitshape.shapes.problem import TANK_H
+from eitshape.shapes.shape import Shape
+from eitshape.shapes.verdict import Outcome
+
+TOLERANCE = 0.15  # radii, between a true centre and the one found
+
+
+def trial_records(solve: Solve, seeds: Iterable[int], methods: Sequence[str]) -> Iterator[dict[str, Any]]:
+    for trial in map(Trial.drawn, seeds):
+        yield from judged(solve, trial, trial.frames(), methods)
+
+
+def judged(
+    solve: Solve, trial: Trial, frames: tuple[Array, Array | None], methods: Sequence[str]
+) -> Iterator[dict[str, Any]]:
+    """A record for each method. A refusal counts as an unusable frame."""
+    problem = TankProblem(trial.setup, tank_mesh(trial.setup.electrodes, TANK_H))
+    truth = true_shapes(trial.phantom)
+    count, drive, wall, _ = trial.rig
+    record = {
+        "seed": trial.seed,
+        "half": trial.half,
+        "family": trial.family,
+        "condition": trial.condition.name,
+    }
+    record |= {"electrodes": count, "drive": drive, "wall": wall, "objects": len(truth)}
+    for method in methods:
+        try:
+            outcome = solve(problem, *frames, method=method).outcome(0)
+        except InputError as error:
+            outcome = Outcome(reasons=[str(error)], usable=False)
+        pairs = matches(outcome.shapes, truth)
+        right = outcome.usable and len(pairs) == len(truth) == len(outcome.shapes)
+        yield record | {
+            "method": method,
+            "found": len(outcome.shapes),
+            "right": right,
+            "verdict": outcome.verdict,
+        }
+
+
+def matches(found: Sequence[Shape], truth: Sequence[Shape]) -> list[tuple[Shape, Shape]]:
+    """The most pairs of one kind whose centres are within the tolerance."""
+    apart = [[_apart(shape, true) for true in truth] for shape in found]
+    costs = np.reshape(apart, (len(found), len(truth)))
+    return [(found[i], truth[j]) for i, j in zip(*linear_sum_assignment(costs)) if costs[i, j] <= TOLERANCE]
+
+
+def _apart(shape: Shape, true: Shape) -> float:
+    distance = shape.region.centroid.distance(true.region.centroid)
+    return distance if shape.kappa * true.kappa > 0 and distance <= TOLERANCE else 1e3

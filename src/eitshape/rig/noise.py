@@ -1,0 +1,71 @@
+"""The noise of each value: a relative part, a floor, and a factor for those that the others belie."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eitshape.arrays import Array
+
+FLOORS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the value, over the median, at which both parts are equal
+CHANGE_OF_FLOOR = 4.0  # the fall in −2 log likelihood for which another floor is worth a new fit
+NOISY = 2.5  # times the usual surprise, for all values of a pattern
+OUTLIER = 5.0  # times the usual surprise, for one value
+MEDIAN_SURPRISE = 0.6745  # of a standard normal variable
+
+
+@dataclass(frozen=True)
+class NoiseShape:
+    """Its factors are powers of 2, so that the frames of a series share a few shapes."""
+
+    doublings: bytes  # for each value, or LEFT_OUT
+    floor: float = 1.0
+
+    @classmethod
+    def plain(cls, used: Array) -> "NoiseShape":
+        return cls(np.zeros(used.size, np.uint8).tobytes()).without(~used)
+
+    @property
+    def factors(self) -> Array:
+        doublings = np.frombuffer(self.doublings, np.uint8)
+        return np.where(doublings == LEFT_OUT, np.inf, 2.0**doublings)
+
+    def sizes(self, magnitudes: Array) -> Array:
+        """For magnitudes in units of their median."""
+        return np.hypot(magnitudes.ravel(), self.floor) * self.factors
+
+    def without(self, values: Array) -> "NoiseShape":
+        doublings = np.where(values.ravel(), LEFT_OUT, np.frombuffer(self.doublings, np.uint8))
+        return replace(self, doublings=doublings.astype(np.uint8).tobytes())
+
+    def revised(self, magnitudes: Array, surprises: Array, shares: Array) -> "NoiseShape":
+        """The shape that `Posterior.surprises` ask for. The magnitudes are a grid."""
+        used = np.isfinite(self.factors)
+        floor = self._likeliest_floor(magnitudes.ravel()[used], surprises[used], shares[used])
+        moved = replace(self, floor=floor)
+        levels = np.full(used.shape, np.nan)
+        levels[used] = np.abs(surprises[used]) * self.sizes(magnitudes)[used] / moved.sizes(magnitudes)[used]
+        levels = (levels * np.where(used, self.factors, 1)).reshape(magnitudes.shape)
+        levels /= np.median(levels.ravel()[used]) + 1e-300
+        by_pattern = np.fmax(medians(levels, 0), medians(levels, 1)[:, None])
+        factors = np.where(by_pattern > NOISY, by_pattern, 1)
+        single = levels * MEDIAN_SURPRISE
+        factors = np.where(single > OUTLIER * factors, single, factors)
+        doublings = np.ceil(np.log2(factors)).clip(0, LEFT_OUT - 1).astype(np.uint8)
+        return NoiseShape(doublings.tobytes(), floor).without(~used)
+
+    def _likeliest_floor(self, magnitudes: Array, surprises: Array, shares: Array) -> float:
+        usual = np.median(np.abs(surprises)) / MEDIAN_SURPRISE
+        squares = np.minimum(surprises**2, (OUTLIER * usual) ** 2) + 1e-300
+        ratios = (magnitudes**2 + np.square(FLOORS)[:, None]) / (magnitudes**2 + self.floor**2)
+        costs = shares.sum() * np.log((squares / ratios) @ shares) + np.log(ratios) @ shares
+        costs[FLOORS.index(self.floor)] -= CHANGE_OF_FLOOR
+        return FLOORS[costs.argmin()]
+
+
+LEFT_OUT = 255
+
+
+def medians(values: Array, axis: int) -> Array:
+    """NaN sorts last, so this is the lower median of the others, without the cost of `nanmedian`."""
+    middle = np.maximum(np.isfinite(values).sum(axis=axis, keepdims=True) - 1, 0) // 2
+    return np.take_along_axis(np.sort(values, axis=axis), middle, axis).squeeze(axis)

@@ -1,0 +1,71 @@
+"""The named errors of a rig: changes of the values that are no object."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from eitshape.arrays import Array
+
+
+@dataclass(frozen=True)
+class Group:
+    """Its standard deviation is fitted to each frame, between `least` and `most`, starting from `usual`."""
+
+    least: float
+    usual: float
+    most: float
+    local: bool = False  # whether one electrode may have far more of it than the others
+
+
+# The least values are what the best laboratory tanks show. An error beyond the most is a fault.
+GROUPS = {
+    "background": Group(0.05, 0.05, 1.0),  # relative
+    "squeeze": Group(1e-3, 0.01, 0.2),  # a strain, the same everywhere
+    "squeeze²": Group(1e-6, 1e-4, 0.04),
+    "bend": Group(1e-4, 0.003, 0.1),  # strains that vary across the body
+    "slides": Group(1e-4, 0.002, 0.1, local=True),  # radii along the wall
+    "contacts": Group(0.02, 0.2, 100.0, local=True),  # relative
+    "leads": Group(1e-4, 0.01, 100.0, local=True),  # a resistance in series, times the conductance
+    "currents": Group(1e-4, 0.003, 0.03),  # relative, for each injection
+    "gains": Group(1e-5, 0.001, 0.02),  # relative, for each amplifier
+    "ground": Group(10.0, 10.0, 10.0),  # of the largest value; unknown for each injection
+}
+WALL = ("squeeze", "squeeze²", "bend", "slides")
+
+
+@dataclass(frozen=True, eq=False)
+class Nuisances:
+    columns: Array  # (values, errors): the change for an error of 1
+    names: Array  # the group of each column
+
+    @classmethod
+    def of(cls, grids: dict[str, Array]) -> "Nuisances":
+        """From a stack of grids for each group."""
+        stack = np.concatenate(list(grids.values()))
+        names = np.repeat(list(grids), [len(members) for members in grids.values()])
+        return cls(np.ascontiguousarray(stack.reshape(len(stack), -1).T), names)
+
+    def pooled(self, values: Array) -> Array:
+        """For each column, the sum over its group."""
+        return np.bincount(self._groups, values)[self._groups]
+
+    @cached_property
+    def _groups(self) -> Array:
+        return np.unique(self.names, return_inverse=True)[1]
+
+    @cached_property
+    def least(self) -> Array:
+        return np.array([GROUPS[name].least for name in self.names])
+
+    @cached_property
+    def usual(self) -> Array:
+        return np.array([GROUPS[name].usual for name in self.names])
+
+    @cached_property
+    def most(self) -> Array:
+        return np.array([GROUPS[name].most for name in self.names])
+
+    @cached_property
+    def local(self) -> Array:
+        return np.array([GROUPS[name].local for name in self.names])

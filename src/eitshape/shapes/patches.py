@@ -1,0 +1,54 @@
+"""A coarse grid of small patches, on which trial objects are cheap to move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from eitshape.arrays import Array, Sparse
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.mesh import Mesh
+
+SPACING = 0.07  # radii; well below what electrodes resolve
+BLUR = 0.4  # of the spacing: the width over which a patch hands over to the next
+NUDGE = 1e-6  # radii, for a finite difference
+NEAREST = 6  # patches that share a cell
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    spacing: float
+    centers: Array
+    to_cells: Sparse  # each cell's shares sum to 1
+    volumes: Array
+    depths: Array
+    inward: Array  # the gradient of the depth
+    edges: Array  # pairs of neighbours
+
+    @classmethod
+    def over(cls, mesh: Mesh, domain: Domain, spacing: float = SPACING) -> "Patches":
+        dimension = mesh.points.shape[1]
+        reach = int(1 / spacing)
+        grid = spacing * (np.indices([2 * reach + 1] * dimension).reshape(dimension, -1).T - reach)
+        centers = grid[domain.contains(grid)]
+        distances, nearest = KDTree(centers).query(mesh.centroids, k=min(NEAREST, len(centers)))
+        shares = np.exp(-0.5 * (distances**2 - distances[:, :1] ** 2) / (BLUR * spacing) ** 2)
+        shares /= shares.sum(axis=1, keepdims=True)
+        cells = np.repeat(np.arange(len(shares)), shares.shape[1])
+        to_cells = sparse.csr_array((shares.ravel(), (cells, nearest.ravel())), (len(shares), len(centers)))
+        edges = KDTree(centers).query_pairs(1.5 * spacing, output_type="ndarray")
+        depths = domain.depth(centers)
+        inward = np.column_stack(
+            [domain.depth(centers + step) - depths for step in NUDGE * np.eye(dimension)]
+        )
+        return cls(spacing, centers, to_cells, mesh.volumes @ to_cells, depths, inward / NUDGE, edges)
+
+    def nearest(self, points: Array) -> Array:
+        return ((self.centers**2).sum(axis=1) - 2 * points @ self.centers.T).argmin(axis=1)
+
+    def depth_at(self, points: Array) -> tuple[Array, Array]:
+        """With its gradient. It is negative outside."""
+        nearest = self.nearest(points)
+        inward = self.inward[nearest]
+        return self.depths[nearest] + ((points - self.centers[nearest]) * inward).sum(axis=1), inward

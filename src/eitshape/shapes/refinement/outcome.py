@@ -1,0 +1,39 @@
+"""Whether a refinement is better than the objects that it started from."""
+
+from collections.abc import Sequence
+
+from eitshape.shapes.refinement.search import Refinement
+from eitshape.shapes.shape import Shape
+from eitshape.shapes.verdict import Outcome
+
+UNEXPLAINED = 0.3  # of the data, beyond their noise; flat tanks leave under a third of that
+SAME_PLACE = 0.1  # radii
+
+NO_FIT = (
+    "The nonlinear model does not fit, so these are the objects of the method direct. "
+    "The objects may not reach through the water, or the setup may be off: check both."
+)
+DIFFERENT = (
+    "Refining changed the number or the places of the objects, so one of the two results is wrong. "
+    "Compare with the method direct, and measure again with less noise."
+)
+
+
+def refined_outcome(refinement: Refinement, start: Outcome, of_data: Sequence[str]) -> Outcome:
+    """`of_data` are those of the start's reasons that no method can remove."""
+    unexplained = max(refinement.misfit**2 - refinement.noise**2, 0) ** 0.5
+    if unexplained > UNEXPLAINED or not refinement.shapes:
+        return Outcome(start.shapes, [*start.reasons, NO_FIT])
+    if _alike(refinement.shapes, start.shapes):
+        return Outcome(refinement.shapes, start.reasons)
+    return Outcome(refinement.shapes, [*of_data, DIFFERENT])
+
+
+def _alike(shapes: Sequence[Shape], others: Sequence[Shape]) -> bool:
+    def matched(shape: Shape) -> bool:
+        center = shape.region.centroid
+        return any(
+            o.kappa * shape.kappa > 0 and center.distance(o.region.centroid) < SAME_PLACE for o in others
+        )
+
+    return len(shapes) == len(others) and all(map(matched, shapes))
