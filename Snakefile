@@ -11,6 +11,7 @@ config = PLAN["config"]
 JOBS = PLAN["tasks"]["job"]
 MEASUREMENTS = PLAN["tasks"]["measurement"]
 PARTS = PLAN["tasks"]["part"]
+RIGS = PLAN["tasks"]["rigs"]
 RUN = f"results/{config['run']}"
 
 

@@ -1,6 +1,7 @@
 """From frames to a solution: observe, choose α, run the method. Only `Reconstructor` calls it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.inverse.alpha import checked_alpha, choose_alpha
+from eitshape.inverse.gaussian import one_thread
 from eitshape.inverse.iterative import MAX_STEPS
 from eitshape.limits import check_noise
 from eitshape.shapes.methods import METHODS, Solution, Task
@@ -55,7 +57,8 @@ def solve(
     step, any_usable = step or series.count, False
     for first in range(0, series.count, step):
         groups = series.observe(slice(first, first + step), findings)
-        solution = _solved(problem, groups, settings, findings, progress or _silent)
+        with one_thread() if problem.electrodes is not None else nullcontext():
+            solution = _solved(problem, groups, settings, findings, progress or _silent)
         any_usable |= bool(np.any(solution.usable))
         if not any_usable and first + step >= series.count:
             raise InputError(_refusal(solution.outcome(0).reasons[0], series.count))

@@ -119,6 +119,27 @@ def test_montreal(read, adjacent):
     assert adjacent.reconstruct(other, empty).objects == [[]]
 
 
+@pytest.mark.parametrize("name", ["mid_ring", "low_ring"])
+def test_a_ball_in_a_deep_pail(data, tmp_path, name):
+    (tmp_path / "pail.yaml").write_text(
+        "electrodes: {count: 16, first_angle: 0, direction: counter-clockwise, width: 0.06}"
+    )
+    empty, ball = np.loadtxt(data / f"ottawa-pail/{name}.csv", delimiter=",", skiprows=1).T[4:]
+    solver = Reconstructor.for_setup(load_setup(tmp_path / "pail.yaml"))
+    for method in ("direct", "bounded", "refined"):
+        assert_objects(solver.reconstruct(ball, empty, method=method).objects[0], [("r", 0.5j)], 0.15)
+
+
+@pytest.mark.parametrize("method", ["direct", "refined"])
+def test_four_rods_of_both_kinds(data, method):
+    case = data.parent / "cases/refined-loses-metal"
+    if not case.is_dir():
+        pytest.skip("the four rods of the PyEIDORS project are not beside the data")
+    values = np.loadtxt(case / "four_rods_20uA.csv", delimiter=",")
+    result = Reconstructor.for_setup(load_setup(case / "setup.yaml")).reconstruct(values, method=method)
+    assert_objects(result.objects[0], [("c", 0.6), ("c", -0.6j), ("r", 0.6j), ("r", -0.6)], 0.13)
+
+
 def test_ktc_score_has_the_published_values(read):
     first, second = (read(f"ktc2023/true{number}.mat:truth") for number in (1, 2))
     assert ktc.score(0 * first, first) == pytest.approx(0.0107848, abs=1e-7)

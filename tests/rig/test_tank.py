@@ -99,7 +99,8 @@ def test_a_faulty_electrode_is_named_and_can_be_dropped(tank, grids):
     data = (grids[0] * np.where(touching, gains(0.2), 1))[FREE]
     result = tank.reconstruct(data, grids[1][FREE])
     assert result.warnings == [
-        "Electrode 11 looks faulty. Check the contact and the cable, or add --drop 11."
+        "Electrode 11 looks faulty, so those values are left out. "
+        "Check the contact and the cable, or add --drop 11."
     ]
     result = Reconstructor.for_setup(replace(SETUP, dropped=(10,)), 0.06).reconstruct(data, grids[1][FREE])
     assert_objects(result.objects[0], EXPECTED, 0.08)

@@ -51,3 +51,40 @@ rule gallery:
         code=fingerprint("draw_gallery"),
     script:
         "../../scripts/gallery.py"
+
+
+rule rig_part:
+    output:
+        f"{RUN}/rigs/{{rigs}}.csv",
+    log:
+        f"{RUN}/logs/rigs/{{rigs}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/rigs/{{rigs}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=3000,
+        runtime=15,
+    params:
+        task=task,
+        code=fingerprint("run_benchmark_part"),
+    script:
+        "../../scripts/rig_part.py"
+
+
+rule rig_tables:
+    input:
+        [f"{RUN}/rigs/{part}.csv" for part in RIGS],
+    output:
+        *table_files("rigs", "rigs", "Benchmark"),
+        *table_files("verdicts", "rigs", "Benchmark"),
+    log:
+        f"{RUN}/logs/rig_tables.log",
+    benchmark:
+        f"{RUN}/benchmarks/rig_tables.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=fingerprint("collect_benchmark"),
+    script:
+        "../../scripts/benchmark_tables.py"

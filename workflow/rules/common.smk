@@ -25,6 +25,7 @@ wildcard_constraints:
     forward="[^/]+",
     job="[^/]+",
     measurement="[^/]+",
+    rigs="rigs-[0-9]+",
     row="r[0-9a-f]+",
     study="|".join(STUDIES),
 
@@ -50,6 +51,8 @@ def targets():
     if PARTS:
         tables += ["scores", "benchmark"]
         figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
+    if RIGS:
+        tables += ["rigs", "verdicts"]
     return [
         f"{RUN}/config.yaml",
         f"{RUN}/versions.txt",

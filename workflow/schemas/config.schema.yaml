@@ -144,6 +144,11 @@ properties:
         minimum: 0
         maximum: 10000
         default: 0
+      rigs:
+        description: The number of imperfect rigs on which verdicts are judged. Odd seeds are held out.
+        type: integer
+        minimum: 0
+        maximum: 10000
       methods:
         description: Paper is the L² penalty with the paper's α for 1 %. Pyeit needs that package.
         type: array

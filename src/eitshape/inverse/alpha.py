@@ -4,8 +4,7 @@
 and finds the most likely s and α. So α is the eigenvalue at which signal and noise are equal.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from numbers import Real
 
 import numpy as np
@@ -61,26 +60,31 @@ def has_signal(observation: Observation) -> Array:
     return _evident(_likelihood(observation)[0], observation)
 
 
-@dataclass(frozen=True, eq=False)
 class _Tables:
     """Columns belong to the α of the grid, rows to the eigenvalues."""
 
-    alphas: Array
-    precisions: Array  # 1 / variance of a coefficient, in units of the noise
-    log_determinants: Array
-    residuals: Array  # α / (λ + α)
-    windows: Array  # means over the eigenvalues near α
+    def __init__(self, eigenvalues: Array) -> None:
+        self.alphas = GRID * eigenvalues[-1]
+        self._relative = np.maximum(eigenvalues / eigenvalues[-1], 1e-45)
+        variances = 1 + np.outer(self._relative**SIGNAL_DECAY, GRID**-SIGNAL_DECAY)
+        self.precisions = 1 / variances  # of a coefficient, in units of the noise
+        self.log_determinants = np.log(variances).sum(axis=0)
+
+    @cached_property
+    def residuals(self) -> Array:
+        """α / (λ + α)"""
+        return GRID / (self._relative[:, None] + GRID)
+
+    @cached_property
+    def windows(self) -> Array:
+        """Means over the eigenvalues near α."""
+        windows = np.exp(-0.5 * (np.log(self._relative[:, None] / GRID) / WINDOW) ** 2) + WINDOW_FLOOR
+        return windows / windows.sum(axis=0)
 
 
 @lru_cache(maxsize=2)
 def _tables(solver: Tikhonov) -> _Tables:
-    alphas = GRID * solver.eigenvalues[-1]
-    ratios = np.maximum(solver.eigenvalues[:, None] / alphas, 1e-30)
-    variances = 1 + ratios**SIGNAL_DECAY
-    windows = np.exp(-0.5 * (np.log(ratios) / WINDOW) ** 2) + WINDOW_FLOOR
-    return _Tables(
-        alphas, 1 / variances, np.log(variances).sum(0), 1 / (1 + ratios), windows / windows.sum(0)
-    )
+    return _Tables(solver.eigenvalues)
 
 
 def _likelihood(observation: Observation) -> tuple[Array, Array]:

@@ -1,18 +1,38 @@
 """Small dense covariances."""
 
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any
+
 import numpy as np
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri
+from threadpoolctl import ThreadpoolController
 
 from eitshape.arrays import Array
+
+JITTER = 1e-12  # of the diagonal; rounding must not make a covariance indefinite
 
 
 def whitener(covariance: Array) -> Array:
     """The inverse of its Cholesky factor."""
-    return dtrtri(np.linalg.cholesky(covariance), lower=True)[0]
+    matrix = covariance.copy()
+    matrix.flat[:: len(matrix) + 1] *= 1 + JITTER
+    factor, failure = dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failure:
+        raise np.linalg.LinAlgError("a covariance is not positive definite")
+    return dtrtri(factor, lower=True, overwrite_c=True)[0]
 
 
 def covariance_root(precision: Array, prior: Array) -> Array:
     """R with RRᵀ = (precision + 1/prior)⁻¹."""
-    deviations = np.sqrt(prior)
-    scaled = precision * np.outer(deviations, deviations) + np.eye(len(prior))
-    return deviations[:, None] * whitener(scaled).T
+    return whitener(precision + np.diag(1 / prior)).T
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """On small matrices more threads only wait, and those of NumPy and SciPy fight for the cores."""
+    return _controller().limit(limits=1)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -34,6 +34,14 @@ class Tikhonov:
     def weighted(self, weighting: Array | None) -> "Tikhonov":
         return replace(self, weighting=weighting)
 
+    def scaled(self, factor: float) -> "Tikhonov":
+        """With C times a factor, which needs no new decomposition."""
+        assert self.weighting is not None
+        values, vectors, projection = self._decomposition
+        solver = self.weighted(factor * self.weighting)
+        vars(solver)["_decomposition"] = factor**2 * values, vectors, factor * projection
+        return solver
+
     @cached_property
     def _decomposition(self) -> tuple[Array, Array, Array]:
         weighting = self.weighting

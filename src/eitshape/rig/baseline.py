@@ -9,22 +9,26 @@ from eitshape.arrays import Array, Sparse
 from eitshape.errors import InputError
 from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.gaussian import one_thread
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.rig.calibration import calibrate, channel_gains, value_scales
 from eitshape.rig.deformation import slide_derivatives, slide_shears, wall_derivatives
 from eitshape.rig.electrode_model import ElectrodeModel
-from eitshape.rig.error_model import LEAST_VALUES, ErrorModel
-from eitshape.rig.faults import clipped
+from eitshape.rig.error_model import LEAST_VALUES, ErrorModel, FrameFit
+from eitshape.rig.faults import clipped, dead_electrodes
 from eitshape.rig.reading import find_reading
 from eitshape.rig.setup import Setup
 from eitshape.rig.weights import interaction_covariance
-from eitshape.shapes.patches import Patches
+from eitshape.shapes.patches import Patches, PatchViews
 from eitshape.shapes.problem import Findings
 
 GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
 MISS_QUANTILE = 0.8  # of the values; a bad electrode must not spoil a good model
-REFERENCE_FAULT = 0.3  # of the median value; a smaller error of an electrode cancels in the change
+# The error, over the median value, from which an electrode is faulty. A smaller one only lowers its weight.
+FAULT = 0.03
+POOR_FAULT = 0.2  # a poor model errs as much beside an object
+REFERENCE_FAULT = 0.3  # a smaller one cancels in the change
 DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
 SMALL = 0.25  # of the median; a smaller value may well pass through zero
 NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
@@ -75,10 +79,12 @@ class Baseline:
         body = tank.model.with_contacts(self.calibration.contacts)
         gradients = body.cell_gradients(self.calibration.fields)
         self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
-        self.responses = self.solver.sensitivity.block @ tank.patches.to_cells
-        self.interactions = interaction_covariance(gradients, tank.depths)
+        self.views = PatchViews.of(tank.patches, self.solver, tank.mesh)
+        interactions = interaction_covariance(gradients, tank.depths)
         deformations = tank.deformations(body, self.calibration.fields)
-        self.errors = ErrorModel(setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations)
+        self.errors = ErrorModel(
+            setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations, interactions
+        )
         self.gains = self.calibration.gains
         self.faulty: tuple[int, ...] = ()
         self.swapped: tuple[int, ...] = ()
@@ -87,22 +93,28 @@ class Baseline:
         self.own_gains = False
         self.empty = np.where(np.isfinite(grid), self.calibration.expected * self.gains, np.nan)
         if is_reference:
-            self._examine(grid)
+            with one_thread():
+                self._examine(grid)
         self._report()
 
     def change(self, frame: Array) -> Array:
         """The grid of reference minus frame, in the model's units."""
         return (self.empty - self.reading.grids(frame)) / self.gains
 
-    def dead(self, frame: Array) -> Array:
-        """The grid of values that have lost nearly all their voltage since the reference."""
-        grid = self.reading.grids(frame)
-        return (np.abs(grid) < DEAD * np.abs(self.empty)) & (self.errors.magnitudes > SMALL)
+    def fit(self, frame: Array, change: Array) -> FrameFit:
+        faded = np.abs(self.reading.grids(frame)) < DEAD * np.abs(self.empty)
+        dead = dead_electrodes(self.setup, faded & (self.errors.magnitudes > SMALL), np.isfinite(change))
+        return self.errors.fit(change, dead, POOR_FAULT if self.poor else FAULT)
+
+    @property
+    def poor(self) -> bool:
+        """Whether the model is known to differ much from the rig."""
+        return self.own_gains or not self.is_reference
 
     def _examine(self, grid: Array) -> None:
         """The reference is a frame too, with the model for its own reference."""
         setup, calibration = self.setup, self.calibration
-        fit = self.errors.fit(calibration.expected - grid / self.gains, fault=REFERENCE_FAULT)
+        fit = self.errors.fit(calibration.expected - grid / self.gains, (), REFERENCE_FAULT)
         self.faulty, self.swapped = fit.faulty, fit.swapped
         self.empty = np.where(setup.avoiding(fit.faulty + fit.swapped), grid, np.nan)
         known = np.isfinite(self.empty)

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eitshape.arrays import Array
 from eitshape.rig.baseline import Baseline
 from eitshape.rig.error_model import FrameFit
 from eitshape.rig.faults import silent_electrodes
+from eitshape.rig.reading import centred
 
 MOST_FACTOR = 5.0  # between the values of a frame and of its reference; water does not change more
-MOST_NOISE = 0.25  # of the values, over all of them; beyond it they are not those of this rig
+MOST_NOISE = 0.15  # of the values, over all of them; beyond it they are not those of this rig
 NOISY = 0.05  # likewise; beyond it the noise is a fault
 LARGE_SQUEEZE = 0.04  # its second order is then as large as the signal of a small object
 UNEXPLAINED = 0.1  # of each value; the mere nonlinearity of strong objects leaves less
@@ -32,8 +34,17 @@ def too_few_values(count: int) -> str:
     return f"Only {count} usable values are left; the rest are NaN, zero or dropped. Check the rig."
 
 
+def is_out_of_scale(baseline: Baseline, change: Array) -> bool:
+    empty = baseline.empty / baseline.gains
+    known = np.isfinite(change)
+    found, usual = (
+        np.median(np.abs(centred(baseline.setup, grid, known)[known])) for grid in (empty - change, empty)
+    )
+    return not usual / MOST_FACTOR < found < usual * MOST_FACTOR
+
+
 def is_unlike(baseline: Baseline, fit: FrameFit) -> bool:
-    return not 1 / MOST_FACTOR < fit.resistivity < MOST_FACTOR or _noise(baseline, fit) > MOST_NOISE
+    return fit.resistivity < 1 / MOST_FACTOR or _noise(baseline, fit) > MOST_NOISE
 
 
 def doubts(baseline: Baseline, fit: FrameFit, clipped: int) -> list[str]:

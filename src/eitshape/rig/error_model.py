@@ -8,16 +8,17 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.rig.calibration import Calibration, by_injection, gain_derivatives, magnitudes, value_scales
 from eitshape.rig.electrode_model import CONTACT, current_basis
-from eitshape.rig.faults import GROSS, Swaps, faulty_electrodes
+from eitshape.rig.faults import Swaps, faulty_electrodes
 from eitshape.rig.noise import NoiseShape
 from eitshape.rig.nuisances import Nuisances
 from eitshape.rig.reading import centred
 from eitshape.rig.setup import Setup
-from eitshape.rig.variances import UNSEEN, Design, Posterior
+from eitshape.rig.variances import UNSEEN, Design, Parts, Posterior
 
 KEPT = 6  # designs, for the frames of a series that differ in their noise
 ROUNDS = 4  # of revising the noise's shape; a gross fault needs them all
-FAULT = 0.03  # of the median value; a smaller error only lowers the weight of an electrode
+ROUGH_STEPS, LAST_STEPS = 2, 3  # of the variances, before each revision and after the last
+SWAP_CHANGE = 0.8  # of its usual size; swapped cables change some value by more
 SIGNAL_QUANTILE = 0.8  # of the values; most hardly see a small object
 LEAST_VALUES = 5
 
@@ -38,14 +39,21 @@ class FrameFit:
 
     def beyond(self, pairs: Array) -> "FrameFit":
         """The fit to what is left without this change of the transfer matrix."""
-        old = self.posterior
-        inside = old.inside - old.design.from_pairs @ pairs
-        return replace(self, posterior=Posterior.for_parts(old.design, inside, old.outside))
+        parts = self.posterior.parts
+        parts = replace(parts, inside=parts.inside - parts.design.from_pairs @ pairs)
+        posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS + LAST_STEPS)
+        return replace(self, posterior=posterior)
 
 
 class ErrorModel:
     def __init__(
-        self, setup: Setup, calibration: Calibration, used: Array, gram: Array, deformations: dict[str, Array]
+        self,
+        setup: Setup,
+        calibration: Calibration,
+        used: Array,
+        gram: Array,
+        deformations: dict[str, Array],
+        interactions: Array,
     ) -> None:
         """`gram` is the solver's, and `deformations` are derivatives of the transfer matrix, by group."""
         self._setup, self._transfer = setup, calibration.transfer
@@ -59,15 +67,16 @@ class ErrorModel:
         self._modes = self._channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
         grids = {name: setup.voltages(stack) for name, stack in deformations.items()}
         self.nuisances = Nuisances.of(grids | _electrical_errors(setup, calibration, used))
+        self._interactions = interactions
         self._design = lru_cache(KEPT)(self._new_design)
 
-    def fit(self, change: Array, dead: tuple[int, ...] = (), fault: float = FAULT) -> FrameFit:
+    def fit(self, change: Array, dead: tuple[int, ...], fault: float) -> FrameFit:
         """For a grid in the model's units, with NaN for the values that are not to be used.
 
-        `dead` electrodes are known to be faulty. `fault` is the relative error from which an electrode counts as faulty.
+        `dead` electrodes are known to be faulty. Others are if their relative error is above `fault`.
         """
         setup, used = self._setup, np.isfinite(change)
-        gross = (np.abs(centred(setup, change, used)) > GROSS * self._scales).any()
+        gross = (np.abs(centred(setup, change, used)) > SWAP_CHANGE * self._scales).any()
         swapped = self._swaps.explaining(change) if gross and not dead else ()
         posterior, shape = self._settled(change, _without(setup, used, swapped + dead))
         usual = np.sqrt(posterior.variances.noise) * np.hypot(1, shape.floor)
@@ -81,14 +90,20 @@ class ErrorModel:
         return FrameFit(posterior, shape, dead + faulty, swapped, signal, strength)
 
     def _settled(self, change: Array, shape: NoiseShape) -> tuple[Posterior, NoiseShape]:
-        posterior = Posterior.most_likely(self._design(shape), change.ravel())
+        parts = Parts.of(self._design(shape), change.ravel())
+        posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
         for _ in range(ROUNDS):
             revised = shape.revised(self.magnitudes, *posterior.surprises())
             if revised == shape:
                 break
-            shape = revised
-            posterior = Posterior.most_likely(self._design(shape), change.ravel())
-        return posterior, shape
+            settled = revised.doublings == shape.doublings
+            parts = Parts.of(self._design(revised), change.ravel())
+            scale = (np.hypot(1, shape.floor) / np.hypot(1, revised.floor)) ** 2
+            posterior, shape = Posterior(parts, posterior.variances.scaled(scale)), revised
+            if settled:
+                break
+            posterior = posterior.improved(ROUGH_STEPS)
+        return posterior.improved(LAST_STEPS), shape
 
     @cached_property
     def _swaps(self) -> Swaps:
@@ -96,7 +111,11 @@ class ErrorModel:
 
     def _new_design(self, shape: NoiseShape) -> Design:
         return Design.of(
-            self.unit * shape.sizes(self.magnitudes), self._channels, self._modes, self.nuisances
+            self.unit * shape.sizes(self.magnitudes),
+            self._channels,
+            self._modes,
+            self.nuisances,
+            self._interactions,
         )
 
 

@@ -40,6 +40,8 @@ def faulty_electrodes(setup: Setup, factors: Array, least: float) -> tuple[int, 
     The factors are a grid, infinite where a value is not used. Many at once would mean a wrong setup.
     """
     factors = np.where(np.isfinite(factors), factors, np.nan)
+    if not (factors >= FAULTY).any():
+        return ()
     levels = []
     for axis, patterns in enumerate((setup.measure, setup.drive)[: 1 + setup.by_pairs]):
         own = np.where(touched(patterns), medians(factors, axis), np.nan)

@@ -69,3 +69,7 @@ class Nuisances:
     @cached_property
     def local(self) -> Array:
         return np.array([GROUPS[name].local for name in self.names])
+
+    @cached_property
+    def of_wall(self) -> Array:
+        return np.isin(self.names, WALL)

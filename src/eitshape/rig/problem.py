@@ -20,17 +20,16 @@ from eitshape.rig import diagnosis
 from eitshape.rig.baseline import Baseline, Tank
 from eitshape.rig.electrode_model import ElectrodeModel
 from eitshape.rig.error_model import LEAST_VALUES, FrameFit
-from eitshape.rig.faults import clipped, dead_electrodes
+from eitshape.rig.faults import clipped
 from eitshape.rig.frames import split_frames
 from eitshape.rig.setup import Setup
-from eitshape.rig.weights import weighted
+from eitshape.rig.weights import wall_has_moved, weighted
 from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem, Series, Unusable
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
 LEAST_ALPHA = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
 CAUTION = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
 STAND_INS = 20  # frames that are tried in place of a reference
-POWER_STEPS = 20  # give the largest eigenvalue to a few per cent
 
 
 def check_tank_size(count: int, h: float) -> None:
@@ -92,9 +91,9 @@ class TankProblem(Problem):
         change = baseline.change(np.where(at_ceiling, np.nan, frame))
         if (count := np.isfinite(change).sum()) < LEAST_VALUES:
             return Unusable(place, diagnosis.too_few_values(count))
-        fit = baseline.errors.fit(
-            change, dead_electrodes(self.setup, baseline.dead(frame), np.isfinite(change))
-        )
+        if diagnosis.is_out_of_scale(baseline, change):
+            return Unusable(place, diagnosis.UNLIKE)
+        fit = baseline.fit(frame, change)
         if diagnosis.is_unlike(baseline, fit):
             return Unusable(place, diagnosis.UNLIKE)
         doubts = diagnosis.doubts(baseline, fit, int(at_ceiling.sum()))
@@ -104,22 +103,31 @@ class TankProblem(Problem):
             _observation(baseline, fit),
             lambda row: self._nonlinear(baseline, fit),
             lambda row: doubts,
-            (self._tank.patches, baseline.responses),
-            poor_model=baseline.own_gains or not baseline.is_reference,
+            baseline.views,
+            poor_model=baseline.poor,
         )
 
     def _nonlinear(self, baseline: Baseline, fit: FrameFit, explained: Array | None = None) -> NonlinearData:
         mesh, model = self._fine_model
         rest = fit if explained is None else fit.beyond(explained)
         # A wall that is free to move could take the place of a deep object, so the first fit holds it.
-        white = weighted(rest, rigid=explained is None)
+        moved = explained is not None and wall_has_moved(rest)
+        white = weighted(rest, linear=False, rigid=not moved)
         data = white.data if explained is None else white.data + white.matrix @ explained
         body = model.with_contacts(baseline.calibration.contacts)
 
         def again(pairs: Array) -> NonlinearData:
             return self._nonlinear(baseline, fit, rest.resistivity * pairs)
 
-        return NonlinearData(mesh, body, rest.resistivity * white.matrix, data, np.sqrt(len(data)), again)
+        return NonlinearData(
+            mesh,
+            body,
+            rest.resistivity * white.matrix,
+            data,
+            np.sqrt(len(data)),
+            again,
+            baseline.poor or moved,
+        )
 
     @cached_property
     def _fine_model(self) -> tuple[Mesh, ElectrodeModel]:
@@ -128,13 +136,12 @@ class TankProblem(Problem):
 
 
 def _observation(baseline: Baseline, fit: FrameFit) -> Observation:
-    """The solver's largest eigenvalue is scaled to about 1, which gives α one meaning on every rig."""
-    white = weighted(fit, baseline.interactions)
-    vector = np.ones(len(white.data))
-    for _ in range(POWER_STEPS):
-        vector = white.matrix @ (baseline.solver.gram @ (vector @ white.matrix)) / np.linalg.norm(vector)
-    noise = float(np.linalg.norm(vector)) ** -0.5
+    """The solver's largest eigenvalue is scaled to 1, which gives α one meaning on every rig."""
+    white = weighted(fit, linear=True, rigid=not wall_has_moved(fit))
+    solver = baseline.solver.weighted(white.matrix)
+    noise = float(solver.eigenvalues[-1]) ** -0.5
     data = noise * white.data[None]
-    solver = baseline.solver.weighted(noise * white.matrix)
     norms = np.linalg.norm(data, axis=1)
-    return Observation(solver, data, norms, data.size, least_alpha=LEAST_ALPHA, caution=CAUTION, noise=noise)
+    return Observation(
+        solver.scaled(noise), data, norms, data.size, least_alpha=LEAST_ALPHA, caution=CAUTION, noise=noise
+    )

@@ -20,7 +20,6 @@ from eitshape.inverse.gaussian import covariance_root
 from eitshape.rig.nuisances import Nuisances
 
 UNSEEN = 1e-8  # of the largest eigenvalue; no rig shows a fainter pattern of κ
-STEPS = 8  # of the fixed point; more change no result on the suite
 LEAST_NOISE = 1e-6  # relative; keeps data without noise solvable
 TAIL = 3.0  # degrees of freedom of an error that may be large on one electrode alone
 
@@ -36,9 +35,12 @@ class Design:
     inside: Array  # UᵀG
     outside: Array  # the rest of G
     nuisances: Nuisances
+    interactions: Array  # their covariance, in pairs
 
     @classmethod
-    def of(cls, sizes: Array, channels: Array, modes: Array, nuisances: Nuisances) -> "Design":
+    def of(
+        cls, sizes: Array, channels: Array, modes: Array, nuisances: Nuisances, interactions: Array
+    ) -> "Design":
         """`channels` maps pairs to values, and `modes` are the values for a root of the penalty's prior."""
         weighted = modes / sizes[:, None]
         eigenvalues, vectors = np.linalg.eigh(weighted.T @ weighted)
@@ -48,11 +50,22 @@ class Design:
         inside = basis.T @ columns
         from_pairs = (basis.T / sizes) @ channels
         relative = eigenvalues[seen] / eigenvalues[-1]
-        return cls(sizes, basis, relative, from_pairs, inside, columns - basis @ inside, nuisances)
+        return cls(
+            sizes, basis, relative, from_pairs, inside, columns - basis @ inside, nuisances, interactions
+        )
 
     @cached_property
     def outside_gram(self) -> Array:
         return self.outside.T @ self.outside
+
+    @cached_property
+    def decay(self) -> Array:
+        """The variance of the objects' part of each pattern, over that of the strongest."""
+        return self.eigenvalues**SIGNAL_DECAY
+
+    @cached_property
+    def screening(self) -> Array:
+        return self.from_pairs @ self.interactions @ self.from_pairs.T
 
     @cached_property
     def basis_squares(self) -> Array:
@@ -70,39 +83,60 @@ class Variances:
     objects: float  # of the strongest pattern
     errors: Array  # Γ
 
+    def scaled(self, factor: float) -> "Variances":
+        """For sizes whose squares are smaller by this factor."""
+        return Variances(factor * self.noise, factor * self.reciprocal, factor * self.objects, self.errors)
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """A scaled change: its coordinates in U, and the rest."""
+
+    design: Design
+    inside: Array
+    outside: Array
+
+    @classmethod
+    def of(cls, design: Design, change: Array) -> "Parts":
+        scaled = np.where(design.used, change, 0) / design.sizes
+        inside = scaled @ design.basis
+        return cls(design, inside, scaled - design.basis @ inside)
+
+    @cached_property
+    def pull(self) -> Array:
+        """Gᵀ times the rest."""
+        return self.outside @ self.design.outside
+
+    def first_guess(self) -> Variances:
+        """Too much noise is a safe start: it lets no part claim what belongs to another."""
+        noise = float(np.median(self.inside**2)) + LEAST_NOISE**2
+        return Variances(
+            noise, noise, float(self.inside @ self.inside) + noise, self.design.nuisances.usual**2
+        )
+
 
 class Posterior:
     """What a change says about each part, for given variances."""
 
-    def __init__(self, design: Design, inside: Array, outside: Array, variances: Variances) -> None:
-        self.design, self.variances = design, variances
-        self.inside, self.outside = inside, outside
-        self._signal = variances.objects * design.eigenvalues**SIGNAL_DECAY
+    def __init__(self, parts: Parts, variances: Variances) -> None:
+        design = self.design = parts.design
+        self.parts, self.variances = parts, variances
+        self._signal = variances.objects * design.decay
         self._diagonal = variances.noise + variances.reciprocal + self._signal
         self._weighted = design.inside / self._diagonal[:, None]
         precision = design.inside.T @ self._weighted + design.outside_gram / variances.noise
         self._root = covariance_root(precision, variances.errors)
-        pull = inside @ self._weighted + outside @ design.outside / variances.noise
+        pull = parts.inside @ self._weighted + parts.pull / variances.noise
         self.errors = self._root @ (pull @ self._root)  # θ
         # The two parts of C⁻¹d.
-        self._within = (inside - design.inside @ self.errors) / self._diagonal
-        self._beyond = (outside - design.outside @ self.errors) / variances.noise
+        self._within = (parts.inside - design.inside @ self.errors) / self._diagonal
+        self._beyond = (parts.outside - design.outside @ self.errors) / variances.noise
 
-    @classmethod
-    def most_likely(cls, design: Design, change: Array) -> "Posterior":
-        scaled = np.where(design.used, change, 0) / design.sizes
-        inside = scaled @ design.basis
-        return cls.for_parts(design, inside, scaled - design.basis @ inside)
-
-    @classmethod
-    def for_parts(cls, design: Design, inside: Array, outside: Array) -> "Posterior":
-        """The most likely, for the coordinates of a change in U, and the rest of it."""
-        # Too much noise is a safe start: it lets no part claim what belongs to another.
-        noise = np.median(inside**2) + LEAST_NOISE**2
-        start = Variances(noise, noise, float(inside @ inside) + noise, design.nuisances.usual**2)
-        posterior = cls(design, inside, outside, start)
-        for _ in range(STEPS):
-            posterior = cls(design, inside, outside, posterior._likelier())
+    def improved(self, steps: int) -> "Posterior":
+        """After so many steps of the fixed point."""
+        posterior = self
+        for _ in range(steps):
+            posterior = Posterior(self.parts, posterior._likelier())
         return posterior
 
     @property
@@ -123,9 +157,10 @@ class Posterior:
     def _likelier(self) -> Variances:
         design, old = self.design, self.variances
         squares = self._within**2
-        traces = 1 / self._diagonal - ((self._weighted @ self._root) ** 2).sum(axis=1)
+        spread = self._weighted @ self._root
+        traces = 1 / self._diagonal - np.einsum("ij,ij->i", spread, spread)
         spare = design.used.sum() - len(squares)
-        claimed = np.sum((design.outside_gram @ self._root) * self._root) / old.noise
+        claimed = np.vdot(design.outside_gram, self._root @ self._root.T) / old.noise
         beyond_trace = max(spare - claimed, 0) / old.noise
         noise = old.noise * (squares.sum() + self._beyond @ self._beyond) / (traces.sum() + beyond_trace)
         reciprocal = old.reciprocal * squares.sum() / traces.sum()
@@ -135,7 +170,9 @@ class Posterior:
 
     def _likelier_errors(self) -> Array:
         nuisances, old = self.design.nuisances, self.variances.errors
-        known = np.maximum(1 - (self._root**2).sum(axis=1) / old, 1e-9)  # how far the data fix each θ
+        known = np.maximum(
+            1 - np.einsum("ij,ij->i", self._root, self._root) / old, 1e-9
+        )  # how far the data fix each θ
         squares = self.errors**2
         shared = nuisances.pooled(squares) / nuisances.pooled(known)
         own = (TAIL * shared + squares) / (TAIL + known)

@@ -12,12 +12,12 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.inverse.gaussian import covariance_root, whitener
 from eitshape.rig.error_model import SIGNAL_QUANTILE, FrameFit
-from eitshape.rig.nuisances import WALL
 
 MARGIN = 0.22  # radii from the wall, within which objects are unlikely
 SCREENING = 0.05  # the deviation of X, over a strong relative change
 STRONG = 0.15  # below this relative change, X falls as its square
 SLIGHT = 0.2  # of the objects' signal
+PLAIN = 3.0  # times what else is left of the change; a move that stands out so far is real
 HELD = 1e-9  # times its variance holds an error at zero
 OWN_ERROR = 0.01  # of the objects' signal, on every value: the mesh, and what the calibration missed
 
@@ -30,32 +30,32 @@ class Weighted:
     data: Array
 
 
-def weighted(fit: FrameFit, interactions: Array | None = None, rigid: bool = False) -> Weighted:
+def weighted(fit: FrameFit, linear: bool, rigid: bool) -> Weighted:
     """What cannot be an object shows some of the rig's errors. They are taken off, and the rest is noise."""
     posterior = fit.posterior
     design, variances = posterior.design, posterior.variances
-    root = covariance_root(design.outside_gram / variances.noise, _error_variances(fit, rigid))
-    shown = root @ (posterior.outside @ design.outside @ root) / variances.noise
+    errors = np.where(design.nuisances.of_wall & rigid, HELD, 1) * variances.errors
+    root = covariance_root(design.outside_gram / variances.noise, errors)
+    shown = root @ (posterior.parts.pull @ root) / variances.noise
     hidden = design.inside @ root
     change = float(np.quantile(np.abs(posterior.signal[design.used]), SIGNAL_QUANTILE))
     white = variances.noise + variances.reciprocal + (OWN_ERROR * change) ** 2
     covariance = hidden @ hidden.T + white * np.eye(len(hidden))
-    if interactions is not None:
+    if linear:
         screening = SCREENING * fit.strength * min(fit.strength / STRONG, 1)
-        covariance += screening**2 * design.from_pairs @ interactions @ design.from_pairs.T
+        covariance += screening**2 * design.screening
     weights = whitener(covariance)
-    data = posterior.inside - design.inside @ shown
+    data = posterior.parts.inside - design.inside @ shown
     return Weighted(weights @ design.from_pairs, weights @ data)
 
 
-def _error_variances(fit: FrameFit, rigid: bool) -> Array:
+def wall_has_moved(fit: FrameFit) -> bool:
     """Real objects differ from their model in ways that look like a slightly moved wall. To allow for so
     slight a move would give away what the data say best about their size."""
-    posterior, nuisances = fit.posterior, fit.posterior.design.nuisances
-    of_wall = np.isin(nuisances.names, WALL)
-    moved = np.linalg.norm(posterior.design.inside @ (posterior.errors * of_wall))
-    slight = rigid or moved < SLIGHT * np.linalg.norm(fit.signal)
-    return np.where(of_wall & slight, HELD * posterior.variances.errors, posterior.variances.errors)
+    posterior, design = fit.posterior, fit.posterior.design
+    moved = np.linalg.norm(design.inside @ (posterior.errors * design.nuisances.of_wall))
+    unexplained = np.linalg.norm(posterior.parts.inside - design.inside @ posterior.errors)
+    return bool(moved >= min(SLIGHT * np.linalg.norm(fit.signal), PLAIN * unexplained))
 
 
 def interaction_covariance(gradients: Array, depths: Array) -> Array:

@@ -26,7 +26,8 @@ OVERLAP = 0.03  # radii; the deviation by which a ball reaches into the wall or 
 RADII = 0.03, 0.5
 # The longest steps of the fit, which also damp it: of the mass over itself, the centre, and log radius.
 MASS_STEP, CENTER_STEP, RADIUS_STEP = 0.7, 0.15, 0.5
-NEGLIGIBLE = 1e-4  # of the largest variance
+NEARLY_THE_SAME = 0.3  # of the longest steps
+NEGLIGIBLE = 1e-3  # of the largest variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Balls:
 
     evidence: Evidence
     rows: Array
+    earlier_weights: Array | None = None  # those of balls that were nearly the same
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -75,6 +77,8 @@ class Balls:
     @cached_property
     def weights(self) -> Array:
         """They whiten the noise and the random κ together."""
+        if self.earlier_weights is not None:
+            return self.earlier_weights
         responses = self.evidence.responses
         near = self._variances > NEGLIGIBLE * self._variances.max(initial=0)
         scaled = responses[:, near] * np.sqrt(self._variances[near])
@@ -132,7 +136,8 @@ class Balls:
         rows[:, -1] = np.clip(rows[:, -1], *np.log(RADII))
         depths, inward = self.evidence.patches.depth_at(rows[:, 1:-1])
         rows[:, 1:-1] -= np.minimum(depths, 0)[:, None] * inward
-        return Balls(self.evidence, rows)
+        near = np.abs(step / self._longest_steps).max() < NEARLY_THE_SAME
+        return Balls(self.evidence, rows, self.weights if near and self.earlier_weights is None else None)
 
     @cached_property
     def _offsets(self) -> tuple[Array, Array]:
@@ -161,7 +166,8 @@ class Balls:
     @cached_property
     def _priors(self) -> tuple[Array, Array]:
         """Distances from what is plausible, in deviations, and their derivatives by the rows."""
-        values, slopes = zip(self._contrasts(), self._beyond_wall(), self._overlaps())
+        terms = [self._contrasts(), self._beyond_wall()]
+        values, slopes = zip(*terms, *([self._overlaps()] if len(self) > 1 else []))
         stacked = np.concatenate(slopes)
         return np.concatenate(values), stacked.reshape(len(stacked), self.rows.size)
 

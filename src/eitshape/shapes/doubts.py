@@ -8,7 +8,7 @@ import shapely
 from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.inverse.observation import Observation
-from eitshape.shapes.pursuit import CLEAR, MOST_BALLS, NEEDED, Pursuit
+from eitshape.shapes.pursuit import CLEAR, MOST_BALLS, Pursuit
 from eitshape.shapes.segmentation import MOST_OBJECTS, Segments
 from eitshape.shapes.shape import Shape
 
@@ -30,7 +30,7 @@ def objects_among(pursuit: Pursuit, poor_model: bool) -> Array:
     masses = np.abs(pursuit.balls.masses)
     strong = masses >= WEAKEST[poor_model] * masses.max(initial=0)
     depths = pursuit.balls.evidence.patches.depth_at(pursuit.balls.centers)[0]
-    evident = pursuit.needs * np.clip(depths / WALL_ZONE, 0, 1) ** 2 >= NEEDED
+    evident = pursuit.needs * np.clip(depths / WALL_ZONE, 0, 1) ** 2 >= pursuit.needed
     return strong & evident & (masses / np.sqrt(pursuit.balls.volumes) >= FAINTEST)
 
 

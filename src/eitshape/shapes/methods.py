@@ -37,7 +37,7 @@ class Task:
 
     @cached_property
     def finder(self) -> Finder:
-        return Finder(self.problem, self.frames, self.alphas, self.sign)
+        return Finder(self.problem, self.frames, self.alphas, self.sign, self.automatic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,6 @@ def refined(task: Task) -> Solution:
                 task.frames.nonlinear(frame),
                 task.problem.domain,
                 task.sign,
-                task.frames.poor_model,
                 task.progress,
             )
             misfits[frame], steps[frame] = refinement.misfit, refinement.solves

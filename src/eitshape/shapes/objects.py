@@ -18,7 +18,7 @@ from eitshape.shapes.pursuit import NEEDED, Pursuit, pursue
 from eitshape.shapes.segmentation import LEVELS, find_shapes
 from eitshape.shapes.verdict import Outcome
 
-POOR_MODEL = 1.4  # times the evidence that an object needs otherwise
+POOR_MODEL = 1.75  # times the evidence that an object needs otherwise
 UNSEEN = 1e-3  # times α; no object shows in patterns with smaller eigenvalues
 LEAST_PATTERNS = 40  # are used however noisy the data, since one small object may show in them
 OWN_ERROR = 0.05  # of the data's mean size, on each datum: the coarseness of the patches
@@ -33,6 +33,7 @@ class Finder:
     frames: Frames
     alphas: Array
     sign: int
+    automatic: bool  # whether the rule 'auto' chose α
 
     def outcome(self, frame: int, kappa: Array | None, levels: Array = LEVELS) -> Outcome:
         """The objects in an image; or, for None, in the sharper one that the balls give."""
@@ -76,15 +77,14 @@ class Finder:
         """Frames whose noise is known come one at a time. The user's α has no say in what is evident."""
         observation = self.frames.observation
         assert self.frames.patches is not None and observation.noise is not None
-        solver, (patches, columns) = observation.solver, self.frames.patches
-        alpha = choose_alpha("auto", observation, None, 0)
+        solver, views = observation.solver, self.frames.patches
+        alpha = self.alphas if self.automatic else choose_alpha("auto", observation, None, 0)
         seen = solver.eigenvalues > UNSEEN * alpha
         seen[-LEAST_PATTERNS:] = True
         data = observation.spectrum[0, seen]
         noise = np.sqrt(observation.noise**2 + OWN_ERROR**2 * np.mean(data**2))
-        evidence = Evidence(patches, solver.spectra_of(columns, seen) / noise, data / noise)
-        image = solver.expand(solver.duals(observation.spectrum, alpha))[0]
-        first_image = (image * self.problem.space.mesh.volumes) @ patches.to_cells / patches.volumes
+        evidence = Evidence(views.patches, solver.spectra_of(views.responses, seen) / noise, data / noise)
+        first_image = solver.duals(observation.spectrum, alpha)[0] @ views.images
         return pursue(
             evidence, first_image, self.sign, NEEDED * (POOR_MODEL if self.frames.poor_model else 1)
         )

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from eitshape.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.tikhonov import Tikhonov
 
 SPACING = 0.07  # radii; well below what electrodes resolve
 BLUR = 0.4  # of the spacing: the width over which a patch hands over to the next
@@ -52,3 +53,19 @@ class Patches:
         nearest = self.nearest(points)
         inward = self.inward[nearest]
         return self.depths[nearest] + ((points - self.centers[nearest]) * inward).sum(axis=1), inward
+
+
+@dataclass(frozen=True, eq=False)
+class PatchViews:
+    """A solver's matrices on the patches."""
+
+    patches: Patches
+    responses: Array  # A, for κ = 1 on each
+    images: Array  # from the solver's duals to the mean κ on each
+
+    @classmethod
+    def of(cls, patches: Patches, solver: Tikhonov, mesh: Mesh) -> "PatchViews":
+        means = sparse.diags_array(mesh.volumes) @ patches.to_cells @ sparse.diags_array(1 / patches.volumes)
+        return cls(
+            patches, solver.sensitivity.dense() @ patches.to_cells, solver.representers.dense() @ means
+        )

@@ -19,6 +19,8 @@ class Hill:
 def hills(field: Array, sign: int, edges: Array, floor: float, merge: float) -> list[Hill]:
     """Watershed basins above `floor`, highest first. A pass above `merge` times the lower peak joins two."""
     values = sign * field
+    if values.max() <= floor:
+        return []
     low, high = _rising_edges(values, edges, floor)
     summit = _summits(values, low, high)
     crossing = summit[low] != summit[high]

@@ -15,7 +15,7 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.patches import Patches
+from eitshape.shapes.patches import PatchViews
 
 TANK_H = 0.04  # radii; the default mesh with electrodes
 NONLINEAR_H = 0.03  # radii; the mesh of `refined`
@@ -32,6 +32,7 @@ class NonlinearData:
     noise: float  # the norm that the errors of the data are expected to have
     # The same frame, with its errors fitted to what these predicted pairs leave of it.
     reweighted: "Callable[[Array], NonlinearData] | None" = None
+    poor_model: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Frames:
     observation: Observation
     nonlinear: Callable[[int], NonlinearData]
     doubts: Callable[[int], list[str]]  # what the data alone give cause to doubt
-    patches: tuple[Patches, Array] | None = None  # with their columns of A, if the noise is known
+    patches: PatchViews | None = None  # if the noise is known
     poor_model: bool = False  # if so, an object needs more evidence
 
 

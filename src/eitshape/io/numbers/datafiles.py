@@ -14,6 +14,8 @@ from eitshape.io.numbers import containers, tables
 from eitshape.io.text import check_file
 from eitshape.limits import MAX_BINARY_BYTES
 
+LEAST_FRAME = 20  # values; 8 electrodes give no fewer
+
 
 @dataclass(frozen=True)
 class Source:
@@ -46,7 +48,7 @@ def read_array(source: Source, *, usual: Sequence[str] = (), columns: int | None
             raise InputError(f"the file is damaged or cut off ({reason}); save or copy it again") from None
         if values.size == 0 or values.dtype.kind not in "iufc":
             raise InputError("the array holds no numbers")
-        if np.isinf(values).any():
+        if np.isinf(values).any() and not _has_sound_frames(values):
             place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
             raise InputError(f"entry ({place}) is infinite; correct it, or write NaN for a lost channel")
         return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
@@ -73,3 +75,13 @@ def _read(source: Source, usual: Sequence[str], columns: int | None) -> Array:
     if name is not None:
         raise InputError(f"a text file has no variables; leave out :{name}")
     return tables.read_text_table(path, columns)
+
+
+def _has_sound_frames(values: Array) -> bool:
+    """Whether this may be a series, in which an infinity spoils only its own frame."""
+    if values.ndim == 2 and (values.shape[0] == values.shape[1] or max(values.shape) < LEAST_FRAME):
+        return False
+    sound = ~np.isinf(values).reshape(len(values), -1)
+    return (
+        min(values.shape) > 1 and values.ndim > 1 and bool(sound.all(axis=1).any() or sound.all(axis=0).any())
+    )

@@ -33,7 +33,6 @@ def refine(
     data: NonlinearData,
     domain: Domain,
     sign: int,
-    poor_model: bool,
     progress: Callable[[str], None],
 ) -> Refinement:
     objective = Objective(data, domain)
@@ -50,7 +49,9 @@ def refine(
         for kind, place, objects in proposals(state, sign):
             if (key := (kind, round(place.centroid.x / 0.15), round(place.centroid.y / 0.15))) not in tried:
                 tried.add(key)
-                state = _better(state, State(objective, tidied(objects, objective.room)), PRICE[poor_model])
+                state = _better(
+                    state, State(objective, tidied(objects, objective.room)), PRICE[objective.data.poor_model]
+                )
                 break
         else:
             break

@@ -7,7 +7,7 @@ from typing import Any
 from eitshape.analysis.sweep import Job, draws_of, row_name
 from eitshape.errors import InputError
 from eitshape.stages.planning import resources
-from eitshape.stages.planning.benchmark import benchmark_parts
+from eitshape.stages.planning.benchmark import benchmark_parts, rig_parts
 from eitshape.stages.planning.config import load_config
 from eitshape.stages.planning.fingerprints import installed_versions
 from eitshape.stages.planning.grid import Plan
@@ -25,6 +25,7 @@ def plan_run(folder: str | Path, files: Sequence[str | Path], overrides: Mapping
         "job": plan.jobs,
         "measurement": measurements,
         "part": benchmark_parts(config.get("benchmark")),
+        "rigs": rig_parts(config.get("benchmark")),
     }
     needs = {
         kind: {name: estimate(task) for name, task in tasks[kind].items()}

@@ -1,0 +1,6 @@
+# The verdicts on imperfect rigs: snakemake --cores all --configfile config/rigs.yaml
+format: 1
+run: rigs
+benchmark:
+  rigs: 800
+  methods: [direct]
