@@ -3,4 +3,4 @@ format: 1
 run: rigs
 benchmark:
   rigs: 800
-  methods: [direct]
+  methods: [direct, refined]

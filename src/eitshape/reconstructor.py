@@ -87,7 +87,7 @@ def results_of(
     for solution, findings in solve(
         solver._problem, _numbers(data, "the data"), empty, settings, progress, step
     ):
-        yield Result(solver._problem, solution, findings)
+        yield Result(solver._problem, solution, findings, settings.method)
 
 
 def problem_behind(solver: Reconstructor) -> Problem:

@@ -7,10 +7,11 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
-from eitshape.geometry.raster import PIXEL
+from eitshape.geometry.raster import PIXEL, pixel_centers
 from eitshape.shapes.methods import Solution
 from eitshape.shapes.problem import Findings, Problem
-from eitshape.shapes.shape import Shape, labels_of
+from eitshape.shapes.shape import Errors, Shape, labels_of
+from eitshape.shapes.uncertainty import probability_of
 
 
 class Result:
@@ -22,10 +23,11 @@ class Result:
     verdicts, reasons: for each frame, whether its objects can be believed, and why not
     """
 
-    def __init__(self, problem: Problem, solution: Solution, findings: Findings) -> None:
+    def __init__(self, problem: Problem, solution: Solution, findings: Findings, method: str) -> None:
         self._problem = problem
         self._solution = solution
         self._shapes = solution.shapes
+        self._method = method
         self.kappa = problem.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
         self.notes, self.warnings = (
@@ -50,9 +52,18 @@ class Result:
     @cached_property
     def objects(self) -> list[list[dict[str, Any]]]:
         """For each frame, its objects as in summary.json, largest first."""
-        frames = (self._shapes(frame) for frame in range(len(self.kappa)))
-        described = ([_described(shape, self._problem.domain) for shape in shapes] for shapes in frames)
+        domain, outcomes = self._problem.domain, map(self._solution.outcome, range(len(self.kappa)))
+        described = ([_described(*pair, domain) for pair in zip(o.shapes, o.errors())] for o in outcomes)
         return [sorted(objects, key=lambda item: -item["area"]) for objects in described]
+
+    @cached_property
+    def probability(self) -> Array | None:
+        """With `refined`, (frames, 2, 256, 256): per cent that a pixel is resistive, and conductive."""
+        if self._method != "refined":
+            return None
+        inside = self._problem.domain.contains(pixel_centers())
+        outcomes = map(self._solution.outcome, range(len(self.kappa)))
+        return np.array([probability_of(outcome.shapes, outcome.bands or (), inside) for outcome in outcomes])
 
     @cached_property
     def verdicts(self) -> list[str]:
@@ -85,7 +96,7 @@ def frame_summaries(result: Result) -> list[dict[str, Any]]:
     ]
 
 
-def _described(shape: Shape, domain: Domain) -> dict[str, Any]:
+def _described(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
     def in_user_units(coordinates: Any) -> Any:
         return domain.to_user(np.array(coordinates)).round(6 - int(np.log10(domain.radius))).tolist()
 
@@ -94,8 +105,11 @@ def _described(shape: Shape, domain: Domain) -> dict[str, Any]:
         "kind": "conductive" if shape.kappa > 0 else "resistive",
         "center": in_user_units(shape.region.centroid.coords[0]),
         "area": shape.region.area * domain.radius**2,
+        "center_error": errors.center * domain.radius,
+        "area_range": [area * domain.radius**2 for area in errors.area],
         "kappa": float(shape.kappa),
         "conductivity": shape.conductivity,
+        "conductivity_bound": shape.bound,
         "outline": in_user_units(light.exterior.coords),
         "holes": [in_user_units(ring.coords) for ring in light.interiors],
     }

@@ -93,7 +93,7 @@ def test_a_noise_floor_above_the_far_values_is_not_refused():
 
 
 def test_noise_that_could_hide_an_object_is_a_reason(tank):
-    result = tank.reconstruct(*frames(Condition("", "", noise=0.03, floor=0.1), Phantom(())))
+    result = tank.reconstruct(*frames(Condition("", "", floor=0.4), Phantom(())))
     assert result.objects == [[]]
     assert "hide an object" in " ".join(result.reasons[0])
 

@@ -39,8 +39,8 @@ def test_derivatives_match_finite_differences(frame):
 def test_a_missing_object_is_added_and_a_false_one_removed(frame):
     start, lines = [Shape(circle(0.35, 0.3), -1.0), Shape(circle(-0.5j, 0.1), 1.0)], []
     refinement = refine(start, frame, UNIT_DISK, 0, lines.append)
-    shapes = refinement.shapes
+    shapes = refinement.state.shapes
     objects = [{"kind": "c" if s.kappa > 0 else "r", "center": s.region.centroid.coords[0]} for s in shapes]
     assert_objects(objects, [("r", 0.4), ("c", -0.3 + 0.4j)], 0.02)
-    assert refinement.misfit < 0.01 < refinement.first_misfit
+    assert refinement.state.misfit < 0.01 < refinement.first_misfit
     assert len(lines) > 2

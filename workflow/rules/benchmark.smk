@@ -78,6 +78,7 @@ rule rig_tables:
     output:
         *table_files("rigs", "rigs", "Benchmark"),
         *table_files("verdicts", "rigs", "Benchmark"),
+        *table_files("calibration", "rigs", "Benchmark"),
     log:
         f"{RUN}/logs/rig_tables.log",
     benchmark:
@@ -88,3 +89,20 @@ rule rig_tables:
         code=fingerprint("collect_benchmark"),
     script:
         "../../scripts/benchmark_tables.py"
+
+
+rule calibration_figure:
+    input:
+        f"{RUN}/tables/calibration.csv",
+    output:
+        *figure_files("calibration", "rigs", "Benchmark"),
+    log:
+        f"{RUN}/logs/figures/calibration.log",
+    benchmark:
+        f"{RUN}/benchmarks/figures/calibration.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=fingerprint("draw_study"),
+    script:
+        "../../scripts/calibration_figure.py"

@@ -53,6 +53,7 @@ def targets():
         figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
     if RIGS:
         tables += ["rigs", "verdicts"]
+        figures += ["calibration"] * ("refined" in config["benchmark"]["methods"])
     return [
         f"{RUN}/config.yaml",
         f"{RUN}/versions.txt",

@@ -10,13 +10,33 @@ def scores_table(rows: pd.DataFrame) -> pd.DataFrame:
     return groups.agg(cases=("case", "count"), **means, most_seconds=("seconds", "max")).reset_index()
 
 
+GROUPS = ["half", "method", "family", "condition"]
+
+
 def verdicts_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """Shares of the rigs, by half and method: for all, for each family, and for each of its conditions."""
+    """By half and method: for all rigs, for each family, and for each of its conditions."""
     reliable = rows["verdict"] == "reliable"
     rows = rows.assign(
         right_and_reliable=rows["right"] & reliable, wrong_yet_reliable=~rows["right"] & reliable
     )
     rows = pd.concat([rows.assign(family="all", condition="all"), rows.assign(condition="all"), rows])
     shares = {name: (name, "mean") for name in ("right", "right_and_reliable", "wrong_yet_reliable")}
-    groups = rows.groupby(["half", "method", "family", "condition"])
-    return groups.agg(rigs=("seed", "count"), **shares).reset_index()
+    rigs = rows.drop_duplicates([*GROUPS, "seed"]).groupby(GROUPS)
+    table = rigs.agg(rigs=("seed", "count"), **shares)
+    objects = rows.groupby(GROUPS)
+    for name in ("center", "area") if "center_off" in rows else ():
+        table[f"{name}_holds"] = objects[f"{name}_holds"].mean()
+        table[f"{name}_width"] = objects[f"{name}_error"].median() / objects[f"{name}_off"].median()
+    return table.reset_index()
+
+
+def calibration_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each half and stated probability, the share of those pixels that are of that kind."""
+    sums = rows.drop_duplicates(["method", "seed"]).groupby("half").sum(numeric_only=True)
+    records = [
+        {"half": half, "stated": stated, "observed": 100 * row[f"hits_{stated}"] / row[f"pixels_{stated}"]}
+        for half, row in sums.iterrows()
+        for stated in range(5, 100, 10)
+        if row.get(f"pixels_{stated}", 0)
+    ]
+    return pd.DataFrame(records, columns=["half", "stated", "observed"])

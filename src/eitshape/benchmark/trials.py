@@ -10,10 +10,13 @@ from eitshape.analysis.metrics import true_shapes
 from eitshape.arrays import Array
 from eitshape.benchmark.rigs import Trial
 from eitshape.errors import InputError
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
 from eitshape.rig.problem import TankProblem, tank_mesh
 from eitshape.shapes.methods import Solve
 from eitshape.shapes.problem import TANK_H
-from eitshape.shapes.shape import Shape
+from eitshape.shapes.shape import Shape, labels_of
+from eitshape.shapes.uncertainty import probability_of
 from eitshape.shapes.verdict import Outcome
 
 TOLERANCE = 0.15  # radii, between a true centre and the one found
@@ -27,7 +30,7 @@ def trial_records(solve: Solve, seeds: Iterable[int], methods: Sequence[str]) ->
 def judged(
     solve: Solve, trial: Trial, frames: tuple[Array, Array | None], methods: Sequence[str]
 ) -> Iterator[dict[str, Any]]:
-    """A record for each method. A refusal counts as an unusable frame."""
+    """Records for each method. A refusal counts as an unusable frame."""
     problem = TankProblem(trial.setup, tank_mesh(trial.setup.electrodes, TANK_H))
     truth = true_shapes(trial.phantom)
     count, drive, wall, _ = trial.rig
@@ -45,12 +48,40 @@ def judged(
             outcome = Outcome(reasons=[str(error)], usable=False)
         pairs = matches(outcome.shapes, truth)
         right = outcome.usable and len(pairs) == len(truth) == len(outcome.shapes)
-        yield record | {
-            "method": method,
-            "found": len(outcome.shapes),
-            "right": right,
-            "verdict": outcome.verdict,
-        }
+        verdict = {"method": method, "found": len(outcome.shapes), "right": right, "verdict": outcome.verdict}
+        # A row for each object that was found, so that its intervals can be counted.
+        for intervals in [_intervals(outcome, *pair) for pair in pairs] or [{}]:
+            yield record | verdict | intervals | _calibration(outcome, truth, problem.domain)
+
+
+def _intervals(outcome: Outcome, found: Shape, true: Shape) -> dict[str, Any]:
+    errors = outcome.errors()[list(outcome.shapes).index(found)]
+    distance, (low, high) = found.region.centroid.distance(true.region.centroid), errors.area
+    return {
+        "center_off": distance,
+        "center_error": errors.center,
+        "center_holds": float(distance <= errors.center),
+        "area_off": abs(found.region.area - true.region.area),
+        "area_error": (high - low) / 2,
+        "area_holds": float(low <= true.region.area <= high),
+        "convexity": found.region.area / found.region.convex_hull.area,
+    }
+
+
+def _calibration(outcome: Outcome, truth: Sequence[Shape], domain: Domain) -> dict[str, int]:
+    """For each tenth of probability, its pixels, and those of them that are of that kind."""
+    if not outcome.bands:
+        return {}
+    chances = probability_of(outcome.shapes, outcome.bands, domain.contains(pixel_centers()))
+    true = labels_of(truth) == np.reshape([RESISTIVE, CONDUCTIVE], (2, 1, 1))
+    unsure = (chances > 0) & (chances < 100)
+    tenths = chances[unsure] // 10
+    counts = {"pixels": np.bincount(tenths, minlength=10), "hits": np.bincount(tenths, true[unsure], 10)}
+    return {
+        f"{name}_{10 * tenth + 5}": int(values[tenth])
+        for name, values in counts.items()
+        for tenth in range(10)
+    }
 
 
 def matches(found: Sequence[Shape], truth: Sequence[Shape]) -> list[tuple[Shape, Shape]]:

@@ -1,5 +1,6 @@
 """The printed summary of a file, gathered a few frames at a time."""
 
+import math
 import re
 import sys
 from collections import Counter
@@ -68,9 +69,21 @@ def _of_frame(frame: dict[str, Any]) -> list[str]:
 
 
 def _of_object(item: dict[str, Any]) -> str:
-    center = ", ".join(f"{value:.3g}" for value in item["center"])
-    contrast = f", {item['conductivity']:.3g} × background" if item["conductivity"] else ""
-    return f"{item['kind']} object at ({center}), area {item['area']:.3g}{contrast}"
+    error, (low, high) = item["center_error"], item["area_range"]
+    center = ", ".join(_rounded(value, error) for value in item["center"])
+    area, least, most = (_rounded(value, (high - low) / 2) for value in (item["area"], low, high))
+    words = f"{item['kind']} object at ({center}) ± {_rounded(error, error)}, area {area} ({least} to {most})"
+    if item["conductivity"] is None:
+        return words
+    bound = {"lower": "at least ", "upper": "at most ", None: ""}[item["conductivity_bound"]]
+    contrast = float(format(item["conductivity"], ".2g"))
+    return f"{words}, {bound}{contrast:g} × background"
+
+
+def _rounded(value: float, error: float) -> str:
+    """To the error's first digit, or its second if the first is a 1."""
+    digits = -math.floor(math.log10(error / 2))
+    return f"{round(value, digits) + 0:.{max(digits, 0)}f}"
 
 
 def _runs(numbers: list[int]) -> str:

@@ -63,7 +63,7 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
             item.solver, item.frames, item.reference, settings, bar.set_postfix_str, step
         ):
             frames = frame_summaries(result)
-            writer.add(result.kappa, result.labels, frames)
+            writer.add(result.kappa, result.labels, result.probability, frames)
             pictures.add(report.count, solution_of(result))
             report.add(frames, result.notes, result.warnings)
             bar.update(len(frames))

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon as Patch
+from matplotlib.patches import Rectangle
 
 from eitshape.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
@@ -23,6 +24,7 @@ from eitshape.shapes.shape import Shape
 
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
+BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
 MEANING = "κ  (blue: more resistive, red: more conductive)"
 
 
@@ -34,6 +36,7 @@ class Panel:
     true: Sequence[Shape] = ()
     verdict: str = ""
     reasons: Sequence[str] = ()
+    band: Array | None = None  # the pixels in which an outline may lie
 
 
 def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
@@ -65,6 +68,16 @@ def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, lim
     add_verdict(figure)
     show_verdict(figure, panel.verdict, panel.reasons)
     figure.colorbar(draw_panel(ax, panel, domain, limit), ax=ax, shrink=0.85, label=MEANING)
+    band = ax.imshow(_band_image(panel), extent=ax.images[0].get_extent(), interpolation="bilinear")
+    band.sticky_edges.x[:], band.sticky_edges.y[:] = [], []
+    ax.autoscale()
+    if panel.band is not None:
+        handle = Rectangle(
+            (0, 0), 1, 1, color=BAND_COLOUR, linewidth=0, label="where the outline lies, 9 times in 10"
+        )
+        figure.legend(
+            handles=[handle], loc="lower right", bbox_to_anchor=(1, 0.115), frameon=False, fontsize=8
+        )
     if electrodes is not None:
         _draw_electrodes(ax, electrodes)
         ax.margins(0.03)
@@ -77,6 +90,7 @@ def redraw(figure: Figure, panel: Panel, domain: Domain) -> None:
     """Put another frame into a `tank_figure`."""
     ax = figure.axes[0]
     ax.images[0].set_data(panel.image)
+    ax.images[1].set_data(_band_image(panel))
     ax.collections[0].set_paths(_rings(panel.found, domain))  # type: ignore[arg-type]
     ax.set_title(panel.title)
     show_verdict(figure, panel.verdict, panel.reasons)
@@ -104,6 +118,12 @@ def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImag
     ax.margins(0.01)
     ax.autoscale()
     return shown
+
+
+def _band_image(panel: Panel) -> Array:
+    image = np.zeros((1, 1, 4) if panel.band is None else (*panel.band.shape, 4)) + BAND_COLOUR
+    image[..., 3] *= 0 if panel.band is None else panel.band
+    return image
 
 
 def _rings(shapes: Sequence[Shape], domain: Domain) -> list[Array]:

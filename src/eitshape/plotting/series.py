@@ -7,13 +7,16 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from eitshape.arrays import Array
+from eitshape.geometry.raster import pixel_centers
 from eitshape.plotting.images import Panel, redraw, tank_figure
 from eitshape.plotting.style import plain, save
 from eitshape.shapes.methods import Solution
 from eitshape.shapes.problem import Problem
+from eitshape.shapes.uncertainty import probability_of
 from eitshape.shapes.verdict import Outcome
 
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
+BAND = 5, 95  # per cent; the outline lies between them 9 times in 10
 Frame = tuple[int, Array, Outcome]
 
 
@@ -56,9 +59,23 @@ class Pictures:
         images = (rendered(frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in self._kept)
         next(images).save(animation, save_all=True, append_images=images, duration=100, loop=0)
 
+    def _band(self, outcome: Outcome) -> Array | None:
+        if not outcome.bands:
+            return None
+        inside = self._problem.domain.contains(pixel_centers())
+        chances = probability_of(outcome.shapes, outcome.bands, inside).max(axis=0)
+        return (chances >= BAND[0]) & (chances <= BAND[1])
+
     def _panel(self, frame: Frame) -> Panel:
         index, kappa, outcome = frame
         title = self._name + (f", frame {index + 1} of {self._count}" if self._count > 1 else "")
         title += ": no object found" if outcome.usable and not outcome.shapes else ""
         image = self._problem.raster.image(kappa)
-        return Panel(title, image, outcome.shapes, verdict=outcome.verdict, reasons=outcome.reasons)
+        return Panel(
+            title,
+            image,
+            outcome.shapes,
+            verdict=outcome.verdict,
+            reasons=outcome.reasons,
+            band=self._band(outcome),
+        )

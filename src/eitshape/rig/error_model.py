@@ -29,13 +29,20 @@ class FrameFit:
     shape: NoiseShape
     faulty: tuple[int, ...]  # electrodes, counted from 0, whose values are left out
     swapped: tuple[int, ...]  # likewise
-    signal: Array  # the objects' part of each value, over the size of its noise
     strength: float  # the relative change that the objects make in the values that see them
 
     @property
     def resistivity(self) -> float:
         """Of the background, over that in the reference. It scales all values, and the objects' signal."""
         return 1 - float(self.posterior.errors[self.posterior.design.nuisances.names == "background"][0])
+
+    @property
+    def displacement(self) -> float:
+        """In radii: how far the wall and the electrodes have moved, in the root mean square."""
+        errors, names = self.posterior.errors, self.posterior.design.nuisances.names
+        return float(
+            np.sqrt(np.sum(errors[names == "squeeze"] ** 2) + np.mean(errors[names == "slides"] ** 2))
+        )
 
     def beyond(self, pairs: Array) -> "FrameFit":
         """The fit to what is left without this change of the transfer matrix."""
@@ -87,7 +94,7 @@ class ErrorModel:
         signal = posterior.signal
         relative = signal[used] * posterior.design.sizes[used] / self._scales.ravel()[used]
         strength = float(np.quantile(np.abs(relative), SIGNAL_QUANTILE))
-        return FrameFit(posterior, shape, dead + faulty, swapped, signal, strength)
+        return FrameFit(posterior, shape, dead + faulty, swapped, strength)
 
     def _settled(self, change: Array, shape: NoiseShape) -> tuple[Posterior, NoiseShape]:
         parts = Parts.of(self._design(shape), change.ravel())

@@ -105,16 +105,18 @@ class TankProblem(Problem):
             lambda row: doubts,
             baseline.views,
             poor_model=baseline.poor,
+            displacement=np.hypot(baseline.displacement, wall_has_moved(fit, linear=True) * fit.displacement),
         )
 
     def _nonlinear(self, baseline: Baseline, fit: FrameFit, explained: Array | None = None) -> NonlinearData:
         mesh, model = self._fine_model
         rest = fit if explained is None else fit.beyond(explained)
-        # A wall that is free to move could take the place of a deep object, so the first fit holds it.
-        moved = explained is not None and wall_has_moved(rest)
+        moved = wall_has_moved(rest, linear=explained is None)
         white = weighted(rest, linear=False, rigid=not moved)
         data = white.data if explained is None else white.data + white.matrix @ explained
         body = model.with_contacts(baseline.calibration.contacts)
+
+        displacement = np.hypot(baseline.displacement, moved * rest.displacement)
 
         def again(pairs: Array) -> NonlinearData:
             return self._nonlinear(baseline, fit, rest.resistivity * pairs)
@@ -127,6 +129,7 @@ class TankProblem(Problem):
             np.sqrt(len(data)),
             again,
             baseline.poor or moved,
+            displacement,
         )
 
     @cached_property
@@ -137,7 +140,7 @@ class TankProblem(Problem):
 
 def _observation(baseline: Baseline, fit: FrameFit) -> Observation:
     """The solver's largest eigenvalue is scaled to 1, which gives α one meaning on every rig."""
-    white = weighted(fit, linear=True, rigid=not wall_has_moved(fit))
+    white = weighted(fit, linear=True, rigid=not wall_has_moved(fit, linear=True))
     solver = baseline.solver.weighted(white.matrix)
     noise = float(solver.eigenvalues[-1]) ** -0.5
     data = noise * white.data[None]

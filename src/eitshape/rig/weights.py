@@ -16,8 +16,8 @@ from eitshape.rig.error_model import SIGNAL_QUANTILE, FrameFit
 MARGIN = 0.22  # radii from the wall, within which objects are unlikely
 SCREENING = 0.05  # the deviation of X, over a strong relative change
 STRONG = 0.15  # below this relative change, X falls as its square
-SLIGHT = 0.2  # of the objects' signal
-PLAIN = 3.0  # times what else is left of the change; a move that stands out so far is real
+SLIGHT = 0.1  # of the objects' signal, for a move to count in the linear model
+PLAIN = 2.5  # times what else a nonlinear fit leaves of the change, for a move to count there
 HELD = 1e-9  # times its variance holds an error at zero
 OWN_ERROR = 0.01  # of the objects' signal, on every value: the mesh, and what the calibration missed
 
@@ -49,13 +49,13 @@ def weighted(fit: FrameFit, linear: bool, rigid: bool) -> Weighted:
     return Weighted(weights @ design.from_pairs, weights @ data)
 
 
-def wall_has_moved(fit: FrameFit) -> bool:
+def wall_has_moved(fit: FrameFit, linear: bool) -> bool:
     """Real objects differ from their model in ways that look like a slightly moved wall. To allow for so
     slight a move would give away what the data say best about their size."""
     posterior, design = fit.posterior, fit.posterior.design
     moved = np.linalg.norm(design.inside @ (posterior.errors * design.nuisances.of_wall))
     unexplained = np.linalg.norm(posterior.parts.inside - design.inside @ posterior.errors)
-    return bool(moved >= min(SLIGHT * np.linalg.norm(fit.signal), PLAIN * unexplained))
+    return bool(moved >= (SLIGHT if linear else PLAIN) * unexplained)
 
 
 def interaction_covariance(gradients: Array, depths: Array) -> Array:

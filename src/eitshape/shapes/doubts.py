@@ -19,8 +19,8 @@ UNSURE_PLACE = 0.05  # radii; the deviation of a centre
 WALL_ZONE = 0.33  # radii; within it the evidence is discounted, as most errors of a rig lie at the wall
 AT_WALL = 0.2  # radii; the depth of a centre
 OUTLINED = 0.1  # radii, from a ball's centre to the outline that stands for it
-CLOSE_CALL = 1.25  # the factor within which a hill's standing is too near to its limit
-BLURRED = 0.01  # α over the largest eigenvalue
+CLOSE_CALL = 1.5  # the factor within which a hill's standing is too near to its limit
+BLURRED = 5e-4  # α over the largest eigenvalue
 
 LESS_NOISE = "Average more frames, or use a larger current, and measure the reference again."
 

@@ -9,7 +9,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
 from eitshape.inverse.observation import Observation
-from eitshape.shapes.bounded import BoxProblem
+from eitshape.shapes.bounded import bounded_solution
 from eitshape.shapes.objects import Finder
 from eitshape.shapes.problem import Findings, Frames, Problem
 from eitshape.shapes.refinement.outcome import refined_outcome
@@ -73,10 +73,7 @@ def bounded(task: Task) -> Solution:
     alphas = task.alphas
     values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
     for frame, alpha in enumerate(alphas):
-        box = BoxProblem.of(observation, space, frame, alpha, start.shapes(frame))
-        values[frame], steps[frame] = (
-            box.flattened(task.sign) if task.frames.patches is None else box.confined()
-        )
+        values[frame], steps[frame] = bounded_solution(observation, space, frame, alpha, start.shapes(frame))
     coefficients = space.from_cell_values(values)
     residuals = observation.solver.predict(coefficients) - observation.data
     solution = _segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS, linear=False)
@@ -99,10 +96,10 @@ def refined(task: Task) -> Solution:
                 task.sign,
                 task.progress,
             )
-            misfits[frame], steps[frame] = refinement.misfit, refinement.solves
+            misfits[frame], steps[frame] = refinement.state.misfit, refinement.state.objective.solves
             task.findings.notes.append(
                 f"Refining took the nonlinear misfit from {refinement.first_misfit:.2%} "
-                f"to {refinement.misfit:.2%}."
+                f"to {misfits[frame]:.2%}."
             )
             outcome = refined_outcome(refinement, outcome, task.frames.doubts(frame))
             values[frame] = cell_values(outcome.shapes, space.mesh)

@@ -3,7 +3,7 @@
 Where the noise is known, balls are fitted first, and the evidence for them decides which hills are objects.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,8 @@ from eitshape.shapes.peaks import Hill
 from eitshape.shapes.problem import Frames, Problem
 from eitshape.shapes.pursuit import NEEDED, Pursuit, pursue
 from eitshape.shapes.segmentation import LEVELS, find_shapes
+from eitshape.shapes.shape import Errors
+from eitshape.shapes.uncertainty import errors_from_balls, errors_from_blur
 from eitshape.shapes.verdict import Outcome
 
 POOR_MODEL = 1.75  # times the evidence that an object needs otherwise
@@ -42,7 +44,7 @@ class Finder:
             found = self._by_shares(frame, kappa, levels)
         else:
             found = self._by_evidence(frame, kappa, levels)
-        return Outcome(found.shapes, [*self.frames.doubts(frame), *found.reasons])
+        return replace(found, reasons=[*self.frames.doubts(frame), *found.reasons])
 
     def _by_shares(self, frame: int, kappa: Array, levels: Array) -> Outcome:
         observation, alpha = self.frames.observation, self.alphas[frame]
@@ -50,7 +52,11 @@ class Finder:
             return Outcome([], doubts.of_silence(observation, frame))
         segments = find_shapes(kappa, self.problem, observation, frame, alpha, levels)
         shapes = [shape for shape in segments.shapes if shape.kappa * self.sign >= 0]
-        return Outcome(shapes, doubts.of_segments(segments, observation, frame, alpha))
+
+        def errors() -> list[Errors]:
+            return [errors_from_blur(shape, observation, self.problem.space, alpha) for shape in shapes]
+
+        return Outcome(shapes, doubts.of_segments(segments, observation, frame, alpha), errors=errors)
 
     def _by_evidence(self, frame: int, kappa: Array | None, levels: Array) -> Outcome:
         mesh, pursuit = self.problem.space.mesh, self.pursuit
@@ -66,7 +72,10 @@ class Finder:
             image = pursuit.image(mesh) if kappa is None else kappa
             observation, alpha = self.frames.observation, self.alphas[frame]
             shapes = find_shapes(image, self.problem, observation, frame, alpha, levels, supported).shapes
-        return Outcome(shapes, doubts.of_pursuit(pursuit, chosen, shapes, self.problem.domain))
+        errors = [errors_from_balls(shape, pursuit.balls, self.frames.displacement) for shape in shapes]
+        return Outcome(
+            shapes, doubts.of_pursuit(pursuit, chosen, shapes, self.problem.domain), errors=errors.copy
+        )
 
     @cached_property
     def _signal(self) -> Array:

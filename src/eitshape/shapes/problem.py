@@ -33,6 +33,7 @@ class NonlinearData:
     # The same frame, with its errors fitted to what these predicted pairs leave of it.
     reweighted: "Callable[[Array], NonlinearData] | None" = None
     poor_model: bool = False
+    displacement: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Frames:
     doubts: Callable[[int], list[str]]  # what the data alone give cause to doubt
     patches: PatchViews | None = None  # if the noise is known
     poor_model: bool = False  # if so, an object needs more evidence
+    displacement: float = 0.0  # radii, of the real wall and electrodes from those of the model
 
 
 @dataclass(frozen=True, eq=False)

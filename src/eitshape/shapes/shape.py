@@ -13,6 +13,22 @@ from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, SIZE, mask_of
 
 
+@dataclass(frozen=True)
+class Errors:
+    """Each holds the truth 9 times in 10."""
+
+    center: float  # its distance
+    area: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Points along an outline, and its standard deviation at each."""
+
+    points: Array
+    deviations: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
     """A region in unit coordinates, with the κ that explains the data best if it is constant there."""
@@ -20,6 +36,8 @@ class Shape:
     region: Polygon
     kappa: float
     conductivity: float | None = None  # over that of the background; known after a nonlinear fit
+    bound: str | None = None  # "lower" or "upper" if the conductivity is only that
+    form: str = "free"  # or the name of a simple outline
 
 
 def labels_of(shapes: Sequence[Shape]) -> Array:

@@ -13,6 +13,7 @@ from eitshape.analysis.tables import within
 from eitshape.io.atomic import write_all
 from eitshape.io.results.exports import read_table, read_tables
 from eitshape.io.results.intermediates import read_arrays
+from eitshape.plotting.calibration import calibration_figure
 from eitshape.plotting.gallery import gallery
 from eitshape.plotting.studies import FIGURES
 from eitshape.plotting.style import save
@@ -36,7 +37,9 @@ def draw_sweep(grid: Mapping[str, Any], summary: str, outputs: Sequence[str]) ->
 
 
 def draw_study(name: str, table: str, outputs: Sequence[str]) -> None:
-    write_all(outputs, partial(save, FIGURES[name](read_table(table))))
+    write_all(
+        outputs, partial(save, (FIGURES | {"calibration": calibration_figure})[name](read_table(table)))
+    )
 
 
 def draw_gallery(tables: Sequence[str], labels: Sequence[str], outputs: Sequence[str]) -> None:

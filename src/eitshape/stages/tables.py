@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from eitshape.analysis.tables import metrics_table, summary_table, timings_table
-from eitshape.benchmark.tables import scores_table, verdicts_table
+from eitshape.benchmark.tables import calibration_table, scores_table, verdicts_table
 from eitshape.io.results.exports import read_tables, write_table
 
 
@@ -21,7 +21,9 @@ def collect_tables(parts: Sequence[str], outputs: Sequence[str]) -> None:
 def collect_benchmark(parts: Sequence[str], outputs: Sequence[str]) -> None:
     rows = read_tables(parts)
     if "verdict" in rows:
-        _write({"rigs": rows, "verdicts": verdicts_table(rows)}, outputs)
+        _write(
+            {"rigs": rows, "verdicts": verdicts_table(rows), "calibration": calibration_table(rows)}, outputs
+        )
     else:
         _write({"scores": rows, "benchmark": scores_table(rows)}, outputs)
 

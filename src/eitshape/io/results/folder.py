@@ -24,17 +24,21 @@ class ResultWriter:
         self._folder, self._frames, self._every_vtu = folder, frames, every_vtu
         self._points, self._cells, self._written = points, cells, 0
         folder.mkdir()
-        self._kappa, self._summaries = (tempfile.TemporaryFile(dir=folder) for _ in range(2))  # noqa: SIM115
+        self._kappa, self._chances, self._summaries = (tempfile.TemporaryFile(dir=folder) for _ in range(3))  # noqa: SIM115
         self._archive = zipfile.ZipFile(folder / "result.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
         for name, array in {"format": np.array(FORMAT), "points": points, "cells": cells}.items():
             with self._archive.open(f"{name}.npy", "w") as stream:
                 np.lib.format.write_array(stream, array, allow_pickle=False)
         self._labels = self._open_array("labels", "|u1", (frames, SIZE, SIZE))
 
-    def add(self, kappa: Array, labels: Array, frames: Sequence[Mapping[str, Any]]) -> None:
+    def add(
+        self, kappa: Array, labels: Array, probability: Array | None, frames: Sequence[Mapping[str, Any]]
+    ) -> None:
         """`frames` are the entries of summary.json."""
         self._labels.write(labels.tobytes())
         self._kappa.write(kappa.astype("<f8").tobytes())
+        if probability is not None:
+            self._chances.write(probability.tobytes())
         for row, frame in enumerate(frames):
             self._summaries.write((",\n  " if self._written else "  ").encode() + json.dumps(frame).encode())
             self._written += 1
@@ -47,6 +51,10 @@ class ResultWriter:
         with self._open_array("kappa", "<f8", (self._frames, len(self._cells))) as stream:
             self._kappa.seek(0)
             shutil.copyfileobj(self._kappa, stream)
+        if self._chances.tell():
+            with self._open_array("probability", "|u1", (self._frames, 2, SIZE, SIZE)) as stream:
+                self._chances.seek(0)
+                shutil.copyfileobj(self._chances, stream)
         head = json.dumps({"format": FORMAT} | summary, indent=1).removesuffix("\n}")
         with (self._folder / "summary.json").open("wb") as stream:
             stream.write(f'{head},\n "frames": [\n'.encode())
@@ -61,7 +69,7 @@ class ResultWriter:
             (self._folder / "series.pvd").write_text(text)
 
     def close(self) -> None:
-        for stream in (self._labels, self._archive, self._kappa, self._summaries):
+        for stream in (self._labels, self._archive, self._kappa, self._chances, self._summaries):
             stream.close()
 
     def write_vtu(self, name: str, kappa: Array) -> None:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from eitshape.arrays import Array
 from eitshape.geometry.mesh import as_points
 from eitshape.shapes.refinement.curves import Curve, curves_of
+from eitshape.shapes.shape import Shape
 
 BLEND = 0.035  # radii over which κ passes from an object's to the background's, so that the fit is smooth
 
@@ -22,8 +23,8 @@ class Cover:
     slopes: Array  # (edge cells, displacements): the derivatives of their shares
 
     @classmethod
-    def of(cls, region: shapely.Polygon, centroids: Array) -> "Cover":
-        curves = curves_of(region)
+    def of(cls, shape: Shape, centroids: Array) -> "Cover":
+        region, curves = shape.region, curves_of(shape)
         vertices = as_points(np.concatenate([curve.z for curve in curves]))
         normals = as_points(np.concatenate([curve.normals for curve in curves]))
         low, high = np.reshape(region.bounds, (2, 2))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,11 +11,13 @@ import shapely
 from eitshape.arrays import Array
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.outlines import polygons, without_specks
+from eitshape.shapes.refinement.forms import FORMS, motions
 from eitshape.shapes.shape import Shape
 
 SPACING = 0.01  # radii between vertices
 WAVELENGTH = 0.18  # radii; the shortest wave of a displacement
 LEAST_AREA = 0.002
+STRAIGHT = 1e-9  # radii; a vertex nearer to the line between its neighbours is no corner
 GAP = 0.02  # between objects
 
 
@@ -23,6 +26,12 @@ class Curve:
     """Evenly spaced complex vertices, with the object on their left."""
 
     z: Array
+    form: str = "free"
+
+    @classmethod
+    def of_form(cls, ring: shapely.LinearRing, form: str) -> "Curve":
+        """Its corners are among its vertices."""
+        return cls(as_complex(shapely.get_coordinates(ring.segmentize(SPACING)))[:-1], form)
 
     @classmethod
     def along(cls, ring: shapely.LinearRing) -> "Curve":
@@ -38,13 +47,20 @@ class Curve:
     def _edges(self) -> Array:
         return np.roll(self.z, -1) - self.z
 
+    @property
+    def lengths(self) -> Array:
+        """Of the part of the curve that each vertex stands for."""
+        return np.abs(self._edges + np.roll(self._edges, 1)) / 2
+
     @cached_property
     def normals(self) -> Array:
         return -1j * np.sign(self._edges + np.roll(self._edges, 1))
 
     @cached_property
     def modes(self) -> Array:
-        """(displacements, vertices): 1, then cos and sin of rising order."""
+        """(displacements, vertices): along the normals. If free, 1, then cos and sin of rising order."""
+        if self.form in FORMS:
+            return (motions(self.form, self.z) * self.normals.conj()).real
         orders = np.arange(1, _waves(np.abs(self._edges).sum()) + 1)
         angles = np.outer(orders, 2 * np.pi * np.arange(len(self.z)) / len(self.z))
         return np.vstack([np.ones(len(self.z)), np.cos(angles), np.sin(angles)])
@@ -61,30 +77,39 @@ class Curve:
 
     def moved(self, amplitudes: Array) -> shapely.Geometry:
         """The region enclosed afterwards, without any loop that has turned inside out."""
-        z = self.z + (amplitudes @ self.modes) * self.normals
+        fields = motions(self.form, self.z) if self.form in FORMS else self.modes * self.normals
+        z = self.z + amplitudes @ fields
         if (z.conj() * np.roll(z, -1)).imag.sum() * (self.z.conj() * self._edges).imag.sum() <= 0:
             return shapely.Polygon()
-        return shapely.Polygon(as_points(z)).buffer(0)
+        region = shapely.Polygon(as_points(z)).buffer(0)
+        return region.simplify(STRAIGHT) if self.form in FORMS else region
 
 
-def curves_of(region: shapely.Polygon) -> list[Curve]:
+class Draft(NamedTuple):
+    """An object before it is tidied."""
+
+    region: shapely.Geometry
+    kappa: float
+    form: str = "free"
+
+
+def curves_of(shape: Shape) -> list[Curve]:
     """The outline, then the holes."""
-    return [Curve.along(ring) for ring in shapely.get_rings(shapely.orient_polygons(region))]
+    rings = shapely.get_rings(shapely.orient_polygons(shape.region))
+    return [Curve.of_form(ring, shape.form) if shape.form in FORMS else Curve.along(ring) for ring in rings]
 
 
-def tidied(shapes: Sequence[tuple[shapely.Geometry, float]], room: shapely.Geometry) -> list[Shape]:
+def tidied(drafts: Sequence[Draft], room: shapely.Geometry) -> list[Shape]:
     """Regions inside the room and apart from each other. The larger keeps what two of them claim."""
     kept: list[Shape] = []
-    for region, kappa in sorted(shapes, key=lambda pair: -pair[0].area):
-        region = region if room.contains(region) else region & room
+    for draft in sorted(drafts, key=lambda draft: -draft.region.area):
+        region = draft.region if room.contains(draft.region) else draft.region & room
         for other in kept:
             if shapely.dwithin(region, other.region, GAP):
                 region = region - other.region.buffer(GAP)
-        kept += [
-            Shape(without_specks(part, LEAST_AREA), kappa)
-            for part in polygons(region)
-            if part.area > LEAST_AREA
-        ]
+        form = draft.form if region is draft.region else "free"
+        parts = (part for part in polygons(region) if part.area > LEAST_AREA)
+        kept += [Shape(without_specks(part, LEAST_AREA), draft.kappa, form=form) for part in parts]
     return kept
 
 

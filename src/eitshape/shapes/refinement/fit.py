@@ -3,7 +3,7 @@
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.shapes.refinement.curves import tidied
+from eitshape.shapes.refinement.curves import Draft, tidied
 from eitshape.shapes.refinement.state import MOST_KAPPA, State
 from eitshape.shapes.shape import Shape
 
@@ -41,7 +41,10 @@ def _stepped(state: State, damping: float) -> tuple[list[Shape], float]:
         damping *= 3
     kappas = _allowed(state.kappas, state.kappas + step[state.starts]).tolist()
     promised = 2 * step @ state.descent - step @ state.hessian @ step
-    return tidied(list(zip(regions, kappas)), state.objective.room), float(promised)
+    return tidied(
+        [Draft(region, kappa, shape.form) for region, kappa, shape in zip(regions, kappas, state.shapes)],
+        state.objective.room,
+    ), float(promised)
 
 
 def _bounded_step(state: State, matrix: Array) -> Array:

@@ -1,9 +1,12 @@
 """Whether a refinement is better than the objects that it started from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from eitshape.shapes.refinement.search import Refinement
+from eitshape.shapes.refinement.spread import spread_of
 from eitshape.shapes.shape import Shape
+from eitshape.shapes.uncertainty import even_band
 from eitshape.shapes.verdict import Outcome
 
 UNEXPLAINED = 0.3  # of the data, beyond their noise; flat tanks leave under a third of that
@@ -21,12 +24,15 @@ DIFFERENT = (
 
 def refined_outcome(refinement: Refinement, start: Outcome, of_data: Sequence[str]) -> Outcome:
     """`of_data` are those of the start's reasons that no method can remove."""
-    unexplained = max(refinement.misfit**2 - refinement.noise**2, 0) ** 0.5
-    if unexplained > UNEXPLAINED or not refinement.shapes:
-        return Outcome(start.shapes, [*start.reasons, NO_FIT])
-    if _alike(refinement.shapes, start.shapes):
-        return Outcome(refinement.shapes, start.reasons)
-    return Outcome(refinement.shapes, [*of_data, DIFFERENT])
+    state = refinement.state
+    noise = state.objective.data.noise / state.objective.norm
+    unexplained = max(state.misfit**2 - noise**2, 0) ** 0.5
+    if unexplained > UNEXPLAINED or not state.shapes:
+        bands = [even_band(shape, errors) for shape, errors in zip(start.shapes, start.errors())]
+        return replace(start, reasons=[*start.reasons, NO_FIT], bands=bands)
+    shapes, errors, bands = map(list, zip(*spread_of(state)))
+    reasons = start.reasons if _alike(shapes, start.shapes) else [*of_data, DIFFERENT]
+    return Outcome(shapes, reasons, errors=errors.copy, bands=bands)
 
 
 def _alike(shapes: Sequence[Shape], others: Sequence[Shape]) -> bool:

@@ -8,36 +8,69 @@ import shapely
 
 from eitshape.geometry.outlines import polygons
 from eitshape.inverse.sensitivity import field_sensitivity
+from eitshape.shapes.refinement.curves import Draft
+from eitshape.shapes.refinement.forms import FORMS, ROUND, nearest_of_form
 from eitshape.shapes.refinement.state import State
+from eitshape.shapes.shape import Shape
 
 LEAST_MASS = 0.06  # the |κ|·area of an object, over that of the largest
 LEAST_DEPTH = 0.13  # radii from the wall, for the centre of a new object
 LEAST_GAIN = 5.0  # the fall in cost that a new object must promise
-Objects = list[tuple[shapely.Geometry, float]]
+ELBOW_ROOM = 0.04  # radii that its neighbours yield to a new object
+CLEARANCE = 0.08  # radii from the others, for the centre of a new object
+SPLIT_ROUGHNESS = 1.12  # perimeter² over that of a disk
+TRIED_FORMS = 2  # of those with corners, the ones most like the outline
+LEAST_OVERLAP = 0.7  # of an object, with a simple form that could stand for it
 
 
-def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, Objects]]:
+def drafts_of(state: State, *left_out: int) -> list[Draft]:
+    kept = (shape for place, shape in enumerate(state.shapes) if place not in left_out)
+    return [Draft(shape.region, shape.kappa, shape.form) for shape in kept]
+
+
+def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, list[Draft]]]:
     """The kind of each change, where it is, and the objects after it."""
-    objects: Objects = [(shape.region, shape.kappa) for shape in state.shapes]
-    masses = np.array([abs(kappa) * region.area for region, kappa in objects])
-
-    def without(*places: int) -> Objects:
-        return [item for place, item in enumerate(objects) if place not in places]
-
+    shapes = state.shapes
+    masses = np.array([abs(shape.kappa) * shape.region.area for shape in shapes])
     for place in np.argsort(masses)[:-1]:
         if masses[place] < 0.5 * masses.max():
-            yield "remove", objects[place][0], without(place)
+            yield "remove", shapes[place].region, drafts_of(state, place)
     for disk, kappa in _newcomers(state, sign, masses.max(initial=0)):
-        yield "add", disk, [*objects, (disk, kappa)]
-    for (first, (one, kappa)), (second, (other, value)) in combinations(enumerate(objects), 2):
-        if kappa * value > 0 and one.distance(other) < 0.12:
-            joined = ((one | other).buffer(0.15) | shapely.shortest_line(one, other).buffer(0.2)).buffer(
-                -0.15
+        room = disk.buffer(ELBOW_ROOM)
+        others = [
+            Draft(d.region - room, d.kappa) if d.region.intersects(room) else d for d in drafts_of(state)
+        ]
+        yield "add", disk, [*others, Draft(disk, kappa)]
+    for (first, one), (second, other) in combinations(enumerate(shapes), 2):
+        if one.kappa * other.kappa > 0 and one.region.distance(other.region) < 0.12:
+            bridge = shapely.shortest_line(one.region, other.region).buffer(0.2)
+            joined = ((one.region | other.region).buffer(0.15) | bridge).buffer(-0.15)
+            yield (
+                "join",
+                joined,
+                [*drafts_of(state, first, second), Draft(joined, (one.kappa + other.kappa) / 2)],
             )
-            yield "join", joined, [*without(first, second), (joined, (kappa + value) / 2)]
-    for place, (region, kappa) in enumerate(objects):
-        if not region.interiors and region.length**2 > 1.12 * 4 * np.pi * region.area and region.area > 0.1:
-            yield "split", region, [*without(place), *((part, kappa) for part in _halves(region))]
+    for place, shape in enumerate(shapes):
+        region = shape.region
+        elongated = region.length**2 > SPLIT_ROUGHNESS * 4 * np.pi * region.area
+        if not region.interiors and elongated and region.area > 0.1:
+            yield (
+                "split",
+                region,
+                [*drafts_of(state, place), *(Draft(part, shape.kappa) for part in _halves(region))],
+            )
+
+
+def simpler_forms(shape: Shape) -> list[Draft]:
+    """The simple outlines that could stand for this one."""
+    drafts = {form: Draft(nearest_of_form(shape.region, form), shape.kappa, form) for form in FORMS}
+    overlaps = {form: (d.region & shape.region).area / shape.region.area for form, d in drafts.items()}
+    cornered = sorted(
+        (form for form in FORMS if FORMS[form].corners != ROUND),
+        key=lambda form: -overlaps[form] + 0.1 * FORMS[form].price,
+    )
+    chosen = ["ellipse", "disk", *cornered[:TRIED_FORMS]]
+    return [drafts[form] for form in chosen if overlaps[form] > LEAST_OVERLAP]
 
 
 def _halves(region: shapely.Polygon) -> list[shapely.Polygon]:
@@ -55,7 +88,7 @@ def _newcomers(state: State, sign: int, largest: float) -> Iterator[tuple[shapel
     """Small disks where one would explain most of what changing the present objects cannot."""
     objective, mesh = state.objective, state.objective.data.mesh
     cells = np.unique(np.round(mesh.centroids / 0.06) @ [1, 1j], return_index=True)[1]
-    taken = shapely.union_all([shape.region.buffer(0.08) for shape in state.shapes])
+    taken = shapely.union_all([shape.region.buffer(CLEARANCE) for shape in state.shapes])
     points = mesh.centroids[cells]
     cells = cells[(objective.domain.depth(points) > LEAST_DEPTH) & ~shapely.contains_xy(taken, *points.T)]
     points, pairs = mesh.centroids[cells], field_sensitivity(state.gradients[cells]) / mesh.volumes[cells]

@@ -22,6 +22,8 @@ MOST_KAPPA = 1.98  # conductivities from 1/199 to 199
 MARGIN = 0.02  # radii between an object and the wall
 COUNT = 100  # how many independent values the data are believed to hold, since real errors are correlated
 FLOOR = {True: 0.01, False: 0.002}  # the error of the model with electrodes, and of the mesh without
+DISPLACED = 2.5  # the error of the data, over a displacement of the electrodes
+SATURATED, SATURATED_WIDTH = 2.0, 0.2  # the weight of that prior, and its width in log |κ|
 ROUGHNESS, ALIKE = 45.0, 60.0
 
 
@@ -34,12 +36,12 @@ class Objective:
         shapely.prepare(self.room)
         self.pairs = pair_map(data.model.loads.shape[1])
         self.empty = data.model.transfer(data.model.fields())
-        self.floor = FLOOR[data.weighting is not None]
         self.weigh(data)
 
     def weigh(self, data: NonlinearData) -> None:
         """States from before no longer compare with later ones."""
         self.data = data
+        self.floor = np.hypot(FLOOR[data.weighting is not None], DISPLACED * data.displacement)
         self.norm = float(np.linalg.norm(data.data))
 
     def weighted(self, pairs: Array) -> Array:
@@ -51,7 +53,7 @@ class State:
 
     def __init__(self, objective: Objective, shapes: list[Shape]) -> None:
         self.objective, self.shapes, data = objective, shapes, objective.data
-        self.covers = [Cover.of(shape.region, data.mesh.centroids) for shape in shapes]
+        self.covers = [Cover.of(shape, data.mesh.centroids) for shape in shapes]
         self.kappas = np.array([shape.kappa for shape in shapes])
         sizes = np.array([1 + cover.slopes.shape[1] for cover in self.covers], dtype=int)
         self.starts = np.cumsum(sizes) - sizes  # the places of the κ among the parameters
@@ -107,4 +109,10 @@ class State:
         spread = ALIKE * (np.eye(len(logs)) - 1 / len(logs))
         gradient[self.starts] = 2 * spread @ logs / self.kappas
         hessian[np.ix_(self.starts, self.starts)] = 2 * spread / np.outer(self.kappas, self.kappas)
-        return ROUGHNESS * sum(values) + logs @ spread @ logs, gradient, hessian
+        # Most objects all but saturate κ. The prior is a Cauchy's, so that it lets go of those that do not.
+        below = (logs - np.log(MOST_KAPPA)) / SATURATED_WIDTH
+        stiffness = 2 * SATURATED / (1 + below**2) / (SATURATED_WIDTH * self.kappas) ** 2
+        gradient[self.starts] += stiffness * below * SATURATED_WIDTH * self.kappas
+        hessian[self.starts, self.starts] += stiffness
+        contrasts = logs @ spread @ logs + SATURATED * np.log1p(below**2).sum()
+        return ROUGHNESS * sum(values) + contrasts, gradient, hessian

@@ -1,0 +1,86 @@
+"""Errors of the objects in a linear image, and the probability of each pixel.
+
+The factors make the intervals hold 9 times in 10 on the tuning half of the benchmark.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from scipy.special import expit
+
+from eitshape.arrays import Array
+from eitshape.geometry.raster import SIZE, mask_of, pixel_centers
+from eitshape.inverse.observation import Observation
+from eitshape.inverse.spaces import Space
+from eitshape.shapes.balls import Balls
+from eitshape.shapes.bounded import SATURATION
+from eitshape.shapes.shape import Band, Errors, Shape
+
+# With balls: times the deviations of their fit, which allow for more than ordinary rigs have.
+BALL_CENTER, BALL_AREA = 0.9, 1.0
+DISPLACED = 0.9  # the error of a centre, over a displacement of the electrodes
+AREA_ERROR = 0.22  # relative; that of the linear model
+RESOLVED = 0.11  # radii; the data give only the mass of a smaller ball
+# Without: times the width and the area of a point's image.
+BLUR_CENTER, BLUR_BELOW, BLUR_ABOVE = 0.19, 1.0, 0.3
+CUT_CENTER, CUT_AREA = 0.03, 0.15  # of an object's width and area; from the choice of its level
+LEAST_MASS = 0.7  # of that which was fitted
+TAIL = 1.7  # a logistic curve of this slope is near to a normal one, with longer tails
+REACH = 4.0  # deviations, beyond which a pixel is under 1 %
+BAND_SPACING = 0.01  # radii
+
+
+def errors_from_balls(shape: Shape, balls: Balls, displacement: float) -> Errors:
+    """From the balls of its kind that lie in the shape, or the nearest."""
+    region = shape.region
+    distances = shapely.distance(region, shapely.points(balls.centers)) + 1e3 * (
+        balls.masses * shape.kappa < 0
+    )
+    own = distances <= max(distances.min(), 0)
+    shares = balls.masses[own] / balls.masses[own].sum()
+    offset = np.linalg.norm(shares @ balls.centers[own] - region.centroid.coords[0])
+    center = math.hypot(BALL_CENTER * shares @ balls.center_deviations[own], offset, DISPLACED * displacement)
+    log_deviation = 2 * shares @ np.sqrt(balls.covariance[own, -1, -1])
+    factor = np.exp(np.hypot(BALL_AREA * log_deviation, AREA_ERROR))
+    area = balls.volumes[own].sum()
+    unresolved = min(balls.radii[own].max() / RESOLVED, 1) ** 2
+    return Errors(float(center), _around(region.area, unresolved * area / factor, area * factor))
+
+
+def errors_from_blur(shape: Shape, observation: Observation, space: Space, alpha: float) -> Errors:
+    """An object's image is its own outline, blurred by the image of a point."""
+    mesh, solver, area = space.mesh, observation.solver, shape.region.area
+    cell = ((mesh.centroids - shape.region.representative_point().coords[0]) ** 2).sum(axis=1).argmin()
+    response = solver.spectrum_of(np.array([cell * space.per_cell]), np.ones((1, 1)))[0] / mesh.volumes[cell]
+    blur = 1 / np.sum(response**2 / (solver.eigenvalues + alpha))
+    center = np.hypot(BLUR_CENTER * np.sqrt(blur), CUT_CENTER * np.sqrt(area))
+    saturated = LEAST_MASS * abs(shape.kappa) * area / SATURATION
+    low = max((1 - CUT_AREA) * area - BLUR_BELOW * blur, saturated)
+    return Errors(float(center), _around(area, low, (1 + CUT_AREA) * area + BLUR_ABOVE * blur))
+
+
+def _around(area: float, low: float, high: float) -> tuple[float, float]:
+    return float(min(low, area)), float(max(high, area))
+
+
+def even_band(shape: Shape, errors: Errors) -> Band:
+    """For an outline that was not fitted point by point."""
+    points = shapely.get_coordinates(shape.region.boundary.segmentize(BAND_SPACING))
+    growth = np.diff(errors.area)[0] / shape.region.length
+    return Band(points, np.full(len(points), np.hypot(errors.center, growth) / 2))
+
+
+def probability_of(shapes: Sequence[Shape], bands: Sequence[Band], inside: Array) -> Array:
+    """(2, 256, 256): per cent, that a pixel is resistive, and conductive. `inside` is the body."""
+    chances, pixels = np.zeros((2, SIZE, SIZE)), pixel_centers()[inside]
+    for shape, band in zip(shapes, bands):
+        reach = REACH * band.deviations.max()
+        distances, nearest = KDTree(band.points).query(pixels, distance_upper_bound=reach)
+        depths = np.where(mask_of(shape.region)[inside], distances, -distances)
+        own = expit(TAIL * depths / np.append(band.deviations, 1)[nearest])
+        layer = chances[int(shape.kappa > 0)]
+        layer[inside] = np.maximum(layer[inside], own)
+    return np.floor(100 * chances / np.maximum(chances.sum(axis=0), 1) + 0.499).astype(np.uint8)
