@@ -54,9 +54,10 @@ def test_matrices_under_auto(read):
         assert_objects(Reconstructor.for_disk(len(matrix)).reconstruct(matrix).objects[0], expected, 0.13)
 
 
-def test_act3(read):
+@pytest.mark.parametrize("method", ["direct", "refined"])
+def test_act3(read, method):
     result = Reconstructor.for_setup(load_setup("act3")).reconstruct(
-        read("act3/ACT2000r.txt"), read("act3/ACT2006r.txt")
+        read("act3/ACT2000r.txt"), read("act3/ACT2006r.txt"), method=method
     )
     assert_objects(result.objects[0], HEART_AND_LUNGS, 0.12, radius=0.15)
 
@@ -85,16 +86,20 @@ def test_kit4(read, method, least):
         ("water_2", []),
     ],
 )
-def test_manchester(read, adjacent, name, expected):
-    result = adjacent.reconstruct(read(f"manchester/{name}.txt"), read("manchester/water_1.txt"))
+@pytest.mark.parametrize("method", ["direct", "refined"])
+def test_manchester(read, adjacent, name, expected, method):
+    result = adjacent.reconstruct(
+        read(f"manchester/{name}.txt"), read("manchester/water_1.txt"), method=method
+    )
     assert_objects(result.objects[0], expected, 0.12)
 
 
 @pytest.mark.parametrize(
     ("name", "expected"), [("metal1", [("c", 0.57j)]), ("metal1_plastic5", [("c", 0.57j), ("r", 0.57)])]
 )
-def test_csv_rig(read, adjacent, name, expected):
-    result = adjacent.reconstruct(read(f"csv-rig/{name}.csv"))
+@pytest.mark.parametrize("method", ["direct", "refined"])
+def test_csv_rig(read, adjacent, name, expected, method):
+    result = adjacent.reconstruct(read(f"csv-rig/{name}.csv"), method=method)
     assert_objects(result.objects[0], expected, 0.12)
     assert "order: source" in " ".join(result.notes)
 
@@ -116,6 +121,9 @@ def test_montreal(read, adjacent):
     path = np.array([complex(*objects[0]["center"]) for objects in frames])
     assert np.median(np.abs(path)) == pytest.approx(0.65, abs=0.12)
     assert np.ptp(np.unwrap(np.angle(path))) > 5
+    assert [
+        len(objects) for objects in adjacent.reconstruct(rod.T[::14], empty, method="refined").objects
+    ] == [1] * 8
     assert adjacent.reconstruct(other, empty).objects == [[]]
 
 

@@ -29,6 +29,7 @@ MISS_QUANTILE = 0.8  # of the values; a bad electrode must not spoil a good mode
 FAULT = 0.03
 POOR_FAULT = 0.2  # a poor model errs as much beside an object
 REFERENCE_FAULT = 0.3  # a smaller one cancels in the change
+APPARENT = 0.006  # radii; the displacement that unequal contacts and widths alone suggest
 MOST_DISPLACEMENT = 0.04  # radii; what looks like more is the depth of a tank, or the gains of its channels
 DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
 SMALL = 0.25  # of the median; a smaller value may well pass through zero
@@ -117,7 +118,7 @@ class Baseline:
         """The reference is a frame too, with the model for its own reference."""
         setup, calibration = self.setup, self.calibration
         fit = self.errors.fit(calibration.expected - grid / self.gains, (), REFERENCE_FAULT)
-        self.displacement = min(fit.displacement, MOST_DISPLACEMENT)
+        self.displacement = float(np.clip(fit.displacement - APPARENT, 0, MOST_DISPLACEMENT))
         self.faulty, self.swapped = fit.faulty, fit.swapped
         self.empty = np.where(setup.avoiding(fit.faulty + fit.swapped), grid, np.nan)
         known = np.isfinite(self.empty)

@@ -16,7 +16,7 @@ from eitshape.shapes.shape import Shape
 
 SOLVES = 110  # a count and not a time, so that the result is the same on every machine
 PRICE = {False: 22.0, True: 90.0}  # the fall in cost that an object must bring; more if the model is poor
-SIMPLIFYING_SOLVES = 70
+SIMPLIFYING_SOLVES = 55
 FREE_PRICE = {True: 30.0, False: 12.0}  # of a free outline over a disk, with electrodes and without
 DETAIL_FLOOR = {True: 0.03, False: 0.004}  # of the data; detail that explains less may be the model's error
 DISPLACED_DETAIL = 9.0  # what a displacement of the electrodes adds to that, over itself
