@@ -49,7 +49,7 @@ def write_table(table: "DataFrame", *paths: Path | str) -> None:
 def write_records(records: Sequence[Mapping[str, object]], path: Path | str) -> None:
     """As CSV, for jobs too short to be worth importing pandas."""
     with atomic_file(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.DictWriter(stream, list(records[0]))
+        writer = csv.DictWriter(stream, list(dict.fromkeys(key for record in records for key in record)))
         writer.writeheader()
         writer.writerows(records)
 
