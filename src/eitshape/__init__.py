@@ -7,15 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from eitshape.released import serve_released_names
+from eitshape.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from eitshape.errors import InputError
     from eitshape.io.descriptions.setups import load_setup
+    from eitshape.io.devices.frames import read_frames
     from eitshape.reconstructor import Reconstructor
     from eitshape.result import Result
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "Reconstructor", "Result", "load_setup"]
+__all__ = ["InputError", "Reconstructor", "Result", "load_setup", "read_frames"]
 
 # Imported on first use, so that `eitshape --help` does not wait for NumPy.
 _HOMES = {
@@ -23,6 +24,7 @@ _HOMES = {
     "Reconstructor": "reconstructor",
     "Result": "result",
     "load_setup": "io.descriptions.setups",
+    "read_frames": "io.devices.frames",
 }
 
 

@@ -38,41 +38,45 @@ class Settings:
         return self.alpha if isinstance(self.alpha, str) else "fixed"
 
 
-def solve(
-    problem: Problem,
-    data: Array,
-    reference: Array | None,
-    settings: Settings,
-    progress: Callable[[str], None] | None = None,
-    step: int | None = None,
-) -> Iterator[tuple[Solution, Findings]]:
-    """`step` frames at a time, or all at once. In the end, an input with no usable frame is refused."""
-    findings = Findings()
-    if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
-        findings.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
-    if settings.rule == "discrepancy" and problem.electrodes is not None:
-        findings.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
-        settings = replace(settings, alpha="auto")
-    series = problem.series(data, reference, findings)
-    step, any_usable = step or series.count, False
-    for first in range(0, series.count, step):
-        groups = series.observe(slice(first, first + step), findings)
-        with one_thread() if problem.electrodes is not None else nullcontext():
-            solution = _solved(problem, groups, settings, findings, progress or _silent)
-        any_usable |= bool(np.any(solution.usable))
-        if not any_usable and first + step >= series.count:
-            raise InputError(_refusal(solution.outcome(0).reasons[0], series.count))
-        for row in np.flatnonzero(np.logical_not(solution.usable)).tolist():
-            findings.warnings.append(
-                f"Frame {first + row + 1} is unusable. {solution.outcome(row).reasons[0]}"
+class Batch:
+    """The frames of one input. Any run of them can be solved by itself."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        data: Array,
+        reference: Array | None,
+        settings: Settings,
+        numbers: Sequence[int] | None = None,
+    ) -> None:
+        """`numbers` name the frames in messages."""
+        common = self._common = Findings()
+        if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
+            common.warnings.append(
+                f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α."
             )
-        yield solution, findings
-        findings = Findings()
+        if settings.rule == "discrepancy" and problem.electrodes is not None:
+            common.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
+            settings = replace(settings, alpha="auto")
+        self.problem, self.settings = problem, settings
+        self._series = problem.series(data, reference, common)
+        self.count = self._series.count
+        self._numbers = range(1, self.count + 1) if numbers is None else numbers
 
+    def solved(self, rows: slice, progress: Callable[[str], None] | None) -> tuple[Solution, Findings]:
+        findings = Findings(list(self._common.notes), list(self._common.warnings))
+        groups = self._series.observe(rows, findings)
+        with one_thread() if self.problem.electrodes is not None else nullcontext():
+            solution = _solved(self.problem, groups, self.settings, findings, progress or _silent)
+        for row in np.flatnonzero(np.logical_not(solution.usable)).tolist():
+            reason = solution.outcome(row).reasons[0]
+            findings.warnings.append(f"Frame {self._numbers[rows][row]} is unusable. {reason}")
+        return solution, findings
 
-def _refusal(reason: str, count: int) -> str:
-    cause = reason if reason.startswith("V ") else reason[0].lower() + reason[1:]
-    return ("no frame is usable: " if count > 1 else "") + cause.removesuffix(".")
+    def refusal(self, reason: str) -> InputError:
+        """For an input with no usable frame."""
+        cause = reason if reason.startswith("V ") else reason[0].lower() + reason[1:]
+        return InputError(("no frame is usable: " if self.count > 1 else "") + cause.removesuffix("."))
 
 
 def _solved(
@@ -92,7 +96,8 @@ def _solved(
         automatic = settings.rule == "auto"
         task = Task(problem, frames, alphas, automatic, SIGNS[settings.sign], findings, progress)
         part = METHODS[settings.method](task)
-        parts.append(part if frames.patches is None else _settled(part))
+        # A frame with a solver of its own finds its objects at once, so that the solver can be freed.
+        parts.append(part if frames.patches is None else part.settled())
     solution = _joined(parts, np.argsort(np.concatenate(places)))
     if solution.iterations.max() >= MAX_STEPS:
         findings.warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
@@ -110,12 +115,6 @@ def _blank(problem: Problem, frames: Unusable) -> Solution:
     return Solution(
         coefficients, np.ones(count), np.ones(count), np.zeros(count, int), lambda _: outcome, usable=usable
     )
-
-
-def _settled(part: Solution) -> Solution:
-    """A frame with a solver of its own finds its objects at once, so that the solver can be freed."""
-    outcomes = [part.outcome(frame) for frame in range(len(part.alphas))]
-    return replace(part, outcome=outcomes.__getitem__, duals=None)
 
 
 def _joined(parts: Sequence[Solution], order: Array) -> Solution:

@@ -1,6 +1,6 @@
 """The solver as users meet it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse.disk import DISK_H, check_disk_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES
 from eitshape.inverse.spaces import Space
-from eitshape.pipeline import Settings, solve
+from eitshape.pipeline import Batch, Settings
 from eitshape.result import Result, solution_of
 from eitshape.shapes.matrix_problem import DiskProblem
 from eitshape.shapes.methods import Solution
@@ -70,24 +70,12 @@ class Reconstructor:
         progress: called with a few words after each step of a slow method
         """
         settings = Settings.checked(alpha, noise, method, sign)
-        (result,) = results_of(self, data, reference, settings, progress)
-        return result
-
-
-def results_of(
-    solver: Reconstructor,
-    data: ArrayLike,
-    reference: ArrayLike | None,
-    settings: Settings,
-    progress: Callable[[str], None] | None,
-    step: int | None = None,
-) -> Iterator[Result]:
-    """Internal: `reconstruct`, for `step` frames at a time."""
-    empty = None if reference is None else _numbers(reference, "the reference")
-    for solution, findings in solve(
-        solver._problem, _numbers(data, "the data"), empty, settings, progress, step
-    ):
-        yield Result(solver._problem, solution, findings, settings.method)
+        empty = None if reference is None else _numbers(reference, "the reference")
+        batch = Batch(self._problem, _numbers(data, "the data"), empty, settings)
+        solution, findings = batch.solved(slice(None), progress)
+        if not np.any(solution.usable):
+            raise batch.refusal(solution.outcome(0).reasons[0])
+        return Result(self._problem, solution, findings, settings.method)
 
 
 def problem_behind(solver: Reconstructor) -> Problem:

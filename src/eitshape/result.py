@@ -9,7 +9,7 @@ from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import PIXEL, pixel_centers
 from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import Findings, Problem
+from eitshape.shapes.problem import Body, Findings
 from eitshape.shapes.shape import Errors, Shape, labels_of
 from eitshape.shapes.uncertainty import probability_of
 
@@ -23,36 +23,38 @@ class Result:
     verdicts, reasons: for each frame, whether its objects can be believed, and why not
     """
 
-    def __init__(self, problem: Problem, solution: Solution, findings: Findings, method: str) -> None:
-        self._problem = problem
+    def __init__(self, body: Body, solution: Solution, findings: Findings, method: str) -> None:
+        self._body = body
         self._solution = solution
-        self._shapes = solution.shapes
         self._method = method
-        self.kappa = problem.space.cell_means(solution.coefficients)
+        self.kappa = body.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
         self.notes, self.warnings = (
             list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings)
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_body": self._body.bare(), "_solution": self._solution.settled()}
+
     @property
     def points(self) -> Array:
         """(N, d)"""
-        return self._problem.domain.to_user(self._problem.space.mesh.points)
+        return self._body.domain.to_user(self._body.space.mesh.points)
 
     @property
     def cells(self) -> Array:
         """(M, d + 1)"""
-        return self._problem.space.mesh.cells.copy()
+        return self._body.space.mesh.cells.copy()
 
     @cached_property
     def labels(self) -> Array:
         """(frames, 256, 256) over the bounding square, row 0 on top: 1 resistive, 2 conductive, else 0."""
-        return np.array([labels_of(self._shapes(frame)) for frame in range(len(self.kappa))])
+        return np.array([labels_of(self._solution.shapes(frame)) for frame in range(len(self.kappa))])
 
     @cached_property
     def objects(self) -> list[list[dict[str, Any]]]:
         """For each frame, its objects as in summary.json, largest first."""
-        domain, outcomes = self._problem.domain, map(self._solution.outcome, range(len(self.kappa)))
+        domain, outcomes = self._body.domain, map(self._solution.outcome, range(len(self.kappa)))
         described = ([_described(*pair, domain) for pair in zip(o.shapes, o.errors())] for o in outcomes)
         return [sorted(objects, key=lambda item: -item["area"]) for objects in described]
 
@@ -61,7 +63,7 @@ class Result:
         """With `refined`, (frames, 2, 256, 256): per cent that a pixel is resistive, and conductive."""
         if self._method != "refined":
             return None
-        inside = self._problem.domain.contains(pixel_centers())
+        inside = self._body.domain.contains(pixel_centers())
         outcomes = map(self._solution.outcome, range(len(self.kappa)))
         return np.array([probability_of(outcome.shapes, outcome.bands or (), inside) for outcome in outcomes])
 

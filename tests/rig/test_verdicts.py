@@ -93,7 +93,7 @@ def test_a_noise_floor_above_the_far_values_is_not_refused():
 
 
 def test_noise_that_could_hide_an_object_is_a_reason(tank):
-    result = tank.reconstruct(*frames(Condition("", "", floor=0.4), Phantom(())))
+    result = tank.reconstruct(*frames(Condition("", "", floor=0.2), Phantom(())))
     assert result.objects == [[]]
     assert "hide an object" in " ".join(result.reasons[0])
 
@@ -123,7 +123,7 @@ def test_the_suite_is_seeded_and_judged_against_the_truth():
         if Trial.drawn(seed).family == "ordinary" and Trial.drawn(seed).rig[0] == 16
     ]
     records = list(trial_records(solve_on, seeds[:3], ["direct"]))
-    assert [record["right"] for record in records] == [True] * 3
+    assert {record["seed"]: record["right"] for record in records} == dict.fromkeys(seeds[:3], True)
     assert np.array_equal(Trial.drawn(3).frames()[0], Trial.drawn(3).frames()[0])
 
 

@@ -7,6 +7,7 @@ import shapely
 from eitshape import Reconstructor
 from eitshape.analysis.metrics import true_shapes
 from eitshape.benchmark.conditions import Condition, measured
+from eitshape.benchmark.rigs import Trial
 from eitshape.cli.main import main
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.phantom import Inclusion, Phantom, ellipse
@@ -73,14 +74,24 @@ def test_a_form_recovers_an_outline_of_that_form():
         assert nearest_of_form(region, form).symmetric_difference(region).area < 0.01 * region.area
 
 
-def test_probabilities_beat_the_labels_and_metal_gets_a_bound(tank):
+def test_probabilities_beat_the_labels_on_ordinary_rigs():
+    trials = [t for t in map(Trial.drawn, range(1, 80, 2)) if t.family == "ordinary" and t.rig[0] == 16]
+    kinds, scores = np.reshape([1, 2], (2, 1, 1)), np.zeros(2)
+    for trial in trials[:5]:
+        result = Reconstructor.for_setup(trial.setup).reconstruct(*trial.frames(), method="refined")
+        truth = labels_of(true_shapes(trial.phantom)) == kinds
+        scores += (
+            np.sum((result.probability[0] / 100 - truth) ** 2),
+            np.sum((result.labels == kinds) != truth),
+        )
+    assert scores[0] < scores[1]
+
+
+def test_metal_gets_a_bound(tank):
     phantom = disks((0.45, 0.2, 1e4), (-0.3 + 0.3j, 0.22, 1e-4))
     result = tank.reconstruct(*frames(phantom, noise=0.01), method="refined")
     assert (result.probability.shape, result.probability.dtype) == ((1, 2, 256, 256), np.uint8)
     assert result.probability.sum(axis=1).max() == 100
-    kinds = np.reshape([1, 2], (2, 1, 1))
-    truth = labels_of(true_shapes(phantom)) == kinds
-    assert np.sum((result.probability[0] / 100 - truth) ** 2) < np.sum((result.labels[0] == kinds) != truth)
     bounds = {item["conductivity_bound"]: item["conductivity"] for item in result.objects[0]}
     assert 3 < bounds["lower"] < 100
     assert 3 < 1 / bounds["upper"] < 100

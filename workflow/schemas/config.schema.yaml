@@ -118,6 +118,9 @@ properties:
         name: {description: Of the result's folder; the stem of the first file if not given., type: string}
         data: {description: The matrices V or the voltages., type: array, items: {type: string}}
         reference: {description: Voltages without the objects., type: string}
+        reference_frames: {description: 'Frames of the data to take as the reference: 1-20, or all.', type: string}
+        frames: {description: 'Only these frames: 1-500, or 1-500:10 for every tenth.', type: string}
+        column: {description: The column of a table that holds the voltages., type: string}
         setup: {description: A preset or a YAML file., type: string}
         method: {<<: *method, description: As in the grid.}
         alpha: {<<: *alpha, description: A number or a rule.}

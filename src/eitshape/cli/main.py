@@ -1,8 +1,11 @@
 """The `eitshape` command."""
 
 import argparse
+import signal
 import sys
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -11,7 +14,9 @@ from eitshape import __version__
 from eitshape.errors import InputError
 from eitshape.io.values import number, number_or_name, whole
 
-SETUP_HELP = "kit4, ktc2023, act3 or a YAML file that describes the electrodes"
+SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
+COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
+INTERRUPTED = 128  # plus the signal's number is the exit status
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,13 +30,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         options = parse(arguments)
-        return import_module(f"eitshape.cli.{options.command}").run(options) or 0
+        with _tidy_on_termination():
+            return import_module(f"eitshape.cli.{options.command}").run(options) or 0
     except InputError as error:
         print(f"eitshape: error: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         print("eitshape: interrupted; earlier results are untouched", file=sys.stderr)
-        return 130
+        return INTERRUPTED + (interrupt.args[0] if interrupt.args else signal.SIGINT)
+
+
+@contextmanager
+def _tidy_on_termination() -> Iterator[None]:
+    """SIGTERM unwinds as Ctrl-C does, so that drafts are removed."""
+
+    def interrupt(number: int, _: object) -> NoReturn:
+        raise KeyboardInterrupt(number)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _typed(read: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -62,7 +85,12 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     add("-o", "--output", type=Path, required=True, metavar="OUT", help="results go to OUT/<stem of DATA>/")
     add("--reference", metavar="REF", help="voltages without the objects")
+    add(
+        "--reference-frames", metavar="1-20", help="the mean of these frames of DATA is the reference; or all"
+    )
+    add("--frames", metavar="1-500:10", help="only these frames: first-last, and perhaps :step")
     add("--setup", help=SETUP_HELP)
+    add("--column", help=COLUMN_HELP)
     add("--method", default="direct", help="direct (default), bounded, refined, iterative or unsquared")
     add(
         "--alpha",
@@ -82,6 +110,10 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         action="store_true",
         help="exit status 3 if a frame is not reliable; results are still written",
     )
+
+    add = command("inspect", "say what a file holds, and print a setup to start from")
+    add("file", metavar="FILE", help="voltages, or an EIDORS model; FILE:NAME picks a variable")
+    add("--column", help=COLUMN_HELP)
 
     add = command("simulate", "make data for a phantom")
     add("phantom", metavar="PHANTOM", help="a YAML file, or a ready shape such as arch or loop")

@@ -9,6 +9,7 @@ from eitshape.forward.noise import NOISE_MODELS, add_noise
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.results.exports import check_array_suffix, write_array
+from eitshape.io.results.references import write_reference
 from eitshape.limits import check_currents, check_noise
 
 
@@ -45,11 +46,11 @@ def _voltages(options: Namespace, phantom: Phantom) -> None:
             file=sys.stderr,
         )
     empty = options.output.with_stem(f"{options.output.stem}_reference")
+    write_reference(empty, reference)
     write_array(
         options.output,
         reference + add_noise(data - reference, options.noise, options.seed, options.noise_model),
     )
-    write_array(empty, reference)
     print(
         f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {options.output}; the empty tank is {empty}"
     )

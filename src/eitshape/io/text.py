@@ -2,6 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from eitshape.errors import InputError
@@ -15,7 +18,21 @@ _MARKS = [
 ]
 
 
+_READ: ContextVar[list[Path]] = ContextVar("read")
+
+
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """The files that are read inside, so that a job can depend on all that its setup or phantom names."""
+    token = _READ.set([])
+    try:
+        yield _READ.get()
+    finally:
+        _READ.reset(token)
+
+
 def check_file(path: Path, limit: int) -> None:
+    _READ.get([]).append(path)
     try:
         if path.is_dir():
             raise InputError("this is a folder; name the files in it")

@@ -10,6 +10,11 @@ from eitshape.errors import InputError, choice, located
 T = TypeVar("T")
 FORMAT = 1  # of every file that eitshape reads or writes
 _REQUIRED: Any = object()
+# The default of these would move, turn or mirror the result without a word.
+_NEVER_BLANK = {
+    *("domain", "preset", "direction", "first_angle", "drive", "measure", "channels"),
+    *("center", "angle", "start_angle", "end_angle"),
+}
 _SPELLINGS = {"centre": "center"}
 
 
@@ -73,6 +78,8 @@ class Section:
             name = choice("key", _SPELLINGS.get(str(key).casefold(), key), known)
             if name in self._values:
                 raise InputError(f"the key {name!r} occurs twice; keep one")
+            if value is None and name in _NEVER_BLANK:
+                raise InputError(f"{name}: the key has no value; give one, or remove the key")
             if value is not None:
                 self._values[name] = value
 

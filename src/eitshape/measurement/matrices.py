@@ -11,8 +11,10 @@ from eitshape.reconstructor import Reconstructor
 
 
 def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
-    if request.reference or request.drop:
-        raise InputError("--reference and --drop are for electrode voltages; add --setup")
+    if request.reference or request.reference_frames or request.drop or request.column:
+        raise InputError(
+            "--reference, --reference-frames, --drop and --column are for electrode voltages; add --setup"
+        )
     h = DISK_H if request.h is None else request.h
     solver_for = cache(lambda m: Reconstructor.for_disk(m, h))
     stacks = [read_matrices(source, request.current_order or "sin-cos", request.negate) for source in sources]

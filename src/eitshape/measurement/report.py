@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from eitshape.shapes.problem import Findings
-from eitshape.shapes.verdict import RELIABLE
+from eitshape.shapes.verdict import RELIABLE, UNUSABLE
 
 MOST_LISTED = 8  # reasons, warnings, and runs of frames; summary.json has them all
 _PLACE = re.compile(r" near \([^)]*\)")
@@ -33,6 +33,14 @@ class Report:
     def all_reliable(self) -> bool:
         return self._verdicts[RELIABLE] == self.count
 
+    @property
+    def none_usable(self) -> bool:
+        return self._verdicts[UNUSABLE] == self.count
+
+    @property
+    def first_reason(self) -> str:
+        return next(iter(self._frames_by_reason))
+
     def add(self, frames: Sequence[dict[str, Any]], notes: list[str], warnings: list[str]) -> None:
         """`frames` are the entries of summary.json."""
         if self.count == 0:
@@ -43,7 +51,7 @@ class Report:
             self._verdicts[frame["verdict"]] += 1
             self._latest = frame
             for reason in dict.fromkeys(_PLACE.sub("", reason) for reason in frame["reasons"]):
-                self._frames_by_reason.setdefault(reason, []).append(self.count)
+                self._frames_by_reason.setdefault(reason, []).append(frame["frame"])
 
     def show(self) -> None:
         lines = [*self.notes, *(_of_frame(self._latest) if self.count == 1 else self._of_series())]

@@ -29,6 +29,9 @@ class Request:
     negate: bool = False
     vtu_series: bool = False
     strict: bool = False
+    reference_frames: str | None = None
+    frames: str | None = None
+    column: str | None = None
 
     def place_of(self, source: Source) -> str:
         """For messages."""
@@ -37,7 +40,7 @@ class Request:
     def sources_by_stem(self) -> dict[str, Source]:
         sources: dict[str, Source] = {}
         for source in map(Source.parse, self.data):
-            stem = source.path.absolute().stem
+            stem = source.stem
             target = self.output / stem
             if not stem.strip("."):
                 raise InputError(f"{source}: this name leaves no stem to name the result by; spell it out")
@@ -61,3 +64,4 @@ class Input:
     frames: Array
     reference: Array | None = None
     findings: Findings = field(default_factory=Findings)
+    times: Array | None = None  # in seconds

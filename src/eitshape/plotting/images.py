@@ -79,7 +79,7 @@ def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, lim
             handles=[handle], loc="lower right", bbox_to_anchor=(1, 0.115), frameon=False, fontsize=8
         )
     if electrodes is not None:
-        _draw_electrodes(ax, electrodes)
+        draw_electrodes(ax, electrodes)
         ax.margins(0.03)
     ax.set(xlabel="x", ylabel="y")
     ax.spines[["top", "right"]].set_visible(False)
@@ -131,7 +131,7 @@ def _rings(shapes: Sequence[Shape], domain: Domain) -> list[Array]:
     return [domain.to_user(np.array(ring.coords)) for ring in rings]
 
 
-def _draw_electrodes(ax: Axes, electrodes: Electrodes) -> None:
+def draw_electrodes(ax: Axes, electrodes: Electrodes) -> None:
     domain = electrodes.domain
     arcs = [domain.to_user(domain.wall_points(np.linspace(start, end, 9))) for start, end in electrodes.ends]
     ax.add_collection(LineCollection(arcs, color="0.15", linewidth=3, capstyle="projecting"))

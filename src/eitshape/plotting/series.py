@@ -1,5 +1,6 @@
 """The picture and the animation of a result, gathered frame by frame in bounded memory."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from eitshape.geometry.raster import pixel_centers
 from eitshape.plotting.images import Panel, redraw, tank_figure
 from eitshape.plotting.style import plain, save
 from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import Problem
+from eitshape.shapes.problem import Body
 from eitshape.shapes.uncertainty import probability_of
 from eitshape.shapes.verdict import Outcome
 
@@ -23,28 +24,30 @@ Frame = tuple[int, Array, Outcome]
 class Pictures:
     """The still shows the strongest frame, whose peak sets the one colour scale."""
 
-    def __init__(self, problem: Problem, name: str, frames: int) -> None:
-        self._problem, self._name, self._count = problem, plain(name), frames
+    def __init__(self, body: Body, name: str, numbers: Sequence[int], total: int) -> None:
+        """For the frames with these `numbers`, out of a file of `total`."""
+        self._body, self._name, self._numbers, self._total = body, plain(name), numbers, total
+        frames = len(numbers)
         self._wanted = set(np.linspace(0, frames - 1, min(frames, MOST_FRAMES)).round().astype(int).tolist())
         self._kept: list[Frame] = []
         self._limit = -1.0
         self.strongest: Frame
 
     def add(self, first: int, solution: Solution) -> None:
-        for row, kappa in enumerate(self._problem.space.cell_means(solution.coefficients)):
+        for row, kappa in enumerate(self._body.space.cell_means(solution.coefficients)):
             frame = (first + row, kappa.astype(np.float32), solution.outcome(row))
             if first + row in self._wanted:
                 self._kept.append(frame)
-            if (peak := np.abs(self._problem.raster.to_nodes @ kappa).max()) > self._limit:
+            if (peak := np.abs(self._body.raster.to_nodes @ kappa).max()) > self._limit:
                 self._limit, self.strongest = peak, frame
 
     def write(self, still: Path, animation: Path) -> None:
-        domain = self._problem.domain
+        domain = self._body.domain
         # Without an object, a scale that fits the image would only magnify noise.
         limit = self._limit if self.strongest[2].shapes else max(self._limit, 0.1)
-        figure = tank_figure(self._panel(self.strongest), domain, self._problem.electrodes, limit)
+        figure = tank_figure(self._panel(self.strongest), domain, self._body.electrodes, limit)
         save(figure, still, dpi=150)
-        if self._count == 1:
+        if len(self._numbers) == 1:
             return
         figure.set_layout_engine("none")
         figure.set_dpi(80)
@@ -62,15 +65,15 @@ class Pictures:
     def _band(self, outcome: Outcome) -> Array | None:
         if not outcome.bands:
             return None
-        inside = self._problem.domain.contains(pixel_centers())
+        inside = self._body.domain.contains(pixel_centers())
         chances = probability_of(outcome.shapes, outcome.bands, inside).max(axis=0)
         return (chances >= BAND[0]) & (chances <= BAND[1])
 
     def _panel(self, frame: Frame) -> Panel:
         index, kappa, outcome = frame
-        title = self._name + (f", frame {index + 1} of {self._count}" if self._count > 1 else "")
+        title = self._name + (f", frame {self._numbers[index]} of {self._total}" if self._total > 1 else "")
         title += ": no object found" if outcome.usable and not outcome.shapes else ""
-        image = self._problem.raster.image(kappa)
+        image = self._body.raster.image(kappa)
         return Panel(
             title,
             image,

@@ -26,8 +26,8 @@ def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Fi
 
 
 def plain(text: object) -> str:
-    """A user's text, made safe from Matplotlib's mathematics."""
-    return str(text).replace("$", r"\$")
+    """A user's text, made safe from Matplotlib's mathematics, and from bytes that are no letters."""
+    return str(text).encode(errors="replace").decode().replace("$", r"\$")
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -32,6 +32,8 @@ REFERENCE_FAULT = 0.3  # a smaller one cancels in the change
 APPARENT = 0.006  # radii; the displacement that unequal contacts and widths alone suggest
 MOST_DISPLACEMENT = 0.04  # radii; what looks like more is the depth of a tank, or the gains of its channels
 DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
+LARGE = 2.0  # times the median, for a value that may saturate
+SATURATED = 0.7  # its gain over that of the others
 SMALL = 0.25  # of the median; a smaller value may well pass through zero
 NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
 
@@ -132,6 +134,18 @@ class Baseline:
         self.own_gains = poor if setup.stated.gains is None else setup.stated.gains
         if self.own_gains:
             self.gains = channel_gains(setup, self.empty, calibration.expected, calibration.scale)
+        if setup.by_pairs and not setup.stated.gains:
+            self._leave_out_saturated()
+
+    def _leave_out_saturated(self) -> None:
+        """Depth makes the values beside the drive larger than the model's; an amplifier, smaller."""
+        setup, calibration = self.setup, self.calibration
+        ratios = np.abs(channel_gains(setup, self.empty, calibration.expected, calibration.scale))
+        beside = setup.near_drive(1) & ~setup.driven & (self.errors.magnitudes > LARGE)
+        near, far = (ratios[group & np.isfinite(ratios)] for group in (beside, ~setup.near_drive(1)))
+        if len(near) and len(far) > len(near) and np.median(near) < SATURATED * np.median(far):
+            self.empty = np.where(beside, np.nan, self.empty)
+            self.findings.notes.append("The values beside the drive seem saturated, and are left out.")
 
     def _report(self) -> None:
         calibration, notes = self.calibration, self.findings.notes

@@ -26,7 +26,8 @@ BEYOND_MEASURE = (
 )
 NO_REFERENCE = (
     "There is no reference, so a fitted homogeneous model stands in, and its errors can show as objects. "
-    "Measure the tank without objects, and give that as --reference."
+    "Measure the tank without objects, and give that as --reference; "
+    "or name the quiet frames of a recording with --reference-frames."
 )
 
 
@@ -73,7 +74,7 @@ def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]
         )
     named = {*setup.dropped, *faulty, *baseline.swapped, *fit.swapped}
     used = fit.posterior.design.used.reshape(setup.driven.shape)
-    if silent := tuple(sorted(set(silent_electrodes(setup, used)) - named)):
+    if silent := tuple(sorted(set(silent_electrodes(setup, baseline.reading.layout.listed, used)) - named)):
         yield (
             f"No values are left on electrodes {_listed(silent)}, so objects near them are less certain. "
             f"Check their cables, or add --drop {_listed(silent)}."

@@ -99,7 +99,7 @@ def dead_electrodes(setup: Setup, dead: Array, used: Array) -> tuple[int, ...]:
     return faulty_electrodes(setup, np.where(used, np.where(dead, FAULTY, 1), np.inf), FAULTY)
 
 
-def silent_electrodes(setup: Setup, used: Array) -> tuple[int, ...]:
+def silent_electrodes(setup: Setup, listed: Array, used: Array) -> tuple[int, ...]:
     """Those that measure, but on which no value is left."""
     left = touched(setup.measure) @ used.any(axis=0)
-    return tuple(np.flatnonzero(~left & touched(setup.measure).any(axis=1)).tolist())
+    return tuple(np.flatnonzero(~left & (touched(setup.measure) @ listed.any(axis=0))).tolist())

@@ -1,30 +1,28 @@
 """Finds the frames in an array, whichever way it was saved."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
-from eitshape.limits import check_magnitude
+from eitshape.limits import MAX_MAGNITUDE, check_magnitude
 from eitshape.rig.layouts import layouts_of
 from eitshape.rig.setup import Setup
 from eitshape.shapes.problem import Findings
+
+DROPOUT = 0.5  # of the median frame; a frame further from it is no measurement
 
 
 def split_frames(
     setup: Setup, data: Array, reference: Array | None, findings: Findings
 ) -> tuple[Array, Array | None]:
     """The data as (frames, values), and the reference as (values,)."""
-    lengths = {len(layout.places) for layout in layouts_of(setup)}
-    columns = setup.stated.columns
     empties, paired = None, False
     if reference is not None:
         with located("the reference"):
             _check_finite(reference)
-            empties, paired = _frames(reference, lengths, columns, findings)
+            empties, paired = _frames(reference, setup, findings)
         empties = empties[:1] if paired else empties
-    frames, holds_reference = _frames(data, lengths, columns, findings)
+    frames, holds_reference = _frames(data, setup, findings)
     if empties is not None and empties.shape[1] != frames.shape[1]:
         raise InputError(
             f"a frame has {frames.shape[1]} values but the reference has {empties.shape[1]}; "
@@ -38,8 +36,19 @@ def split_frames(
         return frames, None
     if len(empties) > 1:
         findings.notes.append(f"The reference is the mean of {len(empties)} frames.")
-    known = np.isfinite(empties).sum(axis=0)
-    return frames, np.where(known > 0, np.nansum(empties, axis=0) / np.maximum(known, 1), np.nan)
+    return frames, mean_frame(empties)
+
+
+def mean_frame(frames: Array) -> Array:
+    """Without lost values, and without frames in which the rig dropped out."""
+    filled = np.where(np.abs(frames) <= MAX_MAGNITUDE, frames, 0)
+    middle = np.median(filled.real, axis=0) + 1j * np.median(filled.imag, axis=0)
+    distances = np.linalg.norm(filled - middle, axis=1)
+    sound = frames[distances <= max(DROPOUT * np.linalg.norm(middle), 2 * np.median(distances))]
+    known = np.isfinite(sound)
+    return np.where(
+        known.any(axis=0), np.where(known, sound, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1), np.nan
+    )
 
 
 def _check_finite(values: Array) -> None:
@@ -48,10 +57,11 @@ def _check_finite(values: Array) -> None:
     check_magnitude(np.fmax.reduce(np.abs(values), axis=None))
 
 
-def _frames(
-    values: Array, lengths: Collection[int], columns: str | None, findings: Findings
-) -> tuple[Array, bool]:
+def _frames(values: Array, setup: Setup, findings: Findings) -> tuple[Array, bool]:
     """The frames as rows, and whether they look like a reference and a target side by side."""
+    layouts, columns = layouts_of(setup), setup.stated.columns
+    lengths = {len(layout.places) for layout in layouts}
+    usual = sorted({len(layout.places) for layout in layouts if not layout.omitted})
     shape, values = values.shape, np.atleast_1d(values.squeeze())
     if values.ndim == 3:
         for stack in (values, np.moveaxis(values, 2, 0)):
@@ -67,7 +77,15 @@ def _frames(
             )
         if values.ndim <= 2 - extra and values.size - extra in lengths:
             return values.reshape(1, -1), False
-    wanted = " or ".join(map(str, sorted(lengths)))
+    # One frame after another: as blocks with a line for each injection, or in a single column.
+    block = [len(setup.drive.T) * values.shape[-1]] if values.ndim == 2 else usual
+    fitting_lengths = [length for length in block if length in lengths and values.size % length == 0]
+    if len(fitting_lengths) == 1 and values.ndim <= 2:
+        findings.notes.append(
+            f"The file lists {values.size // fitting_lengths[0]} frames, one after another."
+        )
+        return values.reshape(-1, fitting_lengths[0]), False
+    wanted = " or ".join(map(str, usual))
     raise InputError(
         f"{' × '.join(map(str, shape))} values do not make frames of {wanted}. "
         "Check that the file is whole, and the setup's electrode count and protocol"

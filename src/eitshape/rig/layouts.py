@@ -12,6 +12,8 @@ from eitshape.rig.electrode_model import simulate_transfer
 from eitshape.rig.protocols import touched
 from eitshape.rig.setup import GROUPINGS, ORDERS, Setup
 
+LISTED = "listed"
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -20,6 +22,11 @@ class Layout:
     order: str
     grouping: str
     driven: str
+    omitted: str = ""  # what else is not listed
+
+    @property
+    def listed(self) -> Array:
+        return np.isfinite(self.grids(np.zeros(len(self.places))))
 
     def grids(self, frames: Array) -> Array:
         """NaN where nothing is listed."""
@@ -28,12 +35,16 @@ class Layout:
         return grids.reshape(*frames.shape[:-1], *self.shape)
 
     def __str__(self) -> str:
-        return f"order: {self.order}, grouping: {self.grouping}, driven: {self.driven}"
+        if self.order == LISTED:
+            return "the listed channels"
+        return f"order: {self.order}, grouping: {self.grouping}, driven: {self.driven}{self.omitted}"
 
 
 def layouts_of(setup: Setup) -> list[Layout]:
     """All that the setup's statements allow, the most usual first."""
     stated = setup.stated
+    if setup.places is not None:
+        return [Layout(np.array(setup.places), setup.driven.shape, LISTED, "injection", "kept")]
     injections, count = setup.driven.shape
     in_a_ring = count == len(setup.electrodes) and touched(setup.measure).sum(axis=0).max() <= 2
     orders = ORDERS if setup.by_pairs and in_a_ring else ("electrode-1",)
@@ -44,10 +55,13 @@ def layouts_of(setup: Setup) -> list[Layout]:
         [stated.grouping] if stated.grouping else GROUPINGS,
     )
     found = []
-    for driven, order, grouping in product(*choices):
+    for (omitted, wanted), driven, order, grouping in product(_omissions(setup).items(), *choices):
+        if omitted and driven == "kept":
+            continue
         first = setup.drive.argmax(axis=0)[:, None] * (order == "source")
         places = count * np.arange(injections)[:, None] + (first + np.arange(count)) % count
         listed = ~setup.driven.ravel()[places] | (driven == "kept")
+        listed &= wanted.ravel()[places]
         if grouping == "injection":
             chosen = places[listed]
         elif np.ptp(listed.sum(axis=1)) == 0:
@@ -55,9 +69,22 @@ def layouts_of(setup: Setup) -> list[Layout]:
         else:
             continue
         if len(chosen):
-            found.append(Layout(chosen, setup.driven.shape, order, grouping, driven))
+            found.append(Layout(chosen, setup.driven.shape, order, grouping, driven, omitted))
     if not found:
         raise InputError("with these patterns, `driven` and `grouping` leave no way to list the values")
+    return found
+
+
+def _omissions(setup: Setup) -> dict[str, Array]:
+    """The grids of the values that protocols list: all, or all but some that they do without."""
+    found = {"": np.ones(setup.driven.shape, dtype=bool)}
+    if not setup.by_pairs or setup.grounded:
+        return found
+    if np.array_equal(setup.drive, setup.measure):
+        later = np.triu(found[""])
+        found |= {", without reciprocals": later, ", with reciprocals alone": later.T}
+    for reach, words in ((1, "beside"), (2, "within two of")):
+        found[f", without the pairs {words} the drive"] = ~setup.near_drive(reach)
     return found
 
 

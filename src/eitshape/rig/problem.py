@@ -48,15 +48,15 @@ class TankProblem(Problem):
     def __init__(
         self, setup: Setup, mesh: Mesh, penalty: str = TANK_PENALTY, length: float = TANK_LENGTH
     ) -> None:
-        self.setup, self.space, self.electrodes = setup, Space(mesh), setup.electrodes
-        self.domain, self.currents = setup.electrodes.domain, len(setup.electrodes)
+        super().__init__(Space(mesh), setup.electrodes.domain, setup.electrodes)
+        self.setup, self.currents = setup, len(setup.electrodes)
         matrix = penalty_matrix(self.space, self.domain, penalty, length)
         self._tank = Tank(setup, mesh, ElectrodeModel.on(linear_basis(mesh), setup.electrodes), matrix)
         self._baselines: dict[bytes, Baseline] = {}
 
     def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
         frames, reference = split_frames(self.setup, data, reference, findings)
-        baseline = self._stand_in(frames) if reference is None else self._baseline(reference, True)
+        baseline = self._stand_in(frames) if reference is None else self.baseline(reference, True)
         findings.notes += baseline.findings.notes
 
         def observe(rows: slice, findings: Findings) -> Iterator[Frames | Unusable]:
@@ -72,10 +72,10 @@ class TankProblem(Problem):
             raise InputError(diagnosis.BEYOND_MEASURE)
         for frame in sound[:-1]:
             with suppress(InputError):
-                return self._baseline(frame, False)
-        return self._baseline(sound[-1], False)
+                return self.baseline(frame, False)
+        return self.baseline(sound[-1], False)
 
-    def _baseline(self, frame: Array, is_reference: bool) -> Baseline:
+    def baseline(self, frame: Array, is_reference: bool) -> Baseline:
         key = bytes([is_reference]) + frame.tobytes()
         if key not in self._baselines:
             self._baselines.clear()

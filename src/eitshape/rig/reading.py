@@ -69,8 +69,9 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
     )
     # With a gain on each channel the sizes prove nothing; zeros in the right places, or the user's word, do.
     # Where the order is stated, the blanks say nothing new: a file's reader may have put them there.
-    telling = best.zeros_fit and (setup.stated.order is None or not np.isnan(frame).any())
-    trusted = is_reference and (telling or bool(setup.stated.gains and setup.stated.order))
+    stated = setup.stated.order is not None or setup.places is not None
+    telling = best.zeros_fit and (not stated or not np.isnan(frame).any())
+    trusted = is_reference and (telling or bool(setup.stated.gains and stated))
     if best.error > CLOSE / 3 and not trusted:
         others = (
             (trial.error, words)
@@ -84,7 +85,8 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
     if best.correlation < LEAST_CORRELATION and best.error > CLOSE / 3 and not trusted:
         raise InputError(
             f"no reading of the {'reference' if is_reference else 'data'} fits a tank with this setup "
-            f"(the best has a correlation of {best.correlation:.2f} with the model). Check the protocol. "
+            f"(the best has a correlation of {best.correlation:.2f} with the model). Check the protocol, "
+            "and that the file holds only voltages; `eitshape inspect` shows what it holds. "
             "If each channel has a gain of its own, give a reference, and state `order` and `gains: true`"
         )
     for rival in rivals:
@@ -95,6 +97,13 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
                 "State the right one under `protocol` in the setup"
             )
     return best
+
+
+def best_fit(setup: Setup, transfer: Array, frame: Array) -> float:
+    """The error of the reading that fits best, less 1 if its zeros are in the right places."""
+    trials = _trials(setup, transfer, frame)
+    likely = (trial for trial in trials if trial.correlation >= LEAST_CORRELATION or trial.zeros_fit)
+    return min((trial.error - trial.zeros_fit for trial in likely), default=np.inf)
 
 
 def _trials(setup: Setup, transfer: Array, frame: Array) -> Iterator[_Trial]:
@@ -151,6 +160,8 @@ def _equivalent(setup: Setup, first: _Trial, second: _Trial) -> bool:
 def _other_setups(setup: Setup) -> Iterator[tuple[str, Setup]]:
     count = len(setup.electrodes)
     names = {step: "adjacent" if step == 1 else f"skip-{step - 1}" for step in range(1, count // 2 + 1)}
+    if setup.places is not None:
+        return
     if setup.stated != Stated():
         yield "another order, grouping or driven than it states", replace(setup, stated=Stated())
     for step, name in names.items():

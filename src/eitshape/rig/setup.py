@@ -1,6 +1,6 @@
 """A rig: its electrodes, its patterns, and what is stated about the layout of its files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,7 @@ class Setup:
     contact: float = CONTACT
     dropped: tuple[int, ...] = ()  # counted from 0
     variables: tuple[str, ...] = ()  # the usual names of the voltages in a .mat or .npz file
+    places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
 
     def __post_init__(self) -> None:
         count = len(self.electrodes)
@@ -57,13 +58,16 @@ class Setup:
             raise InputError(f"electrode {outside[0]} cannot be dropped: they are numbered from 1 to {count}")
 
     @classmethod
-    def even(cls, count: int, drive: str) -> "Setup":
+    def even(cls, count: int, drive: str, measure: str = "adjacent") -> "Setup":
         """On the unit disk, with half its wall covered."""
         electrodes = Electrodes(UNIT_DISK, evenly_spaced(UNIT_DISK, count), np.full(count, np.pi / count))
         patterns = named_patterns(drive, electrodes)
         return cls(
-            electrodes, patterns, named_patterns("adjacent", electrodes), Stated("electrode-1", "injection")
+            electrodes, patterns, named_patterns(measure, electrodes), Stated("electrode-1", "injection")
         )
+
+    def unstated(self) -> "Setup":
+        return replace(self, stated=Stated())
 
     @cached_property
     def by_pairs(self) -> bool:
@@ -78,6 +82,11 @@ class Setup:
     def driven(self) -> Array:
         """The grid of values that are measured on an electrode that carries current."""
         return touched(self.drive).T @ touched(self.measure)
+
+    def near_drive(self, reach: int) -> Array:
+        """The grid of values measured within so many electrodes of a driven one, counted round the ring."""
+        near = sum(np.roll(touched(self.drive), step, axis=0) for step in range(-reach, reach + 1))
+        return np.asarray(near, dtype=bool).T @ touched(self.measure)
 
     def avoiding(self, electrodes: tuple[int, ...]) -> Array:
         """The grid of values that do not involve these electrodes, as far as the patterns allow."""

@@ -29,8 +29,7 @@ NOT_FINITE = (
 
 class DiskProblem(Problem):
     def __init__(self, space: Space, m: int, penalty: str = "l2", length: float = LENGTH) -> None:
-        self.space = space
-        self.domain = UNIT_DISK
+        super().__init__(space, UNIT_DISK)
         self.currents = m
         self.solver = disk_solver(space, m, penalty, length)
 

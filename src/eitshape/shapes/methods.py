@@ -55,6 +55,12 @@ class Solution:
     def shapes(self, frame: int) -> Sequence[Shape]:
         return self.outcome(frame).shapes
 
+    def settled(self) -> "Solution":
+        """With the objects of every frame found, and no tie to the solver. It can be pickled."""
+        outcomes = map(self.outcome, range(len(self.alphas)))
+        plain = [replace(outcome, errors=list(outcome.errors()).copy) for outcome in outcomes]
+        return replace(self, outcome=plain.__getitem__, duals=None)
+
 
 # `Reconstructor.reconstruct` on a problem, for the parts that are handed it because they may not import it.
 Solve = Callable[..., Solution]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,15 +73,15 @@ class Series:
     observe: Callable[[slice, Findings], Iterator[Frames | Unusable]]
 
 
-class Problem(ABC):
-    space: Space
-    domain: Domain
-    currents: int
-    electrodes: Electrodes | None = None
+class Body:
+    """Where κ lives."""
 
-    @abstractmethod
-    def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
-        """Finds the frames, and does what is common to them."""
+    def __init__(self, space: Space, domain: Domain, electrodes: Electrodes | None = None) -> None:
+        self.space, self.domain, self.electrodes = space, domain, electrodes
+
+    def bare(self) -> "Body":
+        """Without a solver, and without what is kept only for speed."""
+        return Body(Space(replace(self.space.mesh), self.space.degree), self.domain, self.electrodes)
 
     @cached_property
     def raster(self) -> Raster:
@@ -92,3 +92,11 @@ class Problem(ABC):
         mesh = self.space.mesh
         corners = mesh.cells.shape[1]
         return np.bincount(mesh.cells.ravel(), np.repeat(mesh.volumes / corners, corners))
+
+
+class Problem(Body, ABC):
+    currents: int
+
+    @abstractmethod
+    def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
+        """Finds the frames, and does what is common to them."""

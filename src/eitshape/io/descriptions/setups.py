@@ -1,6 +1,7 @@
 """Setups from YAML."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -14,15 +15,19 @@ from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.electrodes import Electrodes, evenly_spaced
 from eitshape.io.descriptions.outlines import read_points
 from eitshape.io.descriptions.yaml_files import read_yaml
-from eitshape.io.numbers.datafiles import Source, read_array
+from eitshape.io.numbers.datafiles import Source, read_array, read_numbers
 from eitshape.io.values import Section, as_list, check_format, flag, number, positive, whole
 from eitshape.limits import MAX_CHANNELS, check_electrodes
 from eitshape.rig import setup as model
+from eitshape.rig.channels import with_channels
 from eitshape.rig.electrode_model import CONTACT
 from eitshape.rig.protocols import named_patterns, pair_patterns
 from eitshape.rig.setup import Setup, Stated
 
 PRESETS = Path(__file__).parent / "presets" / "setups"
+_KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables"]
+_EVEN = ("first_angle", "direction")
+_REPLACES = {"angles": _EVEN, "positions": _EVEN, "channels": ("drive", "measure")}
 _STATED = {
     "order": model.ORDERS,
     "grouping": model.GROUPINGS,
@@ -43,20 +48,38 @@ CONTACT_RANGE = (1e-6, 1e3)  # radii; beyond it the data do not change, but the 
 
 
 def load_setup(name: str | PathLike[str]) -> Setup:
-    """For `Reconstructor.for_setup`, from a YAML file or the preset "kit4", "ktc2023" or "act3"."""
+    """For `Reconstructor.for_setup`, from a YAML file or the name of a preset, such as "kit4" or "goemf"."""
     path = setup_file(name)
     with located(name):
-        section = Section(read_yaml(path), ["format", "domain", "electrodes", "protocol", "variables"])
+        section = Section(_on_preset(read_yaml(path)), _KEYS)
         section.get("format", check_format, None)
         domain = section.get("domain", partial(_domain, folder=path.parent), UNIT_DISK)
         electrodes, contact, dropped = section.get(
             "electrodes", partial(_electrodes, domain=domain, folder=path.parent)
         )
         read_protocol = partial(_protocol, electrodes=electrodes, folder=path.parent)
-        protocol = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
-        return Setup(
-            electrodes, *protocol, contact, dropped, tuple(map(str, section.get("variables", as_list, [])))
-        )
+        setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
+        variables = tuple(map(str, section.get("variables", as_list, [])))
+        return replace(setup, contact=contact, dropped=dropped, variables=variables)
+
+
+def _on_preset(value: object) -> object:
+    """A setup's own keys replace those of its preset, one by one within `electrodes` and `protocol`."""
+    section = Section(value, _KEYS)
+    if "preset" not in section:
+        return value
+    presets = {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
+    merged = read_yaml(presets[section.get("preset", partial(choice, "preset", known=presets))])
+    if "domain" in section:  # the preset's lengths are in other units
+        merged["electrodes"].pop("width", None)
+    for key in (key for key in _KEYS if key in section):
+        own = section.get(key, lambda given: given)
+        if key in ("electrodes", "protocol") and isinstance(own, Mapping):
+            own = {str(name).casefold(): item for name, item in own.items()}
+            replaced = [name for given in own for name in _REPLACES.get(given, ())]
+            own = {name: item for name, item in merged.get(key, {}).items() if name not in replaced} | own
+        merged[key] = own
+    return merged
 
 
 def setup_file(name: str | PathLike[str]) -> Path:
@@ -121,8 +144,8 @@ def _centers(section: Section, domain: Domain, folder: Path) -> Array:
     )
 
 
-def _protocol(value: object, electrodes: Electrodes, folder: Path) -> tuple[Array, Array, Stated]:
-    section = Section(value, ["drive", "measure", "gains", *_STATED])
+def _protocol(value: object, electrodes: Electrodes, folder: Path) -> Setup:
+    section = Section(value, ["drive", "measure", "channels", "gains", *_STATED])
     read, adjacent = (
         partial(_patterns, electrodes=electrodes, folder=folder),
         named_patterns("adjacent", electrodes),
@@ -132,7 +155,25 @@ def _protocol(value: object, electrodes: Electrodes, folder: Path) -> tuple[Arra
     }
     stated["driven"] = "kept" if stated["driven"] == "zeros" else stated["driven"]
     patterns = section.get("drive", read, adjacent), section.get("measure", read, adjacent)
-    return *patterns, Stated(**stated, gains=section.get("gains", flag, None))
+    setup = Setup(electrodes, *patterns, Stated(**stated, gains=section.get("gains", flag, None)))
+    return section.get("channels", lambda given: with_channels(setup, _channels(given, folder)), setup)
+
+
+def _channels(value: object, folder: Path) -> Array:
+    """A file with the columns a, b, m and n, or a list of such rows."""
+    if isinstance(value, str):
+        table = read_numbers(Source.parse(value, folder), columns=4)
+        names = [name.strip().casefold() for name in table.names]
+        named = set("abmn") <= set(names)
+        rows = table.values.real[:, [names.index(name) for name in "abmn"]] if named else table.values.real
+    else:
+        listed = [[whole(number) for number in as_list(row)] for row in as_list(value)]
+        rows = np.array(listed if all(len(row) == 4 for row in listed) else [])
+    if rows.ndim != 2 or rows.shape[1] != 4 or (rows % 1 != 0).any():
+        raise InputError(
+            "each value needs a row of four electrodes: a, b for the current, and m, n for the voltage"
+        )
+    return rows.astype(int) - (rows.min() > 0)
 
 
 def _patterns(value: Any, electrodes: Electrodes, folder: Path) -> Array:

@@ -9,7 +9,7 @@ from eitshape.errors import InputError
 Row = tuple[int, list[str]]  # a line number and its cells
 
 SAMPLE_LINES, SAMPLE_CELLS = 300, 20  # enough to tell the separator, in a file of any size
-_MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
+_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-1.#ind", "1.#qnan"}
 _HASH = r"#(?!N/A|[A-Z/0]+[!?])"  # not a spreadsheet's error value
 _COMMENT = re.compile(rf'^\s*"?({_HASH}|%|//|!).*|\s+({_HASH}|%\s|//).*|(?<=\d)#.*')
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+([eEdD][+-]?\d+)?[ijIJ]\b)")
@@ -24,7 +24,7 @@ def number_in(cell: str) -> float | complex | None:
         return float(cell)
     except ValueError:
         plain = cell.strip().lower()
-    if plain in _MISSING:
+    if plain in _MISSING or re.fullmatch(r"[+-]?nan\(\w*\)", plain):
         return float("nan")
     plain = re.sub(r"(?<=[\d.])d(?=[+-]?\d)", "e", re.sub(r"(?<=\d),(?=\d)", ".", plain))
     try:

@@ -1,8 +1,9 @@
 """Any file of numbers as an array. The format is told from the file's first bytes."""
 
 import zipfile
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from os.path import lexists
 from pathlib import Path
 
@@ -10,11 +11,11 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
-from eitshape.io.numbers import containers, tables
+from eitshape.io.numbers import containers, matlab, octave, tables
+from eitshape.io.numbers.lengths import LEAST_FRAME
+from eitshape.io.numbers.tables import Table
 from eitshape.io.text import check_file
 from eitshape.limits import MAX_BINARY_BYTES
-
-LEAST_FRAME = 20  # values; 8 electrodes give no fewer
 
 
 @dataclass(frozen=True)
@@ -31,30 +32,51 @@ class Source:
             return cls(folder / head, tail)
         return cls(folder / text)
 
+    @property
+    def stem(self) -> str:
+        """A folder's name has no suffix to remove."""
+        return self.path.absolute().name if self.path.is_dir() else self.path.absolute().stem
+
     def __str__(self) -> str:
         return f"{self.path}:{self.variable}" if self.variable else str(self.path)
 
 
 def read_array(source: Source, *, usual: Sequence[str] = (), columns: int | None = None) -> Array:
     """`usual` names the variables to look for; `columns` is the expected width of a table, if known."""
+    return read_numbers(source, usual=usual, columns=columns).values
+
+
+def read_numbers(
+    source: Source, *, usual: Sequence[str] = (), columns: int | None = None, series: bool = False
+) -> Table:
     with located(source):
         check_file(source.path, MAX_BINARY_BYTES)
-        try:
-            values = _read(source, usual, columns)
-        except InputError:
-            raise
-        except Exception as error:  # each library has its own errors for a damaged file
-            reason = " ".join(str(error).split())[:80] or type(error).__name__
-            raise InputError(f"the file is damaged or cut off ({reason}); save or copy it again") from None
+        with damage_reported():
+            found = _read(source, usual, columns, series)
+        table = found if isinstance(found, Table) else Table(np.asarray(found))
+        values = table.values
         if values.size == 0 or values.dtype.kind not in "iufc":
             raise InputError("the array holds no numbers")
         if np.isinf(values).any() and not _has_sound_frames(values):
             place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
             raise InputError(f"entry ({place}) is infinite; correct it, or write NaN for a lost channel")
-        return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+        return replace(
+            table, values=values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+        )
 
 
-def _read(source: Source, usual: Sequence[str], columns: int | None) -> Array:
+@contextmanager
+def damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # each library has its own errors for a damaged file
+        reason = " ".join(str(error).split())[:80] or type(error).__name__
+        raise InputError(f"the file is damaged or cut off ({reason}); save or copy it again") from None
+
+
+def _read(source: Source, usual: Sequence[str], columns: int | None, series: bool) -> Array | Table:
     path, name = source.path, source.variable
     with path.open("rb") as stream:
         start = stream.read(520)
@@ -67,14 +89,18 @@ def _read(source: Source, usual: Sequence[str], columns: int | None) -> Array:
             tables.read_sheet(path, name, columns) if is_workbook else containers.read_npz(path, name, usual)
         )
     if b"\x89HDF" in (start[:4], start[512:516]):
-        return containers.read_hdf5_mat(path, name, usual)
+        return matlab.read_hdf5(path, name, usual)
+    if start.startswith(b"Octave-1-"):
+        raise InputError("this is Octave's own binary format; save it again with `save -v7`")
     if path.suffix.lower() == ".mat" and b"\0" in start or start.startswith(b"MATLAB 5.0 MAT"):
-        return containers.read_mat(path, name, usual)
+        return matlab.read_mat(path, name, usual)
+    if octave.MARK.search(start):
+        return octave.read_octave(path, name, usual)
     if path.suffix.lower() in (".npy", ".npz", ".xlsx"):
         raise InputError(f"this is not a {path.suffix} file, or it is damaged; save it again")
     if name is not None:
         raise InputError(f"a text file has no variables; leave out :{name}")
-    return tables.read_text_table(path, columns)
+    return tables.read_text_table(path, columns, series)
 
 
 def _has_sound_frames(values: Array) -> bool:

@@ -1,6 +1,10 @@
 """The one reader of tables: finds the block of numbers below titles and headers, and beside an index."""
 
 from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +12,12 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.cells import Row, number_in, split_cells
-from eitshape.io.text import read_text
+from eitshape.io.numbers.lengths import LEAST_FRAME, usual_lengths
+from eitshape.io.text import check_file, read_text
 from eitshape.limits import MAX_SHEET_BYTES, MAX_TEXT_BYTES
 
 SAMPLE_ROWS, SAMPLE_CELLS = 500, 64  # enough to tell the layout, in a file of any size
+LONG_TEXT = 2**22  # bytes
 _INDEX_NAMES = {
     "index",
     "time",
@@ -27,11 +33,39 @@ _INDEX_NAMES = {
 }
 
 
-def read_text_table(path: Path, columns: int | None = None) -> Array:
-    return table_of(split_cells(read_text(path, MAX_TEXT_BYTES), columns), columns)
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The numbers of a file. If they come from a table, its columns may have names."""
+
+    values: Array
+    names: Sequence[str] = ()
+    index: tuple[str, Array] | None = None  # a first column that numbers or times the rows, with its name
+    cut: bool = False  # whether a last row, which was cut off, is left out
 
 
-def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Array:
+def read_text_table(path: Path, columns: int | None = None, series: bool = False) -> Table:
+    """In a `series` the rows may be frames, the last of which may be cut off."""
+    long_table = _plain_table(path) if path.stat().st_size > LONG_TEXT else None
+    return long_table or table_of(split_cells(read_text(path, MAX_TEXT_BYTES), columns), columns, series)
+
+
+def _plain_table(path: Path) -> Table | None:
+    """NumPy's reader takes a tenth of the memory. It serves if it reads the first lines as we do."""
+    check_file(path, MAX_TEXT_BYTES)
+    with suppress(ValueError), path.open(encoding="utf-8-sig") as stream:
+        lines = list(islice(stream, SAMPLE_ROWS // 10))
+        head = table_of(split_cells("".join(lines), None))
+        skipped, indexed = len(lines) - len(head.values), head.index is not None
+        stream.seek(0)
+        values = np.loadtxt(stream, delimiter="," if "," in lines[-1] else None, skiprows=skipped, ndmin=2)
+        if values.shape[1] > 1 and np.array_equal(
+            values[: len(head.values), indexed:], head.values, equal_nan=True
+        ):
+            return Table(values[:, indexed:], head.names, head.index and (head.index[0], values[:, 0]))
+    return None
+
+
+def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Table:
     import zipfile
 
     import openpyxl
@@ -59,7 +93,7 @@ def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Arra
     return table_of(next(iter(sheets.values())), columns)
 
 
-def table_of(rows: list[Row], columns: int | None = None) -> Array:
+def table_of(rows: list[Row], columns: int | None = None, series: bool = False) -> Table:
     rows = _without_notes(rows)
     sizes = Counter(_filled_width(cells) for _, cells in rows[-SAMPLE_ROWS:] if _count_numbers(cells))
     if not sizes:
@@ -70,6 +104,13 @@ def table_of(rows: list[Row], columns: int | None = None) -> Array:
     if len(body) > 1 and _numbers_the_columns(body):
         header, body = body[0][1], body[1:]
     width = max(_filled_width(cells) for _, cells in body)
+    cut = (
+        series
+        and width >= LEAST_FRAME
+        and len(body) > 1
+        and _filled_width(body[-1][1]) < width > len(body[-1][1])
+    )
+    body = _with_gaps(body) if width == 1 else body[: len(body) - cut]
     for number, cells in body:
         if len(cells) < width:
             longest = next(line for line, other in body if len(other) >= width)
@@ -78,11 +119,24 @@ def table_of(rows: list[Row], columns: int | None = None) -> Array:
                 "the file may be cut off, or mix separators"
             )
     first = next(column for column in range(width) if any(cells[column] for _, cells in body))
+    index = None
     if width - first > (columns or 1) and _is_index([cells[first] for _, cells in body], header[first:width]):
+        numbers = [number_in(cells[first]) for _, cells in body]
+        index = "".join(header[first : first + 1]), np.array([np.nan if n is None else n for n in numbers])
         first += 1
     values = np.array([_numbers(number, cells[first:width]) for number, cells in body])
     swapped = columns == 2 and [name[:1].casefold() for name in header[first:width]] == ["y", "x"]
-    return values[:, ::-1] if swapped else values
+    names = header[first:width] if len(header) >= width else header if len(header) == width - first else []
+    return Table(values[:, ::-1] if swapped else values, names, index, cut)
+
+
+def _with_gaps(body: list[Row]) -> list[Row]:
+    """In a single column a lost value leaves an empty line. Other empty lines do not complete a frame."""
+    lines = range(body[0][0], body[-1][0] + 1)
+    if len(body) in usual_lengths() or len(lines) not in usual_lengths():
+        return body
+    filled = dict(body)
+    return [(line, filled.get(line, [""])) for line in lines]
 
 
 def _without_notes(rows: list[Row]) -> list[Row]:
@@ -120,9 +174,10 @@ def _numbers_the_columns(body: list[Row]) -> bool:
         return False
     if len(counted) > 2 or unnamed and _is_index([row[0] for _, row in body[1:]], []):
         return True
-    if counted == ["0", "1"] and all(
-        "." in cell or "e" in cell for _, row in body[1:] for cell in row if cell
-    ):
+    fractions = all("." in cell or "e" in cell for _, row in body[1:] for cell in row if cell)
+    if cells == ["0"]:  # the name that pandas gives a Series
+        return fractions and len(body) not in usual_lengths()
+    if counted == ["0", "1"] and fractions:
         raise InputError(
             f"line {line} could be a header or the values 0 and 1; delete it, or write 0.0 and 1.0"
         )

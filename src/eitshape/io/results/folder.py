@@ -1,10 +1,11 @@
-"""result.npz, summary.json and VTU files, written a few frames at a time."""
+"""result.npz, summary.json, objects.csv and VTU files, written a few frames at a time."""
 
 import json
 import shutil
 import tempfile
 import zipfile
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,27 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.geometry.raster import SIZE
+from eitshape.io.results.objects import ObjectTable
 from eitshape.io.values import FORMAT
+from eitshape.shapes.problem import Body
 
-OUTPUTS = ("image.png", "summary.json", "result.npz", "result.vtu", "animation.gif", "series.pvd")
+OUTPUTS = (
+    "image.png",
+    "summary.json",
+    "result.npz",
+    "result.vtu",
+    "objects.csv",
+    "overview.png",
+    "animation.gif",
+    "series.pvd",
+)
 
 
 class ResultWriter:
     """Spools frames to disk, so that memory does not grow with their number."""
 
-    def __init__(self, folder: Path, frames: int, points: Array, cells: Array, every_vtu: bool) -> None:
+    def __init__(self, folder: Path, frames: int, body: Body, every_vtu: bool) -> None:
+        points, cells = body.domain.to_user(body.space.mesh.points), body.space.mesh.cells
         self._folder, self._frames, self._every_vtu = folder, frames, every_vtu
         self._points, self._cells, self._written = points, cells, 0
         folder.mkdir()
@@ -29,6 +42,8 @@ class ResultWriter:
         for name, array in {"format": np.array(FORMAT), "points": points, "cells": cells}.items():
             with self._archive.open(f"{name}.npy", "w") as stream:
                 np.lib.format.write_array(stream, array, allow_pickle=False)
+        self._rows = (folder / "objects.csv").open("w", newline="", encoding="utf-8")
+        self._table: ObjectTable | None = None
         self._labels = self._open_array("labels", "|u1", (frames, SIZE, SIZE))
 
     def add(
@@ -39,7 +54,9 @@ class ResultWriter:
         self._kappa.write(kappa.astype("<f8").tobytes())
         if probability is not None:
             self._chances.write(probability.tobytes())
+        self._table = self._table or ObjectTable(self._rows, self._points.shape[1], "time" in frames[0])
         for row, frame in enumerate(frames):
+            self._table.add(frame)
             self._summaries.write((",\n  " if self._written else "  ").encode() + json.dumps(frame).encode())
             self._written += 1
             if self._every_vtu:
@@ -48,10 +65,12 @@ class ResultWriter:
 
     def finish(self, summary: dict[str, Any]) -> None:
         self._labels.close()
+        self._archive.compresslevel = 0  # the digits of κ hardly shrink, and take long to try
         with self._open_array("kappa", "<f8", (self._frames, len(self._cells))) as stream:
             self._kappa.seek(0)
             shutil.copyfileobj(self._kappa, stream)
         if self._chances.tell():
+            self._archive.compresslevel = 1
             with self._open_array("probability", "|u1", (self._frames, 2, SIZE, SIZE)) as stream:
                 self._chances.seek(0)
                 shutil.copyfileobj(self._chances, stream)
@@ -69,7 +88,7 @@ class ResultWriter:
             (self._folder / "series.pvd").write_text(text)
 
     def close(self) -> None:
-        for stream in (self._labels, self._archive, self._kappa, self._chances, self._summaries):
+        for stream in (self._labels, self._archive, self._kappa, self._chances, self._summaries, self._rows):
             stream.close()
 
     def write_vtu(self, name: str, kappa: Array) -> None:
@@ -92,6 +111,8 @@ def publish(draft: Path, folder: Path) -> None:
         return
     for old in folder.glob("series/" + "[0-9]" * 6 + ".vtu"):
         old.unlink()
+    with suppress(OSError):  # it may hold a user's files
+        (folder / "series").rmdir()
     for name in OUTPUTS:
         if not (draft / name).exists():
             (folder / name).unlink(missing_ok=True)

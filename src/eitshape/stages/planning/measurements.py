@@ -6,8 +6,9 @@ from typing import Any
 
 from eitshape.errors import InputError, located
 from eitshape.inverse.alpha import checked_alpha
-from eitshape.io.descriptions.setups import load_setup, setup_file
+from eitshape.io.descriptions.setups import load_setup
 from eitshape.io.numbers.datafiles import Source
+from eitshape.io.text import files_read
 from eitshape.io.values import as_list
 from eitshape.stages.planning.names import slug
 
@@ -16,7 +17,7 @@ def measurement_jobs(entries: Sequence[Mapping[str, Any]]) -> dict[str, dict[str
     jobs: dict[str, dict[str, Any]] = {}
     for position, entry in enumerate(entries, start=1):
         with located(f"measurements: entry {position}"):
-            name = slug(entry.get("name", Source.parse(entry["data"][0]).path.stem))
+            name = slug(entry.get("name", Source.parse(entry["data"][0]).stem))
             if name.casefold() in map(str.casefold, jobs):
                 raise InputError(f"an earlier entry is also called {name!r}; give each a `name`")
             checked_alpha(entry.get("alpha", "auto"), entry.get("noise"))
@@ -34,8 +35,9 @@ def _files(entry: Mapping[str, Any]) -> list[Path]:
             files += sorted(path.iterdir()) if path.is_dir() else [path]
     with located("setup"):
         if "setup" in entry:
-            load_setup(entry["setup"])
-            files.append(setup_file(entry["setup"]))
+            with files_read() as read:
+                load_setup(entry["setup"])
+            files += read
     return files
 
 

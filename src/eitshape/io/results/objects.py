@@ -1,0 +1,24 @@
+"""objects.csv: a row for each object of each frame."""
+
+import csv
+from collections.abc import Mapping
+from typing import IO, Any
+
+
+class ObjectTable:
+    def __init__(self, stream: IO[str], dimension: int, timed: bool) -> None:
+        self._axes, self._size = "xyz"[:dimension], "area" if dimension == 2 else "volume"
+        size = self._size
+        columns = ["frame", *["time"] * timed, "id", "kind", *self._axes, size, "center_error"]
+        columns += [f"{size}_low", f"{size}_high", "kappa", "conductivity", "conductivity_bound", "verdict"]
+        self._writer = csv.DictWriter(stream, columns, extrasaction="ignore")
+        self._writer.writeheader()
+
+    def add(self, frame: Mapping[str, Any]) -> None:
+        """An entry of summary.json. Without objects it gives one row, whose kind is empty."""
+        rows = [item | self._numbers(item) for item in frame["objects"]]
+        self._writer.writerows({**frame, **row} for row in rows or [{}])
+
+    def _numbers(self, item: Mapping[str, Any]) -> dict[str, float]:
+        low, high = item[f"{self._size}_range"]
+        return dict(zip(self._axes, item["center"])) | {f"{self._size}_low": low, f"{self._size}_high": high}
