@@ -2,21 +2,29 @@
 
 import json
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import psutil
 from scipy.linalg import lu_factor, lu_solve
 
-from eitshape import Reconstructor
+from eitshape import Reconstructor, load_setup
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.currents import background_gradients
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.mesh import as_complex, disk_mesh
+from eitshape.geometry.outlines import circle
+from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape.rig.layouts import simulate_frames
-from eitshape.rig.setup import Setup
+from eitshape.rig.electrode_model import simulate_transfer
+from eitshape.rig.layouts import simulate_frames, usual_layout
+from eitshape.rig.setup import Setup, Stated
 
 ALPHA = 6.3462e-4
 
@@ -99,6 +107,30 @@ def tank(electrodes: float, h: float, repeats: float = 3) -> dict[str, float]:
 def save_frames(electrodes: float) -> dict[str, float]:
     np.save(sys.argv[-1], simulate_frames(phantom_from("disk"), Setup.even(int(electrodes), "adjacent")))
     return {}
+
+
+def recording(count: float) -> dict[str, float]:
+    """The whole command on a Goe-MF II file, in which a rod goes round, at 0.2 % noise."""
+    setup, folder = load_setup("goemf"), Path(sys.argv[-1]).parent
+    rods = (Inclusion(circle(0.5 * np.exp(1j * angle), 0.2), 0.1) for angle in np.arange(24) * np.pi / 12)
+    transfers = [simulate_transfer(Phantom((rod,)), setup.electrodes, h=0.1) for rod in rods]
+    places = usual_layout(replace(setup, stated=Stated(order="source"))).places
+    pairs = np.abs(setup.voltages(np.array(transfers))).reshape(len(transfers), 2, -1)[..., places]
+    values = np.resize(pairs[:, 0], (int(count), len(places)))
+    values[:20] = pairs[0, 1]
+    values *= np.random.default_rng(0).normal(1, 0.002, values.shape)
+    np.pad(values, [(0, 0), (0, 48)]).astype("<f4").tofile(folder / "long.get")
+    start, peak = time.perf_counter(), 0
+    command = ["eitshape", "reconstruct", "long.get", "--reference-frames", "1-20", "-o", "out"]
+    run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while run.poll() is None:
+        with suppress(
+            psutil.Error
+        ):  # each process counts with its share of the pages that they have in common
+            peak = max(peak, sum(item.memory_full_info().pss for item in [run, *run.children()]))
+        time.sleep(0.5)
+    assert run.returncode == 0
+    return {"seconds": time.perf_counter() - start, "all_mb": peak / 1e6}
 
 
 def pyeit() -> dict[str, float]:

@@ -71,6 +71,9 @@ def main(scratch: Path) -> None:
         f"{cost(peer)}: {slower:.0f} times slower, {larger:.0f} times larger",
         "30 and 10",
     )
+    long = measure("recording", 10_000)
+    pace = f"{10_000 / long['seconds']:.0f} frames a second, {long['all_mb']:.0f} MB in all processes"
+    report("The command on 10,000 frames of 16 electrodes", pace, "50, 500 MB")
     measure("save_frames", 64)
     large = measure("tank", 64, 0.0121, 1)
     report(f"64 electrodes, {large['cells']} cells", cost(large), "4 GB")

@@ -169,3 +169,10 @@ def test_blanks_on_driven_electrodes_do_not_vouch_for_shuffled_channels():
         Reconstructor.for_setup(setup, 0.08).reconstruct(
             *np.where(setup.driven, np.nan, grids).reshape(2, -1)
         )
+
+
+def test_misplaced_electrodes_beside_a_strong_rod_are_not_called_faulty(tank):
+    for seed in range(4):
+        result = tank.reconstruct(*frames("misplaced electrodes", disks((0.6 + 0.2j, 0.25, 1000)), seed=seed))
+        assert_objects(result.objects[0], [("c", 0.6 + 0.2j)], 0.1)
+        assert "faulty" not in " ".join(result.reasons[0])

@@ -16,8 +16,9 @@ from eitshape.io.devices.frames import USUAL_VARIABLES, as_rows
 from eitshape.io.devices.recording import Recording
 from eitshape.io.devices.voltages import voltages_for
 from eitshape.io.numbers.datafiles import Source, damage_reported
+from eitshape.io.numbers.lengths import USUAL_ELECTRODES, usual_lengths
 from eitshape.rig import survey
-from eitshape.rig.frames import mean_frame, split_frames
+from eitshape.rig.frames import HOLDS_REFERENCE, mean_frame, split_frames
 from eitshape.rig.problem import TankProblem, tank_mesh
 from eitshape.rig.setup import Setup
 from eitshape.shapes.matrix_problem import LOPSIDED
@@ -82,9 +83,8 @@ def _of_recording(source: Source, column: str | None, recording: Recording) -> I
     facts |= {"frames": f"{len(rows)}, of {rows.shape[1]} values each"}
     facts |= {"rate": "not in the file" if rate is None else f"{rate:.4g} frames a second"}
     facts |= {"noise": _share(survey.noise_of(rows), "of the median value", "needs three frames")}
-    reference = (
-        " --reference-frames all" if len(rows) > 2 else " --reference EMPTY" * (recording.reference is None)
-    )
+    paired = recording.reference is not None or HOLDS_REFERENCE in health.get("layout", "")
+    reference = " --reference-frames all" if len(rows) > 2 else " --reference EMPTY" * (not paired)
     command += f"{reference} --setup {keys.get('preset', SETUP_FILE)} -o out"
     return Inspection(facts | health, command, keys, list(recording.warnings))
 
@@ -96,7 +96,10 @@ def _setup_for(recording: Recording, rows: Array) -> tuple[dict[str, Any], Setup
     if recording.channels is not None:
         count = int(recording.channels.max()) + 1
         return _round(count), Setup.even(count, "adjacent").unstated()
-    likely = survey.likely_protocol(mean_frame(rows))
+    # The first row stands for all, since the next ones may be imaginary parts. A frame may fill several.
+    blocks = (rows[:count].ravel() for count in USUAL_ELECTRODES if len(rows) % count == 0)
+    trials = [rows[0], rows[len(rows) // 2], *(block for block in blocks if len(block) in usual_lengths())]
+    likely = next(filter(None, map(survey.likely_protocol, trials)), None)
     count, drive, measure = likely or (
         [*survey.possible_counts(rows.shape[1]), 16][0],
         "adjacent",
@@ -125,16 +128,17 @@ def _health(recording: Recording, rows: Array, given: Setup) -> tuple[Array, dic
     values, setup = voltages_for(recording, given)
     drive, measure = (survey.pattern_name(patterns) for patterns in (setup.drive, setup.measure))
     facts = {"protocol": f"{len(setup.electrodes)} electrodes, drive {drive}, measure {measure}"}
+    findings = Findings()
     try:
-        frames = split_frames(setup, values, None, Findings())[0]
-        frame = mean_frame(frames)
+        frames, reference = split_frames(setup, values, None, findings)
+        frame = mean_frame(frames) if reference is None else reference
         baseline = TankProblem(setup, tank_mesh(setup.electrodes, SURVEY_H)).baseline(
             frame, is_reference=True
         )
     except InputError as error:
         return rows, facts | {"fit to a round tank": str(error)}
     reciprocity = survey.reciprocity_of(setup, baseline.reading.grids(frame))
-    facts["layout"] = " ".join(baseline.findings.notes)
+    facts["layout"] = " ".join(findings.notes + baseline.findings.notes)
     facts["reciprocity"] = _share(reciprocity, "in the median", "the protocol has no reciprocal values")
     facts["suspect electrodes"] = survey.suspects(baseline) or "none"
     return (frames if recording.channels is None else rows), facts

@@ -50,7 +50,7 @@ class Overview:
         figure, _ = new_figure(1, 1, 11, 6.2)
         figure.clear()
         axes = figure.subplot_mosaic(_LAYOUT, width_ratios=[3, 2], height_ratios=[4, 3, 2, 2, 1.6])  # type: ignore[arg-type]
-        figure.suptitle(f"{self._name}, {len(self._times)} frames")
+        axes["change"].set_title(f"{self._name}, {len(self._times)} frames")
         few = len(self._times) <= FEW_FRAMES
         axes["change"].plot(self._times, self._changes, color="0.1", linewidth=1, marker="." * few)
         axes["change"].set_ylabel("total change\n(mean κ)")

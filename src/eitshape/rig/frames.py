@@ -9,6 +9,7 @@ from eitshape.rig.layouts import layouts_of
 from eitshape.rig.setup import Setup
 from eitshape.shapes.problem import Findings
 
+HOLDS_REFERENCE = "The file holds a reference, followed by the target."
 DROPOUT = 0.5  # of the median frame; a frame further from it is no measurement
 
 
@@ -29,7 +30,7 @@ def split_frames(
             "both must be measured and saved in the same way"
         )
     if holds_reference and (paired or empties is None):
-        findings.notes.append("The file holds a reference, followed by the target.")
+        findings.notes.append(HOLDS_REFERENCE)
         _check_finite(frames[0])
         empties, frames = frames[:1] if empties is None else empties, frames[1:]
     if empties is None:

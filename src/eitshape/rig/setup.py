@@ -83,6 +83,12 @@ class Setup:
         """The grid of values that are measured on an electrode that carries current."""
         return touched(self.drive).T @ touched(self.measure)
 
+    @cached_property
+    def reciprocals(self) -> tuple[Array, ...]:
+        """The injections and the measurements that have the same pattern, but for a factor."""
+        drive, measure = (item / np.linalg.norm(item, axis=0) for item in (self.drive, self.measure))
+        return np.nonzero(np.isclose(np.abs(drive.T @ measure), 1))
+
     def near_drive(self, reach: int) -> Array:
         """The grid of values measured within so many electrodes of a driven one, counted round the ring."""
         near = sum(np.roll(touched(self.drive), step, axis=0) for step in range(-reach, reach + 1))

@@ -8,7 +8,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.forward.elements import linear_basis
 from eitshape.geometry.fitted import electrode_mesh
-from eitshape.limits import MAX_ELECTRODES, MIN_ELECTRODES
+from eitshape.limits import MAX_ELECTRODES
 from eitshape.rig.baseline import Baseline
 from eitshape.rig.electrode_model import ElectrodeModel
 from eitshape.rig.faults import silent_electrodes
@@ -17,6 +17,7 @@ from eitshape.rig.protocols import named_patterns, touched
 from eitshape.rig.reading import CLOSE, best_fit
 from eitshape.rig.setup import Setup
 
+FEWEST = 8  # electrodes; a list that is too short for them is more likely part of a frame
 COARSE_H = 0.12  # radii; enough to tell one protocol from another
 SIMPLER = 1.1  # the factor by which a less usual protocol must fit better
 OMITTED = (0, 1, 3, 4, 5, 7, 8, 9, 12)  # values of an injection that protocols leave out
@@ -24,7 +25,7 @@ OMITTED = (0, 1, 3, 4, 5, 7, 8, 9, 12)  # values of an injection that protocols 
 
 def likely_protocol(frame: Array) -> tuple[int, str, str] | None:
     """The number of electrodes, the drive and the measurement that fit a round tank best."""
-    best, least = None, 3 * CLOSE
+    best, least = None, 4 * CLOSE
     for count in possible_counts(len(frame)):
         plain = Setup.even(count, "adjacent").unstated()
         transfer = _transfer(plain)
@@ -40,7 +41,7 @@ def possible_counts(length: int) -> list[int]:
     """Of electrodes, for a frame of this length or with one value more. Powers of 2 come first."""
     counts = [
         count
-        for count in range(MIN_ELECTRODES, MAX_ELECTRODES + 1, 2)
+        for count in range(FEWEST, MAX_ELECTRODES + 1, 2)
         if {length, length - 1} & {count * (count - 3) // 2, *(count * (count - less) for less in OMITTED)}
     ]
     return sorted(counts, key=int.bit_count)
@@ -70,11 +71,7 @@ def noise_of(frames: Array) -> float | None:
 
 def reciprocity_of(setup: Setup, grid: Array) -> float | None:
     """The median relative difference of two values with drive and measurement exchanged, if any are."""
-    drive, measure = (
-        patterns / np.linalg.norm(patterns, axis=0) for patterns in (setup.drive, setup.measure)
-    )
-    injections, measurements = np.nonzero(np.isclose(np.abs(drive.T @ measure), 1))
-    sizes = np.abs(np.where(setup.driven, np.nan, grid))[np.ix_(injections, measurements)]
+    sizes = np.abs(np.where(setup.driven, np.nan, grid))[np.ix_(*setup.reciprocals)]
     both = sizes + sizes.T > 0
     return (
         float(np.median(2 * np.abs(sizes - sizes.T)[both] / (sizes + sizes.T)[both])) if both.any() else None

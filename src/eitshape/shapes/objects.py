@@ -15,7 +15,7 @@ from eitshape.shapes.balls import Evidence
 from eitshape.shapes.peaks import Hill
 from eitshape.shapes.problem import Frames, Problem
 from eitshape.shapes.pursuit import NEEDED, Pursuit, pursue
-from eitshape.shapes.segmentation import LEVELS, find_shapes
+from eitshape.shapes.segmentation import FIRM, LEVELS, LOOSE, find_shapes
 from eitshape.shapes.shape import Errors
 from eitshape.shapes.uncertainty import errors_from_balls, errors_from_blur
 from eitshape.shapes.verdict import Outcome
@@ -50,7 +50,9 @@ class Finder:
         observation, alpha = self.frames.observation, self.alphas[frame]
         if not self._signal[frame]:
             return Outcome([], doubts.of_silence(observation, frame))
-        segments = find_shapes(kappa, self.problem, observation, frame, alpha, levels)
+        segments = find_shapes(
+            kappa, self.problem, observation, frame, alpha, levels, LOOSE if self.automatic else FIRM
+        )
         shapes = [shape for shape in segments.shapes if shape.kappa * self.sign >= 0]
 
         def errors() -> list[Errors]:
@@ -71,7 +73,9 @@ class Finder:
         if chosen.any():
             image = pursuit.image(mesh) if kappa is None else kappa
             observation, alpha = self.frames.observation, self.alphas[frame]
-            shapes = find_shapes(image, self.problem, observation, frame, alpha, levels, supported).shapes
+            shapes = find_shapes(
+                image, self.problem, observation, frame, alpha, levels, LOOSE, supported
+            ).shapes
         errors = [errors_from_balls(shape, pursuit.balls, self.frames.displacement) for shape in shapes]
         return Outcome(
             shapes, doubts.of_pursuit(pursuit, chosen, shapes, self.problem.domain), errors=errors.copy

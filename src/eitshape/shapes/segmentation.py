@@ -22,7 +22,8 @@ WEAKEST = 0.3  # of the strongest object's |κ|√area
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
 MOST_OBJECTS = 12
 GAP = 0.04  # radii between neighbours
-PULL = 0.3  # how firmly a cut stays near the middle level
+# How firmly a cut stays near the middle level: where α suits the data, and where it may hide the edges.
+LOOSE, FIRM = 0.3, 1.0
 ALIKE = 0.3  # how firmly an object's |κ| stays near that of the others
 RIDGE = 1e-12  # two cuts may give the same response
 SWEEPS = 2  # over the hills; a third changes no cut
@@ -42,6 +43,7 @@ def find_shapes(
     frame: int,
     alpha: float,
     levels: Array,
+    pull: float,
     supported: Callable[[Hill], bool] | None = None,
 ) -> Segments:
     """If other evidence says which hills are `supported`, that decides which become objects."""
@@ -71,7 +73,7 @@ def find_shapes(
     if len(kept) == 0:
         return Segments([], closest)
     options = np.array([responses(hill, levels)[0] for hill in kept.tolist()])
-    cuts = _best_cuts(options, data, levels)
+    cuts = _best_cuts(options, data, levels, pull)
     chosen = options[np.arange(len(kept)), cuts]
     if supported is None:
         amplitudes, second = _needed(chosen, data, areas[kept])
@@ -107,7 +109,7 @@ def _height(hill: Hill, values: Array, points: Array) -> Array:
     return height
 
 
-def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
+def _best_cuts(options: Array, data: Array, levels: Array, pull: float) -> Array:
     """For responses (hills, levels, data), the level of each hill, chosen in turn."""
     count, size, _ = options.shape
     flat = options.reshape(count * size, -1)
@@ -123,7 +125,7 @@ def _best_cuts(options: Array, data: Array, levels: Array) -> Array:
         residuals = data @ data - (fitted * projections[trials]).sum(axis=1)
         sizes = np.abs(fitted) + 1e-150
         unlike = np.log(sizes[:, hill] / min(sizes[cuts[hill]].max(), 2)) ** 2
-        cuts[hill] = np.argmin(residuals * (1 + PULL * (levels - levels.mean()) ** 2 + ALIKE * unlike))
+        cuts[hill] = np.argmin(residuals * (1 + pull * (levels - levels.mean()) ** 2 + ALIKE * unlike))
     return cuts
 
 
