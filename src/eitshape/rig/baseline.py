@@ -34,6 +34,7 @@ MOST_DISPLACEMENT = 0.04  # radii; what looks like more is the depth of a tank, 
 DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
 LARGE = 2.0  # times the median, for a value that may saturate
 SATURATED = 0.7  # its gain over that of the others
+LARGEST = 0.9  # the quantile that stands for the largest of the other values
 SMALL = 0.25  # of the median; a smaller value may well pass through zero
 NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
 
@@ -143,7 +144,11 @@ class Baseline:
         ratios = np.abs(channel_gains(setup, self.empty, calibration.expected, calibration.scale))
         beside = setup.near_drive(1) & ~setup.driven & (self.errors.magnitudes > LARGE)
         near, far = (ratios[group & np.isfinite(ratios)] for group in (beside, ~setup.near_drive(1)))
-        if len(near) and len(far) > len(near) and np.median(near) < SATURATED * np.median(far):
+        if len(near) == 0 or len(far) <= len(near) or np.median(near) >= SATURATED * np.median(far):
+            return
+        # A ceiling leaves them the largest. Gains that level the values do not.
+        sizes = np.abs(self.empty)
+        if np.nanmedian(sizes[beside]) > SATURATED * np.nanquantile(sizes[~setup.near_drive(1)], LARGEST):
             self.empty = np.where(beside, np.nan, self.empty)
             self.findings.notes.append("The values beside the drive seem saturated, and are left out.")
 

@@ -13,7 +13,6 @@ from eitshape.rig.setup import Setup
 LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
 ROUNDS = 4
 KNEE = 1.5  # times the median value: below it, errors no longer shrink with the value
-SPACING = 0.1  # relative; the error in the distance between two electrodes
 STRAINED = 0.2  # radii; a model that fits only by moving unmeasured contacts this far is a poor one
 
 
@@ -66,11 +65,10 @@ def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bo
         if last == 0 or np.abs(moved - contacts).max() < 1e-3 and abs(scale / fitted_scale - 1) < 0.05:
             break
         contacts = moved
-    amplitudes = np.ones(len(grid))
-    if is_reference:
-        terms["spacings"] = (_spacing_derivatives(setup, expected), SPACING)
-        amplitudes += _robust_fit(grid / fitted_scale - expected, sizes, terms)[0]["amplitudes"]
-        amplitudes = np.clip(amplitudes, 0.2, 5)
+    amplitudes = 1 + steps.get("amplitudes", np.zeros(len(grid)))
+    if is_reference and setup.by_pairs:
+        amplitudes = _by_reciprocity(setup, grid / fitted_scale, sizes, terms, amplitudes)
+    amplitudes = np.clip(amplitudes, 0.2, 5)
     gains = scale * amplitudes[:, None] * np.ones_like(grid)
     electrode_gains = 1 + steps.get("gains", np.zeros(count))
     strained = not sensed.any() and bool(contacts.min() > setup.contact + STRAINED)
@@ -126,12 +124,18 @@ def _electronics(setup: Setup, transfer: Array, expected: Array) -> dict[str, tu
     return {"amplitudes": amplitudes, "gains": (gains, 0.01), "geometry": (geometry, 0.02)}
 
 
-def _spacing_derivatives(setup: Setup, expected: Array) -> Array:
-    """A pair that is too far apart scales its injection and its measurement alike. That is no amplitude."""
-    injections, measurements = setup.reciprocals
-    rows = np.eye(len(expected))[injections, :, None]
-    columns = np.eye(expected.shape[1])[measurements, None, :]
-    return (rows + columns) * expected
+def _by_reciprocity(
+    setup: Setup, grid: Array, sizes: Array, terms: dict[str, tuple[Array, float]], amplitudes: Array
+) -> Array:
+    """A misplaced electrode looks like an amplitude too. Only what breaks reciprocity tells them apart."""
+    lopsided = grid - setup.mirrored(grid)
+    checked = np.isfinite(np.where(setup.driven, np.nan, lopsided)).any(axis=1)
+    if not checked.any():
+        return amplitudes
+    own = {name: terms[name] for name in ("amplitudes", "gains")}
+    own = {name: (stack - setup.mirrored(stack), size) for name, (stack, size) in own.items()}
+    steps = _robust_fit(lopsided, sizes, own)[0]["amplitudes"]
+    return np.where(checked, amplitudes[checked].mean() + steps, amplitudes)
 
 
 def _first_scale(setup: Setup, grid: Array, expected: Array) -> float:

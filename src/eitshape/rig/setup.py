@@ -83,11 +83,17 @@ class Setup:
         """The grid of values that are measured on an electrode that carries current."""
         return touched(self.drive).T @ touched(self.measure)
 
-    @cached_property
-    def reciprocals(self) -> tuple[Array, ...]:
-        """The injections and the measurements that have the same pattern, but for a factor."""
-        drive, measure = (item / np.linalg.norm(item, axis=0) for item in (self.drive, self.measure))
-        return np.nonzero(np.isclose(np.abs(drive.T @ measure), 1))
+    def mirrored(self, grids: Array) -> Array:
+        """Each value as its reciprocal gives it, with drive and measurement exchanged; NaN if it has none."""
+        overlaps = self.drive.T @ self.measure
+        norms = np.outer(*(np.linalg.norm(item, axis=0) for item in (self.drive, self.measure)))
+        rows, columns = np.nonzero(np.isclose(np.abs(overlaps), norms))
+        factors = overlaps[rows, columns] / (self.measure[:, columns] ** 2).sum(axis=0)
+        mirrored = np.full(grids.shape, np.nan)
+        mirrored[..., rows[:, None], columns] = (
+            grids[..., rows, columns[:, None]] * factors[:, None] / factors
+        )
+        return mirrored
 
     def near_drive(self, reach: int) -> Array:
         """The grid of values measured within so many electrodes of a driven one, counted round the ring."""

@@ -71,11 +71,10 @@ def noise_of(frames: Array) -> float | None:
 
 def reciprocity_of(setup: Setup, grid: Array) -> float | None:
     """The median relative difference of two values with drive and measurement exchanged, if any are."""
-    sizes = np.abs(np.where(setup.driven, np.nan, grid))[np.ix_(*setup.reciprocals)]
-    both = sizes + sizes.T > 0
-    return (
-        float(np.median(2 * np.abs(sizes - sizes.T)[both] / (sizes + sizes.T)[both])) if both.any() else None
-    )
+    sizes, mirrored = np.abs(grid), np.abs(setup.mirrored(grid))
+    both = (sizes + mirrored > 0) & ~setup.driven
+    differences = 2 * np.abs(sizes - mirrored)[both] / (sizes + mirrored)[both]
+    return float(np.median(differences)) if both.any() else None
 
 
 def pattern_name(patterns: Array) -> str:
