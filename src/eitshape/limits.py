@@ -5,6 +5,9 @@ from numbers import Integral, Real
 from eitshape.errors import InputError
 
 MAX_CURRENTS = 256
+BALL_CURRENTS = tuple(degree * (degree + 2) for degree in range(1, 13))
+USUAL_CURRENTS = {2: 32, 3: 80}
+MAX_SOLID_CELLS = {"ball": 2_000_000, "tank": 300_000}
 MIN_H, MAX_H = 0.002, 0.5
 MIN_ELECTRODES, MAX_ELECTRODES = 4, 128
 MAX_CHANNELS = 20_000
@@ -29,8 +32,13 @@ SECTOR_COPIES = 0.4  # where one sector of the disk stands for all
 GRAM_COPIES = 5  # in matrices of rows × rows
 
 
-def check_currents(m: int) -> None:
-    if not isinstance(m, Integral) or m % 2 or not 2 <= m <= MAX_CURRENTS:
+def check_currents(m: int, dimension: int = 2) -> None:
+    if dimension == 3:
+        if not isinstance(m, Integral) or m not in BALL_CURRENTS:
+            raise InputError(
+                f"on the ball m is L(L + 2), one of {', '.join(map(str, BALL_CURRENTS))}; not {m}"
+            )
+    elif not isinstance(m, Integral) or m % 2 or not 2 <= m <= MAX_CURRENTS:
         raise InputError(f"m must be an even whole number from 2 to {MAX_CURRENTS}, not {m}")
 
 
@@ -54,9 +62,17 @@ def check_electrodes(count: int) -> None:
         raise InputError(f"there must be {MIN_ELECTRODES} to {MAX_ELECTRODES} electrodes, not {count}")
 
 
-def check_solver_size(rows: int, h: float, copies: float) -> None:
+def check_solid_cells(cells: float, h: float, body: str) -> None:
+    if cells > MAX_SOLID_CELLS[body]:
+        raise InputError(
+            f"h = {h} would give about {cells:,.0f} cells, over the limit of {MAX_SOLID_CELLS[body]:,} "
+            f"for a {body} in 3D. Use a larger h"
+        )
+
+
+def check_solver_size(rows: int, h: float, copies: float, cells: float | None = None) -> None:
     """Refuse a solver that holds `copies` matrices of rows × cells, and its Gram matrices, if too large."""
-    needed = 8 * rows * (copies * CELLS_PER_H_SQUARED / h**2 + GRAM_COPIES * rows)
+    needed = 8 * rows * (copies * (cells or CELLS_PER_H_SQUARED / h**2) + GRAM_COPIES * rows)
     if needed > MAX_SOLVER_BYTES:
         raise InputError(
             f"{rows} data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "

@@ -50,6 +50,8 @@ class Batch:
         numbers: Sequence[int] | None = None,
     ) -> None:
         """`numbers` name the frames in messages."""
+        if settings.method == "refined" and problem.domain.dimension == 3:
+            raise InputError("the method refined works in two dimensions only; use direct or bounded")
         common = self._common = Findings()
         if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
             common.warnings.append(

@@ -9,21 +9,22 @@ from numpy.typing import ArrayLike
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.geometry.mesh import disk_mesh
-from eitshape.inverse.disk import DISK_H, check_disk_size
+from eitshape.geometry.tetrahedra import ball_mesh
+from eitshape.inverse.paper import BALL_H, DISK_H, check_matrix_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES
 from eitshape.inverse.spaces import Space
 from eitshape.pipeline import Batch, Settings
 from eitshape.result import Result, solution_of
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import TANK_H, Problem
+from eitshape.shapes.problem import Problem
 
 if TYPE_CHECKING:
     from eitshape.rig.setup import Setup
 
 
 class Reconstructor:
-    """Made once by `for_disk` or `for_setup`; each further frame or α then costs one matrix product."""
+    """Made once by `for_disk`, `for_ball` or `for_setup`. A further frame or α then costs little."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -37,15 +38,22 @@ class Reconstructor:
         `penalty` is "l2", "depth", "h1" or "tapered"; all but the first use `length`, in radii.
         """
         penalty = choice("penalty", penalty, PENALTIES)
-        check_disk_size(m, h, degree, penalty)
-        return cls(DiskProblem(Space(disk_mesh(h), degree), int(m), penalty, length))
+        check_matrix_size(m, h, degree, penalty)
+        return cls(MatrixProblem(Space(disk_mesh(h), degree), int(m), penalty, length))
 
     @classmethod
-    def for_setup(cls, setup: "Setup", h: float = TANK_H) -> "Reconstructor":
+    def for_ball(cls, m: int = 80, h: float = BALL_H, *, degree: int = 0) -> "Reconstructor":
+        """For the m × m matrix V of the unit ball, with m = L(L + 2), and κ of `degree` 0 or 1."""
+        check_matrix_size(m, h, degree, "l2", dimension=3)
+        return cls(MatrixProblem(Space(ball_mesh(h), degree), int(m)))
+
+    @classmethod
+    def for_setup(cls, setup: "Setup", h: float | None = None) -> "Reconstructor":
         """For the voltages of the rig that `load_setup` describes, on cells of size h, in radii."""
         # Imported here, so that the paper's problem loads nothing of the rig.
-        from eitshape.rig.problem import TankProblem, tank_mesh
+        from eitshape.rig.problem import TankProblem
         from eitshape.rig.setup import Setup
+        from eitshape.rig.tank import tank_mesh
 
         if not isinstance(setup, Setup):
             raise InputError("for_setup needs the result of eitshape.load_setup")

@@ -37,9 +37,10 @@ NAMES: dict[str, dict[str, str]] = {
     "analysis.tables": _moved("benchmark.tables", "scores_table"),
     "forward.layouts": _moved("rig.layouts", "simulate_frames"),
     "forward.setup": _moved("rig.setup", "Setup"),
-    "inverse.disk": _moved("shapes.matrix_problem", "DiskProblem"),
+    "inverse.disk": {"DiskProblem": "shapes.matrix_problem:MatrixProblem"},
     "inverse.tank": {},
-    "inverse.tank.problem": _moved("rig.problem", "TANK_LENGTH", "TANK_PENALTY", "check_tank_size")
+    "inverse.tank.problem": _moved("rig.problem", "TANK_LENGTH", "TANK_PENALTY")
+    | _moved("rig.tank", "check_tank_size")
     | _moved("shapes.problem", "TANK_H"),
     "io.archives": {
         "kit4_cases": f"benchmark.archives:kit4_cases {_READ}",

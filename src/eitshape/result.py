@@ -10,7 +10,7 @@ from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import PIXEL, pixel_centers
 from eitshape.shapes.methods import Solution
 from eitshape.shapes.problem import Body, Findings
-from eitshape.shapes.shape import Errors, Shape, labels_of
+from eitshape.shapes.shape import SIZES, Errors, Shape, labels_of
 from eitshape.shapes.uncertainty import probability_of
 
 
@@ -48,15 +48,23 @@ class Result:
 
     @cached_property
     def labels(self) -> Array:
-        """(frames, 256, 256) over the bounding square, row 0 on top: 1 resistive, 2 conductive, else 0."""
-        return np.array([labels_of(self._solution.shapes(frame)) for frame in range(len(self.kappa))])
+        """(frames, 256, 256) over the bounding square, row 0 on top: 1 resistive, 2 conductive, else 0.
+
+        In 3D it is (frames, 64, 64, 64), indexed [z upwards, y downwards, x].
+        """
+        return np.array(
+            [
+                labels_of(self._solution.shapes(frame), self._body.domain.dimension)
+                for frame in range(len(self.kappa))
+            ]
+        )
 
     @cached_property
     def objects(self) -> list[list[dict[str, Any]]]:
         """For each frame, its objects as in summary.json, largest first."""
         domain, outcomes = self._body.domain, map(self._solution.outcome, range(len(self.kappa)))
         described = ([_described(*pair, domain) for pair in zip(o.shapes, o.errors())] for o in outcomes)
-        return [sorted(objects, key=lambda item: -item["area"]) for objects in described]
+        return [sorted(objects, key=lambda item: -item[SIZES[domain.dimension]]) for objects in described]
 
     @cached_property
     def probability(self) -> Array | None:
@@ -102,16 +110,21 @@ def _described(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
     def in_user_units(coordinates: Any) -> Any:
         return domain.to_user(np.array(coordinates)).round(6 - int(np.log10(domain.radius))).tolist()
 
-    light = shape.region.simplify(PIXEL / 20)
-    return {
+    size, scale = SIZES[domain.dimension], domain.radius**domain.dimension
+    described = {
         "kind": "conductive" if shape.kappa > 0 else "resistive",
-        "center": in_user_units(shape.region.centroid.coords[0]),
-        "area": shape.region.area * domain.radius**2,
+        "center": in_user_units(shape.center),
+        size: shape.size * scale,
         "center_error": errors.center * domain.radius,
-        "area_range": [area * domain.radius**2 for area in errors.area],
+        f"{size}_range": [area * scale for area in errors.area],
         "kappa": float(shape.kappa),
         "conductivity": shape.conductivity,
         "conductivity_bound": shape.bound,
+    }
+    if domain.dimension == 3:
+        return described | {"tunnels": shape.holes}
+    light = shape.region.simplify(PIXEL / 20)
+    return described | {
         "outline": in_user_units(light.exterior.coords),
         "holes": [in_user_units(ring.coords) for ring in light.interiors],
     }

@@ -15,7 +15,7 @@ from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.penalties import PENALTIES, gradient_matrix, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.reconstructor import solve_on
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from support import REFERENCE, ROOT, distance
 
 
@@ -48,7 +48,7 @@ def test_reduced_form_equals_the_literal_system(m, h, degree, penalty):
     space, data = Space(disk_mesh(h), degree), noisy(m)
     rows, matrix = literal_matrix(space, m), penalty_matrix(space, UNIT_DISK, penalty).toarray()
     expected = np.linalg.solve(rows.T @ rows + 1e-4 * matrix, rows.T @ data.ravel())
-    solution = solve_on(DiskProblem(space, m, penalty), data, alpha=1e-4)
+    solution = solve_on(MatrixProblem(space, m, penalty), data, alpha=1e-4)
     assert distance(solution.coefficients[0], expected) < 1e-8
     assert solution.misfits[0] == pytest.approx(distance(rows @ expected, data.ravel()), rel=1e-6)
 

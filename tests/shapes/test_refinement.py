@@ -8,7 +8,7 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import ellipse
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.problem import Findings
 from eitshape.shapes.refinement.search import refine
 from eitshape.shapes.refinement.state import Objective, State
@@ -19,7 +19,7 @@ from support import assert_objects, disks, distance
 @pytest.fixture(scope="module")
 def frame():
     data = add_noise(simulate_matrix(disks((0.4, 0.25, 0.1), (-0.3 + 0.4j, 0.15, 5)), 16), 0.005, 0)
-    series = DiskProblem(Space(disk_mesh(0.2)), 16).series(data, None, Findings())
+    series = MatrixProblem(Space(disk_mesh(0.2)), 16).series(data, None, Findings())
     return next(series.observe(slice(1), Findings())).nonlinear(0)
 
 

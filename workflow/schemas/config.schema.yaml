@@ -120,6 +120,7 @@ properties:
         reference: {description: Voltages without the objects., type: string}
         reference_frames: {description: 'Frames of the data to take as the reference: 1-20, or all.', type: string}
         frames: {description: 'Only these frames: 1-500, or 1-500:10 for every tenth.', type: string}
+        dimension: {description: 3 if V is that of the unit ball., type: integer, minimum: 2, maximum: 3}
         column: {description: The column of a table that holds the voltages., type: string}
         setup: {description: A preset or a YAML file., type: string}
         method: {<<: *method, description: As in the grid.}

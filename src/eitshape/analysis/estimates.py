@@ -3,6 +3,7 @@
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
 from eitshape.inverse.moments import row_exponents
@@ -28,9 +29,9 @@ def fitted_slope(x: Array, y: Array) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
-def bump(z: Array, power: int) -> Array:
+def bump(points: Array, power: int) -> Array:
     """κ = (1 − |z − c|²/R²)₊ᵖ, which lies in Hˢ for s < p + ½."""
-    height = 1 - np.abs(z - CENTER) ** 2 / RADIUS**2
+    height = 1 - np.abs(as_complex(points) - CENTER) ** 2 / RADIUS**2
     return np.where(height > 0, height**power, 0)
 
 
@@ -41,4 +42,4 @@ def bump_norm(power: int) -> float:
 def bump_projection(power: int, m: int) -> Array:
     """The Zernike coefficients of Pκ, by a quadrature that is exact for them."""
     z, weights = disk_quadrature(CENTER, RADIUS, m + 2 * power)
-    return zernike.project(z, weights * bump(z, power), m)
+    return zernike.project(as_points(z), weights * bump(as_points(z), power), m)

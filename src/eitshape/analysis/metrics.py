@@ -9,17 +9,24 @@ import shapely
 from scipy.spatial import KDTree
 
 from eitshape.arrays import Array
-from eitshape.geometry.mesh import as_points
 from eitshape.geometry.outlines import polygons
 from eitshape.geometry.phantom import Phantom, kappa_of
-from eitshape.geometry.quadrature import cell_quadrature
+from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import PIXEL
+from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
-from eitshape.shapes.shape import Shape, labels_of
+from eitshape.shapes.shape import Shape, Solid, labels_of
+
+GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
 def true_shapes(phantom: Phantom) -> list[Shape]:
     """What shows of each inclusion. A smooth bump counts where its κ is above half its peak."""
+    if phantom.dimension == 3:
+        kappa = kappa_of(phantom.conductivity(voxel_centers()), 3)
+        return [
+            Solid(part, value) for value in np.unique(kappa[kappa != 0]) for part in parts_of(kappa == value)
+        ]
     shapes: list[Shape] = []
     for item in phantom.inclusions:
         shapes = [Shape(part, old.kappa) for old in shapes for part in polygons(old.region - item.region)]
@@ -51,7 +58,7 @@ class Truth:
 
     @cached_property
     def labels(self) -> Array:
-        return labels_of(self.shapes)
+        return labels_of(self.shapes, self.space.mesh.dimension)
 
     @cached_property
     def _outline(self) -> KDTree:
@@ -61,27 +68,27 @@ class Truth:
     def _projection(self) -> tuple[Array, float]:
         """The coefficients of the true κ, and its squared norm."""
         parts, square = [], 0.0
-        count = len(self.space.mesh.cells)
+        mesh, count = self.space.mesh, len(self.space.mesh.cells)
         for cells in np.array_split(np.arange(count), 1 + count // CHUNK):
-            z, weights = cell_quadrature(self.space.mesh, cells, 4)
-            kappa = kappa_of(self.phantom.conductivity(as_points(z)))
-            parts.append(np.einsum("cq,cqi->ci", weights * kappa, self.space.basis(cells, z)).ravel())
+            points, weights = cell_points(mesh, cells, GAUSS_POINTS[mesh.dimension])
+            kappa = kappa_of(self.phantom.conductivity(points), mesh.dimension)
+            parts.append(np.einsum("cq,cqi->ci", weights * kappa, self.space.basis(cells, points)).ravel())
             square += np.sum(weights * kappa**2)
         return np.concatenate(parts) / self.space.mass, square
 
     def l2_error(self, coefficients: Array) -> Array:
-        """‖κ − κ*‖ / ‖κ*‖ for κ* = 2(σ − 1)/(σ + 1), for each row of coefficients."""
+        """‖κ − κ*‖ / ‖κ*‖ for the κ* of `kappa_of`, for each row of coefficients."""
         projection, square = self._projection
         squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
         return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
 
     def dice(self, shapes: Sequence[Shape]) -> float:
-        return dice(labels_of(shapes), self.labels)
+        return dice(labels_of(shapes, self.space.mesh.dimension), self.labels)
 
     def shape_errors(self, shapes: Sequence[Shape]) -> dict[str, float]:
         """Distances are between the centroids of all objects together, and between their outlines."""
         errors = {"dice": self.dice(shapes), "objects": len(shapes)}
-        errors["holes"] = sum(len(shape.region.interiors) for shape in shapes)
+        errors["holes"] = sum(shape.holes for shape in shapes)
         if not shapes or not self.shapes:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
         found = KDTree(_outline_points(shapes))
@@ -91,11 +98,12 @@ class Truth:
 
 
 def _centroid(shapes: Sequence[Shape]) -> Array:
-    regions = [shape.region for shape in shapes]
-    return np.average(shapely.get_coordinates(shapely.centroid(regions)), 0, shapely.area(regions))
+    return np.average([shape.center for shape in shapes], 0, [shape.size for shape in shapes])
 
 
 def _outline_points(shapes: Sequence[Shape]) -> Array:
+    if isinstance(shapes[0], Solid):
+        return np.vstack([shape.region.surface for shape in shapes])
     rings = shapely.simplify(
         shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, preserve_topology=False
     )

@@ -10,7 +10,7 @@ import numpy as np
 from eitshape.analysis.metrics import Truth
 from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.problem import Problem
 from eitshape.shapes.shape import Shape
 
@@ -64,8 +64,8 @@ class Reconstructions:
         return problem.solver.expand(values) if is_short(problem, self.records[0]["method"]) else values
 
 
-def is_short(problem: Problem, method: str) -> TypeGuard[DiskProblem]:
-    return isinstance(problem, DiskProblem) and method == "direct"
+def is_short(problem: Problem, method: str) -> TypeGuard[MatrixProblem]:
+    return isinstance(problem, MatrixProblem) and method == "direct"
 
 
 def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:

@@ -69,7 +69,7 @@ def measured(
 
 
 def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: Generator) -> Array:
-    nominal = setup.electrodes
+    nominal = setup.arcs
     count = len(nominal)
     offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
     room = 0.45 * (nominal.domain.perimeter / count - nominal.widths)

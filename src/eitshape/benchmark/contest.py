@@ -15,8 +15,9 @@ from eitshape.benchmark.peer import Peer
 from eitshape.benchmark.scenes import random_scene
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE
-from eitshape.rig.problem import TankProblem, tank_mesh
+from eitshape.rig.problem import TankProblem
 from eitshape.rig.setup import Setup
+from eitshape.rig.tank import tank_mesh
 from eitshape.shapes.methods import Solve
 from eitshape.shapes.problem import TANK_H
 from eitshape.shapes.shape import labels_of
@@ -37,7 +38,7 @@ class Case:
 
 def simulated_cases(setup: Setup, seeds: Iterable[int]) -> Iterator[Case]:
     """The seven levels of KTC2023 take turns."""
-    unit = replace(setup, electrodes=replace(setup.electrodes, domain=UNIT_DISK))
+    unit = replace(setup, electrodes=replace(setup.arcs, domain=UNIT_DISK))
     for seed in seeds:
         phantom, level = random_scene(seed), seed % len(ktc.LEVELS) + 1
         frame, reference = imperfect_frames(unit, phantom, seed)
@@ -74,7 +75,7 @@ def _labeller(solve: Solve, setup: Setup, method: str) -> Callable[[Array, Array
     if method == "pyeit":
         peer = Peer(setup)
         return lambda frame, reference: _half_peak(peer.image(frame, reference))
-    mesh = tank_mesh(setup.electrodes, TANK_H)
+    mesh = tank_mesh(setup.arcs, TANK_H)
     problem = TankProblem(setup, mesh, "l2") if method == "paper" else TankProblem(setup, mesh)
 
     def labels(frame: Array, reference: Array) -> Array:

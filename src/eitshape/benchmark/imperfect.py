@@ -11,7 +11,7 @@ from eitshape.rig.setup import Setup
 
 def imperfect_frames(setup: Setup, phantom: Phantom, seed: int) -> tuple[Array, Array]:
     """The flattened grids with and without the phantom. The solver is told none of the errors."""
-    generator, nominal = np.random.default_rng([seed, 1]), setup.electrodes
+    generator, nominal = np.random.default_rng([seed, 1]), setup.arcs
     count, injections = len(nominal), setup.drive.shape[1]
 
     def factors(deviation: float, size: int | tuple[int, ...]) -> Array:

@@ -12,7 +12,8 @@ from eitshape.benchmark.rigs import Trial
 from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
-from eitshape.rig.problem import TankProblem, tank_mesh
+from eitshape.rig.problem import TankProblem
+from eitshape.rig.tank import tank_mesh
 from eitshape.shapes.methods import Solve
 from eitshape.shapes.problem import TANK_H
 from eitshape.shapes.shape import Shape, labels_of

@@ -91,6 +91,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--frames", metavar="1-500:10", help="only these frames: first-last, and perhaps :step")
     add("--setup", help=SETUP_HELP)
     add("--column", help=COLUMN_HELP)
+    add("--dimension", type=_typed(whole), choices=(2, 3), help="3 if V is that of the unit ball")
     add("--method", default="direct", help="direct (default), bounded, refined, iterative or unsquared")
     add(
         "--alpha",
@@ -99,7 +100,11 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="auto (default), paper, discrepancy, gcv or a number",
     )
     add("--noise", type=_typed(number), help="relative noise, as 0.01 or 1%%; for paper and discrepancy")
-    add("--h", type=_typed(number), help="mesh size in radii (default 0.02 for V, 0.04 with a setup)")
+    add(
+        "--h",
+        type=_typed(number),
+        help="mesh size in radii (0.02 for V, 0.04 with a setup; in 3D 0.08 and 0.12)",
+    )
     add("--sign", default="both", help="conductive or resistive, if all objects are known to be so")
     add("--drop", nargs="+", default=[], metavar="N", help="leave out these electrodes, counted from 1")
     add("--current-order", help="of V: sin-cos (default), cos-sin, sines-first or cosines-first")
@@ -118,7 +123,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add = command("simulate", "make data for a phantom")
     add("phantom", metavar="PHANTOM", help="a YAML file, or a ready shape such as arch or loop")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv, .txt, .dat or .npy file")
-    add("--m", type=_typed(whole), help="number of trigonometric currents (default 32)")
+    add("--m", type=_typed(whole), help="number of currents (default 32; 80 for a 3D phantom)")
     add("--noise", type=_typed(number), default=0.0, help="relative noise, as 0.01 or 1%% (default 0)")
     add("--noise-model", default="gaussian", help="gaussian (default), uniform or relative")
     add("--seed", type=_typed(whole), default=0, help="of the noise (default 0)")

@@ -10,12 +10,10 @@ from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.results.exports import check_array_suffix, write_array
 from eitshape.io.results.references import write_reference
-from eitshape.limits import check_currents, check_noise
+from eitshape.limits import USUAL_CURRENTS, check_currents, check_noise
 
 
 def run(options: Namespace) -> None:
-    m = 32 if options.m is None else options.m
-    check_currents(m)
     check_noise(options.noise)
     choice("noise model", options.noise_model, NOISE_MODELS)
     check_array_suffix(options.output)
@@ -25,6 +23,8 @@ def run(options: Namespace) -> None:
     if options.setup:
         _voltages(options, phantom)
         return
+    m = USUAL_CURRENTS[phantom.dimension] if options.m is None else options.m
+    check_currents(m, phantom.dimension)
     with located(options.phantom):
         data = simulate_matrix(phantom, m, linear=options.linear)
     write_array(options.output, add_noise(data, options.noise, options.seed, options.noise_model))

@@ -40,3 +40,12 @@ def eccentric_disk(center: complex, radius: float, conductivity: float, m: int) 
     coefficients = current_densities(angles, m) @ waves.T * (2 * np.pi / samples)
     concentric = np.diag(concentric_layers([image_radius], [conductivity], 2 * count))[::2]
     return ((coefficients * concentric) @ coefficients.conj().T).real
+
+
+def concentric_ball(radius: float, conductivity: float, m: int) -> Array:
+    """On the unit ball, where a field of degree l is rˡ + reflected · r^(−l−1) outside the object."""
+    degrees = np.sqrt(np.arange(1, m + 1)).astype(int)
+    reflected = (
+        degrees * (1 - conductivity) * radius ** (2 * degrees + 1) / (degrees * (conductivity + 1) + 1)
+    )
+    return np.diag(1 / degrees - (1 + reflected) / (degrees - (degrees + 1) * reflected))

@@ -1,7 +1,9 @@
-"""The paper's forward problem: trigonometric currents on the wall of the unit disk.
+"""The paper's forward problem: trigonometric currents on the unit disk, or harmonics on the unit ball.
 
 ∇·(σ∇uⱼ) = 0 with σ ∂uⱼ/∂n = gⱼ, and F(σ)ᵢⱼ = ∫ gᵢ uⱼ along the wall.
 """
+
+from functools import partial
 
 import numpy as np
 import skfem
@@ -15,10 +17,13 @@ from eitshape.forward.elements import (
     quadrature_points,
     wall_samples,
 )
-from eitshape.geometry.domain import UNIT_DISK
+from eitshape.forward.harmonics import background_fields
+from eitshape.forward.scattering import SOLID_H, fitted_tetrahedra, scattered
+from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.phantom import Phantom, kappa_of
+from eitshape.geometry.tetrahedra import ball_mesh
 from eitshape.limits import check_currents, check_mesh_size
 
 FORWARD_H = 0.04  # V is then good to about 1e-5
@@ -33,11 +38,24 @@ def continuum_model(basis: skfem.CellBasis, m: int) -> BoundaryModel:
     return BoundaryModel.on(basis, ground_tie(basis.N), trace.T @ (densities * weights.ravel()).T)
 
 
-def simulate_matrix(phantom: Phantom, m: int, h: float = FORWARD_H, *, linear: bool = False) -> Array:
-    """V = F(1) − F(σ), both from one mesh so that their errors cancel; or S(κ) for κ = 2(σ − 1)/(σ + 1)."""
-    check_currents(m)
+def simulate_matrix(phantom: Phantom, m: int, h: float | None = None, *, linear: bool = False) -> Array:
+    """V = F(1) − F(σ), both from one mesh so that their errors cancel; or S(κ) for the κ of `kappa_of`."""
+    check_currents(m, phantom.dimension)
+    if phantom.dimension == 3:
+        return _on_ball(phantom.inside(UNIT_BALL), m, h or SOLID_H, linear)
+    return _on_disk(phantom.inside(UNIT_DISK), m, h or FORWARD_H, linear)
+
+
+def _on_ball(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
+    mesh, conductivity = fitted_tetrahedra(ball_mesh(h), phantom, h)
+    conductivity = 1 + kappa_of(conductivity, 3) if linear else conductivity
+    return scattered(
+        mesh, conductivity, ground_tie(len(mesh.points)), partial(background_fields, m=m), linear
+    )
+
+
+def _on_disk(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
     check_mesh_size(h)
-    phantom = phantom.inside(UNIT_DISK)
     fitted = fitted_mesh(UNIT_DISK, h, wall_h=h * min(1, RESOLVED_CURRENTS / m), phantom=phantom)
     basis = curved_quadratic_basis(fitted, order=WAVE_ORDER if linear else USUAL_ORDER)
     points = quadrature_points(basis)

@@ -73,10 +73,10 @@ def ground_tie(size: int) -> Sparse:
     return sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
 
 
-def factorise(matrix: Sparse) -> Sparse:
+def factorise(matrix: Sparse, ordering: str = "MMD_AT_PLUS_A") -> Sparse:
     """A sparse factorisation of a symmetric positive definite matrix."""
     options = {"SymmetricMode": True}
-    return splu(sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    return splu(sparse.csc_array(matrix), permc_spec=ordering, diag_pivot_thresh=0, options=options)
 
 
 @dataclass(frozen=True, eq=False)

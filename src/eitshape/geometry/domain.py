@@ -1,4 +1,4 @@
-"""The body. All numerics run in unit coordinates, where its bounding square is [−1, 1]²."""
+"""The body. All numerics run in unit coordinates, where its bounding square or cube is [−1, 1]ᵈ."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -13,6 +13,8 @@ from eitshape.errors import InputError
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.outlines import circle, simple_polygon
 
+ROUNDNESS = 1e-4  # radii, by which the polygon of a round tank may miss its circle
+FLATTEST = 0.04  # of the larger of height and width, for the smaller; less fills no two voxels
 LEAST_WIDTH = 0.01  # radii, on average; a thinner body would need a mesh finer than any that is allowed
 
 
@@ -21,8 +23,8 @@ class Domain:
     """`radius` is half the side of the bounding square and `center` its middle, in the user's units."""
 
     radius: float = 1.0
-    center: tuple[float, float] = (0.0, 0.0)
-    outline: Polygon | None = None  # in unit coordinates; None is the disk
+    center: tuple[float, ...] = (0.0, 0.0)
+    outline: Polygon | None = None  # in unit coordinates; None is the disk, or the ball
 
     @classmethod
     def from_outline(cls, vertices: Array) -> "Domain":
@@ -33,6 +35,10 @@ class Domain:
         if 2 * outline.area / outline.length < LEAST_WIDTH:
             raise InputError("the outline is too thin to mesh: on average under 1 % of a radius wide")
         return cls(frame.radius, frame.center, outline)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.center)
 
     @property
     def wall(self) -> Polygon:
@@ -50,18 +56,18 @@ class Domain:
 
     def shape_to_unit(self, shape: Polygon) -> Polygon:
         scale = 1 / self.radius
-        return affine_transform(shape, [scale, 0, 0, scale, *(-scale * np.array(self.center))])
+        return affine_transform(shape, [scale, 0, 0, scale, *(-scale * np.array(self.center[:2]))])
 
     def contains(self, points: Array) -> Array:
         if self.outline is None:
-            return np.abs(as_complex(points)) < 1
+            return np.linalg.norm(points, axis=-1) < 1
         return shapely.contains_xy(self.outline, points[..., 0], points[..., 1])
 
     def depth(self, points: Array) -> Array:
         """The distance of inner points from the wall."""
         if self.outline is None:
-            return 1 - np.abs(as_complex(points))
-        return shapely.distance(self.outline.exterior, shapely.points(points))
+            return 1 - np.linalg.norm(points, axis=-1)
+        return shapely.distance(self.outline.exterior, shapely.points(points[..., :2]))
 
     def wall_points(self, positions: Array) -> Array:
         """Points at these arc lengths, counter-clockwise along the wall."""
@@ -87,9 +93,39 @@ class Domain:
         return float(self.wall_positions(hits[[np.linalg.norm(hits, axis=1).argmax()]])[0])
 
 
+@dataclass(frozen=True, eq=False)
+class Upright(Domain):
+    """A tank whose wall stands on the outline. The user's z is 0 on the floor."""
+
+    top: float = 1.0  # in unit coordinates; the floor is at −top
+    capped: bool = False  # whether floor or lid have electrodes. Only then do they count for the depth
+
+    @classmethod
+    def on(cls, floor: Domain, height: float) -> "Upright":
+        radius = max(floor.radius, height / 2)
+        outline = floor.wall.simplify(ROUNDNESS) if floor.outline is None else floor.outline
+        outline = shapely.transform(outline, lambda points: points * floor.radius / radius)
+        if min(height / 2 / radius, floor.radius / radius) < FLATTEST:
+            raise InputError(
+                f"height and width differ by over a factor {1 / FLATTEST:g}; use one unit for both"
+            )
+        return cls(radius, (*floor.center, height / 2), outline, height / 2 / radius)
+
+    @cached_property
+    def section(self) -> Domain:
+        return Domain(outline=self.outline)
+
+    def contains(self, points: Array) -> Array:
+        return super().contains(points) & (np.abs(points[..., 2]) < self.top)
+
+    def depth(self, points: Array) -> Array:
+        return np.minimum(super().depth(points), self.top - np.abs(points[..., 2]) if self.capped else np.inf)
+
+
 @cache
 def _unit_disk() -> Polygon:
     return circle(0, 1)
 
 
-UNIT_DISK = Domain()
+UNIT_DISK, UNIT_BALL = Domain(), Domain(center=(0.0, 0.0, 0.0))
+UNIT_BODIES = {2: UNIT_DISK, 3: UNIT_BALL}

@@ -44,14 +44,14 @@ def fitted_mesh(
     h: float,
     *,
     wall_h: float | None = None,
-    electrodes: Electrodes | None = None,
-    electrode_grading: float = 8,
+    stops: tuple[Array, Array] | None = None,
     phantom: Phantom | None = None,
+    corner_grading: float = CORNER_GRADING,
 ) -> FittedMesh:
-    """Edges shrink towards the phantom's corners, and to width / electrode_grading at an electrode's ends."""
+    """Edges shrink at the phantom's corners, and at `stops`: arc lengths along the wall, and sizes."""
     exact = [ring for item in (phantom or Phantom(())).inclusions for ring in shapely.get_rings(item.region)]
-    chains = [_wall_chain(domain, wall_h or h, electrodes, electrode_grading)]
-    chains += [_interface_chain(ring, h) for ring in exact]
+    chains = [_wall_chain(domain, wall_h or h, *(stops or np.zeros((2, 0))))]
+    chains += [_interface_chain(ring, h, corner_grading) for ring in exact]
     # The union cuts crossing interfaces at their common points; the grid merges those that nearly agree.
     rings = [shapely.LinearRing(chain) for chain in chains]
     pieces = shapely.get_parts(shapely.union_all(rings, grid_size=SNAP))
@@ -65,15 +65,17 @@ def fitted_mesh(
     return FittedMesh(straight_mesh(nodes, cells), edges, curves)
 
 
+def electrode_stops(electrodes: Electrodes, grading: float = 8) -> tuple[Array, Array]:
+    """Their ends, where an edge is a width over the grading."""
+    return electrodes.ends.ravel(), np.repeat(electrodes.widths, 2) / grading
+
+
 def electrode_mesh(electrodes: Electrodes, h: float) -> Mesh:
-    return fitted_mesh(electrodes.domain, h, electrodes=electrodes).mesh
+    return fitted_mesh(electrodes.domain, h, stops=electrode_stops(electrodes)).mesh
 
 
-def _wall_chain(domain: Domain, h: float, electrodes: Electrodes | None, grading: float) -> Array:
-    stops, sizes = np.zeros(0), np.zeros(0)
-    if electrodes is not None:
-        stops = electrodes.ends.ravel() % domain.perimeter
-        sizes = np.minimum(np.repeat(electrodes.widths, 2) / grading, h)
+def _wall_chain(domain: Domain, h: float, stops: Array, sizes: Array) -> Array:
+    stops, sizes = stops % domain.perimeter, np.minimum(sizes, h)
     if domain.outline is not None:
         wall = domain.outline.simplify(WALL_TOLERANCE * h).exterior
         corners = domain.wall_positions(np.array(wall.coords)[:-1])
@@ -85,10 +87,10 @@ def _wall_chain(domain: Domain, h: float, electrodes: Electrodes | None, grading
     if len(stops) == 0:
         stops, sizes = np.zeros(1), np.full(1, h)
     order = np.argsort(stops)
-    return domain.wall_points(_graded(stops[order], sizes[order], domain.perimeter, h))
+    return domain.wall_points(graded(stops[order], sizes[order], domain.perimeter, h))
 
 
-def _interface_chain(ring: shapely.LinearRing, h: float) -> Array:
+def _interface_chain(ring: shapely.LinearRing, h: float, grading: float) -> Array:
     vertices = np.array(ring.coords)[:-1]
     turning = np.abs(turning_angles(vertices))
     lengths = np.linalg.norm(np.diff(ring.coords, axis=0), axis=1)
@@ -97,8 +99,8 @@ def _interface_chain(ring: shapely.LinearRing, h: float) -> Array:
     # Stops at every corner, and on a smooth curve wherever it has turned by a few degrees more.
     stop = np.diff(np.cumsum(turning) // TURN_AN_EDGE, prepend=-1) > 0
     stop |= turning > KINK
-    sizes = np.where(turning > CORNER, h / CORNER_GRADING, h)
-    along = _graded(positions[stop], sizes[stop], ring.length, h)
+    sizes = np.where(turning > CORNER, h / grading, h)
+    along = graded(positions[stop], sizes[stop], ring.length, h)
     return shapely.get_coordinates(shapely.line_interpolate_point(ring, along % ring.length))
 
 
@@ -122,7 +124,7 @@ def _halo(rings: list[shapely.LinearRing], chains: list[Array], domain: Domain, 
     return points
 
 
-def _graded(stops: Array, sizes: Array, period: float, h: float) -> Array:
+def graded(stops: Array, sizes: Array, period: float, h: float) -> Array:
     """Positions around a loop that include the stops, spaced by `sizes` there and by at most h between."""
     parts = []
     lengths = np.diff(stops, append=stops[0] + period)

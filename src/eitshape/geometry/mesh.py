@@ -16,13 +16,17 @@ SECTORS = 6  # so that equilateral cells meet at the centre
 class Mesh:
     """Counter-clockwise cells. In a `curved` cell, the edge opposite vertex 0 is an arc of the unit circle.
 
-    The cells are `sectors` equal runs, each the one before it turned by 2π / sectors.
+    The cells are `sectors` equal runs, each a turned copy of the first.
     """
 
     points: Array
     cells: Array
     curved: Array
     sectors: int = 1
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
 
     @cached_property
     def corners(self) -> Array:
@@ -57,22 +61,27 @@ class Mesh:
     def shares_above(self, field: Array, levels: Array) -> tuple[Array, Array]:
         """The cells where a piecewise linear field exceeds a level, and its share (levels, those) of each."""
         cells = np.flatnonzero((field > levels.min())[self._corner_lists].any(axis=0))
-        low, middle, high = np.sort(field[self.cells[cells]], axis=1).T
-        shares = np.asarray(middle > levels[:, None], dtype=float)
-        row, cut = np.nonzero((low <= levels[:, None]) & (high > levels[:, None]))
-        # The level cuts off one corner, the tip, and what it cuts off is a triangle.
-        above = middle[cut] > levels[row]
-        tip, other = np.where(above, [low[cut], high[cut]], [high[cut], low[cut]])
-        corner = (tip - levels[row]) ** 2 / ((tip - middle[cut]) * (tip - other))
-        shares[row, cut] = np.where(above, 1 - corner, corner)
+        values = np.sort(field[self.cells[cells]], axis=1).T
+        shares = np.asarray(values[0] > levels[:, None], dtype=float)
+        row, cut = np.nonzero((values[0] <= levels[:, None]) & (values[-1] > levels[:, None]))
+        shares[row, cut] = self._cut_shares(values[:, cut] - levels[row])
         return cells, shares
+
+    @staticmethod
+    def _cut_shares(values: Array) -> Array:
+        """Where a linear function is positive, from its rising values at the corners, of both signs."""
+        low, middle, high = values
+        # Zero cuts off one corner, the tip, and what it cuts off is a triangle.
+        tip, other = np.where(middle > 0, [low, high], [high, low])
+        corner = tip**2 / ((tip - middle) * (tip - other))
+        return np.where(middle > 0, 1 - corner, corner)
 
     @cached_property
     def _corner_lists(self) -> Array:
         return np.ascontiguousarray(self.cells.T)
 
     def barycentric(self, cells: Array, points: Array) -> Array:
-        """Coordinates (n, q, 3) of points (n, q, 2) in the straight triangles of n cells."""
+        """Coordinates (n, q, d + 1) of points (n, q, d) in n cells, taken as straight."""
         offsets = points - self.corners[cells, :1]
         coordinates = offsets @ self.barycentric_gradients(cells).swapaxes(1, 2)
         coordinates[..., 0] += 1

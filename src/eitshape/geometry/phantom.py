@@ -9,20 +9,27 @@ from shapely.affinity import rotate, scale
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
-from eitshape.geometry.domain import Domain
+from eitshape.geometry.domain import Domain, Upright
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.outlines import arc, circle
+from eitshape.geometry.solids import Form
 
-LEAST_THICKNESS = 1e-5  # radii, as area over perimeter; thinner ones need millions of cells
+LEAST_THICKNESS = {2: 1e-5, 3: 5e-3}  # radii; thinner ones need millions of cells
+SAMPLES = 48  # along each axis of a form, to see whether it lies inside
 
 
 @dataclass(frozen=True)
 class Inclusion:
     """A region of one conductivity. With `power` > 0 it is a disk whose contrast fades as (1 − r²/R²)ᵖ."""
 
-    region: Polygon
+    region: Polygon  # or, in three dimensions, a Form
     conductivity: float
     power: float = 0.0
+
+    def covers(self, points: Array) -> Array:
+        if isinstance(self.region, Form):
+            return self.region.level(points) < 0
+        return shapely.contains_xy(self.region, points[..., 0], points[..., 1])
 
     def values(self, points: Array) -> Array:
         """The conductivity at points inside the region."""
@@ -39,32 +46,59 @@ class Phantom:
 
     inclusions: tuple[Inclusion, ...]
 
+    @property
+    def dimension(self) -> int:
+        return 3 if any(isinstance(item.region, Form) for item in self.inclusions) else 2
+
     def inside(self, domain: Domain) -> "Phantom":
         """The phantom in the domain's unit coordinates."""
-        placed = tuple(replace(item, region=domain.shape_to_unit(item.region)) for item in self.inclusions)
-        for number, item in enumerate(placed, start=1):
-            if not domain.wall.contains_properly(item.region):
+        if self.inclusions and self.dimension != domain.dimension:
+            raise InputError(
+                f"the phantom is {self.dimension}D, but the body is {domain.dimension}D. A setup is 3D if "
+                "its domain has a height, and takes balls, ellipsoids, cylinders, boxes and tori"
+            )
+        placed = []
+        for number, item in enumerate(self.inclusions, start=1):
+            region, within, thickness = _placed(item.region, domain)
+            placed.append(replace(item, region=region))
+            if not within:
                 raise InputError(
                     f"inclusion {number} reaches outside the domain (radius {domain.radius:g}); "
                     "move it or make it smaller, in the units of the domain"
                 )
-            if item.region.area < LEAST_THICKNESS * item.region.length:
+            if thickness < LEAST_THICKNESS[domain.dimension]:
                 raise InputError(f"inclusion {number} is too small or too thin to mesh")
-        return Phantom(placed)
+        return Phantom(tuple(placed))
 
     def conductivity(self, points: Array, anchors: Array | None = None) -> Array:
-        """σ at points (n, 2), or at groups (n, q, 2) that each lie where their anchor (n, 2) does."""
+        """σ at points (n, d), or at groups (n, q, d) that each lie where their anchor (n, d) does."""
         where = points if anchors is None else anchors
         sigma = np.ones(points.shape[:-1])
         for item in self.inclusions:
-            covered = shapely.contains_xy(item.region, where[..., 0], where[..., 1])
+            covered = item.covers(where)
             sigma[covered] = item.values(points[covered])
         return sigma
 
 
-def kappa_of(conductivity: Array) -> Array:
-    """2(σ − 1)/(σ + 1): the κ of a small disk, which saturates at ±2."""
-    return 2 * (conductivity - 1) / (conductivity + 1)
+def _placed(region: Polygon | Form, domain: Domain) -> tuple[Polygon | Form, bool, float]:
+    """In unit coordinates, whether it is inside, and its thickness. It may pass through a floor or a lid."""
+    if not isinstance(region, Form):
+        region = domain.shape_to_unit(region)
+        return region, domain.wall.contains_properly(region), region.area / region.length
+    form = region.in_unit(domain)
+    points = form.samples(SAMPLES)[0]
+    side = domain.section if isinstance(domain, Upright) else domain
+    return form, bool(side.contains(points).all() and domain.contains(points).any()), form.sizes.min()
+
+
+def kappa_of(conductivity: Array, dimension: int = 2) -> Array:
+    """d(σ − 1)/(σ + d − 1): the κ of a small disk or ball."""
+    return dimension * (conductivity - 1) / (conductivity + dimension - 1)
+
+
+def saturation(kappa: Array | float, dimension: int) -> Array:
+    """The |κ| of a perfect conductor, or insulator, whichever has this sign."""
+    return np.where(np.greater(kappa, 0), dimension, dimension / (dimension - 1))
 
 
 def conductivity_of(kappa: Array) -> Array:

@@ -6,15 +6,15 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from eitshape.arrays import Array
-from eitshape.geometry.mesh import Mesh, as_complex
+from eitshape.geometry.mesh import Mesh, as_complex, as_points
 
 
 @cache
 def gauss(count: int, power: int = 0) -> tuple[Array, Array]:
-    """Nodes and weights for ∫₀¹ f(t) tᵖ dt with p = 0 or 1, exact to degree 2·count − 1 (Golub-Welsch)."""
+    """Nodes and weights for ∫₀¹ f(t) tᵖ dt with p = 0, 1 or 2, exact to degree 2·count − 1 (Golub-Welsch)."""
     k = np.arange(count, dtype=float)
     twice = 2 * k + power
-    diagonal = power / (np.maximum(twice, 1) * (twice + 2))
+    diagonal = power**2 / (np.maximum(twice, 1) * (twice + 2))
     beside = 2 * k[1:] * (k[1:] + power) / (twice[1:] * np.sqrt(twice[1:] ** 2 - 1))
     nodes, vectors = eigh_tridiagonal(diagonal, beside)
     return (nodes + 1) / 2, vectors[0] ** 2 / (1 + power)
@@ -35,6 +35,18 @@ def cell_quadrature(mesh: Mesh, cells: Array, count: int) -> tuple[Array, Array]
     points = apex[..., None] + ray[..., None] * s
     weights = ((ray.conj() * tangent).imag * t_weights)[..., None] * s_weights
     return points.reshape(len(cells), -1), weights.reshape(len(cells), -1)
+
+
+def cell_points(mesh: Mesh, cells: Array, count: int) -> tuple[Array, Array]:
+    """In any dimension: points (cells, countᵈ, d), and their weights."""
+    if mesh.dimension == 2:
+        z, weights = cell_quadrature(mesh, cells, count)
+        return as_points(z), weights
+    nodes, factors = zip(*(gauss(count, power) for power in (2, 1, 0)))
+    r, s, t = (grid.ravel() for grid in np.meshgrid(*nodes, indexing="ij"))
+    barycentric = np.column_stack([1 - r, r * (1 - s), r * s * (1 - t), r * s * t])
+    weights = 6 * np.einsum("i,j,k", *factors).ravel()
+    return barycentric @ mesh.corners[cells], np.outer(mesh.volumes[cells], weights)
 
 
 def disk_quadrature(center: complex, radius: float, degree: int) -> tuple[Array, Array]:

@@ -12,10 +12,12 @@ from eitshape.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.outlines import without_specks
+from eitshape.geometry.voxels import SHAPE, Voxels, parts_of, voxel_centers
 
 SIZE = 256
 PIXEL = 2 / SIZE
 AXIS = (np.arange(SIZE) + 0.5) * PIXEL - 1
+GRIDS = {2: (SIZE, SIZE), 3: SHAPE}
 BACKGROUND, RESISTIVE, CONDUCTIVE = 0, 1, 2
 SPECK_PIXELS, SPECK_SHARE = 4, 0.02  # a part or a hole below either size is an artefact of the cut
 NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
@@ -25,30 +27,38 @@ def pixel_centers() -> Array:
     return np.stack(np.meshgrid(AXIS, -AXIS), axis=-1)
 
 
+def grid_centers(dimension: int) -> Array:
+    return pixel_centers() if dimension == 2 else voxel_centers()
+
+
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Carries values from the cells of a mesh to its nodes, and from there to the pixels."""
+    """Carries values from the cells of a mesh to its nodes, and from there to the pixels or voxels."""
 
     to_nodes: Sparse
     to_pixels: Sparse
+    shape: tuple[int, ...]
 
     @classmethod
     def over(cls, mesh: Mesh, domain: Domain) -> "Raster":
-        inside = domain.contains(pixel_centers())
-        cells, weights = locate(mesh, pixel_centers()[inside])
+        centers = grid_centers(mesh.dimension)
+        inside = domain.contains(centers)
+        cells, weights = locate(mesh, centers[inside])
         rows = np.repeat(np.flatnonzero(inside), weights.shape[1])
-        shape = (SIZE**2, len(mesh.points))
+        shape = (inside.size, len(mesh.points))
         to_pixels = sparse.csc_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
-        return cls(node_averages(mesh), to_pixels)
+        return cls(node_averages(mesh), to_pixels, inside.shape)
 
     def image(self, cell_values: Array) -> Array:
         """The continuous, piecewise linear version of a field of cell means; zero outside the domain."""
-        return (self.to_pixels @ (self.to_nodes @ cell_values)).reshape(SIZE, SIZE)
+        return (self.to_pixels @ (self.to_nodes @ cell_values)).reshape(self.shape)
 
-    def regions(self, field: Array, level: float) -> list[shapely.Polygon]:
-        """The polygons, with holes but no specks, in which a field on the nodes exceeds a positive level."""
+    def regions(self, field: Array, level: float) -> list[shapely.Polygon | Voxels]:
+        """The regions, with holes but no specks, in which a field on the nodes exceeds a positive level."""
         nodes = np.flatnonzero(field)
-        image = (self.to_pixels[:, nodes] @ field[nodes]).reshape(SIZE, SIZE)
+        image = (self.to_pixels[:, nodes] @ field[nodes]).reshape(self.shape)
+        if image.ndim == 3:
+            return parts_of(image > level)
         regions = regions_above(image, level)
         least = max([SPECK_PIXELS * PIXEL**2, *(SPECK_SHARE * region.area for region in regions)])
         return [without_specks(region, least) for region in regions if region.area >= least]
@@ -72,6 +82,13 @@ def locate(mesh: Mesh, points: Array) -> tuple[Array, Array]:
         better = tried.min(axis=1) > weights[missed].min(axis=1)
         cells[missed[better]], weights[missed[better]] = others[better], tried[better]
     return cells, weights
+
+
+def interpolation(mesh: Mesh, points: Array) -> Sparse:
+    """The matrix from values on the nodes to values at the points."""
+    cells, weights = locate(mesh, points)
+    places = np.repeat(np.arange(len(points)), weights.shape[1]), mesh.cells[cells].ravel()
+    return sparse.csr_array((weights.ravel(), places), shape=(len(points), len(mesh.points)))
 
 
 def regions_above(image: Array, level: float) -> list[shapely.Polygon]:

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.currents import powers
+from eitshape.geometry.mesh import as_points
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.triangle import AREA_PER_H_SQUARED
 from eitshape.inverse.sensitivity import Sensitivity
@@ -68,7 +69,7 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
         z, weights = cell_quadrature(mesh, chunk, count)
         monomials = powers(z, n)
         conjugates = monomials.conj().transpose(1, 2, 0)
-        for index, function in enumerate(np.moveaxis(space.basis(chunk, z), 2, 0)):
+        for index, function in enumerate(np.moveaxis(space.basis(chunk, as_points(z)), 2, 0)):
             moments = (monomials * (weights * function)).transpose(1, 0, 2) @ conjugates
             columns[chunk, index] = moments.view(float).reshape(len(chunk), -1)[:, picked] * scales
     return Sensitivity(columns.reshape(-1, len(a)).T, _turns(m, mesh.sectors))

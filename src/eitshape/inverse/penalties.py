@@ -7,7 +7,8 @@ from eitshape.arrays import Array, Sparse
 from eitshape.errors import InputError, choice
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_complex, as_points
-from eitshape.geometry.quadrature import cell_quadrature, gauss
+from eitshape.geometry.quadrature import cell_points, gauss
+from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.inverse.spaces import Space
 
 PENALTIES = ("l2", "depth", "h1", "tapered")
@@ -43,6 +44,12 @@ def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
     """∫w|∇κ|² for discontinuous κ: two-point fluxes at degree 0, interior penalty above. w is by cell."""
     mesh = space.mesh
     weights = np.ones(len(mesh.cells)) if weights is None else weights
+    if isinstance(mesh, Tetrahedra):
+        faces, sides = mesh.interior_faces
+        first, second, third = mesh.points[faces].swapaxes(0, 1)
+        areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
+        distances = np.linalg.norm(mesh.centroids[sides[:, 0]] - mesh.centroids[sides[:, 1]], axis=1)
+        return _fluxes(space, sides, weights[sides].mean(axis=1) * areas / distances)
     ends, sides = mesh.interior_edges
     start, end = as_complex(mesh.points[ends]).T
     lengths = np.abs(end - start)
@@ -52,11 +59,10 @@ def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
         apexes = as_complex(3 * mesh.centroids[sides]) - (start + end)[:, None]
         angles = np.abs(np.angle((end[:, None] - apexes) / (start[:, None] - apexes)))
         dual_edges = (0.5 / np.tan(angles)).sum(axis=1)
-        conductance = edge_weights / np.maximum(dual_edges, LEAST_DUAL_EDGE)
-        return _assembled(space, sides, conductance[:, None, None] * np.array([[1, -1], [-1, 1]]))
+        return _fluxes(space, sides, edge_weights / np.maximum(dual_edges, LEAST_DUAL_EDGE))
 
     t, t_weights = gauss(space.degree + 1)
-    z = start[:, None] + np.outer(end - start, t)
+    z = as_points(start[:, None] + np.outer(end - start, t))
     normals = as_points(-1j * (end - start) / lengths)[:, None, :, None]
     jumps = np.concatenate([space.basis(sides[:, 0], z), -space.basis(sides[:, 1], z)], axis=2)
     fluxes = np.concatenate([(space.basis_gradients(side, z) @ normals)[..., 0] for side in sides.T], axis=2)
@@ -66,10 +72,14 @@ def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
     on_edges = stabiliser[:, None, None] * (weighted @ jumps) - coupling - coupling.swapaxes(1, 2)
 
     cells = np.arange(len(mesh.cells))
-    z, z_weights = cell_quadrature(mesh, cells, space.degree + 1)
+    z, z_weights = cell_points(mesh, cells, space.degree + 1)
     gradients = space.basis_gradients(cells, z)
     on_cells = np.einsum("cq,cqid,cqjd->cij", z_weights * weights[:, None], gradients, gradients)
     return _assembled(space, sides, on_edges) + _assembled(space, cells[:, None], on_cells)
+
+
+def _fluxes(space: Space, sides: Array, conductances: Array) -> Sparse:
+    return _assembled(space, sides, conductances[:, None, None] * np.array([[1, -1], [-1, 1]]))
 
 
 def _assembled(space: Space, cells: Array, local: Array) -> Sparse:

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
-from eitshape.geometry.mesh import Mesh, as_points
-from eitshape.geometry.quadrature import cell_quadrature
+from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.quadrature import cell_points
 
 DEGREES = (0, 1, 2)
 CHUNK = 4096  # cells at a time, to bound the memory
@@ -28,7 +29,8 @@ class Space:
 
     @cached_property
     def _exponents(self) -> Array:
-        return np.array([(total - j, j) for total in range(self.degree + 1) for j in range(total + 1)])
+        powers = product(range(self.degree, -1, -1), repeat=self.mesh.dimension)
+        return np.array(sorted((item for item in powers if sum(item) <= self.degree), key=sum))
 
     @property
     def per_cell(self) -> int:
@@ -47,37 +49,45 @@ class Space:
         coefficients[..., :: self.per_cell] = values
         return coefficients
 
-    def basis(self, cells: Array, z: Array) -> Array:
-        """Values (cells, points, functions) at complex points (cells, points)."""
+    def basis(self, cells: Array, points: Array) -> Array:
+        """Values (cells, points, functions) at points (cells, points, d)."""
         if self.degree == 0:
-            return np.ones((*z.shape, 1))
-        return self._monomials(cells, z, self._exponents) @ self._orthogonaliser[cells]
+            return np.ones((*points.shape[:-1], 1))
+        return self._monomials(cells, points, self._exponents) @ self._orthogonaliser[cells]
 
-    def basis_gradients(self, cells: Array, z: Array) -> Array:
+    def basis_gradients(self, cells: Array, points: Array) -> Array:
         """Like `basis`, with the direction as a last axis."""
-        lowered = [np.maximum(self._exponents - step, 0) for step in np.eye(2, dtype=int)]
-        local = np.stack([self._monomials(cells, z, powers) for powers in lowered], axis=-1) * self._exponents
+        lowered = [np.maximum(self._exponents - step, 0) for step in np.eye(self.mesh.dimension, dtype=int)]
+        local = (
+            np.stack([self._monomials(cells, points, powers) for powers in lowered], axis=-1)
+            * self._exponents
+        )
         gradients = local @ self.mesh.barycentric_gradients(cells)[:, None, 1:]
         return self._orthogonaliser[cells, None].swapaxes(2, 3) @ gradients
 
+    def values(self, coefficients: Array, cells: Array, points: Array) -> Array:
+        """(…, points) for coefficients (…, unknowns), and a cell for each point."""
+        by_cell = coefficients.reshape(*coefficients.shape[:-1], -1, self.per_cell)
+        return (by_cell[..., cells, :] * self.basis(cells, points[:, None])[:, 0]).sum(axis=-1)
+
     def distance(self, coefficients: Array, function: Callable[[Array], Array], count: int = 5) -> float:
-        """The L² distance from a function of complex points, by count² points a cell."""
+        """The L² distance from a function of points, by countᵈ points a cell."""
         by_cell, total = coefficients.reshape(-1, self.per_cell, 1), 0.0
         for cells in np.array_split(np.arange(len(by_cell)), 1 + len(by_cell) // CHUNK):
-            z, weights = cell_quadrature(self.mesh, cells, count)
-            values = (self.basis(cells, z) @ by_cell[cells])[..., 0]
-            total += np.sum(weights * (values - function(z)) ** 2)
+            points, weights = cell_points(self.mesh, cells, count)
+            values = (self.basis(cells, points) @ by_cell[cells])[..., 0]
+            total += np.sum(weights * (values - function(points)) ** 2)
         return float(np.sqrt(total))
 
-    def _monomials(self, cells: Array, z: Array, exponents: Array) -> Array:
+    def _monomials(self, cells: Array, points: Array, exponents: Array) -> Array:
         # Barycentric coordinates turn with the cell, so turned sectors get turned bases.
-        local = self.mesh.barycentric(cells, as_points(z))[..., None, 1:] - 1 / 3
+        local = self.mesh.barycentric(cells, points)[..., None, 1:] - 1 / (self.mesh.dimension + 1)
         return (local**exponents).prod(axis=-1)
 
     @cached_property
     def _orthogonaliser(self) -> Array:
         cells = np.arange(len(self.mesh.cells))
-        z, weights = cell_quadrature(self.mesh, cells, self.degree + 3)
-        values = self._monomials(cells, z, self._exponents)
+        points, weights = cell_points(self.mesh, cells, self.degree + 3)
+        values = self._monomials(cells, points, self._exponents)
         gram = values.swapaxes(1, 2) @ (values * (weights / weights.sum(axis=1, keepdims=True))[..., None])
         return np.linalg.inv(np.linalg.cholesky(gram)).swapaxes(1, 2)

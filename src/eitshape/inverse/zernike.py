@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from eitshape.arrays import Array
+from eitshape.geometry.mesh import as_complex
 from eitshape.inverse.moments import reduction, row_exponents
 
 
@@ -56,13 +57,13 @@ def linear_data_of(coefficients: Array) -> Array:
     return (reduction(m).T @ reduced).reshape(m, m)
 
 
-def project(z: Array, weighted_kappa: Array, m: int) -> Array:
-    """The coefficients of Pκ by a quadrature with points z and weights times κ."""
-    return np.concatenate([values @ weighted_kappa for values in _basis(z, m)])
+def project(points: Array, weighted_kappa: Array, m: int) -> Array:
+    """The coefficients of Pκ by a quadrature with these points, and weights times κ."""
+    return np.concatenate([values @ weighted_kappa for values in _basis(as_complex(points), m)])
 
 
-def evaluate(coefficients: Array, z: Array) -> Array:
-    m = _currents(coefficients)
+def evaluate(coefficients: Array, points: Array) -> Array:
+    m, z = _currents(coefficients), as_complex(points)
     parts = (coefficients[rows] @ values for (_, rows), values in zip(_blocks(m), _basis(z.ravel(), m)))
     return sum(parts, start=np.zeros(z.size)).reshape(z.shape)
 

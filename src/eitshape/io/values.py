@@ -13,7 +13,7 @@ _REQUIRED: Any = object()
 # The default of these would move, turn or mirror the result without a word.
 _NEVER_BLANK = {
     *("domain", "preset", "direction", "first_angle", "drive", "measure", "channels"),
-    *("center", "angle", "start_angle", "end_angle"),
+    *("center", "angle", "start_angle", "end_angle", "axis", "height"),
 }
 _SPELLINGS = {"centre": "center"}
 
@@ -57,6 +57,12 @@ def pair(value: object) -> tuple[float, float]:
     if len(items := as_list(value)) != 2:
         raise InputError(f"two numbers, as in [0.3, -0.1], are needed, not {str(value)[:60]}")
     return number(items[0]), number(items[1])
+
+
+def triple(value: object) -> tuple[float, ...]:
+    if len(items := as_list(value)) != 3:
+        raise InputError(f"three numbers, as in [0.3, -0.1, 0.2], are needed, not {str(value)[:60]}")
+    return tuple(map(number, items))
 
 
 def check_format(value: object) -> None:

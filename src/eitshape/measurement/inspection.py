@@ -19,8 +19,9 @@ from eitshape.io.numbers.datafiles import Source, damage_reported
 from eitshape.io.numbers.lengths import USUAL_ELECTRODES, usual_lengths
 from eitshape.rig import survey
 from eitshape.rig.frames import HOLDS_REFERENCE, mean_frame, split_frames
-from eitshape.rig.problem import TankProblem, tank_mesh
+from eitshape.rig.problem import TankProblem
 from eitshape.rig.setup import Setup
+from eitshape.rig.tank import tank_mesh
 from eitshape.shapes.matrix_problem import LOPSIDED
 from eitshape.shapes.problem import Findings
 

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from eitshape.shapes.problem import Findings
+from eitshape.shapes.shape import SIZES
 from eitshape.shapes.verdict import RELIABLE, UNUSABLE
 
 MOST_LISTED = 8  # reasons, warnings, and runs of frames; summary.json has them all
@@ -77,10 +78,13 @@ def _of_frame(frame: dict[str, Any]) -> list[str]:
 
 
 def _of_object(item: dict[str, Any]) -> str:
-    error, (low, high) = item["center_error"], item["area_range"]
+    size = SIZES[len(item["center"])]
+    error, (low, high) = item["center_error"], item[f"{size}_range"]
     center = ", ".join(_rounded(value, error) for value in item["center"])
-    area, least, most = (_rounded(value, (high - low) / 2) for value in (item["area"], low, high))
-    words = f"{item['kind']} object at ({center}) ± {_rounded(error, error)}, area {area} ({least} to {most})"
+    area, least, most = (_rounded(value, (high - low) / 2) for value in (item[size], low, high))
+    words = (
+        f"{item['kind']} object at ({center}) ± {_rounded(error, error)}, {size} {area} ({least} to {most})"
+    )
     if item["conductivity"] is None:
         return words
     bound = {"lower": "at least ", "upper": "at most ", None: ""}[item["conductivity_bound"]]

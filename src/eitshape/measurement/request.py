@@ -32,6 +32,7 @@ class Request:
     reference_frames: str | None = None
     frames: str | None = None
     column: str | None = None
+    dimension: int | None = None
 
     def place_of(self, source: Source) -> str:
         """For messages."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
-from eitshape.io.descriptions.setups import electrode_numbers, load_setup
+from eitshape.io.descriptions.bodies import electrode_numbers
+from eitshape.io.descriptions.setups import load_setup
 from eitshape.io.devices.formats import read_recording
 from eitshape.io.devices.recording import Recording
 from eitshape.io.devices.voltages import voltages_for
@@ -17,12 +18,17 @@ from eitshape.measurement.selection import picked
 from eitshape.reconstructor import Reconstructor
 from eitshape.rig.frames import mean_frame, split_frames
 from eitshape.rig.setup import Setup
-from eitshape.shapes.problem import TANK_H, Findings
+from eitshape.shapes.problem import Findings
 
 
 def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     _check_options(request)
     given = load_setup(str(request.setup))
+    if request.dimension not in (None, given.electrodes.domain.dimension):
+        raise InputError(
+            f"--dimension is {request.dimension}, but the setup is {given.electrodes.domain.dimension}D. "
+            "A setup is 3D if its domain has a height; leave out --dimension"
+        )
     with located("--drop"):
         given = replace(given, dropped=given.dropped + electrode_numbers(request.drop))
 
@@ -35,7 +41,7 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     first = empty or recordings[0]
     with located(request.reference or sources[0]):
         setup = voltages_for(first, given)[1]
-    solver = cache(lambda: Reconstructor.for_setup(setup, TANK_H if request.h is None else request.h))
+    solver = cache(lambda: Reconstructor.for_setup(setup, request.h))
     inputs = []
     for source, recording in zip(sources, recordings):
         findings = _findings(recording, empty, given, setup)

@@ -9,10 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eitshape.arrays import Array
+from eitshape.geometry.electrodes import Electrodes
 from eitshape.plotting import verdicts
 from eitshape.plotting.images import draw_electrodes
 from eitshape.plotting.style import COLOURS, new_figure, plain
 from eitshape.shapes.problem import Body
+from eitshape.shapes.shape import SIZES
 from eitshape.shapes.verdict import UNUSABLE
 
 NAMED_TRACKS = 6  # the longest; the others are grey
@@ -25,7 +27,7 @@ class Overview:
 
     def __init__(self, body: Body, name: str) -> None:
         self._body, self._name = body, plain(name)
-        self._size = "area" if body.space.mesh.points.shape[1] == 2 else "volume"
+        self._size = SIZES[body.domain.dimension]
         self._timed = False
         self._times: list[float] = []
         self._changes: list[float] = []
@@ -95,8 +97,12 @@ class Overview:
 
     def _draw_wall(self, ax: Axes) -> None:
         domain = self._body.domain
-        ax.plot(*domain.to_user(np.array(domain.wall.exterior.coords)).T, color="0.3", linewidth=0.7)
-        if self._body.electrodes is not None:
+        ax.plot(
+            *(np.array(domain.wall.exterior.coords) * domain.radius + domain.center[:2]).T,
+            color="0.3",
+            linewidth=0.7,
+        )
+        if isinstance(self._body.electrodes, Electrodes):
             draw_electrodes(ax, self._body.electrodes)
         ax.set(aspect="equal", xlabel="x", ylabel="y", title="tracks of the centres")
         ax.spines[["top", "right"]].set_visible(False)

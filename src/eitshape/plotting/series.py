@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from PIL import Image
 
 from eitshape.arrays import Array
+from eitshape.geometry.plates import Plates
 from eitshape.geometry.raster import pixel_centers
 from eitshape.plotting.images import Panel, redraw, tank_figure
 from eitshape.plotting.style import plain, save
@@ -19,6 +21,17 @@ from eitshape.shapes.verdict import Outcome
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
 BAND = 5, 95  # per cent; the outline lies between them 9 times in 10
 Frame = tuple[int, Array, Outcome]
+
+
+def body_figure(panel: Panel, body: Body, limit: float) -> Figure:
+    electrodes = body.electrodes
+    if body.domain.dimension == 2 and not isinstance(electrodes, Plates):
+        return tank_figure(panel, body.domain, electrodes, limit)
+    from eitshape.plotting.solids import solid_figure  # it is slow to import
+
+    return solid_figure(
+        panel, body.domain, electrodes if isinstance(electrodes, Plates) else None, limit or 1.0
+    )
 
 
 class Pictures:
@@ -45,9 +58,9 @@ class Pictures:
         domain = self._body.domain
         # Without an object, a scale that fits the image would only magnify noise.
         limit = self._limit if self.strongest[2].shapes else max(self._limit, 0.1)
-        figure = tank_figure(self._panel(self.strongest), domain, self._body.electrodes, limit)
+        figure = body_figure(self._panel(self.strongest), self._body, limit)
         save(figure, still, dpi=150)
-        if len(self._numbers) == 1:
+        if len(self._numbers) == 1 or domain.dimension == 3:
             return
         figure.set_layout_engine("none")
         figure.set_dpi(80)

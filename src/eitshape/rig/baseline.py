@@ -1,26 +1,19 @@
 """All that follows from one reference frame: the reading, the calibration, the solver and the errors."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from eitshape.arrays import Array, Sparse
+from eitshape.arrays import Array
 from eitshape.errors import InputError
-from eitshape.forward.elements import BoundaryModel
-from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.gaussian import one_thread
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.rig.calibration import calibrate, channel_gains, value_scales
-from eitshape.rig.deformation import slide_derivatives, slide_shears, wall_derivatives
-from eitshape.rig.electrode_model import ElectrodeModel
 from eitshape.rig.error_model import LEAST_VALUES, ErrorModel, FrameFit
 from eitshape.rig.faults import clipped, dead_electrodes
 from eitshape.rig.reading import find_reading
-from eitshape.rig.setup import Setup
+from eitshape.rig.tank import Tank
 from eitshape.rig.weights import interaction_covariance
-from eitshape.shapes.patches import Patches, PatchViews
+from eitshape.shapes.patches import PatchViews
 from eitshape.shapes.problem import Findings
 
 GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
@@ -37,32 +30,6 @@ SATURATED = 0.7  # its gain over that of the others
 LARGEST = 0.9  # the quantile that stands for the largest of the other values
 SMALL = 0.25  # of the median; a smaller value may well pass through zero
 NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
-
-
-@dataclass(frozen=True, eq=False)
-class Tank:
-    """What does not depend on the data."""
-
-    setup: Setup
-    mesh: Mesh
-    model: ElectrodeModel
-    penalty: Sparse
-
-    @cached_property
-    def depths(self) -> Array:
-        return self.setup.electrodes.domain.depth(self.mesh.centroids)
-
-    @cached_property
-    def patches(self) -> Patches:
-        return Patches.over(self.mesh, self.setup.electrodes.domain)
-
-    def deformations(self, body: BoundaryModel, fields: Array) -> dict[str, Array]:
-        slides = slide_derivatives(self._shears, body.cell_gradients(fields))
-        return wall_derivatives(self.mesh, body, fields) | {"slides": slides}
-
-    @cached_property
-    def _shears(self) -> list[tuple[Array, Array]]:
-        return slide_shears(self.mesh, self.setup.electrodes)
 
 
 class Baseline:
@@ -86,7 +53,7 @@ class Baseline:
         self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
         self.views = PatchViews.of(tank.patches, self.solver, tank.mesh)
         interactions = interaction_covariance(gradients, tank.depths)
-        deformations = tank.deformations(body, self.calibration.fields)
+        deformations = tank.deformations(self.calibration, gradients)
         self.errors = ErrorModel(
             setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations, interactions
         )
@@ -158,7 +125,9 @@ class Baseline:
             notes.append("Each channel has a gain of its own, so only relative changes are used.")
             return
         contact = np.median(calibration.contacts) * self.setup.electrodes.domain.radius
+        domain = self.setup.electrodes.domain
+        depth, length = (" × depth", 1.0) if domain.dimension == 2 else ("", domain.radius)
         notes.append(
-            f"Fitted background: conductivity × depth = {1 / calibration.scale:.4g} for a current of 1; "
-            f"contact impedance × conductivity = {contact:.2g}."
+            f"Fitted background: conductivity{depth} = {1 / calibration.scale / length:.4g} "
+            f"for a current of 1; contact impedance × conductivity = {contact:.2g}."
         )

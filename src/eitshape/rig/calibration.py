@@ -9,6 +9,7 @@ from eitshape.rig.electrode_model import ElectrodeModel, current_basis
 from eitshape.rig.protocols import touched
 from eitshape.rig.reading import centred
 from eitshape.rig.setup import Setup
+from eitshape.rig.upright.model import UprightModel
 
 LEAST_CONTACT, MOST_CONTACT = 1e-4, 30.0
 ROUNDS = 4
@@ -32,7 +33,9 @@ class Calibration:
     contact_derivatives: Array  # of the transfer matrix, for each electrode
 
 
-def calibrate(setup: Setup, model: ElectrodeModel, grid: Array, is_reference: bool) -> Calibration:
+def calibrate(
+    setup: Setup, model: ElectrodeModel | UprightModel, grid: Array, is_reference: bool
+) -> Calibration:
     """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted."""
     count, known = len(setup.electrodes), np.isfinite(grid)
     sensed = np.array(

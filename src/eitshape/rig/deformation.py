@@ -18,19 +18,21 @@ BEND_ORDERS = (1, 2, 3)  # of the strain's variation; slides take up the higher 
 CHORD = 0.02  # radii along the wall, over which its direction is taken
 
 
-def wall_derivatives(mesh: Mesh, body: BoundaryModel, fields: Array) -> dict[str, Array]:
-    """For the two uniform strains, for their products, and for strains that go as a power of the place."""
+def wall_derivatives(mesh: Mesh, gradients: Array) -> dict[str, Array]:
+    """For the two uniform strains in the plane, and for strains that go as a power of the place."""
     z = as_complex(mesh.centroids).conj()
-    gradients, cells = body.cell_gradients(fields), np.arange(len(z))
+    cells = np.arange(len(z))
     stack = [_strained(gradients, cells, turn * z**order) for order in (0, *BEND_ORDERS) for turn in (1, 1j)]
-    return {
-        "squeeze": np.array(stack[:2]),
-        "squeeze²": _second_order(body, gradients),
-        "bend": np.array(stack[2:]),
-    }
+    return {"squeeze": np.array(stack[:2]), "bend": np.array(stack[2:])}
 
 
-def _second_order(body: BoundaryModel, gradients: Array) -> Array:
+def level_derivative(gradients: Array) -> Array:
+    """For a stretch in height, as when the water rises."""
+    parts = gradients.transpose(1, 2, 0) @ gradients.swapaxes(0, 1)
+    return (parts[2] - parts[0] - parts[1])[None]
+
+
+def second_order(body: BoundaryModel, gradients: Array) -> Array:
     """A squeeze of 3 % changes some values by a third, so its square is not small."""
     along, across = gradients[:, 0], gradients[:, 1]
     fluxes = (np.stack(parts, axis=1) for parts in ((along, -across), (across, along)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.geometry.plates import Plates
 from eitshape.rig.baseline import Baseline
 from eitshape.rig.error_model import FrameFit
 from eitshape.rig.faults import silent_electrodes
@@ -89,6 +90,11 @@ def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]
 def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
     if not baseline.is_reference:
         yield NO_REFERENCE
+    if isinstance(baseline.setup.electrodes, Plates) and baseline.setup.electrodes.in_one_ring:
+        yield (
+            "All electrodes are in one ring, so the height of an object is not known, only x and y. "
+            "To find it, use two rings, or a zigzag."
+        )
     posterior = fit.posterior
     if np.linalg.norm(posterior.errors[posterior.design.nuisances.names == "squeeze"]) > LARGE_SQUEEZE:
         yield (

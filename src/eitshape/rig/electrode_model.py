@@ -19,7 +19,7 @@ from eitshape.forward.elements import (
     wall_samples,
 )
 from eitshape.geometry.electrodes import Electrodes
-from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.fitted import electrode_stops, fitted_mesh
 from eitshape.geometry.phantom import Phantom
 
 CONTACT = 0.01  # contact impedance times the background conductivity, in radii
@@ -72,7 +72,7 @@ def simulate_transfer(
     """The transfer matrices with and without the phantom, from one mesh of curved quadratic elements."""
     phantom = phantom.inside(electrodes.domain)
     fitted = fitted_mesh(
-        electrodes.domain, h, electrodes=electrodes, electrode_grading=FORWARD_GRADING, phantom=phantom
+        electrodes.domain, h, stops=electrode_stops(electrodes, FORWARD_GRADING), phantom=phantom
     )
     basis = curved_quadratic_basis(fitted)
     model = ElectrodeModel.on(basis, electrodes)

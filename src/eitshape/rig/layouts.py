@@ -8,9 +8,11 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.phantom import Phantom
+from eitshape.geometry.plates import Plates
 from eitshape.rig.electrode_model import simulate_transfer
 from eitshape.rig.protocols import touched
 from eitshape.rig.setup import GROUPINGS, ORDERS, Setup
+from eitshape.rig.upright.model import upright_transfers
 
 LISTED = "listed"
 
@@ -94,8 +96,12 @@ def usual_layout(setup: Setup) -> Layout:
 
 def simulate_frames(phantom: Phantom, setup: Setup) -> tuple[Array, Array]:
     """The listed voltages with and without the phantom, for a current of 1 and a background of 1."""
-    full, empty = simulate_transfer(phantom, setup.electrodes, setup.contact)
-    # The change comes from one mesh, and the reference is the same whatever the phantom.
-    reference = simulate_transfer(Phantom(()), setup.electrodes, setup.contact)[1]
-    data, reference = setup.voltages(np.array([reference + full - empty, reference])).reshape(2, -1)
+    if isinstance(setup.electrodes, Plates):
+        transfers = upright_transfers(phantom, setup.electrodes, setup.contact)
+    else:
+        full, empty = simulate_transfer(phantom, setup.electrodes, setup.contact)
+        # The change comes from one mesh, and the reference is the same whatever the phantom.
+        reference = simulate_transfer(Phantom(()), setup.electrodes, setup.contact)[1]
+        transfers = reference + full - empty, reference
+    data, reference = setup.voltages(np.array(transfers)).reshape(2, -1)
     return data[usual_layout(setup).places], reference[usual_layout(setup).places]

@@ -24,6 +24,7 @@ GROUPS = {
     "squeeze": Group(1e-3, 0.01, 0.2),  # a strain, the same everywhere
     "squeeze²": Group(1e-6, 1e-4, 0.04),
     "bend": Group(1e-4, 0.003, 0.1),  # strains that vary across the body
+    "level": Group(1e-4, 0.002, 0.05),  # a strain in height
     "slides": Group(1e-4, 0.002, 0.1, local=True),  # radii along the wall
     "contacts": Group(0.02, 0.2, 100.0, local=True),  # relative
     "leads": Group(1e-4, 0.01, 100.0, local=True),  # a resistance in series, times the conductance
@@ -31,7 +32,7 @@ GROUPS = {
     "gains": Group(1e-5, 0.001, 0.02),  # relative, for each amplifier
     "ground": Group(10.0, 10.0, 10.0),  # of the largest value; unknown for each injection
 }
-WALL = ("squeeze", "squeeze²", "bend", "slides")
+WALL = ("squeeze", "squeeze²", "bend", "level", "slides")
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,20 +9,19 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.forward.elements import linear_basis
-from eitshape.geometry.electrodes import Electrodes
-from eitshape.geometry.fitted import electrode_mesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.penalties import penalty_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.limits import DENSE_COPIES, MAX_MAGNITUDE, check_mesh_size, check_solver_size
+from eitshape.limits import MAX_MAGNITUDE
 from eitshape.rig import diagnosis
-from eitshape.rig.baseline import Baseline, Tank
+from eitshape.rig.baseline import Baseline
 from eitshape.rig.electrode_model import ElectrodeModel
 from eitshape.rig.error_model import LEAST_VALUES, FrameFit
 from eitshape.rig.faults import clipped
 from eitshape.rig.frames import split_frames
 from eitshape.rig.setup import Setup
+from eitshape.rig.tank import Tank, tank_mesh
 from eitshape.rig.weights import wall_has_moved, weighted
 from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem, Series, Unusable
 
@@ -30,16 +29,6 @@ TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
 LEAST_ALPHA = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
 CAUTION = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
 STAND_INS = 20  # frames that are tried in place of a reference
-
-
-def check_tank_size(count: int, h: float) -> None:
-    check_mesh_size(h)
-    check_solver_size(count * (count - 1) // 2, h, DENSE_COPIES)
-
-
-def tank_mesh(electrodes: Electrodes, h: float) -> Mesh:
-    check_tank_size(len(electrodes), h)
-    return electrode_mesh(electrodes, h)
 
 
 class TankProblem(Problem):
@@ -51,7 +40,7 @@ class TankProblem(Problem):
         super().__init__(Space(mesh), setup.electrodes.domain, setup.electrodes)
         self.setup, self.currents = setup, len(setup.electrodes)
         matrix = penalty_matrix(self.space, self.domain, penalty, length)
-        self._tank = Tank(setup, mesh, ElectrodeModel.on(linear_basis(mesh), setup.electrodes), matrix)
+        self._tank = Tank(setup, mesh, matrix)
         self._baselines: dict[bytes, Baseline] = {}
 
     def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
@@ -135,7 +124,7 @@ class TankProblem(Problem):
     @cached_property
     def _fine_model(self) -> tuple[Mesh, ElectrodeModel]:
         mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
-        return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.electrodes)
+        return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs)
 
 
 def _observation(baseline: Baseline, fit: FrameFit) -> Observation:

@@ -9,6 +9,7 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.electrodes import Electrodes, evenly_spaced
+from eitshape.geometry.plates import Plates
 from eitshape.limits import MAX_CHANNELS
 from eitshape.rig.electrode_model import CONTACT, current_basis
 from eitshape.rig.protocols import named_patterns, touched
@@ -37,7 +38,7 @@ class Stated:
 class Setup:
     """A frame is a grid with a row for each injection and a column for each measurement."""
 
-    electrodes: Electrodes
+    electrodes: Electrodes | Plates
     drive: Array
     measure: Array
     stated: Stated = Stated()
@@ -65,6 +66,12 @@ class Setup:
         return cls(
             electrodes, patterns, named_patterns(measure, electrodes), Stated("electrode-1", "injection")
         )
+
+    @property
+    def arcs(self) -> Electrodes:
+        """For the parts that work in two dimensions only."""
+        assert isinstance(self.electrodes, Electrodes)
+        return self.electrodes
 
     def unstated(self) -> "Setup":
         return replace(self, stated=Stated())

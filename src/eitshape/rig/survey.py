@@ -48,8 +48,8 @@ def possible_counts(length: int) -> list[int]:
 
 
 def _transfer(setup: Setup) -> Array:
-    mesh = electrode_mesh(setup.electrodes, COARSE_H)
-    body = ElectrodeModel.on(linear_basis(mesh), setup.electrodes).with_contacts(setup.contact)
+    mesh = electrode_mesh(setup.arcs, COARSE_H)
+    body = ElectrodeModel.on(linear_basis(mesh), setup.arcs).with_contacts(setup.contact)
     return body.transfer(body.fields())
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import expit
 
 from eitshape.arrays import Array
+from eitshape.geometry.phantom import saturation
 from eitshape.inverse.gaussian import whitener
 from eitshape.shapes.patches import Patches
 
@@ -20,7 +21,7 @@ ROUGHNESS = 0.1  # the deviation of the random κ's own mass, over the ball's
 HALO = 1.4  # times the radius: the reach of the random κ
 LEAST_HALO = 0.16  # radii
 EDGE = 0.3  # of the patches' spacing: the width of a ball's edge
-USUAL_KAPPA = 1.4  # what a ball that is too small to resolve is taken to have
+USUAL_KAPPA = 0.7  # of its saturation: what a ball that is too small to resolve is taken to have
 KAPPA_BELOW, KAPPA_ABOVE = 0.5, 0.2  # deviations of log |κ| from that; κ saturates
 OVERLAP = 0.03  # radii; the deviation by which a ball reaches into the wall or one of the other kind
 RADII = 0.03, 0.5
@@ -136,6 +137,7 @@ class Balls:
         rows[:, -1] = np.clip(rows[:, -1], *np.log(RADII))
         depths, inward = self.evidence.patches.depth_at(rows[:, 1:-1])
         rows[:, 1:-1] -= np.minimum(depths, 0)[:, None] * inward
+        rows[:, 3:-1] = np.clip(rows[:, 3:-1], *self.evidence.patches.heights)
         near = np.abs(step / self._longest_steps).max() < NEARLY_THE_SAME
         return Balls(self.evidence, rows, self.weights if near and self.earlier_weights is None else None)
 
@@ -172,7 +174,8 @@ class Balls:
         return np.concatenate(values), stacked.reshape(len(stacked), self.rows.size)
 
     def _contrasts(self) -> tuple[Array, Array]:
-        logs = np.log(np.abs(self.masses) / self.volumes / USUAL_KAPPA)
+        usual = USUAL_KAPPA * saturation(self.masses, self.centers.shape[1])
+        logs = np.log(np.abs(self.masses) / self.volumes / usual)
         deviations = np.where(logs > 0, KAPPA_ABOVE, KAPPA_BELOW)
         slopes = np.zeros(self.rows.shape)
         slopes[:, 0], slopes[:, -1] = 1 / self.masses, -self.centers.shape[1]

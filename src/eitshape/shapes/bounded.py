@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from eitshape.arrays import Array
+from eitshape.geometry.phantom import saturation
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.shape import Shape
 
-SATURATION = 2.0  # the |κ| of a perfect conductor or insulator
 PLATEAU = 1.3  # the bound on an object's |κ|, over that of the direct solve
 REACH = 0.15  # radii; how far around an object its sign holds
 LEASH = 0.025  # radii from an object, at which the penalty has doubled
@@ -20,6 +19,7 @@ STAGES = (1e3, 1e2, 10.0, 1.0)  # times α: Newton's method needs a good start a
 ROUGH, EXACT = 1e-3, 1e-9  # relative gradients that end an early stage, and the last
 UNSEEN = 1e-4  # times α: smaller eigenvalues cannot move the solution
 COARSENESS = 0.01  # radii; distances from outlines need be no better
+BLOCK = 2**23  # entries of the matrix at a time, to bound the memory
 SHORTEST_STEP, SLACK = 1e-6, 1e-3  # of the line search
 
 
@@ -35,16 +35,18 @@ def bounded_solution(
     values = np.zeros(len(mesh.cells))
     if not shapes:
         return values, 0
-    regions = np.array([shape.region.simplify(COARSENESS) for shape in shapes], dtype=object)
-    distances = shapely.distance(regions[:, None], shapely.points(mesh.centroids))
+    distances = np.array([shape.distances(mesh.centroids, COARSENESS) for shape in shapes])
     free = distances.min(axis=0) < REACH
     gaps, owners = distances[:, free].min(axis=0), distances[:, free].argmin(axis=0)
-    caps = np.clip([PLATEAU * shape.kappa for shape in shapes], -SATURATION, SATURATION)[owners]
+    plateaus = PLATEAU * np.array([shape.kappa for shape in shapes])
+    most = saturation(plateaus, mesh.dimension)
+    caps = np.clip(plateaus, -most, most)[owners]
     lumped = space.cell_means(solver.penalty @ space.from_cell_values(np.ones(len(mesh.cells))))
     density = lumped[free].sum() / mesh.volumes[free].sum()
     masses = density * mesh.volumes[free] * (1 + (gaps / LEASH) ** 2)
     seen = solver.eigenvalues > min(UNSEEN * alpha, solver.eigenvalues[-1] / 2)
-    rows = space.cell_means(solver.spectral_rows(seen))[:, free]
+    blocks = np.array_split(np.flatnonzero(seen), 1 + seen.sum() * len(space.mass) // BLOCK)
+    rows = np.vstack([space.cell_means(solver.spectral_rows(block))[:, free] for block in blocks])
     data = observation.spectrum[frame, seen]
     alpha *= ALPHA_FACTOR * observation.caution
     values[free], steps = solve_in_box(rows, data, masses, alpha, np.minimum(caps, 0), np.maximum(caps, 0))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import shapely
 
 from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
@@ -15,7 +14,7 @@ from eitshape.shapes.shape import Shape
 WEAKEST = {False: 0.06, True: 0.15}  # of the largest mass; more if the model is poor
 FAINTEST = 0.012  # |κ|√area; a patch of water half a degree warmer has less
 BLIND = 0.2  # the mass that could hide: an insulator of 0.18 radii
-UNSURE_PLACE = 0.05  # radii; the deviation of a centre
+UNSURE_PLACE = {2: 0.05, 3: 0.12}  # radii; the deviation of a centre
 WALL_ZONE = 0.33  # radii; within it the evidence is discounted, as most errors of a rig lie at the wall
 AT_WALL = 0.2  # radii; the depth of a centre
 OUTLINED = 0.1  # radii, from a ball's centre to the outline that stands for it
@@ -46,12 +45,12 @@ def _of_found(pursuit: Pursuit, chosen: Array, shapes: Sequence[Shape], domain: 
     for ball in np.flatnonzero(chosen):
         center = balls.centers[ball]
         place = _place(center, domain)
-        alike = [shape.region for shape in shapes if shape.kappa * balls.masses[ball] > 0]
-        if not shapely.dwithin(alike, shapely.Point(center), OUTLINED).any():
+        alike = [shape for shape in shapes if shape.kappa * balls.masses[ball] > 0]
+        if not any(shape.distances(center[None])[0] <= OUTLINED for shape in alike):
             yield f"The data suggest an object near {place} that has no outline. Try another method."
         elif pursuit.needs[ball] < CLEAR * pursuit.needed:
             yield f"The object near {place} barely stands out from the rig's errors. {LESS_NOISE}"
-        elif balls.center_deviations[ball] > UNSURE_PLACE:
+        elif balls.center_deviations[ball] > UNSURE_PLACE[domain.dimension]:
             yield f"The data hardly fix the place of the object near {place}, which may be two. {LESS_NOISE}"
         elif depths[ball] < AT_WALL:
             yield (

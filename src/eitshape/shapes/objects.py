@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.geometry.plates import Plates
 from eitshape.inverse.alpha import choose_alpha, has_signal
 from eitshape.shapes import doubts
 from eitshape.shapes.balls import Evidence
@@ -16,7 +17,7 @@ from eitshape.shapes.peaks import Hill
 from eitshape.shapes.problem import Frames, Problem
 from eitshape.shapes.pursuit import NEEDED, Pursuit, pursue
 from eitshape.shapes.segmentation import FIRM, LEVELS, LOOSE, find_shapes
-from eitshape.shapes.shape import Errors
+from eitshape.shapes.shape import Errors, Shape
 from eitshape.shapes.uncertainty import errors_from_balls, errors_from_blur
 from eitshape.shapes.verdict import Outcome
 
@@ -76,10 +77,16 @@ class Finder:
             shapes = find_shapes(
                 image, self.problem, observation, frame, alpha, levels, LOOSE, supported
             ).shapes
-        errors = [errors_from_balls(shape, pursuit.balls, self.frames.displacement) for shape in shapes]
+        errors = [errors_from_balls(shape, pursuit.balls, self._misplacement(shape)) for shape in shapes]
         return Outcome(
             shapes, doubts.of_pursuit(pursuit, chosen, shapes, self.problem.domain), errors=errors.copy
         )
+
+    def _misplacement(self, shape: Shape) -> float:
+        """What the fit cannot know about a centre."""
+        electrodes = self.problem.electrodes
+        unseen = electrodes.unseen_height(shape.center[2]) if isinstance(electrodes, Plates) else 0.0
+        return float(np.hypot(self.frames.displacement, unseen))
 
     @cached_property
     def _signal(self) -> Array:

@@ -1,6 +1,7 @@
 """A coarse grid of small patches, on which trial objects are cheap to move."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,7 @@ from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.tikhonov import Tikhonov
 
-SPACING = 0.07  # radii; well below what electrodes resolve
+SPACING = {2: 0.07, 3: 0.125}  # radii; well below what electrodes resolve
 BLUR = 0.4  # of the spacing: the width over which a patch hands over to the next
 NUDGE = 1e-6  # radii, for a finite difference
 NEAREST = 6  # patches that share a cell
@@ -28,11 +29,13 @@ class Patches:
     edges: Array  # pairs of neighbours
 
     @classmethod
-    def over(cls, mesh: Mesh, domain: Domain, spacing: float = SPACING) -> "Patches":
-        dimension = mesh.points.shape[1]
+    def over(cls, mesh: Mesh, domain: Domain) -> "Patches":
+        dimension, spacing = mesh.dimension, SPACING[mesh.dimension]
         reach = int(1 / spacing)
         grid = spacing * (np.indices([2 * reach + 1] * dimension).reshape(dimension, -1).T - reach)
         centers = grid[domain.contains(grid)]
+        if dimension == 3:  # a coarse mesh would leave some patches without a cell
+            centers = centers[np.unique(KDTree(centers).query(mesh.centroids)[1])]
         distances, nearest = KDTree(centers).query(mesh.centroids, k=min(NEAREST, len(centers)))
         shares = np.exp(-0.5 * (distances**2 - distances[:, :1] ** 2) / (BLUR * spacing) ** 2)
         shares /= shares.sum(axis=1, keepdims=True)
@@ -44,6 +47,11 @@ class Patches:
             [domain.depth(centers + step) - depths for step in NUDGE * np.eye(dimension)]
         )
         return cls(spacing, centers, to_cells, mesh.volumes @ to_cells, depths, inward / NUDGE, edges)
+
+    @cached_property
+    def heights(self) -> tuple[float, float]:
+        """Of the lowest and the highest patch."""
+        return self.centers[:, -1].min(), self.centers[:, -1].max()
 
     def nearest(self, points: Array) -> Array:
         return ((self.centers**2).sum(axis=1) - 2 * points @ self.centers.T).argmin(axis=1)

@@ -12,12 +12,13 @@ from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.plates import Plates
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.patches import PatchViews
 
-TANK_H = 0.04  # radii; the default mesh with electrodes
+TANK_H, SOLID_TANK_H = 0.04, 0.12  # radii; the default meshes with electrodes
 NONLINEAR_H = 0.03  # radii; the mesh of `refined`
 
 
@@ -76,7 +77,7 @@ class Series:
 class Body:
     """Where κ lives."""
 
-    def __init__(self, space: Space, domain: Domain, electrodes: Electrodes | None = None) -> None:
+    def __init__(self, space: Space, domain: Domain, electrodes: Electrodes | Plates | None = None) -> None:
         self.space, self.domain, self.electrodes = space, domain, electrodes
 
     def bare(self) -> "Body":

@@ -23,6 +23,7 @@ LEAST_DEPTH = 0.1  # radii from the wall, for the centre of a new ball
 NEW_RADIUS = 0.13  # radii
 LARGEST_MASS = 0.3  # the deviation of a new ball's mass
 APART = 0.3  # radii, from the wall and from the balls, for a place that counts as free
+OUT_OF_SIGHT = {2: 0.0, 3: 0.5}  # the share of a body that may be blind: rings see only their own heights
 BRIDGED = 0.12  # radii; the widest gap that may be no gap
 DIP = 0.9  # of the lower end
 LINE_SAMPLES = 9
@@ -43,7 +44,10 @@ class Pursuit:
         balls, patches = self.balls, self.balls.evidence.patches
         distances = np.linalg.norm(patches.centers - balls.centers[:, None], axis=2)
         free = (distances > balls.radii[:, None] + APART).all(axis=0) & (patches.depths > APART)
-        return float(np.sqrt(self.needed / balls.newcomers[1][free].min(initial=np.inf)))
+        precisions = balls.newcomers[1][free]
+        if not free.any():
+            return 0.0
+        return float(np.sqrt(self.needed / np.quantile(precisions, OUT_OF_SIGHT[patches.centers.shape[1]])))
 
     def shares(self, points: Array) -> Array:
         """(balls, points): 1 within a ball, and 0 outside."""

@@ -13,7 +13,7 @@ from eitshape.arrays import Array
 from eitshape.inverse.observation import Observation
 from eitshape.shapes.peaks import Hill, hills
 from eitshape.shapes.problem import Problem
-from eitshape.shapes.shape import Shape
+from eitshape.shapes.shape import Shape, shape_of
 
 LEVELS = np.linspace(0.3, 0.9, 11)  # of a hill's own peak
 MERGE = 0.7  # two hills are one if the pass between them is above this share of the lower
@@ -81,7 +81,7 @@ def find_shapes(
     else:
         amplitudes = np.abs(np.linalg.lstsq(chosen.T, data)[0])
     shapes = [
-        Shape(region, float(signs[hill] * amplitude))
+        shape_of(region, float(signs[hill] * amplitude))
         for hill, cut, amplitude in zip(kept, cuts, amplitudes)
         if amplitude
         for region in problem.raster.regions(heights[hill], levels[cut])

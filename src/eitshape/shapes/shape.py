@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely import Polygon
 
 from eitshape.arrays import Array
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import cell_quadrature
-from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, SIZE, mask_of
+from eitshape.geometry.raster import CONDUCTIVE, GRIDS, RESISTIVE, mask_of
+from eitshape.geometry.voxels import VOXEL, Voxels, voxel_indices
+
+SIZES = {2: "area", 3: "volume"}
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Errors:
     """Each holds the truth 9 times in 10."""
 
     center: float  # its distance
-    area: tuple[float, float]
+    area: tuple[float, float]  # or the volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +43,70 @@ class Shape:
     bound: str | None = None  # "lower" or "upper" if the conductivity is only that
     form: str = "free"  # or the name of a simple outline
 
+    @property
+    def size(self) -> float:
+        """The area, or the volume."""
+        return self.region.area
 
-def labels_of(shapes: Sequence[Shape]) -> Array:
-    labels = np.zeros((SIZE, SIZE), dtype=np.uint8)
-    for shape in sorted(shapes, key=lambda shape: -shape.region.area):
-        labels[mask_of(shape.region)] = CONDUCTIVE if shape.kappa > 0 else RESISTIVE
+    @property
+    def center(self) -> Array:
+        return np.array(self.region.centroid.coords[0])
+
+    @property
+    def inner_point(self) -> Array:
+        return np.array(self.region.representative_point().coords[0])
+
+    @property
+    def mask(self) -> Array:
+        return mask_of(self.region)
+
+    @property
+    def holes(self) -> int:
+        return len(self.region.interiors)
+
+    def distances(self, points: Array, coarseness: float = 0.0) -> Array:
+        """Zero inside."""
+        region = self.region.simplify(coarseness) if coarseness else self.region
+        return shapely.distance(region, shapely.points(points))
+
+
+class Solid(Shape):
+    """In three dimensions, where the region is made of `Voxels`."""
+
+    @property
+    def size(self) -> float:
+        return len(self.region.places) * VOXEL**3
+
+    @property
+    def center(self) -> Array:
+        return self.region.points.mean(axis=0)
+
+    @property
+    def inner_point(self) -> Array:
+        points = self.region.points
+        return points[np.linalg.norm(points - self.center, axis=1).argmin()]
+
+    @property
+    def mask(self) -> Array:
+        return self.region.mask
+
+    @property
+    def holes(self) -> int:
+        return self.region.tunnels
+
+    def distances(self, points: Array, coarseness: float = 0.0) -> Array:
+        outside = KDTree(self.region.surface).query(points)[0] - VOXEL / 2
+        return np.maximum(outside, 0) * ~self.mask[voxel_indices(points)]
+
+
+def shape_of(region: Polygon | Voxels, kappa: float, conductivity: float | None = None) -> Shape:
+    return (Solid if isinstance(region, Voxels) else Shape)(region, kappa, conductivity)
+
+
+def labels_of(shapes: Sequence[Shape], dimension: int = 2) -> Array:
+    labels = np.zeros(GRIDS[dimension], dtype=np.uint8)
+    for shape in sorted(shapes, key=lambda shape: -shape.size):
+        labels[shape.mask] = CONDUCTIVE if shape.kappa > 0 else RESISTIVE
     return labels
 
 

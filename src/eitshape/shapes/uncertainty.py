@@ -12,18 +12,18 @@ from scipy.spatial import KDTree
 from scipy.special import expit
 
 from eitshape.arrays import Array
+from eitshape.geometry.phantom import saturation
 from eitshape.geometry.raster import SIZE, mask_of, pixel_centers
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.balls import Balls
-from eitshape.shapes.bounded import SATURATION
 from eitshape.shapes.shape import Band, Errors, Shape
 
 # With balls: times the deviations of their fit, which allow for more than ordinary rigs have.
 BALL_CENTER, BALL_AREA = 0.9, 1.0
 DISPLACED = 0.9  # the error of a centre, over a displacement of the electrodes
 AREA_ERROR = 0.22  # relative; that of the linear model
-RESOLVED = 0.11  # radii; the data give only the mass of a smaller ball
+RESOLVED = {2: 0.11, 3: 0.25}  # radii; the data give only the mass of a smaller ball
 # Without: times the width and the area of a point's image.
 BLUR_CENTER, BLUR_BELOW, BLUR_ABOVE = 0.19, 1.0, 0.3
 CUT_CENTER, CUT_AREA = 0.03, 0.15  # of an object's width and area; from the choice of its level
@@ -35,29 +35,27 @@ BAND_SPACING = 0.01  # radii
 
 def errors_from_balls(shape: Shape, balls: Balls, displacement: float) -> Errors:
     """From the balls of its kind that lie in the shape, or the nearest."""
-    region = shape.region
-    distances = shapely.distance(region, shapely.points(balls.centers)) + 1e3 * (
-        balls.masses * shape.kappa < 0
-    )
+    dimension = balls.centers.shape[1]
+    distances = shape.distances(balls.centers) + 1e3 * (balls.masses * shape.kappa < 0)
     own = distances <= max(distances.min(), 0)
     shares = balls.masses[own] / balls.masses[own].sum()
-    offset = np.linalg.norm(shares @ balls.centers[own] - region.centroid.coords[0])
+    offset = np.linalg.norm(shares @ balls.centers[own] - shape.center)
     center = math.hypot(BALL_CENTER * shares @ balls.center_deviations[own], offset, DISPLACED * displacement)
-    log_deviation = 2 * shares @ np.sqrt(balls.covariance[own, -1, -1])
+    log_deviation = dimension * shares @ np.sqrt(balls.covariance[own, -1, -1])
     factor = np.exp(np.hypot(BALL_AREA * log_deviation, AREA_ERROR))
     area = balls.volumes[own].sum()
-    unresolved = min(balls.radii[own].max() / RESOLVED, 1) ** 2
-    return Errors(float(center), _around(region.area, unresolved * area / factor, area * factor))
+    unresolved = min(balls.radii[own].max() / RESOLVED[dimension], 1) ** dimension
+    return Errors(float(center), _around(shape.size, unresolved * area / factor, area * factor))
 
 
 def errors_from_blur(shape: Shape, observation: Observation, space: Space, alpha: float) -> Errors:
     """An object's image is its own outline, blurred by the image of a point."""
-    mesh, solver, area = space.mesh, observation.solver, shape.region.area
-    cell = ((mesh.centroids - shape.region.representative_point().coords[0]) ** 2).sum(axis=1).argmin()
+    mesh, solver, area = space.mesh, observation.solver, shape.size
+    cell = ((mesh.centroids - shape.inner_point) ** 2).sum(axis=1).argmin()
     response = solver.spectrum_of(np.array([cell * space.per_cell]), np.ones((1, 1)))[0] / mesh.volumes[cell]
     blur = 1 / np.sum(response**2 / (solver.eigenvalues + alpha))
-    center = np.hypot(BLUR_CENTER * np.sqrt(blur), CUT_CENTER * np.sqrt(area))
-    saturated = LEAST_MASS * abs(shape.kappa) * area / SATURATION
+    center = np.hypot(BLUR_CENTER * blur ** (1 / mesh.dimension), CUT_CENTER * area ** (1 / mesh.dimension))
+    saturated = LEAST_MASS * abs(shape.kappa) * area / float(saturation(shape.kappa, mesh.dimension))
     low = max((1 - CUT_AREA) * area - BLUR_BELOW * blur, saturated)
     return Errors(float(center), _around(area, low, (1 + CUT_AREA) * area + BLUR_ABOVE * blur))
 

@@ -25,7 +25,7 @@ from eitshape.io.results.intermediates import read_data, read_mesh
 from eitshape.io.results.sweeps import write_reconstructions
 from eitshape.reconstructor import Reconstructor
 from eitshape.result import solution_of
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.problem import Problem
 
 
@@ -40,7 +40,7 @@ def reconstruct_rows(task: Mapping[str, Any], mesh: str, forward: str, output: s
 
 def problem_of(job: Job, mesh: Mesh) -> Problem:
     if job.protocol == CONTINUUM:
-        return DiskProblem(Space(mesh, job.degree), job.m, job.penalty, job.length)
+        return MatrixProblem(Space(mesh, job.degree), job.m, job.penalty, job.length)
     from eitshape.rig.problem import TankProblem
     from eitshape.rig.setup import Setup
 

@@ -22,7 +22,7 @@ from eitshape.inverse.spaces import Space
 from eitshape.io.results.exports import read_table, write_table
 from eitshape.io.results.intermediates import read_data, read_mesh, read_truth
 from eitshape.reconstructor import solve_on
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 
 _STUDIES: dict[str, Callable[[], pd.DataFrame]] = {
     "discretisation": partial(discretisation.table, solve_on),
@@ -41,7 +41,7 @@ def run_study(name: str, outputs: Sequence[str]) -> None:
 
 def compare_alpha_rules(m: int, mesh: str, forwards: Sequence[str], outputs: Sequence[str]) -> None:
     """`forwards` are those of the plan's seven shapes, in their order."""
-    problem = DiskProblem(Space(read_mesh(mesh)), m)
+    problem = MatrixProblem(Space(read_mesh(mesh)), m)
     cases = {shape: (read_truth(path), read_data(path)[0]) for shape, path in zip(SEVEN_SHAPES, forwards)}
     write_table(alpha_rules.table(solve_on, problem, cases), *outputs)
 

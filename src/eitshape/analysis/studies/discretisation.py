@@ -11,7 +11,7 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import DEGREES, Space
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.methods import Solve
 
 CURRENTS = (8, 32)
@@ -29,7 +29,7 @@ def table(solve: Solve) -> pd.DataFrame:
         side = np.sqrt(4 / np.sqrt(3) * mesh.volumes.mean())  # of an equilateral cell of the mean area
         for degree in DEGREES:
             space = Space(mesh, degree)
-            solution = solve(DiskProblem(space, m), data, alpha=alpha)
+            solution = solve(MatrixProblem(space, m), data, alpha=alpha)
             error = space.distance(solution.coefficients[0], exact, degree + 3)
             rows.append({"m": m, "degree": degree, "h": side, "cells": len(mesh.cells), "error": error})
     return pd.DataFrame(rows)

@@ -14,7 +14,7 @@ from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.inverse import zernike
 from eitshape.inverse.moments import reduction
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.methods import Solve
 
 M, ALPHA = 8, 1e-3
@@ -25,7 +25,7 @@ def _data() -> Array:
 
 
 def distance_to_minimiser(solve: Solve) -> float:
-    problem = DiskProblem(Space(disk_mesh(0.1)), M)
+    problem = MatrixProblem(Space(disk_mesh(0.1)), M)
     solved, minimised = (
         solve(problem, _data(), alpha=ALPHA, method=method).coefficients for method in ("direct", "iterative")
     )
@@ -34,7 +34,7 @@ def distance_to_minimiser(solve: Solve) -> float:
 
 def distance_to_span(solve: Solve) -> float:
     space, exact = Space(disk_mesh(0.05), 2), zernike.regularised(_data(), ALPHA)
-    discrete = solve(DiskProblem(space, M), _data(), alpha=ALPHA).coefficients[0]
+    discrete = solve(MatrixProblem(space, M), _data(), alpha=ALPHA).coefficients[0]
     return space.distance(discrete, partial(zernike.evaluate, exact)) / float(np.linalg.norm(exact))
 
 

@@ -11,7 +11,7 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.matrix_problem import DiskProblem
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.methods import Solve
 
 POWER = 2
@@ -37,7 +37,7 @@ def _terms(solve: Solve, m: int, noise: float, h: float) -> dict[str, float]:
     space = Space(disk_mesh(h))
     data = add_noise(zernike.linear_data_of(projection), noise, seed=0)
     regularised = zernike.regularised(data, alpha)
-    discrete = solve(DiskProblem(space, m), data, alpha=alpha).coefficients[0]
+    discrete = solve(MatrixProblem(space, m), data, alpha=alpha).coefficients[0]
     return {
         "projection": np.sqrt(bump_norm(POWER) ** 2 - projection @ projection),
         "regularisation": float(np.linalg.norm(projection - regularised)),

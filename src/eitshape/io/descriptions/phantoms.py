@@ -11,6 +11,7 @@ from eitshape.errors import InputError, choice, located
 from eitshape.geometry.outlines import circle, simple_polygon
 from eitshape.geometry.phantom import Inclusion, Phantom, arch, ellipse, ring
 from eitshape.io.descriptions.outlines import read_points
+from eitshape.io.descriptions.solids import SOLID_KEYS, form_of
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, check_format, number, pair, positive
 from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MIN_CONTRAST
@@ -23,7 +24,7 @@ _KEYS = {
     "ring": ["center", "inner_radius", "outer_radius"],
     "arch": ["center", "inner_radius", "outer_radius", "start_angle", "end_angle"],
     "polygon": ["vertices", "holes"],
-}
+} | SOLID_KEYS
 
 
 @cache
@@ -51,6 +52,8 @@ def _phantom(description: object, folder: Path) -> Phantom:
     for position, item in enumerate(items, start=1):
         with located(f"inclusion {position}"):
             inclusions.append(_inclusion(item, folder))
+    if len({type(item.region) for item in inclusions}) > 1:
+        raise InputError(f"the inclusions mix 2D and 3D; those in 3D are {', '.join(SOLID_KEYS)}")
     return Phantom(tuple(inclusions))
 
 
@@ -63,6 +66,8 @@ def _inclusion(item: object, folder: Path) -> Inclusion:
     conductivity = section.get("conductivity", positive)
     if not MIN_CONTRAST <= conductivity <= MAX_CONTRAST:
         raise InputError(f"conductivity must lie between {MIN_CONTRAST:g} and {MAX_CONTRAST:g}")
+    if shape in SOLID_KEYS:
+        return Inclusion(form_of(shape, section), conductivity)
     region = _polygon(section, folder) if shape == "polygon" else _round_region(shape, section)
     return Inclusion(region, conductivity, section.get("power", positive, 2.0) if shape == "bump" else 0.0)
 

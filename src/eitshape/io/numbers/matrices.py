@@ -5,12 +5,12 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice, located
 from eitshape.io.numbers.datafiles import Source, read_array
-from eitshape.limits import check_currents
+from eitshape.limits import BALL_CURRENTS, check_currents
 
 CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")
 
 
-def read_matrices(source: Source, order: str = "sin-cos", negate: bool = False) -> Array:
+def read_matrices(source: Source, order: str = "sin-cos", negate: bool = False, dimension: int = 2) -> Array:
     """(frames, m, m)"""
     values = read_array(source, usual=["V"])
     with located(source):
@@ -22,14 +22,17 @@ def read_matrices(source: Source, order: str = "sin-cos", negate: bool = False) 
                 "If the file is whole and holds electrode voltages, add --setup"
             )
         m = values.shape[-1]
-        check_currents(m)
+        if dimension == 2 and m % 2 and m in BALL_CURRENTS:
+            raise InputError(f"on the disk m is even, but {m} suits the ball. If V is 3D, add --dimension 3")
+        check_currents(m, dimension)
         if np.isnan(values).any(axis=(-2, -1)).all():
             *_, row, column = np.argwhere(np.isnan(values))[0] + 1
             raise InputError(f"row {row}, column {column} of V is empty or NaN; every entry needs a number")
+    values = (-values if negate else values).reshape(-1, m, m)
+    order = choice("order of currents", order, CURRENT_ORDERS)
+    if order == "sin-cos":
+        return values
     places = np.arange(m)
     by_kind = places.reshape(2, -1).T
-    order = choice("order of currents", order, CURRENT_ORDERS)
     taken = dict(zip(CURRENT_ORDERS, (places, places ^ 1, by_kind.ravel(), by_kind[:, ::-1].ravel())))[order]
-    values = values.reshape(-1, m, m)
-    values = values if order == "sin-cos" else values[:, taken[:, None], taken]
-    return -values if negate else values
+    return values[:, taken[:, None], taken]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.geometry.raster import SIZE
+from eitshape.geometry.raster import GRIDS, SIZE
 from eitshape.io.results.objects import ObjectTable
 from eitshape.io.values import FORMAT
 from eitshape.shapes.problem import Body
@@ -44,7 +44,7 @@ class ResultWriter:
                 np.lib.format.write_array(stream, array, allow_pickle=False)
         self._rows = (folder / "objects.csv").open("w", newline="", encoding="utf-8")
         self._table: ObjectTable | None = None
-        self._labels = self._open_array("labels", "|u1", (frames, SIZE, SIZE))
+        self._labels = self._open_array("labels", "|u1", (frames, *GRIDS[body.domain.dimension]))
 
     def add(
         self, kappa: Array, labels: Array, probability: Array | None, frames: Sequence[Mapping[str, Any]]

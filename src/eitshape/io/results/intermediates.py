@@ -10,6 +10,8 @@ import shapely
 from eitshape.arrays import Array
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.geometry.solids import Form
+from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.io.atomic import atomic_file
 from eitshape.io.values import FORMAT, check_format
 
@@ -31,11 +33,12 @@ def write_mesh(path: Path | str, mesh: Mesh) -> None:
 
 def read_mesh(path: Path | str) -> Mesh:
     arrays = read_arrays(path)
-    return Mesh(arrays["points"], arrays["cells"], arrays["curved"], int(arrays["sectors"]))
+    kind = Mesh if arrays["points"].shape[1] == 2 else Tetrahedra
+    return kind(arrays["points"], arrays["cells"], arrays["curved"], int(arrays["sectors"]))
 
 
 def write_forward(path: Path | str, phantom: Phantom, data: Array, reference: Array | None) -> None:
-    inclusions = [(item.region.wkb_hex, item.conductivity, item.power) for item in phantom.inclusions]
+    inclusions = [(_stored(item.region), item.conductivity, item.power) for item in phantom.inclusions]
     arrays = {"data": data, "phantom": np.frombuffer(json.dumps(inclusions).encode(), dtype=np.uint8)}
     write_arrays(path, arrays | ({} if reference is None else {"reference": reference}))
 
@@ -48,4 +51,16 @@ def read_data(path: Path | str) -> tuple[Array, Array | None]:
 
 def read_truth(path: Path | str) -> Phantom:
     inclusions = json.loads(read_arrays(path)["phantom"].tobytes())
-    return Phantom(tuple(Inclusion(shapely.from_wkb(region), *values) for region, *values in inclusions))
+    return Phantom(tuple(Inclusion(_restored(region), *values) for region, *values in inclusions))
+
+
+def _stored(region: shapely.Polygon | Form) -> Any:
+    if isinstance(region, Form):
+        return [region.kind, region.center.tolist(), region.sizes.tolist(), region.axes.tolist()]
+    return region.wkb_hex
+
+
+def _restored(stored: Any) -> shapely.Polygon | Form:
+    return (
+        shapely.from_wkb(stored) if isinstance(stored, str) else Form(stored[0], *map(np.array, stored[1:]))
+    )

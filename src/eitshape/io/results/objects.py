@@ -4,10 +4,12 @@ import csv
 from collections.abc import Mapping
 from typing import IO, Any
 
+from eitshape.shapes.shape import SIZES
+
 
 class ObjectTable:
     def __init__(self, stream: IO[str], dimension: int, timed: bool) -> None:
-        self._axes, self._size = "xyz"[:dimension], "area" if dimension == 2 else "volume"
+        self._axes, self._size = "xyz"[:dimension], SIZES[dimension]
         size = self._size
         columns = ["frame", *["time"] * timed, "id", "kind", *self._axes, size, "center_error"]
         columns += [f"{size}_low", f"{size}_high", "kappa", "conductivity", "conductivity_bound", "verdict"]

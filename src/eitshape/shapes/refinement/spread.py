@@ -48,7 +48,7 @@ def _of_outline(shape: Shape, cover: Cover, covariance: Array, data: NonlinearDa
     shifts = modes * lengths @ (points - shape.region.centroid.coords[0]) / area
     center = np.hypot(CENTER * np.sqrt(np.trace(shifts.T @ covariance @ shifts)), of_model[0])
     factor = np.exp(np.hypot(AREA * np.sqrt(growths @ covariance @ growths), of_model[1]))
-    unresolved = min(area / (np.pi * RESOLVED**2), 1)
+    unresolved = min(area / (np.pi * RESOLVED[2] ** 2), 1)
     deviations = OUTLINE * np.sqrt(np.einsum("ip,ij,jp->p", modes, covariance, modes, optimize=True))
     band = Band(points, np.hypot(deviations, of_model[2]))
     return Errors(float(center), (float(unresolved * area / factor), float(area * factor))), band

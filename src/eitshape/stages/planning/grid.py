@@ -11,12 +11,13 @@ from eitshape.analysis import examples
 from eitshape.analysis.sweep import CONTINUUM, Job, draws_of, row_name
 from eitshape.errors import InputError, choice, located
 from eitshape.geometry.domain import UNIT_DISK
-from eitshape.inverse.disk import DISK_H, check_disk_size
+from eitshape.inverse.paper import DISK_H, check_matrix_size
 from eitshape.inverse.penalties import LENGTH
 from eitshape.io.descriptions.phantoms import phantom_from, ready_shapes
 from eitshape.limits import MAX_GRID_JOBS, MAX_GRID_ROWS
-from eitshape.rig.problem import TANK_LENGTH, TANK_PENALTY, check_tank_size
+from eitshape.rig.problem import TANK_LENGTH, TANK_PENALTY
 from eitshape.rig.setup import Setup
+from eitshape.rig.tank import check_tank_size
 from eitshape.shapes.problem import TANK_H
 from eitshape.stages.planning.names import slug
 
@@ -68,7 +69,7 @@ class Plan:
             draws = dict(zip(_DRAW_AXES, ([example.noise], ["gaussian"], [example.alpha], examples.SEEDS)))
             return self._add(own, draws), row_name(own, draws_of([draws])[0])
 
-        check_disk_size(paper["m"], paper["h"], 0, "l2")
+        check_matrix_size(paper["m"], paper["h"], 0, "l2")
         for name, lines in examples.FIGURES.items():
             self.figures[name] = [[panel(example) for example in line] for line in lines]
         forwards = [self._forward(job(shape)) for shape in examples.SEVEN_SHAPES]
@@ -103,7 +104,7 @@ def _jobs(shape: str, m: int, protocol: str, grid: Mapping[str, Any]) -> Iterato
         *axes, grid["degree"], grid["method"], grid["data"]
     ):
         if protocol == CONTINUUM:
-            check_disk_size(m, h, degree, penalty)
+            check_matrix_size(m, h, degree, penalty)
         elif degree or data == "linear":
             raise InputError("`electrodes` go with degree 0 and nonlinear data only")
         else:

@@ -21,3 +21,11 @@ disk:
   inclusions: [{shape: disk, center: [0.3, 0.3], radius: 0.25, conductivity: 2}]
 centred_disk:
   inclusions: [{shape: disk, center: [0, 0], radius: 0.3, conductivity: 2}]
+ball:
+  inclusions: [{shape: ball, center: [0.3, -0.2, 0.35], radius: 0.25, conductivity: 2}]
+two_balls:
+  inclusions:
+    - {shape: ball, center: [-0.4, -0.3, 0.1], radius: 0.22, conductivity: 2}
+    - {shape: ball, center: [0.35, 0.35, -0.2], radius: 0.22, conductivity: 0.5}
+torus:
+  inclusions: [{shape: torus, major_radius: 0.5, minor_radius: 0.17, axis: [0, 0.3, 1], conductivity: 2}]

@@ -1,0 +1,133 @@
+"""Meshes of tetrahedra: of the unit ball, of an upright prism, and finer ones from them."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import combinations, permutations
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.geometry.mesh import Mesh
+
+EDGES = np.array(list(combinations(range(4), 2)))
+FACES = np.array(list(combinations(range(4), 3)))
+HALF_TURNS = np.array([[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])  # the signs of x, y and z
+SHELL = 1.1  # times h: the distance between the shells of the ball's mesh
+LEAST_CUT = 1e-3  # of an edge; a smaller piece would spoil the condition of the stiffness
+ROOT_STEPS = 4  # of the false position, along an edge
+
+
+class Tetrahedra(Mesh):
+    @classmethod
+    def of(cls, points: Array, cells: Array, sectors: int = 1) -> "Tetrahedra":
+        """The cells are turned the right way out."""
+        inverted = np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]]) < 0
+        cells = np.where(inverted[:, None], cells[:, [1, 0, 2, 3]], cells)
+        return cls(points, cells, np.zeros(len(cells), dtype=bool), sectors)
+
+    @cached_property
+    def volumes(self) -> Array:
+        return np.linalg.det(self.corners[:, 1:] - self.corners[:, :1]) / 6
+
+    @cached_property
+    def edges(self) -> Array:
+        return np.column_stack(np.divmod(np.unique(self._keys(self.cells[:, EDGES])), len(self.points)))
+
+    @cached_property
+    def interior_faces(self) -> tuple[Array, Array]:
+        """The corners of each shared face, and its two cells."""
+        faces = np.sort(self.cells, axis=1)[:, FACES].reshape(-1, 3)
+        order = np.lexsort(faces.T)
+        shared = np.flatnonzero(~np.diff(faces[order], axis=0).any(axis=1))
+        return faces[order[shared]], np.column_stack([order[shared], order[shared + 1]]) // 4
+
+    def barycentric_gradients(self, cells: Array) -> Array:
+        return self._gradients[cells]
+
+    def split(self, edges: Array, points: Array) -> tuple["Tetrahedra", Array]:
+        """With a new point on each of these edges, and the parent of each cell.
+
+        Each cell is halved along its edges in their given order, so two neighbours cut their face alike.
+        """
+        keys = np.append(self._keys(edges), np.iinfo(np.int64).max)
+        order = np.argsort(keys)
+        cells, parents, done = self.cells, np.arange(len(self.cells)), []
+        while len(cells):
+            own = np.where((cells[:, EDGES] < len(self.points)).all(axis=2), self._keys(cells[:, EDGES]), -1)
+            ranks = order[np.searchsorted(keys[order], own)]
+            ranks[keys[ranks] != own] = len(edges)
+            whole = ranks.min(axis=1) == len(edges)
+            done.append((cells[whole], parents[whole]))
+            ends, added = EDGES[ranks[~whole].argmin(axis=1)], ranks[~whole].min(axis=1) + len(self.points)
+            halves = [np.where(np.arange(4) == end[:, None], added[:, None], cells[~whole]) for end in ends.T]
+            cells, parents = np.vstack(halves), np.tile(parents[~whole], 2)
+        cells, parents = map(np.concatenate, zip(*done))
+        return Tetrahedra(np.vstack([self.points, points]), cells, np.zeros(len(cells), dtype=bool)), parents
+
+    def halved(self, size_at: Callable[[Array], Array]) -> "Tetrahedra":
+        """With each edge halved that is longer than the size asked for at its middle, the longest first."""
+        ends = self.points[self.edges]
+        lengths, middles = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), ends.mean(axis=1)
+        long = np.flatnonzero(lengths > size_at(middles))
+        long = long[np.argsort(-lengths[long].round(12), kind="stable")]
+        return self.split(self.edges[long], middles[long])[0]
+
+    def cut(self, level: Callable[[Array], Array]) -> tuple["Tetrahedra", Array, Array]:
+        """Fitted to the zeros of a function; with each cell's parent, and whether it is negative there."""
+        negative = level(self.points) < 0
+        edges = self.edges[negative[self.edges].sum(axis=1) == 1]
+        start, end = self.points[edges].swapaxes(0, 1)
+        low, high = np.zeros((len(edges), 1)), np.ones((len(edges), 1))
+        for _ in range(ROOT_STEPS):
+            at_low, at_high = (level(start + t * (end - start))[:, None] for t in (low, high))
+            root = low + (high - low) * at_low / np.where(at_low == at_high, 1, at_low - at_high)
+            passed = level(start + root * (end - start))[:, None] * at_low <= 0
+            low, high = np.where(passed, low, root), np.where(passed, root, high)
+        mesh, parents = self.split(edges, start + np.clip(root, LEAST_CUT, 1 - LEAST_CUT) * (end - start))
+        return mesh, parents, np.pad(negative, (0, len(edges)))[mesh.cells].max(axis=1)
+
+    def _keys(self, ends: Array) -> Array:
+        return ends.min(axis=-1).astype(np.int64) * len(self.points) + ends.max(axis=-1)
+
+    @cached_property
+    def _gradients(self) -> Array:
+        others = np.linalg.inv(self.corners[:, 1:] - self.corners[:, :1]).swapaxes(1, 2)
+        return np.hstack([-others.sum(axis=1, keepdims=True), others])
+
+    @staticmethod
+    def _cut_shares(values: Array) -> Array:
+        a, b, c, d = values
+        with np.errstate(divide="ignore", invalid="ignore"):
+            lowest_off = 1 + a**3 / ((b - a) * (c - a) * (d - a))
+            highest_left = d**3 / ((d - a) * (d - b) * (d - c))
+            wedge = a * a + a * b + b * b + b**3 * (c - a + d - b) / ((c - b) * (d - b))
+            return np.select([b > 0, c <= 0], [lowest_off, highest_left], 1 - wedge / ((c - a) * (d - a)))
+
+
+def ball_shells(h: float) -> int:
+    return max(2, round(1 / (SHELL * h)))
+
+
+def ball_mesh(h: float) -> Tetrahedra:
+    """A cube's grid, with six cells to each small cube, whose shells are pushed onto spheres."""
+    shells = ball_shells(h)
+    paths = np.array(
+        [np.vstack([np.zeros(3), np.eye(3)[list(order)].cumsum(0)]) for order in permutations(range(3))]
+    )
+    octant = np.indices([shells] * 3).reshape(3, -1).T[:, None, None] + paths
+    octant = octant.reshape(-1, 4, 3).astype(int)
+    corners = np.vstack([octant, octant * [1, 1, -1]])[None] * HALF_TURNS[:, None, None]
+    side = [2 * shells + 1] * 3
+    cells = np.ravel_multi_index(tuple(np.moveaxis(corners + shells, -1, 0)), side).reshape(-1, 4)
+    grid = np.indices(side).reshape(3, -1).T - shells
+    scales = np.abs(grid).max(axis=1) / np.maximum(np.linalg.norm(grid, axis=1), 1) / shells
+    return Tetrahedra.of(grid * scales[:, None], cells, len(HALF_TURNS))
+
+
+def prism_mesh(section: Mesh, heights: Array) -> Tetrahedra:
+    """Three cells to each prism. The order of the nodes decides each diagonal, so neighbours agree."""
+    count = len(section.points)
+    lower = np.sort(section.cells, axis=1) + count * np.arange(len(heights) - 1)[:, None, None]
+    prisms = np.concatenate([lower, lower + count], axis=2)
+    points = np.column_stack([np.tile(section.points, (len(heights), 1)), heights.repeat(count)])
+    return Tetrahedra.of(points, prisms[..., [[0, 1, 2, 3], [1, 2, 3, 4], [2, 3, 4, 5]]].reshape(-1, 4))

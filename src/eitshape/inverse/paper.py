@@ -1,0 +1,69 @@
+"""The paper's problem: κ = argmin ‖S(κ) − V‖² + α b(κ, κ), for an m × m matrix V on the unit disk or ball."""
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.domain import UNIT_BODIES
+from eitshape.geometry.mesh import Mesh, disk_mesh
+from eitshape.geometry.tetrahedra import ball_mesh, ball_shells
+from eitshape.inverse import ball_moments, moments
+from eitshape.inverse.observation import Observation
+from eitshape.inverse.penalties import SMOOTHING, penalty_matrix
+from eitshape.inverse.spaces import Space
+from eitshape.inverse.tikhonov import Tikhonov
+from eitshape.limits import (
+    DENSE_COPIES,
+    SECTOR_COPIES,
+    check_currents,
+    check_mesh_size,
+    check_solid_cells,
+    check_solver_size,
+)
+
+DISK_H, BALL_H = 0.02, 0.08
+USUAL_H = {2: DISK_H, 3: BALL_H}
+SURE = 0.85  # of noise, at most about half the energy falls in the range of S
+LINEARISATION = 5e-5  # the least α for a squared relative error of 1
+REDUCTIONS = {2: moments.reduction, 3: ball_moments.reduction}
+
+
+def check_matrix_size(m: int, h: float, degree: int, penalty: str, dimension: int = 2) -> None:
+    check_currents(m, dimension)
+    check_mesh_size(h)
+    if dimension == 2:
+        copies = DENSE_COPIES if penalty in SMOOTHING else SECTOR_COPIES
+        check_solver_size(m * m // 4, h, {1: 3, 2: 6}.get(degree, 1) * copies)
+        return
+    if degree == 2 or penalty in SMOOTHING:
+        raise InputError("the ball takes the degrees 0 and 1, and the penalties l2 and depth")
+    cells = 48 * ball_shells(h) ** 3
+    check_solid_cells(cells, h, "ball")
+    check_solver_size(len(ball_moments.row_indices(m)[0]), h, (1 + 3 * degree) * 1.5 * SECTOR_COPIES, cells)
+
+
+def unit_mesh(h: float, dimension: int) -> Mesh:
+    return disk_mesh(h) if dimension == 2 else ball_mesh(h)
+
+
+def matrix_solver(space: Space, m: int, penalty: str, length: float) -> Tikhonov:
+    dimension = space.mesh.dimension
+    sensitivity = (moments.disk_sensitivity if dimension == 2 else ball_moments.ball_sensitivity)(space, m)
+    return Tikhonov.of(sensitivity, penalty_matrix(space, UNIT_BODIES[dimension], penalty, length))
+
+
+def parts_of(matrices: Array, norms: Array, dimension: int) -> tuple[Array, Array, Array]:
+    """The reduced data, their twin, and the share of ‖V‖² outside the range of S, beyond noise."""
+    m = matrices.shape[-1]
+    columns = np.ascontiguousarray(matrices.reshape(-1, m * m).T)
+    reduced, twin = ((REDUCTIONS[dimension](m, kind) @ columns).T for kind in (False, True))
+    noise_outside = (m * m / reduced.shape[1] - 1) * (twin**2).sum(axis=1)
+    outside = norms**2 - (reduced**2).sum(axis=1) - noise_outside
+    return reduced, twin, np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
+
+
+def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, dimension: int) -> Observation:
+    """For a stack of real V and their Frobenius norms. What lies outside shows the error of linearising."""
+    reduced, twin, outside = parts_of(matrices, norms, dimension)
+    sure = (reduced**2).sum(axis=1) > SURE * norms**2
+    return Observation(solver, reduced, norms, matrices[0].size, twin, LINEARISATION * outside, sure=sure)

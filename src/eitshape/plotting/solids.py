@@ -1,0 +1,121 @@
+"""Pictures of κ in three dimensions: three slices through each object, and a view of the surfaces."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+from scipy import ndimage
+from skimage.measure import marching_cubes
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain, Upright
+from eitshape.geometry.plates import Plates
+from eitshape.geometry.voxels import voxel_centers, voxel_indices, voxel_points
+from eitshape.plotting.images import FOUND_LINE, MEANING, TRUE_LINE, Panel
+from eitshape.plotting.style import SIGNED, new_figure
+from eitshape.plotting.verdicts import VERDICT_HEIGHT, add_verdict, show_verdict
+from eitshape.shapes.shape import Shape
+
+MOST_ROWS = 4  # objects with slices of their own
+SMOOTHING = 0.8  # voxels; it hides their steps, and moves no surface
+KINDS = {True: "#C0392B", False: "#2C6FB0"}  # conductive, or not
+SQUARE = np.array([[-1, -1], [0, -1], [1, -1], [1, 1], [0, 1], [-1, 1]]) / 2
+
+
+def solid_figure(panel: Panel, domain: Domain, plates: Plates | None, limit: float) -> Figure:
+    """Slices go through the largest of the true objects if there are any, or else of those found."""
+    shapes = sorted(panel.true or panel.found, key=lambda shape: -shape.size)[:MOST_ROWS]
+    rows = max(len(shapes), 1)
+    figure, _ = new_figure(1, 1, 12.5, max(2.7 * rows, 4) + 0.9 + VERDICT_HEIGHT * bool(panel.verdict))
+    figure.clear()
+    if panel.verdict:
+        add_verdict(figure)
+        show_verdict(figure, panel.verdict, panel.reasons)
+    grid = figure.add_gridspec(rows, 4, width_ratios=[1, 1, 1, 1.6])
+    for row, center in enumerate([shape.center for shape in shapes] or [np.zeros(3)]):
+        for column, normal in enumerate((2, 1, 0)):
+            shown = _draw_slice(figure.add_subplot(grid[row, column]), panel, domain, center, normal, limit)
+    figure.colorbar(shown, ax=figure.axes, location="bottom", shrink=0.5, aspect=40, label=MEANING)
+    view = figure.add_subplot(grid[:, 3], projection="3d", computed_zorder=False)
+    _draw_view(view, panel.found, domain, plates)
+    view.set_title(panel.title + "\nblack dashes: the truth" * bool(panel.true))
+    return figure
+
+
+def _draw_slice(
+    ax: Axes, panel: Panel, domain: Domain, center: Array, normal: int, limit: float
+) -> AxesImage:
+    def cut(volume: Array) -> Array:
+        return np.take(volume, voxel_indices(center)[2 - normal], axis=2 - normal)
+
+    across, up = (axis for axis in range(3) if axis != normal)
+    points = domain.to_user(cut(voxel_centers()))
+    x, y, inside = points[..., across], points[..., up], domain.contains(cut(voxel_centers()))
+    image = np.ma.masked_where(~inside, cut(panel.image))
+    extent = x[0, 0], x[0, -1], y[-1, 0], y[0, 0]
+    shown = ax.imshow(image, SIGNED, vmin=-limit, vmax=limit, extent=extent, interpolation="bilinear")
+    lines: list[tuple[Array, dict[str, Any]]] = [(inside, {"color": "0.3", "linewidth": 0.7})]
+    lines += [
+        (cut(shape.mask), style)
+        for shapes, style in ((panel.found, FOUND_LINE), (panel.true, TRUE_LINE))
+        for shape in shapes
+    ]
+    for mask, style in lines:
+        if mask.any() and not mask.all():
+            smooth = ndimage.gaussian_filter(mask.astype(float), SMOOTHING)
+            plural: dict[str, Any] = {f"{key}s": [value] for key, value in style.items()}
+            ax.contour(x, y, smooth, [0.5], **plural)
+    ax.set(xlim=(x[inside].min(), x[inside].max()), ylim=(y[inside].min(), y[inside].max()))
+    place = round(domain.to_user(center)[normal], 2 - int(np.floor(np.log10(domain.radius)))) + 0
+    ax.set(xlabel="xyz"[across], ylabel="xyz"[up], title=f"{'xyz'[normal]} = {place:g}")
+    return shown
+
+
+def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, plates: Plates | None) -> None:
+    frame = [domain.to_user(line) for line in _frame(domain)]
+    ax.add_collection3d(Line3DCollection(frame, colors="0.55", linewidths=0.6))
+    if plates is not None:
+        outlines = domain.to_user(plates.points(plates.sizes[:, None] * SQUARE))
+        ax.add_collection3d(
+            Poly3DCollection(outlines, facecolors=(0, 0, 0, 0.06), edgecolors="0.25", linewidths=0.5)
+        )
+        for number, outline in enumerate(outlines, start=1):
+            ax.text(*outline.mean(axis=0), f" {number}", fontsize=6, color="0.2", va="bottom")
+    if shapes:
+        surfaces = [domain.to_user(_triangles(shape)) for shape in shapes]
+        colours = np.repeat([KINDS[shape.kappa > 0] for shape in shapes], list(map(len, surfaces)))
+        lit = {"shade": True, "lightsource": LightSource(300, 50), "antialiased": False, "rasterized": True}
+        ax.add_collection3d(Poly3DCollection(np.vstack(surfaces), facecolors=colours, **lit))
+    low, high = np.vstack(frame).min(axis=0), np.vstack(frame).max(axis=0)
+    ax.set(
+        xlim=(low[0], high[0]),
+        ylim=(low[1], high[1]),
+        zlim=(low[2], high[2]),
+        xlabel="x",
+        ylabel="y",
+        zlabel="z",
+    )
+    ax.set_box_aspect(high - low, zoom=0.92)
+    ax.locator_params(nbins=4)
+    ax.grid(False)
+
+
+def _triangles(shape: Shape) -> Array:
+    smooth = ndimage.gaussian_filter(np.pad(shape.mask, 2).astype(float), SMOOTHING)
+    corners, triangles, *_ = marching_cubes(smooth, min(0.5, smooth.max() / 2))
+    return voxel_points(corners - 2)[triangles]
+
+
+def _frame(domain: Domain) -> list[Array]:
+    """Lines that show the body."""
+    ring = np.array(domain.wall.simplify(1e-3).exterior.coords)
+    if not isinstance(domain, Upright):
+        return [np.insert(ring, axis, 0, axis=1) for axis in range(3)]
+    floor, lid = (np.insert(ring, 2, height, axis=1) for height in (-domain.top, domain.top))
+    every = max(1, len(ring) // 4)
+    return [floor, lid, *np.stack([floor, lid], axis=1)[:-1:every]]

@@ -1,0 +1,78 @@
+"""What does not depend on the data: a rig's mesh, model and penalty. Only this knows its dimension."""
+
+from functools import cached_property
+
+from eitshape.arrays import Array, Sparse
+from eitshape.forward.elements import linear_basis
+from eitshape.geometry.electrodes import Electrodes
+from eitshape.geometry.fitted import electrode_mesh
+from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.plates import Plates
+from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
+from eitshape.rig.calibration import Calibration
+from eitshape.rig.deformation import (
+    level_derivative,
+    second_order,
+    slide_derivatives,
+    slide_shears,
+    wall_derivatives,
+)
+from eitshape.rig.electrode_model import ElectrodeModel
+from eitshape.rig.setup import Setup
+from eitshape.rig.upright.model import UprightModel, tank_tetrahedra
+from eitshape.shapes.patches import Patches
+from eitshape.shapes.problem import SOLID_TANK_H, TANK_H
+
+CELLS_PER_H_CUBED = 7.3  # in a volume of 1
+FULL_TANK = 6.0  # a smaller volume gets a finer mesh by default, and so as many cells
+
+
+def check_tank_size(count: int, h: float, cells: float | None = None) -> None:
+    check_mesh_size(h)
+    check_solver_size(count * (count - 1) // 2, h, DENSE_COPIES, cells)
+
+
+def tank_mesh(electrodes: Electrodes | Plates, h: float | None = None) -> Mesh:
+    if isinstance(electrodes, Electrodes):
+        h = TANK_H if h is None else h
+        check_tank_size(len(electrodes), h)
+        return electrode_mesh(electrodes, h)
+    volume = 2 * electrodes.domain.top * electrodes.domain.wall.area
+    h = SOLID_TANK_H * min(1, volume / FULL_TANK) ** (1 / 3) if h is None else h
+    check_mesh_size(h)
+    check_solid_cells(CELLS_PER_H_CUBED * volume / h**3, h, "tank")
+    check_tank_size(len(electrodes), h, CELLS_PER_H_CUBED * volume / h**3)
+    return tank_tetrahedra(electrodes.domain, h)
+
+
+class Tank:
+    def __init__(self, setup: Setup, mesh: Mesh, penalty: Sparse) -> None:
+        self.setup, self.mesh, self.penalty = setup, mesh, penalty
+        electrodes = setup.electrodes
+        self.model = (
+            ElectrodeModel.on(linear_basis(mesh), electrodes)
+            if isinstance(electrodes, Electrodes)
+            else UprightModel(electrodes, mesh)
+        )
+
+    @cached_property
+    def depths(self) -> Array:
+        return self.setup.electrodes.domain.depth(self.mesh.centroids)
+
+    @cached_property
+    def patches(self) -> Patches:
+        return Patches.over(self.mesh, self.setup.electrodes.domain)
+
+    def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
+        """Derivatives of the transfer matrix, by group."""
+        found = wall_derivatives(self.mesh, gradients)
+        if isinstance(self.model, UprightModel):
+            slides = self.model.slide_derivatives(calibration.fields)
+            return found | {"level": level_derivative(gradients), "slides": slides}
+        squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
+        slides = slide_derivatives(self._shears, gradients)
+        return {"squeeze": found["squeeze"], "squeeze²": squares, "bend": found["bend"], "slides": slides}
+
+    @cached_property
+    def _shears(self) -> list[tuple[Array, Array]]:
+        return slide_shears(self.mesh, self.setup.arcs)

@@ -1,0 +1,1 @@
+"""Tanks with a height, whose walls are upright."""
