@@ -1,6 +1,7 @@
 """Meshes of tetrahedra: of the unit ball, of an upright prism, and finer ones from them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, permutations
 
@@ -10,7 +11,6 @@ from eitshape.arrays import Array
 from eitshape.geometry.mesh import Mesh
 
 EDGES = np.array(list(combinations(range(4), 2)))
-FACES = np.array(list(combinations(range(4), 3)))
 HALF_TURNS = np.array([[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])  # the signs of x, y and z
 SHELL = 1.1  # times h: the distance between the shells of the ball's mesh
 LEAST_CUT = 1e-3  # of an edge; a smaller piece would spoil the condition of the stiffness
@@ -32,14 +32,6 @@ class Tetrahedra(Mesh):
     @cached_property
     def edges(self) -> Array:
         return np.column_stack(np.divmod(np.unique(self._keys(self.cells[:, EDGES])), len(self.points)))
-
-    @cached_property
-    def interior_faces(self) -> tuple[Array, Array]:
-        """The corners of each shared face, and its two cells."""
-        faces = np.sort(self.cells, axis=1)[:, FACES].reshape(-1, 3)
-        order = np.lexsort(faces.T)
-        shared = np.flatnonzero(~np.diff(faces[order], axis=0).any(axis=1))
-        return faces[order[shared]], np.column_stack([order[shared], order[shared + 1]]) // 4
 
     def barycentric_gradients(self, cells: Array) -> Array:
         return self._gradients[cells]
@@ -104,6 +96,14 @@ class Tetrahedra(Mesh):
             return np.select([b > 0, c <= 0], [lowest_off, highest_left], 1 - wedge / ((c - a) * (d - a)))
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Prisms(Tetrahedra):
+    """Layer by layer, three cells of equal volume over each cell of the section."""
+
+    section: Mesh
+    heights: Array
+
+
 def ball_shells(h: float) -> int:
     return max(2, round(1 / (SHELL * h)))
 
@@ -124,10 +124,11 @@ def ball_mesh(h: float) -> Tetrahedra:
     return Tetrahedra.of(grid * scales[:, None], cells, len(HALF_TURNS))
 
 
-def prism_mesh(section: Mesh, heights: Array) -> Tetrahedra:
+def prism_mesh(section: Mesh, heights: Array) -> Prisms:
     """Three cells to each prism. The order of the nodes decides each diagonal, so neighbours agree."""
     count = len(section.points)
     lower = np.sort(section.cells, axis=1) + count * np.arange(len(heights) - 1)[:, None, None]
     prisms = np.concatenate([lower, lower + count], axis=2)
     points = np.column_stack([np.tile(section.points, (len(heights), 1)), heights.repeat(count)])
-    return Tetrahedra.of(points, prisms[..., [[0, 1, 2, 3], [1, 2, 3, 4], [2, 3, 4, 5]]].reshape(-1, 4))
+    mesh = Tetrahedra.of(points, prisms[..., [[0, 1, 2, 3], [1, 2, 3, 4], [2, 3, 4, 5]]].reshape(-1, 4))
+    return Prisms(points, mesh.cells, mesh.curved, section=section, heights=heights)

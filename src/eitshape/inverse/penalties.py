@@ -8,7 +8,6 @@ from eitshape.errors import InputError, choice
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.quadrature import cell_points, gauss
-from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.inverse.spaces import Space
 
 PENALTIES = ("l2", "depth", "h1", "tapered")
@@ -35,21 +34,19 @@ def penalty_matrix(space: Space, domain: Domain, name: str, length: float = LENG
     if name == "depth":
         weights = (1 + length) / (domain.depth(space.mesh.centroids) + length)
     if name == "tapered":
-        weights = 1 + (TAPER / (domain.depth(space.mesh.centroids) + TAPER_OFFSET)) ** 2
+        weights = taper(domain.depth(space.mesh.centroids))
     mass = sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
     return mass + length**2 * gradient_matrix(space, weights) if name in SMOOTHING else mass
+
+
+def taper(depths: Array) -> Array:
+    return 1 + (TAPER / (depths + TAPER_OFFSET)) ** 2
 
 
 def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
     """∫w|∇κ|² for discontinuous κ: two-point fluxes at degree 0, interior penalty above. w is by cell."""
     mesh = space.mesh
     weights = np.ones(len(mesh.cells)) if weights is None else weights
-    if isinstance(mesh, Tetrahedra):
-        faces, sides = mesh.interior_faces
-        first, second, third = mesh.points[faces].swapaxes(0, 1)
-        areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
-        distances = np.linalg.norm(mesh.centroids[sides[:, 0]] - mesh.centroids[sides[:, 1]], axis=1)
-        return _fluxes(space, sides, weights[sides].mean(axis=1) * areas / distances)
     ends, sides = mesh.interior_edges
     start, end = as_complex(mesh.points[ends]).T
     lengths = np.abs(end - start)

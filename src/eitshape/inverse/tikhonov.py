@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import factorise
@@ -88,11 +89,15 @@ class Tikhonov:
 
 
 def divided(sensitivity: Sensitivity, penalty: Sparse) -> Sensitivity:
-    """AP⁻¹. A diagonal penalty that turns with the sectors keeps their saving."""
-    diagonal = penalty.diagonal().reshape(sensitivity.sectors, -1)
-    if penalty.nnz == diagonal.size and np.allclose(diagonal, diagonal[0], rtol=1e-9, atol=0):
-        return replace(sensitivity, block=sensitivity.block / diagonal[0])
-    factor, rows = factorise(penalty), sensitivity.dense()
+    """AP⁻¹. A diagonal penalty that turns with the sectors keeps their saving.
+
+    A penalty that is no sparse matrix brings its own `solve`.
+    """
+    if sparse.issparse(penalty):
+        diagonal = penalty.diagonal().reshape(sensitivity.sectors, -1)
+        if penalty.nnz == diagonal.size and np.allclose(diagonal, diagonal[0], rtol=1e-9, atol=0):
+            return replace(sensitivity, block=sensitivity.block / diagonal[0])
+    factor, rows = factorise(penalty) if sparse.issparse(penalty) else penalty, sensitivity.dense()
     solved = np.empty(rows.shape)
     for start in range(0, len(rows), SOLVE_CHUNK):
         solved[start : start + SOLVE_CHUNK] = factor.solve(rows[start : start + SOLVE_CHUNK].T).T

@@ -81,7 +81,9 @@ def _of_object(item: dict[str, Any]) -> str:
     size = SIZES[len(item["center"])]
     error, (low, high) = item["center_error"], item[f"{size}_range"]
     center = ", ".join(_rounded(value, error) for value in item["center"])
-    area, least, most = (_rounded(value, (high - low) / 2) for value in (item[size], low, high))
+    area, least, most = (
+        _rounded(value, min((high - low) / 2, item[size])) for value in (item[size], low, high)
+    )
     words = (
         f"{item['kind']} object at ({center}) ± {_rounded(error, error)}, {size} {area} ({least} to {most})"
     )

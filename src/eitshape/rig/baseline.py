@@ -12,7 +12,7 @@ from eitshape.rig.error_model import LEAST_VALUES, ErrorModel, FrameFit
 from eitshape.rig.faults import clipped, dead_electrodes
 from eitshape.rig.reading import find_reading
 from eitshape.rig.tank import Tank
-from eitshape.rig.weights import interaction_covariance
+from eitshape.rig.weights import OWN_ERROR, interaction_covariance
 from eitshape.shapes.patches import PatchViews
 from eitshape.shapes.problem import Findings
 
@@ -24,6 +24,8 @@ POOR_FAULT = 0.2  # a poor model errs as much beside an object
 REFERENCE_FAULT = 0.3  # a smaller one cancels in the change
 APPARENT = 0.006  # radii; the displacement that unequal contacts and widths alone suggest
 MOST_DISPLACEMENT = 0.04  # radii; what looks like more is the depth of a tank, or the gains of its channels
+MISS_IN_SIGNAL, MOST_IN_SIGNAL = 3.0, 0.2  # the error of the sensitivity, over the miss, and its limit
+SOLID_DISPLACEMENT = 0.7  # radii for an error of 1 in the sensitivity
 DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
 LARGE = 2.0  # times the median, for a value that may saturate
 SATURATED = 0.7  # its gain over that of the others
@@ -84,6 +86,12 @@ class Baseline:
         """Whether the model is known to differ much from the rig."""
         return self.own_gains or not self.is_reference
 
+    @property
+    def own_error(self) -> float:
+        """Of the objects' signal. In 2D a miss is mostly the tank's depth, but in 3D it is the geometry."""
+        solid = self.setup.electrodes.domain.dimension == 3
+        return float(np.hypot(OWN_ERROR, solid * min(MISS_IN_SIGNAL * self.miss, MOST_IN_SIGNAL)))
+
     def _examine(self, grid: Array) -> None:
         """The reference is a frame too, with the model for its own reference."""
         setup, calibration = self.setup, self.calibration
@@ -98,6 +106,8 @@ class Baseline:
         misses /= value_scales(setup, calibration.expected, known)
         self.miss = float(np.quantile(misses[known], MISS_QUANTILE))
         self.reciprocal = bool(noise * np.hypot(1, fit.shape.floor) < self.miss / 2)
+        if setup.electrodes.domain.dimension == 3:
+            self.displacement = float(np.hypot(self.displacement, SOLID_DISPLACEMENT * self.own_error))
         poor = self.miss > GAINS or calibration.strained
         self.own_gains = poor if setup.stated.gains is None else setup.stated.gains
         if self.own_gains:

@@ -21,6 +21,7 @@ class Group:
 # The least values are what the best laboratory tanks show. An error beyond the most is a fault.
 GROUPS = {
     "background": Group(0.05, 0.05, 1.0),  # relative
+    "uneven": Group(0.002, 0.002, 0.002),  # relative; 0.1 K across a tank. No data tell it from an object
     "squeeze": Group(1e-3, 0.01, 0.2),  # a strain, the same everywhere
     "squeeze²": Group(1e-6, 1e-4, 0.04),
     "bend": Group(1e-4, 0.003, 0.1),  # strains that vary across the body

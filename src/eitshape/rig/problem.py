@@ -9,7 +9,9 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.forward.elements import linear_basis
+from eitshape.geometry.domain import Upright
 from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.tetrahedra import Prisms
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.penalties import penalty_matrix
 from eitshape.inverse.spaces import Space
@@ -22,6 +24,7 @@ from eitshape.rig.faults import clipped
 from eitshape.rig.frames import split_frames
 from eitshape.rig.setup import Setup
 from eitshape.rig.tank import Tank, tank_mesh
+from eitshape.rig.upright.penalty import LayeredPenalty
 from eitshape.rig.weights import wall_has_moved, weighted
 from eitshape.shapes.problem import NONLINEAR_H, Findings, Frames, NonlinearData, Problem, Series, Unusable
 
@@ -39,7 +42,10 @@ class TankProblem(Problem):
     ) -> None:
         super().__init__(Space(mesh), setup.electrodes.domain, setup.electrodes)
         self.setup, self.currents = setup, len(setup.electrodes)
-        matrix = penalty_matrix(self.space, self.domain, penalty, length)
+        if isinstance(mesh, Prisms) and isinstance(self.domain, Upright):
+            matrix = LayeredPenalty(mesh, self.domain, length)
+        else:
+            matrix = penalty_matrix(self.space, self.domain, penalty, length)
         self._tank = Tank(setup, mesh, matrix)
         self._baselines: dict[bytes, Baseline] = {}
 
@@ -129,7 +135,9 @@ class TankProblem(Problem):
 
 def _observation(baseline: Baseline, fit: FrameFit) -> Observation:
     """The solver's largest eigenvalue is scaled to 1, which gives α one meaning on every rig."""
-    white = weighted(fit, linear=True, rigid=not wall_has_moved(fit, linear=True))
+    white = weighted(
+        fit, linear=True, rigid=not wall_has_moved(fit, linear=True), own_error=baseline.own_error
+    )
     solver = baseline.solver.weighted(white.matrix)
     noise = float(solver.eigenvalues[-1]) ** -0.5
     data = noise * white.data[None]

@@ -1,6 +1,9 @@
 """What does not depend on the data: a rig's mesh, model and penalty. Only this knows its dimension."""
 
 from functools import cached_property
+from itertools import combinations_with_replacement
+
+import numpy as np
 
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import linear_basis
@@ -68,7 +71,8 @@ class Tank:
         found = wall_derivatives(self.mesh, gradients)
         if isinstance(self.model, UprightModel):
             slides = self.model.slide_derivatives(calibration.fields)
-            return found | {"level": level_derivative(gradients), "slides": slides}
+            water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, gradients)}
+            return found | water | {"slides": slides}
         squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
         slides = slide_derivatives(self._shears, gradients)
         return {"squeeze": found["squeeze"], "squeeze²": squares, "bend": found["bend"], "slides": slides}
@@ -76,3 +80,11 @@ class Tank:
     @cached_property
     def _shears(self) -> list[tuple[Array, Array]]:
         return slide_shears(self.mesh, self.setup.arcs)
+
+
+def _uneven_water(mesh: Mesh, gradients: Array) -> Array:
+    """For a κ that is linear or quadratic in the place. In 3D a faint one weighs as much as an object."""
+    coordinates = (mesh.centroids / np.abs(mesh.points).max(axis=0)).T
+    products = (first * second for first, second in combinations_with_replacement(coordinates, 2))
+    samples = gradients.reshape(-1, gradients.shape[2])
+    return np.array([(samples.T * kappa.repeat(3)) @ samples for kappa in (*coordinates, *products)])

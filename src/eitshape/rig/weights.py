@@ -30,7 +30,7 @@ class Weighted:
     data: Array
 
 
-def weighted(fit: FrameFit, linear: bool, rigid: bool) -> Weighted:
+def weighted(fit: FrameFit, linear: bool, rigid: bool, own_error: float = OWN_ERROR) -> Weighted:
     """What cannot be an object shows some of the rig's errors. They are taken off, and the rest is noise."""
     posterior = fit.posterior
     design, variances = posterior.design, posterior.variances
@@ -39,7 +39,7 @@ def weighted(fit: FrameFit, linear: bool, rigid: bool) -> Weighted:
     shown = root @ (posterior.parts.pull @ root) / variances.noise
     hidden = design.inside @ root
     change = float(np.quantile(np.abs(posterior.signal[design.used]), SIGNAL_QUANTILE))
-    white = variances.noise + variances.reciprocal + (OWN_ERROR * change) ** 2
+    white = variances.noise + variances.reciprocal + (own_error * change) ** 2
     covariance = hidden @ hidden.T + white * np.eye(len(hidden))
     if linear:
         screening = SCREENING * fit.strength * min(fit.strength / STRONG, 1)

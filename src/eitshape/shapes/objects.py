@@ -24,7 +24,8 @@ from eitshape.shapes.verdict import Outcome
 POOR_MODEL = 1.75  # times the evidence that an object needs otherwise
 UNSEEN = 1e-3  # times α; no object shows in patterns with smaller eigenvalues
 LEAST_PATTERNS = 40  # are used however noisy the data, since one small object may show in them
-OWN_ERROR = 0.05  # of the data's mean size, on each datum: the coarseness of the patches
+# Of the data's mean size, on each datum: the coarseness of the patches, and in 3D that of the model.
+OWN_ERROR = {2: 0.05, 3: 0.1}
 OWNED = 0.25  # the share of a ball that must lie on a hill to support it
 
 
@@ -102,7 +103,8 @@ class Finder:
         seen = solver.eigenvalues > UNSEEN * alpha
         seen[-LEAST_PATTERNS:] = True
         data = observation.spectrum[0, seen]
-        noise = np.sqrt(observation.noise**2 + OWN_ERROR**2 * np.mean(data**2))
+        own_error = OWN_ERROR[self.problem.domain.dimension]
+        noise = np.sqrt(observation.noise**2 + own_error**2 * np.mean(data**2))
         evidence = Evidence(views.patches, solver.spectra_of(views.responses, seen) / noise, data / noise)
         first_image = solver.duals(observation.spectrum, alpha)[0] @ views.images
         return pursue(
