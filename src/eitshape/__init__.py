@@ -13,20 +13,23 @@ if TYPE_CHECKING:
     from eitshape.errors import InputError
     from eitshape.io.descriptions.setups import load_setup
     from eitshape.io.devices.frames import read_frames
+    from eitshape.loading import load_result
     from eitshape.reconstructor import Reconstructor
     from eitshape.result import Result
+    from eitshape.simulation import simulate
 
-__all__ = ["InputError", "Reconstructor", "Result", "load_setup", "read_frames"]
+__all__ = ["InputError", "Reconstructor", "Result", "load_result", "load_setup", "read_frames", "simulate"]
 
 # Imported on first use, so that `eitshape --help` does not wait for NumPy.
 _HOMES = {
     "InputError": "errors",
     "Reconstructor": "reconstructor",
     "Result": "result",
+    "load_result": "loading",
     "load_setup": "io.descriptions.setups",
     "read_frames": "io.devices.frames",
+    "simulate": "simulation",
 }
-
 
 serve_released_names()
 
@@ -35,3 +38,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'eitshape' has no attribute {name!r}")
     return getattr(import_module(f"eitshape.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -26,11 +26,15 @@ def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {what} {str(given)[:80]!r}. {hint}Choose from: {', '.join(names)}")
 
 
+def simplified(name: str) -> str:
+    return re.sub(r"[-_ ]", "", name).casefold()
+
+
 def choice(what: str, given: object, known: Iterable[str]) -> str:
     """The known name that `given` spells, in any letter case, with or without hyphens."""
     names = list(known)
-    for simplified in (str.casefold, lambda text: re.sub(r"[-_ ]", "", text).casefold()):
+    for plain in (str, str.casefold, simplified):
         for name in names:
-            if simplified(name) == simplified(str(given).strip()):
+            if plain(name) == plain(str(given).strip()):
                 return name
     raise unknown(what, given, names)

@@ -39,7 +39,7 @@ def check_currents(m: int, dimension: int = 2) -> None:
                 f"on the ball m is L(L + 2), one of {', '.join(map(str, BALL_CURRENTS))}; not {m}"
             )
     elif not isinstance(m, Integral) or m % 2 or not 2 <= m <= MAX_CURRENTS:
-        raise InputError(f"m must be an even whole number from 2 to {MAX_CURRENTS}, not {m}")
+        raise InputError(f"{m} must be even, and from 2 to {MAX_CURRENTS}, to be the number m of currents")
 
 
 def check_mesh_size(h: float) -> None:

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
-from eitshape.inverse.alpha import checked_alpha, choose_alpha
+from eitshape.inverse.alpha import Rule, checked_alpha, choose_alpha
 from eitshape.inverse.gaussian import one_thread
 from eitshape.inverse.iterative import MAX_STEPS
 from eitshape.limits import check_noise
+from eitshape.own import name_of
 from eitshape.shapes.methods import METHODS, Solution, Task
 from eitshape.shapes.problem import Findings, Frames, Problem, Unusable
 from eitshape.shapes.verdict import Outcome
@@ -21,20 +23,27 @@ SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
 
 @dataclass(frozen=True)
 class Settings:
-    alpha: float | str = "auto"
+    alpha: Rule = "auto"
     noise: float | None = None
     method: str = "direct"
     sign: str = "both"
 
     @classmethod
-    def checked(cls, alpha: float | str, noise: float | None, method: str, sign: str = "both") -> "Settings":
+    def checked(cls, alpha: Rule, noise: float | None, method: str, sign: str = "both") -> "Settings":
         if noise is not None:
             check_noise(noise)
         names = choice("method", method, METHODS), choice("sign", sign, SIGNS)
         return cls(checked_alpha(alpha, noise), noise, *names)
 
     @property
+    def described(self) -> dict[str, Any]:
+        """As in summary.json."""
+        return {"method": self.method, "alpha_rule": self.rule}
+
+    @property
     def rule(self) -> str:
+        if callable(self.alpha):
+            return name_of(self.alpha)
         return self.alpha if isinstance(self.alpha, str) else "fixed"
 
 
@@ -53,11 +62,11 @@ class Batch:
         if settings.method == "refined" and problem.domain.dimension == 3:
             raise InputError("the method refined works in two dimensions only; use direct or bounded")
         common = self._common = Findings()
-        if settings.noise == 0 and settings.rule in ("paper", "discrepancy"):
+        if settings.noise == 0 and settings.alpha in ("paper", "discrepancy"):
             common.warnings.append(
                 f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α."
             )
-        if settings.rule == "discrepancy" and problem.electrodes is not None:
+        if settings.alpha == "discrepancy" and problem.electrodes is not None:
             common.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
             settings = replace(settings, alpha="auto")
         self.problem, self.settings = problem, settings
@@ -95,7 +104,7 @@ def _solved(
             parts.append(_blank(problem, frames))
             continue
         alphas = choose_alpha(settings.alpha, frames.observation, settings.noise, problem.currents)
-        automatic = settings.rule == "auto"
+        automatic = settings.alpha == "auto"
         task = Task(problem, frames, alphas, automatic, SIGNS[settings.sign], findings, progress)
         part = METHODS[settings.method](task)
         # A frame with a solver of its own finds its objects at once, so that the solver can be freed.

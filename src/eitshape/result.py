@@ -1,21 +1,37 @@
 """What a reconstruction returns."""
 
+import io
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eitshape.arrays import Array
-from eitshape.geometry.domain import Domain
-from eitshape.geometry.raster import PIXEL, pixel_centers
+from eitshape.errors import InputError
+from eitshape.geometry.raster import locate, pixel_centers
+from eitshape.io.arrays import numbers
+from eitshape.io.results.entries import described
+from eitshape.io.results.report import Report
+from eitshape.io.values import argument, whole
 from eitshape.shapes.methods import Solution
 from eitshape.shapes.problem import Body, Findings
-from eitshape.shapes.shape import SIZES, Errors, Shape, labels_of
+from eitshape.shapes.shape import SIZES, labels_of
 from eitshape.shapes.uncertainty import probability_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SEARCHED_CELLS = 40  # the nearest, among which the cell of a user's point is sought
+ON_THE_WALL = 1e-9  # radii; a point that far outside counts as inside
 
 
 class Result:
-    """Made by `Reconstructor.reconstruct`. Lengths are in the setup's units.
+    """Made by `Reconstructor.reconstruct` and `load_result`. Lengths are in the setup's units.
 
     kappa: (frames, M), the mean of κ on each cell; positive is more conductive
     alpha, misfit, iterations: (frames,)
@@ -23,20 +39,31 @@ class Result:
     verdicts, reasons: for each frame, whether its objects can be believed, and why not
     """
 
-    def __init__(self, body: Body, solution: Solution, findings: Findings, method: str) -> None:
+    def __init__(self, body: Body, solution: Solution, findings: Findings, origin: Mapping[str, Any]) -> None:
+        """`origin` has keys of summary.json."""
         self._body = body
         self._solution = solution
-        self._method = method
+        self._origin = {"data": None, "reference": None, "setup": None} | dict(origin)
+        self._places: list[dict[str, Any]] = []  # the number and the time of each frame, if they are known
         self.kappa = body.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
         self.notes, self.warnings = (
             list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings)
         )
 
+    def __repr__(self) -> str:
+        return "\n".join(self._report().lines())
+
+    def _repr_png_(self) -> bytes:
+        """For notebooks."""
+        picture = io.BytesIO()
+        self.plot().savefig(picture, format="png", dpi=90)
+        return picture.getvalue()
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_body": self._body.bare(), "_solution": self._solution.settled()}
 
-    @property
+    @cached_property
     def points(self) -> Array:
         """(N, d)"""
         return self._body.domain.to_user(self._body.space.mesh.points)
@@ -63,13 +90,13 @@ class Result:
     def objects(self) -> list[list[dict[str, Any]]]:
         """For each frame, its objects as in summary.json, largest first."""
         domain, outcomes = self._body.domain, map(self._solution.outcome, range(len(self.kappa)))
-        described = ([_described(*pair, domain) for pair in zip(o.shapes, o.errors())] for o in outcomes)
-        return [sorted(objects, key=lambda item: -item[SIZES[domain.dimension]]) for objects in described]
+        found = ([described(*pair, domain) for pair in zip(o.shapes, o.errors())] for o in outcomes)
+        return [sorted(objects, key=lambda item: -item[SIZES[domain.dimension]]) for objects in found]
 
     @cached_property
     def probability(self) -> Array | None:
         """With `refined`, (frames, 2, 256, 256): per cent that a pixel is resistive, and conductive."""
-        if self._method != "refined":
+        if self._origin["method"] != "refined":
             return None
         inside = self._body.domain.contains(pixel_centers())
         outcomes = map(self._solution.outcome, range(len(self.kappa)))
@@ -85,16 +112,86 @@ class Result:
         """For each frame, the likely causes of doubt, each with a remedy."""
         return [list(self._solution.outcome(frame).reasons) for frame in range(len(self.kappa))]
 
+    def evaluate(self, points: ArrayLike) -> Array:
+        """κ at its full degree: (frames, …) for points (…, d). It is NaN outside the body."""
+        given, domain, space = argument("points", points, numbers).real, self._body.domain, self._body.space
+        if given.shape[-1:] != (domain.dimension,):
+            raise InputError(f"points must have the shape (…, {domain.dimension}), not {given.shape}")
+        unit = domain.to_unit(given.reshape(-1, domain.dimension))
+        inside = domain.contains(unit) | domain.contains(unit * (1 - ON_THE_WALL))
+        values = np.full((len(self.kappa), len(unit)), np.nan)
+        if inside.any():
+            cells = locate(space.mesh, unit[inside], SEARCHED_CELLS)[0]
+            values[:, inside] = space.values(self._solution.coefficients, cells, unit[inside])
+        return values.reshape(len(values), *given.shape[:-1])
+
+    def score(self, phantom: Any, *metrics: Callable[..., float]) -> list[dict[str, float]]:
+        """For each frame, the errors of metrics.csv against a phantom, in radii; and your own `metrics`."""
+        from eitshape.analysis.metrics import Truth
+        from eitshape.io.descriptions.phantoms import phantom_from
+
+        if not all(map(callable, metrics)):
+            raise InputError("each metric must be a function")
+        truth = Truth(phantom_from(phantom).inside(self._body.domain), self._body.space)
+        shapes = [self._solution.shapes(frame) for frame in range(len(self.kappa))]
+        return list(truth.scores(self._solution.coefficients, shapes, metrics))
+
+    def plot(self, frame: int | None = None) -> "Figure":
+        """A Matplotlib figure of one frame, counted from 0, or of the strongest."""
+        from eitshape.plotting.series import Pictures  # Matplotlib is slow to import
+
+        count = len(self.kappa)
+        row = None if frame is None else argument("frame", frame, whole)
+        if row is not None and not -count <= row < count:
+            raise InputError(f"there is no frame {row}; they run from 0 to {count - 1}")
+        pictures = Pictures(self._body, "κ", self._numbers)
+        pictures.add(0, self._solution, self.probability, range(count) if row is None else [row % count])
+        return pictures.still()
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Writes the files of `eitshape reconstruct` into this folder, for `load_result` to open."""
+        from eitshape.io.atomic import staging
+        from eitshape.io.results.folder import publish
+        from eitshape.recorder import Recorder
+
+        if not isinstance(folder, str | PathLike):
+            raise InputError(f"save needs the name of a folder, not a {type(folder).__name__}")
+        target = Path(folder)
+        with staging(target) as draft:
+            with closing(
+                Recorder(draft / "result", target.absolute().name, self._body, self._numbers)
+            ) as recorder:
+                recorder.add(
+                    self._solution, self.labels, self.probability, frame_summaries(self, self._places)
+                )
+                recorder.finish(self._origin | {"notes": self.notes, "warnings": self.warnings})
+            publish(draft / "result", target)
+
+    @property
+    def _numbers(self) -> list[int]:
+        return [place["frame"] for place in self._places] or list(range(1, len(self.kappa) + 1))
+
+    def _report(self) -> Report:
+        report = Report(f"Result on {self.kappa.shape[1]:,} cells", Findings())
+        report.add(frame_summaries(self, self._places), self.notes, self.warnings)
+        return report
+
 
 def solution_of(result: Result) -> Solution:
     """Internal: κ at its full degree and the shapes, in unit coordinates."""
     return result._solution
 
 
-def frame_summaries(result: Result) -> list[dict[str, Any]]:
-    """Internal: the frames of summary.json."""
+def restore(result: Result, places: list[dict[str, Any]], **found: Any) -> None:
+    """Internal: for a stored result, what is otherwise worked out on first use."""
+    vars(result).update(found, _places=places)
+
+
+def frame_summaries(result: Result, places: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Internal: the frames of summary.json, with their numbers and times if `places` has them."""
     return [
         {
+            **(places[frame] if places else {"frame": frame + 1}),
             "alpha": result.alpha[frame],
             "misfit": result.misfit[frame],
             "iterations": int(result.iterations[frame]),
@@ -104,27 +201,3 @@ def frame_summaries(result: Result) -> list[dict[str, Any]]:
         }
         for frame, objects in enumerate(result.objects)
     ]
-
-
-def _described(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
-    def in_user_units(coordinates: Any) -> Any:
-        return domain.to_user(np.array(coordinates)).round(6 - int(np.log10(domain.radius))).tolist()
-
-    size, scale = SIZES[domain.dimension], domain.radius**domain.dimension
-    described = {
-        "kind": "conductive" if shape.kappa > 0 else "resistive",
-        "center": in_user_units(shape.center),
-        size: shape.size * scale,
-        "center_error": errors.center * domain.radius,
-        f"{size}_range": [area * scale for area in errors.area],
-        "kappa": float(shape.kappa),
-        "conductivity": shape.conductivity,
-        "conductivity_bound": shape.bound,
-    }
-    if domain.dimension == 3:
-        return described | {"tunnels": shape.holes}
-    light = shape.region.simplify(PIXEL / 20)
-    return described | {
-        "outline": in_user_units(light.exterior.coords),
-        "holes": [in_user_units(ring.coords) for ring in light.interiors],
-    }

@@ -8,11 +8,12 @@ from eitshape.analysis.estimates import bump_projection
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.domain import UNIT_DISK
-from eitshape.geometry.mesh import disk_mesh
+from eitshape.geometry.mesh import as_points, disk_mesh
 from eitshape.geometry.quadrature import cell_quadrature, disk_quadrature
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
-from eitshape.inverse.penalties import PENALTIES, gradient_matrix, penalty_matrix
+from eitshape.inverse.gradients import gradient_matrix
+from eitshape.inverse.penalties import PENALTIES, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.reconstructor import solve_on
 from eitshape.shapes.matrix_problem import MatrixProblem
@@ -27,7 +28,7 @@ def literal_matrix(space, m):
     for k in range(1, m // 2 + 1):
         s, c = (r ** (k - 1) * wave(k * phi) / np.sqrt(np.pi) for wave in (np.sin, np.cos))
         gradients += [(s, c), (c, -s)]
-    gradients, weighted = np.array(gradients), weights[..., None] * space.basis(cells, z)
+    gradients, weighted = np.array(gradients), weights[..., None] * space.basis(cells, as_points(z))
     return np.einsum("idcq,jdcq,cqb->ijcb", gradients, gradients, weighted, optimize=True).reshape(m * m, -1)
 
 
@@ -62,16 +63,19 @@ def test_h1_penalty_means_the_same_at_degrees_0_and_2():
     assert distance(image(0, 0.15), image(2, 0.3)) > 0.08
 
 
-@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("degree", [0, 1, 2])
 def test_h1_penalty_integrates_the_squared_gradient(degree):
     space = Space(disk_mesh(0.04), degree)
     cells = np.arange(len(space.mesh.cells))
     z, weights = cell_quadrature(space.mesh, cells, 5)
     coefficients = (
-        np.einsum("cq,cqb->cb", weights * (2 * z.real + z.imag), space.basis(cells, z)).ravel() / space.mass
+        np.einsum("cq,cqb->cb", weights * (2 * z.real + z.imag), space.basis(cells, as_points(z))).ravel()
+        / space.mass
     )
     energy = coefficients @ (gradient_matrix(space) @ coefficients)
-    assert energy == pytest.approx(5 * np.pi, rel=1e-9)
+    assert energy == pytest.approx(
+        5 * np.pi, rel=1e-9 if degree else 5e-3
+    )  # curved cells move their centroids
 
 
 def test_kappa_r_matches_the_reference(solver):
@@ -83,12 +87,12 @@ def test_kappa_r_matches_the_reference(solver):
         np.array(part) for part in zip(*((p["x"] + 1j * p["y"], p["value"]) for p in case["kappa_r"]))
     )
     exact = zernike.regularised(data, case["alpha"])
-    np.testing.assert_allclose(zernike.evaluate(exact, z), values, atol=1e-7)
+    np.testing.assert_allclose(zernike.evaluate(exact, as_points(z)), values, atol=1e-7)
     assert np.linalg.norm(exact) == pytest.approx(case["kappa_r_l2_norm"], rel=1e-7)
     result = solver.reconstruct(data, alpha=case["alpha"])
     centers = result.points[result.cells].mean(axis=1) @ [1, 1j]
     inner = np.abs(centers) < 0.9
-    assert distance(result.kappa[0, inner], zernike.evaluate(exact, centers[inner])) < 2e-3
+    assert distance(result.kappa[0, inner], zernike.evaluate(exact, as_points(centers[inner]))) < 2e-3
 
 
 def test_alpha_rule_and_spectrum_match_the_reference():
@@ -103,7 +107,7 @@ def test_alpha_rule_and_spectrum_match_the_reference():
 def test_zernike_basis_is_orthonormal_at_m_256():
     z, weights = disk_quadrature(0, 1, 510)
     coefficients = np.random.default_rng(0).normal(size=128**2)
-    assert weights @ zernike.evaluate(coefficients, z) ** 2 == pytest.approx(
+    assert weights @ zernike.evaluate(coefficients, as_points(z)) ** 2 == pytest.approx(
         coefficients @ coefficients, rel=1e-9
     )
 

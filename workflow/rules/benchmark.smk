@@ -9,8 +9,8 @@ rule benchmark_part:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=3000,
-        runtime=15,
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
         code=fingerprint("run_benchmark_part"),
@@ -63,8 +63,8 @@ rule rig_part:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=3000,
-        runtime=15,
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
         code=fingerprint("run_benchmark_part"),

@@ -8,7 +8,7 @@ from eitshape.stages import fingerprint, job_of_row, plan_run
 
 SHARED = "results/shared"
 ENVIRONMENT = str(Path(workflow.basedir) / "environment.yml")
-SWEEP_FIGURES = ["heatmap_l2_error", "heatmap_dice", "error_against_alpha", "error_against_m"]
+STUDY_MB, STUDY_MINUTES = 1500, 5
 STUDIES = [
     "discretisation",
     "projection",
@@ -24,6 +24,7 @@ wildcard_constraints:
     mesh="[^/]+",
     forward="[^/]+",
     job="[^/]+",
+    converging="[^/]+",
     measurement="[^/]+",
     rigs="rigs-[0-9]+",
     row="r[0-9a-f]+",
@@ -33,18 +34,23 @@ wildcard_constraints:
 def checked_run(workflow):
     try:
         given = workflow.config_settings
-        return plan_run(workflow.basedir, given.configfiles, given.config or {})
+        # Snakemake has made numbers of names such as 1.10 and 2024_01_05.
+        typed = dict(text.split("=", 1) for text in given.config_args or [])
+        changed = not isinstance((given.config or {}).get("run", ""), str)
+        names = {"run": typed["run"]} if changed and "run" in typed else {}
+        return plan_run(workflow.basedir, given.configfiles, {**(given.config or {}), **names})
     except InputError as error:
         print(f"Error in the config: {error}", file=sys.stderr)
         sys.exit(2)
 
 
 def targets():
-    tables, figures = [], list(PLAN["figures"])
+    tables, figures = [], [*PLAN["figures"], *PLAN["sweep_figures"]]
     if JOBS:
         tables += ["metrics", "summary", "timings"]
-    if "grid" in config:
-        figures += SWEEP_FIGURES
+    if CONVERGING:
+        tables += ["convergence"]
+        figures += ["convergence"]
     if config.get("paper", {}).get("studies"):
         tables += [*STUDIES, "alpha_rules", "checks"]
         figures += [*STUDIES, "alpha_rules"]
@@ -109,6 +115,10 @@ def task(wildcards):
 def need(resource):
     """A job that is retried asks for more each time."""
     return lambda wildcards, attempt: attempt * planned("needs", wildcards)[resource]
+
+
+def fixed_need(amount):
+    return lambda wildcards, attempt: attempt * amount
 
 
 def panels(wildcards):

@@ -8,7 +8,7 @@ rule example_figure:
     benchmark:
         f"{RUN}/benchmarks/figures/{{example}}.tsv"
     wildcard_constraints:
-        example="example[^/.]+|alpha_rules_examples",
+        example="example[^/.]+|alpha_rules_examples|slices_[^/.]+",
     conda:
         ENVIRONMENT
     resources:
@@ -45,7 +45,7 @@ rule sweep_figures:
     input:
         f"{RUN}/tables/summary.csv",
     output:
-        *[path for name in SWEEP_FIGURES for path in figure_files(name, "sweep_figures", "Sweep")],
+        *[path for name in PLAN["sweep_figures"] for path in figure_files(name, "sweep_figures", "Sweep")],
     log:
         f"{RUN}/logs/figures/sweep.log",
     benchmark:

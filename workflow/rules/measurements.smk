@@ -8,7 +8,8 @@ rule measurement:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=4000,
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
     params:
         task=task,
         code=fingerprint("reconstruct_measurement"),

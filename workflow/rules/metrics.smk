@@ -15,6 +15,7 @@ rule metrics:
         runtime=need("runtime"),
     params:
         task=task,
+        metrics=fixed_task(PLAN["metrics"]),
         code=fingerprint("score_rows"),
     script:
         "../../scripts/metrics.py"

@@ -7,6 +7,9 @@ rule study:
         f"{RUN}/benchmarks/studies/{{study}}.tsv"
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=fixed_need(STUDY_MB),
+        runtime=fixed_need(STUDY_MINUTES),
     params:
         code=fingerprint("run_study"),
     script:
@@ -24,6 +27,9 @@ rule alpha_rules:
         f"{RUN}/benchmarks/studies/alpha_rules.tsv"
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=fixed_need(STUDY_MB),
+        runtime=fixed_need(STUDY_MINUTES),
     params:
         task=fixed_task(config.get("paper")),
         code=fingerprint("compare_alpha_rules"),

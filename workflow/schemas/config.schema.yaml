@@ -16,6 +16,9 @@ properties:
     description: Your own phantoms by name, each given as {inclusions} or as the path of a YAML file.
     type: object
     default: {}
+  python:
+    description: A Python file, whose functions may be named as shapes, and in a grid as α, penalty and metrics.
+    type: string
   grid:
     description: Every combination of these lists is reconstructed and scored.
     type: object
@@ -23,7 +26,7 @@ properties:
     required: [shapes]
     properties:
       shapes:
-        description: Names under `shapes`, or circle, arch, loop, two_circles, square, L, disk, centred_disk.
+        description: Names under `shapes`, functions of your own, or ready shapes such as circle, loop and ball.
         type: array
         items: {type: string}
       noise:
@@ -37,9 +40,9 @@ properties:
         items: {enum: [gaussian, uniform, relative]}
         default: [gaussian]
       m:
-        description: The number of trigonometric currents. It is 32 if neither this nor `electrodes` is given.
+        description: The currents; even on the disk, L(L + 2) on the ball. Without `electrodes` it is 32, or 80.
         type: array
-        items: {type: integer, minimum: 2, maximum: 256, multipleOf: 2}
+        items: &m {type: integer, minimum: 2, maximum: 256}
       electrodes:
         description: Numbers of evenly spaced electrodes that cover half the wall of the unit disk.
         type: array
@@ -56,12 +59,11 @@ properties:
           anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
         default: [auto]
       seeds:
-        description: How many noise draws each case gets. They are numbered from 0.
-        type: integer
-        minimum: 1
+        description: How many noise draws each case gets, numbered from 0; or a list of their numbers.
+        oneOf: [{type: integer, minimum: 1}, {type: array, items: {type: integer, minimum: 0}}]
         default: 1
       h:
-        description: The mesh size in radii. It is 0.02 for `m` and 0.04 for `electrodes` if not given.
+        description: The mesh size in radii. If not given it is 0.02 on the disk, 0.08 on the ball, 0.04 with `electrodes`.
         type: array
         items: &h {type: number, minimum: 0.002, maximum: 0.5}
       degree:
@@ -87,6 +89,27 @@ properties:
         type: array
         items: {enum: [nonlinear, linear]}
         default: [nonlinear]
+      metrics:
+        description: Functions of your own, each of which adds a column to the tables.
+        type: array
+        items: {type: string}
+  convergence:
+    description: The orders of the errors for your shapes. Each of h, m and noise is one study; without any, all run.
+    type: object
+    additionalProperties: false
+    required: [shapes]
+    properties:
+      shapes: {description: As in the grid., type: array, items: {type: string}}
+      h: {description: Mesh sizes., type: array, items: *h}
+      degree:
+        description: The degrees for the study in h; all if not given.
+        type: array
+        items: {type: integer, minimum: 0, maximum: 2}
+      m: {description: Numbers of currents., type: array, items: *m}
+      noise:
+        description: Levels of noise.
+        type: array
+        items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   paper:
     description: If present, the paper's examples are run and drawn.
     type: object

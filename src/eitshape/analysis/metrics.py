@@ -1,8 +1,9 @@
 """Errors of a reconstruction against a known phantom, in unit coordinates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,6 +16,7 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import PIXEL
 from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
+from eitshape.own import name_of, number_from
 from eitshape.shapes.shape import Shape, Solid, labels_of
 
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
@@ -81,6 +83,25 @@ class Truth:
         projection, square = self._projection
         squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
         return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
+
+    def scores(
+        self,
+        coefficients: Array,
+        shapes: Sequence[Sequence[Shape]],
+        metrics: Sequence[Callable[..., Any]] = (),
+    ) -> Iterator[dict[str, float]]:
+        """For each row: ours, and the user's `metrics` under their names."""
+        for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
+            own = {name_of(metric): self._own_score(metric, row, found) for metric in metrics}
+            yield {"l2_error": error} | self.shape_errors(found) | own
+
+    def _own_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
+        mesh = self.space.mesh
+        kappa, truth = (self.space.cell_means(values) for values in (coefficients, self._projection[0]))
+        offered = {"kappa": kappa, "truth": truth, "centers": mesh.centroids, "volumes": mesh.volumes}
+        return number_from(
+            metric, offered | {"labels": labels_of(shapes, mesh.dimension), "true_labels": self.labels}
+        )
 
     def dice(self, shapes: Sequence[Shape]) -> float:
         return dice(labels_of(shapes, self.space.mesh.dimension), self.labels)

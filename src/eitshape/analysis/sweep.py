@@ -1,17 +1,18 @@
 """A grid's rows, in jobs: the rows of one job share the phantom's data and one solver."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, product
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 
 from eitshape.analysis.metrics import Truth
 from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
+from eitshape.inverse.penalties import PENALTIES
 from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.shapes.problem import Problem
+from eitshape.shapes.problem import Body
 from eitshape.shapes.shape import Shape
 
 CONTINUUM = "continuum"
@@ -43,8 +44,13 @@ class Draw:
 
 def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
     """All combinations in each of several small grids, once each."""
-    axes = ((grid["noise"], grid["noise_model"], grid["alpha"], range(grid["seeds"])) for grid in grids)
+    axes = ((grid["noise"], grid["noise_model"], grid["alpha"], seeds_of(grid["seeds"])) for grid in grids)
     return list(dict.fromkeys(Draw(*values) for lists in axes for values in product(*lists)))
+
+
+def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
+    """From how many, or which."""
+    return range(seeds) if isinstance(seeds, int) else seeds
 
 
 def row_name(job: Job, draw: Draw) -> str:
@@ -59,13 +65,17 @@ class Reconstructions:
     shapes: list[list[Shape]] = field(default_factory=list)
     records: list[dict[str, Any]] = field(default_factory=list)
 
-    def coefficients(self, problem: Problem, rows: slice) -> Array:
+    def coefficients(self, body: Body, rows: slice) -> Array:
+        """The body must be the job's problem if the values are short."""
         values = np.array(self.values[rows], dtype=float)
-        return problem.solver.expand(values) if is_short(problem, self.records[0]["method"]) else values
+        if isinstance(body, MatrixProblem) and is_short(self.records[0]):
+            return body.solver.expand(values)
+        return values
 
 
-def is_short(problem: Problem, method: str) -> TypeGuard[MatrixProblem]:
-    return isinstance(problem, MatrixProblem) and method == "direct"
+def is_short(job: Mapping[str, Any]) -> bool:
+    """What a user's penalty gave is stored whole, so that it opens without their code."""
+    return (job["protocol"], job["method"]) == (CONTINUUM, "direct") and job["penalty"] in PENALTIES
 
 
 def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:
@@ -75,12 +85,13 @@ def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> A
     return add_noise(data - empty, draw.noise, seed, draw.noise_model) + empty
 
 
-def scored(done: Reconstructions, problem: Problem, truth: Truth) -> Iterator[dict[str, Any]]:
+def scored(
+    done: Reconstructions, body: Body, truth: Truth, metrics: Sequence[Callable[..., Any]] = ()
+) -> Iterator[dict[str, Any]]:
     for start in range(0, len(done.records), BATCH):
         rows = slice(start, start + BATCH)
-        errors = truth.l2_error(done.coefficients(problem, rows))
-        for record, error, shapes in zip(done.records[rows], errors, done.shapes[rows]):
-            yield record | {"l2_error": error} | truth.shape_errors(shapes)
+        scores = truth.scores(done.coefficients(body, rows), done.shapes[rows], metrics)
+        yield from (record | own for record, own in zip(done.records[rows], scores))
 
 
 def batches(draws: Iterable[Draw]) -> Iterator[list[Draw]]:

@@ -1,32 +1,43 @@
 """The tables of a run."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from eitshape.analysis.sweep import Job
+from eitshape.analysis.columns import CASE, COLUMNS, JOB, SCORES
+from eitshape.errors import simplified
+from eitshape.limits import USUAL_CURRENTS
 
-JOB = [item.name for item in fields(Job)]
-CASE = [*JOB, "noise", "noise_model", "alpha_setting"]
-SCORES = ["l2_error", "dice", "centroid_distance", "hausdorff_distance", "misfit", "objects", "holes"]
-SCORES += ["iterations"]
 _FIRST = ["shape", "noise", "m", "seed", "alpha_rule", "alpha"]
 
 
 def metrics_table(rows: pd.DataFrame) -> pd.DataFrame:
     """Times are left out, so that the table is the same on every machine."""
     settings = [name for name in [*JOB, "noise_model"] if name not in _FIRST]
-    return rows[[*_FIRST, *SCORES, *settings, "row", "warnings"]]
+    columns = [*_FIRST, *SCORES, *settings, "row", "warnings", "alpha_setting", *_own_scores(rows)]
+    return _with_settings(rows)[columns]
 
 
 def summary_table(rows: pd.DataFrame) -> pd.DataFrame:
     """Means and standard deviations over the seeds."""
-    fixed = rows.alpha.map("{:g}".format).where(rows.alpha_rule == "fixed", rows.alpha_rule)
-    columns = {f"{name}_{kind}": (name, kind) for name in SCORES for kind in ("mean", "std")}
-    groups = rows.assign(alpha_setting=fixed).groupby(CASE, sort=False)
+    scores = SCORES + _own_scores(rows)
+    columns = {f"{name}_{kind}": (name, kind) for name in scores for kind in ("mean", "std")}
+    groups = _with_settings(rows).groupby(CASE, sort=False)
     return groups.agg(seeds=("seed", "count"), alpha_median=("alpha", "median"), **columns).reset_index()
+
+
+def _own_scores(rows: pd.DataFrame) -> list[str]:
+    return [name for name in rows if name not in COLUMNS]
+
+
+def _with_settings(rows: pd.DataFrame) -> pd.DataFrame:
+    fixed = rows.alpha.map(_setting).where(rows.alpha_rule == "fixed", rows.alpha_rule)
+    return rows.assign(alpha_setting=fixed)
+
+
+def _setting(alpha: float | str) -> str:
+    return alpha if isinstance(alpha, str) else f"{alpha:.12g}"
 
 
 def timings_table(rows: pd.DataFrame) -> pd.DataFrame:
@@ -37,13 +48,12 @@ def timings_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def within(summary: pd.DataFrame, grid: Mapping[str, Any]) -> pd.DataFrame:
     """The cases of a grid, without the paper's examples beside it."""
-    alphas = [alpha if isinstance(alpha, str) else f"{alpha:g}" for alpha in grid["alpha"]]
-    kept = summary["shape"].str.casefold().isin([name.strip().casefold() for name in grid["shapes"]])
-    kept &= summary.alpha_setting.isin(alphas)
+    kept = summary["shape"].map(simplified).isin(list(map(simplified, grid["shapes"])))
+    kept &= summary.alpha_setting.isin(list(map(_setting, grid["alpha"])))
     for axis in {"noise", "noise_model", "h", "degree", "penalty", "method", "data"} & grid.keys():
         kept &= summary[axis].isin(grid[axis])
     sizes = [*grid.get("m", []), *grid.get("electrodes", [])]
-    return summary[kept & summary.m.isin(sizes or [32])]
+    return summary[kept & summary.m.isin(sizes or list(USUAL_CURRENTS.values()))]
 
 
 def of_examples(rows: pd.DataFrame, shown: Iterable[str]) -> pd.DataFrame:

@@ -8,13 +8,15 @@ import yaml
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.values import FORMAT
 from eitshape.measurement.inspection import SETUP_FILE, inspect_file
+from eitshape.progress import announced
 
 WIDTH = 110
 UNKNOWABLE = "No data can show the size, where electrode 1 is, or which way the numbers run: check them."
 
 
 def run(options: Namespace) -> None:
-    found = inspect_file(Source.parse(options.file), options.column)
+    with announced("inspecting"):
+        found = inspect_file(Source.parse(options.file), options.column)
     for name, words in [*found.facts.items(), *(("warning", line) for line in found.warnings)]:
         _comment(f"{name}: {words}")
     if found.setup:

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 from eitshape.arrays import Array, Sparse
 from eitshape.geometry.fitted import FittedMesh
 from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.quadrature import gauss
 from eitshape.geometry.triangle import signed_areas
 
 FOLDED = 0.5  # a quarter of a cell that bending shrinks below this share is about to turn over
@@ -62,10 +63,25 @@ def sampling_matrix(basis: skfem.AbstractBasis, samples: Array) -> Sparse:
 
 
 def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Array]:
-    """The matrix that evaluates a field at Gauss points of the wall, the points, and their weights."""
-    wall = skfem.FacetBasis(basis.mesh, basis.elem, intorder=order)
-    values = np.array([np.asarray(function[0]) for function in wall.basis])
-    return sampling_matrix(wall, values), quadrature_points(wall), wall.dx
+    """The matrix that evaluates a field at Gauss points of the wall, the points, and their weights.
+
+    Along the edges alone: scikit-fem inverts each cell's map for this, which fails on very small cells.
+    """
+    edges = basis.mesh.boundary_facets()
+    dofs, (t, weights) = basis.mesh.facets[:, edges], gauss(max(2, order // 2 + 1))
+    values, slopes = np.array([1 - t, t]), np.outer([-1, 1], np.ones(len(t)))
+    if basis.facet_dofs.size:
+        dofs = np.vstack([dofs, basis.facet_dofs[:, edges]])
+        values = np.array([(1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t)])
+        slopes = np.array([4 * t - 3, 4 * t - 1, 4 - 8 * t])
+    nodes = basis.doflocs.T[dofs.T]
+    rows, columns, entries = np.broadcast_arrays(
+        np.arange(len(edges) * len(t)).reshape(-1, len(t), 1), dofs.T[:, None], values.T
+    )
+    trace = sparse.csr_array(
+        (entries.ravel(), (rows.ravel(), columns.ravel())), (len(edges) * len(t), basis.N)
+    )
+    return trace, values.T @ nodes, weights * np.linalg.norm(slopes.T @ nodes, axis=2)
 
 
 def ground_tie(size: int) -> Sparse:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from eitshape.arrays import Array
+from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.mesh import Mesh, as_points, straight_mesh
@@ -24,6 +25,8 @@ LEAST_EDGES = 32  # around an object, however small
 SNAP = 1e-9  # radii; points nearer than this are one
 WALL_TOLERANCE = 0.01  # of h; the wall's finer wiggles are left out
 LEAST_OFFSET = 0.05  # of the edge length there; a corner nearer to an electrode's end is left out
+GAPS = np.array([3 * SNAP, 1e-7, 1e-6, 1e-5, 1e-4])  # radii; the first is no gap
+MOST_IN_GAP = 1e4  # a gap's length over its width
 SPACING_SAMPLES = 129  # for the integral of 1 / spacing between two stops
 
 
@@ -49,11 +52,14 @@ def fitted_mesh(
     corner_grading: float = CORNER_GRADING,
 ) -> FittedMesh:
     """Edges shrink at the phantom's corners, and at `stops`: arc lengths along the wall, and sizes."""
-    exact = [ring for item in (phantom or Phantom(())).inclusions for ring in shapely.get_rings(item.region)]
+    inclusions = () if phantom is None else phantom.inclusions
+    exact = [ring for item in inclusions for ring in shapely.get_rings(item.region)]
     chains = [_wall_chain(domain, wall_h or h, *(stops or np.zeros((2, 0))))]
     chains += [_interface_chain(ring, h, corner_grading) for ring in exact]
     # The union cuts crossing interfaces at their common points; the grid merges those that nearly agree.
     rings = [shapely.LinearRing(chain) for chain in chains]
+    owners = [n for n, item in enumerate(inclusions, start=1) for _ in shapely.get_rings(item.region)]
+    _check_gaps(rings, ["the wall", *(f"inclusion {number}" for number in owners)])
     pieces = shapely.get_parts(shapely.union_all(rings, grid_size=SNAP))
     coordinates, owner = shapely.get_coordinates(pieces, return_index=True)
     points, index = np.unique(coordinates, axis=0, return_inverse=True)
@@ -72,6 +78,18 @@ def electrode_stops(electrodes: Electrodes, grading: float = 8) -> tuple[Array, 
 
 def electrode_mesh(electrodes: Electrodes, h: float) -> Mesh:
     return fitted_mesh(electrodes.domain, h, stops=electrode_stops(electrodes)).mesh
+
+
+def _check_gaps(rings: list[shapely.LinearRing], names: list[str]) -> None:
+    """Triangle fills a long, narrow gap with cells as small as its width."""
+    for first, second in shapely.STRtree(rings).query(rings, "dwithin", GAPS[-1]).T:
+        if first < second:
+            lengths = shapely.length(rings[second].intersection(shapely.buffer(rings[first], GAPS)))
+            if ((lengths[1:] - lengths[0]) / GAPS[1:] > MOST_IN_GAP).any():
+                raise InputError(
+                    f"{names[first]} and {names[second]} nearly touch along a side, which cannot be meshed. "
+                    f"Let them overlap, share their corners exactly, or leave a gap of {GAPS[-1]:g} radii"
+                )
 
 
 def _wall_chain(domain: Domain, h: float, stops: Array, sizes: Array) -> Array:

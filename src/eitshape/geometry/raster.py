@@ -71,13 +71,13 @@ def node_averages(mesh: Mesh) -> Sparse:
     return sparse.csr_array((shares, (nodes, owners)), shape=(len(mesh.points), len(mesh.cells)))
 
 
-def locate(mesh: Mesh, points: Array) -> tuple[Array, Array]:
+def locate(mesh: Mesh, points: Array, searched: int = NEIGHBOURS) -> tuple[Array, Array]:
     """The cell of each point, or the nearest to it, and the point's barycentric coordinates there."""
     tree = KDTree(mesh.centroids)
     cells = tree.query(points)[1]
     weights = mesh.barycentric(cells, points[:, None])[:, 0]
     missed = np.flatnonzero(weights.min(axis=1) < 0)
-    for others in tree.query(points[missed], k=min(NEIGHBOURS, len(mesh.cells)))[1].T[1:]:
+    for others in tree.query(points[missed], k=min(searched, len(mesh.cells)))[1].T[1:]:
         tried = mesh.barycentric(others, points[missed, None])[:, 0]
         better = tried.min(axis=1) > weights[missed].min(axis=1)
         cells[missed[better]], weights[missed[better]] = others[better], tried[better]

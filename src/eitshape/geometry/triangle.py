@@ -1,5 +1,7 @@
 """The only module that calls MeshPy, whose Triangle core crashes or exits on bad input."""
 
+import locale
+
 import numpy as np
 import shapely
 from meshpy import triangle
@@ -23,9 +25,15 @@ def triangulate(
     description = triangle.MeshInfo()
     description.set_points(points.tolist())
     description.set_facets(segments.tolist())
-    built = triangle.build(
-        description, max_volume=AREA_PER_H_SQUARED * h**2, allow_boundary_steiner=split_segments
-    )
+    # MeshPy restores a program's locale by a name that may not exist, so it is shown only the plain one.
+    before = locale.setlocale(locale.LC_NUMERIC)
+    locale.setlocale(locale.LC_NUMERIC, "C")
+    try:
+        built = triangle.build(
+            description, max_volume=AREA_PER_H_SQUARED * h**2, allow_boundary_steiner=split_segments
+        )
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
     nodes, cells, edges = (np.array(list(part)) for part in (built.points, built.elements, built.facets))
     if len(cells) == 0 or signed_areas(nodes[cells]).min() < LEAST_CELL_AREA:
         raise InputError("the outline has features too small to mesh; simplify it")

@@ -62,9 +62,9 @@ class Voxels:
         return int(1 + sum(counts))
 
 
-def parts_of(mask: Array) -> list[Voxels]:
+def parts_of(mask: Array, share: float = SPECK_SHARE) -> list[Voxels]:
     """The connected ones, without specks."""
     labels, _ = ndimage.label(mask)
     sizes = np.bincount(labels[mask], minlength=1)
-    kept = np.flatnonzero(sizes >= max(SPECK_VOXELS, SPECK_SHARE * sizes.max()))
+    kept = np.flatnonzero(sizes >= max(SPECK_VOXELS, share * sizes.max()))
     return [Voxels(np.flatnonzero(labels == label)) for label in kept]

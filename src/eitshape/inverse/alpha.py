@@ -4,8 +4,10 @@
 and finds the most likely s and α. So α is the eigenvalue at which signal and noise are equal.
 """
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from numbers import Real
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,7 +15,9 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.tikhonov import Tikhonov
+from eitshape.own import complaint, number_from
 
+Rule: TypeAlias = float | str | Callable[..., float]
 RULES = ("auto", "paper", "discrepancy", "gcv")
 GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue
 SIGNAL_DECAY = 1.35  # the variance of the signal goes as λ to this power; 1 would be a white κ
@@ -27,7 +31,9 @@ SCATTER = 2  # standard deviations of the noise's energy that `discrepancy` allo
 TINY = 1e-300  # keeps the logarithm of an empty frame finite
 
 
-def checked_alpha(alpha: float | str, noise: float | None) -> float | str:
+def checked_alpha(alpha: Rule, noise: float | None) -> Rule:
+    if callable(alpha):
+        return alpha
     if not isinstance(alpha, str):
         if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 < alpha < np.inf:
             raise InputError(f"alpha must be a number above 0, or one of {', '.join(RULES)}; not {alpha}")
@@ -42,8 +48,14 @@ def paper_alpha(m: int, noise: float) -> float:
     return 4 * (3 + noise) * noise / ((2 * m - 3) * np.pi * (1 - noise))
 
 
-def choose_alpha(rule: float | str, observation: Observation, noise: float | None, m: int) -> Array:
+def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: int) -> Array:
     """One α for each frame."""
+    if callable(rule):
+        offered = {"eigenvalues": observation.solver.eigenvalues, "noise": noise, "m": m}
+        alphas = np.array([number_from(rule, offered | {"spectrum": row}) for row in observation.spectrum])
+        if not ((alphas > 0) & np.isfinite(alphas)).all():
+            raise complaint(rule, f"must return an α above 0, not {alphas.min()}")
+        return alphas
     if not isinstance(rule, str):
         return np.full(len(observation.data), rule)
     if rule == "gcv":

@@ -9,7 +9,7 @@ from eitshape.geometry.mesh import Mesh, disk_mesh
 from eitshape.geometry.tetrahedra import ball_mesh, ball_shells
 from eitshape.inverse import ball_moments, moments
 from eitshape.inverse.observation import Observation
-from eitshape.inverse.penalties import SMOOTHING, penalty_matrix
+from eitshape.inverse.penalties import SMOOTHING, Penalty, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.limits import (
@@ -28,25 +28,30 @@ LINEARISATION = 5e-5  # the least α for a squared relative error of 1
 REDUCTIONS = {2: moments.reduction, 3: ball_moments.reduction}
 
 
-def check_matrix_size(m: int, h: float, degree: int, penalty: str, dimension: int = 2) -> None:
+def check_matrix_size(m: int, h: float, degree: int, penalty: Penalty, dimension: int = 2) -> None:
     check_currents(m, dimension)
     check_mesh_size(h)
     if dimension == 2:
-        copies = DENSE_COPIES if penalty in SMOOTHING else SECTOR_COPIES
+        copies = DENSE_COPIES if penalty in SMOOTHING or callable(penalty) else SECTOR_COPIES
         check_solver_size(m * m // 4, h, {1: 3, 2: 6}.get(degree, 1) * copies)
         return
     if degree == 2 or penalty in SMOOTHING:
         raise InputError("the ball takes the degrees 0 and 1, and the penalties l2 and depth")
     cells = 48 * ball_shells(h) ** 3
     check_solid_cells(cells, h, "ball")
-    check_solver_size(len(ball_moments.row_indices(m)[0]), h, (1 + 3 * degree) * 1.5 * SECTOR_COPIES, cells)
+    check_solver_size(
+        len(ball_moments.row_indices(m)[0]),
+        h,
+        (1 + 3 * degree) * (DENSE_COPIES if callable(penalty) else 1.5 * SECTOR_COPIES),
+        cells,
+    )
 
 
 def unit_mesh(h: float, dimension: int) -> Mesh:
     return disk_mesh(h) if dimension == 2 else ball_mesh(h)
 
 
-def matrix_solver(space: Space, m: int, penalty: str, length: float) -> Tikhonov:
+def matrix_solver(space: Space, m: int, penalty: Penalty, length: float) -> Tikhonov:
     dimension = space.mesh.dimension
     sensitivity = (moments.disk_sensitivity if dimension == 2 else ball_moments.ball_sensitivity)(space, m)
     return Tikhonov.of(sensitivity, penalty_matrix(space, UNIT_BODIES[dimension], penalty, length))

@@ -1,11 +1,14 @@
 """Copies of the workflow."""
 
+import json
 import os
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 from eitshape.errors import InputError
 from eitshape.io.atomic import staging
+from eitshape.version import __version__
 
 PARTS = ("Snakefile", "config", "environment.yml", "scripts", "workflow")
 
@@ -26,5 +29,15 @@ def copy_workflow(folder: Path) -> None:
                 )
             else:
                 shutil.copy(source / name, draft / name)
+        environment = draft / "environment.yml"
+        environment.write_text(environment.read_text().replace("- -e .", f"- {json.dumps(_requirement())}"))
         for name in PARTS:
             (draft / name).rename(folder / name)
+
+
+def _requirement() -> str:
+    """A study folder holds no package, so its environment takes eitshape from where this one came."""
+    origin = json.loads(metadata.distribution("eitshape").read_text("direct_url.json") or "{}")
+    if system := origin.get("vcs_info"):
+        return f"eitshape @ {system['vcs']}+{origin['url']}@{system['commit_id']}"
+    return f"eitshape @ {origin['url']}" if origin else f"eitshape=={__version__}"

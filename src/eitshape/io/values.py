@@ -1,4 +1,4 @@
-"""Settings as people write them: 1e-5, 1%, any letter case, one value for a list."""
+"""Settings as people write them: 1e-5, 1%, 1/16, any letter case, one value for a list."""
 
 import math
 import re
@@ -18,10 +18,17 @@ _NEVER_BLANK = {
 _SPELLINGS = {"centre": "center"}
 
 
+def argument(name: str, value: Any, read: Callable[[Any], T]) -> T:
+    with located(name):
+        return read(value)
+
+
 def number(value: object) -> float:
     text = str(value).strip().lower().replace("\u2212", "-")
     if re.fullmatch(r"[+-]?(0,\d+|\d+,(\d\d?|\d{4,}))(e[+-]?\d+)?\s*%?", text):  # "1,000" may mark thousands
         text = text.replace(",", ".")
+    if (fraction := re.fullmatch(r"(\d{1,9})\s*/\s*(\d{1,9})", text)) and int(fraction[2]):
+        return int(fraction[1]) / int(fraction[2])
     match = re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d{1,3}))?\s*(%?)", text)
     result = float(f"{match[1]}e{int(match[2] or 0) - 2 * len(match[3])}") if match else math.nan
     if not math.isfinite(result):
@@ -50,6 +57,7 @@ def flag(value: object) -> bool:
 
 
 def as_list(value: object) -> list[Any]:
+    value = value.tolist() if hasattr(value, "tolist") else value  # an array, from a program
     return list(value) if isinstance(value, list | tuple) else [value]
 
 

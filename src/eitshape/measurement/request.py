@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
@@ -66,3 +67,8 @@ class Input:
     reference: Array | None = None
     findings: Findings = field(default_factory=Findings)
     times: Array | None = None  # in seconds
+
+    def place_of(self, row: int) -> dict[str, Any]:
+        """As in summary.json."""
+        timed = {} if self.times is None else {"time": round(float(self.times[row]), 6)}
+        return {"frame": int(row) + 1} | timed

@@ -37,10 +37,8 @@ class Overview:
     def add(self, frame: Mapping[str, Any], kappa: Array) -> None:
         """`frame` is an entry of summary.json."""
         self._timed = "time" in frame
-        for item in frame["objects"]:
-            self._tracks[item["id"], item["kind"]].append(
-                (len(self._times), item[self._size], *item["center"][:2])
-            )
+        for key, item in zip(frame["ids"], frame["objects"]):
+            self._tracks[key, item["kind"]].append((len(self._times), item[self._size], *item["center"][:2]))
         self._times.append(frame.get("time", frame["frame"]))
         usable = frame["verdict"] != UNUSABLE
         self._changes.append(

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from eitshape.analysis.metrics import true_shapes
 from eitshape.analysis.sweep import Reconstructions
 from eitshape.geometry.phantom import Phantom, kappa_of
-from eitshape.geometry.raster import pixel_centers
+from eitshape.geometry.raster import grid_centers
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
-from eitshape.shapes.problem import Problem
+from eitshape.shapes.problem import Body
 
-Row = tuple[Problem, Reconstructions, str]
+Row = tuple[Body, Reconstructions, str]
 _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
 _RULES = {"fixed": "", "paper": " (paper's rule)", "gcv": " (GCV)"}
 
@@ -32,8 +32,12 @@ def rows_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]], outlines: bool) 
                     _title(record), problem.raster.image(kappa), done.shapes[index] if outlines else (), true
                 )
             )
-        exact = kappa_of(phantom.conductivity(pixel_centers()))
+        exact = kappa_of(phantom.conductivity(grid_centers(phantom.dimension)), phantom.dimension)
         panels.append([Panel(f"{plain(record['shape'])}\nexact", exact, true=true), *line])
+    if phantom.dimension == 3:
+        from eitshape.plotting.solids import solid_grid  # it is slow to import
+
+        return solid_grid([line[1:] for line in panels], plain(record["shape"]))
     return panel_grid(panels)
 
 

@@ -13,7 +13,7 @@ from scipy import ndimage
 from skimage.measure import marching_cubes
 
 from eitshape.arrays import Array
-from eitshape.geometry.domain import Domain, Upright
+from eitshape.geometry.domain import UNIT_BALL, Domain, Upright
 from eitshape.geometry.plates import Plates
 from eitshape.geometry.voxels import voxel_centers, voxel_indices, voxel_points
 from eitshape.plotting.images import FOUND_LINE, MEANING, TRUE_LINE, Panel
@@ -28,14 +28,13 @@ SQUARE = np.array([[-1, -1], [0, -1], [1, -1], [1, 1], [0, 1], [-1, 1]]) / 2
 
 
 def solid_figure(panel: Panel, domain: Domain, plates: Plates | None, limit: float) -> Figure:
-    """Slices go through the largest of the true objects if there are any, or else of those found."""
-    shapes = sorted(panel.true or panel.found, key=lambda shape: -shape.size)[:MOST_ROWS]
+    """Slices go through each of the largest objects."""
+    shapes = sorted(panel.found, key=lambda shape: -shape.size)[:MOST_ROWS]
     rows = max(len(shapes), 1)
-    figure, _ = new_figure(1, 1, 12.5, max(2.7 * rows, 4) + 0.9 + VERDICT_HEIGHT * bool(panel.verdict))
+    figure, _ = new_figure(1, 1, 12.5, max(2.7 * rows, 4) + 0.9 + VERDICT_HEIGHT)
     figure.clear()
-    if panel.verdict:
-        add_verdict(figure)
-        show_verdict(figure, panel.verdict, panel.reasons)
+    add_verdict(figure)
+    show_verdict(figure, panel.verdict, panel.reasons)
     grid = figure.add_gridspec(rows, 4, width_ratios=[1, 1, 1, 1.6])
     for row, center in enumerate([shape.center for shape in shapes] or [np.zeros(3)]):
         for column, normal in enumerate((2, 1, 0)):
@@ -43,7 +42,29 @@ def solid_figure(panel: Panel, domain: Domain, plates: Plates | None, limit: flo
     figure.colorbar(shown, ax=figure.axes, location="bottom", shrink=0.5, aspect=40, label=MEANING)
     view = figure.add_subplot(grid[:, 3], projection="3d", computed_zorder=False)
     _draw_view(view, panel.found, domain, plates)
-    view.set_title(panel.title + "\nblack dashes: the truth" * bool(panel.true))
+    view.set_title(panel.title)
+    return figure
+
+
+def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
+    """On the unit ball: for each panel, three slices through the largest true object, and a view."""
+    panels = [panel for line in lines for panel in line]
+    figure, _ = new_figure(1, 1, 12.5, 2.9 * len(panels) + 0.4)
+    figure.clear()
+    grid = figure.add_gridspec(len(panels), 4)
+    for row, panel in enumerate(panels):
+        center = max(panel.true, key=lambda shape: shape.size).center if panel.true else np.zeros(3)
+        axes, limit = (
+            [figure.add_subplot(grid[row, column]) for column in range(3)],
+            np.abs(panel.image).max(),
+        )
+        for ax, normal in zip(axes, (2, 1, 0)):
+            shown = _draw_slice(ax, panel, UNIT_BALL, center, normal, limit or 1.0)
+        figure.colorbar(shown, ax=axes, shrink=0.8, label="κ")
+        view = figure.add_subplot(grid[row, 3], projection="3d", computed_zorder=False)
+        _draw_view(view, panel.found, UNIT_BALL, None)
+        view.set_title(panel.title)
+    figure.suptitle(f"{name}. Black dashes: the truth. Orange: found")
     return figure
 
 
@@ -100,7 +121,7 @@ def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, plates: Plates 
         ylabel="y",
         zlabel="z",
     )
-    ax.set_box_aspect(high - low, zoom=0.92)
+    ax.set_box_aspect(high - low, zoom=0.85)
     ax.locator_params(nbins=4)
     ax.grid(False)
 

@@ -1,10 +1,14 @@
 """One look for all figures, whatever the user's Matplotlib settings."""
 
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 from eitshape.arrays import Array
 
@@ -12,17 +16,43 @@ SIGNED, MAGNITUDE = "RdBu_r", "viridis"
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
 MARKERS = "osD^vPX"
 DPI = 200
+# The starts of the names of fonts with Chinese, Japanese or Korean letters, which the usual one lacks.
+WIDE_FONTS: tuple[str, ...] = (
+    "Noto Sans CJK",
+    "Source Han Sans",
+    "WenQuanYi",
+    "Droid Sans Fallback",
+    "IPA",
+    "Takao",
+    "VL ",
+)
+WIDE_FONTS += (
+    "Nanum",
+    "PingFang",
+    "Hiragino Sans",
+    "Arial Unicode",
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun",
+)
 
 
 def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Array]:
     """Sizes are inches for each panel."""
     matplotlib.rcdefaults()
-
+    matplotlib.rcParams["font.family"] = ["DejaVu Sans", *_fallback_fonts()]
     matplotlib.rcParams.update(
         {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42}
     )
     figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+@cache
+def _fallback_fonts() -> list[str]:
+    installed = sorted({font.name for font in fontManager.ttflist})
+    found = (next((name for name in installed if name.startswith(start)), None) for start in WIDE_FONTS)
+    return [name for name in found if name]
 
 
 def plain(text: object) -> str:
@@ -36,6 +66,12 @@ def line_style(index: int) -> dict[str, Any]:
         "marker": MARKERS[index % len(MARKERS)],
         "markersize": 3.5,
     }
+
+
+def plain_log_ticks(ax: Axes, values: Iterable[float]) -> None:
+    ticks = sorted(set(values))
+    ax.set_xticks(ticks, [f"{value:g}" for value in ticks])
+    ax.set_xticks([], minor=True)
 
 
 def percent(fraction: float) -> str:

@@ -7,10 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eitshape.analysis.tables import JOB
-from eitshape.plotting.style import MAGNITUDE, line_style, new_figure, percent, plain
+from eitshape.analysis.columns import JOB
+from eitshape.plotting.style import MAGNITUDE, line_style, new_figure, percent, plain, plain_log_ticks
 
 MOST_PANELS = 48
+AXES = {"m": "currents or electrodes m", "h": "mesh size h", "noise": "noise δ"}
 LABELS = {"l2_error": "relative L² error", "dice": "Dice"}
 
 
@@ -64,20 +65,23 @@ def alpha_curves(summary: pd.DataFrame) -> Figure:
     return _finished(figure, "α", "mean relative L² error")
 
 
-def size_curves(summary: pd.DataFrame) -> Figure:
-    """The error under the grid's best α setting, against the number of currents or electrodes."""
-    figure, panels = _panels(summary, [*(name for name in JOB if name != "m"), "noise_model"])
-    noises = sorted(set(summary.noise))
+def least_error_curves(summary: pd.DataFrame, axis: str) -> Figure:
+    """The error under the grid's best α setting, against m, h or the noise."""
+    lines = "m" if axis == "noise" else "noise"
+    figure, panels = _panels(summary, [*(name for name in JOB if name not in (axis, lines)), "noise_model"])
+    values = sorted(set(summary[lines]))
     for ax, rows in panels:
-        for noise, curve in rows.groupby("noise"):
-            least = curve.groupby("m").l2_error_mean.min()
-            ax.plot(least, **line_style(noises.index(noise)), label=f"δ = {percent(noise)}")
-        ax.set(xticks=sorted(set(rows.m)), ylim=(0, 1.05))
-    return _finished(figure, "currents or electrodes m", "least mean relative L² error")
+        for value, curve in rows[rows[axis] > 0].groupby(lines):
+            label = f"m = {value}" if lines == "m" else f"δ = {percent(value)}"
+            ax.loglog(curve.groupby(axis).l2_error_mean.min(), **line_style(values.index(value)), label=label)
+        plain_log_ticks(ax, rows[axis][rows[axis] > 0])
+        ax.yaxis.set_major_formatter("{x:.2g}")
+        ax.yaxis.set_minor_formatter("{x:.2g}")
+    return _finished(figure, AXES[axis], "least mean relative L² error")
 
 
 def _is_rule(setting: str) -> bool:
-    return setting[0].isalpha()
+    return not setting[0].isdecimal()
 
 
 def _panels(summary: pd.DataFrame, keys: list[str]) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame]]]:

@@ -16,6 +16,7 @@ MOST_NOISE = 0.15  # of the values, over all of them; beyond it they are not tho
 NOISY = 0.05  # likewise; beyond it the noise is a fault
 LARGE_SQUEEZE = 0.04  # its second order is then as large as the signal of a small object
 UNEXPLAINED = 0.1  # of each value; the mere nonlinearity of strong objects leaves less
+HIDING = 0.1  # the error of the sensitivity, beyond which it hides an object a third as strong as another
 POOR_MISS = 0.25  # of the reference, by the model; deep tanks, which still give right places, reach 0.2
 
 UNLIKE = (
@@ -105,6 +106,11 @@ def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
         yield (
             "Much of the change is like no object and no known error of a rig. "
             "Check for swapped cables, and that the reference was taken with the same setup."
+        )
+    if baseline.own_error > HIDING:
+        yield (
+            f"The model misses the reference by {100 * baseline.miss:.0f} %, so a small object beside larger "
+            "ones may be missed. Check the water's depth, and the electrodes' places and sizes."
         )
     if baseline.miss > POOR_MISS and baseline.reciprocal and baseline.setup.stated.gains is None:
         yield (

@@ -13,7 +13,7 @@ from eitshape.geometry.domain import Upright
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.tetrahedra import Prisms
 from eitshape.inverse.observation import Observation
-from eitshape.inverse.penalties import penalty_matrix
+from eitshape.inverse.penalties import Penalty, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import MAX_MAGNITUDE
 from eitshape.rig import diagnosis
@@ -38,11 +38,11 @@ class TankProblem(Problem):
     """The sensitivity depends on the fitted contacts, so it is made, and kept, for the latest reference."""
 
     def __init__(
-        self, setup: Setup, mesh: Mesh, penalty: str = TANK_PENALTY, length: float = TANK_LENGTH
+        self, setup: Setup, mesh: Mesh, penalty: Penalty = TANK_PENALTY, length: float = TANK_LENGTH
     ) -> None:
         super().__init__(Space(mesh), setup.electrodes.domain, setup.electrodes)
         self.setup, self.currents = setup, len(setup.electrodes)
-        if isinstance(mesh, Prisms) and isinstance(self.domain, Upright):
+        if isinstance(mesh, Prisms) and isinstance(self.domain, Upright) and not callable(penalty):
             matrix = LayeredPenalty(mesh, self.domain, length)
         else:
             matrix = penalty_matrix(self.space, self.domain, penalty, length)

@@ -13,7 +13,7 @@ from eitshape.geometry.domain import UNIT_BODIES, UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.paper import matrix_solver, observe_matrices, parts_of
-from eitshape.inverse.penalties import LENGTH
+from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import pair_map
 from eitshape.inverse.spaces import Space
 from eitshape.limits import BALL_CURRENTS, MAX_MAGNITUDE
@@ -29,7 +29,7 @@ NOT_FINITE = (
 
 
 class MatrixProblem(Problem):
-    def __init__(self, space: Space, m: int, penalty: str = "l2", length: float = LENGTH) -> None:
+    def __init__(self, space: Space, m: int, penalty: Penalty = "l2", length: float = LENGTH) -> None:
         super().__init__(space, UNIT_BODIES[space.mesh.dimension])
         self.currents = m
         self.solver = matrix_solver(space, m, penalty, length)

@@ -24,6 +24,7 @@ _HOMES = {
     "draw_gallery": "figures",
     "run_study": "studies",
     "compare_alpha_rules": "studies",
+    "study_convergence": "convergence",
     "check_claims": "studies",
     "reconstruct_measurement": "measurements",
     "run_benchmark_part": "benchmark",

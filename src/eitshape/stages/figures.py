@@ -14,17 +14,20 @@ from eitshape.io.atomic import write_all
 from eitshape.io.results.exports import read_table, read_tables
 from eitshape.io.results.intermediates import read_arrays
 from eitshape.plotting.calibration import calibration_figure
+from eitshape.plotting.convergence import convergence_figure
 from eitshape.plotting.gallery import gallery
 from eitshape.plotting.studies import FIGURES
 from eitshape.plotting.style import save
-from eitshape.plotting.sweeps import alpha_curves, heat_maps, size_curves
+from eitshape.plotting.sweeps import alpha_curves, heat_maps, least_error_curves
 
 SWEEP_DPI, GALLERY_DPI = 150, 130  # these figures have many panels, and would be huge at the usual 200
 _SWEEP_FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "heatmap_l2_error": partial(heat_maps, score="l2_error"),
     "heatmap_dice": partial(heat_maps, score="dice"),
     "error_against_alpha": alpha_curves,
-    "error_against_m": size_curves,
+    "error_against_m": partial(least_error_curves, axis="m"),
+    "error_against_h": partial(least_error_curves, axis="h"),
+    "error_against_noise": partial(least_error_curves, axis="noise"),
 }
 
 
@@ -37,9 +40,8 @@ def draw_sweep(grid: Mapping[str, Any], summary: str, outputs: Sequence[str]) ->
 
 
 def draw_study(name: str, table: str, outputs: Sequence[str]) -> None:
-    write_all(
-        outputs, partial(save, (FIGURES | {"calibration": calibration_figure})[name](read_table(table)))
-    )
+    draw = (FIGURES | {"calibration": calibration_figure, "convergence": convergence_figure})[name]
+    write_all(outputs, partial(save, draw(read_table(table))))
 
 
 def draw_gallery(tables: Sequence[str], labels: Sequence[str], outputs: Sequence[str]) -> None:

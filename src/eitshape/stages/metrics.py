@@ -8,11 +8,21 @@ from eitshape.analysis.sweep import Job, scored
 from eitshape.io.results.exports import write_records
 from eitshape.io.results.intermediates import read_mesh, read_truth
 from eitshape.io.results.sweeps import read_reconstructions
-from eitshape.stages.reconstruct import problem_of
+from eitshape.stages.reconstruct import body_of, own_functions
 
 
-def score_rows(task: Mapping[str, Any], mesh: str, forward: str, reconstructions: str, output: str) -> None:
-    problem = problem_of(Job(**task["job"]), read_mesh(mesh))
-    truth = Truth(read_truth(forward), problem.space)
-    rows = scored(read_reconstructions(reconstructions), problem, truth)
+def score_rows(
+    task: Mapping[str, Any],
+    mesh: str,
+    forward: str,
+    reconstructions: str,
+    output: str,
+    metrics: Mapping[str, Any] | None = None,
+) -> None:
+    """`metrics` is the plan's entry of that name."""
+    body = body_of(Job(**task["job"]), read_mesh(mesh))
+    truth = Truth(read_truth(forward), body.space)
+    rows = scored(
+        read_reconstructions(reconstructions), body, truth, list(own_functions(metrics or {}).values())
+    )
     write_records(list(rows), output)

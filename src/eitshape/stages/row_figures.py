@@ -10,7 +10,7 @@ from eitshape.io.results.intermediates import read_mesh, read_truth
 from eitshape.io.results.sweeps import read_reconstructions
 from eitshape.plotting.rows import rows_figure
 from eitshape.plotting.style import save
-from eitshape.stages.reconstruct import problem_of
+from eitshape.stages.reconstruct import body_of
 
 
 def draw_rows(
@@ -21,7 +21,7 @@ def draw_rows(
 ) -> None:
     """`lines` has a job and a row for each panel. A job has its task, mesh, forward and reconstructions."""
     problems = {
-        name: problem_of(Job(**job["task"]["job"]), read_mesh(job["mesh"])) for name, job in jobs.items()
+        name: body_of(Job(**job["task"]["job"]), read_mesh(job["mesh"])) for name, job in jobs.items()
     }
     done = {name: read_reconstructions(job["reconstructions"]) for name, job in jobs.items()}
     panels = []

@@ -12,6 +12,9 @@ from eitshape.io.results.exports import read_tables, write_table
 
 def collect_tables(parts: Sequence[str], outputs: Sequence[str]) -> None:
     rows = read_tables(parts)
+    if "varied" in rows:
+        _write({"convergence": rows.astype({"degree": "Int64"})}, outputs)
+        return
     _write(
         {"metrics": metrics_table(rows), "summary": summary_table(rows), "timings": timings_table(rows)},
         outputs,

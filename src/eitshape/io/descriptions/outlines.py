@@ -11,7 +11,7 @@ from eitshape.io.values import as_list, pair, triple
 
 
 def read_points(value: object, folder: Path, dimension: int = 2) -> Array:
-    if not isinstance(value, str):
+    if not isinstance(value, str | Path):
         if dimension == 2 and any(len(as_list(point)) == 3 for point in as_list(value)):
             raise InputError(
                 "these points are [x, y], but some have a z. In 3D the domain has a `height`, "
@@ -19,7 +19,7 @@ def read_points(value: object, folder: Path, dimension: int = 2) -> Array:
             )
         read = pair if dimension == 2 else triple
         return np.array([read(point) for point in as_list(value)]).reshape(-1, dimension)
-    points = read_array(Source.parse(value, folder), columns=dimension)
+    points = read_array(Source.parse(str(value), folder), columns=dimension)
     if points.ndim != 2 or dimension not in points.shape or np.iscomplexobj(points) or np.isnan(points).any():
         columns = "two full columns, x and y," if dimension == 2 else "three full columns, x, y and z,"
         raise InputError(f"{value}: {columns} are needed")

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from functools import cache
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from shapely import Polygon
 
-from eitshape.errors import InputError, choice, located
+from eitshape.errors import InputError, choice, located, simplified
 from eitshape.geometry.outlines import circle, simple_polygon
 from eitshape.geometry.phantom import Inclusion, Phantom, arch, ellipse, ring
 from eitshape.io.descriptions.outlines import read_points
@@ -15,6 +17,7 @@ from eitshape.io.descriptions.solids import SOLID_KEYS, form_of
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, check_format, number, pair, positive
 from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MIN_CONTRAST
+from eitshape.own import called, name_of
 
 PRESETS = Path(__file__).parent / "presets"
 _KEYS = {
@@ -33,12 +36,16 @@ def ready_shapes() -> dict[str, Any]:
 
 
 def phantom_from(description: object, folder: Path = Path()) -> Phantom:
-    """From a mapping, the name of a YAML file, or the name of a ready shape."""
+    """From a mapping, a function that returns one, the name of a YAML file, or that of a ready shape."""
+    if callable(description):
+        with located(name_of(description)):
+            return _phantom(called(description, {}), folder)
+    description = fspath(description) if isinstance(description, PathLike) else description
     if isinstance(description, str):
-        path, ready = folder / description, {key.casefold(): item for key, item in ready_shapes().items()}
+        path, ready = folder / description, {simplified(key): item for key, item in ready_shapes().items()}
         with located(description):
-            is_ready = description.casefold() in ready and not path.is_file()
-            return _phantom(ready[description.casefold()] if is_ready else read_yaml(path), path.parent)
+            is_ready = simplified(description) in ready and not path.is_file()
+            return _phantom(ready[simplified(description)] if is_ready else read_yaml(path), path.parent)
     return _phantom(description, folder)
 
 
@@ -96,7 +103,7 @@ def _polygon(section: Section, folder: Path) -> Polygon:
 
     def holes(value: Any) -> list[Polygon]:
         items = as_list(value)
-        one_hole = bool(items) and isinstance(items[0], list) and list not in map(type, items[0])
+        one_hole = bool(items) and not isinstance(items[0], str) and np.ndim(as_list(items[0])[:1]) == 1
         return [outline(item) for item in ([items] if one_hole else items)]
 
     inner = section.get("holes", holes, [])

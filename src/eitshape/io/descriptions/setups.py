@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from eitshape.rig.channels import with_channels
 from eitshape.rig.protocols import named_patterns, pair_patterns
 from eitshape.rig.setup import Setup, Stated
 
+SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets" / "setups"
 _KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables"]
 _EVEN = ("first_angle", "direction")
@@ -37,20 +38,30 @@ _STATED = {
 }
 
 
-def load_setup(name: str | PathLike[str]) -> Setup:
-    """For `Reconstructor.for_setup`, from a YAML file or the name of a preset, such as "kit4" or "goemf"."""
+def load_setup(name: SetupLike) -> Setup:
+    """From a YAML file, the name of a preset such as "kit4" or "goemf", or a dict with the keys of a file."""
+    if isinstance(name, Setup):
+        return name
+    if isinstance(name, Mapping):
+        return _setup(name, Path())
+    if not isinstance(name, str | PathLike):
+        raise InputError(f"a setup is a path, the name of a preset or a dict, not a {type(name).__name__}")
     path = setup_file(name)
     with located(name):
-        section = Section(_on_preset(read_yaml(path)), _KEYS)
-        section.get("format", check_format, None)
-        domain = section.get("domain", partial(domain_of, folder=path.parent), UNIT_DISK)
-        electrodes, contact, dropped = section.get(
-            "electrodes", partial(electrodes_of, domain=domain, folder=path.parent)
-        )
-        read_protocol = partial(_protocol, electrodes=electrodes, folder=path.parent)
-        setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
-        variables = tuple(map(str, section.get("variables", as_list, [])))
-        return replace(setup, contact=contact, dropped=dropped, variables=variables)
+        return _setup(read_yaml(path), path.parent)
+
+
+def _setup(description: object, folder: Path) -> Setup:
+    section = Section(_on_preset(description), _KEYS)
+    section.get("format", check_format, None)
+    domain = section.get("domain", partial(domain_of, folder=folder), UNIT_DISK)
+    electrodes, contact, dropped = section.get(
+        "electrodes", partial(electrodes_of, domain=domain, folder=folder)
+    )
+    read_protocol = partial(_protocol, electrodes=electrodes, folder=folder)
+    setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
+    variables = tuple(map(str, section.get("variables", as_list, [])))
+    return replace(setup, contact=contact, dropped=dropped, variables=variables)
 
 
 def _on_preset(value: object) -> object:
@@ -117,7 +128,7 @@ def _patterns(value: Any, electrodes: Electrodes | Plates, folder: Path) -> Arra
     if len(items) > MAX_CHANNELS or not items:
         raise InputError(f"give from 1 to {MAX_CHANNELS:,} patterns")
     blocks = []
-    for item in items:
+    for item in (as_list(item) if isinstance(item, tuple | np.ndarray) else item for item in items):
         if isinstance(item, Mapping):
             blocks.append(
                 Section(item, ["file"]).get(

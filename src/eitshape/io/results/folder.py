@@ -7,12 +7,13 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.geometry.raster import GRIDS, SIZE
+from eitshape.io.results.bodies import stored_body
 from eitshape.io.results.objects import ObjectTable
 from eitshape.io.values import FORMAT
 from eitshape.shapes.problem import Body
@@ -35,9 +36,10 @@ class ResultWriter:
     def __init__(self, folder: Path, frames: int, body: Body, every_vtu: bool) -> None:
         points, cells = body.domain.to_user(body.space.mesh.points), body.space.mesh.cells
         self._folder, self._frames, self._every_vtu = folder, frames, every_vtu
-        self._points, self._cells, self._written = points, cells, 0
+        self._body, self._points, self._cells, self._written = body, points, cells, 0
         folder.mkdir()
-        self._kappa, self._chances, self._summaries = (tempfile.TemporaryFile(dir=folder) for _ in range(3))  # noqa: SIM115
+        spools = [tempfile.TemporaryFile(dir=folder) for _ in range(4)]  # noqa: SIM115
+        self._kappa, self._coefficients, self._chances, self._summaries = spools
         self._archive = zipfile.ZipFile(folder / "result.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
         for name, array in {"format": np.array(FORMAT), "points": points, "cells": cells}.items():
             with self._archive.open(f"{name}.npy", "w") as stream:
@@ -47,9 +49,16 @@ class ResultWriter:
         self._labels = self._open_array("labels", "|u1", (frames, *GRIDS[body.domain.dimension]))
 
     def add(
-        self, kappa: Array, labels: Array, probability: Array | None, frames: Sequence[Mapping[str, Any]]
+        self,
+        coefficients: Array,
+        labels: Array,
+        probability: Array | None,
+        frames: Sequence[Mapping[str, Any]],
     ) -> None:
         """`frames` are the entries of summary.json."""
+        kappa = self._body.space.cell_means(coefficients)
+        if self._body.space.degree:
+            self._coefficients.write(coefficients.astype("<f8").tobytes())
         self._labels.write(labels.tobytes())
         self._kappa.write(kappa.astype("<f8").tobytes())
         if probability is not None:
@@ -65,16 +74,12 @@ class ResultWriter:
 
     def finish(self, summary: dict[str, Any]) -> None:
         self._labels.close()
-        self._archive.compresslevel = 0  # the digits of κ hardly shrink, and take long to try
-        with self._open_array("kappa", "<f8", (self._frames, len(self._cells))) as stream:
-            self._kappa.seek(0)
-            shutil.copyfileobj(self._kappa, stream)
-        if self._chances.tell():
-            self._archive.compresslevel = 1
-            with self._open_array("probability", "|u1", (self._frames, 2, SIZE, SIZE)) as stream:
-                self._chances.seek(0)
-                shutil.copyfileobj(self._chances, stream)
+        # The digits of κ hardly shrink, and take long to try.
+        self._unspool(self._kappa, "kappa", "<f8", (len(self._cells),), 0)
+        self._unspool(self._coefficients, "coefficients", "<f8", (len(self._body.space.mass),), 0)
+        self._unspool(self._chances, "probability", "|u1", (2, SIZE, SIZE), 1)
         head = json.dumps({"format": FORMAT} | summary, indent=1).removesuffix("\n}")
+        head += f',\n "body": {json.dumps(stored_body(self._body))}'
         with (self._folder / "summary.json").open("wb") as stream:
             stream.write(f'{head},\n "frames": [\n'.encode())
             self._summaries.seek(0)
@@ -88,7 +93,8 @@ class ResultWriter:
             (self._folder / "series.pvd").write_text(text)
 
     def close(self) -> None:
-        for stream in (self._labels, self._archive, self._kappa, self._chances, self._summaries, self._rows):
+        spools = self._kappa, self._coefficients, self._chances, self._summaries
+        for stream in (self._labels, self._archive, self._rows, *spools):
             stream.close()
 
     def write_vtu(self, name: str, kappa: Array) -> None:
@@ -97,6 +103,13 @@ class ResultWriter:
         points = np.pad(self._points, [(0, 0), (0, 3 - self._points.shape[1])])
         kind = {3: "triangle", 4: "tetra"}[self._cells.shape[1]]
         meshio.Mesh(points, [(kind, self._cells)], cell_data={"kappa": [kappa]}).write(self._folder / name)
+
+    def _unspool(self, spool: IO[bytes], name: str, dtype: str, shape: tuple[int, ...], level: int) -> None:
+        if spool.tell():
+            self._archive.compresslevel = level
+            with self._open_array(name, dtype, (self._frames, *shape)) as stream:
+                spool.seek(0)
+                shutil.copyfileobj(spool, stream)
 
     def _open_array(self, name: str, dtype: str, shape: tuple[int, ...]) -> Any:
         stream = self._archive.open(f"{name}.npy", "w", force_zip64=True)

@@ -18,9 +18,9 @@ class ObjectTable:
 
     def add(self, frame: Mapping[str, Any]) -> None:
         """An entry of summary.json. Without objects it gives one row, whose kind is empty."""
-        rows = [item | self._numbers(item) for item in frame["objects"]]
+        rows = [item | self._numbers(item) | {"id": key} for key, item in zip(frame["ids"], frame["objects"])]
         self._writer.writerows({**frame, **row} for row in rows or [{}])
 
     def _numbers(self, item: Mapping[str, Any]) -> dict[str, float]:
-        low, high = item[f"{self._size}_range"]
+        low, high = item.get(f"{self._size}_range", (None, None))
         return dict(zip(self._axes, item["center"])) | {f"{self._size}_low": low, f"{self._size}_high": high}

@@ -11,7 +11,8 @@ from eitshape.arrays import Array
 from eitshape.forward.elements import factorise
 from eitshape.geometry.domain import Upright
 from eitshape.geometry.tetrahedra import Prisms
-from eitshape.inverse.penalties import gradient_matrix, taper
+from eitshape.inverse.gradients import flux_matrix
+from eitshape.inverse.penalties import taper
 from eitshape.inverse.spaces import Space
 
 SHORTEST_WAVE = 12.0  # times the squared spacing: the largest eigenvalue of a grid's Laplacian in 3D
@@ -26,7 +27,7 @@ class LayeredPenalty:
         levels = mesh.heights[1:] - step / 2
         upwards = taper(domain.top - np.abs(levels)) if domain.capped else np.ones(len(levels))
         mass = sparse.diags_array(across * mesh.section.volumes)
-        plane = mass + length**2 * gradient_matrix(Space(mesh.section), across)
+        plane = mass + length**2 * flux_matrix(Space(mesh.section), across)
         slopes = np.diff(np.eye(len(levels)), axis=0)
         column = length**2 / step * (slopes.T * (upwards[1:] + upwards[:-1]) / 2) @ slopes
         values, self._modes = eigh(column, np.diag(step * upwards))

@@ -28,7 +28,8 @@ def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, A
         if "kit4" in settings:
             if not (Path(settings["kit4"]) / "datamat_1_0.mat").is_file():
                 raise InputError(f"kit4: {settings['kit4']} holds no datamat_1_0.mat")
-            parts["kit4"] = {"suite": "kit4"}
+            files = sorted(Path(settings["kit4"]).glob("datamat_*.mat"))
+            parts["kit4"] = {"suite": "kit4", "stamps": [path.stat().st_mtime for path in files]}
         for first in range(0, settings["scenes"], SCENES_A_JOB):
             seeds = list(range(first, min(first + SCENES_A_JOB, settings["scenes"])))
             parts[f"scenes-{first}"] = {

@@ -9,6 +9,7 @@ import jsonschema
 import yaml
 
 from eitshape.errors import InputError, choice, located
+from eitshape.io.code import function_digests
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, flag, number, number_or_name, whole
 
@@ -39,12 +40,35 @@ def load_config(folder: Path, files: Sequence[Path], overrides: Mapping[str, Any
     for path in files or [folder / "config/paper.yaml"]:
         with located(path):
             merged = _merged(merged, read_yaml(path), schema)
-    config = _typed(_merged(merged, overrides, schema), schema)
+    merged = _merged(merged, overrides, schema)
+    if merged.get("run") is None:
+        merged["run"] = files[-1].stem if files else "paper"
+    if isinstance(merged.get("grid"), Mapping) and merged["grid"].get("shapes") is None:
+        raise InputError(
+            "grid: the key 'shapes' is missing. A config file inherits nothing from paper.yaml; to change "
+            "only some of its keys, leave out the file and give --config 'grid={m: [8, 16]}'"
+        )
+    if merged.get("python") is not None:
+        with located("python"):
+            _allow_own(
+                schema["properties"]["grid"]["properties"], list(function_digests(str(merged["python"])))
+            )
+    config = _typed(merged, schema)
     if config["run"].casefold() in ("reference", "shared"):
         raise InputError(f"run: results/{config['run']} is taken by the workflow itself; choose another name")
-    if not {"grid", "paper", "measurements", "benchmark"} & config.keys():
+    if not {"grid", "paper", "measurements", "benchmark", "convergence"} & config.keys():
         raise InputError("there is nothing to do; add a `grid`, as in config/sweep.yaml")
     return config
+
+
+def _allow_own(grid: dict[str, Any], names: list[str]) -> None:
+    """The functions of the user's file are then among the rules and the penalties."""
+    numbers, rules = grid["alpha"]["items"]["anyOf"]
+    penalties = grid["penalty"]["items"]["enum"]
+    for name in sorted({*rules["enum"], *penalties, "fixed"} & {*names}):
+        raise InputError(f"the function {name} has the name of one of ours; rename it")
+    grid["alpha"]["items"] = {"anyOf": [numbers, {"enum": [*rules["enum"], *names]}]}
+    grid["penalty"]["items"] = {"enum": [*penalties, *names]}
 
 
 def _merged(base: Any, update: Any, schema: Mapping[str, Any]) -> Any:
@@ -77,6 +101,8 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
         if not items:
             raise InputError("the list is empty; give a value or remove the key")
         return items if isinstance(items[0], dict) else list(dict.fromkeys(items))
+    if "oneOf" in schema:
+        return _typed(value, schema["oneOf"][isinstance(value, list)])
     if "anyOf" in schema:
         value = number_or_name(value)
         return _typed(value, schema["anyOf"][isinstance(value, str)])

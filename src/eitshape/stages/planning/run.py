@@ -6,12 +6,13 @@ from typing import Any
 
 from eitshape.analysis.sweep import Job, draws_of, row_name
 from eitshape.errors import InputError
-from eitshape.stages.planning import resources
 from eitshape.stages.planning.benchmark import benchmark_parts, rig_parts
 from eitshape.stages.planning.config import load_config
+from eitshape.stages.planning.convergence import convergence_jobs
 from eitshape.stages.planning.fingerprints import installed_versions
 from eitshape.stages.planning.grid import Plan
 from eitshape.stages.planning.measurements import measurement_jobs
+from eitshape.stages.planning.resources import needs_of
 
 
 def plan_run(folder: str | Path, files: Sequence[str | Path], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -23,22 +24,34 @@ def plan_run(folder: str | Path, files: Sequence[str | Path], overrides: Mapping
         "mesh": plan.meshes,
         "forward": plan.forwards,
         "job": plan.jobs,
+        "converging": convergence_jobs(config.get("convergence"), plan.shapes),
         "measurement": measurements,
         "part": benchmark_parts(config.get("benchmark")),
         "rigs": rig_parts(config.get("benchmark")),
-    }
-    needs = {
-        kind: {name: estimate(task) for name, task in tasks[kind].items()}
-        for kind, estimate in resources.ESTIMATES.items()
     }
     return {
         "config": config,
         "versions": installed_versions(),
         "tasks": tasks,
-        "needs": needs,
+        "needs": needs_of(tasks),
+        "metrics": plan.metrics,
+        "sweep_figures": _sweep_figures(config.get("grid")),
         "figures": plan.figures,
         "seven_shapes": plan.seven_shapes,
     }
+
+
+def _sweep_figures(grid: Mapping[str, Any] | None) -> list[str]:
+    """Curves only along the axes that vary."""
+    if grid is None:
+        return []
+    values = {axis: {*grid.get(axis, [])} - {0} for axis in ("alpha", "m", "h", "noise")}
+    values["m"] |= {*grid.get("electrodes", [])}
+    return [
+        "heatmap_l2_error",
+        "heatmap_dice",
+        *(f"error_against_{axis}" for axis in values if len(values[axis]) > 1),
+    ]
 
 
 def job_of_row(plan: Mapping[str, Any], row: str) -> str:

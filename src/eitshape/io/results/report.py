@@ -54,9 +54,13 @@ class Report:
             for reason in dict.fromkeys(_PLACE.sub("", reason) for reason in frame["reasons"]):
                 self._frames_by_reason.setdefault(reason, []).append(frame["frame"])
 
-    def show(self) -> None:
+    def lines(self) -> list[str]:
         lines = [*self.notes, *(_of_frame(self._latest) if self.count == 1 else self._of_series())]
-        print(f"{self._name}:", *lines, sep="\n  ", flush=True)
+        return [f"{self._name}:", *(f"  {line}" for line in lines)]
+
+    def show(self) -> None:
+        lines = self.lines()
+        print(*lines, sep="\n", flush=True)
         # A terminal shows both streams, and would show a reason twice.
         shown = "\n".join(lines) if sys.stdout.isatty() and sys.stderr.isatty() else ""
         for warning in [warning for warning in self._warnings if warning not in shown][:MOST_LISTED]:
@@ -79,6 +83,9 @@ def _of_frame(frame: dict[str, Any]) -> list[str]:
 
 def _of_object(item: dict[str, Any]) -> str:
     size = SIZES[len(item["center"])]
+    if "center_error" not in item:  # as stored by the first release
+        x, y = item["center"]
+        return f"{item['kind']} object at ({x:.2g}, {y:.2g}), area {item[size]:.2g}"
     error, (low, high) = item["center_error"], item[f"{size}_range"]
     center = ", ".join(_rounded(value, error) for value in item["center"])
     area, least, most = (

@@ -1,0 +1,62 @@
+"""Calls a user's function with those of the offered arguments that it names, and reports its errors."""
+
+import inspect
+import traceback
+from collections.abc import Callable, Mapping
+from copy import copy
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eitshape.errors import InputError
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    return getattr(function, "__name__", type(function).__name__)
+
+
+def called(function: Callable[..., Any], offered: Mapping[str, Any]) -> Any:
+    """Arrays are passed as copies, so that the function cannot change ours."""
+    parameters = inspect.signature(function).parameters.values()
+    everything = any(item.kind is item.VAR_KEYWORD for item in parameters)
+    for item in parameters:
+        if item.name not in offered and item.default is item.empty and item.kind is not item.VAR_KEYWORD:
+            may = f"it may take any of {', '.join(offered)}" if offered else "it takes none"
+            raise complaint(function, f"has the argument {item.name!r}, but {may}")
+    names = offered if everything else [item.name for item in parameters if item.name in offered]
+    try:
+        return function(**{name: copy(offered[name]) for name in names})
+    except Exception as error:
+        raise failure(error, _code_of(function).co_filename) from error
+
+
+def number_from(function: Callable[..., Any], offered: Mapping[str, Any]) -> float:
+    value = called(function, offered)
+    if not isinstance(value, Real | np.bool_) and not (isinstance(value, np.ndarray) and value.ndim == 0):
+        raise complaint(function, f"must return one number, not a {type(value).__name__}")
+    return float(value)
+
+
+def complaint(function: Callable[..., Any], words: str) -> InputError:
+    code = _code_of(function)
+    return InputError(
+        f"{Path(code.co_filename).name}, line {code.co_firstlineno}: {name_of(function)} {words}"
+    )
+
+
+def failure(error: BaseException, file: str) -> InputError:
+    """With the last line of the user's file that was running."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    line, words = (
+        (error.lineno, error.msg)
+        if isinstance(error, SyntaxError) and not lines
+        else (lines[-1] if lines else 1, error)
+    )
+    return InputError(f"{Path(file).name}, line {line}: {type(error).__name__}: {words}")
+
+
+def _code_of(function: Any) -> Any:
+    plain = inspect.unwrap(getattr(function, "func", function))
+    return getattr(plain, "__code__", None) or getattr(plain.__call__, "__code__", called.__code__)

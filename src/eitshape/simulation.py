@@ -1,0 +1,60 @@
+"""Data for a known phantom."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, choice
+from eitshape.forward.continuum import simulate_matrix
+from eitshape.forward.noise import NOISE_MODELS, add_noise
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.io.values import argument, number, whole
+from eitshape.limits import USUAL_CURRENTS, check_noise
+from eitshape.progress import announced
+
+if TYPE_CHECKING:
+    from eitshape.io.descriptions.setups import SetupLike
+
+PhantomLike: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Callable[[], Mapping[str, Any]]
+
+
+def simulate(
+    phantom: PhantomLike,
+    m: int | None = None,
+    noise: float | str = 0.0,
+    seed: int = 0,
+    *,
+    setup: "SetupLike | None" = None,
+    noise_model: str = "gaussian",
+    linear: bool = False,
+) -> Any:
+    """The matrix V; or, with a setup, the voltages and those of the empty tank.
+
+    phantom: the name of a ready shape, a YAML file, a dict, or a function that returns one
+    m: 32 if not given, or 80 for a phantom in 3D
+    noise: relative to V, or to the change that the objects make in the voltages
+    linear: whether to give the linearised data S(κ)
+    """
+    level, seed = argument("noise", noise, number), argument("seed", seed, whole)
+    check_noise(level)
+    choice("noise model", noise_model, NOISE_MODELS)
+    if seed < 0:
+        raise InputError(f"the seed must be 0 or more, not {seed}")
+    if setup is not None and (m is not None or linear):
+        raise InputError("m and linear are for the matrix V; leave them out with a setup")
+    known = phantom_from(phantom)
+
+    def noisy(values: Array) -> Array:
+        return add_noise(values, level, seed, noise_model)
+
+    with announced("simulating"):
+        if setup is None:
+            currents = USUAL_CURRENTS[known.dimension] if m is None else argument("m", m, whole)
+            return noisy(simulate_matrix(known, currents, linear=linear))
+        # Imported here, so that the paper's problem loads nothing of the rig.
+        from eitshape.io.descriptions.setups import load_setup
+        from eitshape.rig.layouts import simulate_frames
+
+        data, reference = simulate_frames(known, load_setup(setup))
+    return reference + noisy(data - reference), reference
