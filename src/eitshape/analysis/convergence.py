@@ -15,7 +15,7 @@ from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.tetrahedra import SHELL, ball_shells
 from eitshape.inverse import zernike
-from eitshape.inverse.alpha import paper_alpha
+from eitshape.inverse.alpha import TINY, paper_alpha
 from eitshape.inverse.paper import unit_mesh
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.matrix_problem import MatrixProblem
@@ -101,16 +101,19 @@ def _study(
     with np.errstate(divide="ignore", invalid="ignore"):
         orders = np.diff(np.log(errors), prepend=np.nan) / np.diff(np.log(steps), prepend=np.nan)
     columns = {"varied": varied, "value": np.array(values, float), "degree": np.nan, "m": 0, "error": errors}
-    verdict = _verdict(steps, errors, orders, expected)
-    return pd.DataFrame(columns | {"order": orders, "expected": float(expected), "verdict": verdict})
+    fitted = fitted_slope(steps[-LAST_ROWS:], errors[-LAST_ROWS:] + TINY) if len(set(steps)) > 1 else np.nan
+    verdict = _verdict(fitted, errors, orders, expected)
+    return pd.DataFrame(
+        columns | {"order": orders, "expected": float(expected), "fitted_order": fitted, "verdict": verdict}
+    )
 
 
-def _verdict(steps: Array, errors: Array, orders: Array, expected: float) -> str:
+def _verdict(fitted: float, errors: Array, orders: Array, expected: float) -> str:
     """An estimate is an upper bound, so a faster fall holds too."""
-    if len(set(steps)) < 2:
+    if np.isnan(fitted):
         return "too few values"
     tolerance = TOLERANCE * max(expected, 1)
-    if errors[-1] < EXACT or fitted_slope(steps[-LAST_ROWS:], errors[-LAST_ROWS:]) >= expected - tolerance:
+    if errors[-1] < EXACT or fitted >= expected - tolerance:
         return "holds"
     rising = len(orders) > 2 and orders[-1] > orders[1] + tolerance / 2 and orders[-1] > expected / 2
     return "not yet reached" if rising or orders[-1] >= expected - tolerance else "fails"

@@ -110,7 +110,10 @@ def _most_likely(observation: Observation) -> Array:
     """The eigenvalue at which signal and noise are equal, by the marginal likelihood."""
     tables = _tables(observation.solver)
     costs, variances = _likelihood(observation)
-    best = costs.argmin(axis=1)
+    # A few coefficients cannot tell noise from signal by themselves, so the noise is held to its bound.
+    excess = np.maximum(variances / (np.reshape(observation.most_noise, (-1, 1)) + TINY), 1)
+    best = (costs + observation.data.shape[1] * (excess - 1 - np.log(excess))).argmin(axis=1)
+    variances = variances / excess
     alphas = tables.alphas[best]
     if observation.twin is not None:
         # Real noise grows with λ, so move up to where the signal also clears the twin's local level.

@@ -22,6 +22,7 @@ class Observation:
     least_alpha: Array | float = 0.0
     caution: float = 1.0  # times the most likely α
     sure: Array | bool = False  # whether it is already known that there is a signal
+    most_noise: Array | float = np.inf  # a bound on the variance of each datum
     noise: float | None = None  # the standard deviation of each datum, if it is known
 
     @cached_property

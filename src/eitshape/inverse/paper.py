@@ -24,7 +24,9 @@ from eitshape.limits import (
 DISK_H, BALL_H = 0.02, 0.08
 USUAL_H = {2: DISK_H, 3: BALL_H}
 SURE = 0.85  # of noise, at most about half the energy falls in the range of S
-LINEARISATION = 5e-5  # the least α for a squared relative error of 1
+LINEARISATION = 7e-5  # the least α for a squared relative error of 1
+NOISE_MARGIN = 1.2  # times the twin's variance, which is only an estimate
+ROUNDING = 1e-7  # of ‖V‖; no data are more exact
 REDUCTIONS = {2: moments.reduction, 3: ball_moments.reduction}
 
 
@@ -71,4 +73,10 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, dimension:
     """For a stack of real V and their Frobenius norms. What lies outside shows the error of linearising."""
     reduced, twin, outside = parts_of(matrices, norms, dimension)
     sure = (reduced**2).sum(axis=1) > SURE * norms**2
-    return Observation(solver, reduced, norms, matrices[0].size, twin, LINEARISATION * outside, sure=sure)
+    # If V was made symmetric, the twin is blind, and the noise shows only outside the range.
+    beyond = norms**2 * (outside / twin.shape[1] + ROUNDING**2)
+    most = NOISE_MARGIN * (twin**2).mean(axis=1) + beyond
+    least_alpha = LINEARISATION * outside
+    return Observation(
+        solver, reduced, norms, matrices[0].size, twin, least_alpha, sure=sure, most_noise=most
+    )

@@ -35,7 +35,7 @@ def convergence_figure(table: pd.DataFrame) -> Figure:
 def _draw_curve(ax: Axes, curve: pd.DataFrame, index: int) -> None:
     last, style = curve.iloc[-1], line_style(index)
     degree = f"k = {last.degree:.0f}: " if last.varied == "h" else ""
-    label = f"{degree}order {last.order:.2f}, expected {last.expected:g}: {last.verdict}"
+    label = f"{degree}order {last.fitted_order:.2f}, expected {last.expected:g}: {last.verdict}"
     ax.loglog(curve.value, curve.error, **style, label=label)
     slope = -last.expected if last.varied == "m" else last.expected
     predicted = 0.8 * last.error * (curve.value / last.value) ** slope

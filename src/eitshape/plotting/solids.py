@@ -122,7 +122,8 @@ def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, plates: Plates 
         zlabel="z",
     )
     ax.set_box_aspect(high - low, zoom=0.85)
-    ax.locator_params(nbins=4)
+    ax.view_init(elev=30 if plates else 50)
+    ax.locator_params(nbins=3)
     ax.grid(False)
 
 
