@@ -28,7 +28,6 @@ wildcard_constraints:
     measurement="[^/]+",
     rigs="rigs-[0-9]+",
     row="r[0-9a-f]+",
-    study="|".join(STUDIES),
 
 
 def checked_run(workflow):
@@ -85,6 +84,10 @@ def table_files(name, caption, category):
     return [reported(f"{stem}.{kind}", caption, category, item=name, format=kind) for kind in ("csv", "html")]
 
 
+def example_caption(name):
+    return "examples/" + ("slices" if name.startswith("slices_") else name)
+
+
 def mesh_file(job):
     return f"{SHARED}/meshes/{JOBS[job]['mesh']}.npz"
 
@@ -121,14 +124,15 @@ def fixed_need(amount):
     return lambda wildcards, attempt: attempt * amount
 
 
-def panels(wildcards):
+def pictured(wildcards):
+    """The panels of each figure of a job: one row on demand, or all that the plan names."""
     if "row" in wildcards.keys():
-        return [[(job_of_row(PLAN, wildcards.row), wildcards.row)]]
-    return PLAN["figures"][wildcards.example]
+        return {wildcards.row: [[(job_of_row(PLAN, wildcards.row), wildcards.row)]]}
+    return PLAN["figures"]
 
 
-def panel_jobs(wildcards):
-    return list(dict.fromkeys(job for line in panels(wildcards) for job, _ in line))
+def panel_jobs(*figures):
+    return list(dict.fromkeys(job for lines in figures for line in lines for job, _ in line))
 
 
 def job_files(job):
@@ -137,17 +141,24 @@ def job_files(job):
 
 
 def panel_inputs(wildcards):
-    return [path for job in panel_jobs(wildcards) for path in job_files(job).values()]
+    return [path for job in panel_jobs(*pictured(wildcards).values()) for path in job_files(job).values()]
 
 
 def panel_task(wildcards):
-    jobs = {job: {"task": JOBS[job]} | job_files(job) for job in panel_jobs(wildcards)}
-    as_in_the_paper = wildcards.get("example", "").startswith("example")
-    return packed({"lines": panels(wildcards), "jobs": jobs, "outlines": not as_in_the_paper})
+    tasks = {}
+    for name, lines in pictured(wildcards).items():
+        jobs = {job: {"task": JOBS[job]} | job_files(job) for job in panel_jobs(lines)}
+        as_in_the_paper = name.startswith("example")
+        tasks[name] = {"lines": lines, "jobs": jobs, "outlines": not as_in_the_paper}
+    return packed(tasks)
 
 
-def panel_memory(wildcards):
-    return sum(PLAN["needs"]["job"][job]["mem_mb"] for job in panel_jobs(wildcards))
+def panel_need(resource):
+    def amount(wildcards, attempt):
+        jobs = panel_jobs(*pictured(wildcards).values())
+        return attempt * sum(PLAN["needs"]["job"][job][resource] for job in jobs)
+
+    return amount
 
 
 def fixed_task(value):

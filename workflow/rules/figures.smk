@@ -1,18 +1,17 @@
-rule example_figure:
+rule example_figures:
     input:
         panel_inputs,
     output:
-        *figure_files("{example}", "examples", "Examples"),
+        *[path for name in PLAN["figures"] for path in figure_files(name, example_caption(name), "Examples")],
     log:
-        f"{RUN}/logs/figures/{{example}}.log",
+        f"{RUN}/logs/figures/examples.log",
     benchmark:
-        f"{RUN}/benchmarks/figures/{{example}}.tsv"
-    wildcard_constraints:
-        example="example[^/.]+|alpha_rules_examples|slices_[^/.]+",
+        f"{RUN}/benchmarks/figures/examples.tsv"
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=panel_memory,
+        mem_mb=panel_need("mem_mb"),
+        runtime=panel_need("runtime"),
     params:
         task=panel_task,
         code=fingerprint("draw_rows"),
@@ -33,7 +32,8 @@ rule row_figure:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=panel_memory,
+        mem_mb=panel_need("mem_mb"),
+        runtime=panel_need("runtime"),
     params:
         task=panel_task,
         code=fingerprint("draw_rows"),
@@ -45,11 +45,13 @@ rule sweep_figures:
     input:
         f"{RUN}/tables/summary.csv",
     output:
-        *[path for name in PLAN["sweep_figures"] for path in figure_files(name, "sweep_figures", "Sweep")],
+        *figure_files("{sweep}", "sweep_figures", "Sweep"),
     log:
-        f"{RUN}/logs/figures/sweep.log",
+        f"{RUN}/logs/figures/{{sweep}}.log",
     benchmark:
-        f"{RUN}/benchmarks/figures/sweep.tsv"
+        f"{RUN}/benchmarks/figures/{{sweep}}.tsv"
+    wildcard_constraints:
+        sweep="heatmap_(l2_error|dice)|error_against_(alpha|m|h|noise)",
     conda:
         ENVIRONMENT
     params:

@@ -1,10 +1,11 @@
-rule study:
+rule studies:
+    """One job for all, since most take less time than it takes to start one."""
     output:
-        *table_files("{study}", "studies", "Studies"),
+        **{name: table_files(name, f"studies/{name}", "Studies") for name in STUDIES},
     log:
-        f"{RUN}/logs/studies/{{study}}.log",
+        f"{RUN}/logs/studies/estimates.log",
     benchmark:
-        f"{RUN}/benchmarks/studies/{{study}}.tsv"
+        f"{RUN}/benchmarks/studies/estimates.tsv"
     conda:
         ENVIRONMENT
     resources:
@@ -13,14 +14,14 @@ rule study:
     params:
         code=fingerprint("run_study"),
     script:
-        "../../scripts/study.py"
+        "../../scripts/studies.py"
 
 
 rule alpha_rules:
     input:
         unpack(alpha_rules_inputs),
     output:
-        *table_files("alpha_rules", "studies", "Studies"),
+        *table_files("alpha_rules", "studies/alpha_rules", "Studies"),
     log:
         f"{RUN}/logs/studies/alpha_rules.log",
     benchmark:
@@ -37,23 +38,21 @@ rule alpha_rules:
         "../../scripts/alpha_rules.py"
 
 
-rule study_figure:
+rule study_figures:
     input:
-        f"{RUN}/tables/{{table}}.csv",
+        **{name: f"{RUN}/tables/{name}.csv" for name in [*STUDIES, "alpha_rules"]},
     output:
-        *figure_files("{table}", "studies", "Studies"),
+        **{name: figure_files(name, f"studies/{name}", "Studies") for name in [*STUDIES, "alpha_rules"]},
     log:
-        f"{RUN}/logs/figures/{{table}}.log",
+        f"{RUN}/logs/figures/studies.log",
     benchmark:
-        f"{RUN}/benchmarks/figures/{{table}}.tsv"
-    wildcard_constraints:
-        table="|".join([*STUDIES, "alpha_rules"]),
+        f"{RUN}/benchmarks/figures/studies.tsv"
     conda:
         ENVIRONMENT
     params:
         code=fingerprint("draw_study"),
     script:
-        "../../scripts/study_figure.py"
+        "../../scripts/study_figures.py"
 
 
 rule checks:

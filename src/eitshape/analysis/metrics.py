@@ -19,6 +19,7 @@ from eitshape.inverse.spaces import CHUNK, Space
 from eitshape.own import name_of, number_from
 from eitshape.shapes.shape import Shape, Solid, labels_of
 
+STRIDE = 6  # between the points of an outline that are tried first
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
@@ -67,7 +68,7 @@ class Truth:
         return KDTree(_outline_points(self.shapes))
 
     @cached_property
-    def _projection(self) -> tuple[Array, float]:
+    def projection(self) -> tuple[Array, float]:
         """The coefficients of the true κ, and its squared norm."""
         parts, square = [], 0.0
         mesh, count = self.space.mesh, len(self.space.mesh.cells)
@@ -80,7 +81,7 @@ class Truth:
 
     def l2_error(self, coefficients: Array) -> Array:
         """‖κ − κ*‖ / ‖κ*‖ for the κ* of `kappa_of`, for each row of coefficients."""
-        projection, square = self._projection
+        projection, square = self.projection
         squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
         return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
 
@@ -97,7 +98,7 @@ class Truth:
 
     def _own_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
         mesh = self.space.mesh
-        kappa, truth = (self.space.cell_means(values) for values in (coefficients, self._projection[0]))
+        kappa, truth = (self.space.cell_means(values) for values in (coefficients, self.projection[0]))
         offered = {"kappa": kappa, "truth": truth, "centers": mesh.centroids, "volumes": mesh.volumes}
         return number_from(
             metric, offered | {"labels": labels_of(shapes, mesh.dimension), "true_labels": self.labels}
@@ -112,10 +113,19 @@ class Truth:
         errors["holes"] = sum(shape.holes for shape in shapes)
         if not shapes or not self.shapes:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
-        found = KDTree(_outline_points(shapes))
-        apart = max(found.query(self._outline.data)[0].max(), self._outline.query(found.data)[0].max())
+        found = KDTree(_outline_points(shapes), balanced_tree=False)
+        apart = _farthest(self._outline.data, found, _farthest(found.data, self._outline, 0.0))
         shift = np.linalg.norm(_centroid(shapes) - _centroid(self.shapes))
         return errors | {"centroid_distance": float(shift), "hausdorff_distance": apart}
+
+
+def _farthest(points: Array, others: KDTree, least: float) -> float:
+    """The largest distance from the others, or `least`. A few of the points rule out most of the rest."""
+    sampled = others.query(points[::STRIDE])[0]
+    least = max(least, sampled.max())
+    nearest = np.minimum((np.arange(len(points)) + STRIDE // 2) // STRIDE, len(sampled) - 1)
+    bounds = sampled[nearest] + np.linalg.norm(points - points[::STRIDE][nearest], axis=1)
+    return float(others.query(points[bounds > least])[0].max(initial=least))
 
 
 def _centroid(shapes: Sequence[Shape]) -> Array:

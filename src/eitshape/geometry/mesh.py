@@ -54,25 +54,39 @@ class Mesh:
         left, right = order[shared], order[shared + 1]
         return directed[left], np.column_stack([left // 3, right // 3])
 
-    @property
+    @cached_property
     def edges(self) -> Array:
-        return self.interior_edges[0]
+        return np.asfortranarray(self.interior_edges[0])
 
-    def shares_above(self, field: Array, levels: Array) -> tuple[Array, Array]:
-        """The cells where a piecewise linear field exceeds a level, and its share (levels, those) of each."""
-        cells = np.flatnonzero((field > levels.min())[self._corner_lists].any(axis=0))
-        values = np.sort(field[self.cells[cells]], axis=1).T
-        shares = np.asarray(values[0] > levels[:, None], dtype=float)
-        row, cut = np.nonzero((values[0] <= levels[:, None]) & (values[-1] > levels[:, None]))
-        shares[row, cut] = self._cut_shares(values[:, cut] - levels[row])
-        return cells, shares
+    def steps_above(self, field: Array, levels: Array) -> tuple[Array, Array, Array]:
+        """Where a piecewise linear field exceeds rising levels, as entries of a level, a cell and a share.
+
+        A cell's share above a level is the sum of its entries for that level and all higher ones.
+        """
+        nodes, ranks = np.flatnonzero(field > levels[0]), np.zeros(len(field), np.int8)
+        ranks[nodes] = np.searchsorted(levels, field[nodes])
+        corners = ranks.take(self._corner_lists)
+        stop = corners.max(axis=0)
+        cells = np.flatnonzero(stop > 0)
+        first, stop = corners.min(axis=0)[cells].astype(int), stop[cells].astype(int)
+        # A cell has an entry for each level that cuts it, and for the one below these.
+        counts = stop - first + (first > 0)
+        owners, ends = np.arange(len(cells)).repeat(counts), np.cumsum(counts)
+        rows = (stop - ends)[owners] + np.arange(len(owners))
+        shares, cut = np.ones(len(owners)), np.flatnonzero(rows >= first[owners])
+        values = field.take(self._corner_lists.take(cells[owners[cut]], axis=1)) - levels[rows[cut]]
+        shares[cut] = self._cut_shares(values)
+        higher = np.append(shares[1:], 0)[: len(shares)]
+        higher[ends - 1] = 0
+        return rows, cells[owners], shares - higher
 
     @staticmethod
     def _cut_shares(values: Array) -> Array:
-        """Where a linear function is positive, from its rising values at the corners, of both signs."""
-        low, middle, high = values
+        """Where a linear function is positive, from its values at the corners, of both signs."""
+        low, high = values.min(axis=0), values.max(axis=0)
+        middle = values.sum(axis=0) - low - high
         # Zero cuts off one corner, the tip, and what it cuts off is a triangle.
-        tip, other = np.where(middle > 0, [low, high], [high, low])
+        tip, other = np.where(middle > 0, low, high), np.where(middle > 0, high, low)
         corner = tip**2 / ((tip - middle) * (tip - other))
         return np.where(middle > 0, 1 - corner, corner)
 

@@ -1,6 +1,7 @@
 """The pixel grid of the labels: 256 × 256 over the bounding square, row 0 at the top."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -21,6 +22,16 @@ GRIDS = {2: (SIZE, SIZE), 3: SHAPE}
 BACKGROUND, RESISTIVE, CONDUCTIVE = 0, 1, 2
 SPECK_PIXELS, SPECK_SHARE = 4, 0.02  # a part or a hole below either size is an artefact of the cut
 NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
+
+
+_TRACING: dict[str, Any] = {
+    "mask": None,
+    "corner_mask": True,
+    "line_type": contourpy.LineType.Separate,
+    "fill_type": contourpy.FillType.OuterOffset,
+    "quad_as_tri": False,
+    "z_interp": contourpy.ZInterp.Linear,
+}
 
 
 def pixel_centers() -> Array:
@@ -93,13 +104,17 @@ def interpolation(mesh: Mesh, points: Array) -> Sparse:
 
 def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
     """The polygons, with their holes, in which an image exceeds a positive level."""
-    rows, columns = (np.flatnonzero((image > level).any(axis=axis)) for axis in (1, 0))
+    above = image > level
+    rows, columns = (np.flatnonzero(above.any(axis=axis)) for axis in (1, 0))
     if len(rows) == 0:
         return []
     down, across = slice(rows[0], rows[-1] + 3), slice(columns[0], columns[-1] + 3)
     axis = np.concatenate([[AXIS[0] - PIXEL], AXIS, [AXIS[-1] + PIXEL]])
-    window = np.pad(image, 1)[down, across]
-    tracer = contourpy.contour_generator(axis[across], -axis[down], window, fill_type="OuterOffset")
+    padded = np.zeros((SIZE + 2, SIZE + 2))
+    padded[1:-1, 1:-1] = image
+    x, y = np.meshgrid(axis[across], -axis[down])
+    # Not `contour_generator`, whose checks of the input take longer than the tracing.
+    tracer = contourpy.SerialContourGenerator(x, y, padded[down, across], **_TRACING)
     traced: list[list[Array]] = list(tracer.filled(level, np.inf))  # type: ignore[arg-type]
     rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*traced)]
     return [shapely.Polygon(outer, holes) for outer, *holes in rings]
@@ -119,4 +134,6 @@ def mask_of(region: shapely.Geometry) -> Array:
     crossings = x[edges] + (rows - y[edges]) * run / rise
     flips = np.zeros((SIZE, SIZE + 1), dtype=bool)
     np.logical_xor.at(flips, (rows, np.clip(np.ceil(crossings), 0, SIZE).astype(int)), True)
-    return np.logical_xor.accumulate(flips, axis=1)[:, :SIZE]
+    crossed = flips[rows.min(initial=SIZE) : rows.max(initial=0) + 1]
+    np.logical_xor.accumulate(crossed, axis=1, out=crossed)
+    return flips[:, :SIZE]

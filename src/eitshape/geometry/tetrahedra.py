@@ -88,7 +88,7 @@ class Tetrahedra(Mesh):
 
     @staticmethod
     def _cut_shares(values: Array) -> Array:
-        a, b, c, d = values
+        a, b, c, d = np.sort(values, axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):
             lowest_off = 1 + a**3 / ((b - a) * (c - a) * (d - a))
             highest_left = d**3 / ((d - a) * (d - b) * (d - c))

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from scipy import ndimage
+import scipy  # its parts load on first use, and 2D has no use for ndimage
 
 from eitshape.arrays import Array
 
@@ -49,12 +49,12 @@ class Voxels:
     @cached_property
     def surface(self) -> Array:
         """The centres of its outermost voxels."""
-        return voxel_points(np.argwhere(self.mask & ~ndimage.binary_erosion(self.mask)))
+        return voxel_points(np.argwhere(self.mask & ~scipy.ndimage.binary_erosion(self.mask)))
 
     @property
     def tunnels(self) -> int:
         """Of one part, by Euler's characteristic: corners − edges + faces − cubes."""
-        filled = ndimage.binary_fill_holes(self.mask)
+        filled = scipy.ndimage.binary_fill_holes(self.mask)
         windows = (
             np.lib.stride_tricks.sliding_window_view(filled, size) for size in product((1, 2), repeat=3)
         )
@@ -64,7 +64,7 @@ class Voxels:
 
 def parts_of(mask: Array, share: float = SPECK_SHARE) -> list[Voxels]:
     """The connected ones, without specks."""
-    labels, _ = ndimage.label(mask)
+    labels, _ = scipy.ndimage.label(mask)
     sizes = np.bincount(labels[mask], minlength=1)
     kept = np.flatnonzero(sizes >= max(SPECK_VOXELS, share * sizes.max()))
     return [Voxels(np.flatnonzero(labels == label)) for label in kept]

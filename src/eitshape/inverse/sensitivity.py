@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -28,19 +27,20 @@ class Sensitivity:
     def _unturn(self) -> Sparse:
         return sparse.csr_array(self.turns).T.tocsr()
 
+    @cached_property
+    def _by_column(self) -> Array:
+        return np.ascontiguousarray(self.block.T)
+
     def apply(self, coefficients: Array) -> Array:
         parts = (coefficients.reshape(-1, self.block.shape[1]) @ self.block.T).reshape(len(coefficients), -1)
         return parts if self.turns is None else (self._unturn @ parts.T).T
 
-    def apply_on(self, columns: Array, values: Array) -> Array:
-        """`apply` for coefficients that are zero but for these rising columns."""
-        width = self.block.shape[1]
-        if len(columns) > width * self.sectors / 10:  # gathering so many would cost more than it saves
-            coefficients = np.zeros((len(values), width * self.sectors))
-            coefficients[:, columns] = values
-            return self.apply(coefficients)
-        bounds = np.searchsorted(columns, width * np.arange(self.sectors + 1))
-        parts = np.hstack([values[:, a:b] @ self.block.T[columns[a:b] % width] for a, b in pairwise(bounds)])
+    def apply_sparse(self, rows: Array, columns: Array, values: Array, count: int) -> Array:
+        """`apply` for `count` rows of coefficients, given by their entries."""
+        sectors, own = np.divmod(columns, self.block.shape[1])
+        shape = (count * self.sectors, self.block.shape[1])
+        parts = sparse.coo_array((values, (rows * self.sectors + sectors, own)), shape) @ self._by_column
+        parts = parts.reshape(count, -1)
         return parts if self.turns is None else (self._unturn @ parts.T).T
 
     def adjoint(self, data: Array) -> Array:

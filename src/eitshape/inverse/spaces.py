@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 
 import numpy as np
@@ -82,7 +82,8 @@ class Space:
     def _monomials(self, cells: Array, points: Array, exponents: Array) -> Array:
         # Barycentric coordinates turn with the cell, so turned sectors get turned bases.
         local = self.mesh.barycentric(cells, points)[..., None, 1:] - 1 / (self.mesh.dimension + 1)
-        return (local**exponents).prod(axis=-1)
+        powers = np.concatenate([np.ones_like(local), local, local * local], axis=-2)
+        return reduce(np.multiply, (powers[..., own, axis] for axis, own in enumerate(exponents.T)))
 
     @cached_property
     def _orthogonaliser(self) -> Array:

@@ -70,9 +70,9 @@ class Tikhonov:
         """The rows of CA in the chosen eigenvectors."""
         return self.sensitivity.adjoint(self._decomposition[2][chosen])
 
-    def spectrum_of(self, columns: Array, values: Array) -> Array:
-        """That of CAμ, for rows μ that are zero but for these rising columns."""
-        return self.sensitivity.apply_on(columns, values) @ self._decomposition[2].T
+    def spectrum_of(self, rows: Array, columns: Array, values: Array, count: int) -> Array:
+        """That of CAμ, for `count` rows μ with these entries."""
+        return self.sensitivity.apply_sparse(rows, columns, values, count) @ self._decomposition[2].T
 
     def spectra_of(self, columns: Array, chosen: Array) -> Array:
         """The chosen coordinates of C times these columns."""

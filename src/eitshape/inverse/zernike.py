@@ -59,12 +59,14 @@ def linear_data_of(coefficients: Array) -> Array:
 
 def project(points: Array, weighted_kappa: Array, m: int) -> Array:
     """The coefficients of Pκ by a quadrature with these points, and weights times κ."""
-    return np.concatenate([values @ weighted_kappa for values in _basis(as_complex(points), m)])
+    blocks = _basis(as_complex(points), m)
+    return np.concatenate([radial @ (wave * weighted_kappa) for radial, wave in blocks])
 
 
 def evaluate(coefficients: Array, points: Array) -> Array:
     m, z = _currents(coefficients), as_complex(points)
-    parts = (coefficients[rows] @ values for (_, rows), values in zip(_blocks(m), _basis(z.ravel(), m)))
+    blocks = zip(_blocks(m), _basis(z.ravel(), m))
+    parts = (coefficients[rows] @ radial * wave for (_, rows), (radial, wave) in blocks)
     return sum(parts, start=np.zeros(z.size)).reshape(z.shape)
 
 
@@ -83,21 +85,21 @@ def _blocks(m: int) -> Iterator[tuple[int, slice]]:
         yield int(a[start]), slice(start, start + m // 2 - a[start])
 
 
-def _basis(z: Array, m: int) -> Iterator[Array]:
-    """Block by block, the values (functions, points), by the recurrence of the Jacobi polynomials P⁽⁰ˡ⁾."""
+def _basis(z: Array, m: int) -> Iterator[tuple[Array, Array]]:
+    """For each block its radial factors, by the recurrence of the Jacobi polynomials P⁽⁰ˡ⁾, and its wave."""
     x, wave = 2 * np.abs(z) ** 2 - 1, np.ones_like(z)
     for frequency in range(m // 2):
         radial = np.ones((m // 2 - frequency, len(z)))
         radial[1:2] = ((frequency + 2) * x - frequency) / 2
         for j in range(2, len(radial)):
             s = 2 * j + frequency
-            radial[j] = (s - 1) * (s * (s - 2) * x - frequency**2) * radial[j - 1]
-            radial[j] -= 2 * (j - 1) * (j + frequency - 1) * s * radial[j - 2]
-            radial[j] /= 2 * j * (j + frequency) * (s - 2)
+            factor = 1 / (2 * j * (j + frequency) * (s - 2))
+            radial[j] = (factor * (s - 1) * s * (s - 2) * x - factor * (s - 1) * frequency**2) * radial[j - 1]
+            radial[j] -= factor * 2 * (j - 1) * (j + frequency - 1) * s * radial[j - 2]
         degrees = frequency + 2 * np.arange(len(radial))
         norms = np.sqrt((degrees + 1) * (1 + (frequency > 0)) / np.pi)
         radial *= norms[:, None]
-        yield radial * wave.real
+        yield radial, wave.real
         if frequency:
-            yield radial * wave.imag
+            yield radial, wave.imag
         wave = wave * z

@@ -54,7 +54,7 @@ def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
         for panel, ax in zip(row, row_axes):
             shown = draw_panel(ax, panel, UNIT_DISK, np.abs(panel.image).max())
             bar = figure.colorbar(shown, cax=ax.inset_axes((1.02, 0.12, 0.04, 0.76)))
-            bar.ax.set_title("κ")
+            bar.ax.set_title("κ", y=1)
             bar.ax.tick_params(labelsize=7)
     handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label="found")]
     handles = handles[: 1 + any(panel.found for row in rows for panel in row)]
@@ -92,7 +92,7 @@ def redraw(figure: Figure, panel: Panel, domain: Domain) -> None:
     ax.images[0].set_data(panel.image)
     ax.images[1].set_data(_band_image(panel))
     ax.collections[0].set_paths(_rings(panel.found, domain))  # type: ignore[arg-type]
-    ax.set_title(panel.title)
+    ax.title.set_text(panel.title)
     show_verdict(figure, panel.verdict, panel.reasons)
 
 
@@ -114,7 +114,7 @@ def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImag
     shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
     ax.add_collection(LineCollection(_rings(panel.found, domain), **FOUND_LINE))
     ax.add_collection(LineCollection(_rings(panel.true, domain), **TRUE_LINE))
-    ax.set_title(panel.title)
+    ax.set_title(panel.title, y=1)  # to find the place itself, Matplotlib would measure every tick
     ax.margins(0.01)
     ax.autoscale()
     return shown

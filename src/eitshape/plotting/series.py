@@ -75,7 +75,6 @@ class Pictures:
         save(figure, still, dpi=150)
         if len(self._kept) < 2:
             return
-        figure.set_layout_engine("none")
         figure.set_dpi(80)
         canvas = FigureCanvasAgg(figure)
 

@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from eitshape.arrays import Array
 
@@ -16,6 +17,7 @@ SIGNED, MAGNITUDE = "RdBu_r", "viridis"
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
 MARKERS = "osD^vPX"
 DPI = 200
+PNG_EFFORT = 3  # of 9; more takes twice as long, for a tenth less
 # The starts of the names of fonts with Chinese, Japanese or Korean letters, which the usual one lacks.
 WIDE_FONTS: tuple[str, ...] = (
     "Noto Sans CJK",
@@ -79,4 +81,16 @@ def percent(fraction: float) -> str:
 
 
 def save(figure: Figure, path: Path, dpi: float = DPI) -> None:
-    figure.savefig(path, dpi=dpi, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+    """The layout is worked out once, however many files a figure goes to."""
+    engine = figure.get_layout_engine()
+    if isinstance(engine, ConstrainedLayoutEngine):
+        figure.set_dpi(dpi)
+        engine.execute(figure)
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)  # with any engine, Matplotlib would draw everything twice
+    options: dict[str, Any] = (
+        {"metadata": {"CreationDate": None}}
+        if path.suffix == ".pdf"
+        else {"pil_kwargs": {"compress_level": PNG_EFFORT}}
+    )
+    figure.savefig(path, dpi=dpi, **options)

@@ -98,7 +98,7 @@ def _panels(summary: pd.DataFrame, keys: list[str]) -> tuple[Figure, Iterator[tu
     for ax, (values, _) in zip(axes.flat, shown):
         parts = [str(v) if isinstance(v, str) else f"{key} = {v}" for key, v in zip(varying, values)]
         ax.set_title(
-            plain("\n".join(", ".join(parts[start : start + 3]) for start in range(0, len(parts), 3)))
+            plain("\n".join(", ".join(parts[start : start + 3]) for start in range(0, len(parts), 3))), y=1
         )
     return figure, zip(axes.flat, (rows for _, rows in shown))
 

@@ -13,36 +13,39 @@ MOST_HILLS = 16  # of one sign; an image with more is noise
 class Hill:
     nodes: Array  # a mask
     peak: float
-    border: Array  # the edges that lead to other hills
+    border: Array  # (2, edges): those that lead to other hills
 
 
-def hills(field: Array, sign: int, edges: Array, floor: float, merge: float) -> list[Hill]:
+def hills(
+    field: Array, sign: int, edges: Array, floor: float, merge: float, lowest_peak: float = 0.0
+) -> list[Hill]:
     """Watershed basins above `floor`, highest first. A pass above `merge` times the lower peak joins two."""
     values = sign * field
-    if values.max() <= floor:
+    if values.max() <= max(floor, lowest_peak):
         return []
     low, high = _rising_edges(values, edges, floor)
     summit = _summits(values, low, high)
-    crossing = summit[low] != summit[high]
-    passes = np.column_stack([low[crossing], high[crossing]])
-    passes = passes[np.argsort(-values[passes[:, 0]], kind="stable")]
+    crossing = np.flatnonzero(summit.take(low) != summit.take(high))
+    crossing = crossing[np.argsort(-values[low[crossing]], kind="stable")]
+    passes = np.array([low[crossing], high[crossing]])
     summit = _merged(values, summit, passes, merge)
-    tops = np.flatnonzero(np.bincount(summit[high]))
+    tops = np.flatnonzero(np.bincount(summit.take(high)))
     tops = tops[np.argsort(-values[tops])][:MOST_HILLS]
-    borders = passes[summit[passes[:, 0]] != summit[passes[:, 1]]]
-    return [
-        Hill(summit == top, float(field[top]), borders[(summit[borders] == top).any(axis=1)]) for top in tops
-    ]
+    tops = tops[values[tops] > lowest_peak]
+    left, right = summit[passes]
+    borders = (passes[:, (left != right) & ((left == top) | (right == top))] for top in tops)
+    return [Hill(summit == top, float(field[top]), border) for top, border in zip(tops, borders)]
 
 
 def _rising_edges(values: Array, edges: Array, floor: float) -> tuple[Array, Array]:
     """The lower and the higher end of each edge above the floor."""
     above = values > floor
-    first, second = np.compress(above[edges[:, 0]] & above[edges[:, 1]], edges, axis=0).T
+    kept = np.flatnonzero(above.take(edges[:, 0]) & above.take(edges[:, 1]))
+    first, second = edges[:, 0].take(kept), edges[:, 1].take(kept)
+    rises = values.take(second) - values.take(first)
     # On a plateau the index decides, so that no path leads round in a circle.
-    rising: Array = np.where(values[first] == values[second], first < second, values[first] < values[second])
-    low, high = np.where(rising, [first, second], [second, first])
-    return low, high
+    high: Array = np.where((rises > 0) | (rises == 0) & (first < second), second, first)
+    return first + second - high, high
 
 
 def _summits(values: Array, low: Array, high: Array) -> Array:
@@ -52,22 +55,28 @@ def _summits(values: Array, low: Array, high: Array) -> Array:
     steepest = np.flatnonzero(heights == highest[low])
     summit = np.arange(len(values))
     summit[low[steepest]] = high[steepest]
-    while ((higher := summit[summit]) != summit).any():
-        summit = higher
-    return summit
+    return _roots(summit)
 
 
 def _merged(values: Array, summit: Array, passes: Array, merge: float) -> Array:
     """The summits once shallow passes, given highest first, have joined their two sides."""
-    sides = np.sort(summit[passes], axis=1)
-    highest = np.sort(np.unique(sides @ [len(values), 1], return_index=True)[1])
-    parent = np.arange(len(values))
-    for (a, b), height in zip(sides[highest], values[passes[highest, 0]]):
-        while parent[a] != a or parent[b] != b:
-            a, b = parent[a], parent[b]
-        lower, upper = (a, b) if values[a] < values[b] else (b, a)
-        if height >= merge * values[lower]:
+    sides = summit[passes]
+    highest = np.sort(np.unique(sides.min(axis=0) * len(values) + sides.max(axis=0), return_index=True)[1])
+    pairs = np.sort(sides[:, highest], axis=0).T
+    parent: dict[int, int] = {}
+    peaks = dict(zip(pairs.ravel().tolist(), values[pairs].ravel().tolist()))
+    for (a, b), height in zip(pairs.tolist(), values[passes[0, highest]].tolist()):
+        while a in parent or b in parent:
+            a, b = parent.get(a, a), parent.get(b, b)
+        lower, upper = (a, b) if peaks[a] < peaks[b] else (b, a)
+        if a != b and height >= merge * peaks[lower]:
             parent[lower] = upper
-    while (parent[summit] != summit).any():
-        summit = parent[summit]
-    return summit
+    joined = np.arange(len(values))
+    joined[list(parent)] = list(parent.values())
+    return _roots(joined)[summit]
+
+
+def _roots(parents: Array) -> Array:
+    while ((higher := parents[parents]) != parents).any():
+        parents = higher
+    return parents

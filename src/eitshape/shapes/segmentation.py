@@ -59,20 +59,25 @@ def find_shapes(
     weights = 1 / np.sqrt(solver.eigenvalues + alpha)
     data = observation.spectrum[frame] * weights
 
-    def responses(hill: int, cuts: Array) -> tuple[Array, Array]:
-        cells, shares = mesh.shares_above(heights[hill], cuts)
-        spectra = solver.spectrum_of(cells * problem.space.per_cell, shares)
-        return signs[hill] * spectra * weights, shares @ mesh.volumes[cells]
+    def responses(chosen: Array, cuts: Array) -> tuple[Array, Array]:
+        """(hills, cuts, data), and the areas."""
+        rows, cells, steps = zip(*(mesh.steps_above(heights[hill], cuts) for hill in chosen))
+        places = np.concatenate([place * len(cuts) + own for place, own in enumerate(rows)])
+        entries, shares, count = np.concatenate(cells), np.concatenate(steps), len(chosen) * len(cuts)
+        spectra = solver.spectrum_of(places, entries * problem.space.per_cell, shares, count) * weights
+        areas = np.bincount(places, shares * mesh.volumes[entries], count)
+        summed = np.tri(len(cuts)).T @ np.column_stack([spectra, areas]).reshape(len(chosen), len(cuts), -1)
+        return signs[chosen, None, None] * summed[..., :-1], summed[..., -1]
 
     kept, closest = np.arange(len(found)), np.inf
     if supported is None:
         middle = levels[[len(levels) // 2]]
-        first, areas = map(np.concatenate, zip(*(responses(hill, middle) for hill in range(len(found)))))
+        first, areas = (item[:, 0] for item in responses(kept, middle))
         amplitudes, closest = _needed(first, data, areas)
         kept = np.flatnonzero(amplitudes)
     if len(kept) == 0:
         return Segments([], closest)
-    options = np.array([responses(hill, levels)[0] for hill in kept.tolist()])
+    options = responses(kept, levels)[0]
     cuts = _best_cuts(options, data, levels, pull)
     chosen = options[np.arange(len(kept)), cuts]
     if supported is None:
@@ -92,20 +97,21 @@ def find_shapes(
 def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Hill]:
     """Hills of both signs, without the ripples that are faint in height or in norm."""
     faintest = FAINTEST * np.abs(values).max()
-    found = [hill for sign in (1, -1) for hill in hills(values, sign, edges, lowest_level * faintest, MERGE)]
-    found = [hill for hill in found if abs(hill.peak) > faintest]
+    floor = lowest_level * faintest
+    found = [hill for sign in (1, -1) for hill in hills(values, sign, edges, floor, MERGE, faintest)]
     norms = np.array([np.linalg.norm(values[hill.nodes]) for hill in found])
     return [found[i] for i in np.argsort(-norms) if norms[i] > FAINTEST * norms.max()]
 
 
 def _height(hill: Hill, values: Array, points: Array) -> Array:
     """The hill alone, with a peak of 1, and lowered towards its neighbours so that a gap parts them."""
-    height = np.where(hill.nodes, values / hill.peak, 0)
-    border = hill.border[height[hill.border].max(axis=1) > LEVELS[0]]
-    if len(border):
-        tree = KDTree(points[border].mean(axis=1))
-        distances = tree.query(points[hill.nodes], distance_upper_bound=5 * GAP)[0]
-        height[hill.nodes] *= 1 - np.exp(-((distances / GAP) ** 2))
+    height, nodes = np.zeros(len(values)), np.flatnonzero(hill.nodes)
+    height[nodes] = values[nodes] / hill.peak
+    border = hill.border[:, height[hill.border].max(axis=0) > LEVELS[0]]
+    if border.size:
+        middles = points[border].mean(axis=0)
+        distances = KDTree(middles).query(points[nodes], distance_upper_bound=5 * GAP)[0]
+        height[nodes] *= 1 - np.exp(-((distances / GAP) ** 2))
     return height
 
 
@@ -114,7 +120,7 @@ def _best_cuts(options: Array, data: Array, levels: Array, pull: float) -> Array
     count, size, _ = options.shape
     flat = options.reshape(count * size, -1)
     gram, projections = flat @ flat.T, flat @ data
-    gram += RIDGE * gram.max() * np.eye(len(gram))
+    gram += (RIDGE * gram.max() or 1.0) * np.eye(len(gram))  # a hill may lie wholly in a gap
     cuts = np.full(count, size // 2)
     for hill in SWEEPS * list(range(count)):
         trials = np.tile(cuts, (size, 1))

@@ -52,7 +52,8 @@ def errors_from_blur(shape: Shape, observation: Observation, space: Space, alpha
     """An object's image is its own outline, blurred by the image of a point."""
     mesh, solver, area = space.mesh, observation.solver, shape.size
     cell = ((mesh.centroids - shape.inner_point) ** 2).sum(axis=1).argmin()
-    response = solver.spectrum_of(np.array([cell * space.per_cell]), np.ones((1, 1)))[0] / mesh.volumes[cell]
+    entry = np.zeros(1, int), np.array([cell * space.per_cell]), 1 / mesh.volumes[[cell]]
+    response = solver.spectrum_of(*entry, count=1)[0]
     blur = 1 / np.sum(response**2 / (solver.eigenvalues + alpha))
     center = np.hypot(BLUR_CENTER * blur ** (1 / mesh.dimension), CUT_CENTER * area ** (1 / mesh.dimension))
     saturated = LEAST_MASS * abs(shape.kappa) * area / float(saturation(shape.kappa, mesh.dimension))

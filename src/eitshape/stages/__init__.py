@@ -4,6 +4,7 @@ They take paths and plain values, and are supported for good, because users keep
 A `task` is an entry of the plan, to be passed on unchanged. The modules beside this one are internal.
 """
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -37,7 +38,15 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'eitshape.stages' has no attribute {name!r}")
-    return getattr(import_module(f"eitshape.stages.{_HOMES[name]}"), name)
+    # Imports make many objects and no garbage. To search them for it takes a fifth of a short job.
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return getattr(import_module(f"eitshape.stages.{_HOMES[name]}"), name)
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
 
 
 def __dir__() -> list[str]:

@@ -1,5 +1,6 @@
 """A job's log."""
 
+import gc
 import sys
 import time
 from collections.abc import Iterator
@@ -29,4 +30,5 @@ def logged(path: str, threads: int) -> Iterator[None]:
         except Exception:
             print_exc(file=log)
             raise
+        gc.freeze()  # the job ends here, and need not tidy its memory
         print(f"done in {time.perf_counter() - start:.2f} s", file=log)

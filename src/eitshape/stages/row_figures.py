@@ -1,7 +1,9 @@
 """Pictures of single rows beside their truth."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 from eitshape.analysis.sweep import Job
@@ -10,6 +12,7 @@ from eitshape.io.results.intermediates import read_mesh, read_truth
 from eitshape.io.results.sweeps import read_reconstructions
 from eitshape.plotting.rows import rows_figure
 from eitshape.plotting.style import save
+from eitshape.shapes.problem import Body
 from eitshape.stages.reconstruct import body_of
 
 
@@ -21,7 +24,7 @@ def draw_rows(
 ) -> None:
     """`lines` has a job and a row for each panel. A job has its task, mesh, forward and reconstructions."""
     problems = {
-        name: body_of(Job(**job["task"]["job"]), read_mesh(job["mesh"])) for name, job in jobs.items()
+        name: _body(replace(Job(**job["task"]["job"]), shape=""), job["mesh"]) for name, job in jobs.items()
     }
     done = {name: read_reconstructions(job["reconstructions"]) for name, job in jobs.items()}
     panels = []
@@ -30,3 +33,13 @@ def draw_rows(
         truth = read_truth(jobs[first_job]["forward"])
         panels.append((truth, [(problems[job], done[job], row) for job, row in line]))
     write_all(outputs, partial(save, rows_figure(panels, outlines)))
+
+
+def _body(job: Job, mesh: str) -> Body:
+    return _kept_body(job, mesh, Path(mesh).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)
+def _kept_body(job: Job, mesh: str, written: int) -> Body:
+    """Shapes and figures share a solver."""
+    return body_of(job, read_mesh(mesh))

@@ -18,11 +18,8 @@ groups: # most jobs take seconds, so several share one submission
   metrics: sweep
   tables: collect
   sweep_figures: collect
-  example_figure: figures
-  study: studies
-  study_figure: studies
+  studies: studies
+  study_figures: studies
 group-components:
   prepare: 8
   sweep: 8
-  figures: 4
-  studies: 4

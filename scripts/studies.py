@@ -1,4 +1,5 @@
 from eitshape.stages import logged, run_study
 
 with logged(snakemake.log[0], snakemake.threads):
-    run_study(snakemake.wildcards.study, snakemake.output)
+    for name, outputs in snakemake.output.items():
+        run_study(name, outputs)
