@@ -2,6 +2,8 @@
 
 ./run python tests/regression.py            compare results/paper; differences go to results/differences/
 ./run python tests/regression.py --accept   make results/paper the new reference
+
+Add small_ball for the run of tests/small_ball.yaml.
 """
 
 import argparse
@@ -91,8 +93,8 @@ def _picture_problems(found_path, expected_path, differences):
 
 
 def accept(run, reference=RESULTS / "reference"):
-    if not (run / "tables/checks.csv").is_file():
-        sys.exit(f"{run} is not a finished run of the paper; run snakemake --cores all first")
+    if not (run / "tables/metrics.csv").is_file():
+        sys.exit(f"{run} is not a finished run; run snakemake first")
     for kind in ("tables", "figures"):
         shutil.rmtree(reference / kind, ignore_errors=True)
         (reference / kind).mkdir(parents=True)
@@ -109,7 +111,10 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--accept", action="store_true")
-    if parser.parse_args().accept:
-        accept(RESULTS / "paper")
+    parser.add_argument("run", nargs="?", default="paper", choices=["paper", "small_ball"])
+    options = parser.parse_args()
+    folders = RESULTS / options.run, RESULTS / "reference" / options.run.removeprefix("paper")
+    if options.accept:
+        accept(*folders)
     else:
-        sys.exit("\n".join(compare(RESULTS / "paper")) or 0)
+        sys.exit("\n".join(compare(*folders)) or 0)

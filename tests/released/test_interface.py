@@ -1,8 +1,10 @@
 """Every name, argument and flag in the released manual, as a user's program would use it."""
 
 import json
+import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -129,3 +131,24 @@ def test_every_key_of_a_setup(name):
 @pytest.mark.parametrize("name", ["kit4", "ktc2023", "act3"])
 def test_presets(name):
     assert eitshape.Reconstructor.for_setup(eitshape.load_setup(name), 0.2)
+
+
+@pytest.mark.parametrize("name", ["even", "uneven", None])
+def test_what_the_release_stored_opens_whole(release, name):
+    given = f"--setup {name}.yaml" if name else "--m 8"
+    assert main(f"simulate {'rod.yaml' if name else 'loop'} {given} -o U.npy".split()) == 0
+    line = "reconstruct U.npy --h 0.08 -o old" + f" {given} --reference U_reference.npy" * bool(name)
+    program = "import sys; from eitshape.cli.main import main; sys.exit(main())"
+    variables = os.environ | {"PYTHONPATH": str(release / "src")}
+    subprocess.run([sys.executable, "-c", program, *line.split()], env=variables, check=True)
+    summary, arrays = json.loads(Path("old/U/summary.json").read_text()), np.load("old/U/result.npz")
+    assert "verdict" not in summary["frames"][0]
+    eitshape.load_result("old/U").save("new")
+    for result in map(eitshape.load_result, ("old/U", "new")):
+        for key in ("kappa", "labels", "cells", "points"):
+            np.testing.assert_allclose(getattr(result, key), arrays[key], atol=1e-12)
+        assert (result.objects, result.notes) == ([summary["frames"][0]["objects"]], summary["notes"])
+        assert (result.alpha[0], result.verdicts) == (summary["frames"][0]["alpha"], ["doubtful"])
+        np.testing.assert_allclose(result.evaluate(result.points[result.cells].mean(axis=1)), result.kappa)
+        assert "object" in repr(result)
+    assert json.loads(Path("new/summary.json").read_text())["setup"] == summary["setup"]

@@ -6,7 +6,9 @@ import yaml
 
 from eitshape import InputError
 from eitshape.analysis.sweep import draws_of
+from eitshape.stages import plan_run
 from eitshape.stages.planning.config import load_config, load_schema
+from eitshape.stages.planning.convergence import convergence_jobs
 from eitshape.stages.planning.grid import Plan
 from eitshape.stages.planning.measurements import measurement_jobs
 from support import ROOT
@@ -18,7 +20,9 @@ def load(tmp_path):
         (tmp_path / "mine.yaml").write_text(text, encoding=encoding)
         config = load_config(ROOT, [tmp_path / "mine.yaml"], overrides)
         measurement_jobs(config.get("measurements", []))
-        return config, Plan(config)
+        plan = Plan(config)
+        convergence_jobs(config.get("convergence"), plan.shapes)
+        return config, plan
 
     return checked
 
@@ -57,6 +61,10 @@ def test_overrides_arrive_as_text_and_merge_into_the_default():
         ),
         ("grid: {shapes: loop}\nrun: ../up", "run: "),
         ("grid: {shapes: loop}\nrun: reference", "run: "),
+        ("grid: {m: [8, 16]}", "inherits nothing.*--config"),
+        ("grid: {shapes: [loop, torus]}", "loop is 2D and torus is 3D"),
+        ("grid: {shapes: ball, method: refined}", "not with `electrodes` or the method refined"),
+        ("convergence: {shapes: ball, m: 32}", "convergence: m: on the ball"),
         ("measurements: {data: nowhere.csv}", "nowhere.csv: no such file"),
     ],
 )
@@ -88,3 +96,24 @@ def test_the_environment_files_agree_with_the_project():
     pins = (ROOT / "requirements.txt").read_text()
     assert all(f"\n{re.split('[>=]', line)[0]}==" in pins for line in needed)
     assert "://" not in pins
+
+
+def test_a_blank_run_is_named_after_its_file(load):
+    assert load("run:\ngrid: {shapes: disk}")[0]["run"] == "mine"
+
+
+def test_a_measurement_follows_the_files_of_its_setup_and_is_sized_by_its_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tank.yaml").write_text("domain: {outline: wall.csv}\nelectrodes: {count: 8}")
+    (tmp_path / "m.yaml").write_text("measurements: {data: U.csv, setup: tank.yaml, frames: 1-9:2}")
+    plans = []
+    for side, frames in ((1.5, 1), (150.5, 1), (150.5, 20_000)):
+        (tmp_path / "wall.csv").write_text(f"0,0\n{side},0\n{side},{side}\n0,{side}")
+        if len(plans) != 1:
+            (tmp_path / "U.csv").write_text("0.5," * 250 * frames)
+        plans.append(plan_run(ROOT, ["m.yaml"], {}))
+    assert plans[0]["tasks"]["measurement"] != plans[1]["tasks"]["measurement"]
+    assert (
+        plans[2]["needs"]["measurement"]["U"]["runtime"]
+        > 3 * plans[1]["needs"]["measurement"]["U"]["runtime"]
+    )

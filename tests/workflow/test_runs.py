@@ -9,7 +9,9 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
+from eitshape.analysis.tables import within
 from support import ROOT, matrix_of, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
@@ -121,3 +123,21 @@ def test_the_benchmark_rules(tmp_path):
     scores = pd.read_csv(tmp_path / "results/b/tables/benchmark.csv", index_col="method").mean_score
     assert scores["direct"] > scores["pyeit"] > 0.2
     assert (tmp_path / "results/b/figures/gallery_tuning.png").is_file()
+
+
+def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):
+    disk = {"inclusions": [{"shape": "disk", "radius": 0.3, "conductivity": 2}]}
+    grid = {"shapes": ["None", "NA", "two-circles"], "m": 8, "h": ["1/4", "1/8"], "seeds": [3, 7]}
+    (tmp_path / "a.yaml").write_text(json.dumps({"shapes": {"None": disk, "NA": disk}, "grid": grid}))
+    snakemake(tmp_path, "--configfile", "a.yaml", "--config", "run=1.10")
+    run = tmp_path / "results/1.10"
+    metrics, summary = (
+        pd.read_csv(run / f"tables/{n}.csv", keep_default_na=False) for n in ("metrics", "summary")
+    )
+    assert (
+        set(summary["shape"])
+        == set(within(summary, yaml.safe_load((run / "config.yaml").read_text())["grid"])["shape"])
+        == {"None", "NA", "two_circles"}
+    )
+    assert (set(metrics.seed), set(metrics.h)) == ({3, 7}, {0.25, 0.125})
+    assert [path.stem for path in run.glob("figures/error*.png")] == ["error_against_h"]

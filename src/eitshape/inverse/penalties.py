@@ -54,10 +54,11 @@ def _own_penalty(function: Callable[..., Any], space: Space, domain: Domain, len
     offered = {"centers": mesh.centroids, "volumes": mesh.volumes, "depths": domain.depth(mesh.centroids)}
     given = called(function, offered | {"points": mesh.points, "cells": mesh.cells, "length": length})
     if sparse.issparse(given):
+        given = sparse.csr_array(given)
         square = given.shape == (len(space.mass),) * 2
         if not (square and (given.diagonal() > 0).all() and abs(given - given.T).max() <= 1e-9 * given.max()):
             raise complaint(function, f"must return a symmetric, positive matrix of {len(space.mass)} rows")
-        return sparse.csr_array(given)
+        return given
     weights = np.asarray(given)
     sized = weights.dtype.kind in "iuf" and weights.shape in ((), mesh.volumes.shape)
     if not (sized and ((weights > 0) & np.isfinite(weights)).all()):

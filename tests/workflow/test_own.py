@@ -1,0 +1,114 @@
+"""A researcher's own shapes and functions, and the ball."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import regression
+from eitshape import InputError
+from eitshape.io.code import function_digests
+from eitshape.stages import plan_run
+from support import ROOT, blocks, snakemake
+
+FILES = {name: text for _, name, text in blocks(ROOT / "docs/own-methods.md") if name}
+OWN = ("--configfile", "own.yaml")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own")
+    for name, text in FILES.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    snakemake(folder, *OWN)
+    return folder
+
+
+def planned(folder):
+    rules = re.findall(r"^(?:local)?rule (\w+):", snakemake(folder, "--dry-run", *OWN).stdout, re.MULTILINE)
+    return {name: rules.count(name) for name in ("forward", "reconstruct", "metrics", "convergence")}
+
+
+def test_own_functions_join_the_grid_and_the_tables_join(study):
+    metrics, summary = (
+        pd.read_csv(study / f"results/own/tables/{name}.csv") for name in ("metrics", "summary")
+    )
+    assert set(zip(metrics.alpha_rule, metrics.penalty)) == {
+        (a, p) for a in ("auto", "quasi_optimal") for p in ("l2", "rim")
+    }
+    assert metrics.peak_ratio.between(0.5, 2).all() and metrics.dice.min() > 0.7
+    joined = metrics.merge(summary, validate="many_to_one")
+    assert len(joined) == len(metrics)
+    np.testing.assert_allclose(
+        joined.groupby(["alpha_setting", "penalty"]).peak_ratio.transform("mean"), joined.peak_ratio_mean
+    )
+
+
+def test_the_orders_of_an_own_shape(study):
+    table = pd.read_csv(study / "results/own/tables/convergence.csv")
+    last = table.groupby(["varied", "degree"], dropna=False).last().reset_index()
+    in_h = last[last.varied == "h"]
+    np.testing.assert_allclose(in_h.order, in_h.degree + 1, atol=0.2)
+    assert last.set_index("varied").verdict.to_dict() == {"h": "holds", "m": "holds", "noise": "fails"}
+    assert (study / "results/own/figures/convergence.png").is_file()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "counts"),
+    [
+        ("import numpy as np", "import numpy as np  # a comment", (0, 0, 0, 0)),
+        ("np.logspace(-8,", "np.logspace(-7,", (0, 2, 2, 0)),
+        ("kappa.max()", "abs(kappa).max()", (0, 0, 4, 0)),
+        ('"conductivity": 2', '"conductivity": 3', (1, 4, 4, 1)),
+    ],
+)
+def test_an_edit_reruns_what_depends_on_it(study, old, new, counts):
+    assert old in FILES["mine.py"]
+    (study / "mine.py").write_text(FILES["mine.py"].replace(old, new), encoding="utf-8")
+    try:
+        assert tuple(planned(study).values()) == counts
+    finally:
+        (study / "mine.py").write_text(FILES["mine.py"], encoding="utf-8")
+
+
+def test_a_digest_follows_helpers_constants_and_neighbours(tmp_path):
+    text = "import near\nA = 1\nB = 2\ndef _help(): return A\n"
+    text += "def f(): return _help() + near.C\ndef g(): return B\n"
+
+    def digests(text, near):
+        (tmp_path / "mine.py").write_text(text)
+        (tmp_path / "near.py").write_text(near)
+        return function_digests(str(tmp_path / "mine.py"))
+
+    first = digests(text, "C = 1")
+    for changed in (digests(text.replace("A = 1", "A = 3"), "C = 1"), digests(text, "C = 2")):
+        assert [changed[name] == first[name] for name in "fg"] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("def kite():\n    return 1 / 0", "line 2: ZeroDivisionError"),
+        ("\n\ndef kite(:", "line 3: SyntaxError"),
+    ],
+)
+def test_an_error_names_the_users_line(tmp_path, monkeypatch, code, cause):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(code)
+    with pytest.raises(InputError, match=f"mine.py, {cause}"):
+        plan_run(ROOT, [], {"python": "mine.py", "grid": {"shapes": "kite"}})
+
+
+def test_the_manual_defines_every_column(study):
+    tables = [*study.glob("results/own/tables/*.csv"), *ROOT.glob("results/reference/**/*.csv")]
+    defined = set(re.findall(r"`(\w+)`", (ROOT / "docs/tables.md").read_text(encoding="utf-8"))) | {
+        "peak_ratio"
+    }
+    names = {re.sub("_(mean|std)$", "", name) for path in tables for name in pd.read_csv(path, nrows=0)}
+    assert names - defined == set()
+
+
+def test_the_small_ball_matches_its_reference(tmp_path):
+    snakemake(tmp_path, "--configfile", ROOT / "tests/small_ball.yaml")
+    assert regression.compare(tmp_path / "results/small_ball", ROOT / "results/reference/small_ball") == []
