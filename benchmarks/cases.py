@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg import cho_factor, cho_solve, lu_factor, lu_solve
 
-from eitshape import Reconstructor, load_setup
-from eitshape.forward.closed_forms import eccentric_disk
+from eitshape import Reconstructor, load_setup, simulate
+from eitshape.forward.closed_forms import concentric_ball, eccentric_disk
 from eitshape.forward.currents import background_gradients
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.mesh import as_complex, disk_mesh
@@ -25,8 +25,13 @@ from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.rig.electrode_model import simulate_transfer
 from eitshape.rig.layouts import simulate_frames, usual_layout
 from eitshape.rig.setup import Setup, Stated
+from eitshape.rig.upright.model import tank_tetrahedra
 
 ALPHA = 6.3462e-4
+CYLINDER = {
+    "domain": {"radius": 1, "height": 2},
+    "electrodes": {"count": 16, "rings": [0.7, 1.3], "width": 0.15},
+}
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -50,7 +55,7 @@ def disk(m: float, h: float, repeats: float = 5) -> dict[str, float]:
     return {"seconds": spent, "cells": len(disk_mesh(h).cells)}
 
 
-def dense() -> dict[str, float]:
+def dense(symmetric: float) -> dict[str, float]:
     """The paper's system, in its favour: a one-point rule, and a factorisation in place."""
     data = matrix(32)
 
@@ -58,9 +63,16 @@ def dense() -> dict[str, float]:
         mesh = disk_mesh(0.02)
         gradients = background_gradients(as_complex(mesh.centroids), 32)
         rows = np.vstack([(first * gradients.conj()).real for first in gradients]) * mesh.volumes
-        system = rows.T @ rows.copy()  # OpenBLAS's threaded symmetric routines crash at this size
+        system = rows.T @ (rows if symmetric else rows.copy())
         system[np.diag_indices_from(system)] += ALPHA * mesh.volumes
-        lu_solve(lu_factor(system.T, overwrite_a=True, check_finite=False), data.ravel() @ rows)
+        if symmetric:
+            cho_solve(
+                cho_factor(system.T, overwrite_a=True, check_finite=False),
+                data.ravel() @ rows,
+                check_finite=False,
+            )
+        else:
+            lu_solve(lu_factor(system.T, overwrite_a=True, check_finite=False), data.ravel() @ rows)
 
     return {"seconds": seconds(work)}
 
@@ -102,6 +114,49 @@ def tank(electrodes: float, h: float, repeats: float = 3) -> dict[str, float]:
         cells.append(Reconstructor.for_setup(setup, h).reconstruct(data, reference).kappa.shape[1])
 
     return {"seconds": seconds(work, int(repeats)), "cells": cells[0]}
+
+
+def ball() -> dict[str, float]:
+    data, start = add_noise(concentric_ball(0.3, 2.0, 80), 0.01, seed=0), time.perf_counter()
+    result = Reconstructor.for_ball().reconstruct(data)
+    return {"seconds": time.perf_counter() - start, "cells": len(result.cells)}
+
+
+def save_cylinder() -> dict[str, float]:
+    np.save(
+        sys.argv[-1],
+        simulate(
+            {"inclusions": [{"shape": "ball", "center": [0.4, 0, 1], "radius": 0.2, "conductivity": 0.1}]},
+            setup=CYLINDER,
+        ),
+    )
+    return {}
+
+
+def cylinder(h: float) -> dict[str, float]:
+    """The first image with its objects."""
+    frames, start = np.load(sys.argv[-1]), time.perf_counter()
+    result = Reconstructor.for_setup(CYLINDER, h).reconstruct(*frames)
+    assert len(result.objects[0]) == 1
+    return {"seconds": time.perf_counter() - start, "cells": len(result.cells)}
+
+
+def pyeit_cylinder(h: float) -> dict[str, float]:
+    """On our mesh, which is not timed, with point electrodes at the nearest nodes."""
+    from pyeit.eit import jac, protocol
+    from pyeit.mesh import PyEITMesh
+
+    plates = load_setup(CYLINDER).electrodes
+    mesh = tank_tetrahedra(plates.domain, h)
+    nodes = np.linalg.norm(mesh.points - plates.points(np.zeros((32, 1, 2))), axis=2).argmin(axis=1)
+    grid = PyEITMesh(
+        mesh.points, mesh.cells, el_pos=nodes, ref_node=int(np.linalg.norm(mesh.points, axis=1).argmin())
+    )
+    frames, start = np.load(sys.argv[-1]), time.perf_counter()
+    solver = jac.JAC(grid, protocol.create(32, dist_exc=1, step_meas=1, parser_meas="std"))
+    solver.setup(p=0.5, lamb=0.01, perm=1, jac_normalized=True)
+    solver.solve(*frames, normalize=True)
+    return {"seconds": time.perf_counter() - start, "cells": len(mesh.cells)}
 
 
 def save_frames(electrodes: float) -> dict[str, float]:

@@ -24,19 +24,25 @@ def main(scratch: Path) -> None:
         ]
         return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1])
 
+    def dense_system() -> dict[str, float]:
+        try:
+            return measure("dense", 1) | {"symmetric": True}
+        except subprocess.CalledProcessError:  # some builds of OpenBLAS crash at this size
+            return measure("dense", 0) | {"symmetric": False}
+
     def cost(case: dict[str, float]) -> str:
         return f"{case['seconds']:.3g} s, {case['mb']:.0f} MB"
 
     print(f"{os.cpu_count()} cores\n\n| Measurement | Result | Target |\n| --- | --- | --- |")
     ours, dense, iterative, frames = (
         measure("disk", 32, 0.02),
-        measure("dense"),
+        dense_system(),
         measure("iterative"),
         measure("frames"),
     )
     report(f"First image, m = 32, {ours['cells']} cells", cost(ours), "under 300 MB")
     report(
-        "The paper's dense system",
+        f"The paper's dense system, by {'Cholesky' if dense['symmetric'] else 'LU'}",
         f"{cost(dense)}: {dense['seconds'] / ours['seconds']:.0f} times slower",
         "400",
     )
@@ -71,6 +77,15 @@ def main(scratch: Path) -> None:
         f"{cost(peer)}: {slower:.0f} times slower, {larger:.0f} times larger",
         "30 and 10",
     )
+    ball = measure("ball")
+    report(f"First image on the ball, m = 80, {ball['cells']} cells", cost(ball), "5 s, 1 GB")
+    measure("save_cylinder")
+    cylinder, peer = measure("cylinder", 0.135), measure("pyeit_cylinder", 0.16)
+    report(
+        f"First image in a cylinder, 32 electrodes, {cylinder['cells']} cells", cost(cylinder), "10 s, 1 GB"
+    )
+    slower = peer["seconds"] / cylinder["seconds"]
+    report(f"pyEIT's JAC there, {peer['cells']} cells", f"{cost(peer)}: {slower:.0f} times slower", "20")
     long = measure("recording", 10_000)
     pace = f"{10_000 / long['seconds']:.0f} frames a second, {long['all_mb']:.0f} MB in all processes"
     report("The command on 10,000 frames of 16 electrodes", pace, "50, 500 MB")

@@ -11,7 +11,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "config/REA
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if any(kind == "sh" for kind, *_ in blocks(page))],
+    [page for page in PAGES if any(kind in ("sh", "python") for kind, *_ in blocks(page))],
     ids=lambda page: page.name,
 )
 def test_commands_and_snippets_run(page, tmp_path):

@@ -1,4 +1,4 @@
-"""From frames to a solution: observe, choose α, run the method. Only `Reconstructor` calls it."""
+"""From frames to a solution: observe, choose α, run the method. The API and the command share it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext

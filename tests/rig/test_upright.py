@@ -102,14 +102,12 @@ def test_magnitudes_from_a_zigzag():
 
 
 def test_a_box_of_plates_whose_background_drifts():
-    places = [
-        np.roll([side, u, 0], axis) + [0, 0, 1] for axis, side, u in product(range(3), (-1, 1), (-0.5, 0.5))
-    ]
-    sizes = np.array([[0.94, 1.9], [1.9, 0.94], [0.94, 1.9]]).repeat(4, axis=0)
-    drive = np.random.default_rng(0).normal(size=(11, 12))
+    corners = product(range(3), (-1, 1), (-0.5, 0.5), (-0.5, 0.5))
+    places = [np.roll(place, axis) + [0, 0, 1] for axis, *place in corners]
+    drive = np.random.default_rng(0).normal(size=(23, 24))
     setup = {
         "domain": {"outline": SQUARE, "height": 2},
-        "electrodes": {"positions": places, "width": sizes[:, 0], "height": sizes[:, 1]},
+        "electrodes": {"positions": places, "width": 0.94},
         "protocol": {"drive": drive - drive.mean(axis=1, keepdims=True), "measure": "potentials"},
     }
     data, empty = simulate(balls(([0.3, -0.4, 1.3], 0.3, 0.01)), noise="1%", setup=setup)

@@ -13,7 +13,7 @@ from eitshape.shapes.shape import Shape
 
 WEAKEST = {False: 0.06, True: 0.15}  # of the largest mass; more if the model is poor
 FAINTEST = 0.012  # |κ|√area; a patch of water half a degree warmer has less
-BLIND = 0.2  # the mass that could hide: an insulator of 0.18 radii
+BLIND = {2: 0.2, 3: 0.06}  # the mass that could hide: an insulator of about 0.2 radii
 UNSURE_PLACE = {2: 0.05, 3: 0.12}  # radii; the deviation of a centre
 WALL_ZONE = 0.33  # radii; within it the evidence is discounted, as most errors of a rig lie at the wall
 AT_WALL = 0.2  # radii; the depth of a centre
@@ -73,7 +73,7 @@ def _of_missed(pursuit: Pursuit, chosen: Array, domain: Domain) -> Iterator[str]
     nearly_needed = more is not None and CLEAR * (balls.cost - more.cost) > pursuit.needed
     if more is not None and nearly_needed and abs(more.masses[-1]) > WEAKEST[False] * largest:
         yield f"There may be another object near {_place(more.centers[-1], domain)}. {LESS_NOISE}"
-    if pursuit.hidden_mass > BLIND:
+    if pursuit.hidden_mass > BLIND[domain.dimension]:
         yield f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"
 
 

@@ -28,6 +28,7 @@ from eitshape.rig.upright.separable import Separable
 # The mesh in radii, and the panels along each side of an electrode: to reconstruct, and to simulate.
 MODEL_H, MODEL_PANELS = 0.08, 3
 FORWARD_H, FORWARD_PANELS = 0.055, 5
+LARGE = 0.4  # radii; such plates get one panel more, for the narrow gaps between them
 NUDGE = 0.02  # radii, by which an electrode is moved to find its derivative
 
 
@@ -40,9 +41,10 @@ class UprightModel:
     """It serves as `ElectrodeModel` does. Fields are the currents of the panels, and then U."""
 
     def __init__(
-        self, plates: Plates, mesh: Mesh | None, h: float = MODEL_H, panels: int = MODEL_PANELS
+        self, plates: Plates, mesh: Mesh | None, h: float = MODEL_H, panels: int | None = None
     ) -> None:
         """Gradients are given on the cells of `mesh`."""
+        panels = panels or MODEL_PANELS + bool(np.median(plates.sizes) > LARGE)
         self.panels, self._mesh = Panels.of(plates, panels), mesh
         self._body = Separable.under(plates, h)
         points = self.panels.points().reshape(-1, 3)
