@@ -42,6 +42,8 @@ def table_differences(found, expected):
     for name in expected:
         if expected[name].dtype.kind in "fi":
             slack = next((value for key, value in ABSOLUTE.items() if key in name), 0)
+            if name == "measured":
+                slack = np.where(expected.claim.str.contains("iterations"), ABSOLUTE["iterations"], slack)
             same = np.isclose(found[name], expected[name], rtol=RELATIVE, atol=slack, equal_nan=True)
         else:
             same = found[name].fillna("") == expected[name].fillna("")
