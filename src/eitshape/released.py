@@ -37,7 +37,11 @@ NAMES: dict[str, dict[str, str]] = {
     "analysis.tables": _moved("benchmark.tables", "scores_table"),
     "forward.layouts": _moved("rig.layouts", "simulate_frames"),
     "forward.setup": _moved("rig.setup", "Setup"),
-    "inverse.disk": {"DiskProblem": "shapes.matrix_problem:MatrixProblem"},
+    "inverse.disk": _moved("inverse.paper", "DISK_H")
+    | {
+        "DiskProblem": "shapes.matrix_problem:MatrixProblem",
+        "check_disk_size": "inverse.paper:check_matrix_size",
+    },
     "inverse.tank": {},
     "inverse.tank.problem": _moved("rig.problem", "TANK_LENGTH", "TANK_PENALTY")
     | _moved("rig.tank", "check_tank_size")
@@ -55,6 +59,7 @@ NAMES: dict[str, dict[str, str]] = {
     "io.stages": _moved("io.results.intermediates", "read_arrays", "read_data", "read_mesh", "read_truth")
     | _moved("io.results.intermediates", "write_arrays", "write_forward", "write_mesh"),
     "io.sweeps": _moved("io.results.sweeps", "read_reconstructions", "write_reconstructions"),
+    "plotting.sweeps": {"size_curves": "plotting.sweeps:least_error_curves"},
     "io.yaml_files": _moved("io.descriptions.yaml_files", "read_yaml"),
 }
 

@@ -13,7 +13,7 @@ from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.fitted import electrode_mesh
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Phantom
-from eitshape.rig.deformation import slide_derivatives, slide_shears, wall_derivatives
+from eitshape.rig.deformation import second_order, slide_derivatives, slide_shears, wall_derivatives
 from eitshape.rig.electrode_model import ElectrodeModel, simulate_transfer
 from eitshape.rig.faults import clipped
 from eitshape.rig.nuisances import Nuisances
@@ -53,9 +53,10 @@ def test_a_squeeze_matches_a_simulated_ellipse_to_second_order(body):
     first, last = (wall.wall_positions(squeezed(ends)) for ends in SETUP.electrodes.ends.T)
     widths = (last - first) % wall.perimeter
     change = far_values(Electrodes(wall, first + widths / 2, widths)) - far_values(SETUP.electrodes)
-    columns = {
-        name: SETUP.voltages(stack)[:, ~SETUP.driven] for name, stack in wall_derivatives(*body).items()
-    }
+    mesh, model, fields = body
+    gradients = model.cell_gradients(fields)
+    stacks = wall_derivatives(mesh, gradients) | {"squeeze²": second_order(model, gradients)}
+    columns = {name: SETUP.voltages(stack)[:, ~SETUP.driven] for name, stack in stacks.items()}
     linear = 0.05 * columns["squeeze"][0]
     quadratic = 0.05**2 * (columns["squeeze²"][0] - 2 * far_values(SETUP.electrodes))
     assert distance(linear, change) < 0.15

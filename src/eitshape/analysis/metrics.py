@@ -133,8 +133,8 @@ def _centroid(shapes: Sequence[Shape]) -> Array:
 
 
 def _outline_points(shapes: Sequence[Shape]) -> Array:
-    if isinstance(shapes[0], Solid):
-        return np.vstack([shape.region.surface for shape in shapes])
+    if surfaces := [shape.surface for shape in shapes if isinstance(shape, Solid)]:
+        return np.vstack(surfaces)
     rings = shapely.simplify(
         shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, preserve_topology=False
     )

@@ -19,7 +19,7 @@ SIZE = 256
 PIXEL = 2 / SIZE
 AXIS = (np.arange(SIZE) + 0.5) * PIXEL - 1
 GRIDS = {2: (SIZE, SIZE), 3: SHAPE}
-BACKGROUND, RESISTIVE, CONDUCTIVE = 0, 1, 2
+RESISTIVE, CONDUCTIVE = 1, 2  # the background is 0
 SPECK_PIXELS, SPECK_SHARE = 4, 0.02  # a part or a hole below either size is an artefact of the cut
 NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
 

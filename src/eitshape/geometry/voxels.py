@@ -1,8 +1,6 @@
 """The voxel grid of the labels: 64³ over the bounding cube, indexed [z upwards, y downwards, x]."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
 
 import numpy as np
 import scipy  # its parts load on first use, and 2D has no use for ndimage
@@ -45,21 +43,6 @@ class Voxels:
     @property
     def points(self) -> Array:
         return voxel_points(np.column_stack(np.unravel_index(self.places, SHAPE)))
-
-    @cached_property
-    def surface(self) -> Array:
-        """The centres of its outermost voxels."""
-        return voxel_points(np.argwhere(self.mask & ~scipy.ndimage.binary_erosion(self.mask)))
-
-    @property
-    def tunnels(self) -> int:
-        """Of one part, by Euler's characteristic: corners − edges + faces − cubes."""
-        filled = scipy.ndimage.binary_fill_holes(self.mask)
-        windows = (
-            np.lib.stride_tricks.sliding_window_view(filled, size) for size in product((1, 2), repeat=3)
-        )
-        counts = ((-1) ** sum(window.shape[3:]) * window.all(axis=(3, 4, 5)).sum() for window in windows)
-        return int(1 + sum(counts))
 
 
 def parts_of(mask: Array, share: float = SPECK_SHARE) -> list[Voxels]:

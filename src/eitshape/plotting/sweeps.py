@@ -65,7 +65,7 @@ def alpha_curves(summary: pd.DataFrame) -> Figure:
     return _finished(figure, "α", "mean relative L² error")
 
 
-def least_error_curves(summary: pd.DataFrame, axis: str) -> Figure:
+def least_error_curves(summary: pd.DataFrame, axis: str = "m") -> Figure:
     """The error under the grid's best α setting, against m, h or the noise."""
     lines = "m" if axis == "noise" else "noise"
     figure, panels = _panels(summary, [*(name for name in JOB if name not in (axis, lines)), "noise_model"])

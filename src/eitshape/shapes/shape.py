@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
 from scipy.spatial import KDTree
 from shapely import Polygon
@@ -12,7 +15,7 @@ from eitshape.arrays import Array
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import CONDUCTIVE, GRIDS, RESISTIVE, mask_of
-from eitshape.geometry.voxels import VOXEL, Voxels, voxel_indices
+from eitshape.geometry.voxels import VOXEL, Voxels, voxel_indices, voxel_points
 
 SIZES = {2: "area", 3: "volume"}
 
@@ -90,12 +93,23 @@ class Solid(Shape):
     def mask(self) -> Array:
         return self.region.mask
 
+    @cached_property
+    def surface(self) -> Array:
+        """The centres of its outermost voxels."""
+        return voxel_points(np.argwhere(self.mask & ~scipy.ndimage.binary_erosion(self.mask)))
+
     @property
     def holes(self) -> int:
-        return self.region.tunnels
+        """The tunnels, by Euler's characteristic: corners − edges + faces − cubes."""
+        filled = scipy.ndimage.binary_fill_holes(self.mask)
+        windows = (
+            np.lib.stride_tricks.sliding_window_view(filled, size) for size in product((1, 2), repeat=3)
+        )
+        counts = ((-1) ** sum(window.shape[3:]) * window.all(axis=(3, 4, 5)).sum() for window in windows)
+        return int(1 + sum(counts))
 
     def distances(self, points: Array, coarseness: float = 0.0) -> Array:
-        outside = KDTree(self.region.surface).query(points)[0] - VOXEL / 2
+        outside = KDTree(self.surface).query(points)[0] - VOXEL / 2
         return np.maximum(outside, 0) * ~self.mask[voxel_indices(points)]
 
 

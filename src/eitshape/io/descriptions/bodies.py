@@ -15,6 +15,7 @@ from eitshape.io.descriptions.outlines import read_points
 from eitshape.io.values import Section, as_list, number, positive, whole
 from eitshape.limits import check_electrodes
 from eitshape.rig.electrode_model import CONTACT
+from eitshape.rig.upright.placing import checked_plates
 
 _FLAT_KEYS = [
     "count",
@@ -105,7 +106,7 @@ def _plates(section: Section, domain: Upright, folder: Path) -> Plates:
         check_electrodes(len(places))
         points = np.column_stack([domain.wall_points(places[:, 0]), places[:, 1]])
     widths = _lengths(section, "width", domain, np.full(len(places), pdist(points).min() / 2))
-    return Plates.checked(
+    return checked_plates(
         domain, faces, places, np.column_stack([widths, _lengths(section, "height", domain, widths)])
     )
 

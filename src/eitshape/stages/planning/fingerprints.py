@@ -11,7 +11,7 @@ import eitshape
 from eitshape import stages
 
 PACKAGE = Path(eitshape.__file__).parent
-_IMPORT = re.compile(r"^\s*from eitshape\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^( *)from eitshape\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
@@ -30,8 +30,9 @@ def fingerprint(stage: str) -> str:
 def _read(path: Path) -> tuple[str, list[Path]]:
     text = path.read_text(encoding="utf-8")
     imported = []
-    for module, names in _IMPORT.findall(text):
-        if module:
+    for indent, module, names in _IMPORT.findall(text):
+        # A result imports what it needs to plot and save on demand, and no job asks it to.
+        if module and not (indent and path == _file("result")):
             imported += [_file(module), *(_file(f"{module}.{name}") for name in re.findall(r"\w+", names))]
     if path == _file("io.descriptions.setups"):
         imported += (PACKAGE / "io/descriptions/presets/setups").glob("*.yaml")
