@@ -80,7 +80,7 @@ def main(scratch: Path) -> None:
     ball = measure("ball")
     report(f"First image on the ball, m = 80, {ball['cells']} cells", cost(ball), "5 s, 1 GB")
     measure("save_cylinder")
-    cylinder, peer = measure("cylinder", 0.135), measure("pyeit_cylinder", 0.16)
+    cylinder, peer = measure("cylinder", 0.13), measure("pyeit_cylinder", 0.16)
     report(
         f"First image in a cylinder, 32 electrodes, {cylinder['cells']} cells", cost(cylinder), "10 s, 1 GB"
     )

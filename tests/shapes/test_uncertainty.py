@@ -110,3 +110,9 @@ def test_the_command_prints_errors_and_stores_probabilities(tmp_path, monkeypatc
     assert main(["reconstruct", "V.npy", "--method", "refined", "--strict", "-o", "out"]) == 0
     assert ") ± 0.00" in capsys.readouterr().out
     assert np.load("out/V/result.npz")["probability"].shape == (1, 2, 256, 256)
+
+
+def test_a_wide_loop_keeps_its_hole_with_few_electrodes():
+    setup = Setup.even(12, "adjacent")
+    result = Reconstructor.for_setup(setup, 0.1).reconstruct(*frames(phantom_from("loop"), setup, noise=1e-4))
+    assert [len(item["holes"]) for item in result.objects[0]] == [1]

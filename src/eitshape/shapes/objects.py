@@ -12,7 +12,7 @@ from eitshape.arrays import Array
 from eitshape.geometry.plates import Plates
 from eitshape.inverse.alpha import choose_alpha, has_signal
 from eitshape.shapes import doubts
-from eitshape.shapes.balls import Evidence
+from eitshape.shapes.balls import RADII, Evidence
 from eitshape.shapes.peaks import Hill
 from eitshape.shapes.problem import Frames, Problem
 from eitshape.shapes.pursuit import NEEDED, Pursuit, pursue
@@ -26,6 +26,7 @@ UNSEEN = 1e-3  # times α; no object shows in patterns with smaller eigenvalues
 LEAST_PATTERNS = 40  # are used however noisy the data, since one small object may show in them
 # Of the data's mean size, on each datum: the coarseness of the patches, and in 3D that of the model.
 OWN_ERROR = {2: 0.05, 3: 0.1}
+OUTGROWN = 0.9  # of the largest radius that a ball may have
 OWNED = 0.25  # the share of a ball that must lie on a hill to support it
 
 
@@ -73,7 +74,7 @@ class Finder:
 
         shapes = []
         if chosen.any():
-            image = pursuit.image(mesh) if kappa is None else kappa
+            image = self._sharpest(frame, chosen) if kappa is None else kappa
             observation, alpha = self.frames.observation, self.alphas[frame]
             shapes = find_shapes(
                 image, self.problem, observation, frame, alpha, levels, LOOSE, supported
@@ -82,6 +83,14 @@ class Finder:
         return Outcome(
             shapes, doubts.of_pursuit(pursuit, chosen, shapes, self.problem.domain), errors=errors.copy
         )
+
+    def _sharpest(self, frame: int, chosen: Array) -> Array:
+        """A ball that has grown to its limit stands for a wide object, whose form the linear image shows."""
+        if self.pursuit.balls.radii[chosen].max() < OUTGROWN * RADII[1]:
+            return self.pursuit.image(self.problem.space.mesh)
+        observation = self.frames.observation
+        duals = observation.solver.duals(observation.spectrum[[frame]], self.alphas[[frame]])
+        return observation.solver.expand(duals)[0]
 
     def _misplacement(self, shape: Shape) -> float:
         """What the fit cannot know about a centre."""

@@ -14,7 +14,7 @@ from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import factorise, ground_tie
 from eitshape.forward.scattering import cell_gradient_matrix
 from eitshape.geometry.fitted import fitted_mesh, graded
-from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.mesh import Mesh, as_complex, as_points
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.geometry.plates import WALL, Plates
 from eitshape.geometry.raster import interpolation
@@ -43,7 +43,8 @@ class Separable:
         return cls(section, heights, modes, [factorise(system) for system in systems])
 
     def in_plane(self, points: Array) -> Sparse:
-        return interpolation(self.section, points[:, :2])
+        distinct, repeats = np.unique(as_complex(points), return_inverse=True)
+        return interpolation(self.section, as_points(distinct))[repeats]
 
     def in_height(self, points: Array) -> Array:
         """(points, modes)"""
