@@ -31,7 +31,15 @@ def test_the_lowest_versions_work(tmp_path):
     call("python", "-c", PROGRAM, **options)
     call("eitshape", "init", ".", **options)
     assert "eitshape @ file:" in (tmp_path / "environment.yml").read_text()
-    call("snakemake", "--cores", "2", "--configfile", "config/smoke.yaml", **options)
+    call(
+        "snakemake",
+        "results/smoke/config.yaml",
+        "--cores",
+        "2",
+        "--configfile",
+        "config/smoke.yaml",
+        **options,
+    )
     call("snakemake", "--dry-run", "--profile", "workflow/profiles/slurm", **options)
 
 

@@ -76,11 +76,20 @@ class Pictures:
         if len(self._kept) < 2:
             return
         figure.set_dpi(80)
-        canvas = FigureCanvasAgg(figure)
+        canvas, ax = FigureCanvasAgg(figure), figure.axes[0]
+        # Ticks and labels take most of the time, so they are drawn once.
+        changing = [*ax.images, *ax.patches, *ax.collections, ax.title, *figure.texts]
+        for artist in changing:
+            artist.set_visible(False)
+        canvas.draw()
+        background = canvas.copy_from_bbox(figure.bbox)
 
         def rendered(frame: Frame) -> Image.Image:
             redraw(figure, self._panel(frame), self._body.domain)
-            canvas.draw()
+            canvas.restore_region(background)
+            for artist in changing:
+                artist.set_visible(True)
+                figure.draw_artist(artist)
             return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
         palette = rendered(self.strongest).quantize(256, Image.Quantize.MAXCOVERAGE)
