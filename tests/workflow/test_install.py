@@ -9,9 +9,10 @@ from support import ROOT
 
 PROGRAM = """
 import eitshape
+from eitshape.forward.closed_forms import concentric_ball
 tank = {"electrodes": {"count": 8}}
 eitshape.Reconstructor.for_setup(tank, 0.1).reconstruct(*eitshape.simulate("disk", setup=tank)).save("flat")
-eitshape.Reconstructor.for_ball(8, 0.3).reconstruct(eitshape.simulate("ball", 8)).save("solid")
+eitshape.Reconstructor.for_ball(8, 0.3).reconstruct(concentric_ball(0.4, 2, 8)).save("solid")
 assert all(eitshape.load_result(name).objects[0] for name in ("flat", "solid"))
 """
 

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -129,8 +130,8 @@ def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):
     disk = {"inclusions": [{"shape": "disk", "radius": 0.3, "conductivity": 2}]}
     grid = {"shapes": ["None", "NA", "two-circles"], "m": 8, "h": ["1/4", "1/8"], "seeds": [3, 7]}
     (tmp_path / "a.yaml").write_text(json.dumps({"shapes": {"None": disk, "NA": disk}, "grid": grid}))
-    snakemake(tmp_path, "--configfile", "a.yaml", "--config", "run=1.10")
-    run = tmp_path / "results/1.10"
+    run, options = tmp_path / "results/1.10", ("--configfile", "a.yaml", "--config", "run=1.10")
+    snakemake(tmp_path, "results/1.10/config.yaml", "results/1.10/figures/error_against_h.png", *options)
     metrics, summary = (
         pd.read_csv(run / f"tables/{n}.csv", keep_default_na=False) for n in ("metrics", "summary")
     )
@@ -140,4 +141,4 @@ def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):
         == {"None", "NA", "two_circles"}
     )
     assert (set(metrics.seed), set(metrics.h)) == ({3, 7}, {0.25, 0.125})
-    assert [path.stem for path in run.glob("figures/error*.png")] == ["error_against_h"]
+    assert set(re.findall(r"error_against_(\w+)", snakemake(tmp_path, "--dry-run", *options).stdout)) == {"h"}

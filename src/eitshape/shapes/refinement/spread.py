@@ -1,6 +1,6 @@
 """What the fit leaves open: the covariance of its parameters, carried to outlines, areas and contrasts.
 
-The factors make the intervals hold 9 times in 10 on the rigs of the benchmark with seeds below 300.
+The factors make the intervals hold 9 times in 10 on the rigs of the benchmark with seeds below 520.
 """
 
 from dataclasses import replace
@@ -18,10 +18,10 @@ from eitshape.shapes.shape import Band, Errors, Shape
 from eitshape.shapes.uncertainty import RESOLVED
 
 WIDEST_STEP, WIDEST_KAPPA = 0.1, 0.5  # deviations that hold where the data say nothing
-CENTER, AREA, OUTLINE = 1.85, 2.0, 1.15  # times the deviations of the fit
+CENTER, AREA, OUTLINE = 1.85, 2.6, 1.15  # times the deviations of the fit
 KAPPA = 1.645  # likewise
 # Errors of the model, which the fit cannot see: of the centre, the relative area and the outline.
-MODEL_ERRORS = {True: (0.002, 0.05, 0.007), False: (0.0015, 0.045, 0.005)}  # with electrodes, and without
+MODEL_ERRORS = {True: (0.002, 0.06, 0.007), False: (0.0015, 0.045, 0.005)}  # with electrodes, and without
 DISPLACED = 1.2, 3.0, 0.7  # what a displacement of the electrodes adds, over itself
 KAPPA_ERROR = 0.05
 
