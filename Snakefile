@@ -10,10 +10,8 @@ PLAN = checked_run(workflow)
 config = PLAN["config"]
 JOBS = PLAN["tasks"]["job"]
 CONVERGING = PLAN["tasks"]["converging"]
-MEASUREMENTS = PLAN["tasks"]["measurement"]
-PARTS = PLAN["tasks"]["part"]
-RIGS = PLAN["tasks"]["rigs"]
 RUN = f"results/{config['run']}"
+TARGETS = study_targets()
 
 
 report: "workflow/report/workflow.rst"
@@ -26,12 +24,15 @@ include: "workflow/rules/metrics.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/convergence.smk"
-include: "workflow/rules/measurements.smk"
-include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/provenance.smk"
+
+
+if "measurements" in config or "benchmark" in config:
+
+    include: "lab/workflow/lab.smk"
 
 
 rule all:
     default_target: True
     input:
-        targets(),
+        TARGETS,

@@ -22,10 +22,10 @@ from eitshape.geometry.mesh import as_complex, disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape.rig.electrode_model import simulate_transfer
-from eitshape.rig.layouts import simulate_frames, usual_layout
-from eitshape.rig.setup import Setup, Stated
-from eitshape.rig.upright.model import tank_tetrahedra
+from eitshape_lab.electrodes.extruded.model import tank_tetrahedra
+from eitshape_lab.electrodes.layouts import simulate_frames, usual_layout
+from eitshape_lab.electrodes.model import simulate_transfer
+from eitshape_lab.electrodes.setup import Setup, Stated
 
 ALPHA = 6.3462e-4
 CYLINDER = {

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from cases import seconds
-from eitshape.io.template import copy_workflow
+from eitshape.study.template import copy_workflow
 
 RELEASE = "7150311"
 RUNS = {"The default workflow": [], "config/sweep.yaml": ["--configfile", "config/sweep.yaml"]}

@@ -3,7 +3,7 @@
 ./run python tests/regression.py            compare results/paper; differences go to results/differences/
 ./run python tests/regression.py --accept   make results/paper the new reference
 
-Add small_ball for the run of tests/small_ball.yaml.
+Add the name of any other run, such as small_ball.
 """
 
 import argparse
@@ -113,7 +113,7 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--accept", action="store_true")
-    parser.add_argument("run", nargs="?", default="paper", choices=["paper", "small_ball"])
+    parser.add_argument("run", nargs="?", default="paper")
     options = parser.parse_args()
     folders = RESULTS / options.run, RESULTS / "reference" / options.run.removeprefix("paper")
     if options.accept:

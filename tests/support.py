@@ -1,25 +1,31 @@
 """What several test files share."""
 
+import io
 import json
 import os
+import pickle
 import re
 import subprocess
 import sys
+import tarfile
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from eitshape.analysis.metrics import dice, true_shapes
+from eitshape import load_result
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape.io.template import copy_workflow
+from eitshape.shapes.scores import dice, true_shapes
 from eitshape.shapes.shape import labels_of
+from eitshape.study.template import copy_workflow
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("EITSHAPE_DATA", ROOT.parent / "shared" / "data"))
+RELEASES = ("7150311", "3a9612b")
+COMMAND = "import sys; from eitshape.cli.main import main; sys.exit(main())"
 REFERENCE = json.loads((ROOT / "tests/reference/values.json").read_text())
 ADJACENT = "electrodes: {count: 16, first_angle: 90, direction: clockwise, width: 0.15}\n"
 
@@ -78,14 +84,112 @@ def blocks(page):
 
 
 def run_page(page, folder):
-    """A named block is a file, and sh and python blocks are run in order."""
+    """In their order, a named block is saved as a file, and sh and python blocks are run. A `cd` lasts."""
     copy_workflow(folder)
     (folder / "run").write_text('#!/bin/sh\nexec "$@"\n')
     (folder / "run").chmod(0o755)
-    for _, name, text in blocks(page):
+    for kind, name, text in blocks(page):
         if name:
             (folder / name).write_text(text, encoding="utf-8")
-    for kind, _, text in blocks(page):
-        if command := {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}.get(kind):
-            done = subprocess.run([*command, text], cwd=folder, capture_output=True, text=True)
-            assert done.returncode == 0, done.stderr[-3000:]
+        if kind == "python":
+            call(sys.executable, "-c", text, cwd=folder)
+        if kind == "sh":
+            folder = Path(call("bash", "-ec", f"{text}\necho; pwd", cwd=folder).splitlines()[-1])
+    return folder
+
+
+def has_code(page):
+    return any(kind in ("sh", "python") for kind, *_ in blocks(page))
+
+
+def broken_links(page):
+    """Those into lab/ count only if it is there."""
+    text, broken = page.read_text(encoding="utf-8"), []
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        path = (page.parent / target).resolve() if target else page
+        if path.is_relative_to(ROOT / "lab") and not (ROOT / "lab").exists():
+            continue
+        if not path.exists() or anchor and anchor not in _anchors(path):
+            broken.append(f"{target}#{anchor}")
+    return broken
+
+
+def _anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+ARRAYS = ("kappa", "labels", "points", "cells", "alpha", "misfit", "iterations", "probability")
+
+
+def assert_same(found, expected):
+    for name in ARRAYS:
+        np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))
+    for name in ("objects", "verdicts", "reasons", "notes", "warnings"):
+        assert getattr(found, name) == getattr(expected, name)
+    points = expected.points[expected.cells[::7]].mean(axis=1)
+    np.testing.assert_allclose(found.evaluate(points), expected.evaluate(points), atol=1e-10)
+
+
+def assert_survives_a_file_and_a_pickle(result, folder):
+    assert_same(pickle.loads(pickle.dumps(result)), result)
+    result.save(folder / "a.b")
+    load_result(folder / "a.b").save(folder / "again")
+    assert_same(load_result(folder / "again"), result)
+    assert result._repr_png_().startswith(b"\x89PNG")
+    assert "reliable" in repr(result) or "doubtful" in repr(result)
+
+
+def call(*command, **options):
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+    assert done.returncode == 0, done.stdout[-4000:]
+    return done.stdout
+
+
+def installed(home, source, *options):
+    """A function that runs a command in a new environment, which has nothing but `source` installed."""
+    call(sys.executable, "-m", "venv", "--without-pip", home / "env")
+    call("uv", "pip", "install", "-q", "--compile-bytecode", "-p", home / "env/bin/python", *options, source)
+    variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
+    return lambda *command, cwd=home: call(*command, cwd=cwd, env=variables)
+
+
+def wheel(folder):
+    call("uv", "build", "--quiet", "--wheel", "--out-dir", folder, ROOT)
+    [path] = folder.glob("*.whl")
+    return path
+
+
+def released_files(commit, folder):
+    done = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+    assert done.returncode == 0, f"these tests need the commit {commit}; fetch the whole history"
+    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        archive.extractall(folder / commit, filter="data")
+    return folder / commit
+
+
+def run_released(release, program, *arguments):
+    """A Python program, with the package as it was released."""
+    variables = os.environ | {"PYTHONPATH": str(release / "src")}
+    return call(sys.executable, "-c", program, *arguments, env=variables)
+
+
+def assert_opens_whole(folder):
+    """A stored result, and a copy of it that is saved today, give all that its files hold."""
+    summary, arrays = json.loads((folder / "summary.json").read_text()), np.load(folder / "result.npz")
+    copy = folder.with_name("copy")
+    load_result(folder).save(copy)
+    frames = summary["frames"]
+    for result in map(load_result, (folder, copy)):
+        for key in set(arrays) - {"format", "coefficients"}:
+            np.testing.assert_allclose(getattr(result, key), arrays[key], atol=1e-12)
+        assert result.objects == [frame["objects"] for frame in frames]
+        assert (result.notes, result.warnings) == (summary["notes"], summary["warnings"])
+        assert list(result.alpha) == [frame["alpha"] for frame in frames]
+        assert result.verdicts == [frame.get("verdict", "doubtful") for frame in frames]
+        if "coefficients" not in arrays:
+            np.testing.assert_allclose(
+                result.evaluate(result.points[result.cells].mean(axis=1)), result.kappa
+            )
+    saved = json.loads((copy / "summary.json").read_text())
+    assert all(saved[key] == summary[key] for key in summary.keys() - {"frames"})

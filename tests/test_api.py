@@ -1,7 +1,6 @@
 """Simulating, saving, loading and evaluating, and functions of one's own."""
 
 import json
-import pickle
 import subprocess
 import sys
 import time
@@ -17,37 +16,16 @@ from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.noise import add_noise
 from eitshape.inverse import zernike
 from eitshape.progress import announced
-from support import assert_objects, distance, matrix_of
+from support import assert_survives_a_file_and_a_pickle, distance, matrix_of
 
-TANK = {"domain": {"radius": 14}, "electrodes": {"count": 16, "width": 2}}
-ROD = {"inclusions": [{"shape": "disk", "center": (5, 3), "radius": 3, "conductivity": 0.1}]}
 V = matrix_of("disk")[:8, :8]
-ARRAYS = ("kappa", "labels", "points", "cells", "alpha", "misfit", "iterations", "probability")
 
 
-def assert_same(found, expected):
-    for name in ARRAYS:
-        np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))
-    for name in ("objects", "verdicts", "reasons", "notes", "warnings"):
-        assert getattr(found, name) == getattr(expected, name)
-    points = expected.points[expected.cells[::7]].mean(axis=1)
-    np.testing.assert_allclose(found.evaluate(points), expected.evaluate(points), atol=1e-10)
-
-
-@pytest.mark.parametrize("case", ["degree 2", "refined", "series"])
-def test_a_result_survives_a_file_and_a_pickle(tmp_path, case):
-    if case == "degree 2":
-        result = Reconstructor.for_disk(8, "1/8", degree=2).reconstruct(V, alpha="paper", noise="1%")
-    else:
-        data, empty = simulate(ROD, noise="1%", setup=TANK)
-        frames, method = (data, "refined") if case == "refined" else ([data, 0 * data, empty], "direct")
-        result = Reconstructor.for_setup(TANK, 0.08).reconstruct(frames, empty, method=method)
-    assert_same(pickle.loads(pickle.dumps(result)), result)
-    result.save(tmp_path / "a.b")
-    load_result(tmp_path / "a.b").save(tmp_path / "again")
-    assert_same(load_result(tmp_path / "again"), result)
-    assert result._repr_png_().startswith(b"\x89PNG")
-    assert "reliable" in repr(result) or "doubtful" in repr(result)
+@pytest.mark.parametrize(("degree", "method"), [(2, "direct"), (0, "refined")])
+def test_a_result_survives_a_file_and_a_pickle(tmp_path, degree, method):
+    solver = Reconstructor.for_disk(8, "1/8", degree=degree)
+    result = solver.reconstruct([V, np.nan * V], alpha="paper", noise="1%", method=method)
+    assert_survives_a_file_and_a_pickle(result, tmp_path)
 
 
 def test_evaluate_gives_the_full_degree():
@@ -104,10 +82,8 @@ def broken(spectrum):
         (lambda s: s.reconstruct(V).save(None), "folder"),
         (lambda s: Reconstructor.for_disk(h=None), "h: "),
         (lambda s: Reconstructor.for_disk(8, 0.2, penalty=lambda: [1, 2]), "each cell"),
-        (lambda s: Reconstructor.for_setup(3), "a setup is"),
-        (lambda s: eitshape.load_setup({"electrode": 3}), "electrodes"),
         (lambda s: simulate(None), "inclusions"),
-        (lambda s: simulate("disk", m=8, setup=TANK), "leave them out"),
+        (lambda s: simulate("disk", m=8, setup="kit4"), "leave them out"),
         (lambda s: load_result("nowhere"), "no summary.json"),
     ],
 )
@@ -151,9 +127,6 @@ def test_a_symmetrised_matrix_keeps_its_alpha():
 
 
 def test_tiny_cells_on_the_wall():
-    wires = {"domain": {"radius": 14}, "electrodes": {"count": 16, "width": 0.05}}
-    result = Reconstructor.for_setup(wires, 0.08).reconstruct(*simulate(ROD, setup=wires))
-    assert_objects(result.objects[0], [("r", (5 + 3j) / 14)], 0.03, radius=14)
     grazing = {"inclusions": [{"shape": "disk", "center": [0.6, 0.3], "radius": 0.329, "conductivity": 2}]}
     assert distance(simulate(grazing, 8), eccentric_disk(0.6 + 0.3j, 0.329, 2, 8)) < 1e-3
 
@@ -174,7 +147,8 @@ def test_a_program_may_set_its_locale():
 
 
 def test_a_long_step_shows_that_it_is_alive(capsys, monkeypatch):
-    monkeypatch.setattr("eitshape.progress.PATIENCE", 0.0)
+    monkeypatch.setattr("eitshape.progress.DELAY", 0.01)
+    monkeypatch.setattr("eitshape.progress.LOG_INTERVAL", 0.15)
     with announced("simulating"):
         time.sleep(0.5)
     assert "simulating: " in capsys.readouterr().err

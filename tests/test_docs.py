@@ -1,24 +1,20 @@
-"""Runs the manual: a named yaml block is a file, and sh and python blocks are run in order."""
-
-import re
+"""Runs the manual, and holds its figures to the committed tables."""
 
 import pytest
 
-from support import ROOT, blocks, run_page
+from manual_tables import TABLES, filled
+from support import ROOT, broken_links, has_code, run_page
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "config/README.md"]
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if any(kind in ("sh", "python") for kind, *_ in blocks(page))],
-    ids=lambda page: page.name,
-)
+@pytest.mark.parametrize("page", list(filter(has_code, PAGES)), ids=lambda page: page.name)
 def test_commands_and_snippets_run(page, tmp_path):
     run_page(page, tmp_path)
 
 
-def test_links_lead_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_tables_are_current(page):
+    assert broken_links(page) == []
+    text = page.read_text(encoding="utf-8")
+    assert filled(text, TABLES) == text

@@ -1,40 +1,14 @@
 """What the import linter cannot see."""
 
 import re
-import subprocess
-import sys
+import shutil
 
-from eitshape import stages
-from support import ROOT
+import pytest
 
-ONLY_V = """
-import sys
-import numpy as np
 import eitshape
+from eitshape import lab, stages
 from eitshape.cli.main import main
-from eitshape.stages import make_mesh, reconstruct_rows, score_rows, simulate_forward
-
-main("simulate disk --m 8 -o V.npy".split())
-main("reconstruct V.npy --h 0.2 -o out".split())
-assert eitshape.Reconstructor.for_disk(8, 0.2).reconstruct(np.load("V.npy"), method="refined").objects[0]
-print([name for name in sys.modules if name.startswith("eitshape.rig")])
-"""
-
-
-def test_the_papers_matrix_loads_nothing_of_the_rig(tmp_path):
-    done = subprocess.run(
-        [sys.executable, "-c", ONLY_V], cwd=tmp_path, capture_output=True, text=True, check=True
-    )
-    assert done.stdout.splitlines()[-1] == "[]"
-
-
-def test_the_core_stays_small():
-    files = [
-        path
-        for part in ("geometry", "forward", "inverse")
-        for path in ROOT.glob(f"src/eitshape/{part}/**/*.py")
-    ]
-    assert sum(len(path.read_text().splitlines()) for path in files) <= 2800
+from support import ROOT
 
 
 def test_the_workflow_imports_only_public_names():
@@ -42,9 +16,33 @@ def test_the_workflow_imports_only_public_names():
         ROOT / "Snakefile",
         *ROOT.glob("scripts/*.py"),
         *ROOT.glob("workflow/**/*.smk"),
-        *ROOT.glob("workflow/**/*.py"),
+        *ROOT.glob("lab/workflow/**/*.smk"),
+        *ROOT.glob("lab/workflow/**/*.py"),
     ]
     text = "\n".join(path.read_text() for path in files)
     assert set(re.findall(r"(?:from|import) (eitshape\S*)", text)) == {"eitshape", "eitshape.stages"}
     used = re.findall(r"\w+", " ".join(re.findall(r"from eitshape.stages import (.*)", text)))
-    assert set(used) == set(stages.__all__)
+    assert set(used) | set(lab.STAGES) == set(stages.__all__)
+
+
+def test_one_module_knows_of_the_lab():
+    knowing = [path.name for path in ROOT.glob("src/**/*.py") if "eitshape_lab" in path.read_text("utf-8")]
+    assert knowing == ["lab.py"]
+
+
+def test_without_the_lab_a_call_that_needs_it_says_so(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(lab, "folder", lambda: None)
+    for name in ("config", "workflow"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for need in (
+        lambda: eitshape.load_setup("kit4"),
+        lambda: eitshape.read_frames("frames.csv"),
+        lambda: eitshape.simulate("disk", setup="kit4"),
+        lambda: eitshape.Reconstructor.for_setup("kit4"),
+        lambda: stages.plan_run(tmp_path, [], {"grid": {"shapes": "disk", "electrodes": 16}}),
+        lambda: stages.plan_run(tmp_path, [], {"benchmark": {"scenes": 1}}),
+    ):
+        with pytest.raises(eitshape.InputError, match="need the lab"):
+            need()
+    assert main(["inspect", "frames.csv"]) == 2
+    assert "need the lab" in capsys.readouterr().err

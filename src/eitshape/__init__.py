@@ -11,9 +11,7 @@ from eitshape.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from eitshape.errors import InputError
-    from eitshape.io.descriptions.setups import load_setup
-    from eitshape.io.devices.frames import read_frames
-    from eitshape.loading import load_result
+    from eitshape.loading import load_result, load_setup, read_frames
     from eitshape.reconstructor import Reconstructor
     from eitshape.result import Result
     from eitshape.simulation import simulate
@@ -26,8 +24,8 @@ _HOMES = {
     "Reconstructor": "reconstructor",
     "Result": "result",
     "load_result": "loading",
-    "load_setup": "io.descriptions.setups",
-    "read_frames": "io.devices.frames",
+    "load_setup": "loading",
+    "read_frames": "loading",
     "simulate": "simulation",
 }
 

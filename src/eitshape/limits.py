@@ -7,10 +7,8 @@ from eitshape.errors import InputError
 MAX_CURRENTS = 256
 BALL_CURRENTS = tuple(degree * (degree + 2) for degree in range(1, 13))
 USUAL_CURRENTS = {2: 32, 3: 80}
-MAX_SOLID_CELLS = {"ball": 2_000_000, "tank": 300_000}
+MAX_BALL_CELLS = 2_000_000
 MIN_H, MAX_H = 0.002, 0.5
-MIN_ELECTRODES, MAX_ELECTRODES = 4, 128
-MAX_CHANNELS = 20_000
 MAX_VERTICES = 20_000
 MAX_INCLUSIONS = 100
 MIN_CONTRAST, MAX_CONTRAST = 1e-9, 1e9
@@ -57,15 +55,10 @@ def check_magnitude(largest: float) -> None:
         raise InputError(f"values beyond {MAX_MAGNITUDE:g} are no measurement; check the file's format")
 
 
-def check_electrodes(count: int) -> None:
-    if not MIN_ELECTRODES <= count <= MAX_ELECTRODES:
-        raise InputError(f"there must be {MIN_ELECTRODES} to {MAX_ELECTRODES} electrodes, not {count}")
-
-
-def check_solid_cells(cells: float, h: float, body: str) -> None:
-    if cells > MAX_SOLID_CELLS[body]:
+def check_solid_cells(cells: float, h: float, body: str = "ball", most: int = MAX_BALL_CELLS) -> None:
+    if cells > most:
         raise InputError(
-            f"h = {h} would give about {cells:,.0f} cells, over the limit of {MAX_SOLID_CELLS[body]:,} "
+            f"h = {h} would give about {cells:,.0f} cells, over the limit of {most:,} "
             f"for a {body} in 3D. Use a larger h"
         )
 

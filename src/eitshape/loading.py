@@ -1,4 +1,4 @@
-"""Stored results. They are plain JSON and arrays, and opening one runs no code."""
+"""Opens stored results, setups and recordings. They are plain data, and opening one runs no code."""
 
 import json
 from os import PathLike
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from eitshape import lab
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers.datafiles import damage_reported
@@ -14,12 +15,23 @@ from eitshape.io.results.bodies import restored_body
 from eitshape.io.results.entries import shapes_of
 from eitshape.io.values import check_format
 from eitshape.result import Result, restore
-from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import Findings
-from eitshape.shapes.verdict import UNUSABLE, Outcome
+from eitshape.shapes.solution import UNUSABLE, Messages, Outcome, Solution
 
 FILES = ("summary.json", "result.npz")
 UNJUDGED = "This result was stored without a verdict. Reconstruct the data again to get one."
+
+
+def load_setup(name: Any) -> Any:
+    """From a YAML file, the name of a preset such as "kit4" or "goemf", or a dict with the keys of a file."""
+    return lab.load_setup(name)
+
+
+def read_frames(path: str | PathLike[str], column: str | None = None) -> Array:
+    """(frames, values): what was measured, in the file's order, without a device's other readings.
+
+    `FILE:NAME` picks a variable, and `column` that of a table. What is wrong with the file is a warning.
+    """
+    return lab.read_frames(path, column)
 
 
 def load_result(folder: str | PathLike[str]) -> Result:
@@ -54,16 +66,17 @@ def _result(summary: dict[str, Any], arrays: dict[str, Array]) -> Result:
         Outcome(
             shapes_of(frame["objects"], own, body.domain),
             frame.get("reasons", [UNJUDGED]),
-            frame.get("verdict") != UNUSABLE,
+            usable=frame.get("verdict") != UNUSABLE,
         )
         for frame, own in zip(frames, labels)
     ]
     alphas, misfits, iterations = (
         np.array([frame[key] for frame in frames]) for key in ("alpha", "misfit", "iterations")
     )
-    solution = Solution(coefficients, alphas, misfits, iterations, outcomes.__getitem__)
+    messages = Messages(summary["notes"], summary["warnings"])
+    solution = Solution(coefficients, alphas, misfits, iterations, outcomes, messages=messages)
     origin = {key: value for key, value in summary.items() if key not in ("frames", "body")}
-    result = Result(body, solution, Findings(summary["notes"], summary["warnings"]), origin)
+    result = Result(body, solution, origin)
     places = [{key: frame[key] for key in ("frame", "time") if key in frame} for frame in frames]
     found = {"labels": labels, "probability": arrays.get("probability"), "points": arrays["points"]}
     restore(result, places if all(places) else [], objects=[frame["objects"] for frame in frames], **found)

@@ -1,151 +1,106 @@
-"""From frames to a solution: observe, choose α, run the method. The API and the command share it."""
+"""The one path from frames to a solution: observe, choose α, run the method."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.inverse.alpha import Rule, checked_alpha, choose_alpha
-from eitshape.inverse.gaussian import one_thread
 from eitshape.inverse.iterative import MAX_STEPS
 from eitshape.limits import check_noise
-from eitshape.own import name_of
-from eitshape.shapes.methods import METHODS, Solution, Task
-from eitshape.shapes.problem import Findings, Frames, Problem, Unusable
-from eitshape.shapes.verdict import Outcome
-
-SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
-
-
-@dataclass(frozen=True)
-class Settings:
-    alpha: Rule = "auto"
-    noise: float | None = None
-    method: str = "direct"
-    sign: str = "both"
-
-    @classmethod
-    def checked(cls, alpha: Rule, noise: float | None, method: str, sign: str = "both") -> "Settings":
-        if noise is not None:
-            check_noise(noise)
-        names = choice("method", method, METHODS), choice("sign", sign, SIGNS)
-        return cls(checked_alpha(alpha, noise), noise, *names)
-
-    @property
-    def described(self) -> dict[str, Any]:
-        """As in summary.json."""
-        return {"method": self.method, "alpha_rule": self.rule}
-
-    @property
-    def rule(self) -> str:
-        if callable(self.alpha):
-            return name_of(self.alpha)
-        return self.alpha if isinstance(self.alpha, str) else "fixed"
+from eitshape.shapes.methods import METHODS
+from eitshape.shapes.problem import Frames, Problem, Series, Unusable
+from eitshape.shapes.settings import SIGNS, Settings
+from eitshape.shapes.solution import Messages, Outcome, Solution
+from eitshape.threads import one_thread
 
 
-class Batch:
-    """The frames of one input. Any run of them can be solved by itself."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        data: Array,
-        reference: Array | None,
-        settings: Settings,
-        numbers: Sequence[int] | None = None,
-    ) -> None:
-        """`numbers` name the frames in messages."""
-        if settings.method == "refined" and problem.domain.dimension == 3:
-            raise InputError("the method refined works in two dimensions only; use direct or bounded")
-        common = self._common = Findings()
-        if settings.noise == 0 and settings.alpha in ("paper", "discrepancy"):
-            common.warnings.append(
-                f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α."
-            )
-        if settings.alpha == "discrepancy" and problem.electrodes is not None:
-            common.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
-            settings = replace(settings, alpha="auto")
-        self.problem, self.settings = problem, settings
-        self._series = problem.series(data, reference, common)
-        self.count = self._series.count
-        self._numbers = range(1, self.count + 1) if numbers is None else numbers
-
-    def solved(self, rows: slice, progress: Callable[[str], None] | None) -> tuple[Solution, Findings]:
-        findings = Findings(list(self._common.notes), list(self._common.warnings))
-        groups = self._series.observe(rows, findings)
-        with one_thread() if self.problem.electrodes is not None else nullcontext():
-            solution = _solved(self.problem, groups, self.settings, findings, progress or _silent)
-        for row in np.flatnonzero(np.logical_not(solution.usable)).tolist():
-            reason = solution.outcome(row).reasons[0]
-            findings.warnings.append(f"Frame {self._numbers[rows][row]} is unusable. {reason}")
-        return solution, findings
-
-    def refusal(self, reason: str) -> InputError:
-        """For an input with no usable frame."""
-        cause = reason if reason.startswith("V ") else reason[0].lower() + reason[1:]
-        return InputError(("no frame is usable: " if self.count > 1 else "") + cause.removesuffix("."))
+def checked_settings(alpha: Rule, noise: float | None, method: str, sign: str = "both") -> Settings:
+    if noise is not None:
+        check_noise(noise)
+    method = choice("method", method, METHODS)
+    sign = choice("sign", sign, SIGNS)
+    return Settings(checked_alpha(alpha, noise), noise, method, SIGNS[sign])
 
 
-def _solved(
-    problem: Problem,
-    groups: Iterator[Frames | Unusable],
-    settings: Settings,
-    findings: Findings,
-    progress: Callable[[str], None],
+def check_method(problem: Problem, settings: Settings) -> None:
+    if settings.method == "refined" and problem.domain.dimension == 3:
+        raise InputError("the method refined works in two dimensions only; use direct or bounded")
+
+
+def solve(
+    series: Series, settings: Settings, rows: slice = slice(None), numbers: Sequence[int] | None = None
 ) -> Solution:
+    """For a run of frames. `numbers` name all frames of the series in messages."""
+    problem, messages = series.problem, Messages()
+    numbers = (numbers or range(1, series.count + 1))[rows]
+    settings = _applicable(settings, problem, messages)
+    messages.extend(series.messages)
     parts, places = [], []
-    for frames in groups:
-        places.append(frames.places)
-        if isinstance(frames, Unusable):
-            parts.append(_blank(problem, frames))
-            continue
-        alphas = choose_alpha(settings.alpha, frames.observation, settings.noise, problem.currents)
-        automatic = settings.alpha == "auto"
-        task = Task(problem, frames, alphas, automatic, SIGNS[settings.sign], findings, progress)
-        part = METHODS[settings.method](task)
-        # A frame with a solver of its own finds its objects at once, so that the solver can be freed.
-        parts.append(part if frames.patches is None else part.settled())
+    unusable: dict[int, str] = {}
+    with nullcontext() if problem.electrodes is None else one_thread():
+        for frames in series.observe(rows, messages):
+            if isinstance(frames, Unusable):
+                unusable |= dict.fromkeys(frames.places.tolist(), frames.reason)
+                parts.append(_blank(problem, frames))
+            else:
+                parts.append(_solved(frames, settings))
+            places.append(frames.places)
+            messages.extend(parts[-1].messages)
     solution = _joined(parts, np.argsort(np.concatenate(places)))
     if solution.iterations.max() >= MAX_STEPS:
-        findings.warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
-    return solution
+        messages.warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
+    messages.warnings += [f"Frame {numbers[row]} is unusable. {unusable[row]}" for row in sorted(unusable)]
+    return replace(solution, messages=messages)
 
 
-def _silent(words: str) -> None:
-    pass
+def refusal(count: int, reason: str) -> InputError:
+    """For an input of `count` frames, none of which is usable."""
+    cause = reason if reason.startswith("V ") else reason[0].lower() + reason[1:]
+    return InputError(("no frame is usable: " if count > 1 else "") + cause.removesuffix("."))
+
+
+def _applicable(settings: Settings, problem: Problem, messages: Messages) -> Settings:
+    """With `auto` in place of a rule for α that cannot work here."""
+    if settings.noise == 0 and settings.alpha in ("paper", "discrepancy"):
+        messages.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
+    if settings.alpha == "discrepancy" and problem.electrodes is not None:
+        messages.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
+        return replace(settings, alpha="auto")
+    return settings
+
+
+def _solved(frames: Frames, settings: Settings) -> Solution:
+    alphas = choose_alpha(settings.alpha, frames.observation, settings.noise, frames.problem.currents)
+    solution = METHODS[settings.method](frames, alphas, settings)
+    if frames.problem.electrodes is None:
+        return solution
+    # Each frame has a solver of its own, which can be freed once its objects are found.
+    return replace(solution, outcomes=list(solution.outcomes), duals=None)
 
 
 def _blank(problem: Problem, frames: Unusable) -> Solution:
-    count, outcome = len(frames.places), Outcome(reasons=[frames.reason], usable=False)
+    count = len(frames.places)
     coefficients = np.zeros((count, len(problem.space.mass)))
-    usable = np.zeros(count, dtype=bool)
-    return Solution(
-        coefficients, np.ones(count), np.ones(count), np.zeros(count, int), lambda _: outcome, usable=usable
-    )
+    outcomes = [Outcome(reasons=[frames.reason], usable=False)] * count
+    return Solution(coefficients, np.ones(count), np.ones(count), np.zeros(count, int), outcomes)
 
 
 def _joined(parts: Sequence[Solution], order: Array) -> Solution:
     if len(parts) == 1:
         return parts[0]
-    places = [(part, row) for part in parts for row in range(len(part.alphas))]
-
-    def outcome(frame: int) -> Outcome:
-        part, row = places[order[frame]]
-        return part.outcome(row)
 
     def column(name: str) -> Array:
         return np.concatenate([getattr(part, name) for part in parts])[order]
 
-    usable = np.concatenate([np.broadcast_to(part.usable, len(part.alphas)) for part in parts])[order]
+    outcomes = [outcome for part in parts for outcome in part.outcomes]
     return Solution(
         column("coefficients"),
         column("alphas"),
         column("misfits"),
         column("iterations"),
-        outcome,
-        usable=usable,
+        [outcomes[row] for row in order],
     )

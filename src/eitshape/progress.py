@@ -2,31 +2,33 @@
 
 import sys
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-PATIENCE = 2.0  # seconds before it shows
-TERMINAL_PACE, LOG_PACE = 1.0, 4.0  # seconds between its updates
+from tqdm import tqdm
+
+DELAY = 2.0  # seconds before the line shows
+TERMINAL_INTERVAL, LOG_INTERVAL = 0.25, 2.0  # seconds between its updates
+
+
+def update_interval() -> float:
+    return TERMINAL_INTERVAL if sys.stderr.isatty() else LOG_INTERVAL
 
 
 @contextmanager
 def announced(words: str) -> Iterator[None]:
-    start, done, terminal = time.monotonic(), threading.Event(), sys.stderr.isatty()
+    line = tqdm(desc=words, bar_format="{desc}: {elapsed}", delay=DELAY, leave=False, miniters=0)
+    done = threading.Event()
 
-    def show() -> None:
-        wait, line = PATIENCE, ""
-        while not done.wait(wait):
-            line = f"{words}: {time.monotonic() - start:.0f} s"
-            print(line, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
-            wait = TERMINAL_PACE if terminal else LOG_PACE
-        if terminal and line:
-            print(" " * len(line), end="\r", file=sys.stderr, flush=True)
+    def keep_updating() -> None:
+        while not done.wait(update_interval()):
+            line.update(0)
 
-    watcher = threading.Thread(target=show, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
+    updater = threading.Thread(target=keep_updating, daemon=True)
+    with line:
+        updater.start()
+        try:
+            yield
+        finally:
+            done.set()
+            updater.join()

@@ -1,12 +1,12 @@
 """The solver as users meet it."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from eitshape.arrays import Array
+from eitshape import lab
 from eitshape.errors import InputError, choice
 from eitshape.inverse.alpha import Rule
 from eitshape.inverse.paper import BALL_H, DISK_H, check_matrix_size, unit_mesh
@@ -14,14 +14,10 @@ from eitshape.inverse.penalties import LENGTH, PENALTIES, Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers
 from eitshape.io.values import argument, number, number_or_name, whole
-from eitshape.pipeline import Batch, Settings
-from eitshape.result import Result, solution_of
+from eitshape.pipeline import check_method, checked_settings, refusal, solve
+from eitshape.result import Result
 from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.shapes.methods import Solution
 from eitshape.shapes.problem import Problem
-
-if TYPE_CHECKING:
-    from eitshape.io.descriptions.setups import SetupLike
 
 
 class Reconstructor:
@@ -31,10 +27,10 @@ class Reconstructor:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self.problem = problem  # internal
 
     def __repr__(self) -> str:
-        problem = self._problem
+        problem = self.problem
         rig = "currents" if problem.electrodes is None else "electrodes"
         cells = len(problem.space.mesh.cells)
         return f"<Reconstructor in {problem.domain.dimension}D: {problem.currents} {rig}, {cells:,} cells>"
@@ -70,19 +66,13 @@ class Reconstructor:
 
     @classmethod
     def for_setup(
-        cls, setup: "SetupLike", h: float | None = None, *, penalty: Callable[..., Any] | None = None
+        cls, setup: Any, h: float | None = None, *, penalty: Callable[..., Any] | None = None
     ) -> "Reconstructor":
         """For the voltages of a rig: what `load_setup` takes or returns. h is in radii."""
-        # Imported here, so that the paper's problem loads nothing of the rig.
-        from eitshape.io.descriptions.setups import load_setup
-        from eitshape.rig.problem import TANK_PENALTY, TankProblem
-        from eitshape.rig.tank import tank_mesh
-
         if not (penalty is None or callable(penalty)):
             raise InputError("with a setup, the penalty must be a function, or left out")
-        loaded = load_setup(setup)
-        mesh = tank_mesh(loaded.electrodes, None if h is None else argument("h", h, number))
-        return cls(TankProblem(loaded, mesh, penalty or TANK_PENALTY))
+        size = None if h is None else argument("h", h, number)
+        return cls(lab.problem_for_setup(lab.load_setup(setup), size, penalty))
 
     def reconstruct(
         self,
@@ -104,15 +94,18 @@ class Reconstructor:
         """
         rule = argument("alpha", alpha, number_or_name) if isinstance(alpha, str) else alpha
         level = argument("noise", noise, number) if isinstance(noise, str) else noise
-        settings = Settings.checked(rule, level, method, sign)
+        settings = checked_settings(rule, level, method, sign)
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function, such as print")
+        if progress is not None:
+            settings = replace(settings, progress=progress)
+        check_method(self.problem, settings)
         empty = None if reference is None else argument("the reference", reference, numbers)
-        batch = Batch(self._problem, argument("the data", data, numbers), empty, settings)
-        solution, findings = batch.solved(slice(None), progress)
-        if not np.any(solution.usable):
-            raise batch.refusal(solution.outcome(0).reasons[0])
-        return Result(self._problem, solution, findings, settings.described)
+        series = self.problem.series(argument("the data", data, numbers), empty)
+        solution = solve(series, settings)
+        if solution.unusable:
+            raise refusal(series.count, solution.outcomes[0].reasons[0])
+        return Result(self.problem, solution, settings.described)
 
 
 def _matrix_problem(
@@ -123,13 +116,3 @@ def _matrix_problem(
     penalty = penalty if callable(penalty) else choice("penalty", penalty, PENALTIES)
     check_matrix_size(m, h, degree, penalty, dimension)
     return MatrixProblem(Space(unit_mesh(h, dimension), degree), m, penalty, length)
-
-
-def problem_behind(solver: Reconstructor) -> Problem:
-    """Internal: the mesh and the rig, for the parts that write and draw results."""
-    return solver._problem
-
-
-def solve_on(problem: Problem, data: Array, reference: Array | None = None, **options: Any) -> Solution:
-    """Internal: the `Solve` that the studies and the benchmark are handed."""
-    return solution_of(Reconstructor(problem).reconstruct(data, reference, **options))

@@ -9,8 +9,8 @@ from eitshape.io.results.folder import ResultWriter
 from eitshape.plotting.overview import Overview
 from eitshape.plotting.series import Pictures
 from eitshape.plotting.style import save
-from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import Body
+from eitshape.shapes.body import Body
+from eitshape.shapes.solution import Solution
 from eitshape.shapes.tracks import Tracker
 from eitshape.version import __version__
 

@@ -12,55 +12,57 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-_SOLVE = "reconstructor:solve_on"
-_READ = "stages.benchmark:read_archive"
+from eitshape import lab
 
 
 def _moved(home: str, *names: str) -> dict[str, str]:
     return {name: f"{home}:{name}" for name in names}
 
 
-# Old module → old name → today's `module:name`. Further words name the first arguments to call it with.
+def _in_lab(*names: str) -> dict[str, str]:
+    return _moved("lab", *names)
+
+
+_STUDIES = "alpha_rules discretisation forward_order linearisation projection regularisation spectrum total"
+
+# Old module → old name → today's `module:name`.
 NAMES: dict[str, dict[str, str]] = {
-    "analysis.benchmark": _moved("benchmark.contest", "TUNING_SCENES", "simulated_cases")
-    | {"compare": f"benchmark.contest:compare {_SOLVE}"},
-    "analysis.checks": {"checks_table": f"analysis.checks:checked_claims {_SOLVE}"},
-    "analysis.studies.alpha_rules": {"run": f"analysis.studies.alpha_rules:table {_SOLVE}"},
-    "analysis.studies.discretisation": {"run": f"analysis.studies.discretisation:table {_SOLVE}"},
-    "analysis.studies.forward_order": {"run": "analysis.studies.forward_order:table"},
-    "analysis.studies.linearisation": {"run": "analysis.studies.linearisation:table"},
-    "analysis.studies.projection": {"run": "analysis.studies.projection:table"},
-    "analysis.studies.regularisation": {"run": "analysis.studies.regularisation:table"},
-    "analysis.studies.spectrum": {"run": "analysis.studies.spectrum:table"},
-    "analysis.studies.total": {"run": f"analysis.studies.total:table {_SOLVE}"},
-    "analysis.sweep": _moved("stages.reconstruct", "problem_of", "reconstruct_draws"),
-    "analysis.tables": _moved("benchmark.tables", "scores_table"),
-    "forward.layouts": _moved("rig.layouts", "simulate_frames"),
-    "forward.setup": _moved("rig.setup", "Setup"),
+    "analysis": {},
+    "analysis.benchmark": _in_lab("TUNING_SCENES", "simulated_cases", "compare"),
+    "analysis.checks": {"checks_table": "study.estimates.checks:checked_claims"},
+    "analysis.examples": _moved("study.examples", "FIGURES", "SEEDS", "SEVEN_SHAPES", "Example"),
+    "analysis.metrics": _moved("shapes.scores", "Truth"),
+    "analysis.studies": {},
+    **{f"analysis.studies.{name}": {"run": f"study.estimates.{name}:table"} for name in _STUDIES.split()},
+    "analysis.sweep": _moved("study.jobs.reconstruct", "problem_of", "reconstruct_draws")
+    | _moved("study.sweep", "BATCH", "CONTINUUM", "Job", "draws_of", "row_name", "scored"),
+    "analysis.tables": _in_lab("scores_table")
+    | _moved("study.tables", "metrics_table", "of_examples", "summary_table", "timings_table", "within"),
+    "forward.layouts": _in_lab("simulate_frames"),
+    "forward.setup": _in_lab("Setup"),
+    "geometry.fitted": _in_lab("electrode_mesh"),
     "inverse.disk": _moved("inverse.paper", "DISK_H")
     | {
         "DiskProblem": "shapes.matrix_problem:MatrixProblem",
         "check_disk_size": "inverse.paper:check_matrix_size",
     },
     "inverse.tank": {},
-    "inverse.tank.problem": _moved("rig.problem", "TANK_LENGTH", "TANK_PENALTY")
-    | _moved("rig.tank", "check_tank_size")
-    | _moved("shapes.problem", "TANK_H"),
-    "io.archives": {
-        "kit4_cases": f"benchmark.archives:kit4_cases {_READ}",
-        "ktc_cases": f"benchmark.archives:ktc_cases {_READ}",
-        "ktc_files": "benchmark.archives:ktc_files",
-    },
+    "inverse.tank.problem": _in_lab("TANK_H", "TANK_LENGTH", "TANK_PENALTY", "check_tank_size"),
+    "io.archives": _in_lab("kit4_cases", "ktc_cases", "ktc_files"),
     "io.datafiles": _moved("io.numbers.datafiles", "Source"),
     "io.exports": _moved("io.results.exports", "read_table", "write_records", "write_table"),
-    "io.logs": _moved("stages.logs", "logged"),
+    "io.logs": _moved("study.jobs.logs", "logged"),
     "io.phantoms": _moved("io.descriptions.phantoms", "phantom_from", "ready_shapes"),
-    "io.setups": _moved("io.descriptions.setups", "load_setup", "setup_file"),
-    "io.stages": _moved("io.results.intermediates", "read_arrays", "read_data", "read_mesh", "read_truth")
-    | _moved("io.results.intermediates", "write_arrays", "write_forward", "write_mesh"),
-    "io.sweeps": _moved("io.results.sweeps", "read_reconstructions", "write_reconstructions"),
-    "plotting.sweeps": {"size_curves": "plotting.sweeps:least_error_curves"},
+    "io.setups": _in_lab("load_setup", "setup_file"),
+    "io.stages": _moved("study.intermediates", "read_arrays", "read_data", "read_mesh", "read_truth")
+    | _moved("study.intermediates", "write_arrays", "write_forward", "write_mesh"),
+    "io.sweeps": _moved("study.stored_rows", "read_reconstructions", "write_reconstructions"),
     "io.yaml_files": _moved("io.descriptions.yaml_files", "read_yaml"),
+    "plotting.gallery": _in_lab("gallery"),
+    "plotting.rows": _moved("study.figures.rows", "rows_figure"),
+    "plotting.studies": _moved("study.figures.studies", "FIGURES"),
+    "plotting.sweeps": _moved("study.figures.sweeps", "alpha_curves", "heat_maps")
+    | {"size_curves": "study.figures.sweeps:least_error_curves"},
 }
 
 
@@ -94,10 +96,7 @@ class _Loader(SourceFileLoader):
 def _old_name(module: str, name: str) -> Any:
     if name not in NAMES[module]:
         raise AttributeError(f"module 'eitshape.{module}' has no attribute {name!r}")
-    found, *arguments = map(_today, NAMES[module][name].split())
-    return partial(found, *arguments) if arguments else found
-
-
-def _today(place: str) -> Any:
-    module, name = place.split(":")
-    return getattr(import_module(f"eitshape.{module}"), name)
+    home, new_name = NAMES[module][name].split(":")
+    if home == "lab":
+        return lab.released_name(new_name)
+    return getattr(import_module(f"eitshape.{home}"), new_name)

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -15,12 +16,14 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.raster import locate, pixel_centers
 from eitshape.io.arrays import numbers
+from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.results.entries import described
 from eitshape.io.results.report import Report
 from eitshape.io.values import argument, whole
-from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import Body, Findings
+from eitshape.shapes.body import Body
+from eitshape.shapes.scores import Truth
 from eitshape.shapes.shape import SIZES, labels_of
+from eitshape.shapes.solution import Messages, Solution
 from eitshape.shapes.uncertainty import probability_of
 
 if TYPE_CHECKING:
@@ -39,16 +42,16 @@ class Result:
     verdicts, reasons: for each frame, whether its objects can be believed, and why not
     """
 
-    def __init__(self, body: Body, solution: Solution, findings: Findings, origin: Mapping[str, Any]) -> None:
+    def __init__(self, body: Body, solution: Solution, origin: Mapping[str, Any]) -> None:
         """`origin` has keys of summary.json."""
         self._body = body
-        self._solution = solution
+        self.solution = solution  # internal
         self._origin = {"data": None, "reference": None, "setup": None} | dict(origin)
         self._places: list[dict[str, Any]] = []  # the number and the time of each frame, if they are known
         self.kappa = body.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
         self.notes, self.warnings = (
-            list(dict.fromkeys(lines)) for lines in (findings.notes, findings.warnings)
+            list(dict.fromkeys(lines)) for lines in (solution.messages.notes, solution.messages.warnings)
         )
 
     def __repr__(self) -> str:
@@ -61,7 +64,8 @@ class Result:
         return picture.getvalue()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_body": self._body.bare(), "_solution": self._solution.settled()}
+        solution = replace(self.solution, outcomes=list(self.solution.outcomes), duals=None)
+        return vars(self) | {"_body": self._body.bare(), "solution": solution}
 
     @cached_property
     def points(self) -> Array:
@@ -79,18 +83,14 @@ class Result:
 
         In 3D it is (frames, 64, 64, 64), indexed [z upwards, y downwards, x].
         """
-        return np.array(
-            [
-                labels_of(self._solution.shapes(frame), self._body.domain.dimension)
-                for frame in range(len(self.kappa))
-            ]
-        )
+        dimension = self._body.domain.dimension
+        return np.array([labels_of(outcome.shapes, dimension) for outcome in self.solution.outcomes])
 
     @cached_property
     def objects(self) -> list[list[dict[str, Any]]]:
         """For each frame, its objects as in summary.json, largest first."""
-        domain, outcomes = self._body.domain, map(self._solution.outcome, range(len(self.kappa)))
-        found = ([described(*pair, domain) for pair in zip(o.shapes, o.errors())] for o in outcomes)
+        domain, outcomes = self._body.domain, self.solution.outcomes
+        found = ([described(*pair, domain) for pair in zip(o.shapes, o.errors)] for o in outcomes)
         return [sorted(objects, key=lambda item: -item[SIZES[domain.dimension]]) for objects in found]
 
     @cached_property
@@ -99,18 +99,18 @@ class Result:
         if self._origin["method"] != "refined":
             return None
         inside = self._body.domain.contains(pixel_centers())
-        outcomes = map(self._solution.outcome, range(len(self.kappa)))
+        outcomes = self.solution.outcomes
         return np.array([probability_of(outcome.shapes, outcome.bands or (), inside) for outcome in outcomes])
 
     @cached_property
     def verdicts(self) -> list[str]:
         """For each frame "reliable", "doubtful" or "unusable"."""
-        return [self._solution.outcome(frame).verdict for frame in range(len(self.kappa))]
+        return [outcome.verdict for outcome in self.solution.outcomes]
 
     @cached_property
     def reasons(self) -> list[list[str]]:
         """For each frame, the likely causes of doubt, each with a remedy."""
-        return [list(self._solution.outcome(frame).reasons) for frame in range(len(self.kappa))]
+        return [list(outcome.reasons) for outcome in self.solution.outcomes]
 
     def evaluate(self, points: ArrayLike) -> Array:
         """κ at its full degree: (frames, …) for points (…, d). It is NaN outside the body."""
@@ -122,19 +122,16 @@ class Result:
         values = np.full((len(self.kappa), len(unit)), np.nan)
         if inside.any():
             cells = locate(space.mesh, unit[inside], SEARCHED_CELLS)[0]
-            values[:, inside] = space.values(self._solution.coefficients, cells, unit[inside])
+            values[:, inside] = space.values(self.solution.coefficients, cells, unit[inside])
         return values.reshape(len(values), *given.shape[:-1])
 
     def score(self, phantom: Any, *metrics: Callable[..., float]) -> list[dict[str, float]]:
         """For each frame, the errors of metrics.csv against a phantom, in radii; and your own `metrics`."""
-        from eitshape.analysis.metrics import Truth
-        from eitshape.io.descriptions.phantoms import phantom_from
-
         if not all(map(callable, metrics)):
             raise InputError("each metric must be a function")
         truth = Truth(phantom_from(phantom).inside(self._body.domain), self._body.space)
-        shapes = [self._solution.shapes(frame) for frame in range(len(self.kappa))]
-        return list(truth.scores(self._solution.coefficients, shapes, metrics))
+        shapes = [outcome.shapes for outcome in self.solution.outcomes]
+        return list(truth.scores(self.solution.coefficients, shapes, metrics))
 
     def plot(self, frame: int | None = None) -> "Figure":
         """A Matplotlib figure of one frame, counted from 0, or of the strongest."""
@@ -145,7 +142,7 @@ class Result:
         if row is not None and not -count <= row < count:
             raise InputError(f"there is no frame {row}; they run from 0 to {count - 1}")
         pictures = Pictures(self._body, "κ", self._numbers)
-        pictures.add(0, self._solution, self.probability, range(count) if row is None else [row % count])
+        pictures.add(0, self.solution, self.probability, range(count) if row is None else [row % count])
         return pictures.still()
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -162,7 +159,7 @@ class Result:
                 Recorder(draft / "result", target.absolute().name, self._body, self._numbers)
             ) as recorder:
                 recorder.add(
-                    self._solution, self.labels, self.probability, frame_summaries(self, self._places)
+                    self.solution, self.labels, self.probability, frame_summaries(self, self._places)
                 )
                 recorder.finish(self._origin | {"notes": self.notes, "warnings": self.warnings})
             publish(draft / "result", target)
@@ -172,14 +169,9 @@ class Result:
         return [place["frame"] for place in self._places] or list(range(1, len(self.kappa) + 1))
 
     def _report(self) -> Report:
-        report = Report(f"Result on {self.kappa.shape[1]:,} cells", Findings())
+        report = Report(f"Result on {self.kappa.shape[1]:,} cells", Messages())
         report.add(frame_summaries(self, self._places), self.notes, self.warnings)
         return report
-
-
-def solution_of(result: Result) -> Solution:
-    """Internal: κ at its full degree and the shapes, in unit coordinates."""
-    return result._solution
 
 
 def restore(result: Result, places: list[dict[str, Any]], **found: Any) -> None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
+from eitshape import lab
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.forward.continuum import simulate_matrix
@@ -11,10 +12,6 @@ from eitshape.forward.noise import NOISE_MODELS, add_noise
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.values import argument, number, whole
 from eitshape.limits import USUAL_CURRENTS, check_noise
-from eitshape.progress import announced
-
-if TYPE_CHECKING:
-    from eitshape.io.descriptions.setups import SetupLike
 
 PhantomLike: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Callable[[], Mapping[str, Any]]
 
@@ -25,7 +22,7 @@ def simulate(
     noise: float | str = 0.0,
     seed: int = 0,
     *,
-    setup: "SetupLike | None" = None,
+    setup: Any = None,
     noise_model: str = "gaussian",
     linear: bool = False,
 ) -> Any:
@@ -48,13 +45,8 @@ def simulate(
     def noisy(values: Array) -> Array:
         return add_noise(values, level, seed, noise_model)
 
-    with announced("simulating"):
-        if setup is None:
-            currents = USUAL_CURRENTS[known.dimension] if m is None else argument("m", m, whole)
-            return noisy(simulate_matrix(known, currents, linear=linear))
-        # Imported here, so that the paper's problem loads nothing of the rig.
-        from eitshape.io.descriptions.setups import load_setup
-        from eitshape.rig.layouts import simulate_frames
-
-        data, reference = simulate_frames(known, load_setup(setup))
+    if setup is None:
+        currents = USUAL_CURRENTS[known.dimension] if m is None else argument("m", m, whole)
+        return noisy(simulate_matrix(known, currents, linear=linear))
+    data, reference = lab.simulate_frames(known, lab.load_setup(setup))
     return reference + noisy(data - reference), reference

@@ -77,7 +77,7 @@ def test_a_cut_mesh_is_conforming_and_holds_the_volume(shape, keys, volume):
 def test_shares_above_a_level_equal_a_count_of_points():
     mesh = ball_mesh(0.45)
     field, levels = np.random.default_rng(0).random(len(mesh.points)), np.array([0.3, 0.5, 0.7])
-    rows, cells, steps = mesh.steps_above(field, levels)
+    rows, cells, steps = mesh.superlevel_fractions(field, levels)
     points, weights = cell_points(mesh, np.arange(len(mesh.cells)), 32)
     values = mesh.barycentric(np.arange(len(mesh.cells)), points) @ field[mesh.cells, None]
     for row, level in enumerate(levels):

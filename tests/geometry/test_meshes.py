@@ -4,7 +4,6 @@ import shapely
 
 from eitshape import InputError
 from eitshape.geometry.domain import UNIT_DISK, Domain
-from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.phantom import ring
@@ -61,11 +60,6 @@ def test_direction_and_closing_of_an_outline_do_not_matter():
         np.testing.assert_allclose(mesh.points, meshes[0].points, atol=1e-8)
 
 
-def test_overlapping_electrodes_are_named():
-    with pytest.raises(InputError, match="2 and 3 overlap"):
-        Electrodes(UNIT_DISK, np.array([0, 1, 1.1, 3]), np.full(4, 0.2))
-
-
 def test_mask_equals_a_point_by_point_test():
     region = ring(0.3 + 0.2j, 0.2, 0.5) | shapely.Polygon([(-1.2, -0.9), (-0.3, -0.7), (-0.8, 0.1)])
     np.testing.assert_array_equal(
@@ -81,7 +75,9 @@ def test_images_have_the_top_in_row_zero_and_x_to_the_right():
 
 def test_shares_above_a_level_add_up_to_the_area():
     mesh = disk_mesh(0.05)
-    rows, cells, steps = mesh.steps_above(1 - np.linalg.norm(mesh.points, axis=1), np.array([0.3, 0.6]))
+    rows, cells, steps = mesh.superlevel_fractions(
+        1 - np.linalg.norm(mesh.points, axis=1), np.array([0.3, 0.6])
+    )
     shares = steps * (rows >= np.arange(2)[:, None])
     areas = shares @ mesh.volumes[cells]
     np.testing.assert_allclose(areas, np.pi * np.array([0.7, 0.4]) ** 2, rtol=0.005)

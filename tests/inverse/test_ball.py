@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from eitshape import InputError, Reconstructor, load_result
-from eitshape.analysis import ball_zernike
 from eitshape.cli.main import main
 from eitshape.forward.closed_forms import concentric_ball
 from eitshape.forward.continuum import simulate_matrix
@@ -15,6 +14,7 @@ from eitshape.forward.harmonics import background_fields
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.tetrahedra import ball_mesh
+from eitshape.inverse import ball_zernike
 from eitshape.inverse.ball_moments import ball_sensitivity, reduction
 from eitshape.inverse.spaces import Space
 from eitshape.io.descriptions.phantoms import phantom_from

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from eitshape import Reconstructor
-from eitshape.analysis.estimates import bump_projection
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.domain import UNIT_DISK
@@ -15,8 +14,8 @@ from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.gradients import gradient_matrix
 from eitshape.inverse.penalties import PENALTIES, penalty_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.reconstructor import solve_on
 from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.study.estimates.theory import bump_projection
 from support import REFERENCE, ROOT, distance
 
 
@@ -49,7 +48,7 @@ def test_reduced_form_equals_the_literal_system(m, h, degree, penalty):
     space, data = Space(disk_mesh(h), degree), noisy(m)
     rows, matrix = literal_matrix(space, m), penalty_matrix(space, UNIT_DISK, penalty).toarray()
     expected = np.linalg.solve(rows.T @ rows + 1e-4 * matrix, rows.T @ data.ravel())
-    solution = solve_on(MatrixProblem(space, m, penalty), data, alpha=1e-4)
+    solution = Reconstructor(MatrixProblem(space, m, penalty)).reconstruct(data, alpha=1e-4).solution
     assert distance(solution.coefficients[0], expected) < 1e-8
     assert solution.misfits[0] == pytest.approx(distance(rows @ expected, data.ravel()), rel=1e-6)
 

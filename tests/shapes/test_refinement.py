@@ -9,18 +9,18 @@ from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import ellipse
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.shapes.problem import Findings
 from eitshape.shapes.refinement.search import refine
 from eitshape.shapes.refinement.state import Objective, State
 from eitshape.shapes.shape import Shape
+from eitshape.shapes.solution import Messages
 from support import assert_objects, disks, distance
 
 
 @pytest.fixture(scope="module")
 def frame():
     data = add_noise(simulate_matrix(disks((0.4, 0.25, 0.1), (-0.3 + 0.4j, 0.15, 5)), 16), 0.005, 0)
-    series = MatrixProblem(Space(disk_mesh(0.2)), 16).series(data, None, Findings())
-    return next(series.observe(slice(1), Findings())).nonlinear(0)
+    series = MatrixProblem(Space(disk_mesh(0.2)), 16).series(data, None)
+    return next(series.observe(slice(1), Messages())).nonlinear(0)
 
 
 def test_derivatives_match_finite_differences(frame):
@@ -30,7 +30,7 @@ def test_derivatives_match_finite_differences(frame):
     step[:6] = [0.01, 0.002, -0.002, 0.002, 0.001, 0.001]
     step = np.abs(step) * np.sign(state.descent)  # so that the terms of the cost's change do not cancel
     ahead, behind = (
-        State(objective, [Shape(state.covers[0].moved(s[1:])[0], -1.0 + s[0])]) for s in (step, -step)
+        State(objective, [Shape(state.indicators[0].moved(s[1:])[0], -1.0 + s[0])]) for s in (step, -step)
     )
     assert distance(state.jacobian @ step, (behind.residual - ahead.residual) / 2) < 0.03
     assert -2 * state.descent @ step == pytest.approx((ahead.cost - behind.cost) / 2, rel=0.03)

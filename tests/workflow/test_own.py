@@ -8,8 +8,8 @@ import pytest
 
 import regression
 from eitshape import InputError
-from eitshape.io.code import function_digests
 from eitshape.stages import plan_run
+from eitshape.study.user_code import function_digests
 from support import ROOT, blocks, snakemake
 
 FILES = {name: text for _, name, text in blocks(ROOT / "docs/own-methods.md") if name}

@@ -1,10 +1,7 @@
 """The default run, from a wheel, in a new environment, in a folder with spaces in its name."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 from dataclasses import replace
 
 import matplotlib
@@ -14,15 +11,15 @@ import pytest
 from matplotlib.text import Text
 
 import regression
-from eitshape.analysis.examples import FIGURES
-from eitshape.analysis.sweep import Draw, Job
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape.plotting.rows import rows_figure
 from eitshape.plotting.style import save
-from eitshape.stages.reconstruct import problem_of, reconstruct_draws
-from support import ROOT
+from eitshape.study.examples import FIGURES
+from eitshape.study.figures.rows import rows_figure
+from eitshape.study.jobs.reconstruct import problem_of, reconstruct_draws
+from eitshape.study.sweep import Draw, Job
+from support import ROOT, installed, wheel
 
 REFUTED = {
     "data_in_range",
@@ -31,6 +28,7 @@ REFUTED = {
     "explicit_bound_noise_1e-04",
     "explicit_bound_noise_1e-06",
     "rate_in_noise",
+    "total_error",
     "alpha_rule_is_best",
     "example1_circle_alpha_too_small",
     "example1_arch_alpha_too_small",
@@ -38,34 +36,13 @@ REFUTED = {
 }
 
 
-def call(*command, **options):
-    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
-    assert done.returncode == 0, done.stdout[-4000:]
-    return done.stdout
-
-
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     """The folder that `eitshape init` made, and a function that runs a command there."""
     home = tmp_path_factory.mktemp("stranger")
-    call("uv", "build", "--quiet", "--wheel", "--out-dir", home, ROOT)
-    call(sys.executable, "-m", "venv", "--without-pip", home / "env")
-    [wheel] = home.glob("*.whl")
-    call(
-        "uv",
-        "pip",
-        "install",
-        "-q",
-        "--compile-bytecode",
-        "-p",
-        home / "env/bin/python",
-        "-c",
-        ROOT / "requirements.txt",
-        wheel,
-    )
-    variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
-    call("eitshape", "init", "my study", cwd=home, env=variables)
-    return home / "my study", lambda line: call(*line.split(), cwd=home / "my study", env=variables)
+    run = installed(home, wheel(home), "-c", ROOT / "requirements.txt")
+    run("eitshape", "init", "my study")
+    return home / "my study", lambda line: run(*line.split(), cwd=home / "my study")
 
 
 @pytest.fixture(scope="module")

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 import yaml
 
-from eitshape.analysis.tables import within
-from support import ROOT, matrix_of, snakemake
+from eitshape.study.tables import within
+from support import ROOT, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
 TABLE = "results/smoke/tables/metrics.csv"
@@ -92,38 +92,6 @@ def test_a_mistake_stops_the_run_before_any_job(tmp_path):
     assert "grid: m: 7 must be even" in done.stdout
     assert "Traceback" not in done.stdout
     assert not (tmp_path / "results").exists()
-
-
-def test_odd_names_electrodes_and_measured_files(tmp_path):
-    name = "../$\\frac{ `touch x` </script><b>é"
-    np.save(tmp_path / "V {1}.npy", matrix_of("disk")[:8, :8])
-    config = {
-        "run": "my run",
-        "shapes": {
-            name: {"inclusions": {"shape": "disk", "center": [0.4, 0], "radius": 0.3, "conductivity": 3}}
-        },
-        "grid": {"shapes": name, "electrodes": 12, "protocol": ["adjacent", "skip-2"], "h": 0.1},
-        "measurements": {"name": name, "data": "V {1}.npy", "h": 0.1, "negate": True},
-    }
-    (tmp_path / "odd.yaml").write_text(json.dumps(config), encoding="utf-16")
-    snakemake(tmp_path, "--config", "file=odd.yaml")
-    table = pd.read_csv(tmp_path / "results/my run/tables/metrics.csv")
-    assert (list(table["shape"]), list(table.protocol)) == ([name] * 2, ["adjacent", "skip-2"])
-    assert table.dice.min() > 0.8
-    assert "<b>" not in (tmp_path / "results/my run/tables/metrics.html").read_text()
-    [summary] = tmp_path.glob("results/my run/measurements/*/V {1}/summary.json")
-    assert '"resistive"' in summary.read_text()
-    snakemake(tmp_path, "--report", "report.html", "--config", "file=odd.yaml")
-    assert "</script><b>" not in (tmp_path / "report.html").read_text()
-    assert not list(tmp_path.rglob("x"))
-
-
-def test_the_benchmark_rules(tmp_path):
-    (tmp_path / "b.yaml").write_text("benchmark: {scenes: 2, methods: [paper, pyeit, direct]}")
-    snakemake(tmp_path, "--configfile", "b.yaml")
-    scores = pd.read_csv(tmp_path / "results/b/tables/benchmark.csv", index_col="method").mean_score
-    assert scores["direct"] > scores["pyeit"] > 0.2
-    assert (tmp_path / "results/b/figures/gallery_tuning.png").is_file()
 
 
 def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):

@@ -25,8 +25,6 @@ wildcard_constraints:
     forward="[^/]+",
     job="[^/]+",
     converging="[^/]+",
-    measurement="[^/]+",
-    rigs="rigs-[0-9]+",
     row="r[0-9a-f]+",
 
 
@@ -43,7 +41,7 @@ def checked_run(workflow):
         sys.exit(2)
 
 
-def targets():
+def study_targets():
     tables, figures = [], [*PLAN["figures"], *PLAN["sweep_figures"]]
     if JOBS:
         tables += ["metrics", "summary", "timings"]
@@ -53,25 +51,22 @@ def targets():
     if config.get("paper", {}).get("studies"):
         tables += [*STUDIES, "alpha_rules", "checks"]
         figures += [*STUDIES, "alpha_rules"]
-    if PARTS:
-        tables += ["scores", "benchmark"]
-        figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
-    if RIGS:
-        tables += ["rigs", "verdicts"]
-        figures += ["calibration"] * ("refined" in config["benchmark"]["methods"])
     return [
         f"{RUN}/config.yaml",
         f"{RUN}/versions.txt",
         *(f"{RUN}/tables/{name}.csv" for name in tables),
         *(f"{RUN}/figures/{name}.png" for name in figures),
-        *(f"{RUN}/measurements/{name}" for name in MEASUREMENTS),
     ]
 
 
 def reported(path, caption, category, **labels):
-    return report(
-        path, str(Path(workflow.basedir) / f"workflow/report/{caption}.rst"), category, labels=labels
-    )
+    return report(path, caption_file(caption), category, labels=labels)
+
+
+def caption_file(name):
+    """A name that begins with lab/ is one of the lab's."""
+    folder = "lab/workflow" if name.startswith("lab/") else "workflow"
+    return str(Path(workflow.basedir) / folder / "report" / f"{name.removeprefix('lab/')}.rst")
 
 
 def figure_files(name, caption, category):
@@ -170,18 +165,3 @@ def alpha_rules_inputs(wildcards):
     names = PLAN["seven_shapes"]
     forwards = [f"{SHARED}/forward/{name}.npz" for name in names["forwards"]]
     return {"mesh": f"{SHARED}/meshes/{names['mesh']}.npz", "forwards": forwards}
-
-
-def measurement_folder():
-    return report(
-        directory(f"{RUN}/measurements/{{measurement}}"),
-        str(Path(workflow.basedir) / "workflow/report/measurement.rst"),
-        "Measurements",
-        patterns=["{stem}/image.png"],
-        labels={"item": "{measurement}"},
-    )
-
-
-def gallery_inputs(wildcards):
-    stems = [f"{RUN}/scores/{name}" for name, part in PARTS.items() if part["suite"] == wildcards.suite]
-    return {"tables": [f"{stem}.csv" for stem in stems], "labels": [f"{stem}.npz" for stem in stems]}

@@ -55,7 +55,7 @@ properties:
       alpha:
         description: Numbers above 0, and rules.
         type: array
-        items: &alpha
+        items:
           anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
         default: [auto]
       seeds:
@@ -82,7 +82,7 @@ properties:
       method:
         description: Iterative and unsquared are the two readings of the paper's baseline.
         type: array
-        items: &method {enum: [direct, bounded, refined, iterative, unsquared]}
+        items: {enum: [direct, bounded, refined, iterative, unsquared]}
         default: [direct]
       data:
         description: The real forward problem, or V = S(κ). Electrodes take nonlinear only.
@@ -130,54 +130,3 @@ properties:
         description: Whether to run the convergence studies and write checks.csv.
         type: boolean
         default: true
-  measurements:
-    description: Measured files, each with the options of `eitshape reconstruct`.
-    type: array
-    items:
-      type: object
-      additionalProperties: false
-      required: [data]
-      properties:
-        name: {description: Of the result's folder; the stem of the first file if not given., type: string}
-        data: {description: The matrices V or the voltages., type: array, items: {type: string}}
-        reference: {description: Voltages without the objects., type: string}
-        reference_frames: {description: 'Frames of the data to take as the reference: 1-20, or all.', type: string}
-        frames: {description: 'Only these frames: 1-500, or 1-500:10 for every tenth.', type: string}
-        dimension: {description: 3 if V is that of the unit ball., type: integer, minimum: 2, maximum: 3}
-        column: {description: The column of a table that holds the voltages., type: string}
-        setup: {description: A preset or a YAML file., type: string}
-        method: {<<: *method, description: As in the grid.}
-        alpha: {<<: *alpha, description: A number or a rule.}
-        noise: {description: For the rules that need it., type: number, minimum: 0, exclusiveMaximum: 1}
-        h: {<<: *h, description: The mesh size in radii.}
-        sign: {description: If all objects are of one kind., enum: [both, conductive, resistive]}
-        drop: {description: Electrodes to leave out., type: array, items: {type: integer, minimum: 1}}
-        current_order: {description: Of V., enum: [sin-cos, cos-sin, sines-first, cosines-first]}
-        negate: {description: Whether V has the sign opposite to the paper's., type: boolean}
-  benchmark:
-    description: If present, the methods are scored against each other on electrode data.
-    type: object
-    additionalProperties: false
-    properties:
-      ktc2023:
-        description: A folder with the training or the evaluation set of KTC2023.
-        type: string
-      kit4:
-        description: A folder with the files datamat_*.mat of the KIT4 archive.
-        type: string
-      scenes:
-        description: The number of simulated scenes. The first 56 were used for tuning, and are reported apart.
-        type: integer
-        minimum: 0
-        maximum: 10000
-        default: 0
-      rigs:
-        description: The number of imperfect rigs on which verdicts are judged. Odd seeds are held out.
-        type: integer
-        minimum: 0
-        maximum: 10000
-      methods:
-        description: Paper is the L² penalty with the paper's α for 1 %. Pyeit needs that package.
-        type: array
-        items: {enum: [paper, pyeit, direct, bounded, refined]}
-        default: [paper, direct, bounded, refined]

@@ -3,7 +3,7 @@
 import shlex
 from argparse import Namespace
 
-from eitshape.io.template import copy_workflow
+from eitshape.study.template import copy_workflow
 
 
 def run(options: Namespace) -> None:

@@ -14,7 +14,7 @@ DECAY = 20  # the series is cut where ρᵏ has fallen to e⁻²⁰, and so its 
 
 
 def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m: int) -> Array:
-    """Layer j has conductivity j and reaches out to radius j; outside the last lies the background."""
+    """V by separation of variables. Layer j has conductivity j and reaches out to radius j; then comes 1."""
     k = np.arange(1, m // 2 + 1)
     # In a layer u = rᵏ − reflected·r⁻ᵏ; `reflected` is carried outwards from interface to interface.
     reflected = np.zeros(len(k))
@@ -26,7 +26,7 @@ def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m
 
 
 def eccentric_disk(center: complex, radius: float, conductivity: float, m: int) -> Array:
-    """A Möbius map makes the disk concentric and leaves the energy unchanged."""
+    """V for any disk. A Möbius map makes it concentric, and leaves the Dirichlet energy unchanged."""
     distance = abs(center)
     spread = 1 + distance**2 - radius**2
     shift = 2 * distance / (spread + np.sqrt(spread**2 - 4 * distance**2))

@@ -1,6 +1,7 @@
-"""The paper's forward problem: trigonometric currents on the unit disk, or harmonics on the unit ball.
+"""The paper's forward problem, the continuum model of EIT, on the unit disk or ball.
 
-∇·(σ∇uⱼ) = 0 with σ ∂uⱼ/∂n = gⱼ, and F(σ)ᵢⱼ = ∫ gᵢ uⱼ along the wall.
+For each current gⱼ, the potential solves ∇·(σ∇uⱼ) = 0 with σ ∂uⱼ/∂n = gⱼ. The Galerkin matrix of the
+Neumann-to-Dirichlet map is F(σ)ᵢⱼ = ∫ gᵢ uⱼ along the wall, and the data are V = F(1) − F(σ).
 """
 
 from functools import partial
@@ -13,7 +14,7 @@ from eitshape.forward.currents import current_densities, linear_data
 from eitshape.forward.elements import (
     BoundaryModel,
     curved_quadratic_basis,
-    ground_tie,
+    grounding,
     quadrature_points,
     wall_samples,
 )
@@ -32,10 +33,11 @@ USUAL_ORDER, WAVE_ORDER = 4, 8  # of the quadrature: for the stiffness, and for 
 
 
 def continuum_model(basis: skfem.CellBasis, m: int) -> BoundaryModel:
+    """The Neumann problems for the m trigonometric currents."""
     trace, points, weights = wall_samples(basis, order=WAVE_ORDER)
     densities = current_densities(np.angle(as_complex(points)).ravel(), m)
     densities -= np.average(densities, axis=1, weights=weights.ravel())[:, None]
-    return BoundaryModel.on(basis, ground_tie(basis.N), trace.T @ (densities * weights.ravel()).T)
+    return BoundaryModel.on(basis, grounding(basis.N), trace.T @ (densities * weights.ravel()).T)
 
 
 def simulate_matrix(phantom: Phantom, m: int, h: float | None = None, *, linear: bool = False) -> Array:
@@ -49,9 +51,7 @@ def simulate_matrix(phantom: Phantom, m: int, h: float | None = None, *, linear:
 def _on_ball(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
     mesh, conductivity = fitted_tetrahedra(ball_mesh(h), phantom, h)
     conductivity = 1 + kappa_of(conductivity, 3) if linear else conductivity
-    return scattered(
-        mesh, conductivity, ground_tie(len(mesh.points)), partial(background_fields, m=m), linear
-    )
+    return scattered(mesh, conductivity, grounding(len(mesh.points)), partial(background_fields, m=m), linear)
 
 
 def _on_disk(phantom: Phantom, m: int, h: float, linear: bool) -> Array:

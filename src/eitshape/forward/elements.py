@@ -1,4 +1,4 @@
-"""Finite elements for ∇·(σ∇u) = 0, shared by the continuum and the electrode model."""
+"""Lagrange finite elements for ∇·(σ∇u) = 0 with given boundary currents."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,7 @@ FOLDED = 0.5  # a quarter of a cell that bending shrinks below this share is abo
 
 
 def linear_basis(mesh: Mesh) -> skfem.CellBasis:
+    """P1 elements with the one-point rule, which is exact for their stiffness matrix."""
     triangles = skfem.MeshTri(mesh.points.T.copy(), mesh.cells.T.copy())
     return skfem.CellBasis(
         triangles, skfem.ElementTriP1(), quadrature=(np.full((2, 1), 1 / 3), np.full(1, 0.5))
@@ -63,9 +64,9 @@ def sampling_matrix(basis: skfem.AbstractBasis, samples: Array) -> Sparse:
 
 
 def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Array]:
-    """The matrix that evaluates a field at Gauss points of the wall, the points, and their weights.
+    """The trace operator at Gauss points of the wall, those points, and their weights.
 
-    Along the edges alone: scikit-fem inverts each cell's map for this, which fails on very small cells.
+    It works along the edges alone: scikit-fem inverts each cell's map for this, which fails on tiny cells.
     """
     edges = basis.mesh.boundary_facets()
     dofs, (t, weights) = basis.mesh.facets[:, edges], gauss(max(2, order // 2 + 1))
@@ -84,8 +85,11 @@ def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Arr
     return trace, values.T @ nodes, weights * np.linalg.norm(slopes.T @ nodes, axis=2)
 
 
-def ground_tie(size: int) -> Sparse:
-    """The currents sum to zero, so tying one node to ground only fixes the constant."""
+def grounding(size: int) -> Sparse:
+    """A penalty on one node, which removes the constant from a pure Neumann problem.
+
+    The currents sum to zero, so it changes nothing else.
+    """
     return sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
 
 
@@ -97,9 +101,9 @@ def factorise(matrix: Sparse, ordering: str = "MMD_AT_PLUS_A") -> Sparse:
 
 @dataclass(frozen=True, eq=False)
 class BoundaryModel:
-    """(K(σ) + boundary) u = loads, with one column for each independent current.
+    """The system (K(σ) + boundary) u = loads, with the stiffness matrix K and a column for each current.
 
-    The transfer matrix loadsᵀu is the paper's F(σ), or the resistance matrix of the electrodes.
+    The transfer matrix loadsᵀu is the paper's F(σ).
     """
 
     gradient: Sparse  # from coefficients to √weight · ∇u at the quadrature points, cell by cell

@@ -1,6 +1,6 @@
-"""What objects change in three dimensions, by linear elements on a mesh that is cut along their surfaces.
+"""The forward problem in 3D, in the scattered-field formulation, by P1 elements on a fitted mesh.
 
-The fields u of the empty body are known. The objects add w, with ∇·(σ∇w) = −∇·((σ − 1)∇u) and no current
+The background fields u are known. The inclusions add w, with ∇·(σ∇w) = −∇·((σ − 1)∇u) and no current
 through the wall. Then F(1) − F(σ) = ∫ (σ − 1) ∇uᵢ·∇(uⱼ + wⱼ), so the mesh need be fine only near them.
 """
 
@@ -26,7 +26,7 @@ LEAF = 64  # nodes, which are not dissected further
 
 
 def fitted_tetrahedra(mesh: Tetrahedra, phantom: Phantom, h: float) -> tuple[Tetrahedra, Array]:
-    """From a mesh of the whole body; with the conductivity of each cell."""
+    """The mesh, graded towards the inclusions and cut along their surfaces; and σ on each cell."""
     while (finer := _graded(mesh, phantom, h)) is None:
         h *= EASING
         if h * AT_SURFACE > COARSEST:
@@ -46,7 +46,7 @@ def _graded(mesh: Tetrahedra, phantom: Phantom, h: float) -> Tetrahedra | None:
 
     most = len(mesh.points) + MOST_NODES
     while len(mesh.points) <= most:
-        mesh, count = mesh.halved(size_at), len(mesh.points)
+        mesh, count = mesh.bisected(size_at), len(mesh.points)
         if len(mesh.points) == count:
             return mesh
     return None
@@ -67,9 +67,9 @@ def scattered(
     background: Callable[[Array], Array],
     linear: bool = False,
 ) -> Array:
-    """F(1) − F(σ). `boundary` is the wall's part of the energy, and `background` gives u at points.
+    """F(1) − F(σ). `boundary` is the wall's part of the bilinear form, and `background` gives u at points.
 
-    If `linear`, w is left out, which gives S(σ − 1).
+    If `linear`, w is left out. That is the Born approximation, S(σ − 1).
     """
     gradient = cell_gradient_matrix(mesh)
     excess = gradient.T @ (sparse.diags_array(np.repeat(conductivity - 1, mesh.dimension)) @ gradient)
@@ -88,12 +88,12 @@ def scattered(
 
 
 def _solved(system: Sparse, points: Array, loads: Array) -> Array:
-    order = _dissected(system, points, np.arange(len(points)))
+    order = _nested_dissection(system, points, np.arange(len(points)))
     return factorise(system[order][:, order], "NATURAL").solve(loads[order])[np.argsort(order)]
 
 
-def _dissected(system: Sparse, points: Array, nodes: Array) -> Array:
-    """Both halves, and then the nodes between them. In 3D this fills in far less than minimum degree."""
+def _nested_dissection(system: Sparse, points: Array, nodes: Array) -> Array:
+    """A nested dissection ordering, by coordinate bisection. In 3D it fills in less than minimum degree."""
     if len(nodes) <= LEAF:
         return nodes
     own = abs(system[nodes][:, nodes])
@@ -101,5 +101,5 @@ def _dissected(system: Sparse, points: Array, nodes: Array) -> Array:
     borders = (own @ sides > 0) & ~sides
     axis = np.where(sides.any(axis=0), borders.sum(axis=0), np.inf).argmin()
     upper, border = sides[:, axis], borders[:, axis]
-    halves = (_dissected(system, points, nodes[half]) for half in (upper, ~upper & ~border))
+    halves = (_nested_dissection(system, points, nodes[half]) for half in (upper, ~upper & ~border))
     return np.concatenate([*halves, nodes[border]])

@@ -1,1 +1,1 @@
-"""Domains, electrodes, phantoms and meshes."""
+"""Domains, phantoms, meshes and pixel grids."""

@@ -1,4 +1,7 @@
-"""The body. All numerics run in unit coordinates, where its bounding square or cube is [−1, 1]ᵈ."""
+"""The domain Ω. All numerics run in unit coordinates, where its bounding square or cube is [−1, 1]ᵈ.
+
+Lengths in unit coordinates are said to be in radii. The wall is the boundary ∂Ω.
+"""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -94,14 +97,14 @@ class Domain:
 
 
 @dataclass(frozen=True, eq=False)
-class Upright(Domain):
-    """A tank whose wall stands on the outline. The user's z is 0 on the floor."""
+class ExtrudedDomain(Domain):
+    """A plane outline, extruded along z. The user's z is 0 on the floor."""
 
     top: float = 1.0  # in unit coordinates; the floor is at −top
     capped: bool = False  # whether floor or lid have electrodes. Only then do they count for the depth
 
     @classmethod
-    def on(cls, floor: Domain, height: float) -> "Upright":
+    def on(cls, floor: Domain, height: float) -> "ExtrudedDomain":
         radius = max(floor.radius, height / 2)
         outline = floor.wall.simplify(ROUNDNESS) if floor.outline is None else floor.outline
         outline = shapely.transform(outline, lambda points: points * floor.radius / radius)
@@ -113,6 +116,7 @@ class Upright(Domain):
 
     @cached_property
     def section(self) -> Domain:
+        """The cross-section, as a plane domain."""
         return Domain(outline=self.outline)
 
     def contains(self, points: Array) -> Array:

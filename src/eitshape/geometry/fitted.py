@@ -1,4 +1,4 @@
-"""Meshes that follow a wall, the ends of electrodes and the interfaces of a phantom."""
+"""Boundary-fitted, graded meshes: their edges follow the wall and the interfaces of a phantom."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,6 @@ import shapely
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain
-from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.mesh import Mesh, as_points, straight_mesh
 from eitshape.geometry.outlines import turning_angles
 from eitshape.geometry.phantom import Phantom
@@ -51,7 +50,10 @@ def fitted_mesh(
     phantom: Phantom | None = None,
     corner_grading: float = CORNER_GRADING,
 ) -> FittedMesh:
-    """Edges shrink at the phantom's corners, and at `stops`: arc lengths along the wall, and sizes."""
+    """A constrained Delaunay mesh of size h, graded towards the singular points of the field.
+
+    Those are the phantom's corners, and the `stops`: arc lengths along the wall, with the mesh size at each.
+    """
     inclusions = () if phantom is None else phantom.inclusions
     exact = [ring for item in inclusions for ring in shapely.get_rings(item.region)]
     chains = [_wall_chain(domain, wall_h or h, *(stops or np.zeros((2, 0))))]
@@ -69,15 +71,6 @@ def fitted_mesh(
     curves = shapely.multilinestrings([domain.wall.exterior, *exact])
     shapely.prepare(curves)
     return FittedMesh(straight_mesh(nodes, cells), edges, curves)
-
-
-def electrode_stops(electrodes: Electrodes, grading: float = 8) -> tuple[Array, Array]:
-    """Their ends, where an edge is a width over the grading."""
-    return electrodes.ends.ravel(), np.repeat(electrodes.widths, 2) / grading
-
-
-def electrode_mesh(electrodes: Electrodes, h: float) -> Mesh:
-    return fitted_mesh(electrodes.domain, h, stops=electrode_stops(electrodes)).mesh
 
 
 def _check_gaps(rings: list[shapely.LinearRing], names: list[str]) -> None:
@@ -143,7 +136,10 @@ def _halo(rings: list[shapely.LinearRing], chains: list[Array], domain: Domain, 
 
 
 def graded(stops: Array, sizes: Array, period: float, h: float) -> Array:
-    """Positions around a loop that include the stops, spaced by `sizes` there and by at most h between."""
+    """Nodes on a closed curve of length `period`, by equidistribution of a mesh size function.
+
+    The `stops` are nodes. The size is `sizes` there, and grows linearly to at most h between them.
+    """
     parts = []
     lengths = np.diff(stops, append=stops[0] + period)
     for start, length, first, last in zip(stops, lengths, sizes, np.roll(sizes, -1)):

@@ -58,10 +58,11 @@ class Mesh:
     def edges(self) -> Array:
         return np.asfortranarray(self.interior_edges[0])
 
-    def steps_above(self, field: Array, levels: Array) -> tuple[Array, Array, Array]:
-        """Where a piecewise linear field exceeds rising levels, as entries of a level, a cell and a share.
+    def superlevel_fractions(self, field: Array, levels: Array) -> tuple[Array, Array, Array]:
+        """The fraction of each cell in which a piecewise linear field exceeds each of the rising `levels`.
 
-        A cell's share above a level is the sum of its entries for that level and all higher ones.
+        It is returned as sparse increments (level, cell, value): the fraction above a level is the sum of the
+        cell's values for that level and all higher ones.
         """
         nodes, ranks = np.flatnonzero(field > levels[0]), np.zeros(len(field), np.int8)
         ranks[nodes] = np.searchsorted(levels, field[nodes])
@@ -75,14 +76,14 @@ class Mesh:
         rows = (stop - ends)[owners] + np.arange(len(owners))
         shares, cut = np.ones(len(owners)), np.flatnonzero(rows >= first[owners])
         values = field.take(self._corner_lists.take(cells[owners[cut]], axis=1)) - levels[rows[cut]]
-        shares[cut] = self._cut_shares(values)
+        shares[cut] = self._positive_fractions(values)
         higher = np.append(shares[1:], 0)[: len(shares)]
         higher[ends - 1] = 0
         return rows, cells[owners], shares - higher
 
     @staticmethod
-    def _cut_shares(values: Array) -> Array:
-        """Where a linear function is positive, from its values at the corners, of both signs."""
+    def _positive_fractions(values: Array) -> Array:
+        """The fraction of a cell where a linear function is positive, from corner values of both signs."""
         low, high = values.min(axis=0), values.max(axis=0)
         middle = values.sum(axis=0) - low - high
         # Zero cuts off one corner, the tip, and what it cuts off is a triangle.

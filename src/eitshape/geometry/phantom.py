@@ -9,10 +9,10 @@ from shapely.affinity import rotate, scale
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
-from eitshape.geometry.domain import Domain, Upright
+from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.outlines import arc, circle
-from eitshape.geometry.solids import Form
+from eitshape.geometry.solids import ImplicitSolid
 
 LEAST_THICKNESS = {2: 1e-5, 3: 5e-3}  # radii; thinner ones need millions of cells
 SAMPLES = 48  # along each axis of a form, to see whether it lies inside
@@ -22,12 +22,12 @@ SAMPLES = 48  # along each axis of a form, to see whether it lies inside
 class Inclusion:
     """A region of one conductivity. With `power` > 0 it is a disk whose contrast fades as (1 − r²/R²)ᵖ."""
 
-    region: Polygon  # or, in three dimensions, a Form
+    region: Polygon  # or, in three dimensions, a ImplicitSolid
     conductivity: float
     power: float = 0.0
 
     def covers(self, points: Array) -> Array:
-        if isinstance(self.region, Form):
+        if isinstance(self.region, ImplicitSolid):
             return self.region.level(points) < 0
         return shapely.contains_xy(self.region, points[..., 0], points[..., 1])
 
@@ -48,7 +48,7 @@ class Phantom:
 
     @property
     def dimension(self) -> int:
-        return 3 if any(isinstance(item.region, Form) for item in self.inclusions) else 2
+        return 3 if any(isinstance(item.region, ImplicitSolid) for item in self.inclusions) else 2
 
     def inside(self, domain: Domain) -> "Phantom":
         """The phantom in the domain's unit coordinates."""
@@ -80,28 +80,29 @@ class Phantom:
         return sigma
 
 
-def _placed(region: Polygon | Form, domain: Domain) -> tuple[Polygon | Form, bool, float]:
+def _placed(region: Polygon | ImplicitSolid, domain: Domain) -> tuple[Polygon | ImplicitSolid, bool, float]:
     """In unit coordinates, whether it is inside, and its thickness. It may pass through a floor or a lid."""
-    if not isinstance(region, Form):
+    if not isinstance(region, ImplicitSolid):
         region = domain.shape_to_unit(region)
         return region, domain.wall.contains_properly(region), region.area / region.length
     form = region.in_unit(domain)
     points = form.samples(SAMPLES)[0]
-    side = domain.section if isinstance(domain, Upright) else domain
+    side = domain.section if isinstance(domain, ExtrudedDomain) else domain
     return form, bool(side.contains(points).all() and domain.contains(points).any()), form.sizes.min()
 
 
 def kappa_of(conductivity: Array, dimension: int = 2) -> Array:
-    """d(σ − 1)/(σ + d − 1): the κ of a small disk or ball."""
+    """κ* = d(σ − 1)/(σ + d − 1), the polarisability per volume of a small disk or ball of conductivity σ."""
     return dimension * (conductivity - 1) / (conductivity + dimension - 1)
 
 
 def saturation(kappa: Array | float, dimension: int) -> Array:
-    """The |κ| of a perfect conductor, or insulator, whichever has this sign."""
+    """The limit of |κ*| for a perfect conductor, or a perfect insulator, whichever has this sign."""
     return np.where(np.greater(kappa, 0), dimension, dimension / (dimension - 1))
 
 
 def conductivity_of(kappa: Array) -> Array:
+    """The inverse of `kappa_of` in two dimensions."""
     return (2 + kappa) / (2 - kappa)
 
 

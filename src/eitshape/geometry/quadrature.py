@@ -21,7 +21,10 @@ def gauss(count: int, power: int = 0) -> tuple[Array, Array]:
 
 
 def cell_quadrature(mesh: Mesh, cells: Array, count: int) -> tuple[Array, Array]:
-    """Complex points and weights, each (cells, count²), on rays from vertex 0 to the opposite edge or arc."""
+    """The collapsed (Duffy) Gauss rule: complex points and weights, each (cells, count²).
+
+    The points lie on rays from vertex 0 to the opposite edge, which may be an arc.
+    """
     apex, start, end = as_complex(mesh.corners[cells]).T[..., None]
     t, t_weights = gauss(count)
     s, s_weights = gauss(count, 1)
@@ -38,7 +41,7 @@ def cell_quadrature(mesh: Mesh, cells: Array, count: int) -> tuple[Array, Array]
 
 
 def cell_points(mesh: Mesh, cells: Array, count: int) -> tuple[Array, Array]:
-    """In any dimension: points (cells, countᵈ, d), and their weights."""
+    """The collapsed Gauss rule in any dimension: points (cells, countᵈ, d), and their weights."""
     if mesh.dimension == 2:
         z, weights = cell_quadrature(mesh, cells, count)
         return as_points(z), weights

@@ -54,10 +54,8 @@ class Raster:
     def over(cls, mesh: Mesh, domain: Domain) -> "Raster":
         centers = grid_centers(mesh.dimension)
         inside = domain.contains(centers)
-        cells, weights = locate(mesh, centers[inside])
-        rows = np.repeat(np.flatnonzero(inside), weights.shape[1])
-        shape = (inside.size, len(mesh.points))
-        to_pixels = sparse.csc_array((weights.ravel(), (rows, mesh.cells[cells].ravel())), shape=shape)
+        scatter = sparse.eye_array(inside.size, format="csc")[:, np.flatnonzero(inside)]
+        to_pixels = sparse.csc_array(scatter @ interpolation(mesh, centers[inside]))
         return cls(node_averages(mesh), to_pixels, inside.shape)
 
     def image(self, cell_values: Array) -> Array:
@@ -65,7 +63,7 @@ class Raster:
         return (self.to_pixels @ (self.to_nodes @ cell_values)).reshape(self.shape)
 
     def regions(self, field: Array, level: float) -> list[shapely.Polygon | Voxels]:
-        """The regions, with holes but no specks, in which a field on the nodes exceeds a positive level."""
+        """The connected parts of the superlevel set of a nodal field, without tiny parts and holes."""
         nodes = np.flatnonzero(field)
         image = (self.to_pixels[:, nodes] @ field[nodes]).reshape(self.shape)
         if image.ndim == 3:
@@ -76,7 +74,7 @@ class Raster:
 
 
 def node_averages(mesh: Mesh) -> Sparse:
-    """The matrix that gives each node the mean over the cells around it."""
+    """The matrix of nodal averaging: each node gets the area-weighted mean of the cells around it."""
     nodes, owners = mesh.cells.ravel(), np.repeat(np.arange(len(mesh.cells)), mesh.cells.shape[1])
     shares = mesh.volumes[owners] / np.bincount(nodes, mesh.volumes[owners])[nodes]
     return sparse.csr_array((shares, (nodes, owners)), shape=(len(mesh.points), len(mesh.cells)))
@@ -103,7 +101,7 @@ def interpolation(mesh: Mesh, points: Array) -> Sparse:
 
 
 def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
-    """The polygons, with their holes, in which an image exceeds a positive level."""
+    """The superlevel set of an image at a positive level, as polygons with holes, by marching squares."""
     above = image > level
     rows, columns = (np.flatnonzero(above.any(axis=axis)) for axis in (1, 0))
     if len(rows) == 0:
@@ -121,19 +119,11 @@ def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
 
 
 def mask_of(region: shapely.Geometry) -> Array:
-    """The pixels whose centres lie in a region: each row changes sides wherever an edge crosses it."""
-    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(region)), return_index=True)
-    x, y = ((points * [1, -1] + 1) / PIXEL - 0.5).T
-    edges = np.flatnonzero(ring[:-1] == ring[1:])
-    end_rows = np.clip(np.ceil([y[edges], y[edges + 1]]), 0, SIZE).astype(int)
-    first, last = np.sort(end_rows, axis=0)
-    counts = last - first
-    edges = np.repeat(edges, counts)
-    rows = np.repeat(last - np.cumsum(counts), counts) + np.arange(len(edges))
-    run, rise = x[edges + 1] - x[edges], y[edges + 1] - y[edges]
-    crossings = x[edges] + (rows - y[edges]) * run / rise
-    flips = np.zeros((SIZE, SIZE + 1), dtype=bool)
-    np.logical_xor.at(flips, (rows, np.clip(np.ceil(crossings), 0, SIZE).astype(int)), True)
-    crossed = flips[rows.min(initial=SIZE) : rows.max(initial=0) + 1]
-    np.logical_xor.accumulate(crossed, axis=1, out=crossed)
-    return flips[:, :SIZE]
+    """The pixels whose centres lie in a region."""
+    left, bottom, right, top = region.bounds
+    columns = slice(*np.searchsorted(AXIS, [left, right]))
+    rows = slice(*np.searchsorted(AXIS, [-top, -bottom]))
+    mask = np.zeros((SIZE, SIZE), dtype=bool)
+    shapely.prepare(region)
+    mask[rows, columns] = shapely.contains_xy(region, AXIS[columns], -AXIS[rows, None])
+    return mask

@@ -1,4 +1,4 @@
-"""Objects in three dimensions, each given by a function that is negative inside it."""
+"""Inclusions in three dimensions, each given by a level-set function that is negative inside it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -37,8 +37,8 @@ _LEVELS: dict[str, Callable[[Array, Array], Array]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
-    """`sizes` are half its extents along its own `axes`, which are rows. The third is that of turning."""
+class ImplicitSolid:
+    """`sizes` are half its extents along its own `axes`, which are rows. It revolves about the third."""
 
     kind: str
     center: Array
@@ -46,10 +46,10 @@ class Form:
     axes: Array = field(default_factory=lambda: np.eye(3))
 
     def level(self, points: Array) -> Array:
-        """About the distance from the surface, negative inside."""
+        """An approximate signed distance from the surface, negative inside."""
         return _LEVELS[self.kind]((points - self.center) @ self.axes.T, self.sizes)
 
-    def in_unit(self, domain: Domain) -> "Form":
+    def in_unit(self, domain: Domain) -> "ImplicitSolid":
         return replace(self, center=domain.to_unit(self.center), sizes=self.sizes / domain.radius)
 
     def samples(self, count: int) -> tuple[Array, float]:

@@ -1,7 +1,6 @@
-"""Meshes of tetrahedra: of the unit ball, of an upright prism, and finer ones from them."""
+"""Tetrahedral meshes: of the unit ball, refined by edge bisection, and cut along a level set."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, permutations
 
@@ -14,13 +13,13 @@ EDGES = np.array(list(combinations(range(4), 2)))
 HALF_TURNS = np.array([[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])  # the signs of x, y and z
 SHELL = 1.1  # times h: the distance between the shells of the ball's mesh
 LEAST_CUT = 1e-3  # of an edge; a smaller piece would spoil the condition of the stiffness
-ROOT_STEPS = 4  # of the false position, along an edge
+ROOT_STEPS = 4  # of regula falsi, along an edge
 
 
 class Tetrahedra(Mesh):
     @classmethod
     def of(cls, points: Array, cells: Array, sectors: int = 1) -> "Tetrahedra":
-        """The cells are turned the right way out."""
+        """With every cell positively oriented."""
         inverted = np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]]) < 0
         cells = np.where(inverted[:, None], cells[:, [1, 0, 2, 3]], cells)
         return cls(points, cells, np.zeros(len(cells), dtype=bool), sectors)
@@ -37,9 +36,9 @@ class Tetrahedra(Mesh):
         return self._gradients[cells]
 
     def split(self, edges: Array, points: Array) -> tuple["Tetrahedra", Array]:
-        """With a new point on each of these edges, and the parent of each cell.
+        """Bisects these edges at these points. Returns the new mesh, and the parent of each cell.
 
-        Each cell is halved along its edges in their given order, so two neighbours cut their face alike.
+        Every cell splits its edges in the given order, so the mesh stays conforming.
         """
         keys = np.append(self._keys(edges), np.iinfo(np.int64).max)
         order = np.argsort(keys)
@@ -56,8 +55,8 @@ class Tetrahedra(Mesh):
         cells, parents = map(np.concatenate, zip(*done))
         return Tetrahedra(np.vstack([self.points, points]), cells, np.zeros(len(cells), dtype=bool)), parents
 
-    def halved(self, size_at: Callable[[Array], Array]) -> "Tetrahedra":
-        """With each edge halved that is longer than the size asked for at its middle, the longest first."""
+    def bisected(self, size_at: Callable[[Array], Array]) -> "Tetrahedra":
+        """One pass of edge bisection: of those longer than the size function, the longest first."""
         ends = self.points[self.edges]
         lengths, middles = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), ends.mean(axis=1)
         long = np.flatnonzero(lengths > size_at(middles))
@@ -65,7 +64,7 @@ class Tetrahedra(Mesh):
         return self.split(self.edges[long], middles[long])[0]
 
     def cut(self, level: Callable[[Array], Array]) -> tuple["Tetrahedra", Array, Array]:
-        """Fitted to the zeros of a function; with each cell's parent, and whether it is negative there."""
+        """The mesh fitted to the zero set of a function, each cell's parent, and the cells inside."""
         negative = level(self.points) < 0
         edges = self.edges[negative[self.edges].sum(axis=1) == 1]
         start, end = self.points[edges].swapaxes(0, 1)
@@ -87,7 +86,7 @@ class Tetrahedra(Mesh):
         return np.hstack([-others.sum(axis=1, keepdims=True), others])
 
     @staticmethod
-    def _cut_shares(values: Array) -> Array:
+    def _positive_fractions(values: Array) -> Array:
         a, b, c, d = np.sort(values, axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):
             lowest_off = 1 + a**3 / ((b - a) * (c - a) * (d - a))
@@ -96,20 +95,12 @@ class Tetrahedra(Mesh):
             return np.select([b > 0, c <= 0], [lowest_off, highest_left], 1 - wedge / ((c - a) * (d - a)))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Prisms(Tetrahedra):
-    """Layer by layer, three cells of equal volume over each cell of the section."""
-
-    section: Mesh
-    heights: Array
-
-
 def ball_shells(h: float) -> int:
     return max(2, round(1 / (SHELL * h)))
 
 
 def ball_mesh(h: float) -> Tetrahedra:
-    """A cube's grid, with six cells to each small cube, whose shells are pushed onto spheres."""
+    """The Kuhn triangulation of a cube, mapped radially so that its concentric shells become spheres."""
     shells = ball_shells(h)
     paths = np.array(
         [np.vstack([np.zeros(3), np.eye(3)[list(order)].cumsum(0)]) for order in permutations(range(3))]
@@ -122,13 +113,3 @@ def ball_mesh(h: float) -> Tetrahedra:
     grid = np.indices(side).reshape(3, -1).T - shells
     scales = np.abs(grid).max(axis=1) / np.maximum(np.linalg.norm(grid, axis=1), 1) / shells
     return Tetrahedra.of(grid * scales[:, None], cells, len(HALF_TURNS))
-
-
-def prism_mesh(section: Mesh, heights: Array) -> Prisms:
-    """Three cells to each prism. The order of the nodes decides each diagonal, so neighbours agree."""
-    count = len(section.points)
-    lower = np.sort(section.cells, axis=1) + count * np.arange(len(heights) - 1)[:, None, None]
-    prisms = np.concatenate([lower, lower + count], axis=2)
-    points = np.column_stack([np.tile(section.points, (len(heights), 1)), heights.repeat(count)])
-    mesh = Tetrahedra.of(points, prisms[..., [[0, 1, 2, 3], [1, 2, 3, 4], [2, 3, 4, 5]]].reshape(-1, 4))
-    return Prisms(points, mesh.cells, mesh.curved, section=section, heights=heights)

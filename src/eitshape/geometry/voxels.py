@@ -46,7 +46,7 @@ class Voxels:
 
 
 def parts_of(mask: Array, share: float = SPECK_SHARE) -> list[Voxels]:
-    """The connected ones, without specks."""
+    """The connected components of a mask, without those below a `share` of the largest."""
     labels, _ = scipy.ndimage.label(mask)
     sizes = np.bincount(labels[mask], minlength=1)
     kept = np.flatnonzero(sizes >= max(SPECK_VOXELS, share * sizes.max()))

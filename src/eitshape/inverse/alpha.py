@@ -1,7 +1,9 @@
-"""Rules for α. All but the paper's work on the eigenvalues λ and the spectrum of the data.
+"""Parameter choice rules for Tikhonov regularisation.
 
-`auto` takes each coefficient of the spectrum to be Gaussian, with the variance s²(1 + (λ/α)^SIGNAL_DECAY),
-and finds the most likely s and α. So α is the eigenvalue at which signal and noise are equal.
+λᵢ are the eigenvalues of AP⁻¹Aᵀ, and the spectrum yᵢ is the data in its eigenvectors. The rule `auto` is
+empirical Bayes: it takes yᵢ ~ N(0, s²(1 + (λᵢ/α)^SIGNAL_DECAY)), and maximises that marginal likelihood over
+the noise level s and α. So α is the eigenvalue at which signal and noise are equal. docs/method.md has all
+the formulas.
 """
 
 from collections.abc import Callable
@@ -21,13 +23,13 @@ Rule: TypeAlias = float | str | Callable[..., float]
 RULES = ("auto", "paper", "discrepancy", "gcv")
 GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue
 SIGNAL_DECAY = 1.35  # the variance of the signal goes as λ to this power; 1 would be a white κ
-COLOURED = 100.0  # noise that varies more than this with λ is a rig's systematic error,
-UNSEEN_ERROR = 8.0  # of which the twin sees only the smaller, unsymmetric part
-MOST_IF_SURE = 0.05  # times the largest eigenvalue
-EVIDENCE = 24.0  # twice the log-likelihood ratio that tells a signal from white noise
-WINDOW = 1.5  # the width, in log λ, over which the twin's level is averaged
-WINDOW_FLOOR = 1e-6  # so that a window beyond all eigenvalues is their plain mean
-SCATTER = 2  # standard deviations of the noise's energy that `discrepancy` allows for
+COLOURED_RATIO = 100.0  # a noise variance that varies more than this with λ is a systematic error
+SYMMETRIC_ERROR = 8.0  # the variance of such an error's symmetric part, over that of its antisymmetric part
+ALPHA_CEILING = 0.05  # times the largest eigenvalue, for data that are known to hold a signal
+LIKELIHOOD_RATIO = 24.0  # the critical value of twice the log-likelihood ratio against white noise
+WINDOW = 1.5  # the bandwidth, in log λ, of the local estimate of the noise
+WINDOW_FLOOR = 1e-6  # so that a kernel beyond all eigenvalues is their plain mean
+DISCREPANCY_MARGIN = 2  # standard deviations of the noise's energy that `discrepancy` allows for
 TINY = 1e-300  # keeps the logarithm of an empty frame finite
 
 
@@ -45,6 +47,7 @@ def checked_alpha(alpha: Rule, noise: float | None) -> Rule:
 
 
 def paper_alpha(m: int, noise: float) -> float:
+    """Equation (3.22) of the paper."""
     return 4 * (3 + noise) * noise / ((2 * m - 3) * np.pi * (1 - noise))
 
 
@@ -61,19 +64,19 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
     if rule == "gcv":
         return _cross_validated(observation)
     if rule == "auto" or not noise:
-        return _most_likely(observation)
+        return _maximum_likelihood(observation)
     if rule == "paper":
         return np.full(len(observation.data), paper_alpha(m, noise))
     return _discrepancy(observation, noise)
 
 
 def has_signal(observation: Observation) -> Array:
-    """For each frame, whether it holds more than noise."""
-    return _evident(_likelihood(observation)[0], observation)
+    """For each frame, whether a likelihood-ratio test rejects white noise."""
+    return _significant(_likelihood(observation)[0], observation)
 
 
-class _Tables:
-    """Columns belong to the α of the grid, rows to the eigenvalues."""
+class _Filters:
+    """What the rules need for each eigenvalue (rows) and each α of the grid (columns)."""
 
     def __init__(self, eigenvalues: Array) -> None:
         self.alphas = GRID * eigenvalues[-1]
@@ -84,65 +87,67 @@ class _Tables:
 
     @cached_property
     def residuals(self) -> Array:
-        """α / (λ + α)"""
+        """α / (λ + α): one minus the Tikhonov filter factors."""
         return GRID / (self._relative[:, None] + GRID)
 
     @cached_property
     def windows(self) -> Array:
-        """Means over the eigenvalues near α."""
+        """Gaussian kernels in log λ, each centred on one α."""
         windows = np.exp(-0.5 * (np.log(self._relative[:, None] / GRID) / WINDOW) ** 2) + WINDOW_FLOOR
         return windows / windows.sum(axis=0)
 
 
 @lru_cache(maxsize=2)
-def _tables(solver: Tikhonov) -> _Tables:
-    return _Tables(solver.eigenvalues)
+def _filters(solver: Tikhonov) -> _Filters:
+    return _Filters(solver.eigenvalues)
 
 
 def _likelihood(observation: Observation) -> tuple[Array, Array]:
-    """−2 log likelihood for each frame and α, and the noise variance that goes with it."""
-    tables, count = _tables(observation.solver), observation.data.shape[1]
-    variances = observation.spectrum**2 @ tables.precisions / count + TINY
-    return count * np.log(variances) + tables.log_determinants, variances
+    """The deviance, −2 log likelihood, for each frame and α; and the s² that minimises it."""
+    filters, count = _filters(observation.solver), observation.data.shape[1]
+    variances = observation.spectrum**2 @ filters.precisions / count + TINY
+    return count * np.log(variances) + filters.log_determinants, variances
 
 
-def _most_likely(observation: Observation) -> Array:
-    """The eigenvalue at which signal and noise are equal, by the marginal likelihood."""
-    tables = _tables(observation.solver)
-    costs, variances = _likelihood(observation)
+def _maximum_likelihood(observation: Observation) -> Array:
+    """The rule `auto`: the maximiser of the marginal likelihood, raised where the noise is not white."""
+    filters = _filters(observation.solver)
+    deviances, variances = _likelihood(observation)
     # A few coefficients cannot tell noise from signal by themselves, so the noise is held to its bound.
-    excess = np.maximum(variances / (np.reshape(observation.most_noise, (-1, 1)) + TINY), 1)
-    best = (costs + observation.data.shape[1] * (excess - 1 - np.log(excess))).argmin(axis=1)
+    excess = np.maximum(variances / (np.reshape(observation.noise_bound, (-1, 1)) + TINY), 1)
+    best = (deviances + observation.data.shape[1] * (excess - 1 - np.log(excess))).argmin(axis=1)
     variances = variances / excess
-    alphas = tables.alphas[best]
-    if observation.twin is not None:
-        # Real noise grows with λ, so move up to where the signal also clears the twin's local level.
-        level = observation.solver.spectrum(observation.twin) ** 2 @ tables.windows
-        level += UNSEEN_ERROR * np.maximum(level - COLOURED * level.min(axis=1, keepdims=True), 0)
+    alphas = filters.alphas[best]
+    if observation.antisymmetric is not None:
+        # Real noise grows with λ, so raise α until the signal also exceeds the local noise variance.
+        level = observation.solver.spectrum(observation.antisymmetric) ** 2 @ filters.windows
+        level += SYMMETRIC_ERROR * np.maximum(level - COLOURED_RATIO * level.min(axis=1, keepdims=True), 0)
         white = variances[np.arange(len(best)), best, None]
-        signal = white * (tables.alphas / alphas[:, None]) ** SIGNAL_DECAY
-        alphas = np.maximum(alphas, np.where(level > signal, tables.alphas, 0).max(axis=1))
+        signal = white * (filters.alphas / alphas[:, None]) ** SIGNAL_DECAY
+        alphas = np.maximum(alphas, np.where(level > signal, filters.alphas, 0).max(axis=1))
     largest = observation.solver.eigenvalues[-1]
-    alphas = np.maximum(observation.caution * alphas, observation.least_alpha * largest)
-    alphas = np.where(observation.sure, np.minimum(alphas, MOST_IF_SURE * largest), alphas)
-    return np.where(_evident(costs, observation), alphas, tables.alphas[-1])
+    alphas = np.maximum(observation.alpha_factor * alphas, observation.alpha_floor * largest)
+    alphas = np.where(observation.has_signal, np.minimum(alphas, ALPHA_CEILING * largest), alphas)
+    return np.where(_significant(deviances, observation), alphas, filters.alphas[-1])
 
 
-def _evident(costs: Array, observation: Observation) -> Array:
-    return (costs[:, -1] - costs.min(axis=1) > EVIDENCE) | observation.sure
+def _significant(deviances: Array, observation: Observation) -> Array:
+    """The last α of the grid stands for noise alone."""
+    return (deviances[:, -1] - deviances.min(axis=1) > LIKELIHOOD_RATIO) | observation.has_signal
 
 
 def _cross_validated(observation: Observation) -> Array:
-    tables = _tables(observation.solver)
-    scores = observation.spectrum**2 @ tables.residuals**2 / tables.residuals.sum(axis=0) ** 2
-    return tables.alphas[scores.argmin(axis=1)]
+    """Generalised cross-validation (Golub, Heath and Wahba), within the range of S."""
+    filters = _filters(observation.solver)
+    scores = observation.spectrum**2 @ filters.residuals**2 / filters.residuals.sum(axis=0) ** 2
+    return filters.alphas[scores.argmin(axis=1)]
 
 
 def _discrepancy(observation: Observation, noise: float) -> Array:
-    """The largest α whose residual stays within the noise that falls in the range of S."""
-    tables, count = _tables(observation.solver), observation.data.shape[1]
+    """Morozov's discrepancy principle: the largest α whose residual in the range of S is within the noise."""
+    filters, count = _filters(observation.solver), observation.data.shape[1]
     expected = (noise * observation.norms) ** 2 * count / observation.entries
-    squares = observation.spectrum**2 @ tables.residuals**2
+    squares = observation.spectrum**2 @ filters.residuals**2
     # No α removes the noise on the smallest eigenvalues, so the target leaves room for its scatter.
-    target = np.maximum(expected, squares[:, 0]) * (1 + SCATTER * np.sqrt(2 / count))
-    return tables.alphas[(squares <= target[:, None]).sum(axis=1) - 1]
+    target = np.maximum(expected, squares[:, 0]) * (1 + DISCREPANCY_MARGIN * np.sqrt(2 / count))
+    return filters.alphas[(squares <= target[:, None]).sum(axis=1) - 1]

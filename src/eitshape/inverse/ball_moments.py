@@ -59,9 +59,11 @@ def row_scales(m: int) -> Array:
 
 
 @cache
-def reduction(m: int, twin: bool = False) -> Sparse:
-    """As on the disk: the matrix with orthonormal rows from vec V to the reduced data, or its twin."""
-    signs = np.sign(np.subtract.outer(np.arange(m), np.arange(m))).ravel() if twin else np.ones(m * m)
+def reduction(m: int, antisymmetric: bool = False) -> Sparse:
+    """As `moments.reduction`: from vec V to coordinates in the range of S, or an estimate of their noise."""
+    signs = (
+        np.sign(np.subtract.outer(np.arange(m), np.arange(m))).ravel() if antisymmetric else np.ones(m * m)
+    )
     rows = _patterns(m) @ sparse.diags_array(signs.astype(float))
     return sparse.diags_array(1 / np.maximum(np.sqrt((rows**2).sum(axis=1)), ROUNDING)) @ rows
 

@@ -1,4 +1,4 @@
-"""The matrix of ∫w|∇κ|² for a discontinuous κ on triangles. w is given by cell."""
+"""The stiffness matrix of ∫w|∇κ|² for a discontinuous κ on triangles. The weight w is constant on a cell."""
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +13,7 @@ COLLINEAR = 1e-3  # of the larger eigenvalue; a cell's neighbours then show one 
 
 
 def flux_matrix(space: Space, weights: Array) -> Sparse:
-    """By two-point fluxes, at degree 0. They take each value to lie at its cell's circumcentre."""
+    """The two-point flux approximation of finite volumes, at degree 0. Values lie at the circumcentres."""
     ends, sides = space.mesh.interior_edges
     start, end = as_complex(space.mesh.points[ends]).T
     apexes = as_complex(3 * space.mesh.centroids[sides]) - (start + end)[:, None]
@@ -25,13 +25,13 @@ def flux_matrix(space: Space, weights: Array) -> Sparse:
 
 
 def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
-    """Exact for a linear κ."""
+    """A discretisation that is exact for a linear κ."""
     weights = np.ones(len(space.mesh.cells)) if weights is None else weights
-    return _interior_penalty(space, weights) if space.degree else _fitted_slopes(space, weights)
+    return _interior_penalty(space, weights) if space.degree else _least_squares_gradients(space, weights)
 
 
-def _fitted_slopes(space: Space, weights: Array) -> Sparse:
-    """Each cell gets the slope that fits its neighbours best, and pays for the jumps that are left."""
+def _least_squares_gradients(space: Space, weights: Array) -> Sparse:
+    """Least-squares gradient reconstruction from the neighbours, plus a penalty on the remaining jumps."""
     mesh, sides = space.mesh, space.mesh.interior_edges[1]
     left, right = (sparse.eye_array(len(mesh.cells), format="csr")[side] for side in sides.T)
     jumps, around, steps = right - left, left + right, (right - left) @ mesh.centroids
@@ -48,6 +48,7 @@ def _fitted_slopes(space: Space, weights: Array) -> Sparse:
 
 
 def _interior_penalty(space: Space, weights: Array) -> Sparse:
+    """The symmetric interior penalty discontinuous Galerkin (SIPG) form."""
     mesh = space.mesh
     ends, sides = mesh.interior_edges
     start, end = as_complex(mesh.points[ends]).T

@@ -16,7 +16,7 @@ MAX_STEPS = 20_000
 
 
 def conjugate_gradients(solver: Tikhonov, data: Array, alpha: float) -> tuple[Array, int]:
-    """argmin ‖Aμ − d‖² + α‖μ‖², and the number of steps taken."""
+    """argmin ‖Aμ − d‖² + α‖μ‖², by conjugate gradients preconditioned with P; and the number of steps."""
     norm = _penalty_norm(solver)
     gradient = solver.back_project(data[None])[0]
     coefficients, direction, size = np.zeros_like(gradient), gradient.copy(), norm(gradient)
@@ -33,7 +33,7 @@ def conjugate_gradients(solver: Tikhonov, data: Array, alpha: float) -> tuple[Ar
 
 
 def proximal_gradients(solver: Tikhonov, data: Array, alpha: float) -> tuple[Array, int]:
-    """argmin ‖Aμ − d‖² + α‖μ‖ by FISTA with restarts, and the number of steps taken."""
+    """argmin ‖Aμ − d‖² + α‖μ‖, by FISTA with adaptive restarts; and the number of steps."""
     norm = _penalty_norm(solver)
     length = 1 / solver.eigenvalues[-1]
     coefficients = ahead = np.zeros(solver.penalty.shape[0])

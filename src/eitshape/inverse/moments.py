@@ -1,7 +1,7 @@
-"""The reduced form on the disk: the m² products ∇uᵢ·∇uⱼ span only m²/4 functions.
+"""The reduced sensitivity on the disk. The m² products ∇uᵢ·∇uⱼ span only m²/4 functions.
 
-With z = x + iy, these are the real and imaginary parts of zᵃz̄ᵇ for 0 ≤ b ≤ a < m/2. Rows are sorted by the
-angular frequency a − b, then real before imaginary, then by b.
+With z = x + iy, these are the real and imaginary parts of zᵃz̄ᵇ for 0 ≤ b ≤ a < m/2, so S(κ) holds just the
+complex moments ∫ κ zᵃz̄ᵇ. Rows are sorted by the frequency a − b, then real before imaginary, then by b.
 """
 
 from functools import cache
@@ -32,18 +32,19 @@ def row_exponents(m: int) -> tuple[Array, Array, Array]:
 
 
 @cache
-def reduction(m: int, twin: bool = False) -> Sparse:
-    """The matrix with orthonormal rows that takes vec V to the reduced data.
+def reduction(m: int, antisymmetric: bool = False) -> Sparse:
+    """The matrix with orthonormal rows that takes vec V to its coordinates in the range of S.
 
-    The twin takes the same entries with signs that cancel a symmetric V, and so sees only its noise.
+    With `antisymmetric`, the same entries are combined with signs that cancel any symmetric matrix. V is
+    symmetric but for its noise, so that gives an estimate of the noise in each coordinate.
     """
     a, b, imaginary = row_exponents(m)
     sin_a, cos_a, sin_b, cos_b = 2 * a, 2 * a + 1, 2 * b, 2 * b + 1
-    crossed = imaginary | (twin & (a == b))
+    crossed = imaginary | (antisymmetric & (a == b))
     left = np.array([sin_a, cos_a])
     right = np.where(crossed, [cos_b, sin_b], [sin_b, cos_b])
     signs = np.where(crossed, [[1.0], [-1.0]], 1.0) * np.where(a == b, np.sqrt(1 / 8), 0.5)
-    values = np.append(signs, -signs if twin else signs)
+    values = np.append(signs, -signs if antisymmetric else signs)
     places = (np.tile(np.arange(len(a)), 4), np.append(left * m + right, right * m + left))
     return sparse.csr_array((values, places), shape=(len(a), m * m))
 
@@ -55,6 +56,7 @@ def row_scales(m: int) -> Array:
 
 
 def disk_sensitivity(space: Space, m: int) -> Sensitivity:
+    """The reduced A, assembled on one sector of the mesh."""
     mesh, n = space.mesh, m // 2
     a, b, imaginary = row_exponents(m)
     cells = np.arange(len(mesh.cells) // mesh.sectors)

@@ -11,18 +11,17 @@ from eitshape.inverse.tikhonov import Tikhonov
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """Frames that share one solver. `data` holds their parts in the range of its matrix, a row each."""
+    """Frames that share one solver. A row of `data` is a frame's projection on the range of A."""
 
     solver: Tikhonov
     data: Array
     norms: Array  # of the whole frames
     entries: int  # in a whole frame
-    twin: Array | None = None  # like `data`, but holding noise alone
-    # Over the largest eigenvalue. Below it, errors of the model outweigh the signal.
-    least_alpha: Array | float = 0.0
-    caution: float = 1.0  # times the most likely α
-    sure: Array | bool = False  # whether it is already known that there is a signal
-    most_noise: Array | float = np.inf  # a bound on the variance of each datum
+    antisymmetric: Array | None = None  # the antisymmetric part of V, laid out like `data`: a sample of noise
+    alpha_floor: Array | float = 0.0  # over the largest eigenvalue; from the linearisation error
+    alpha_factor: float = 1.0  # multiplies the maximum-likelihood α
+    has_signal: Array | bool = False  # whether a frame is known to be more than noise
+    noise_bound: Array | float = np.inf  # an upper bound on the variance of each datum
     noise: float | None = None  # the standard deviation of each datum, if it is known
 
     @cached_property
@@ -30,7 +29,7 @@ class Observation:
         return self.solver.spectrum(self.data)
 
     def misfit(self, residual: Array) -> Array:
-        """‖S(κ) − V‖ / ‖V‖ from the residual within the range."""
+        """The relative residual ‖S(κ) − V‖ / ‖V‖, from its part within the range."""
         inside = (residual**2).sum(axis=1)
         outside = np.maximum(self.norms**2 - (self.data**2).sum(axis=1), 0)
         return np.sqrt(inside + outside) / np.where(self.norms > 0, self.norms, 1)

@@ -23,9 +23,9 @@ from eitshape.limits import (
 
 DISK_H, BALL_H = 0.02, 0.08
 USUAL_H = {2: DISK_H, 3: BALL_H}
-SURE = 0.85  # of noise, at most about half the energy falls in the range of S
-LINEARISATION = 7e-5  # the least α for a squared relative error of 1
-NOISE_MARGIN = 1.2  # times the twin's variance, which is only an estimate
+SIGNAL_FRACTION = 0.85  # of ‖V‖², in the range of S; white noise puts at most about half there
+LINEARISATION = 7e-5  # the floor of α, over λ₁ and the squared relative linearisation error
+NOISE_MARGIN = 1.2  # times the variance of the antisymmetric part, which is only an estimate
 ROUNDING = 1e-7  # of ‖V‖; no data are more exact
 REDUCTIONS = {2: moments.reduction, 3: ball_moments.reduction}
 
@@ -40,7 +40,7 @@ def check_matrix_size(m: int, h: float, degree: int, penalty: Penalty, dimension
     if degree == 2 or penalty in SMOOTHING:
         raise InputError("the ball takes the degrees 0 and 1, and the penalties l2 and depth")
     cells = 48 * ball_shells(h) ** 3
-    check_solid_cells(cells, h, "ball")
+    check_solid_cells(cells, h)
     check_solver_size(
         len(ball_moments.row_indices(m)[0]),
         h,
@@ -59,24 +59,34 @@ def matrix_solver(space: Space, m: int, penalty: Penalty, length: float) -> Tikh
     return Tikhonov.of(sensitivity, penalty_matrix(space, UNIT_BODIES[dimension], penalty, length))
 
 
-def parts_of(matrices: Array, norms: Array, dimension: int) -> tuple[Array, Array, Array]:
-    """The reduced data, their twin, and the share of ‖V‖² outside the range of S, beyond noise."""
+def split_data(matrices: Array, norms: Array, dimension: int) -> tuple[Array, Array, Array]:
+    """V in the range of S, the estimate of its noise, and the share of ‖V‖² outside, beyond noise."""
     m = matrices.shape[-1]
     columns = np.ascontiguousarray(matrices.reshape(-1, m * m).T)
-    reduced, twin = ((REDUCTIONS[dimension](m, kind) @ columns).T for kind in (False, True))
-    noise_outside = (m * m / reduced.shape[1] - 1) * (twin**2).sum(axis=1)
+    reduced, antisymmetric = ((REDUCTIONS[dimension](m, kind) @ columns).T for kind in (False, True))
+    noise_outside = (m * m / reduced.shape[1] - 1) * (antisymmetric**2).sum(axis=1)
     outside = norms**2 - (reduced**2).sum(axis=1) - noise_outside
-    return reduced, twin, np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
+    return reduced, antisymmetric, np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
 
 
 def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, dimension: int) -> Observation:
-    """For a stack of real V and their Frobenius norms. What lies outside shows the error of linearising."""
-    reduced, twin, outside = parts_of(matrices, norms, dimension)
-    sure = (reduced**2).sum(axis=1) > SURE * norms**2
-    # If V was made symmetric, the twin is blind, and the noise shows only outside the range.
-    beyond = norms**2 * (outside / twin.shape[1] + ROUNDING**2)
-    most = NOISE_MARGIN * (twin**2).mean(axis=1) + beyond
-    least_alpha = LINEARISATION * outside
+    """For a stack of real V and their Frobenius norms.
+
+    The part of V outside the range of S estimates the linearisation error, which bounds α from below.
+    """
+    reduced, antisymmetric, outside = split_data(matrices, norms, dimension)
+    has_signal = (reduced**2).sum(axis=1) > SIGNAL_FRACTION * norms**2
+    # If V was symmetrised, its noise shows only outside the range.
+    beyond = norms**2 * (outside / antisymmetric.shape[1] + ROUNDING**2)
+    most = NOISE_MARGIN * (antisymmetric**2).mean(axis=1) + beyond
+    alpha_floor = LINEARISATION * outside
     return Observation(
-        solver, reduced, norms, matrices[0].size, twin, least_alpha, sure=sure, most_noise=most
+        solver,
+        reduced,
+        norms,
+        matrices[0].size,
+        antisymmetric,
+        alpha_floor,
+        has_signal=has_signal,
+        noise_bound=most,
     )

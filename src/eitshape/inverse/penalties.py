@@ -1,4 +1,4 @@
-"""The matrices P of the penalty b(κ, κ)."""
+"""The Gram matrices P of the penalty: b(κ, κ) = μᵀPμ for the coefficients μ of κ."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -23,10 +23,12 @@ TAPER_OFFSET = 0.02  # radii; keeps its weight finite on the wall
 
 
 def penalty_matrix(space: Space, domain: Domain, name: Penalty, length: float = LENGTH) -> Sparse:
-    """l2: ∫κ². depth: ∫wκ² with w = (1 + ℓ)/(depth + ℓ). h1: ∫κ² + ℓ²|∇κ|².
+    """With the length ℓ and the depth d below the wall:
 
-    tapered: ∫w(κ² + ℓ²|∇κ|²) with w = 1 + (0.35/(depth + 0.02))², against errors at the electrodes.
-    Each w is constant on a cell.
+    l2: ∫κ²
+    depth: ∫wκ², with w = (1 + ℓ)/(d + ℓ)
+    h1: ∫κ² + ℓ²|∇κ|²
+    tapered: ∫w(κ² + ℓ²|∇κ|²), with w = 1 + (0.35/(d + 0.02))², which damps errors at the wall
     """
     if callable(name):
         return _own_penalty(name, space, domain, length)

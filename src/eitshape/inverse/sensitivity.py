@@ -1,4 +1,7 @@
-"""The matrix A of S(κ) = ∫ κ ∇uᵢ·∇uⱼ, with one row for each independent datum."""
+"""The sensitivity matrix A, the Jacobian of −F at the background: S(κ)ᵢⱼ = ∫ κ ∇uᵢ·∇uⱼ.
+
+It has a row for each independent datum, and a column for each basis function of κ.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +14,9 @@ from eitshape.arrays import Array, Sparse
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """A = [R₀B, R₁B, …]: a mesh of turned sectors needs only the block B of the first.
+    """A = [R₀B, R₁B, …] for a mesh with a cyclic symmetry: B is the block of the first sector.
 
-    `turns` stacks the Rₖᵀ; it is None where B is all of A. Vectors are rows, so stacks of them work too.
+    `turns` stacks the transposed rotations Rₖᵀ, and is None where B is all of A. Vectors are rows.
     """
 
     block: Array
@@ -60,8 +63,8 @@ class Sensitivity:
         return self.block if self.turns is None else self.adjoint(np.eye(len(self.block)))
 
 
-def pair_map(count: int) -> Sparse:
-    """From a flattened count × count matrix to orthonormal coordinates of its symmetric part."""
+def svec_matrix(count: int) -> Sparse:
+    """The matrix of svec: from a flattened square matrix to orthonormal coordinates of its symmetric part."""
     i, j = np.triu_indices(count)
     values = np.tile(np.where(i == j, 0.5, np.sqrt(0.5)), 2)
     places = (np.tile(np.arange(len(i)), 2), np.append(i * count + j, j * count + i))
@@ -69,7 +72,7 @@ def pair_map(count: int) -> Sparse:
 
 
 def field_sensitivity(gradients: Array) -> Array:
-    """A in the coordinates of `pair_map`, from the g of `BoundaryModel.cell_gradients`."""
+    """A in svec coordinates, from the g of `BoundaryModel.cell_gradients`."""
     by_current = np.ascontiguousarray(gradients.transpose(2, 1, 0))
     count = len(by_current)
     rows = np.empty((count * (count + 1) // 2, len(gradients)))

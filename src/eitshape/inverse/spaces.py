@@ -1,4 +1,4 @@
-"""The paper's spaces W_h: discontinuous polynomials of degree k on each cell."""
+"""The paper's spaces W_h: discontinuous piecewise polynomials of degree k."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -71,7 +71,7 @@ class Space:
         return (by_cell[..., cells, :] * self.basis(cells, points[:, None])[:, 0]).sum(axis=-1)
 
     def distance(self, coefficients: Array, function: Callable[[Array], Array], count: int = 5) -> float:
-        """The L² distance from a function of points, by countᵈ points a cell."""
+        """The L² distance from a function of points, by a Gauss rule with countᵈ points a cell."""
         by_cell, total = coefficients.reshape(-1, self.per_cell, 1), 0.0
         for cells in np.array_split(np.arange(len(by_cell)), 1 + len(by_cell) // CHUNK):
             points, weights = cell_points(self.mesh, cells, count)

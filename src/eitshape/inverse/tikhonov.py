@@ -1,6 +1,7 @@
-"""The one solver: μ = argmin ‖CAμ − d‖² + α μᵀPμ, for any A, weighting C and penalty P.
+"""Tikhonov regularisation in general form: μ = argmin ‖CAμ − d‖² + α μᵀPμ.
 
-It uses (AᵀA + αP)⁻¹Aᵀ = P⁻¹Aᵀ(AP⁻¹Aᵀ + αI)⁻¹, so one small eigendecomposition serves every α and frame.
+A is the sensitivity, C a weighting of the data d, and P the penalty. The solver works in the dual form,
+(AᵀA + αP)⁻¹Aᵀ = P⁻¹Aᵀ(AP⁻¹Aᵀ + αI)⁻¹, so one small eigendecomposition serves every α and frame.
 """
 
 from dataclasses import dataclass, replace
@@ -28,7 +29,7 @@ class Tikhonov:
 
     @classmethod
     def of(cls, sensitivity: Sensitivity, penalty: Sparse) -> "Tikhonov":
-        representers = divided(sensitivity, penalty)
+        representers = times_inverse(sensitivity, penalty)
         shared = sensitivity if representers.turns is not None else Sensitivity(sensitivity.dense())
         return cls(sensitivity, penalty, representers, representers.times_transpose(shared))
 
@@ -64,6 +65,7 @@ class Tikhonov:
         return spectrum / (self.eigenvalues + alpha[:, None]) @ self._decomposition[2]
 
     def expand(self, duals: Array) -> Array:
+        """μ = P⁻¹Aᵀy"""
         return self.representers.adjoint(duals)
 
     def spectral_rows(self, chosen: Array) -> Array:
@@ -88,7 +90,7 @@ class Tikhonov:
         return data if self.weighting is None else data @ self.weighting.T
 
 
-def divided(sensitivity: Sensitivity, penalty: Sparse) -> Sensitivity:
+def times_inverse(sensitivity: Sensitivity, penalty: Sparse) -> Sensitivity:
     """AP⁻¹. A diagonal penalty that turns with the sectors keeps their saving.
 
     A penalty that is no sparse matrix brings its own `solve`.

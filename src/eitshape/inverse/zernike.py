@@ -1,7 +1,8 @@
-"""κ_r and the projection Pκ without a mesh.
+"""The paper's problem on the disk without a mesh, in the Zernike basis.
 
-The problem splits by angular frequency l. In each block the Zernike polynomials are an orthonormal basis of
-the span of r^(l+2b), and coefficients are laid out like the rows of `moments`.
+κ_r is the minimiser over all of L², and Πκ the L² projection of κ on the span of the products ∇uᵢ·∇uⱼ (the
+paper's Pκ). Both split by the angular frequency l. In each block the Zernike polynomials are an orthonormal
+basis of the span of r^(l+2b). Coefficients are laid out like the rows of `moments`.
 """
 
 from collections.abc import Iterator
@@ -29,7 +30,10 @@ def inverse_block(m: int, frequency: int) -> Array:
 
 
 def eigenvalues(m: int) -> Array:
-    """The m²/4 eigenvalues of TᵀT, falling. The small ones keep their digits by way of the inverse."""
+    """The m²/4 eigenvalues of the paper's TᵀT, falling: the squared singular values of S.
+
+    The small ones are taken from the inverse, which keeps their relative accuracy.
+    """
     values = []
     for frequency, _ in _blocks(m):
         large = np.linalg.svd(block(m, frequency), compute_uv=False)
@@ -58,7 +62,7 @@ def linear_data_of(coefficients: Array) -> Array:
 
 
 def project(points: Array, weighted_kappa: Array, m: int) -> Array:
-    """The coefficients of Pκ by a quadrature with these points, and weights times κ."""
+    """The coefficients of Πκ by a quadrature with these points, and weights times κ."""
     blocks = _basis(as_complex(points), m)
     return np.concatenate([radial @ (wave * weighted_kappa) for radial, wave in blocks])
 

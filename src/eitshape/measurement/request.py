@@ -9,7 +9,7 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.datafiles import Source
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.problem import Findings
+from eitshape.shapes.solution import Messages
 
 
 @dataclass(frozen=True)
@@ -65,10 +65,10 @@ class Input:
     solver: Reconstructor
     frames: Array
     reference: Array | None = None
-    findings: Findings = field(default_factory=Findings)
+    messages: Messages = field(default_factory=Messages)
     times: Array | None = None  # in seconds
 
-    def place_of(self, row: int) -> dict[str, Any]:
+    def entry_of(self, row: int) -> dict[str, Any]:
         """As in summary.json."""
         timed = {} if self.times is None else {"time": round(float(self.times[row]), 6)}
         return {"frame": int(row) + 1} | timed

@@ -16,7 +16,6 @@ from matplotlib.patches import Rectangle
 
 from eitshape.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
-from eitshape.geometry.electrodes import Electrodes
 from eitshape.geometry.raster import PIXEL
 from eitshape.plotting.style import SIGNED, new_figure
 from eitshape.plotting.verdicts import VERDICT_HEIGHT, add_verdict, show_verdict
@@ -62,7 +61,7 @@ def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
     return figure
 
 
-def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, limit: float) -> Figure:
+def flat_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: float) -> Figure:
     """One image in the user's units."""
     figure, [[ax]] = new_figure(1, 1, 5.6, 4.8 + VERDICT_HEIGHT)
     add_verdict(figure)
@@ -79,7 +78,7 @@ def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, lim
             handles=[handle], loc="lower right", bbox_to_anchor=(1, 0.115), frameon=False, fontsize=8
         )
     if electrodes is not None:
-        draw_electrodes(ax, electrodes)
+        draw_electrodes(ax, electrodes, domain)
         ax.margins(0.03)
     ax.set(xlabel="x", ylabel="y")
     ax.spines[["top", "right"]].set_visible(False)
@@ -87,7 +86,7 @@ def tank_figure(panel: Panel, domain: Domain, electrodes: Electrodes | None, lim
 
 
 def redraw(figure: Figure, panel: Panel, domain: Domain) -> None:
-    """Put another frame into a `tank_figure`."""
+    """Put another frame into a `flat_figure`."""
     ax = figure.axes[0]
     ax.images[0].set_data(panel.image)
     ax.images[1].set_data(_band_image(panel))
@@ -131,13 +130,13 @@ def _rings(shapes: Sequence[Shape], domain: Domain) -> list[Array]:
     return [domain.to_user(np.array(ring.coords)) for ring in rings]
 
 
-def draw_electrodes(ax: Axes, electrodes: Electrodes) -> None:
-    domain = electrodes.domain
-    arcs = [domain.to_user(domain.wall_points(np.linspace(start, end, 9))) for start, end in electrodes.ends]
-    ax.add_collection(LineCollection(arcs, color="0.15", linewidth=3, capstyle="projecting"))
-    along = domain.wall_points(electrodes.centers + 0.02) - domain.wall_points(electrodes.centers - 0.02)
+def draw_electrodes(ax: Axes, arcs: Array, domain: Domain) -> None:
+    """Numbered, from counter-clockwise arcs (electrodes, points, 2) in unit coordinates."""
+    lines = list(domain.to_user(arcs))
+    ax.add_collection(LineCollection(lines, color="0.15", linewidth=3, capstyle="projecting"))
+    along = arcs[:, -1] - arcs[:, 0]
     outward = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
-    places = domain.to_user(domain.wall_points(electrodes.centers) + 0.08 * outward)
+    places = domain.to_user(arcs[:, arcs.shape[1] // 2] + 0.08 * outward)
     for number, (x, y) in enumerate(places, start=1):
         ax.text(x, y, str(number), ha="center", va="center", fontsize=8 if len(places) <= 32 else 5)
     ax.update_datalim(places)

@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eitshape.arrays import Array
-from eitshape.geometry.electrodes import Electrodes
 from eitshape.plotting import verdicts
 from eitshape.plotting.images import draw_electrodes
 from eitshape.plotting.style import COLOURS, new_figure, plain
-from eitshape.shapes.problem import Body
+from eitshape.shapes.body import Body
 from eitshape.shapes.shape import SIZES
-from eitshape.shapes.verdict import UNUSABLE
+from eitshape.shapes.solution import UNUSABLE
 
 NAMED_TRACKS = 6  # the longest; the others are grey
 FEW_FRAMES = 300  # get a marker each
@@ -100,8 +99,8 @@ class Overview:
             color="0.3",
             linewidth=0.7,
         )
-        if isinstance(self._body.electrodes, Electrodes):
-            draw_electrodes(ax, self._body.electrodes)
+        if self._body.electrodes is not None and domain.dimension == 2:
+            draw_electrodes(ax, self._body.electrodes.points, domain)
         ax.set(aspect="equal", xlabel="x", ylabel="y", title="tracks of the centres")
         ax.spines[["top", "right"]].set_visible(False)
 

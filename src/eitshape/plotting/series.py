@@ -10,12 +10,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from eitshape.arrays import Array
-from eitshape.geometry.plates import Plates
-from eitshape.plotting.images import Panel, redraw, tank_figure
+from eitshape.plotting.images import Panel, flat_figure, redraw
 from eitshape.plotting.style import plain, save
-from eitshape.shapes.methods import Solution
-from eitshape.shapes.problem import Body
-from eitshape.shapes.verdict import Outcome
+from eitshape.shapes.body import Body
+from eitshape.shapes.solution import Outcome, Solution
 
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
 BAND = 5, 95  # per cent; the outline lies between them 9 times in 10
@@ -23,14 +21,12 @@ LEAST_EMPTY_SCALE = 0.1
 
 
 def body_figure(panel: Panel, body: Body, limit: float) -> Figure:
-    electrodes = body.electrodes
-    if body.domain.dimension == 2 and not isinstance(electrodes, Plates):
-        return tank_figure(panel, body.domain, electrodes, limit)
+    electrodes = None if body.electrodes is None else body.electrodes.points
+    if body.domain.dimension == 2:
+        return flat_figure(panel, body.domain, electrodes, limit)
     from eitshape.plotting.solids import solid_figure  # it is slow to import
 
-    return solid_figure(
-        panel, body.domain, electrodes if isinstance(electrodes, Plates) else None, limit or 1.0
-    )
+    return solid_figure(panel, body.domain, electrodes, limit or 1.0)
 
 
 class Frame(NamedTuple):
@@ -59,7 +55,7 @@ class Pictures:
             band = (
                 None if chances is None or not chances.any() else (chances >= BAND[0]) & (chances <= BAND[1])
             )
-            frame = Frame(first + row, kappa.astype(np.float32), solution.outcome(row), band)
+            frame = Frame(first + row, kappa.astype(np.float32), solution.outcomes[row], band)
             if frame.row in self._wanted:
                 self._kept.append(frame)
             if (peak := np.abs(self._body.raster.to_nodes @ kappa).max()) > self._limit:

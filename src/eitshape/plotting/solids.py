@@ -13,8 +13,7 @@ from scipy import ndimage
 from skimage.measure import marching_cubes
 
 from eitshape.arrays import Array
-from eitshape.geometry.domain import UNIT_BALL, Domain, Upright
-from eitshape.geometry.plates import Plates
+from eitshape.geometry.domain import UNIT_BALL, Domain, ExtrudedDomain
 from eitshape.geometry.voxels import voxel_centers, voxel_indices, voxel_points
 from eitshape.plotting.images import FOUND_LINE, MEANING, TRUE_LINE, Panel
 from eitshape.plotting.style import SIGNED, new_figure
@@ -24,10 +23,9 @@ from eitshape.shapes.shape import Shape
 MOST_ROWS = 4  # objects with slices of their own
 SMOOTHING = 0.8  # voxels; it hides their steps, and moves no surface
 KINDS = {True: "#C0392B", False: "#2C6FB0"}  # conductive, or not
-SQUARE = np.array([[-1, -1], [0, -1], [1, -1], [1, 1], [0, 1], [-1, 1]]) / 2
 
 
-def solid_figure(panel: Panel, domain: Domain, plates: Plates | None, limit: float) -> Figure:
+def solid_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: float) -> Figure:
     """Slices go through each of the largest objects."""
     shapes = sorted(panel.found, key=lambda shape: -shape.size)[:MOST_ROWS]
     rows = max(len(shapes), 1)
@@ -41,7 +39,7 @@ def solid_figure(panel: Panel, domain: Domain, plates: Plates | None, limit: flo
             shown = _draw_slice(figure.add_subplot(grid[row, column]), panel, domain, center, normal, limit)
     figure.colorbar(shown, ax=figure.axes, location="bottom", shrink=0.5, aspect=40, label=MEANING)
     view = figure.add_subplot(grid[:, 3], projection="3d", computed_zorder=False)
-    _draw_view(view, panel.found, domain, plates)
+    _draw_view(view, panel.found, domain, electrodes)
     view.set_title(panel.title)
     return figure
 
@@ -97,11 +95,11 @@ def _draw_slice(
     return shown
 
 
-def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, plates: Plates | None) -> None:
+def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, electrodes: Array | None) -> None:
     frame = [domain.to_user(line) for line in _frame(domain)]
     ax.add_collection3d(Line3DCollection(frame, colors="0.55", linewidths=0.6))
-    if plates is not None:
-        outlines = domain.to_user(plates.points(plates.sizes[:, None] * SQUARE))
+    if electrodes is not None:
+        outlines = domain.to_user(electrodes)
         ax.add_collection3d(
             Poly3DCollection(outlines, facecolors=(0, 0, 0, 0.06), edgecolors="0.25", linewidths=0.5)
         )
@@ -122,7 +120,7 @@ def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, plates: Plates 
         zlabel="z",
     )
     ax.set_box_aspect(high - low, zoom=0.85)
-    ax.view_init(elev=30 if plates else 50)
+    ax.view_init(elev=50 if electrodes is None else 30)
     ax.locator_params(nbins=3)
     ax.grid(False)
 
@@ -136,7 +134,7 @@ def _triangles(shape: Shape) -> Array:
 def _frame(domain: Domain) -> list[Array]:
     """Lines that show the body."""
     ring = np.array(domain.wall.simplify(1e-3).exterior.coords)
-    if not isinstance(domain, Upright):
+    if not isinstance(domain, ExtrudedDomain):
         return [np.insert(ring, axis, 0, axis=1) for axis in range(3)]
     floor, lid = (np.insert(ring, 2, height, axis=1) for height in (-domain.top, domain.top))
     every = max(1, len(ring) // 4)

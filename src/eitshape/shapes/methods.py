@@ -1,147 +1,107 @@
-"""The methods: each turns an observation and its α into κ, and knows how to find the objects in it."""
+"""The methods. Each turns frames and their α into κ and objects."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
-from eitshape.inverse.observation import Observation
 from eitshape.shapes.bounded import bounded_solution
-from eitshape.shapes.objects import Finder
-from eitshape.shapes.problem import Findings, Frames, Problem
+from eitshape.shapes.problem import Frames
 from eitshape.shapes.refinement.outcome import refined_outcome
 from eitshape.shapes.refinement.search import refine
-from eitshape.shapes.segmentation import LEVELS
-from eitshape.shapes.shape import Shape, cell_values
-from eitshape.shapes.verdict import Outcome
-
-BOUNDED_LEVELS = np.linspace(0.35, 0.65, 7)
+from eitshape.shapes.settings import Settings
+from eitshape.shapes.shape import cell_values
+from eitshape.shapes.solution import Messages, Outcome, Solution
 
 
-@dataclass(frozen=True, eq=False)
-class Task:
-    problem: Problem
-    frames: Frames
-    alphas: Array
-    automatic: bool  # whether the rule 'auto' chose them
-    sign: int  # +1 if all objects are conductive, −1 if resistive, 0 if unknown
-    findings: Findings
-    progress: Callable[[str], None]
+class DeferredOutcomes(Sequence[Outcome]):
+    """Segments each image on first use, because that costs far more than the linear solve."""
 
-    @property
-    def observation(self) -> Observation:
-        return self.frames.observation
+    def __init__(self, frames: Frames, coefficients: Array, alphas: Array, settings: Settings) -> None:
+        self._frames = frames
+        self._images = frames.problem.space.cell_means(coefficients)
+        self._alphas = alphas
+        self._settings = settings
+        self._found: dict[int, Outcome] = {}
 
-    @cached_property
-    def finder(self) -> Finder:
-        return Finder(self.problem, self.frames, self.alphas, self.sign, self.automatic)
+    def __len__(self) -> int:
+        return len(self._alphas)
 
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A row or an entry for each frame."""
-
-    coefficients: Array
-    alphas: Array
-    misfits: Array
-    iterations: Array
-    outcome: Callable[[int], Outcome]
-    duals: Array | None = None  # the coefficients in short, for `Tikhonov.expand`
-    usable: Array | bool = True
-
-    def shapes(self, frame: int) -> Sequence[Shape]:
-        return self.outcome(frame).shapes
-
-    def settled(self) -> "Solution":
-        """With the objects of every frame found, and no tie to the solver. It can be pickled."""
-        outcomes = map(self.outcome, range(len(self.alphas)))
-        plain = [replace(outcome, errors=list(outcome.errors()).copy) for outcome in outcomes]
-        return replace(self, outcome=plain.__getitem__, duals=None)
+    def __getitem__(self, row: Any) -> Any:
+        if row not in self._found:
+            image, alpha = self._images[row], self._alphas[row]
+            self._found[row] = self._frames.outcome(row, image, alpha, self._settings, sharp=False)
+        return self._found[row]
 
 
-# `Reconstructor.reconstruct` on a problem, for the parts that are handed it because they may not import it.
-Solve = Callable[..., Solution]
-
-
-def direct(task: Task) -> Solution:
-    observation, alphas = task.observation, task.alphas
+def direct(frames: Frames, alphas: Array, settings: Settings) -> Solution:
+    """The paper's method: one linear solve of the Tikhonov problem."""
+    observation = frames.observation
     solver = observation.solver
-    residuals = observation.spectrum * (alphas[:, None] / (solver.eigenvalues + alphas[:, None]))
     duals = solver.duals(observation.spectrum, alphas)
-    return replace(_segmented(task, solver.expand(duals), residuals, np.zeros(len(alphas), int)), duals=duals)
+    coefficients = solver.expand(duals)
+    residuals = observation.spectrum * (alphas[:, None] / (solver.eigenvalues + alphas[:, None]))
+    outcomes = DeferredOutcomes(frames, coefficients, alphas, settings)
+    steps = np.zeros(len(alphas), int)
+    return Solution(coefficients, alphas, observation.misfit(residuals), steps, outcomes, duals)
 
 
-def bounded(task: Task) -> Solution:
-    space, observation, start = task.problem.space, task.observation, direct(task)
-    alphas = task.alphas
-    values, steps = np.zeros((len(alphas), len(space.mesh.cells))), np.zeros(len(alphas), int)
-    for frame, alpha in enumerate(alphas):
-        values[frame], steps[frame] = bounded_solution(observation, space, frame, alpha, start.shapes(frame))
+def bounded(frames: Frames, alphas: Array, settings: Settings) -> Solution:
+    """The same functional under box constraints, which the objects of `direct` set."""
+    space, observation = frames.problem.space, frames.observation
+    values = np.zeros((len(alphas), len(space.mesh.cells)))
+    steps = np.zeros(len(alphas), int)
+    outcomes = list(direct(frames, alphas, settings).outcomes)
+    for row, alpha in enumerate(alphas):
+        if shapes := outcomes[row].shapes:
+            values[row], steps[row] = bounded_solution(observation, space, row, alpha, shapes)
+            outcomes[row] = frames.outcome(row, values[row], alpha, settings, sharp=True)
     coefficients = space.from_cell_values(values)
     residuals = observation.solver.predict(coefficients) - observation.data
-    solution = _segmented(task, coefficients, residuals, steps, BOUNDED_LEVELS, linear=False)
-    return replace(
-        solution, outcome=lambda frame: (solution if start.shapes(frame) else start).outcome(frame)
+    return Solution(coefficients, alphas, observation.misfit(residuals), steps, outcomes)
+
+
+def refined(frames: Frames, alphas: Array, settings: Settings) -> Solution:
+    """Shape optimisation with the nonlinear forward model, started from the objects of `direct`."""
+    space, domain = frames.problem.space, frames.problem.domain
+    start = direct(frames, alphas, settings)
+    values = np.zeros((len(alphas), len(space.mesh.cells)))
+    misfits, steps, outcomes = start.misfits.copy(), start.iterations.copy(), list(start.outcomes)
+    messages = Messages()
+    for row, outcome in enumerate(start.outcomes):
+        if not outcome.shapes:
+            continue
+        fit = refine(outcome.shapes, frames.nonlinear(row), domain, settings.sign, settings.progress)
+        misfits[row] = fit.state.misfit
+        steps[row] = fit.state.objective.solves
+        outcomes[row] = refined_outcome(fit, outcome, frames.doubts(row))
+        values[row] = cell_values(outcomes[row].shapes, space.mesh)
+        messages.notes.append(
+            f"Refining took the nonlinear misfit from {fit.first_misfit:.2%} to {misfits[row]:.2%}."
+        )
+    return Solution(space.from_cell_values(values), alphas, misfits, steps, outcomes, messages=messages)
+
+
+def iterated(
+    iteration: Callable[..., tuple[Array, int]], frames: Frames, alphas: Array, settings: Settings
+) -> Solution:
+    """The baseline of the paper's Example 2."""
+    solver, data = frames.observation.solver, frames.observation.data
+    runs = [iteration(solver, row, alpha) for row, alpha in zip(data, alphas)]
+    coefficients, steps = map(np.array, zip(*runs))
+    misfits = frames.observation.misfit(solver.predict(coefficients) - data)
+    return Solution(
+        coefficients, alphas, misfits, steps, DeferredOutcomes(frames, coefficients, alphas, settings)
     )
 
 
-def refined(task: Task) -> Solution:
-    space, start = task.problem.space, direct(task)
-    values, misfits = np.zeros((len(task.alphas), len(space.mesh.cells))), start.misfits.copy()
-    steps, outcomes = np.zeros(len(misfits), int), []
-    for frame in range(len(misfits)):
-        outcome = start.outcome(frame)
-        if outcome.shapes:
-            refinement = refine(
-                outcome.shapes,
-                task.frames.nonlinear(frame),
-                task.problem.domain,
-                task.sign,
-                task.progress,
-            )
-            misfits[frame], steps[frame] = refinement.state.misfit, refinement.state.objective.solves
-            task.findings.notes.append(
-                f"Refining took the nonlinear misfit from {refinement.first_misfit:.2%} "
-                f"to {misfits[frame]:.2%}."
-            )
-            outcome = refined_outcome(refinement, outcome, task.frames.doubts(frame))
-            values[frame] = cell_values(outcome.shapes, space.mesh)
-        outcomes.append(outcome)
-    return Solution(space.from_cell_values(values), task.alphas, misfits, steps, outcomes.__getitem__)
-
-
-def _iterated(iteration: Callable[..., tuple[Array, int]], task: Task) -> Solution:
-    solver, data = task.observation.solver, task.observation.data
-    coefficients, steps = map(np.array, zip(*(iteration(solver, *pair) for pair in zip(data, task.alphas))))
-    return _segmented(task, coefficients, solver.predict(coefficients) - data, steps)
-
-
-def _segmented(
-    task: Task,
-    coefficients: Array,
-    residuals: Array,
-    iterations: Array,
-    levels: Array = LEVELS,
-    linear: bool = True,
-) -> Solution:
-    # The balls sharpen the linear solve, unless the user has chosen its α.
-    sharpen = linear and task.automatic and task.frames.patches is not None
-
-    @cache
-    def outcome(frame: int) -> Outcome:
-        kappa = None if sharpen else task.problem.space.cell_means(coefficients[frame])
-        return task.finder.outcome(frame, kappa, levels)
-
-    return Solution(coefficients, task.alphas, task.observation.misfit(residuals), iterations, outcome)
-
-
-METHODS: dict[str, Callable[[Task], Solution]] = {
+METHODS: dict[str, Callable[[Frames, Array, Settings], Solution]] = {
     "direct": direct,
     "bounded": bounded,
     "refined": refined,
-    "iterative": partial(_iterated, conjugate_gradients),
-    "unsquared": partial(_iterated, proximal_gradients),
+    "iterative": partial(iterated, conjugate_gradients),
+    "unsquared": partial(iterated, proximal_gradients),
 }

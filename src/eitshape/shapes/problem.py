@@ -1,53 +1,58 @@
-"""What the methods need to know about a rig and its data. The disk and the tank each supply it."""
+"""What the methods need from a kind of data. The paper's V is one kind, and the lab's electrodes another.
+
+A `Problem` turns an input into a `Series`, and that yields `Frames`: data in the coordinates of one solver.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-
-import numpy as np
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from eitshape.arrays import Array
-from eitshape.forward.elements import BoundaryModel
-from eitshape.geometry.domain import Domain
-from eitshape.geometry.electrodes import Electrodes
-from eitshape.geometry.mesh import Mesh
-from eitshape.geometry.plates import Plates
-from eitshape.geometry.raster import Raster
 from eitshape.inverse.observation import Observation
-from eitshape.inverse.spaces import Space
-from eitshape.shapes.patches import PatchViews
-
-TANK_H, SOLID_TANK_H = 0.04, 0.12  # radii; the default meshes with electrodes
-NONLINEAR_H = 0.03  # radii; the mesh of `refined`
-
-
-@dataclass(frozen=True, eq=False)
-class NonlinearData:
-    """One frame as data ≈ weighting · pairs(F(1) − F(σ)), for σ on the cells of the model's mesh."""
-
-    mesh: Mesh
-    model: BoundaryModel
-    weighting: Array | None
-    data: Array
-    noise: float  # the norm that the errors of the data are expected to have
-    # The same frame, with its errors fitted to what these predicted pairs leave of it.
-    reweighted: "Callable[[Array], NonlinearData] | None" = None
-    poor_model: bool = False
-    displacement: float = 0.0
+from eitshape.shapes.body import Body
+from eitshape.shapes.refinement.data import NonlinearData
+from eitshape.shapes.settings import Settings
+from eitshape.shapes.solution import Messages, Outcome
 
 
-@dataclass(frozen=True, eq=False)
-class Frames:
-    """Frames that share one weighting, and so one solver."""
+class Problem(Body, ABC):
+    currents: int  # the m of the paper's rule for α
 
+    @abstractmethod
+    def series(self, data: Array, reference: Array | None) -> "Series":
+        """Splits an input into frames, and does the work that they share."""
+
+
+class Series(ABC):
+    """The frames of one input. Any run of them can be solved by itself."""
+
+    problem: Problem
+    count: int
+    messages: Messages  # about the input as a whole
+
+    @abstractmethod
+    def observe(self, rows: slice, messages: Messages) -> Iterator["Frames | Unusable"]:
+        """Checks a run of frames, and groups those that share a solver."""
+
+
+class Frames(ABC):
+    """Frames that share one weighting of the data, and so one solver."""
+
+    problem: Problem
     places: Array  # in the run of frames
     observation: Observation
-    nonlinear: Callable[[int], NonlinearData]
-    doubts: Callable[[int], list[str]]  # what the data alone give cause to doubt
-    patches: PatchViews | None = None  # if the noise is known
-    poor_model: bool = False  # if so, an object needs more evidence
-    displacement: float = 0.0  # radii, of the real wall and electrodes from those of the model
+
+    @abstractmethod
+    def doubts(self, row: int) -> list[str]:
+        """The reasons for doubt that the data alone give, whatever the method."""
+
+    @abstractmethod
+    def outcome(self, row: int, kappa: Array, alpha: float, settings: Settings, sharp: bool) -> Outcome:
+        """The objects in the image κ of one frame. A `sharp` image has plateaus, and others are blurred."""
+
+    @abstractmethod
+    def nonlinear(self, row: int) -> NonlinearData:
+        """The frame as the method `refined` fits it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,48 +61,3 @@ class Unusable:
 
     places: Array
     reason: str
-
-
-@dataclass
-class Findings:
-    """What was concluded about the data, in words."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """`observe` checks a run of frames, and brings them into the solver's coordinates."""
-
-    count: int
-    observe: Callable[[slice, Findings], Iterator[Frames | Unusable]]
-
-
-class Body:
-    """Where κ lives."""
-
-    def __init__(self, space: Space, domain: Domain, electrodes: Electrodes | Plates | None = None) -> None:
-        self.space, self.domain, self.electrodes = space, domain, electrodes
-
-    def bare(self) -> "Body":
-        """Without a solver, and without what is kept only for speed."""
-        return Body(Space(replace(self.space.mesh), self.space.degree), self.domain, self.electrodes)
-
-    @cached_property
-    def raster(self) -> Raster:
-        return Raster.over(self.space.mesh, self.domain)
-
-    @cached_property
-    def node_volumes(self) -> Array:
-        mesh = self.space.mesh
-        corners = mesh.cells.shape[1]
-        return np.bincount(mesh.cells.ravel(), np.repeat(mesh.volumes / corners, corners))
-
-
-class Problem(Body, ABC):
-    currents: int
-
-    @abstractmethod
-    def series(self, data: Array, reference: Array | None, findings: Findings) -> Series:
-        """Finds the frames, and does what is common to them."""

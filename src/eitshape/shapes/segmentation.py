@@ -1,6 +1,8 @@
-"""From a blurred κ to objects: cut each hill where that explains the data best, and drop the ringing.
+"""From a blurred κ to objects, by watershed segmentation and a threshold for each basin.
 
-The data are fitted by Σ aⱼ S(χⱼ), where χⱼ is hill j cut at one of its levels, in the norm of (λ + α)⁻¹.
+The data are fitted by Σ aⱼ S(χⱼ), where χⱼ is the indicator of a superlevel set in basin j. Coordinate
+descent chooses the levels, and backward elimination drops the side lobes.
+Residuals are weighted by 1/(λ + α).
 """
 
 from collections.abc import Callable
@@ -11,12 +13,13 @@ from scipy.spatial import KDTree
 
 from eitshape.arrays import Array
 from eitshape.inverse.observation import Observation
-from eitshape.shapes.peaks import Hill, hills
-from eitshape.shapes.problem import Problem
+from eitshape.shapes.body import Body
 from eitshape.shapes.shape import Shape, shape_of
+from eitshape.shapes.watershed import Basin, basins
 
-LEVELS = np.linspace(0.3, 0.9, 11)  # of a hill's own peak
-MERGE = 0.7  # two hills are one if the pass between them is above this share of the lower
+LEVELS = np.linspace(0.3, 0.9, 11)  # of a basin's own peak
+SHARP_LEVELS = np.linspace(0.35, 0.65, 7)  # likewise, in an image with plateaus
+MERGE = 0.7  # two basins are one if the pass between them is above this share of the lower
 FAINTEST = 0.08  # of the highest peak
 WEAKEST = 0.3  # of the strongest object's |κ|√area
 LEAST_SHARE = 0.01  # of the explained data that would be lost without an object
@@ -26,45 +29,45 @@ GAP = 0.04  # radii between neighbours
 LOOSE, FIRM = 0.3, 1.0
 ALIKE = 0.3  # how firmly an object's |κ| stays near that of the others
 RIDGE = 1e-12  # two cuts may give the same response
-SWEEPS = 2  # over the hills; a third changes no cut
+SWEEPS = 2  # over the basins; a third changes no cut
 
 
 @dataclass(frozen=True, eq=False)
 class Segments:
     shapes: list[Shape]
-    closest: float = np.inf  # the factor by which the closest decision on a hill cleared its limit
-    crowded: bool = False  # whether there were more hills than are looked at
+    closest: float = np.inf  # the factor by which the closest decision on a basin cleared its limit
+    crowded: bool = False  # whether there were more basins than are looked at
 
 
 def find_shapes(
     kappa: Array,
-    problem: Problem,
+    body: Body,
     observation: Observation,
     frame: int,
     alpha: float,
     levels: Array,
     pull: float,
-    supported: Callable[[Hill], bool] | None = None,
+    supported: Callable[[Basin], bool] | None = None,
 ) -> Segments:
-    """If other evidence says which hills are `supported`, that decides which become objects."""
-    mesh, solver = problem.space.mesh, observation.solver
-    values = problem.raster.to_nodes @ kappa
+    """If other evidence says which basins are `supported`, that decides which become objects."""
+    mesh, solver = body.space.mesh, observation.solver
+    values = body.raster.to_nodes @ kappa
     found = list(filter(supported, _candidates(values, mesh.edges, levels[0])))
     crowded, found = len(found) > MOST_OBJECTS, found[:MOST_OBJECTS]
     if not found:
         return Segments([])
-    heights = [_height(hill, values, mesh.points) for hill in found]
-    signs = np.sign([hill.peak for hill in found])
+    heights = [_height(basin, values, mesh.points) for basin in found]
+    signs = np.sign([basin.peak for basin in found])
     # These weights compare at the image's own resolution: what α hides cannot count against an object.
     weights = 1 / np.sqrt(solver.eigenvalues + alpha)
     data = observation.spectrum[frame] * weights
 
     def responses(chosen: Array, cuts: Array) -> tuple[Array, Array]:
-        """(hills, cuts, data), and the areas."""
-        rows, cells, steps = zip(*(mesh.steps_above(heights[hill], cuts) for hill in chosen))
+        """(basins, cuts, data), and the areas."""
+        rows, cells, steps = zip(*(mesh.superlevel_fractions(heights[basin], cuts) for basin in chosen))
         places = np.concatenate([place * len(cuts) + own for place, own in enumerate(rows)])
         entries, shares, count = np.concatenate(cells), np.concatenate(steps), len(chosen) * len(cuts)
-        spectra = solver.spectrum_of(places, entries * problem.space.per_cell, shares, count) * weights
+        spectra = solver.spectrum_of(places, entries * body.space.per_cell, shares, count) * weights
         areas = np.bincount(places, shares * mesh.volumes[entries], count)
         summed = np.tri(len(cuts)).T @ np.column_stack([spectra, areas]).reshape(len(chosen), len(cuts), -1)
         return signs[chosen, None, None] * summed[..., :-1], summed[..., -1]
@@ -86,28 +89,28 @@ def find_shapes(
     else:
         amplitudes = np.abs(np.linalg.lstsq(chosen.T, data)[0])
     shapes = [
-        shape_of(region, float(signs[hill] * amplitude))
-        for hill, cut, amplitude in zip(kept, cuts, amplitudes)
+        shape_of(region, float(signs[basin] * amplitude))
+        for basin, cut, amplitude in zip(kept, cuts, amplitudes)
         if amplitude
-        for region in problem.raster.regions(heights[hill], levels[cut])
+        for region in body.raster.regions(heights[basin], levels[cut])
     ]
     return Segments(shapes, closest, crowded and len(kept) > MOST_OBJECTS / 2)
 
 
-def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Hill]:
+def _candidates(values: Array, edges: Array, lowest_level: float) -> list[Basin]:
     """Hills of both signs, without the ripples that are faint in height or in norm."""
     faintest = FAINTEST * np.abs(values).max()
     floor = lowest_level * faintest
-    found = [hill for sign in (1, -1) for hill in hills(values, sign, edges, floor, MERGE, faintest)]
-    norms = np.array([np.linalg.norm(values[hill.nodes]) for hill in found])
+    found = [basin for sign in (1, -1) for basin in basins(values, sign, edges, floor, MERGE, faintest)]
+    norms = np.array([np.linalg.norm(values[basin.nodes]) for basin in found])
     return [found[i] for i in np.argsort(-norms) if norms[i] > FAINTEST * norms.max()]
 
 
-def _height(hill: Hill, values: Array, points: Array) -> Array:
-    """The hill alone, with a peak of 1, and lowered towards its neighbours so that a gap parts them."""
-    height, nodes = np.zeros(len(values)), np.flatnonzero(hill.nodes)
-    height[nodes] = values[nodes] / hill.peak
-    border = hill.border[:, height[hill.border].max(axis=0) > LEVELS[0]]
+def _height(basin: Basin, values: Array, points: Array) -> Array:
+    """The basin alone, with a peak of 1, and lowered towards its neighbours so that a gap parts them."""
+    height, nodes = np.zeros(len(values)), np.flatnonzero(basin.nodes)
+    height[nodes] = values[nodes] / basin.peak
+    border = basin.border[:, height[basin.border].max(axis=0) > LEVELS[0]]
     if border.size:
         middles = points[border].mean(axis=0)
         distances = KDTree(middles).query(points[nodes], distance_upper_bound=5 * GAP)[0]
@@ -116,22 +119,22 @@ def _height(hill: Hill, values: Array, points: Array) -> Array:
 
 
 def _best_cuts(options: Array, data: Array, levels: Array, pull: float) -> Array:
-    """For responses (hills, levels, data), the level of each hill, chosen in turn."""
+    """For responses (basins, levels, data), the level of each basin, chosen in turn."""
     count, size, _ = options.shape
     flat = options.reshape(count * size, -1)
     gram, projections = flat @ flat.T, flat @ data
-    gram += (RIDGE * gram.max() or 1.0) * np.eye(len(gram))  # a hill may lie wholly in a gap
+    gram += (RIDGE * gram.max() or 1.0) * np.eye(len(gram))  # a basin may lie wholly in a gap
     cuts = np.full(count, size // 2)
-    for hill in SWEEPS * list(range(count)):
+    for basin in SWEEPS * list(range(count)):
         trials = np.tile(cuts, (size, 1))
-        trials[:, hill] = np.arange(size)
+        trials[:, basin] = np.arange(size)
         trials += size * np.arange(count)
         systems = gram[trials[:, :, None], trials[:, None, :]]
         fitted = np.linalg.solve(systems, projections[trials, None])[..., 0]
         residuals = data @ data - (fitted * projections[trials]).sum(axis=1)
         sizes = np.abs(fitted) + 1e-150
-        unlike = np.log(sizes[:, hill] / min(sizes[cuts[hill]].max(), 2)) ** 2
-        cuts[hill] = np.argmin(residuals * (1 + pull * (levels - levels.mean()) ** 2 + ALIKE * unlike))
+        unlike = np.log(sizes[:, basin] / min(sizes[cuts[basin]].max(), 2)) ** 2
+        cuts[basin] = np.argmin(residuals * (1 + pull * (levels - levels.mean()) ** 2 + ALIKE * unlike))
     return cuts
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 import scipy  # its parts load on first use
@@ -22,7 +21,7 @@ SIZES = {2: "area", 3: "volume"}
 
 @dataclass(frozen=True)
 class Errors:
-    """Each holds the truth 9 times in 10."""
+    """90 % intervals for one object."""
 
     center: float  # its distance
     area: tuple[float, float]  # or the volume
@@ -30,7 +29,7 @@ class Errors:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Points along an outline, and its standard deviation at each."""
+    """Points along an outline, and the standard deviation of its normal displacement at each."""
 
     points: Array
     deviations: Array
@@ -73,7 +72,7 @@ class Shape:
         return shapely.distance(region, shapely.points(points))
 
 
-class Solid(Shape):
+class VoxelShape(Shape):
     """In three dimensions, where the region is made of `Voxels`."""
 
     @property
@@ -100,13 +99,10 @@ class Solid(Shape):
 
     @property
     def holes(self) -> int:
-        """The tunnels, by Euler's characteristic: corners − edges + faces − cubes."""
-        filled = scipy.ndimage.binary_fill_holes(self.mask)
-        windows = (
-            np.lib.stride_tricks.sliding_window_view(filled, size) for size in product((1, 2), repeat=3)
-        )
-        counts = ((-1) ** sum(window.shape[3:]) * window.all(axis=(3, 4, 5)).sum() for window in windows)
-        return int(1 + sum(counts))
+        """The tunnels: 1 − χ for the Euler characteristic χ of the solid, with its cavities filled."""
+        from skimage.measure import euler_number  # slow to import, and of no use in 2D
+
+        return 1 - int(euler_number(scipy.ndimage.binary_fill_holes(self.mask), connectivity=1))
 
     def distances(self, points: Array, coarseness: float = 0.0) -> Array:
         outside = KDTree(self.surface).query(points)[0] - VOXEL / 2
@@ -114,7 +110,7 @@ class Solid(Shape):
 
 
 def shape_of(region: Polygon | Voxels, kappa: float, conductivity: float | None = None) -> Shape:
-    return (Solid if isinstance(region, Voxels) else Shape)(region, kappa, conductivity)
+    return (VoxelShape if isinstance(region, Voxels) else Shape)(region, kappa, conductivity)
 
 
 def labels_of(shapes: Sequence[Shape], dimension: int = 2) -> Array:

@@ -1,4 +1,4 @@
-"""An identity for each object, which follows it from frame to frame."""
+"""Tracks objects from frame to frame, by linear assignment of their centres."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,7 +3,6 @@
 The factors make the intervals hold 9 times in 10 on the tuning half of the benchmark.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,52 +15,32 @@ from eitshape.geometry.phantom import saturation
 from eitshape.geometry.raster import SIZE, mask_of, pixel_centers
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.balls import Balls
 from eitshape.shapes.shape import Band, Errors, Shape
 
-# With balls: times the deviations of their fit, which allow for more than ordinary rigs have.
-BALL_CENTER, BALL_AREA = 0.9, 1.0
-DISPLACED = 0.9  # the error of a centre, over a displacement of the electrodes
-AREA_ERROR = 0.22  # relative; that of the linear model
-RESOLVED = {2: 0.11, 3: 0.25}  # radii; the data give only the mass of a smaller ball
-# Without: times the width and the area of a point's image.
+RESOLVED = {2: 0.11, 3: 0.25}  # radii; the data give only the ∫κ of a smaller object
+# Times the width and the area of the point spread function.
 BLUR_CENTER, BLUR_BELOW, BLUR_ABOVE = 0.19, 1.0, 0.3
 CUT_CENTER, CUT_AREA = 0.03, 0.15  # of an object's width and area; from the choice of its level
-LEAST_MASS = 0.7  # of that which was fitted
+LEAST_INTEGRAL = 0.7  # of the ∫|κ| that was fitted
 TAIL = 1.7  # a logistic curve of this slope is near to a normal one, with longer tails
 REACH = 4.0  # deviations, beyond which a pixel is under 1 %
 BAND_SPACING = 0.01  # radii
 
 
-def errors_from_balls(shape: Shape, balls: Balls, displacement: float) -> Errors:
-    """From the balls of its kind that lie in the shape, or the nearest."""
-    dimension = balls.centers.shape[1]
-    distances = shape.distances(balls.centers) + 1e3 * (balls.masses * shape.kappa < 0)
-    own = distances <= max(distances.min(), 0)
-    shares = balls.masses[own] / balls.masses[own].sum()
-    offset = np.linalg.norm(shares @ balls.centers[own] - shape.center)
-    center = math.hypot(BALL_CENTER * shares @ balls.center_deviations[own], offset, DISPLACED * displacement)
-    log_deviation = dimension * shares @ np.sqrt(balls.covariance[own, -1, -1])
-    factor = np.exp(np.hypot(BALL_AREA * log_deviation, AREA_ERROR))
-    area = balls.volumes[own].sum()
-    unresolved = min(balls.radii[own].max() / RESOLVED[dimension], 1) ** dimension
-    return Errors(float(center), _around(shape.size, unresolved * area / factor, area * factor))
-
-
 def errors_from_blur(shape: Shape, observation: Observation, space: Space, alpha: float) -> Errors:
-    """An object's image is its own outline, blurred by the image of a point."""
+    """From the area of the point spread function there: one over the diagonal of the resolution matrix."""
     mesh, solver, area = space.mesh, observation.solver, shape.size
     cell = ((mesh.centroids - shape.inner_point) ** 2).sum(axis=1).argmin()
     entry = np.zeros(1, int), np.array([cell * space.per_cell]), 1 / mesh.volumes[[cell]]
     response = solver.spectrum_of(*entry, count=1)[0]
     blur = 1 / np.sum(response**2 / (solver.eigenvalues + alpha))
     center = np.hypot(BLUR_CENTER * blur ** (1 / mesh.dimension), CUT_CENTER * area ** (1 / mesh.dimension))
-    saturated = LEAST_MASS * abs(shape.kappa) * area / float(saturation(shape.kappa, mesh.dimension))
+    saturated = LEAST_INTEGRAL * abs(shape.kappa) * area / float(saturation(shape.kappa, mesh.dimension))
     low = max((1 - CUT_AREA) * area - BLUR_BELOW * blur, saturated)
-    return Errors(float(center), _around(area, low, (1 + CUT_AREA) * area + BLUR_ABOVE * blur))
+    return Errors(float(center), range_around(area, low, (1 + CUT_AREA) * area + BLUR_ABOVE * blur))
 
 
-def _around(area: float, low: float, high: float) -> tuple[float, float]:
+def range_around(area: float, low: float, high: float) -> tuple[float, float]:
     return float(min(low, area)), float(max(high, area))
 
 

@@ -13,7 +13,7 @@ from eitshape.errors import InputError, choice, located, simplified
 from eitshape.geometry.outlines import circle, simple_polygon
 from eitshape.geometry.phantom import Inclusion, Phantom, arch, ellipse, ring
 from eitshape.io.descriptions.outlines import read_points
-from eitshape.io.descriptions.solids import SOLID_KEYS, form_of
+from eitshape.io.descriptions.solids import SOLID_KEYS, solid_of
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, check_format, number, pair, positive
 from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MIN_CONTRAST
@@ -74,7 +74,7 @@ def _inclusion(item: object, folder: Path) -> Inclusion:
     if not MIN_CONTRAST <= conductivity <= MAX_CONTRAST:
         raise InputError(f"conductivity must lie between {MIN_CONTRAST:g} and {MAX_CONTRAST:g}")
     if shape in SOLID_KEYS:
-        return Inclusion(form_of(shape, section), conductivity)
+        return Inclusion(solid_of(shape, section), conductivity)
     region = _polygon(section, folder) if shape == "polygon" else _round_region(shape, section)
     return Inclusion(region, conductivity, section.get("power", positive, 2.0) if shape == "bump" else 0.0)
 

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
-from eitshape.geometry.solids import Form
+from eitshape.geometry.solids import ImplicitSolid
 from eitshape.io.values import Section, as_list, number, positive, triple
 
 SOLID_KEYS = {
@@ -17,7 +17,7 @@ SOLID_KEYS = {
 }
 
 
-def form_of(shape: str, section: Section) -> Form:
+def solid_of(shape: str, section: Section) -> ImplicitSolid:
     """Its own z points along `axis`, and it is turned about that by `angle`, in degrees."""
     axis = np.array(section.get("axis", triple, (0, 0, 1)))
     if not axis.any():
@@ -25,7 +25,7 @@ def form_of(shape: str, section: Section) -> Form:
     tilt = Rotation.align_vectors(axis / np.linalg.norm(axis), [0, 0, 1])[0]
     turn = Rotation.from_euler("z", section.get("angle", number, 0.0), degrees=True)
     center = np.array(section.get("center", triple, (0.0, 0.0, 0.0)))
-    return Form(
+    return ImplicitSolid(
         "ellipsoid" if shape == "ball" else shape, center, _sizes(shape, section), (tilt * turn).as_matrix().T
     )
 

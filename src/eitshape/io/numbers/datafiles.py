@@ -1,7 +1,7 @@
 """Any file of numbers as an array. The format is told from the file's first bytes."""
 
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os.path import lexists
@@ -12,7 +12,6 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers import containers, matlab, octave, tables
-from eitshape.io.numbers.lengths import LEAST_FRAME
 from eitshape.io.numbers.tables import Table
 from eitshape.io.text import check_file
 from eitshape.limits import MAX_BINARY_BYTES
@@ -47,17 +46,21 @@ def read_array(source: Source, *, usual: Sequence[str] = (), columns: int | None
 
 
 def read_numbers(
-    source: Source, *, usual: Sequence[str] = (), columns: int | None = None, series: bool = False
+    source: Source,
+    *,
+    usual: Sequence[str] = (),
+    columns: int | None = None,
+    frame_lengths: Collection[int] = (),
 ) -> Table:
     with located(source):
         check_file(source.path, MAX_BINARY_BYTES)
         with damage_reported():
-            found = _read(source, usual, columns, series)
+            found = _read(source, usual, columns, frame_lengths)
         table = found if isinstance(found, Table) else Table(np.asarray(found))
         values = table.values
         if values.size == 0 or values.dtype.kind not in "iufc":
             raise InputError("the array holds no numbers")
-        if np.isinf(values).any() and not _has_sound_frames(values):
+        if np.isinf(values).any() and not _has_sound_frames(values, frame_lengths):
             place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
             raise InputError(f"entry ({place}) is infinite; correct it, or write NaN for a lost channel")
         return replace(
@@ -76,7 +79,9 @@ def damage_reported() -> Iterator[None]:
         raise InputError(f"the file is damaged or cut off ({reason}); save or copy it again") from None
 
 
-def _read(source: Source, usual: Sequence[str], columns: int | None, series: bool) -> Array | Table:
+def _read(
+    source: Source, usual: Sequence[str], columns: int | None, frame_lengths: Collection[int]
+) -> Array | Table:
     path, name = source.path, source.variable
     with path.open("rb") as stream:
         start = stream.read(520)
@@ -86,7 +91,9 @@ def _read(source: Source, usual: Sequence[str], columns: int | None, series: boo
         with zipfile.ZipFile(path) as archive:
             is_workbook = "xl/workbook.xml" in archive.namelist()
         return (
-            tables.read_sheet(path, name, columns) if is_workbook else containers.read_npz(path, name, usual)
+            tables.read_sheet(path, name, columns, frame_lengths)
+            if is_workbook
+            else containers.read_npz(path, name, usual)
         )
     if b"\x89HDF" in (start[:4], start[512:516]):
         return matlab.read_hdf5(path, name, usual)
@@ -100,12 +107,13 @@ def _read(source: Source, usual: Sequence[str], columns: int | None, series: boo
         raise InputError(f"this is not a {path.suffix} file, or it is damaged; save it again")
     if name is not None:
         raise InputError(f"a text file has no variables; leave out :{name}")
-    return tables.read_text_table(path, columns, series)
+    return tables.read_text_table(path, columns, frame_lengths)
 
 
-def _has_sound_frames(values: Array) -> bool:
+def _has_sound_frames(values: Array, frame_lengths: Collection[int]) -> bool:
     """Whether this may be a series, in which an infinity spoils only its own frame."""
-    if values.ndim == 2 and (values.shape[0] == values.shape[1] or max(values.shape) < LEAST_FRAME):
+    shortest = min(frame_lengths, default=np.inf)
+    if values.ndim == 2 and (values.shape[0] == values.shape[1] or max(values.shape) < shortest):
         return False
     sound = ~np.isinf(values).reshape(len(values), -1)
     return (

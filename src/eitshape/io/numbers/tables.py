@@ -1,7 +1,7 @@
 """The one reader of tables: finds the block of numbers below titles and headers, and beside an index."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -12,7 +12,6 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.cells import Row, number_in, split_cells
-from eitshape.io.numbers.lengths import LEAST_FRAME, usual_lengths
 from eitshape.io.text import check_file, read_text
 from eitshape.limits import MAX_SHEET_BYTES, MAX_TEXT_BYTES
 
@@ -43,10 +42,12 @@ class Table:
     cut: bool = False  # whether a last row, which was cut off, is left out
 
 
-def read_text_table(path: Path, columns: int | None = None, series: bool = False) -> Table:
-    """In a `series` the rows may be frames, the last of which may be cut off."""
+def read_text_table(path: Path, columns: int | None = None, frame_lengths: Collection[int] = ()) -> Table:
+    """With `frame_lengths` the file may be a recording, whose frames have one of these numbers of values."""
     long_table = _plain_table(path) if path.stat().st_size > LONG_TEXT else None
-    return long_table or table_of(split_cells(read_text(path, MAX_TEXT_BYTES), columns), columns, series)
+    return long_table or table_of(
+        split_cells(read_text(path, MAX_TEXT_BYTES), columns), columns, frame_lengths
+    )
 
 
 def _plain_table(path: Path) -> Table | None:
@@ -65,7 +66,7 @@ def _plain_table(path: Path) -> Table | None:
     return None
 
 
-def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Table:
+def read_sheet(path: Path, name: str | None, columns: int | None, frame_lengths: Collection[int]) -> Table:
     import zipfile
 
     import openpyxl
@@ -90,10 +91,10 @@ def read_sheet(path: Path, name: str | None, columns: int | None = None) -> Tabl
         )
     if not sheets:
         raise InputError("no sheet " + (f"named {name!r} " if name else "") + "holds numbers")
-    return table_of(next(iter(sheets.values())), columns)
+    return table_of(next(iter(sheets.values())), columns, frame_lengths)
 
 
-def table_of(rows: list[Row], columns: int | None = None, series: bool = False) -> Table:
+def table_of(rows: list[Row], columns: int | None = None, frame_lengths: Collection[int] = ()) -> Table:
     rows = _without_notes(rows)
     sizes = Counter(_filled_width(cells) for _, cells in rows[-SAMPLE_ROWS:] if _count_numbers(cells))
     if not sizes:
@@ -101,16 +102,15 @@ def table_of(rows: list[Row], columns: int | None = None, series: bool = False) 
     usual = max(sizes, key=lambda size: (sizes[size], size))
     start = next((i for i, (_, cells) in enumerate(rows) if not _is_heading(cells, usual)), len(rows) - 1)
     header, body = rows[start - 1][1] if start else [], rows[start:]
-    if len(body) > 1 and _numbers_the_columns(body):
+    if len(body) > 1 and _numbers_the_columns(body, frame_lengths):
         header, body = body[0][1], body[1:]
     width = max(_filled_width(cells) for _, cells in body)
     cut = (
-        series
-        and width >= LEAST_FRAME
+        width >= min(frame_lengths, default=np.inf)
         and len(body) > 1
         and _filled_width(body[-1][1]) < width > len(body[-1][1])
     )
-    body = _with_gaps(body) if width == 1 else body[: len(body) - cut]
+    body = _with_gaps(body, frame_lengths) if width == 1 else body[: len(body) - cut]
     for number, cells in body:
         if len(cells) < width:
             longest = next(line for line, other in body if len(other) >= width)
@@ -130,10 +130,10 @@ def table_of(rows: list[Row], columns: int | None = None, series: bool = False) 
     return Table(values[:, ::-1] if swapped else values, names, index, cut)
 
 
-def _with_gaps(body: list[Row]) -> list[Row]:
+def _with_gaps(body: list[Row], frame_lengths: Collection[int]) -> list[Row]:
     """In a single column a lost value leaves an empty line. Other empty lines do not complete a frame."""
     lines = range(body[0][0], body[-1][0] + 1)
-    if len(body) in usual_lengths() or len(lines) not in usual_lengths():
+    if len(body) in frame_lengths or len(lines) not in frame_lengths:
         return body
     filled = dict(body)
     return [(line, filled.get(line, [""])) for line in lines]
@@ -166,7 +166,7 @@ def _counts_up(cells: list[str]) -> bool:
     return first in (0, 1) and all(number_in(cell) == first + step for step, cell in enumerate(cells))
 
 
-def _numbers_the_columns(body: list[Row]) -> bool:
+def _numbers_the_columns(body: list[Row], frame_lengths: Collection[int]) -> bool:
     line, cells = body[0][0], body[0][1][: _filled_width(body[0][1])]
     unnamed = not cells[0] or number_in(cells[0]) is None
     counted = cells[unnamed:]
@@ -176,7 +176,7 @@ def _numbers_the_columns(body: list[Row]) -> bool:
         return True
     fractions = all("." in cell or "e" in cell for _, row in body[1:] for cell in row if cell)
     if cells == ["0"]:  # the name that pandas gives a Series
-        return fractions and len(body) not in usual_lengths()
+        return fractions and len(body) not in frame_lengths
     if counted == ["0", "1"] and fractions:
         raise InputError(
             f"line {line} could be a header or the values 0 and 1; delete it, or write 0.0 and 1.0"

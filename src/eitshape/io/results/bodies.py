@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import shapely
 
+from eitshape import lab
 from eitshape.arrays import Array
-from eitshape.geometry.domain import Domain, Upright
-from eitshape.geometry.electrodes import Electrodes
+from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.geometry.mesh import Mesh
-from eitshape.geometry.plates import Plates
 from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.problem import Body
+from eitshape.shapes.body import Body
 
 ROUND = 1e-6  # relative; the nodes of a round wall are this near to one circle
 
@@ -28,25 +27,22 @@ def stored_body(body: Body) -> dict[str, Any]:
     }
     if domain.outline is not None:
         stored["outline"] = shapely.get_coordinates(domain.outline.exterior).tolist()
-    if isinstance(domain, Upright):
+    if isinstance(domain, ExtrudedDomain):
         stored |= {"top": domain.top, "capped": domain.capped}
     if electrodes is not None:
-        names = ("faces", "places", "sizes") if isinstance(electrodes, Plates) else ("centers", "widths")
-        stored["electrodes"] = {name: getattr(electrodes, name).tolist() for name in names}
+        stored["electrodes"] = electrodes.stored
     return stored
 
 
 def restored_body(stored: Mapping[str, Any] | None, points: Array, cells: Array) -> Body:
     """The first release stored only the mesh, from which the wall then follows."""
     domain = _wall_of(points, cells) if stored is None else _domain(stored)
-    arrays = {name: np.array(values) for name, values in (stored or {}).get("electrodes", {}).items()}
-    electrodes: Electrodes | Plates | None = None
-    if arrays:
-        electrodes = Plates(domain, **arrays) if isinstance(domain, Upright) else Electrodes(domain, **arrays)
+    listed = (stored or {}).get("electrodes")
+    electrodes = lab.restored_outlines(domain, listed) if listed else None
     unit, degree = domain.to_unit(points), (stored or {}).get("degree", 0)
     # Only the paper's disk has curved cells. Their last two corners lie on the wall.
     on_wall = np.abs(np.linalg.norm(unit, axis=1) - 1) < ROUND
-    curved = on_wall[cells[:, 1:]].all(axis=1) & (stored is not None and not arrays and domain.dimension == 2)
+    curved = on_wall[cells[:, 1:]].all(axis=1) & (stored is not None and not listed and domain.dimension == 2)
     return Body(
         Space((Mesh if domain.dimension == 2 else Tetrahedra)(unit, cells, curved), degree),
         domain,
@@ -57,7 +53,7 @@ def restored_body(stored: Mapping[str, Any] | None, points: Array, cells: Array)
 def _domain(stored: Mapping[str, Any]) -> Domain:
     outline = shapely.Polygon(stored["outline"]) if "outline" in stored else None
     common = float(stored["radius"]), tuple(stored["center"]), outline
-    return Upright(*common, stored["top"], stored["capped"]) if "top" in stored else Domain(*common)
+    return ExtrudedDomain(*common, stored["top"], stored["capped"]) if "top" in stored else Domain(*common)
 
 
 def _wall_of(points: Array, cells: Array) -> Domain:

@@ -10,7 +10,7 @@ from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, PIXEL, RESISTIVE
 from eitshape.geometry.voxels import parts_of
-from eitshape.shapes.shape import SIZES, Errors, Shape, Solid
+from eitshape.shapes.shape import SIZES, Errors, Shape, VoxelShape
 
 
 def described(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
@@ -41,6 +41,8 @@ def shapes_of(objects: Sequence[Mapping[str, Any]], labels: Array, domain: Domai
     """In 3D the entries hold no surface, so it is taken from the labels."""
     if domain.dimension == 3:
         kinds = ((RESISTIVE, -1.0), (CONDUCTIVE, 1.0))
-        return [Solid(part, sign) for label, sign in kinds for part in parts_of(labels == label, share=0)]
+        return [
+            VoxelShape(part, sign) for label, sign in kinds for part in parts_of(labels == label, share=0)
+        ]
     regions = (domain.shape_to_unit(shapely.Polygon(item["outline"], item["holes"])) for item in objects)
     return [Shape(region, item["kappa"], item["conductivity"]) for region, item in zip(regions, objects)]

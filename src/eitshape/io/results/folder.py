@@ -16,7 +16,7 @@ from eitshape.geometry.raster import GRIDS, SIZE
 from eitshape.io.results.bodies import stored_body
 from eitshape.io.results.objects import ObjectTable
 from eitshape.io.values import FORMAT
-from eitshape.shapes.problem import Body
+from eitshape.shapes.body import Body
 
 OUTPUTS = (
     "image.png",

@@ -8,20 +8,19 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from eitshape.shapes.problem import Findings
 from eitshape.shapes.shape import SIZES
-from eitshape.shapes.verdict import RELIABLE, UNUSABLE
+from eitshape.shapes.solution import RELIABLE, UNUSABLE, Messages
 
 MOST_LISTED = 8  # reasons, warnings, and runs of frames; summary.json has them all
 _PLACE = re.compile(r" near \([^)]*\)")
 
 
 class Report:
-    def __init__(self, name: str, findings: Findings) -> None:
+    def __init__(self, name: str, messages: Messages) -> None:
         self.count = 0
-        self.notes = list(findings.notes)
+        self.notes = list(messages.notes)
         self._name = name
-        self._warnings = dict.fromkeys(findings.warnings)
+        self._warnings = dict.fromkeys(messages.warnings)
         self._verdicts: Counter[str] = Counter()
         self._frames_by_reason: dict[str, list[int]] = {}
         self._latest: dict[str, Any] = {}

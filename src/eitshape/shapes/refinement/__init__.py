@@ -1,1 +1,1 @@
-"""The nonlinear fit of objects with sharp outlines, each of one conductivity."""
+"""The method `refined`: shape optimisation for piecewise constant inclusions, with the nonlinear model."""

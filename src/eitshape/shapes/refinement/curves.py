@@ -1,4 +1,4 @@
-"""Closed outlines that move along their normals."""
+"""Closed curves, with normal displacements in a Fourier basis as their parameters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import shapely
 from eitshape.arrays import Array
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.outlines import polygons, without_specks
-from eitshape.shapes.refinement.forms import FORMS, motions
+from eitshape.shapes.refinement.templates import TEMPLATES, motions
 from eitshape.shapes.shape import Shape
 
 SPACING = 0.01  # radii between vertices
@@ -59,14 +59,14 @@ class Curve:
     @cached_property
     def modes(self) -> Array:
         """(displacements, vertices): along the normals. If free, 1, then cos and sin of rising order."""
-        if self.form in FORMS:
+        if self.form in TEMPLATES:
             return (motions(self.form, self.z) * self.normals.conj()).real
         orders = np.arange(1, _waves(np.abs(self._edges).sum()) + 1)
         angles = np.outer(orders, 2 * np.pi * np.arange(len(self.z)) / len(self.z))
         return np.vstack([np.ones(len(self.z)), np.cos(angles), np.sin(angles)])
 
     def roughness(self) -> tuple[float, Array, Array]:
-        """length / √(4π area) − 1, which is 0 for any circle; its gradient; and a Hessian for it."""
+        """The isoperimetric deficit length / √(4π area) − 1, its gradient, and an approximate Hessian."""
         length, tangents = np.abs(self._edges).sum(), np.sign(self._edges)
         area, step = (self.z.conj() * self._edges).imag.sum() / 2, length / len(self.z)
         ratio = length / np.sqrt(4 * np.pi * abs(area))
@@ -77,16 +77,16 @@ class Curve:
 
     def moved(self, amplitudes: Array) -> shapely.Geometry:
         """The region enclosed afterwards, without any loop that has turned inside out."""
-        fields = motions(self.form, self.z) if self.form in FORMS else self.modes * self.normals
+        fields = motions(self.form, self.z) if self.form in TEMPLATES else self.modes * self.normals
         z = self.z + amplitudes @ fields
         if (z.conj() * np.roll(z, -1)).imag.sum() * (self.z.conj() * self._edges).imag.sum() <= 0:
             return shapely.Polygon()
         region = shapely.Polygon(as_points(z)).buffer(0)
-        return region.simplify(STRAIGHT) if self.form in FORMS else region
+        return region.simplify(STRAIGHT) if self.form in TEMPLATES else region
 
 
 class Draft(NamedTuple):
-    """An object before it is tidied."""
+    """An object that may still overlap another or the wall."""
 
     region: shapely.Geometry
     kappa: float
@@ -96,11 +96,13 @@ class Draft(NamedTuple):
 def curves_of(shape: Shape) -> list[Curve]:
     """The outline, then the holes."""
     rings = shapely.get_rings(shapely.orient_polygons(shape.region))
-    return [Curve.of_form(ring, shape.form) if shape.form in FORMS else Curve.along(ring) for ring in rings]
+    return [
+        Curve.of_form(ring, shape.form) if shape.form in TEMPLATES else Curve.along(ring) for ring in rings
+    ]
 
 
-def tidied(drafts: Sequence[Draft], room: shapely.Geometry) -> list[Shape]:
-    """Regions inside the room and apart from each other. The larger keeps what two of them claim."""
+def admissible(drafts: Sequence[Draft], room: shapely.Geometry) -> list[Shape]:
+    """Clips regions to the room and keeps them apart. The larger keeps what two of them claim."""
     kept: list[Shape] = []
     for draft in sorted(drafts, key=lambda draft: -draft.region.area):
         region = draft.region if room.contains(draft.region) else draft.region & room

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from eitshape.shapes.refinement.covariance import laplace_errors
 from eitshape.shapes.refinement.search import Refinement
-from eitshape.shapes.refinement.spread import spread_of
 from eitshape.shapes.shape import Shape
+from eitshape.shapes.solution import Outcome
 from eitshape.shapes.uncertainty import even_band
-from eitshape.shapes.verdict import Outcome
 
 UNEXPLAINED = 0.3  # of the data, beyond their noise; flat tanks leave under a third of that
 SAME_PLACE = 0.1  # radii
@@ -28,11 +28,11 @@ def refined_outcome(refinement: Refinement, start: Outcome, of_data: Sequence[st
     noise = state.objective.data.noise / state.objective.norm
     unexplained = max(state.misfit**2 - noise**2, 0) ** 0.5
     if unexplained > UNEXPLAINED or not state.shapes:
-        bands = [even_band(shape, errors) for shape, errors in zip(start.shapes, start.errors())]
+        bands = [even_band(shape, errors) for shape, errors in zip(start.shapes, start.errors)]
         return replace(start, reasons=[*start.reasons, NO_FIT], bands=bands)
-    shapes, errors, bands = map(list, zip(*spread_of(state)))
+    shapes, errors, bands = map(list, zip(*laplace_errors(state)))
     reasons = start.reasons if _alike(shapes, start.shapes) else [*of_data, DIFFERENT]
-    return Outcome(shapes, reasons, errors=errors.copy, bands=bands)
+    return Outcome(shapes, reasons, errors, bands)
 
 
 def _alike(shapes: Sequence[Shape], others: Sequence[Shape]) -> bool:

@@ -1,4 +1,4 @@
-"""Changes that moving an outline cannot make: remove, add, join, split."""
+"""Changes of topology, which moving an outline cannot make: remove, add, join, split."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -9,11 +9,11 @@ import shapely
 from eitshape.geometry.outlines import polygons
 from eitshape.inverse.sensitivity import field_sensitivity
 from eitshape.shapes.refinement.curves import Draft
-from eitshape.shapes.refinement.forms import FORMS, ROUND, nearest_of_form
 from eitshape.shapes.refinement.state import State
+from eitshape.shapes.refinement.templates import ROUND, TEMPLATES, nearest_of_form
 from eitshape.shapes.shape import Shape
 
-LEAST_MASS = 0.06  # the |κ|·area of an object, over that of the largest
+LEAST_INTEGRAL = 0.06  # the ∫|κ| of an object, over that of the largest
 LEAST_DEPTH = 0.13  # radii from the wall, for the centre of a new object
 LEAST_GAIN = 5.0  # the fall in cost that a new object must promise
 ELBOW_ROOM = 0.04  # radii that its neighbours yield to a new object
@@ -31,11 +31,11 @@ def drafts_of(state: State, *left_out: int) -> list[Draft]:
 def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, list[Draft]]]:
     """The kind of each change, where it is, and the objects after it."""
     shapes = state.shapes
-    masses = np.array([abs(shape.kappa) * shape.region.area for shape in shapes])
-    for place in np.argsort(masses)[:-1]:
-        if masses[place] < 0.5 * masses.max():
+    integrals = np.array([abs(shape.kappa) * shape.region.area for shape in shapes])
+    for place in np.argsort(integrals)[:-1]:
+        if integrals[place] < 0.5 * integrals.max():
             yield "remove", shapes[place].region, drafts_of(state, place)
-    for disk, kappa in _newcomers(state, sign, masses.max(initial=0)):
+    for disk, kappa in _topological_gradient(state, sign, integrals.max(initial=0)):
         room = disk.buffer(ELBOW_ROOM)
         others = [
             Draft(d.region - room, d.kappa) if d.region.intersects(room) else d for d in drafts_of(state)
@@ -63,11 +63,11 @@ def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, 
 
 def simpler_forms(shape: Shape) -> list[Draft]:
     """The simple outlines that could stand for this one."""
-    drafts = {form: Draft(nearest_of_form(shape.region, form), shape.kappa, form) for form in FORMS}
+    drafts = {form: Draft(nearest_of_form(shape.region, form), shape.kappa, form) for form in TEMPLATES}
     overlaps = {form: (d.region & shape.region).area / shape.region.area for form, d in drafts.items()}
     cornered = sorted(
-        (form for form in FORMS if FORMS[form].corners != ROUND),
-        key=lambda form: -overlaps[form] + 0.1 * FORMS[form].price,
+        (form for form in TEMPLATES if TEMPLATES[form].corners != ROUND),
+        key=lambda form: -overlaps[form] + 0.1 * TEMPLATES[form].price,
     )
     chosen = ["ellipse", "disk", *cornered[:TRIED_FORMS]]
     return [drafts[form] for form in chosen if overlaps[form] > LEAST_OVERLAP]
@@ -84,8 +84,8 @@ def _halves(region: shapely.Polygon) -> list[shapely.Polygon]:
     return polygons((region - cuts[widths.argmin()].buffer(0.04)).buffer(-0.03).buffer(0.03))
 
 
-def _newcomers(state: State, sign: int, largest: float) -> Iterator[tuple[shapely.Polygon, float]]:
-    """Small disks where one would explain most of what changing the present objects cannot."""
+def _topological_gradient(state: State, sign: int, largest: float) -> Iterator[tuple[shapely.Polygon, float]]:
+    """Small disks where the topological derivative promises most, after the present objects have adapted."""
     objective, mesh = state.objective, state.objective.data.mesh
     cells = np.unique(np.round(mesh.centroids / 0.06) @ [1, 1j], return_index=True)[1]
     taken = shapely.union_all([shape.region.buffer(CLEARANCE) for shape in state.shapes])
@@ -96,13 +96,15 @@ def _newcomers(state: State, sign: int, largest: float) -> Iterator[tuple[shapel
     shared = state.jacobian.T @ responses / state.variance
     absorbed = shared * np.linalg.solve(state.hessian + np.eye(len(state.hessian)), shared)
     overlaps = state.residual @ responses / state.variance
-    masses = overlaps / ((responses**2).sum(axis=0) / state.variance - absorbed.sum(axis=0))
-    gains = overlaps * masses * (np.abs(masses) > 0.15 * LEAST_MASS * largest) * (sign * masses >= 0)
+    integrals = overlaps / ((responses**2).sum(axis=0) / state.variance - absorbed.sum(axis=0))
+    gains = (
+        overlaps * integrals * (np.abs(integrals) > 0.15 * LEAST_INTEGRAL * largest) * (sign * integrals >= 0)
+    )
     kappa = np.abs(state.kappas).max(initial=0) or 1.0
     for _ in range(2):
         if gains.max(initial=0) < LEAST_GAIN:
             return
         best = gains.argmax()
-        radius = np.clip(np.sqrt(abs(masses[best]) / (np.pi * kappa)), 0.05, 0.2)
-        yield shapely.Point(points[best]).buffer(radius), float(np.sign(masses[best]) * kappa)
+        radius = np.clip(np.sqrt(abs(integrals[best]) / (np.pi * kappa)), 0.05, 0.2)
+        yield shapely.Point(points[best]).buffer(radius), float(np.sign(integrals[best]) * kappa)
         gains[np.linalg.norm(points - points[best], axis=1) < 0.35] = 0

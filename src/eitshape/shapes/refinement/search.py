@@ -1,4 +1,4 @@
-"""Which objects are there? Each change to the set is fitted, and kept only if the data need it."""
+"""Greedy model selection: each change of topology is fitted, and kept if the penalised cost falls."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,25 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitshape.geometry.domain import Domain
-from eitshape.shapes.problem import NonlinearData
-from eitshape.shapes.refinement.curves import Draft, tidied
-from eitshape.shapes.refinement.fit import settled
-from eitshape.shapes.refinement.forms import price_of
-from eitshape.shapes.refinement.proposals import LEAST_MASS, drafts_of, proposals, simpler_forms
+from eitshape.shapes.refinement.curves import Draft, admissible
+from eitshape.shapes.refinement.data import NonlinearData
+from eitshape.shapes.refinement.fit import levenberg_marquardt
+from eitshape.shapes.refinement.proposals import LEAST_INTEGRAL, drafts_of, proposals, simpler_forms
 from eitshape.shapes.refinement.state import Objective, State
+from eitshape.shapes.refinement.templates import price_of
 from eitshape.shapes.shape import Shape
 
 SOLVES = 110  # a count and not a time, so that the result is the same on every machine
-PRICE = {False: 22.0, True: 90.0}  # the fall in cost that an object must bring; more if the model is poor
 SIMPLIFYING_SOLVES = 55
-FREE_PRICE = {True: 30.0, False: 12.0}  # of a free outline over a disk, with electrodes and without
-DETAIL_FLOOR = {True: 0.03, False: 0.004}  # of the data; detail that explains less may be the model's error
-DISPLACED_DETAIL = 9.0  # what a displacement of the electrodes adds to that, over itself
 GOOD_FIT = 0.05  # the misfit of a laboratory tank
-INERTIA, DISPLACED_INERTIA = (
-    800.0,
-    1500.0,
-)  # the cost of a change, over the misfit beyond that, and a displacement
+POOR_FIT_PRICE = 800.0  # of a change to the set of objects, over the misfit beyond that
 START = 1.7  # the largest |κ| to begin with
 
 
@@ -43,25 +36,23 @@ def refine(
 ) -> Refinement:
     objective = Objective(data, domain)
     objects = [Draft(shape.region, float(np.clip(shape.kappa, -START, START))) for shape in start]
-    first = State(objective, tidied(objects, objective.room))
+    first = State(objective, admissible(objects, objective.room))
     progress(f"{len(first.shapes)} objects, misfit {first.misfit:.2%}")
-    state, tried = settled(first, 15), set[tuple[str, int, int]]()
-    if data.reweighted is not None:
-        objective.weigh(data.reweighted(state.explained))
+    state, tried = levenberg_marquardt(first, 15), set[tuple[str, int, int]]()
+    if (reweighted := data.reweighted(state.explained)) is not None:
+        objective.weigh(reweighted)
         first, state = (State(objective, item.shapes) for item in (first, state))
-        state = settled(min(first, state, key=lambda item: item.cost), 10)
+        state = levenberg_marquardt(min(first, state, key=lambda item: item.cost), 10)
     while objective.solves < SOLVES:
         progress(f"{len(state.shapes)} objects, misfit {state.misfit:.2%}")
         for kind, place, objects in proposals(state, sign):
             if (key := (kind, round(place.centroid.x / 0.15), round(place.centroid.y / 0.15))) not in tried:
                 tried.add(key)
-                state = _better(
-                    state, State(objective, tidied(objects, objective.room)), PRICE[objective.data.poor_model]
-                )
+                state = _better(state, State(objective, admissible(objects, objective.room)))
                 break
         else:
             break
-    state = _simplified(settled(state, 8), progress)
+    state = _simplified(levenberg_marquardt(state, 8), progress)
     state = min(state, first, key=lambda item: item.misfit)
     return Refinement(state, first.misfit)
 
@@ -69,9 +60,8 @@ def refine(
 def _simplified(state: State, progress: Callable[[str], None]) -> State:
     """Each outline takes the simplest form that the data allow."""
     objective = state.objective
-    with_electrodes = objective.data.weighting is not None
-    price = FREE_PRICE[with_electrodes]
-    objective.floor = np.hypot(DETAIL_FLOOR[with_electrodes], DISPLACED_DETAIL * objective.data.displacement)
+    price = objective.data.model_error.outline_price
+    objective.floor = objective.data.model_error.detail_misfit
     state = State(objective, state.shapes)
 
     def charged(item: State) -> float:
@@ -84,22 +74,29 @@ def _simplified(state: State, progress: Callable[[str], None]) -> State:
             place = int(
                 np.argmin([shape.region.centroid.distance(free.region.centroid) for shape in state.shapes])
             )
-            trial = State(state.objective, tidied([*drafts_of(state, place), draft], state.objective.room))
-            trial = settled(trial, 6, trial.cost + charged(state) - charged(trial))
+            trial = State(
+                state.objective, admissible([*drafts_of(state, place), draft], state.objective.room)
+            )
+            trial = levenberg_marquardt(trial, 6, trial.cost + charged(state) - charged(trial))
             if len(trial.shapes) == len(state.shapes) and charged(trial) < charged(state):
                 state = trial
         progress(f"{len(state.shapes)} objects, misfit {state.misfit:.2%}")
-    return settled(state, 4)
+    return levenberg_marquardt(state, 4)
 
 
-def _better(state: State, trial: State, price: float) -> State:
+def _better(state: State, trial: State) -> State:
+    model_error = state.objective.data.model_error
+    price = model_error.object_price
+
     def charged(item: State) -> float:
-        masses = np.abs(item.kappas) * [shape.region.area for shape in item.shapes]
-        return item.cost + price * len(masses) + 1e4 * np.sum(masses < LEAST_MASS * masses.max(initial=0))
+        integrals = np.abs(item.kappas) * [shape.region.area for shape in item.shapes]
+        return (
+            item.cost
+            + price * len(integrals)
+            + 1e4 * np.sum(integrals < LEAST_INTEGRAL * integrals.max(initial=0))
+        )
 
-    trial = settled(trial, 8, charged(state) - price * len(trial.shapes))
+    trial = levenberg_marquardt(trial, 8, charged(state) - price * len(trial.shapes))
     # A model that leaves much unexplained cannot be trusted to overrule the linear image.
-    inertia = (
-        INERTIA * max(trial.misfit - GOOD_FIT, 0) + DISPLACED_INERTIA * state.objective.data.displacement
-    )
-    return settled(trial, 6) if charged(trial) + inertia < charged(state) else state
+    inertia = POOR_FIT_PRICE * max(trial.misfit - GOOD_FIT, 0) + model_error.change_price
+    return levenberg_marquardt(trial, 6) if charged(trial) + inertia < charged(state) else state

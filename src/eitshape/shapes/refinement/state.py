@@ -1,7 +1,8 @@
-"""The cost of a set of objects, and its derivatives.
+"""The cost of a set of objects, a negative log posterior, and its derivatives.
 
-The cost is COUNT · log(misfit² + FLOOR²), as the noise is unknown, plus two priors: outlines are round, and
-contrasts alike, unless the data say otherwise. The parameters of an object are its κ, then its displacements.
+With the noise level profiled out, the data term is EFFECTIVE_DATA · log(misfit² + floor²). The priors favour
+a small perimeter, equal contrasts, and high contrasts.
+An object's parameters are its κ, then its normal displacements.
 """
 
 from functools import cached_property
@@ -13,18 +14,18 @@ from scipy.linalg import block_diag
 from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.phantom import conductivity_of
-from eitshape.inverse.sensitivity import field_sensitivity, pair_map
-from eitshape.shapes.problem import NonlinearData
-from eitshape.shapes.refinement.covers import Cover
+from eitshape.inverse.sensitivity import field_sensitivity, svec_matrix
+from eitshape.shapes.refinement.data import NonlinearData
+from eitshape.shapes.refinement.indicators import Indicator
 from eitshape.shapes.shape import Shape
 
 MOST_KAPPA = 1.98  # conductivities from 1/199 to 199
 MARGIN = 0.02  # radii between an object and the wall
-COUNT = 100  # how many independent values the data are believed to hold, since real errors are correlated
-FLOOR = {True: 0.01, False: 0.002}  # the error of the model with electrodes, and of the mesh without
-DISPLACED = 2.5  # the error of the data, over a displacement of the electrodes
+EFFECTIVE_DATA = (
+    100  # how many independent values the data are believed to hold, since real errors are correlated
+)
 SATURATED, SATURATED_WIDTH = 2.0, 0.2  # the weight of that prior, and its width in log |κ|
-ROUGHNESS, ALIKE = 45.0, 60.0
+PERIMETER_PRIOR, CONTRAST_PRIOR = 45.0, 60.0
 
 
 class Objective:
@@ -34,14 +35,14 @@ class Objective:
         self.data, self.domain, self.solves = data, domain, 0
         self.room = domain.wall.simplify(1e-3).buffer(-MARGIN)
         shapely.prepare(self.room)
-        self.pairs = pair_map(data.model.loads.shape[1])
+        self.pairs = svec_matrix(data.model.loads.shape[1])
         self.empty = data.model.transfer(data.model.fields())
         self.weigh(data)
 
     def weigh(self, data: NonlinearData) -> None:
         """States from before no longer compare with later ones."""
         self.data = data
-        self.floor = np.hypot(FLOOR[data.weighting is not None], DISPLACED * data.displacement)
+        self.floor = data.model_error.misfit
         self.norm = float(np.linalg.norm(data.data))
 
     def weighted(self, pairs: Array) -> Array:
@@ -49,15 +50,15 @@ class Objective:
 
 
 class State:
-    """Costs one forward solve."""
+    """A set of objects with its residual. Making one costs a forward solve."""
 
     def __init__(self, objective: Objective, shapes: list[Shape]) -> None:
         self.objective, self.shapes, data = objective, shapes, objective.data
-        self.covers = [Cover.of(shape, data.mesh.centroids) for shape in shapes]
+        self.indicators = [Indicator.of(shape, data.mesh.centroids) for shape in shapes]
         self.kappas = np.array([shape.kappa for shape in shapes])
-        sizes = np.array([1 + cover.slopes.shape[1] for cover in self.covers], dtype=int)
+        sizes = np.array([1 + indicator.slopes.shape[1] for indicator in self.indicators], dtype=int)
         self.starts = np.cumsum(sizes) - sizes  # the places of the κ among the parameters
-        shares = np.reshape([cover.shares for cover in self.covers], (-1, len(data.mesh.cells)))
+        shares = np.reshape([indicator.shares for indicator in self.indicators], (-1, len(data.mesh.cells)))
         self._kappa = np.clip(self.kappas @ shares, -MOST_KAPPA, MOST_KAPPA)
         self._fields = data.model.fields(conductivity_of(self._kappa))
         objective.solves += 1
@@ -65,9 +66,9 @@ class State:
         self.explained = objective.pairs @ change.ravel()
         self.residual = data.data - objective.weighted(self.explained)
         self.misfit = float(np.linalg.norm(self.residual)) / objective.norm
-        self.variance = (self.misfit**2 + objective.floor**2) * objective.norm**2 / COUNT
+        self.variance = (self.misfit**2 + objective.floor**2) * objective.norm**2 / EFFECTIVE_DATA
         prior, self._prior_gradient, self.prior_hessian = self._prior()
-        self.cost = COUNT * np.log(self.misfit**2 + objective.floor**2) + prior
+        self.cost = EFFECTIVE_DATA * np.log(self.misfit**2 + objective.floor**2) + prior
 
     @cached_property
     def gradients(self) -> Array:
@@ -78,13 +79,13 @@ class State:
         """Of the predicted data."""
         objective, rate = self.objective, 4 / (2 - self._kappa) ** 2  # dσ/dκ
         columns = [np.zeros((objective.pairs.shape[0], 0))]
-        for kappa, cover in zip(self.kappas, self.covers):
-            inside, edge = np.flatnonzero(cover.shares), cover.edge_cells
-            samples = self.gradients[inside] * np.sqrt(rate * cover.shares)[inside, None, None]
+        for kappa, indicator in zip(self.kappas, self.indicators):
+            inside, edge = np.flatnonzero(indicator.shares), indicator.edge_cells
+            samples = self.gradients[inside] * np.sqrt(rate * indicator.shares)[inside, None, None]
             samples = samples.reshape(-1, samples.shape[2])
             columns.append(objective.pairs @ (samples.T @ samples).reshape(-1, 1))
             columns.append(
-                field_sensitivity(self.gradients[edge]) @ (cover.slopes * kappa * rate[edge, None])
+                field_sensitivity(self.gradients[edge]) @ (indicator.slopes * kappa * rate[edge, None])
             )
         return objective.weighted(np.hstack(columns))
 
@@ -95,18 +96,22 @@ class State:
 
     @cached_property
     def hessian(self) -> Array:
-        """Half that of the cost, by Gauss and Newton."""
+        """The Gauss-Newton approximation to half the Hessian of the cost."""
         return self.jacobian.T @ self.jacobian / self.variance + self.prior_hessian / 2
 
     def _prior(self) -> tuple[float, Array, Array]:
         if not self.shapes:
             return 0.0, np.zeros(0), np.zeros((0, 0))
         contrast = (0.0, np.zeros(1), np.zeros((1, 1)))
-        terms = (term for cover in self.covers for term in (contrast, *(c.roughness() for c in cover.curves)))
+        terms = (
+            term
+            for indicator in self.indicators
+            for term in (contrast, *(c.roughness() for c in indicator.curves))
+        )
         values, gradients, blocks = zip(*terms)
-        gradient, hessian = ROUGHNESS * np.concatenate(gradients), ROUGHNESS * block_diag(*blocks)
+        gradient, hessian = PERIMETER_PRIOR * np.concatenate(gradients), PERIMETER_PRIOR * block_diag(*blocks)
         logs = np.log(np.abs(self.kappas))
-        spread = ALIKE * (np.eye(len(logs)) - 1 / len(logs))
+        spread = CONTRAST_PRIOR * (np.eye(len(logs)) - 1 / len(logs))
         gradient[self.starts] = 2 * spread @ logs / self.kappas
         hessian[np.ix_(self.starts, self.starts)] = 2 * spread / np.outer(self.kappas, self.kappas)
         # Most objects all but saturate κ. The prior is a Cauchy's, so that it lets go of those that do not.
@@ -115,4 +120,4 @@ class State:
         gradient[self.starts] += stiffness * below * SATURATED_WIDTH * self.kappas
         hessian[self.starts, self.starts] += stiffness
         contrasts = logs @ spread @ logs + SATURATED * np.log1p(below**2).sum()
-        return ROUGHNESS * sum(values) + contrasts, gradient, hessian
+        return PERIMETER_PRIOR * sum(values) + contrasts, gradient, hessian

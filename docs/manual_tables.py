@@ -1,0 +1,110 @@
+"""Fills the manual's tables from those in results/reference/: ./run python docs/manual_tables.py
+
+A page marks each with `<!-- name -->` before it and `<!-- end -->` after it.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+Tables = Mapping[str, Callable[[], pd.DataFrame]]
+
+
+def reference(name: str, run: str = "") -> pd.DataFrame:
+    return pd.read_csv(ROOT / "results/reference" / run / f"tables/{name}.csv")
+
+
+def by_noise(cells: pd.Series) -> pd.DataFrame:
+    """With a column for each level of noise, the highest first."""
+    table = cells.unstack("noise", sort=False).sort_index(axis=1, ascending=False)
+    return table.rename(columns=lambda noise: f"δ = {100 * noise:g} %").reset_index()
+
+
+def claims(pattern: str) -> pd.DataFrame:
+    rows = reference("checks")
+    rows = rows[rows.claim.str.match(pattern)]
+    return pd.DataFrame(
+        {
+            "In the paper": rows.source,
+            "Claim, and what is measured": rows.statement,
+            "Expected": rows.expected.str.replace("<=", "≤").str.replace(">=", "≥"),
+            "Measured": rows.measured.map("{:.3g}".format),
+            "Holds": rows.holds.map({True: "yes", False: "**no**"}),
+        }
+    )
+
+
+def alpha_rules() -> pd.DataFrame:
+    means = reference("alpha_rules").groupby(["alpha_rule", "noise"], sort=False)[["l2_error", "dice"]].mean()
+    cells = means.l2_error.map("{:.3f}".format) + means.dice.map(" ({:.2f})".format).replace(" (nan)", "")
+    return by_noise(cells).rename(columns={"alpha_rule": "Rule for α"})
+
+
+def headline() -> pd.DataFrame:
+    means = reference("alpha_rules").groupby(["alpha_rule", "noise"]).dice.mean()[["paper", "auto"]]
+    names = {"paper": "with the paper's α", "auto": "with our default α"}
+    return by_noise(means.map("{:.2f}".format).rename(names)).rename(columns={"alpha_rule": "Mean Dice"})
+
+
+def ball_orders() -> pd.DataFrame:
+    last = (
+        reference("convergence", "ball")
+        .groupby(["varied", "degree", "shape"], dropna=False, sort=False)
+        .last()
+    )
+    orders = last.groupby(["varied", "degree"], dropna=False, sort=False).agg(
+        Expected=("expected", lambda values: f"{values.iloc[0]:g}"),
+        Measured=("fitted_order", lambda values: f"{values.min():.2f} to {values.max():.2f}"),
+        Outcome=("verdict", lambda values: ", ".join(values.unique())),
+    )
+    names = [varied if pd.isna(degree) else f"{varied}, degree {degree:g}" for varied, degree in orders.index]
+    return orders.set_axis(names).reset_index(names="Order in")
+
+
+def ball_dice() -> pd.DataFrame:
+    means = (
+        reference("metrics", "ball")
+        .groupby(["alpha_rule", "shape", "noise"])
+        .dice.mean()
+        .map("{:.2f}".format)
+    )
+    return by_noise(means["auto"] + " (" + means["paper"] + ")").rename(columns={"shape": "Shape"})
+
+
+TABLES: Tables = {
+    "headline": headline,
+    "minimiser": partial(claims, "variational|finite_span|rank|data_in_range"),
+    "rates": partial(claims, "discretisation|projection|forward"),
+    "eigenvalues": partial(claims, "largest|smallest"),
+    "bounds": partial(claims, "explicit|bound|rate_in_noise|total"),
+    "alpha claims": partial(claims, "alpha"),
+    "alpha rules": alpha_rules,
+    "examples": partial(claims, "example"),
+    "ball orders": ball_orders,
+    "ball dice": ball_dice,
+}
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rows = [table.columns, ["---"] * table.shape[1], *table.fillna("").astype(str).to_numpy()]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def filled(text: str, tables: Tables) -> str:
+    def block(found: re.Match[str]) -> str:
+        return f"<!-- {found[1]} -->\n{markdown(tables[found[1]]())}<!-- end -->"
+
+    return re.sub(r"<!-- ([\w ]+) -->\n.*?<!-- end -->", block, text, flags=re.DOTALL)
+
+
+def fill(pages: Iterable[Path], tables: Tables) -> None:
+    for page in pages:
+        page.write_text(filled(page.read_text(encoding="utf-8"), tables), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    fill([ROOT / "README.md", *ROOT.glob("docs/*.md")], TABLES)

@@ -1,0 +1,90 @@
+"""Draws the manual's pictures: ./run python docs/pictures.py"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from PIL import Image
+
+from eitshape import Reconstructor, simulate
+from eitshape.geometry.domain import UNIT_DISK
+from eitshape.geometry.phantom import kappa_of
+from eitshape.geometry.raster import pixel_centers
+from eitshape.io.descriptions.phantoms import phantom_from, ready_shapes
+from eitshape.plotting.images import Panel, draw_panel
+from eitshape.plotting.style import SIGNED, new_figure, save
+from eitshape.shapes.scores import true_shapes
+
+DOCS = Path(__file__).parent
+PICTURES = DOCS / "pictures"
+DPI = 110
+
+
+def draw(ax: Axes, panel: Panel) -> None:
+    draw_panel(ax, panel, UNIT_DISK, np.abs(panel.image).max())
+    ax.set_axis_off()
+
+
+def truth(shape: str, title: str) -> Panel:
+    phantom = phantom_from(shape)
+    return Panel(title, kappa_of(phantom.conductivity(pixel_centers())), true=true_shapes(phantom))
+
+
+def found(solver: Reconstructor, shape: str, title: str, alpha: str = "auto") -> Panel:
+    result = solver.reconstruct(simulate(shape, noise=0.01), alpha=alpha, noise=0.01)
+    image = solver.problem.raster.image(result.kappa[0])
+    return Panel(title, image, result.solution.outcomes[0].shapes, true_shapes(phantom_from(shape)))
+
+
+def method_picture(solver: Reconstructor) -> None:
+    figure, [axes] = new_figure(1, 4, 2.3, 2.5)
+    draw(axes[0], truth("arch", "the hidden object"))
+    data = simulate("arch", noise=0.01)
+    limit = np.abs(data).max() / 10
+    axes[1].imshow(data, SIGNED, vmin=-limit, vmax=limit)
+    axes[1].set(
+        title="the data V, with 1 % noise", xlabel="current j", ylabel="current i", xticks=[], yticks=[]
+    )
+    draw(axes[2], found(solver, "arch", "κ with the paper's α", "paper"))
+    draw(axes[3], found(solver, "arch", "κ with our default α"))
+    save(figure, PICTURES / "method.png", DPI)
+
+
+def gallery(solver: Reconstructor) -> None:
+    shapes = [name for name in ready_shapes() if phantom_from(name).dimension == 2]
+    figure, axes = new_figure(4, (len(shapes) + 1) // 2, 2.1, 2.2)
+    places = np.hstack([axes[:2], axes[2:]]).T
+    for (above, below), shape in zip(places, shapes):
+        draw(above, truth(shape, shape))
+        draw(below, found(solver, shape, ""))
+    for ax in places[len(shapes) :].ravel():
+        ax.remove()
+    save(figure, PICTURES / "gallery.png", DPI)
+
+
+def tutorial() -> None:
+    sys.path.append(str(DOCS.parent / "tests"))
+    from support import run_page
+
+    with tempfile.TemporaryDirectory() as scratch:
+        study = run_page(DOCS / "tutorial.md", Path(scratch))
+        for name, made in {
+            "image": "out/V/image.png",
+            "alpha": "results/egg/figures/error_against_alpha.png",
+            "figure": "egg.png",
+        }.items():
+            shutil.copy(study / made, PICTURES / f"tutorial_{name}.png")
+
+
+if __name__ == "__main__":
+    disk = Reconstructor.for_disk()
+    method_picture(disk)
+    gallery(disk)
+    tutorial()
+    for path in PICTURES.glob("*.png"):
+        Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
+            path, optimize=True
+        )

@@ -1,0 +1,165 @@
+"""What goes wrong with real rigs. Each is simulated as it happens, not as the solver models it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from numpy.random import Generator
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.mesh import as_complex, as_points
+from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape_lab.electrodes.arcs import Electrodes
+from eitshape_lab.electrodes.layouts import usual_layout
+from eitshape_lab.electrodes.model import CONTACT, simulate_transfer
+from eitshape_lab.electrodes.setup import Setup
+
+SUITE_H = 0.12  # with quadratic elements the mesh's error is then below the least noise
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Errors are standard deviations, relative unless stated."""
+
+    name: str
+    family: str
+    weight: float = 1.0  # how often it is drawn
+    noise: float = 0.001
+    floor: float = 0.0  # of the median value
+    misplaced: float = 0.2  # degrees with 16 electrodes, and less in proportion with more
+    drift: float = 0.0  # 1 is 20 % for the contacts, 0.5 % for the currents and 3 % for the background
+    squeeze: float = 0.0  # the most; the least is a third of it
+    fault: str = ""
+    widths: float = 0.0  # of the electrodes, which are also wider than stated by twice as much
+    gains: float = 0.0  # of each amplifier, and twice as much for each injection
+
+
+CONDITIONS = (
+    Condition("none", "ordinary", 3),
+    Condition("1 % noise", "ordinary", 3, noise=0.01),
+    Condition("noise floor", "ordinary", 3, floor=0.03),
+    Condition("misplaced electrodes", "ordinary", 3, misplaced=1.5),
+    Condition("drift", "ordinary", 3, drift=1),
+    Condition("squeezed wall", "ordinary", 3, squeeze=0.03),
+    Condition("all at once", "combined", 2, 0.005, 0.01, 1.0, 0.5, 0.01),
+    Condition("1 % noise, bad contact", "combined", noise=0.01, fault="contact"),
+    Condition("clipped", "broken", fault="clipped"),
+    Condition("loose electrode", "broken", 1.5, fault="loose"),
+    Condition("swapped cables", "broken", fault="swapped"),
+    Condition("no reference", "broken", 0.5, fault="unreferenced"),
+    *(
+        Condition(name, "unlisted", 0.6, noise=0.002, fault=name)
+        for name in ("crosstalk", "spikes", "offsets", "rounding", "ramp", "warm side", "bubble", "dent")
+    ),
+)
+
+# The errors that the empty tank of KTC2023 shows.
+LABORATORY = Condition(
+    "laboratory", "ordinary", noise=5e-4, floor=0.003, misplaced=0.5, drift=0.1, widths=0.04, gains=0.005
+)
+
+
+def measured(
+    setup: Setup, phantom: Phantom, condition: Condition, generator: Generator
+) -> tuple[Array, Array | None]:
+    """The listed values of a frame and of its reference."""
+    full, empty = _transfers(setup, phantom, condition, generator)
+    places = usual_layout(setup).places
+    if condition.gains:
+        count, injections = setup.drive.shape
+        drive = setup.drive * generator.lognormal(0, 2 * condition.gains, injections)
+        measure = setup.measure * generator.lognormal(0, condition.gains, (count, 1))
+        setup = replace(setup, drive=drive, measure=measure)
+    reference = (setup.potentials(empty) @ setup.measure).ravel()[places]
+    frame = _through_cables(setup, full, condition, generator).ravel()[places]
+    floor = condition.floor * np.median(np.abs(reference))
+    frame, reference = (
+        generator.normal(values, np.hypot(condition.noise * values, floor)) for values in (frame, reference)
+    )
+    return _converted(frame, reference, condition.fault, generator)
+
+
+def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: Generator) -> Array:
+    nominal = setup.arcs
+    count = len(nominal)
+    offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
+    room = 0.45 * (nominal.domain.perimeter / count - nominal.widths)
+    electrodes = replace(nominal, centers=nominal.centers + np.clip(offsets, -room, room))
+    if condition.widths:
+        electrodes = replace(
+            electrodes,
+            widths=nominal.widths * generator.lognormal(2 * condition.widths, condition.widths, count),
+        )
+    before = 2 * CONTACT * generator.lognormal(0, 0.5, count)
+    after = before * generator.lognormal(0, 0.2 * condition.drift, count)
+    if condition.fault in ("contact", "loose"):
+        after[generator.integers(count)] *= 30 if condition.fault == "contact" else 1000
+    phantom = Phantom((*_intruders(electrodes, condition.fault, generator), *phantom.inclusions))
+    if not condition.squeeze and condition.fault != "dent":
+        return np.array(simulate_transfer(phantom, electrodes, after, SUITE_H, before))
+    full = simulate_transfer(phantom, _deformed(electrodes, condition, generator), after, SUITE_H)[0]
+    return np.array([full, simulate_transfer(Phantom(()), electrodes, before, SUITE_H)[0]])
+
+
+def _intruders(electrodes: Electrodes, fault: str, generator: Generator) -> list[Inclusion]:
+    """Changes of conductivity that nobody would call an object."""
+    domain = electrodes.domain
+    spot = shapely.Point(domain.wall_points(generator.choice(electrodes.centers, 1))[0])
+    inside = domain.wall.buffer(-0.01)
+    if fault == "bubble":
+        return [Inclusion(inside & spot.buffer(0.05), 0.01)]
+    return [Inclusion(inside & spot.buffer(1.0), 1.01)] if fault == "warm side" else []
+
+
+def _deformed(electrodes: Electrodes, condition: Condition, generator: Generator) -> Electrodes:
+    domain = electrodes.domain
+    turn = np.exp(2j * np.pi * generator.random())
+    strain = condition.squeeze * generator.uniform(1 / 3, 1)
+    dent = 0.03 * (condition.fault == "dent")
+
+    def moved(positions: Array) -> Array:
+        z = as_complex(domain.wall_points(positions))
+        return as_points(z + strain * turn * z.conj() - dent * z * np.exp(-4 * np.angle(z / turn) ** 2))
+
+    wall = Domain(outline=shapely.Polygon(moved(np.linspace(0, domain.perimeter, 400, endpoint=False))))
+    return Electrodes(wall, wall.wall_positions(moved(electrodes.centers)), electrodes.widths)
+
+
+def _through_cables(setup: Setup, transfer: Array, condition: Condition, generator: Generator) -> Array:
+    count, injections = setup.drive.shape
+    chosen = generator.integers(count)
+    if condition.fault == "swapped":
+        order = np.arange(count)
+        other = (chosen + generator.choice([1, 1, 2, count // 2])) % count
+        order[[chosen, other]] = other, chosen
+        setup = replace(setup, drive=setup.drive[order], measure=setup.measure[order])
+    potentials = setup.potentials(transfer)
+    if condition.fault == "loose":  # the source cannot drive it, and its amplifier picks up hum
+        potentials[setup.by_pairs & (setup.drive[chosen] != 0)] *= generator.uniform(0.2, 0.9)
+        hum = generator.choice([0.01, 0.1]) * np.median(np.abs(potentials))
+        potentials[:, chosen] += generator.normal(0, hum, injections)
+    if condition.fault == "crosstalk":
+        potentials += 0.003 * generator.random(count) * np.roll(potentials, 1, axis=1)
+    currents = generator.lognormal(0, 0.005 * condition.drift, (injections, 1))
+    if condition.fault == "ramp":  # the water warms while the frame is taken
+        currents *= np.linspace(1, 0.98, injections)[:, None]
+    return potentials @ setup.measure * currents * generator.lognormal(0, 0.03 * condition.drift)
+
+
+def _converted(
+    frame: Array, reference: Array, fault: str, generator: Generator
+) -> tuple[Array, Array | None]:
+    usual = np.median(np.abs(reference))
+    if fault == "clipped":
+        ceiling = np.quantile(np.abs(reference), 0.85)
+        frame = np.clip(frame, -ceiling, ceiling)
+        reference = np.clip(reference, -ceiling, ceiling) if generator.random() < 0.5 else reference
+    if fault == "spikes":
+        frame = frame + (generator.random(len(frame)) < 0.02) * generator.normal(0, usual, len(frame))
+    if fault == "offsets":
+        frame = frame + 0.02 * usual
+    if fault == "rounding":
+        step = np.abs(reference).max() / 512
+        frame, reference = (np.round(values / step) * step for values in (frame, reference))
+    return frame, None if fault == "unreferenced" else reference

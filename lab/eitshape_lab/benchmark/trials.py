@@ -1,0 +1,95 @@
+"""The verdicts on the suite of imperfect rigs, against the truth."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
+from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.scores import true_shapes
+from eitshape.shapes.shape import Shape, labels_of
+from eitshape.shapes.solution import Outcome
+from eitshape.shapes.uncertainty import probability_of
+from eitshape_lab.benchmark.rigs import Trial
+from eitshape_lab.tank.problem import problem_for_setup
+
+TOLERANCE = 0.15  # radii, between a true centre and the one found
+
+
+def trial_records(seeds: Iterable[int], methods: Sequence[str]) -> Iterator[dict[str, Any]]:
+    for trial in map(Trial.drawn, seeds):
+        yield from judged(trial, trial.frames(), methods)
+
+
+def judged(
+    trial: Trial, frames: tuple[Array, Array | None], methods: Sequence[str]
+) -> Iterator[dict[str, Any]]:
+    """Records for each method. A refusal counts as an unusable frame."""
+    problem = problem_for_setup(trial.setup)
+    truth = true_shapes(trial.phantom)
+    count, drive, wall, _ = trial.rig
+    record = {
+        "seed": trial.seed,
+        "half": trial.half,
+        "family": trial.family,
+        "condition": trial.condition.name,
+    }
+    record |= {"electrodes": count, "drive": drive, "wall": wall, "objects": len(truth)}
+    for method in methods:
+        try:
+            outcome = Reconstructor(problem).reconstruct(*frames, method=method).solution.outcomes[0]
+        except InputError as error:
+            outcome = Outcome(reasons=[str(error)], usable=False)
+        pairs = matches(outcome.shapes, truth)
+        right = outcome.usable and len(pairs) == len(truth) == len(outcome.shapes)
+        verdict = {"method": method, "found": len(outcome.shapes), "right": right, "verdict": outcome.verdict}
+        # A row for each object that was found, so that its intervals can be counted.
+        for intervals in [_intervals(outcome, *pair) for pair in pairs] or [{}]:
+            yield record | verdict | intervals | _calibration(outcome, truth, problem.domain)
+
+
+def _intervals(outcome: Outcome, found: Shape, true: Shape) -> dict[str, Any]:
+    errors = outcome.errors[list(outcome.shapes).index(found)]
+    distance, (low, high) = found.region.centroid.distance(true.region.centroid), errors.area
+    return {
+        "center_off": distance,
+        "center_error": errors.center,
+        "center_holds": float(distance <= errors.center),
+        "area_off": abs(found.region.area - true.region.area),
+        "area_error": (high - low) / 2,
+        "area_holds": float(low <= true.region.area <= high),
+        "convexity": found.region.area / found.region.convex_hull.area,
+    }
+
+
+def _calibration(outcome: Outcome, truth: Sequence[Shape], domain: Domain) -> dict[str, int]:
+    """For each tenth of probability, its pixels, and those of them that are of that kind."""
+    if not outcome.bands:
+        return {}
+    chances = probability_of(outcome.shapes, outcome.bands, domain.contains(pixel_centers()))
+    true = labels_of(truth) == np.reshape([RESISTIVE, CONDUCTIVE], (2, 1, 1))
+    unsure = (chances > 0) & (chances < 100)
+    tenths = chances[unsure] // 10
+    counts = {"pixels": np.bincount(tenths, minlength=10), "hits": np.bincount(tenths, true[unsure], 10)}
+    return {
+        f"{name}_{10 * tenth + 5}": int(values[tenth])
+        for name, values in counts.items()
+        for tenth in range(10)
+    }
+
+
+def matches(found: Sequence[Shape], truth: Sequence[Shape]) -> list[tuple[Shape, Shape]]:
+    """The most pairs of one kind whose centres are within the tolerance."""
+    apart = [[_apart(shape, true) for true in truth] for shape in found]
+    costs = np.reshape(apart, (len(found), len(truth)))
+    return [(found[i], truth[j]) for i, j in zip(*linear_sum_assignment(costs)) if costs[i, j] <= TOLERANCE]
+
+
+def _apart(shape: Shape, true: Shape) -> float:
+    distance = shape.region.centroid.distance(true.region.centroid)
+    return distance if shape.kappa * true.kappa > 0 and distance <= TOLERANCE else 1e3

@@ -1,0 +1,53 @@
+"""The lab's part of `eitshape inspect` and `eitshape simulate`."""
+
+import sys
+import textwrap
+from pathlib import Path
+
+import yaml
+
+from eitshape.arrays import Array
+from eitshape.io.numbers.datafiles import Source
+from eitshape.io.results.exports import write_array
+from eitshape.io.values import FORMAT
+from eitshape.progress import announced
+from eitshape_lab.electrodes.layouts import usual_layout
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.recordings.inspection import SETUP_FILE, inspect_file
+from eitshape_lab.recordings.references import write_reference
+
+WIDTH = 110
+UNKNOWABLE = "No data can show the size, where electrode 1 is, or which way the numbers run: check them."
+
+
+def inspect_command(file: str, column: str | None) -> None:
+    """The facts are printed as comments, so that the output can be saved as a setup."""
+    with announced("inspecting"):
+        found = inspect_file(Source.parse(file), column)
+    for name, words in [*found.facts.items(), *(("warning", line) for line in found.warnings)]:
+        _comment(f"{name}: {words}")
+    if found.setup:
+        print()
+        _comment(f"A setup to start from; save all of this as {SETUP_FILE}.")
+        if "outline" not in found.setup.get("domain", {}):
+            _comment(UNKNOWABLE)
+        keys = {"format": FORMAT} | found.setup
+        flow = None if len(found.setup) > 1 else False
+        print(yaml.safe_dump(keys, sort_keys=False, default_flow_style=flow, width=WIDTH))
+    print("# next:", " ".join(found.command.splitlines()))
+
+
+def _comment(text: str) -> None:
+    print(textwrap.fill(text, WIDTH, initial_indent="# ", subsequent_indent="#   "))
+
+
+def write_simulated(path: Path, setup: Setup, data: Array, reference: Array, noise: float) -> None:
+    if noise and (data == reference).all():
+        print(
+            "warning: noise is relative to the change that the objects make, and there are none",
+            file=sys.stderr,
+        )
+    empty = path.with_stem(f"{path.stem}_reference")
+    write_reference(empty, reference)
+    write_array(path, data)
+    print(f"Wrote {len(data)} voltages ({usual_layout(setup)}) to {path}; the empty tank is {empty}")

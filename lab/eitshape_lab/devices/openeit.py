@@ -1,0 +1,42 @@
+"""OpenEIT text: a frame on each line, after the label `magnitudes`. The file does not state its patterns."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.io.text import read_text
+from eitshape.limits import MAX_TEXT_BYTES
+from eitshape_lab.devices.recording import Recording
+
+TWO_TERMINAL = 28  # values: each pair of 8 electrodes, measured where it is driven
+
+
+def read_openeit(path: Path) -> Recording:
+    lines = enumerate(read_text(path, MAX_TEXT_BYTES).split("\n"), start=1)
+    rows = {number: _numbers(line) for number, line in lines if line.strip()}
+    lengths = Counter(len(row) for row in rows.values() if len(row))
+    if not lengths:
+        raise InputError("no line of this OpenEIT file holds a list of numbers")
+    usual = max(lengths, key=lambda length: (lengths[length], length))
+    values = np.array([row for row in rows.values() if len(row) == usual])
+    short = [number for number, row in rows.items() if len(row) != usual]
+    warnings = (
+        [f"Lines that are cut off or damaged are left out: {len(short)}, from line {short[0]} on."]
+        if short
+        else []
+    )
+    if usual != TWO_TERMINAL:
+        return Recording("OpenEIT", values, warnings=warnings)
+    channels = np.tile(np.column_stack(np.triu_indices(8, 1)), 2)
+    return Recording("OpenEIT, two-terminal", values, channels, own_gains=True, warnings=warnings)
+
+
+def _numbers(line: str) -> Array:
+    try:
+        return np.array([float(word) for word in re.split("[,;]", line.rpartition(":")[2]) if word.strip()])
+    except ValueError:
+        return np.zeros(0)

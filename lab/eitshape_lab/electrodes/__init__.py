@@ -1,0 +1,1 @@
+"""Electrodes, their patterns, and the complete electrode model."""

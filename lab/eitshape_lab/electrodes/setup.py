@@ -1,0 +1,126 @@
+"""A rig: its electrodes, its patterns, and what is stated about the layout of its files."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.domain import UNIT_DISK
+from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
+from eitshape_lab.electrodes.model import CONTACT, current_basis
+from eitshape_lab.electrodes.protocols import named_patterns, touched
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
+from eitshape_lab.limits import MAX_CHANNELS
+
+ORDERS = ("electrode-1", "source")
+GROUPINGS = ("injection", "measurement")
+DRIVEN = ("kept", "dropped")
+VALUES = ("signed", "magnitude")
+COLUMNS = ("frames", "real-imaginary", "reference-target")
+BALANCE = 0.02  # of its total weight; a pattern that sums to less is a difference, rounded
+
+
+@dataclass(frozen=True)
+class Stated:
+    """None is left to be worked out from the data."""
+
+    order: str | None = None
+    grouping: str | None = None
+    driven: str | None = None
+    values: str | None = None
+    gains: bool | None = None
+    columns: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A frame is a grid with a row for each injection and a column for each measurement."""
+
+    electrodes: Electrodes | RectangularElectrodes
+    drive: Array
+    measure: Array
+    stated: Stated = Stated()
+    contact: float = CONTACT
+    dropped: tuple[int, ...] = ()  # counted from 0
+    variables: tuple[str, ...] = ()  # the usual names of the voltages in a .mat or .npz file
+    places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
+
+    def __post_init__(self) -> None:
+        count = len(self.electrodes)
+        if self.drive.shape[1] * self.measure.shape[1] > MAX_CHANNELS:
+            raise InputError(f"the patterns give more than {MAX_CHANNELS:,} values a frame")
+        if not (touched(self.drive).any(axis=0).all() and touched(self.measure).any(axis=0).all()):
+            raise InputError("a drive or measurement pattern is all zeros; remove it")
+        if (np.abs(self.drive.sum(axis=0)) > BALANCE * np.abs(self.drive).sum(axis=0)).any():
+            raise InputError("the currents of each drive pattern must sum to zero")
+        if outside := [number + 1 for number in self.dropped if not 0 <= number < count]:
+            raise InputError(f"electrode {outside[0]} cannot be dropped: they are numbered from 1 to {count}")
+
+    @classmethod
+    def even(cls, count: int, drive: str, measure: str = "adjacent") -> "Setup":
+        """On the unit disk, with half its wall covered."""
+        electrodes = Electrodes(UNIT_DISK, evenly_spaced(UNIT_DISK, count), np.full(count, np.pi / count))
+        patterns = named_patterns(drive, electrodes)
+        return cls(
+            electrodes, patterns, named_patterns(measure, electrodes), Stated("electrode-1", "injection")
+        )
+
+    @property
+    def arcs(self) -> Electrodes:
+        """For the parts that work in two dimensions only."""
+        assert isinstance(self.electrodes, Electrodes)
+        return self.electrodes
+
+    def unstated(self) -> "Setup":
+        return replace(self, stated=Stated())
+
+    @cached_property
+    def by_pairs(self) -> bool:
+        return bool((touched(self.drive).sum(axis=0) == 2).all())
+
+    @cached_property
+    def grounded(self) -> bool:
+        """Whether values are potentials, which hold an unknown constant for each injection."""
+        return bool((np.abs(self.measure.sum(axis=0)) > BALANCE * np.abs(self.measure).sum(axis=0)).any())
+
+    @cached_property
+    def driven(self) -> Array:
+        """The grid of values that are measured on an electrode that carries current."""
+        return touched(self.drive).T @ touched(self.measure)
+
+    def mirrored(self, grids: Array) -> Array:
+        """Each value as its reciprocal gives it, with drive and measurement exchanged; NaN if it has none."""
+        overlaps = self.drive.T @ self.measure
+        norms = np.outer(*(np.linalg.norm(item, axis=0) for item in (self.drive, self.measure)))
+        rows, columns = np.nonzero(np.isclose(np.abs(overlaps), norms))
+        factors = overlaps[rows, columns] / (self.measure[:, columns] ** 2).sum(axis=0)
+        mirrored = np.full(grids.shape, np.nan)
+        mirrored[..., rows[:, None], columns] = (
+            grids[..., rows, columns[:, None]] * factors[:, None] / factors
+        )
+        return mirrored
+
+    def near_drive(self, reach: int) -> Array:
+        """The grid of values measured within so many electrodes of a driven one, counted round the ring."""
+        near = sum(np.roll(touched(self.drive), step, axis=0) for step in range(-reach, reach + 1))
+        return np.asarray(near, dtype=bool).T @ touched(self.measure)
+
+    def avoiding(self, electrodes: tuple[int, ...]) -> Array:
+        """The grid of values that do not involve these electrodes, as far as the patterns allow."""
+        drive, measure = (
+            touched(patterns)[list(electrodes)].any(axis=0) for patterns in (self.drive, self.measure)
+        )
+        return ~np.logical_or.outer(drive & self.by_pairs, measure)
+
+    def voltages(self, transfer: Array) -> Array:
+        """The grid for a transfer matrix, or a stack of them."""
+        basis = current_basis(len(self.electrodes))
+        return self.drive.T @ basis @ transfer @ (basis.T @ self.measure)
+
+    def potentials(self, transfer: Array) -> Array:
+        """(injections, electrodes). Pairs are measured against their sink, the ground of most rigs."""
+        basis = current_basis(len(self.electrodes))
+        values = self.drive.T @ basis @ transfer @ basis.T
+        return values - values[np.arange(len(values)), self.drive.argmin(axis=0), None] * self.by_pairs

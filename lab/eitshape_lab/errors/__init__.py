@@ -1,0 +1,1 @@
+"""The statistical model of a rig's errors."""

@@ -1,0 +1,75 @@
+"""How the transfer matrix changes when the body is deformed.
+
+A displacement w moves the mesh and leaves the equation as it is. To first order that changes the transfer
+matrix by ∫ ∇uᵢ·(Dw + Dwᵀ − div w)∇uⱼ. Only the part of the strain without a trace counts in 2D.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.elements import BoundaryModel
+from eitshape.geometry.mesh import Mesh, as_complex
+from eitshape_lab.electrodes.arcs import Electrodes
+
+REACH = 0.3  # radii from the wall, over which the mesh follows a sliding electrode
+BEND_ORDERS = (1, 2, 3)  # of the strain's variation; slides take up the higher ones
+CHORD = 0.02  # radii along the wall, over which its direction is taken
+
+
+def wall_derivatives(mesh: Mesh, gradients: Array) -> dict[str, Array]:
+    """For the two uniform strains in the plane, and for strains that go as a power of the place."""
+    z = as_complex(mesh.centroids).conj()
+    cells = np.arange(len(z))
+    stack = [_strained(gradients, cells, turn * z**order) for order in (0, *BEND_ORDERS) for turn in (1, 1j)]
+    return {"squeeze": np.array(stack[:2]), "bend": np.array(stack[2:])}
+
+
+def level_derivative(gradients: Array) -> Array:
+    """For a stretch in height, as when the water rises."""
+    parts = gradients.transpose(1, 2, 0) @ gradients.swapaxes(0, 1)
+    return (parts[2] - parts[0] - parts[1])[None]
+
+
+def second_order(body: BoundaryModel, gradients: Array) -> Array:
+    """A squeeze of 3 % changes some values by a third, so its square is not small."""
+    along, across = gradients[:, 0], gradients[:, 1]
+    fluxes = (np.stack(parts, axis=1) for parts in ((along, -across), (across, along)))
+    loads = np.hstack([2 * body.gradient.T @ flux.reshape(-1, flux.shape[2]) for flux in fluxes])
+    products = replace(body, loads=loads).transfer(replace(body, loads=loads).fields())
+    (first, mixed), (_, second) = (np.hsplit(half, 2) for half in np.vsplit(products, 2))
+    return np.array([first, second, mixed + mixed.T])
+
+
+def slide_shears(mesh: Mesh, electrodes: Electrodes) -> list[tuple[Array, Array]]:
+    """For each electrode, the cells that are strained when it moves along the wall by 1, and their shear."""
+    domain = electrodes.domain
+    along = domain.wall_positions(mesh.points)
+    tangents = np.sign(as_complex(domain.wall_points(along + CHORD) - domain.wall_points(along - CHORD)))
+    follow = tangents * _smooth_step(1 - domain.depth(mesh.points) / REACH)
+    slopes = as_complex(mesh.barycentric_gradients(np.arange(len(mesh.cells))))
+    shears = []
+    for own in np.eye(len(electrodes)):
+        share = _smooth_step(
+            np.interp(along, electrodes.ends.ravel(), own.repeat(2), period=domain.perimeter)
+        )
+        shear = ((follow * share)[mesh.cells] * slopes).sum(axis=1) / 2
+        cells = np.flatnonzero(shear)
+        shears.append((cells, shear[cells]))
+    return shears
+
+
+def slide_derivatives(shears: list[tuple[Array, Array]], gradients: Array) -> Array:
+    return np.array([_strained(gradients, cells, shear) for cells, shear in shears])
+
+
+def _strained(gradients: Array, cells: Array, shear: Array) -> Array:
+    """`shear` is ∂w/∂z̄ on these cells, in complex numbers."""
+    fields = gradients[cells, 0] + 1j * gradients[cells, 1]
+    return 2 * ((fields.T * shear.conj()) @ fields).real
+
+
+def _smooth_step(t: Array) -> Array:
+    t = np.clip(t, 0, 1)
+    return t * t * (3 - 2 * t)

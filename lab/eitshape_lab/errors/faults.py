@@ -1,0 +1,105 @@
+"""Values that are no measurement: clipped ones, and those of a loose electrode or of swapped cables."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape_lab.calibration.reading import centred
+from eitshape_lab.electrodes.model import current_basis
+from eitshape_lab.electrodes.protocols import touched
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.errors.noise import medians
+
+LEAST_TIES = 4  # reciprocity alone makes pairs of equal values
+TIE_EXCESS = 3  # times the ties of the next few values, which rounding or symmetry would make as well
+NEXT_VALUES = 8
+SAME = 1e-9  # relative; values nearer than this are tied
+FAULTY = 8.0  # times the usual noise, on every pattern of an electrode
+GROSS = 0.3  # of its usual size, for the change of a value
+LEAST_SWAP_GAIN = 2.0  # about what four values that have doubled give
+SWAP_MISFIT = 0.35  # the share of the misfit on two electrodes' values that may remain if they are swapped
+
+
+def clipped(values: Array) -> Array:
+    """Which of the listed values sit at a ceiling, of either sign."""
+    found = np.zeros(values.shape, dtype=bool)
+    for side in (values.real, -values.real):
+        top = np.fmax.reduce(side)
+        at_top = side > top * (1 - SAME)
+        if top > 0 and at_top.sum() >= LEAST_TIES:
+            ties = np.unique(np.round(side[side < top * (1 - SAME)] / (top * SAME)), return_counts=True)[1]
+            found |= at_top & (len(ties) > 0 and at_top.sum() > TIE_EXCESS * np.median(ties[-NEXT_VALUES:]))
+    return found
+
+
+def faulty_electrodes(setup: Setup, factors: Array, least: float) -> tuple[int, ...]:
+    """Those on which every measurement or every injection is far noisier than usual, and by at least `least`.
+
+    The factors are a grid, infinite where a value is not used. Many at once would mean a wrong setup.
+    """
+    factors = np.where(np.isfinite(factors), factors, np.nan)
+    if not (factors >= FAULTY).any():
+        return ()
+    levels = []
+    for axis, patterns in enumerate((setup.measure, setup.drive)[: 1 + setup.by_pairs]):
+        own = np.where(touched(patterns), medians(factors, axis), np.nan)
+        # One noisy pair does not say which of its two electrodes is at fault.
+        telling = np.isfinite(own).sum(axis=1) >= min(2, touched(patterns).sum(axis=0).max())
+        levels.append(np.where(telling, np.fmin.reduce(own, axis=1), 0))
+    found = np.flatnonzero(np.max(levels, axis=0) >= max(FAULTY, least))
+    return tuple(found.tolist()) if len(found) <= len(setup.electrodes) / 4 else ()
+
+
+@dataclass(frozen=True, eq=False)
+class Swaps:
+    """For each two electrodes, the values that their exchange would change grossly."""
+
+    setup: Setup
+    pairs: list[tuple[int, int]]
+    expected: Array
+    sizes: Array
+    owners: Array  # the pair of each entry
+    places: Array  # in the flattened grid
+    values: Array
+
+    @classmethod
+    def of(cls, setup: Setup, transfer: Array, sizes: Array) -> "Swaps":
+        basis, everywhere = current_basis(len(setup.electrodes)), np.ones(sizes.shape, dtype=bool)
+        resistances = basis @ transfer @ basis.T
+        expected = centred(setup, setup.voltages(transfer), everywhere)
+        pairs, places, values = list(combinations(range(len(basis)), 2)), [], []
+        for pair in pairs:
+            order = np.arange(len(basis))
+            order[list(pair)] = pair[::-1]
+            grid = centred(setup, setup.drive[order].T @ resistances @ setup.measure[order], everywhere)
+            places.append(np.flatnonzero(np.abs(grid - expected) > GROSS * sizes))
+            values.append(grid.ravel()[places[-1]])
+        owners = np.repeat(np.arange(len(pairs)), [len(item) for item in places])
+        return cls(setup, pairs, expected, sizes, owners, np.concatenate(places), np.concatenate(values))
+
+    def explaining(self, change: Array) -> tuple[int, ...]:
+        """The two whose exchange explains most of a change, or none. A rig may have lost the signs."""
+        found = (self.expected - centred(self.setup, change, np.isfinite(change))).ravel()[self.places]
+        sizes = np.hypot(self.sizes.ravel()[self.places], found)
+
+        def misfits(errors: Array) -> Array:
+            return np.bincount(self.owners, np.nan_to_num(np.abs(errors) / sizes), len(self.pairs))
+
+        before = misfits(found - self.expected.ravel()[self.places])
+        after = misfits(np.abs(found) - np.abs(self.values))
+        testable = np.bincount(self.owners, np.isfinite(found) - 0.5, len(self.pairs)) > 0
+        gains = (before - after) * (testable & (after < SWAP_MISFIT * before))
+        return self.pairs[gains.argmax()] if gains.max() > LEAST_SWAP_GAIN else ()
+
+
+def dead_electrodes(setup: Setup, dead: Array, used: Array) -> tuple[int, ...]:
+    """They keep reciprocity, so they show only in having lost most of their values."""
+    return faulty_electrodes(setup, np.where(used, np.where(dead, FAULTY, 1), np.inf), FAULTY)
+
+
+def silent_electrodes(setup: Setup, listed: Array, used: Array) -> tuple[int, ...]:
+    """Those that measure, but on which no value is left."""
+    left = touched(setup.measure) @ used.any(axis=0)
+    return tuple(np.flatnonzero(~left & (touched(setup.measure) @ listed.any(axis=0))).tolist())

@@ -1,0 +1,164 @@
+"""The one model of a frame: change = objects + the rig's named errors + noise."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape_lab.calibration.fit import Calibration, by_injection, gain_derivatives, magnitudes, value_scales
+from eitshape_lab.calibration.reading import centred
+from eitshape_lab.electrodes.model import CONTACT, current_basis
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.errors.faults import Swaps, faulty_electrodes
+from eitshape_lab.errors.noise import NoiseShape
+from eitshape_lab.errors.nuisances import Nuisances
+from eitshape_lab.errors.variances import UNSEEN, Design, Parts, Posterior
+
+KEPT = 6  # designs, for the frames of a series that differ in their noise
+ROUNDS = 4  # of revising the noise's shape; a gross fault needs them all
+ROUGH_STEPS, LAST_STEPS = 2, 3  # of the variances, before each revision and after the last
+SWAP_CHANGE = 0.8  # of its usual size; swapped cables change some value by more
+SIGNAL_QUANTILE = 0.8  # of the values; most hardly see a small object
+LEAST_VALUES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class FrameFit:
+    posterior: Posterior
+    shape: NoiseShape
+    faulty: tuple[int, ...]  # electrodes, counted from 0, whose values are left out
+    swapped: tuple[int, ...]  # likewise
+    strength: float  # the relative change that the objects make in the values that see them
+
+    @property
+    def resistivity(self) -> float:
+        """Of the background, over that in the reference. It scales all values, and the objects' signal."""
+        return 1 - float(self.posterior.errors[self.posterior.design.nuisances.names == "background"][0])
+
+    @property
+    def displacement(self) -> float:
+        """In radii: how far the wall and the electrodes have moved, in the root mean square."""
+        errors, names = self.posterior.errors, self.posterior.design.nuisances.names
+        return float(
+            np.sqrt(np.sum(errors[names == "squeeze"] ** 2) + np.mean(errors[names == "slides"] ** 2))
+        )
+
+    def beyond(self, pairs: Array) -> "FrameFit":
+        """The fit to what is left without this change of the transfer matrix."""
+        parts = self.posterior.parts
+        parts = replace(parts, inside=parts.inside - parts.design.from_pairs @ pairs)
+        posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS + LAST_STEPS)
+        return replace(self, posterior=posterior)
+
+
+class ErrorModel:
+    def __init__(
+        self,
+        setup: Setup,
+        calibration: Calibration,
+        used: Array,
+        gram: Array,
+        deformations: dict[str, Array],
+        interactions: Array,
+    ) -> None:
+        """`gram` is the solver's, and `deformations` are derivatives of the transfer matrix, by group."""
+        self._setup, self._transfer = setup, calibration.transfer
+        sizes = magnitudes(setup, calibration.expected, used)
+        self.unit = float(np.median(sizes[used]))
+        self.magnitudes = sizes / self.unit
+        self._scales = value_scales(setup, calibration.expected, used)
+        self._channels = _channel_map(setup, calibration.electrode_gains)
+        eigenvalues, vectors = np.linalg.eigh(gram)
+        seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
+        self._modes = self._channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
+        grids = {name: setup.voltages(stack) for name, stack in deformations.items()}
+        self.nuisances = Nuisances.of(grids | _electrical_errors(setup, calibration, used))
+        self._interactions = interactions
+        self._design = lru_cache(KEPT)(self._new_design)
+
+    def fit(self, change: Array, dead: tuple[int, ...], fault: float) -> FrameFit:
+        """For a grid in the model's units, with NaN for the values that are not to be used.
+
+        `dead` electrodes are known to be faulty. Others are if their relative error is above `fault`.
+        """
+        setup, used = self._setup, np.isfinite(change)
+        gross = (np.abs(centred(setup, change, used)) > SWAP_CHANGE * self._scales).any()
+        swapped = self._swaps.explaining(change) if gross and not dead else ()
+        posterior, shape = self._settled(change, _without(setup, used, swapped + dead))
+        usual = np.sqrt(posterior.variances.noise) * np.hypot(1, shape.floor)
+        faulty = faulty_electrodes(setup, shape.factors.reshape(change.shape), fault / usual)
+        if faulty:
+            posterior, shape = self._settled(change, _without(setup, used, swapped + dead + faulty))
+        used = posterior.design.used
+        signal = posterior.signal
+        relative = signal[used] * posterior.design.sizes[used] / self._scales.ravel()[used]
+        strength = float(np.quantile(np.abs(relative), SIGNAL_QUANTILE))
+        return FrameFit(posterior, shape, dead + faulty, swapped, strength)
+
+    def _settled(self, change: Array, shape: NoiseShape) -> tuple[Posterior, NoiseShape]:
+        parts = Parts.of(self._design(shape), change.ravel())
+        posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
+        for _ in range(ROUNDS):
+            revised = shape.revised(self.magnitudes, *posterior.surprises())
+            if revised == shape:
+                break
+            settled = revised.doublings == shape.doublings
+            parts = Parts.of(self._design(revised), change.ravel())
+            scale = (np.hypot(1, shape.floor) / np.hypot(1, revised.floor)) ** 2
+            posterior, shape = Posterior(parts, posterior.variances.scaled(scale)), revised
+            if settled:
+                break
+            posterior = posterior.improved(ROUGH_STEPS)
+        return posterior.improved(LAST_STEPS), shape
+
+    @cached_property
+    def _swaps(self) -> Swaps:
+        return Swaps.of(self._setup, self._transfer, self._scales)
+
+    def _new_design(self, shape: NoiseShape) -> Design:
+        return Design.of(
+            self.unit * shape.sizes(self.magnitudes),
+            self._channels,
+            self._modes,
+            self.nuisances,
+            self._interactions,
+        )
+
+
+def _without(setup: Setup, used: Array, electrodes: tuple[int, ...]) -> NoiseShape:
+    left = used & setup.avoiding(electrodes)
+    return NoiseShape.plain(left if left.sum() >= LEAST_VALUES else used)
+
+
+def _electrical_errors(setup: Setup, calibration: Calibration, used: Array) -> dict[str, Array]:
+    expected = calibration.expected
+    contacts = (CONTACT + calibration.contacts)[:, None, None] * calibration.contact_derivatives
+    grids = {
+        "background": expected[None],
+        "contacts": setup.voltages(contacts),
+        "currents": by_injection(expected),
+        "gains": gain_derivatives(setup, calibration.transfer),
+    }
+    if (used & setup.driven).any():  # a contact that has changed much is no longer along its derivative
+        grids["leads"] = setup.drive[:, :, None] * setup.measure[:, None, :]
+    if setup.grounded:
+        grids["ground"] = by_injection(np.full(expected.shape, np.abs(expected).max()))
+    return grids
+
+
+def _channel_map(setup: Setup, electrode_gains: Array) -> Array:
+    """Φ: from the pairs of a symmetric transfer matrix to the flattened grid."""
+    basis = current_basis(len(setup.electrodes))
+    injections, measurements = np.indices(setup.driven.shape).reshape(2, -1)
+    measure = (setup.measure.T * electrode_gains)[measurements]
+    if setup.by_pairs and not setup.grounded:  # gain errors act on the potentials against the sink
+        sinks = setup.drive.argmin(axis=0)[injections]
+        measure[np.arange(len(measure)), sinks] -= measure.sum(axis=1)
+    drive = (setup.drive.T @ basis)[injections]
+    measure = measure @ basis
+    i, j = np.triu_indices(basis.shape[1])
+    rows = drive[:, i] * measure[:, j]
+    rows += drive[:, j] * measure[:, i]
+    rows *= np.where(i == j, 0.5, np.sqrt(0.5))
+    return rows

@@ -1,0 +1,23 @@
+"""Small dense covariances."""
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from eitshape.arrays import Array
+
+JITTER = 1e-12  # of the diagonal; rounding must not make a covariance indefinite
+
+
+def whitener(covariance: Array) -> Array:
+    """The inverse of its Cholesky factor."""
+    matrix = covariance.copy()
+    matrix.flat[:: len(matrix) + 1] *= 1 + JITTER
+    factor, failure = dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failure:
+        raise np.linalg.LinAlgError("a covariance is not positive definite")
+    return dtrtri(factor, lower=True, overwrite_c=True)[0]
+
+
+def covariance_root(precision: Array, prior: Array) -> Array:
+    """R with RRᵀ = (precision + 1/prior)⁻¹."""
+    return whitener(precision + np.diag(1 / prior)).T

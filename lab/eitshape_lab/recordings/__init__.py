@@ -1,0 +1,1 @@
+"""Files of voltages, for the commands."""

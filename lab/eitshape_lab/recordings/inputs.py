@@ -1,0 +1,107 @@
+"""Files that hold the voltages of electrodes."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, located
+from eitshape.io.numbers.datafiles import Source
+from eitshape.measurement.request import Input, Request
+from eitshape.measurement.selection import picked
+from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.solution import Messages
+from eitshape_lab.devices.formats import read_recording
+from eitshape_lab.devices.recording import Recording
+from eitshape_lab.devices.voltages import voltages_for
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.setups.geometry import electrode_numbers
+from eitshape_lab.setups.loading import load_setup
+from eitshape_lab.tank.pairing import mean_frame, split_frames
+
+
+def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
+    _check_options(request)
+    given = load_setup(str(request.setup))
+    if request.dimension not in (None, given.electrodes.domain.dimension):
+        raise InputError(
+            f"--dimension is {request.dimension}, but the setup is {given.electrodes.domain.dimension}D. "
+            "A setup is 3D if its domain has a height; leave out --dimension"
+        )
+    with located("--drop"):
+        given = replace(given, dropped=given.dropped + electrode_numbers(request.drop))
+
+    def read(source: Source) -> Recording:
+        count = len(given.electrodes)
+        return read_recording(source, usual=given.variables, electrodes=count, column=request.column)
+
+    empty = read(Source.parse(request.reference)) if request.reference else None
+    recordings = [read(source) for source in sources]
+    first = empty or recordings[0]
+    with located(request.reference or sources[0]):
+        setup = voltages_for(first, given)[1]
+    solver = cache(lambda: Reconstructor.for_setup(setup, request.h))
+    inputs = []
+    for source, recording in zip(sources, recordings):
+        messages = _messages(recording, empty, given, setup)
+        with located(request.place_of(source)):
+            values = _values(_in_order_of(first, recording), given, setup)
+            reference = None if empty is None else _reference(empty, given, setup)
+            if recording.reference is not None and empty is None and not request.reference_frames:
+                reference = _reference(_in_order_of(first, recording), given, setup)
+            frames, reference = split_frames(setup, values, reference, messages)
+            if request.reference_frames:
+                rows = picked(request.reference_frames, len(frames), "--reference-frames")
+                reference = mean_frame(frames[rows])
+                messages.notes.append(f"The reference is the mean of {len(rows)} of the file's frames.")
+        inputs.append(Input(source, solver(), frames, reference, messages, recording.clock(len(frames))))
+    return inputs
+
+
+def _check_options(request: Request) -> None:
+    if request.current_order or request.negate:
+        raise InputError(
+            "--current-order and --negate are for the matrix V; the sign of voltages is detected"
+        )
+    if request.reference and request.reference_frames:
+        raise InputError("--reference and --reference-frames each give a reference; keep one")
+
+
+def _messages(recording: Recording, empty: Recording | None, given: Setup, setup: Setup) -> Messages:
+    messages = Messages(list(recording.notes), list(recording.warnings))
+    if recording.format != "table":
+        messages.notes.insert(0, f"Format: {recording.format}.")
+    if empty is not None:
+        messages.warnings += [
+            f"The reference: {line}" for line in empty.warnings if line not in recording.warnings
+        ]
+    if {*map(tuple, setup.drive.T)} - {*map(tuple, given.drive.T)}:
+        messages.notes.append(f"The file's own {setup.drive.shape[1]} injections replace those of the setup.")
+    return messages
+
+
+def _in_order_of(first: Recording, recording: Recording) -> Recording:
+    """Two tables may list the same channels in different orders."""
+    if first.channels is None or recording.channels is None or recording.format != "table":
+        return recording
+    own, wanted = (np.lexsort(item.channels.T) for item in (recording, first))  # type: ignore[union-attr]
+    if not np.array_equal(recording.channels[own], first.channels[wanted]):
+        return recording
+    order = own[np.argsort(wanted)]
+    reference = None if recording.reference is None else recording.reference[order]
+    return replace(recording, values=recording.values[:, order], channels=first.channels, reference=reference)
+
+
+def _reference(recording: Recording, given: Setup, setup: Setup) -> Array:
+    if recording.reference is not None:
+        recording = replace(recording, values=recording.reference[None])
+    return _values(recording, given, setup)
+
+
+def _values(recording: Recording, given: Setup, setup: Setup) -> Array:
+    values, own = voltages_for(recording, given)
+    alike = own.stated == setup.stated and own.places == setup.places
+    if not (alike and np.array_equal(own.drive, setup.drive) and np.array_equal(own.measure, setup.measure)):
+        raise InputError("the files differ in their format or injections; one may be cut off")
+    return values

@@ -1,0 +1,146 @@
+"""What a file holds, a setup to start from, and the command to run next."""
+
+import shlex
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, located
+from eitshape.io.numbers.datafiles import Source, damage_reported
+from eitshape.shapes.matrix_problem import LOPSIDED
+from eitshape.shapes.solution import Messages
+from eitshape_lab.devices.formats import read_recording
+from eitshape_lab.devices.frames import USUAL_VARIABLES, as_rows
+from eitshape_lab.devices.recording import Recording
+from eitshape_lab.devices.voltages import voltages_for
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.framing import USUAL_ELECTRODES, framed, usual_lengths
+from eitshape_lab.recordings import survey
+from eitshape_lab.setups import eidors
+from eitshape_lab.setups.loading import load_setup
+from eitshape_lab.tank.pairing import HOLDS_REFERENCE, mean_frame, split_frames
+from eitshape_lab.tank.problem import problem_for_setup
+
+SETUP_FILE = "setup.yaml"
+ARCHIVES = {1264: "kit4", 2356: "ktc2023", 993: "act3"}  # by the values in one of their files
+ONE_PLANE = 0.05  # of the wall's extent, for the electrodes' heights
+SURVEY_H = 0.06  # radii
+
+
+@dataclass
+class Inspection:
+    facts: dict[str, str]
+    command: str
+    setup: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def inspect_file(source: Source, column: str | None) -> Inspection:
+    if (found := _of_model(source)) is not None:
+        return found
+    recording = read_recording(source, usual=USUAL_VARIABLES, column=column)
+    with located(source):
+        return _of_recording(source, column, recording)
+
+
+def _of_model(source: Source) -> Inspection | None:
+    if source.path.suffix.lower() != ".mat":
+        return None
+    model = None
+    with suppress(InputError), damage_reported():  # the reader of voltages says what is wrong with it
+        model = eidors.read_model(source.path, source.variable)
+    if model is None:
+        return None
+    with located(source), damage_reported():
+        setup, spread = eidors.setup_of(model)
+    patterns = "the model's" if len(model.get("stimulation", [])) else "none in the file; adjacent is assumed"
+    facts = {"format": f"EIDORS model, with {len(model['nodes'])} nodes and {len(model['elems'])} elements"}
+    facts |= {"electrodes": str(len(setup["electrodes"]["positions"])), "patterns": patterns}
+    warnings = ["The electrodes are not in one plane; this setup flattens them."] * (spread > ONE_PLANE)
+    return Inspection(
+        facts, f"eitshape reconstruct DATA --reference REF --setup {SETUP_FILE} -o out", setup, warnings
+    )
+
+
+def _of_recording(source: Source, column: str | None, recording: Recording) -> Inspection:
+    rows = as_rows(recording)
+    command = f"eitshape reconstruct {shlex.quote(str(source))}" + (
+        f" --column {shlex.quote(column)}" if column else ""
+    )
+    keys, setup = _setup_for(recording, rows)
+    if setup is None and _is_matrix(recording):
+        facts = {"format": f"the paper's matrix V, with m = {recording.values.shape[-1]}"}
+        return Inspection(facts, f"{command} -o out")
+    health: dict[str, str] = {"protocol": "not recognised; the setup below is only the most usual one"}
+    if setup is not None:
+        rows, health = _health(recording, rows, setup)
+    times = recording.clock(len(rows))
+    rate = recording.rate or (None if times is None or times[-1] == 0 else (len(rows) - 1) / times[-1])
+    facts = {"format": " ".join([recording.format + ".", *recording.notes]).removesuffix(".")}
+    facts |= {"frames": f"{len(rows)}, of {rows.shape[1]} values each"}
+    facts |= {"rate": "not in the file" if rate is None else f"{rate:.4g} frames a second"}
+    facts |= {"noise": _share(survey.noise_of(rows), "of the median value", "needs three frames")}
+    paired = recording.reference is not None or HOLDS_REFERENCE in health.get("layout", "")
+    reference = " --reference-frames all" if len(rows) > 2 else " --reference EMPTY" * (not paired)
+    command += f"{reference} --setup {keys.get('preset', SETUP_FILE)} -o out"
+    return Inspection(facts | health, command, keys, list(recording.warnings))
+
+
+def _setup_for(recording: Recording, rows: Array) -> tuple[dict[str, Any], Setup | None]:
+    """The keys of a setup, and that setup if the file bears it out."""
+    if preset := recording.preset or ARCHIVES.get(recording.values.size):
+        return {"preset": preset}, load_setup(preset)
+    if recording.channels is not None:
+        count = int(recording.channels.max()) + 1
+        return _round(count), Setup.even(count, "adjacent").unstated()
+    # The first row stands for all, since the next ones may be imaginary parts. A frame may fill several.
+    stacks = (framed(rows, {count * rows.shape[1]} & usual_lengths(), count) for count in USUAL_ELECTRODES)
+    trials = [rows[0], rows[len(rows) // 2], *(stack.frames[0] for stack in stacks if stack)]
+    likely = next(filter(None, map(survey.likely_protocol, trials)), None)
+    count, drive, measure = likely or (
+        [*survey.possible_counts(rows.shape[1]), 16][0],
+        "adjacent",
+        "adjacent",
+    )
+    keys = _round(count) | {"protocol": {"drive": drive, "measure": measure}}
+    return keys, likely and Setup.even(count, drive, measure).unstated()
+
+
+def _round(count: int) -> dict[str, Any]:
+    return {
+        "domain": {"radius": 1},
+        "electrodes": {"count": count, "first_angle": 90, "direction": "clockwise"},
+    }
+
+
+def _is_matrix(recording: Recording) -> bool:
+    values = recording.values
+    if values.ndim < 2 or values.shape[-1] != values.shape[-2] or values.shape[-1] % 2:
+        return False
+    return bool(np.linalg.norm(values - values.swapaxes(-1, -2)) <= LOPSIDED * np.linalg.norm(values))
+
+
+def _health(recording: Recording, rows: Array, given: Setup) -> tuple[Array, dict[str, str]]:
+    """The frames, and what their mean shows if it is taken for a reference."""
+    values, setup = voltages_for(recording, given)
+    drive, measure = (survey.pattern_name(patterns) for patterns in (setup.drive, setup.measure))
+    facts = {"protocol": f"{len(setup.electrodes)} electrodes, drive {drive}, measure {measure}"}
+    messages = Messages()
+    try:
+        frames, reference = split_frames(setup, values, None, messages)
+        frame = mean_frame(frames) if reference is None else reference
+        baseline = problem_for_setup(setup, SURVEY_H).baseline(frame, is_reference=True)
+    except InputError as error:
+        return rows, facts | {"fit to a round tank": str(error)}
+    reciprocity = survey.reciprocity_of(setup, baseline.reading.grids(frame))
+    facts["layout"] = " ".join(messages.notes + baseline.messages.notes)
+    facts["reciprocity"] = _share(reciprocity, "in the median", "the protocol has no reciprocal values")
+    facts["suspect electrodes"] = survey.suspects(baseline) or "none"
+    return (frames if recording.channels is None else rows), facts
+
+
+def _share(value: float | None, of: str, otherwise: str) -> str:
+    return otherwise if value is None else f"{100 * value:.2g} % {of}"

@@ -1,0 +1,1 @@
+"""Which objects electrode data need."""

@@ -1,0 +1,1 @@
+"""Setups from YAML, presets and EIDORS models."""

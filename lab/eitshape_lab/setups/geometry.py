@@ -1,0 +1,170 @@
+"""The keys `domain` and `electrodes` of a setup."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, choice
+from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.io.descriptions.outlines import read_points
+from eitshape.io.values import Section, as_list, number, positive, whole
+from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
+from eitshape_lab.electrodes.extruded.placing import checked_rectangles
+from eitshape_lab.electrodes.model import CONTACT
+from eitshape_lab.electrodes.rectangles import WALL, RectangularElectrodes
+from eitshape_lab.limits import check_electrodes
+
+_FLAT_KEYS = [
+    "count",
+    "first_angle",
+    "direction",
+    "angles",
+    "positions",
+    "width",
+    "contact_impedance",
+    "drop",
+]
+_SOLID_KEYS = ["z", "rings", "height"]
+_DIRECTIONS = {
+    "clockwise": True,
+    "cw": True,
+    "counter-clockwise": False,
+    "anti-clockwise": False,
+    "ccw": False,
+}
+OFF_THE_WALL = 0.15  # radii; a position that far from the wall is in other units
+LEAST_USUAL_WIDTH = 1e-3  # radii; electrodes at one place are then refused as overlapping
+CONTACT_RANGE = (1e-6, 1e3)  # radii; beyond it the data do not change, but the solve loses digits
+
+
+def electrode_numbers(value: object) -> tuple[int, ...]:
+    """Counted from 1 in the text, and from 0 in the result."""
+    return tuple(whole(word) - 1 for item in as_list(value) for word in str(item).replace(",", " ").split())
+
+
+def domain_of(value: object, folder: Path) -> Domain:
+    section = Section(value, ["radius", "outline", "height"])
+    if ("radius" in section) == ("outline" in section):
+        raise InputError("give either `radius` or `outline`")
+    if "radius" in section:
+        floor = Domain(section.get("radius", _radius))
+    else:
+        floor = section.get("outline", lambda points: Domain.from_outline(read_points(points, folder)))
+    return ExtrudedDomain.on(floor, section.get("height", positive)) if "height" in section else floor
+
+
+def _radius(value: object) -> float:
+    if isinstance(value, list):
+        raise InputError("walls must be upright, so a tank has one radius; give the mean")
+    return positive(value)
+
+
+def electrodes_of(
+    value: object, domain: Domain, folder: Path
+) -> tuple[Electrodes | RectangularElectrodes, float, tuple[int, ...]]:
+    """With their contact impedance, and those that are dropped."""
+    section = Section(value, _FLAT_KEYS + _SOLID_KEYS)
+    electrodes = (
+        _plates(section, domain, folder)
+        if isinstance(domain, ExtrudedDomain)
+        else _arcs(section, domain, folder)
+    )
+    contact = section.get("contact_impedance", positive, CONTACT * domain.radius) / domain.radius
+    return electrodes, float(np.clip(contact, *CONTACT_RANGE)), section.get("drop", electrode_numbers, ())
+
+
+def _arcs(section: Section, domain: Domain, folder: Path) -> Electrodes:
+    for key in (key for key in _SOLID_KEYS if key in section):
+        raise InputError(f"`{key}` is for three dimensions; give the domain a `height`, or remove it")
+    centers = _centers(section, domain, folder)
+    _check_count(section, len(centers))
+    around = np.sort(centers % domain.perimeter)
+    spacing = np.diff(around, append=around[0] + domain.perimeter).min()
+    return Electrodes(domain, centers, _lengths(section, "width", domain, np.full(len(centers), spacing / 2)))
+
+
+def _plates(section: Section, domain: ExtrudedDomain, folder: Path) -> RectangularElectrodes:
+    if len([key for key in ("z", "rings", "positions") if key in section]) != 1:
+        raise InputError("the domain has a height, so give one of `z`, `rings`, or `positions` as [x, y, z]")
+    if "positions" in section:
+        _check_placed_once(section)
+        points = domain.to_unit(section.get("positions", partial(read_points, folder=folder, dimension=3)))
+        _check_count(section, len(points))
+        faces, places = _on_faces(points, domain)
+    else:
+        along = _centers(section, domain.section, folder)
+        _check_count(section, len(along))
+        given = section.get(
+            "z" if "z" in section else "rings", lambda items: list(map(number, as_list(items)))
+        )
+        if not given or len(given) > len(along):
+            raise InputError(f"give from 1 to {len(along)} heights")
+        heights = np.resize(given, len(along)) if "z" in section else np.repeat(given, len(along))
+        places = np.column_stack([np.resize(along, len(heights)), heights / domain.radius - domain.top])
+        faces = np.full(len(places), WALL)
+        check_electrodes(len(places))
+        points = np.column_stack([domain.wall_points(places[:, 0]), places[:, 1]])
+    widths = _lengths(section, "width", domain, np.full(len(places), pdist(points).min() / 2))
+    return checked_rectangles(
+        domain, faces, places, np.column_stack([widths, _lengths(section, "height", domain, widths)])
+    )
+
+
+def _on_faces(points: Array, domain: ExtrudedDomain) -> tuple[Array, Array]:
+    """The nearest face of each point, and its place there."""
+    along = domain.wall_positions(points[:, :2])
+    from_wall = np.linalg.norm(domain.wall_points(along) - points[:, :2], axis=1)
+    from_cap = np.abs(np.abs(points[:, 2]) - domain.top)
+    for number_off in np.flatnonzero(np.minimum(from_wall, from_cap) > OFF_THE_WALL) + 1:
+        raise InputError(
+            f"electrode {number_off} is not on the wall, floor or lid. Use the units of the domain; "
+            "walls must be upright"
+        )
+    on_wall = from_wall <= from_cap
+    places = np.where(on_wall[:, None], np.column_stack([along, points[:, 2]]), points[:, :2])
+    return np.where(on_wall, WALL, np.sign(points[:, 2])).astype(int), places
+
+
+def _check_count(section: Section, count: int) -> None:
+    check_electrodes(count)
+    if section.get("count", whole, count) != count:
+        raise InputError(f"`count` differs from the {count} places that are listed")
+
+
+def _lengths(section: Section, key: str, domain: Domain, usual: Array) -> Array:
+    """In radii, for each electrode."""
+    default = np.maximum(usual, LEAST_USUAL_WIDTH) * domain.radius
+    lengths = section.get(key, lambda given: [positive(item) for item in as_list(given)], default)
+    if len(lengths) not in (1, len(usual)):
+        raise InputError(f"`{key}` needs one value, or {len(usual)}")
+    return np.resize(lengths, len(usual)) / domain.radius
+
+
+def _check_placed_once(section: Section) -> None:
+    given = [key for key in ("angles", "positions", "first_angle", "direction") if key in section]
+    if len(given) > 1 and given[0] in ("angles", "positions"):
+        raise InputError(f"`{given[0]}` already places the electrodes; remove `{given[1]}`")
+
+
+def _centers(section: Section, domain: Domain, folder: Path) -> Array:
+    _check_placed_once(section)
+    if "angles" in section:
+        angles = section.get("angles", lambda items: np.radians([number(item) for item in as_list(items)]))
+        return np.array([domain.position_at_angle(angle) for angle in angles])
+    if "positions" in section:
+        points = domain.to_unit(section.get("positions", partial(read_points, folder=folder)))
+        check_electrodes(len(points))
+        centers = domain.wall_positions(points)
+        apart = np.linalg.norm(domain.wall_points(centers) - points, axis=1)
+        if apart.max() > OFF_THE_WALL:
+            raise InputError(
+                f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain"
+            )
+        return centers
+    clockwise = _DIRECTIONS[section.get("direction", partial(choice, "direction", known=_DIRECTIONS), "ccw")]
+    return evenly_spaced(
+        domain, section.get("count", whole), np.radians(section.get("first_angle", number, 0)), clockwise
+    )

@@ -1,0 +1,163 @@
+"""Setups from YAML."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, choice, located
+from eitshape.geometry.domain import UNIT_DISK
+from eitshape.io.descriptions.yaml_files import read_yaml
+from eitshape.io.numbers.datafiles import Source, read_array, read_numbers
+from eitshape.io.values import Section, as_list, check_format, flag, number, whole
+from eitshape_lab.electrodes import setup as model
+from eitshape_lab.electrodes.arcs import Electrodes
+from eitshape_lab.electrodes.channels import with_channels
+from eitshape_lab.electrodes.protocols import named_patterns, pair_patterns
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
+from eitshape_lab.electrodes.setup import Setup, Stated
+from eitshape_lab.limits import MAX_CHANNELS
+from eitshape_lab.setups.geometry import domain_of, electrodes_of
+
+SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
+PRESETS = Path(__file__).parent / "presets"
+_KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables"]
+_EVEN = ("first_angle", "direction")
+_REPLACES = {"angles": _EVEN, "positions": _EVEN, "channels": ("drive", "measure")}
+_STATED = {
+    "order": model.ORDERS,
+    "grouping": model.GROUPINGS,
+    "driven": (*model.DRIVEN, "zeros"),
+    "values": model.VALUES,
+    "columns": model.COLUMNS,
+}
+
+
+def load_setup(name: SetupLike) -> Setup:
+    """From a YAML file, the name of a preset such as "kit4" or "goemf", or a dict with the keys of a file."""
+    if isinstance(name, Setup):
+        return name
+    if isinstance(name, Mapping):
+        return _setup(name, Path())
+    if not isinstance(name, str | PathLike):
+        raise InputError(f"a setup is a path, the name of a preset or a dict, not a {type(name).__name__}")
+    path = setup_file(name)
+    with located(name):
+        return _setup(read_yaml(path), path.parent)
+
+
+def _setup(description: object, folder: Path) -> Setup:
+    section = Section(_on_preset(description), _KEYS)
+    section.get("format", check_format, None)
+    domain = section.get("domain", partial(domain_of, folder=folder), UNIT_DISK)
+    electrodes, contact, dropped = section.get(
+        "electrodes", partial(electrodes_of, domain=domain, folder=folder)
+    )
+    read_protocol = partial(_protocol, electrodes=electrodes, folder=folder)
+    setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
+    variables = tuple(map(str, section.get("variables", as_list, [])))
+    return replace(setup, contact=contact, dropped=dropped, variables=variables)
+
+
+def _on_preset(value: object) -> object:
+    """A setup's own keys replace those of its preset, one by one within `electrodes` and `protocol`."""
+    section = Section(value, _KEYS)
+    if "preset" not in section:
+        return value
+    presets = {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
+    merged = read_yaml(presets[section.get("preset", partial(choice, "preset", known=presets))])
+    if "domain" in section:  # the preset's lengths are in other units
+        merged["electrodes"].pop("width", None)
+    for key in (key for key in _KEYS if key in section):
+        own = section.get(key, lambda given: given)
+        if key in ("electrodes", "protocol") and isinstance(own, Mapping):
+            own = {str(name).casefold(): item for name, item in own.items()}
+            replaced = [name for given in own for name in _REPLACES.get(given, ())]
+            own = {name: item for name, item in merged.get(key, {}).items() if name not in replaced} | own
+        merged[key] = own
+    return merged
+
+
+def setup_file(name: str | PathLike[str]) -> Path:
+    presets = {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
+    if Path(name).is_file() or Path(name).suffix or len(Path(name).parts) > 1:
+        return Path(name)
+    return presets[choice("setup", name, presets)]
+
+
+def _protocol(value: object, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Setup:
+    section = Section(value, ["drive", "measure", "channels", "gains", *_STATED])
+    read, adjacent = (
+        partial(_patterns, electrodes=electrodes, folder=folder),
+        named_patterns("adjacent", electrodes),
+    )
+    stated = {
+        key: section.get(key, partial(choice, "value", known=known), None) for key, known in _STATED.items()
+    }
+    stated["driven"] = "kept" if stated["driven"] == "zeros" else stated["driven"]
+    patterns = section.get("drive", read, adjacent), section.get("measure", read, adjacent)
+    setup = Setup(electrodes, *patterns, Stated(**stated, gains=section.get("gains", flag, None)))
+    return section.get("channels", lambda given: with_channels(setup, _channels(given, folder)), setup)
+
+
+def _channels(value: object, folder: Path) -> Array:
+    """A file with the columns a, b, m and n, or a list of such rows."""
+    if isinstance(value, str):
+        table = read_numbers(Source.parse(value, folder), columns=4)
+        names = [name.strip().casefold() for name in table.names]
+        named = set("abmn") <= set(names)
+        rows = table.values.real[:, [names.index(name) for name in "abmn"]] if named else table.values.real
+    else:
+        listed = [[whole(number) for number in as_list(row)] for row in as_list(value)]
+        rows = np.array(listed if all(len(row) == 4 for row in listed) else [])
+    if rows.ndim != 2 or rows.shape[1] != 4 or (rows % 1 != 0).any():
+        raise InputError(
+            "each value needs a row of four electrodes: a, b for the current, and m, n for the voltage"
+        )
+    return rows.astype(int) - (rows.min() > 0)
+
+
+def _patterns(value: Any, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Array:
+    """A name, a pair, {file: …}, a list of weights, or a list of these, one after the other."""
+    count, items = len(electrodes), as_list(value)
+    if len(items) > MAX_CHANNELS or not items:
+        raise InputError(f"give from 1 to {MAX_CHANNELS:,} patterns")
+    blocks = []
+    for item in (as_list(item) if isinstance(item, tuple | np.ndarray) else item for item in items):
+        if isinstance(item, Mapping):
+            blocks.append(
+                Section(item, ["file"]).get(
+                    "file", lambda name: _from_file(Source.parse(str(name), folder), count)
+                )
+            )
+        elif isinstance(item, list) and len(item) == 2:
+            blocks.append(pair_patterns(np.array([[whole(end) - 1 for end in item]]), count))
+        elif isinstance(item, list):
+            if len(item) != count:
+                raise InputError(
+                    f"a pattern is a pair of electrodes or {count} weights, not {len(item)} values"
+                )
+            blocks.append(np.array([[number(weight)] for weight in item]))
+        else:
+            blocks.append(named_patterns(str(item), electrodes))
+    return np.hstack(blocks)
+
+
+def _from_file(source: Source, count: int) -> Array:
+    values = read_array(source, columns=2).real.squeeze()
+    if values.ndim == 1 and len(values) % count == 0:
+        values = values.reshape(-1, count).T
+    elif values.ndim == 2 and values.shape[1] == 2 and (values >= 1).all() and (values % 1 == 0).all():
+        return pair_patterns(values.astype(int) - 1, count)
+    if values.ndim != 2 or count not in values.shape or np.isnan(values).any():
+        raise InputError(f"{source}: pairs of electrodes, or {count} weights for each pattern, are needed")
+    # A square table is read with a pattern in each column, unless only its rows sum to zero.
+    by_columns = len(values) == count and (
+        values.shape[1] != count or np.abs(values.sum(0)).max() <= np.abs(values.sum(1)).max() + 1e-9
+    )
+    return values if by_columns else values.T

@@ -1,0 +1,1 @@
+"""A tank with electrodes as a problem for the solver of eitshape."""

@@ -1,0 +1,144 @@
+"""All that follows from one reference frame: the reading, the calibration, the solver and the errors."""
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
+from eitshape.inverse.tikhonov import Tikhonov
+from eitshape.shapes.solution import Messages
+from eitshape.threads import one_thread
+from eitshape_lab.calibration.fit import calibrate, channel_gains, value_scales
+from eitshape_lab.calibration.reading import find_reading
+from eitshape_lab.errors.faults import clipped, dead_electrodes
+from eitshape_lab.errors.model import LEAST_VALUES, ErrorModel, FrameFit
+from eitshape_lab.errors.weights import OWN_ERROR, interaction_covariance
+from eitshape_lab.search.patches import PatchViews
+from eitshape_lab.tank.discretisation import Tank
+
+GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
+MISS_QUANTILE = 0.8  # of the values; a bad electrode must not spoil a good model
+# The error, over the median value, from which an electrode is faulty. A smaller one only lowers its weight.
+FAULT = 0.03
+POOR_FAULT = 0.2  # a poor model errs as much beside an object
+REFERENCE_FAULT = 0.3  # a smaller one cancels in the change
+APPARENT = 0.006  # radii; the displacement that unequal contacts and widths alone suggest
+MOST_DISPLACEMENT = 0.04  # radii; what looks like more is the depth of a tank, or the gains of its channels
+MISS_IN_SIGNAL, MOST_IN_SIGNAL = 3.0, 0.2  # the error of the sensitivity, over the miss, and its limit
+SOLID_DISPLACEMENT = 0.7  # radii for an error of 1 in the sensitivity
+DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
+LARGE = 2.0  # times the median, for a value that may saturate
+SATURATED = 0.7  # its gain over that of the others
+LARGEST = 0.9  # the quantile that stands for the largest of the other values
+SMALL = 0.25  # of the median; a smaller value may well pass through zero
+NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
+
+
+class Baseline:
+    """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
+
+    def __init__(self, tank: Tank, frame: Array, is_reference: bool) -> None:
+        self.tank = tank
+        setup = self.setup = tank.setup
+        self.is_reference, self.messages = is_reference, Messages()
+        at_ceiling = clipped(frame)
+        self.clipped = int(at_ceiling.sum())
+        body = tank.model.with_contacts(setup.contact)
+        transfer = body.transfer(body.fields())
+        frame = np.where(at_ceiling, np.nan, frame)
+        self.reading = find_reading(setup, transfer, frame, is_reference, self.messages)
+        grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
+        if np.isfinite(grid).sum() < LEAST_VALUES:
+            raise InputError("fewer than five values are left, which is too few; use more electrodes")
+        self.calibration = calibrate(setup, tank.model, grid, is_reference)
+        body = tank.model.with_contacts(self.calibration.contacts)
+        gradients = body.cell_gradients(self.calibration.fields)
+        self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
+        self.views = PatchViews.of(tank.patches, self.solver, tank.mesh)
+        interactions = interaction_covariance(gradients, tank.depths)
+        deformations = tank.deformations(self.calibration, gradients)
+        self.errors = ErrorModel(
+            setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations, interactions
+        )
+        self.gains = self.calibration.gains
+        self.faulty: tuple[int, ...] = ()
+        self.swapped: tuple[int, ...] = ()
+        self.miss = 0.0
+        self.displacement = 0.0  # of the rig from its setup
+        self.reciprocal = True  # as an error of the setup is, and the gains of channels are not
+        self.own_gains = False
+        self.empty = np.where(np.isfinite(grid), self.calibration.expected * self.gains, np.nan)
+        if is_reference:
+            with one_thread():
+                self._examine(grid)
+        self._report()
+
+    def change(self, frame: Array) -> Array:
+        """The grid of reference minus frame, in the model's units."""
+        return (self.empty - self.reading.grids(frame)) / self.gains
+
+    def fit(self, frame: Array, change: Array) -> FrameFit:
+        faded = np.abs(self.reading.grids(frame)) < DEAD * np.abs(self.empty)
+        dead = dead_electrodes(self.setup, faded & (self.errors.magnitudes > SMALL), np.isfinite(change))
+        return self.errors.fit(change, dead, POOR_FAULT if self.poor else FAULT)
+
+    @property
+    def poor(self) -> bool:
+        """Whether the model is known to differ much from the rig."""
+        return self.own_gains or not self.is_reference
+
+    @property
+    def own_error(self) -> float:
+        """Of the objects' signal. In 2D a miss is mostly the tank's depth, but in 3D it is the geometry."""
+        solid = self.setup.electrodes.domain.dimension == 3
+        return float(np.hypot(OWN_ERROR, solid * min(MISS_IN_SIGNAL * self.miss, MOST_IN_SIGNAL)))
+
+    def _examine(self, grid: Array) -> None:
+        """The reference is a frame too, with the model for its own reference."""
+        setup, calibration = self.setup, self.calibration
+        fit = self.errors.fit(calibration.expected - grid / self.gains, (), REFERENCE_FAULT)
+        self.displacement = float(np.clip(fit.displacement - APPARENT, 0, MOST_DISPLACEMENT))
+        self.faulty, self.swapped = fit.faulty, fit.swapped
+        self.empty = np.where(setup.avoiding(fit.faulty + fit.swapped), grid, np.nan)
+        known = np.isfinite(self.empty)
+        noise = np.sqrt(fit.posterior.variances.noise)
+        floor = noise * fit.shape.floor * self.errors.unit
+        misses = np.maximum(np.abs(calibration.residual) - NOISE_MARGIN * floor, 0)
+        misses /= value_scales(setup, calibration.expected, known)
+        self.miss = float(np.quantile(misses[known], MISS_QUANTILE))
+        self.reciprocal = bool(noise * np.hypot(1, fit.shape.floor) < self.miss / 2)
+        if setup.electrodes.domain.dimension == 3:
+            self.displacement = float(np.hypot(self.displacement, SOLID_DISPLACEMENT * self.own_error))
+        poor = self.miss > GAINS or calibration.strained
+        self.own_gains = poor if setup.stated.gains is None else setup.stated.gains
+        if self.own_gains:
+            self.gains = channel_gains(setup, self.empty, calibration.expected, calibration.scale)
+        if setup.by_pairs and not setup.stated.gains:
+            self._leave_out_saturated()
+
+    def _leave_out_saturated(self) -> None:
+        """Depth makes the values beside the drive larger than the model's; an amplifier, smaller."""
+        setup, calibration = self.setup, self.calibration
+        ratios = np.abs(channel_gains(setup, self.empty, calibration.expected, calibration.scale))
+        beside = setup.near_drive(1) & ~setup.driven & (self.errors.magnitudes > LARGE)
+        near, far = (ratios[group & np.isfinite(ratios)] for group in (beside, ~setup.near_drive(1)))
+        if len(near) == 0 or len(far) <= len(near) or np.median(near) >= SATURATED * np.median(far):
+            return
+        # A ceiling leaves them the largest. Gains that level the values do not.
+        sizes = np.abs(self.empty)
+        if np.nanmedian(sizes[beside]) > SATURATED * np.nanquantile(sizes[~setup.near_drive(1)], LARGEST):
+            self.empty = np.where(beside, np.nan, self.empty)
+            self.messages.notes.append("The values beside the drive seem saturated, and are left out.")
+
+    def _report(self) -> None:
+        calibration, notes = self.calibration, self.messages.notes
+        if self.own_gains:
+            notes.append("Each channel has a gain of its own, so only relative changes are used.")
+            return
+        contact = np.median(calibration.contacts) * self.setup.electrodes.domain.radius
+        domain = self.setup.electrodes.domain
+        depth, length = (" × depth", 1.0) if domain.dimension == 2 else ("", domain.radius)
+        notes.append(
+            f"Fitted background: conductivity{depth} = {1 / calibration.scale / length:.4g} "
+            f"for a current of 1; contact impedance × conductivity = {contact:.2g}."
+        )

@@ -1,0 +1,96 @@
+"""What does not depend on the data: a rig's mesh, model and penalty."""
+
+from functools import cached_property
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from eitshape.arrays import Array, Sparse
+from eitshape.forward.elements import linear_basis
+from eitshape.geometry.mesh import Mesh
+from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
+from eitshape.shapes.refinement.data import NONLINEAR_H
+from eitshape_lab.calibration.fit import Calibration
+from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh
+from eitshape_lab.electrodes.extruded.model import ExtrudedModel, tank_tetrahedra
+from eitshape_lab.electrodes.model import ElectrodeModel
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.errors.deformation import (
+    level_derivative,
+    second_order,
+    slide_derivatives,
+    slide_shears,
+    wall_derivatives,
+)
+from eitshape_lab.limits import MAX_TANK_CELLS
+from eitshape_lab.search.patches import Patches
+
+TANK_H, SOLID_TANK_H = 0.04, 0.12  # radii; the default meshes in 2D and 3D
+CELLS_PER_H_CUBED = 7.3  # in a volume of 1
+FULL_TANK = 6.0  # a smaller volume gets a finer mesh by default, and so as many cells
+
+
+def check_tank_size(count: int, h: float, cells: float | None = None) -> None:
+    check_mesh_size(h)
+    check_solver_size(count * (count - 1) // 2, h, DENSE_COPIES, cells)
+
+
+def tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float | None = None) -> Mesh:
+    if isinstance(electrodes, Electrodes):
+        h = TANK_H if h is None else h
+        check_tank_size(len(electrodes), h)
+        return electrode_mesh(electrodes, h)
+    volume = 2 * electrodes.domain.top * electrodes.domain.wall.area
+    h = SOLID_TANK_H * min(1, volume / FULL_TANK) ** (1 / 3) if h is None else h
+    check_mesh_size(h)
+    check_solid_cells(CELLS_PER_H_CUBED * volume / h**3, h, "tank", MAX_TANK_CELLS)
+    check_tank_size(len(electrodes), h, CELLS_PER_H_CUBED * volume / h**3)
+    return tank_tetrahedra(electrodes.domain, h)
+
+
+class Tank:
+    def __init__(self, setup: Setup, mesh: Mesh, penalty: Sparse) -> None:
+        self.setup, self.mesh, self.penalty = setup, mesh, penalty
+        electrodes = setup.electrodes
+        self.model = (
+            ElectrodeModel.on(linear_basis(mesh), electrodes)
+            if isinstance(electrodes, Electrodes)
+            else ExtrudedModel(electrodes, mesh)
+        )
+
+    @cached_property
+    def depths(self) -> Array:
+        return self.setup.electrodes.domain.depth(self.mesh.centroids)
+
+    @cached_property
+    def patches(self) -> Patches:
+        return Patches.over(self.mesh, self.setup.electrodes.domain)
+
+    @cached_property
+    def nonlinear_model(self) -> tuple[Mesh, ElectrodeModel]:
+        mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
+        return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs)
+
+    def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
+        """Derivatives of the transfer matrix, by group."""
+        found = wall_derivatives(self.mesh, gradients)
+        if isinstance(self.model, ExtrudedModel):
+            slides = self.model.slide_derivatives(calibration.fields)
+            water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, gradients)}
+            return found | water | {"slides": slides}
+        squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
+        slides = slide_derivatives(self._shears, gradients)
+        return {"squeeze": found["squeeze"], "squeeze²": squares, "bend": found["bend"], "slides": slides}
+
+    @cached_property
+    def _shears(self) -> list[tuple[Array, Array]]:
+        return slide_shears(self.mesh, self.setup.arcs)
+
+
+def _uneven_water(mesh: Mesh, gradients: Array) -> Array:
+    """For a κ that is linear or quadratic in the place. In 3D a faint one weighs as much as an object."""
+    coordinates = (mesh.centroids / np.abs(mesh.points).max(axis=0)).T
+    products = (first * second for first, second in combinations_with_replacement(coordinates, 2))
+    samples = gradients.reshape(-1, gradients.shape[2])
+    return np.array([(samples.T * kappa.repeat(3)) @ samples for kappa in (*coordinates, *products)])

@@ -1,0 +1,57 @@
+"""A frame of electrode data as the method `refined` fits it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.shapes.refinement.data import ModelError, NonlinearData
+from eitshape_lab.errors.model import FrameFit
+from eitshape_lab.errors.weights import wall_has_moved, weighted
+from eitshape_lab.tank.baseline import Baseline
+
+# The entries of `ModelError` for a good rig, each with what a displacement of the electrodes by 1 adds.
+MODEL_ERRORS = {
+    "misfit": (0.01, 2.5),
+    "detail_misfit": (0.03, 9.0),
+    "center": (0.002, 1.2),
+    "area": (0.06, 3.0),
+    "outline": (0.007, 0.7),
+}
+OUTLINE_PRICE = 30.0
+POOR_OBJECT_PRICE = 90.0
+DISPLACED_PRICE = 1500.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TankData(NonlinearData):
+    baseline: Baseline
+    fit: FrameFit
+    resistivity: float
+
+    def reweighted(self, predicted: Array) -> "TankData":
+        return nonlinear_data(self.baseline, self.fit, self.resistivity * predicted)
+
+
+def nonlinear_data(baseline: Baseline, fit: FrameFit, explained: Array | None = None) -> TankData:
+    """With the rig's errors fitted to what an `explained` change of the transfer matrix leaves."""
+    mesh, model = baseline.tank.nonlinear_model
+    rest = fit if explained is None else fit.beyond(explained)
+    moved = wall_has_moved(rest, linear=explained is None)
+    white = weighted(rest, linear=False, rigid=not moved)
+    data = white.data if explained is None else white.data + white.matrix @ explained
+    displacement = np.hypot(baseline.displacement, moved * rest.displacement)
+    errors = {name: np.hypot(least, slope * displacement) for name, (least, slope) in MODEL_ERRORS.items()}
+    if baseline.poor or moved:
+        errors["object_price"] = POOR_OBJECT_PRICE
+    return TankData(
+        mesh,
+        model.with_contacts(baseline.calibration.contacts),
+        rest.resistivity * white.matrix,
+        data,
+        np.sqrt(len(data)),
+        ModelError(outline_price=OUTLINE_PRICE, change_price=DISPLACED_PRICE * displacement, **errors),
+        baseline=baseline,
+        fit=fit,
+        resistivity=rest.resistivity,
+    )

@@ -1,0 +1,91 @@
+"""Pairs the frames of an input with their reference."""
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError, located
+from eitshape.limits import MAX_MAGNITUDE, check_magnitude
+from eitshape.shapes.solution import Messages
+from eitshape_lab.complex_columns import join_unnamed_parts
+from eitshape_lab.electrodes.layouts import layouts_of
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.framing import framed
+
+HOLDS_REFERENCE = "The file holds a reference, followed by the target."
+DROPOUT = 0.5  # of the median frame; a frame further from it is no measurement
+
+
+def split_frames(
+    setup: Setup, data: Array, reference: Array | None, messages: Messages
+) -> tuple[Array, Array | None]:
+    """The data as (frames, values), and the reference as (values,)."""
+    empties, paired = None, False
+    if reference is not None:
+        with located("the reference"):
+            _check_finite(reference)
+            empties, paired = _frames(reference, setup, messages)
+        empties = empties[:1] if paired else empties
+    frames, holds_reference = _frames(data, setup, messages)
+    if empties is not None and empties.shape[1] != frames.shape[1]:
+        raise InputError(
+            f"a frame has {frames.shape[1]} values but the reference has {empties.shape[1]}; "
+            "both must be measured and saved in the same way"
+        )
+    if holds_reference and (paired or empties is None):
+        messages.notes.append(HOLDS_REFERENCE)
+        _check_finite(frames[0])
+        empties, frames = frames[:1] if empties is None else empties, frames[1:]
+    if empties is None:
+        return frames, None
+    if len(empties) > 1:
+        messages.notes.append(f"The reference is the mean of {len(empties)} frames.")
+    return frames, mean_frame(empties)
+
+
+def mean_frame(frames: Array) -> Array:
+    """Without lost values, and without frames in which the rig dropped out."""
+    filled = np.where(np.abs(frames) <= MAX_MAGNITUDE, frames, 0)
+    middle = np.median(filled.real, axis=0) + 1j * np.median(filled.imag, axis=0)
+    distances = np.linalg.norm(filled - middle, axis=1)
+    sound = frames[distances <= max(DROPOUT * np.linalg.norm(middle), 2 * np.median(distances))]
+    known = np.isfinite(sound)
+    return np.where(
+        known.any(axis=0), np.where(known, sound, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1), np.nan
+    )
+
+
+def _check_finite(values: Array) -> None:
+    if np.isinf(values).any():
+        raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
+    check_magnitude(np.fmax.reduce(np.abs(values), axis=None))
+
+
+def _frames(values: Array, setup: Setup, messages: Messages) -> tuple[Array, bool]:
+    """The frames as rows, and whether they look like a reference and a target side by side."""
+    layouts, columns = layouts_of(setup), setup.stated.columns
+    lengths = {len(layout.places) for layout in layouts}
+    usual = sorted({len(layout.places) for layout in layouts if not layout.omitted})
+    framing = framed(values, lengths, setup.drive.shape[1], usual)
+    if framing is None:
+        wanted = " or ".join(map(str, usual))
+        raise InputError(
+            f"{' × '.join(map(str, values.shape))} values do not make frames of {wanted}. "
+            "Check that the file is whole, and the setup's electrode count and protocol"
+        )
+    frames = framing.frames
+    if framing.in_sequence:
+        messages.notes.append(f"The file lists {len(frames)} frames, one after another.")
+    elif framing.side_by_side or columns is not None and len(frames) > 1:
+        return _from_columns(frames, columns, messages)
+    return frames, False
+
+
+def _from_columns(frames: Array, stated: str | None, messages: Messages) -> tuple[Array, bool]:
+    if stated == "frames" or np.iscomplexobj(frames):
+        return frames, stated == "reference-target"
+    joined = join_unnamed_parts(frames, stated == "real-imaginary")
+    if joined is None:
+        return frames, stated == "reference-target"
+    unused = "; the third is unused" if len(frames) == 3 else ""
+    messages.notes.append(f"The columns are real and imaginary parts{unused}.")
+    return joined, len(joined) == 2

@@ -1,0 +1,106 @@
+"""A tank with electrodes as a problem for the solver of eitshape."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.geometry.domain import ExtrudedDomain
+from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.penalties import Penalty, penalty_matrix
+from eitshape.inverse.spaces import Space
+from eitshape.limits import MAX_MAGNITUDE
+from eitshape.shapes.problem import Frames, Problem, Series, Unusable
+from eitshape.shapes.solution import Messages
+from eitshape_lab.electrodes.extruded.penalty import LayeredPenalty
+from eitshape_lab.electrodes.extruded.prisms import Prisms
+from eitshape_lab.electrodes.outlines import outlines_of
+from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.errors.faults import clipped
+from eitshape_lab.errors.model import LEAST_VALUES
+from eitshape_lab.tank import diagnosis
+from eitshape_lab.tank.baseline import Baseline
+from eitshape_lab.tank.discretisation import Tank, tank_mesh
+from eitshape_lab.tank.frame import TankFrame
+from eitshape_lab.tank.pairing import split_frames
+
+TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
+STAND_INS = 20  # frames that are tried in place of a reference
+
+
+def problem_for_setup(setup: Setup, h: float | None = None, penalty: Penalty | None = None) -> "TankProblem":
+    return TankProblem(setup, tank_mesh(setup.electrodes, h), penalty or TANK_PENALTY)
+
+
+class TankProblem(Problem):
+    """The sensitivity depends on the fitted contacts, so it is made, and kept, for the latest reference."""
+
+    def __init__(
+        self, setup: Setup, mesh: Mesh, penalty: Penalty = TANK_PENALTY, length: float = TANK_LENGTH
+    ) -> None:
+        super().__init__(Space(mesh), setup.electrodes.domain, outlines_of(setup.electrodes))
+        self.setup, self.currents = setup, len(setup.electrodes)
+        if isinstance(mesh, Prisms) and isinstance(self.domain, ExtrudedDomain) and not callable(penalty):
+            matrix = LayeredPenalty(mesh, self.domain, length)
+        else:
+            matrix = penalty_matrix(self.space, self.domain, penalty, length)
+        self._tank = Tank(setup, mesh, matrix)
+        self._baselines: dict[bytes, Baseline] = {}
+
+    def series(self, data: Array, reference: Array | None) -> "TankSeries":
+        messages = Messages()
+        frames, reference = split_frames(self.setup, data, reference, messages)
+        baseline = self._stand_in(frames) if reference is None else self.baseline(reference, True)
+        messages.extend(baseline.messages)
+        return TankSeries(self, baseline, frames, messages)
+
+    def baseline(self, frame: Array, is_reference: bool) -> Baseline:
+        key = bytes([is_reference]) + frame.tobytes()
+        if key not in self._baselines:
+            self._baselines.clear()
+            self._baselines[key] = Baseline(self._tank, frame, is_reference)
+        return self._baselines[key]
+
+    def _stand_in(self, frames: Array) -> Baseline:
+        """From the first frame that can be read."""
+        sound = frames[~(np.abs(frames) > MAX_MAGNITUDE).any(axis=1)][:STAND_INS]
+        if len(sound) == 0:
+            raise InputError(diagnosis.BEYOND_MEASURE)
+        for frame in sound[:-1]:
+            with suppress(InputError):
+                return self.baseline(frame, False)
+        return self.baseline(sound[-1], False)
+
+
+class TankSeries(Series):
+    def __init__(self, problem: Problem, baseline: Baseline, frames: Array, messages: Messages) -> None:
+        self.problem = problem
+        self.count = len(frames)
+        self.messages = messages
+        self._baseline = baseline
+        self._frames = frames
+
+    def observe(self, rows: slice, messages: Messages) -> Iterator[Frames | Unusable]:
+        for place, values in enumerate(self._frames[rows]):
+            frame = self._observed(np.array([place]), values)
+            if isinstance(frame, TankFrame):
+                messages.warnings += frame.doubts(0)
+            yield frame
+
+    def _observed(self, place: Array, values: Array) -> TankFrame | Unusable:
+        baseline = self._baseline
+        if (np.abs(values) > MAX_MAGNITUDE).any():
+            return Unusable(place, diagnosis.BEYOND_MEASURE)
+        at_ceiling = clipped(values)
+        change = baseline.change(np.where(at_ceiling, np.nan, values))
+        if (count := np.isfinite(change).sum()) < LEAST_VALUES:
+            return Unusable(place, diagnosis.too_few_values(count))
+        if diagnosis.is_out_of_scale(baseline, change):
+            return Unusable(place, diagnosis.UNLIKE)
+        fit = baseline.fit(values, change)
+        if diagnosis.is_unlike(baseline, fit):
+            return Unusable(place, diagnosis.UNLIKE)
+        doubts = diagnosis.doubts(baseline, fit, int(at_ceiling.sum()))
+        return TankFrame(self.problem, place, baseline, fit, doubts)

@@ -1,0 +1,98 @@
+"""A folder that a released `eitshape init` wrote, run against today's package."""
+
+import ast
+import json
+import os
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+
+import pandas as pd
+import pytest
+
+import regression
+from eitshape.cli.main import main
+from eitshape.released import NAMES
+from support import ADJACENT, DATA
+
+MIXED = """
+grid: {shapes: loop, m: 8, electrodes: 12, h: 0.1, method: [direct, bounded]}
+measurements: {data: U.csv, reference: U_reference.csv, setup: tank.yaml, h: 0.1, drop: 3}
+benchmark: {scenes: 1, methods: [paper, direct]}
+"""
+
+
+@pytest.fixture
+def study(release, tmp_path):
+    shutil.copytree(release, tmp_path / "study", ignore=shutil.ignore_patterns("src", "tests", "results"))
+    return tmp_path / "study"
+
+
+def snakemake(folder, *arguments, package=""):
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
+    variables = os.environ | {"PYTHONPATH": str(package)}
+    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
+
+
+def test_every_name_that_it_imports_is_served(release):
+    rules = (release / "workflow/rules/common.smk").read_text().split("SHARED")[0]
+    scripts = [
+        path.read_text() for path in [*release.glob("scripts/*.py"), *release.glob("workflow/lib/*.py")]
+    ]
+    imports = [
+        ast.unparse(node)
+        for text in [rules, *scripts]
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("eitshape")
+    ]
+    assert len(imports) > 20
+    subprocess.run([sys.executable, "-c", "\n".join(imports)], check=True)
+
+
+def test_the_table_of_released_names_is_current():
+    for module, names in NAMES.items():
+        assert all(hasattr(import_module(f"eitshape.{module}"), name) for name in names)
+
+
+def test_the_paper_runs_from_nothing(study, release):
+    snakemake(study)
+    found, expected = (
+        pd.read_csv(run / "tables/checks.csv")
+        for run in (study / "results/paper", release / "results/reference")
+    )
+    both = found.merge(expected, on="claim").query("claim != 'total_error'")  # it could not fail then
+    assert len(both) == 34
+    assert list(both.holds_x) == list(both.holds_y)
+    for name in ("discretisation", "total", "spectrum"):
+        tables = (
+            pd.read_csv(run / f"tables/{name}.csv")
+            for run in (study / "results/paper", release / "results/reference")
+        )
+        assert regression.table_differences(*tables) == []
+    assert len(list(study.glob("results/paper/figures/*.png"))) == len(
+        list(release.glob("results/reference/figures/*"))
+    )
+
+
+def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, release, monkeypatch):
+    monkeypatch.chdir(study)
+    (study / "tank.yaml").write_text(ADJACENT)
+    (study / "mixed.yaml").write_text(MIXED)
+    assert main(["simulate", "disk", "--setup", "tank.yaml", "-o", "U.csv"]) == 0
+    snakemake(study, "--configfile", "mixed.yaml", package=release / "src")
+    run = study / "results/mixed"
+    before = pd.read_csv(run / "tables/metrics.csv")
+    # Today's code draws a row from the files that the release stored, and then runs everything again.
+    picture = f"results/mixed/figures/rows/{before.row[0]}.png"
+    snakemake(study, picture, "--allowed-rules", "row_figure", "--configfile", "mixed.yaml")
+    assert (study / picture).stat().st_size > 10_000
+    measured = ["--config", f"benchmark={{kit4: '{DATA / 'kit4'}'}}"] if DATA.is_dir() else []
+    snakemake(study, "--configfile", "mixed.yaml", *measured)
+    after = pd.read_csv(run / "tables/metrics.csv")
+    assert list(after.row) == list(before.row)
+    assert (after.dice > before.dice - 0.1).all()
+    [frame] = json.loads((run / "measurements/U/U/summary.json").read_text())["frames"]
+    assert [item["kind"] for item in frame["objects"]] == ["conductive"]
+    assert pd.read_csv(run / "tables/benchmark.csv").query("method == 'direct'").mean_score.min() > 0.3

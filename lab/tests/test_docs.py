@@ -1,0 +1,21 @@
+"""Runs the manual, and holds its figures to the committed tables."""
+
+import pytest
+
+from lab_tables import TABLES
+from manual_tables import filled
+from support import ROOT, broken_links, has_code, run_page
+
+PAGES = [ROOT / "lab/README.md", *sorted(ROOT.glob("lab/docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", list(filter(has_code, PAGES)), ids=lambda page: page.name)
+def test_commands_and_snippets_run(page, tmp_path):
+    run_page(page, tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_tables_are_current(page):
+    assert broken_links(page) == []
+    text = page.read_text(encoding="utf-8")
+    assert filled(text, TABLES) == text

@@ -1,0 +1,28 @@
+def lab_targets():
+    tables, figures = [], []
+    if PARTS:
+        tables += ["scores", "benchmark"]
+        figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
+    if RIGS:
+        tables += ["rigs", "verdicts"]
+        figures += ["calibration"] * ("refined" in config["benchmark"]["methods"])
+    return [
+        *(f"{RUN}/tables/{name}.csv" for name in tables),
+        *(f"{RUN}/figures/{name}.png" for name in figures),
+        *(f"{RUN}/measurements/{name}" for name in MEASUREMENTS),
+    ]
+
+
+def measurement_folder():
+    return report(
+        directory(f"{RUN}/measurements/{{measurement}}"),
+        caption_file("lab/measurement"),
+        "Measurements",
+        patterns=["{stem}/image.png"],
+        labels={"item": "{measurement}"},
+    )
+
+
+def gallery_inputs(wildcards):
+    stems = [f"{RUN}/scores/{name}" for name, part in PARTS.items() if part["suite"] == wildcards.suite]
+    return {"tables": [f"{stem}.csv" for stem in stems], "labels": [f"{stem}.npz" for stem in stems]}

@@ -1,0 +1,17 @@
+rule measurement:
+    output:
+        measurement_folder(),
+    log:
+        f"{RUN}/logs/measurements/{{measurement}}.log",
+    benchmark:
+        f"{RUN}/benchmarks/measurements/{{measurement}}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=need("mem_mb"),
+        runtime=need("runtime"),
+    params:
+        task=task,
+        code=fingerprint("reconstruct_measurement"),
+    script:
+        "../scripts/measurement.py"

@@ -1,1 +1,0 @@
-"""The paper's estimates, measured; and the errors of a reconstruction."""

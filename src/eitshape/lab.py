@@ -1,0 +1,58 @@
+"""The one module that knows of `eitshape_lab`: electrodes, devices and recordings.
+
+Each name below is imported on first use, so the paper's problem loads none of the lab and runs without it.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from eitshape.errors import InputError
+
+PACKAGE = "eitshape_lab"
+MISSING = (
+    "electrodes, devices and recordings need the lab, and this copy of eitshape has none. "
+    "Restore the folder lab/, or install eitshape again"
+)
+CONFIG_KEYS = ("measurements", "benchmark")
+TASK_KINDS = ("measurement", "part", "rigs")
+STAGES = ("reconstruct_measurement", "run_benchmark_part", "collect_benchmark", "draw_gallery")
+FIGURES = ("calibration",)
+
+_EXPORTS = {
+    # For the API and the command.
+    "setups.loading": ["load_setup"],
+    "devices.frames": ["read_frames"],
+    "devices.formats": ["preset_for"],
+    "electrodes.outlines": ["restored_outlines"],
+    "electrodes.layouts": ["simulate_frames"],
+    "tank.problem": ["problem_for_setup"],
+    "recordings.inputs": ["voltage_inputs"],
+    "commands": ["inspect_command", "write_simulated"],
+    # For the workflow.
+    "study.plan": ["plan_tasks"],
+    "study.sweeps": ["check_sweep", "sweep_data", "sweep_defaults", "sweep_mesh", "sweep_problem"],
+    "study.jobs": ["reconstruct_measurement", "run_benchmark_part"],
+    "study.reports": ["collect_benchmark", "draw_gallery", "figure_of"],
+    "released": ["released_name"],
+}
+HOMES = {name: f"{PACKAGE}.{module}" for module, names in _EXPORTS.items() for name in names}
+
+
+def folder() -> Path | None:
+    """Where the lab is installed, found without importing it."""
+    spec = find_spec(PACKAGE)
+    return Path(spec.origin).parent if spec and spec.origin else None
+
+
+def require() -> None:
+    if folder() is None:
+        raise InputError(MISSING)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in HOMES:
+        raise AttributeError(f"module 'eitshape.lab' has no attribute {name!r}")
+    require()
+    return getattr(import_module(HOMES[name]), name)

@@ -1,1 +1,0 @@
-"""From the voltages of electrodes to weighted data."""

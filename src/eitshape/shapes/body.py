@@ -1,0 +1,34 @@
+"""Where κ lives: a domain and a finite element space on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.raster import Raster
+from eitshape.inverse.spaces import Space
+
+
+@dataclass(frozen=True, eq=False)
+class ElectrodeOutlines:
+    """Electrodes as plain polygons, to be drawn and stored."""
+
+    points: Array  # (electrodes, points, d), in unit coordinates
+    stored: Mapping[str, Any]  # as in summary.json
+
+
+class Body:
+    def __init__(self, space: Space, domain: Domain, electrodes: ElectrodeOutlines | None = None) -> None:
+        self.space = space
+        self.domain = domain
+        self.electrodes = electrodes
+
+    def bare(self) -> "Body":
+        """A copy without a solver or caches, which is cheap to pickle."""
+        return Body(Space(replace(self.space.mesh), self.space.degree), self.domain, self.electrodes)
+
+    @cached_property
+    def raster(self) -> Raster:
+        return Raster.over(self.space.mesh, self.domain)

@@ -1,0 +1,133 @@
+"""Errors of a reconstruction against a known phantom, in unit coordinates."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial.distance import directed_hausdorff
+
+from eitshape.arrays import Array
+from eitshape.geometry.outlines import polygons
+from eitshape.geometry.phantom import Phantom, kappa_of
+from eitshape.geometry.quadrature import cell_points
+from eitshape.geometry.raster import PIXEL
+from eitshape.geometry.voxels import parts_of, voxel_centers
+from eitshape.inverse.spaces import CHUNK, Space
+from eitshape.own import name_of, number_from
+from eitshape.shapes.shape import Shape, VoxelShape, labels_of
+
+GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
+
+
+def true_shapes(phantom: Phantom) -> list[Shape]:
+    """What shows of each inclusion. A smooth bump counts where its κ is above half its peak."""
+    if phantom.dimension == 3:
+        kappa = kappa_of(phantom.conductivity(voxel_centers()), 3)
+        return [
+            VoxelShape(part, value)
+            for value in np.unique(kappa[kappa != 0])
+            for part in parts_of(kappa == value)
+        ]
+    shapes: list[Shape] = []
+    for item in phantom.inclusions:
+        shapes = [Shape(part, old.kappa) for old in shapes for part in polygons(old.region - item.region)]
+        region = item.region
+        if item.power:
+            radius = np.sqrt(1 - (2 / (item.conductivity + 3)) ** (1 / item.power))
+            region = shapely.affinity.scale(region, radius, radius)
+        if item.conductivity != 1:
+            shapes.append(Shape(region, float(kappa_of(np.array(item.conductivity)))))
+    return shapes
+
+
+def dice(found: Array, true: Array) -> float:
+    """The Dice coefficient 2|X ∩ Y| / (|X| + |Y|) of two label images. A pixel must have the right kind."""
+    total = np.count_nonzero(found) + np.count_nonzero(true)
+    return 2 * np.count_nonzero((found == true) & (true > 0)) / total if total else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """A phantom, prepared for scoring many reconstructions in one space."""
+
+    phantom: Phantom
+    space: Space
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        return true_shapes(self.phantom)
+
+    @cached_property
+    def labels(self) -> Array:
+        return labels_of(self.shapes, self.space.mesh.dimension)
+
+    @cached_property
+    def _outline(self) -> Array:
+        return _outline_points(self.shapes)
+
+    @cached_property
+    def projection(self) -> tuple[Array, float]:
+        """The coefficients of the true κ, and its squared norm."""
+        parts, square = [], 0.0
+        mesh, count = self.space.mesh, len(self.space.mesh.cells)
+        for cells in np.array_split(np.arange(count), 1 + count // CHUNK):
+            points, weights = cell_points(mesh, cells, GAUSS_POINTS[mesh.dimension])
+            kappa = kappa_of(self.phantom.conductivity(points), mesh.dimension)
+            parts.append(np.einsum("cq,cqi->ci", weights * kappa, self.space.basis(cells, points)).ravel())
+            square += np.sum(weights * kappa**2)
+        return np.concatenate(parts) / self.space.mass, square
+
+    def l2_error(self, coefficients: Array) -> Array:
+        """‖κ − κ*‖ / ‖κ*‖ for the κ* of `kappa_of`, for each row of coefficients."""
+        projection, square = self.projection
+        squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
+        return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
+
+    def scores(
+        self,
+        coefficients: Array,
+        shapes: Sequence[Sequence[Shape]],
+        metrics: Sequence[Callable[..., Any]] = (),
+    ) -> Iterator[dict[str, float]]:
+        """For each row: ours, and the user's `metrics` under their names."""
+        for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
+            own = {name_of(metric): self._own_score(metric, row, found) for metric in metrics}
+            yield {"l2_error": error} | self.shape_errors(found) | own
+
+    def _own_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
+        mesh = self.space.mesh
+        kappa, truth = (self.space.cell_means(values) for values in (coefficients, self.projection[0]))
+        offered = {"kappa": kappa, "truth": truth, "centers": mesh.centroids, "volumes": mesh.volumes}
+        return number_from(
+            metric, offered | {"labels": labels_of(shapes, mesh.dimension), "true_labels": self.labels}
+        )
+
+    def dice(self, shapes: Sequence[Shape]) -> float:
+        return dice(labels_of(shapes, self.space.mesh.dimension), self.labels)
+
+    def shape_errors(self, shapes: Sequence[Shape]) -> dict[str, float]:
+        """Dice, the distance between the joint centroids, and the Hausdorff distance of the outlines."""
+        errors = {"dice": self.dice(shapes), "objects": len(shapes)}
+        errors["holes"] = sum(shape.holes for shape in shapes)
+        if not shapes or not self.shapes:
+            return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
+        found = _outline_points(shapes)
+        apart = max(directed_hausdorff(found, self._outline)[0], directed_hausdorff(self._outline, found)[0])
+        shift = np.linalg.norm(_centroid(shapes) - _centroid(self.shapes))
+        return errors | {"centroid_distance": float(shift), "hausdorff_distance": apart}
+
+
+def _centroid(shapes: Sequence[Shape]) -> Array:
+    return np.average([shape.center for shape in shapes], 0, [shape.size for shape in shapes])
+
+
+def _outline_points(shapes: Sequence[Shape]) -> Array:
+    if surfaces := [shape.surface for shape in shapes if isinstance(shape, VoxelShape)]:
+        return np.vstack(surfaces)
+    rings = shapely.simplify(
+        shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, preserve_topology=False
+    )
+    return shapely.get_coordinates(shapely.segmentize(rings, PIXEL))

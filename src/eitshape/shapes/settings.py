@@ -1,0 +1,34 @@
+"""What a caller asks of a reconstruction."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from eitshape.inverse.alpha import Rule
+from eitshape.own import name_of
+
+SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
+
+
+def _silent(words: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    alpha: Rule = "auto"
+    noise: float | None = None  # δ, relative to the data
+    method: str = "direct"
+    sign: int = 0  # of κ in every object, or 0 if it is not known
+    progress: Callable[[str], None] = _silent
+
+    @property
+    def rule(self) -> str:
+        """The name of what chooses α."""
+        if callable(self.alpha):
+            return name_of(self.alpha)
+        return self.alpha if isinstance(self.alpha, str) else "fixed"
+
+    @property
+    def described(self) -> dict[str, str]:
+        """As in summary.json."""
+        return {"method": self.method, "alpha_rule": self.rule}

@@ -1,0 +1,1 @@
+"""What the Snakefile runs: planning, the paper's estimates, tables and figures."""

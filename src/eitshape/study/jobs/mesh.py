@@ -1,0 +1,17 @@
+"""The mesh that a sweep reconstructs on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from eitshape import lab
+from eitshape.inverse.paper import unit_mesh
+from eitshape.study.intermediates import write_mesh
+
+
+def make_mesh(task: Mapping[str, Any], output: str) -> None:
+    if task["electrodes"]:
+        mesh = lab.sweep_mesh(task["electrodes"], task["h"])
+    else:
+        mesh = unit_mesh(task["h"], task.get("dimension", 2))
+    write_mesh(output, mesh)
+    print(f"{len(mesh.cells)} cells")

@@ -1,0 +1,25 @@
+"""Tables that join the rows of many jobs. Each output is named after the table that it gets."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from eitshape.io.results.exports import read_tables, write_table
+from eitshape.study.tables import metrics_table, summary_table, timings_table
+
+
+def collect_tables(parts: Sequence[str], outputs: Sequence[str]) -> None:
+    rows = read_tables(parts)
+    if "varied" in rows:
+        write_named({"convergence": rows.astype({"degree": "Int64"})}, outputs)
+        return
+    write_named(
+        {"metrics": metrics_table(rows), "summary": summary_table(rows), "timings": timings_table(rows)},
+        outputs,
+    )
+
+
+def write_named(tables: Mapping[str, pd.DataFrame], outputs: Sequence[str]) -> None:
+    for path in outputs:
+        write_table(tables[Path(path).stem], path)

@@ -1,0 +1,101 @@
+"""A grid's rows, in jobs: the rows of one job share the phantom's data and one solver."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby, product
+from typing import Any
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.noise import add_noise, seed_from
+from eitshape.inverse.penalties import PENALTIES
+from eitshape.shapes.body import Body
+from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.shapes.scores import Truth
+from eitshape.shapes.shape import Shape
+
+CONTINUUM = "continuum"
+BATCH = 50  # rows in memory at a time
+
+
+@dataclass(frozen=True)
+class Job:
+    shape: str
+    m: int  # the currents; with a protocol of the lab, the electrodes that carry them
+    protocol: str  # "continuum" for the paper's V
+    data: str
+    h: float
+    degree: int
+    penalty: str
+    length: float
+    method: str
+
+
+@dataclass(frozen=True)
+class Draw:
+    """What varies within a job."""
+
+    noise: float
+    noise_model: str
+    alpha: float | str
+    seed: int
+
+
+def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
+    """All combinations in each of several small grids, once each."""
+    axes = ((grid["noise"], grid["noise_model"], grid["alpha"], seeds_of(grid["seeds"])) for grid in grids)
+    return list(dict.fromkeys(Draw(*values) for lists in axes for values in product(*lists)))
+
+
+def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
+    """From how many, or which."""
+    return range(seeds) if isinstance(seeds, int) else seeds
+
+
+def row_name(job: Job, draw: Draw) -> str:
+    return f"r{seed_from(*vars(job).values(), *vars(draw).values()):016x}"
+
+
+@dataclass
+class Reconstructions:
+    """An entry for each draw. `values` are the short duals of a direct solve on the disk, or coefficients."""
+
+    values: list[Array] = field(default_factory=list)
+    shapes: list[list[Shape]] = field(default_factory=list)
+    records: list[dict[str, Any]] = field(default_factory=list)
+
+    def coefficients(self, body: Body, rows: slice) -> Array:
+        """The body must be the job's problem if the values are short."""
+        values = np.array(self.values[rows], dtype=float)
+        if isinstance(body, MatrixProblem) and is_short(self.records[0]):
+            return body.solver.expand(values)
+        return values
+
+
+def is_short(job: Mapping[str, Any]) -> bool:
+    """What a user's penalty gave is stored whole, so that it opens without their code."""
+    return (job["protocol"], job["method"]) == (CONTINUUM, "direct") and job["penalty"] in PENALTIES
+
+
+def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:
+    """A row's noise depends on its shape, rig, noise and seed alone, so all α and methods see the same."""
+    empty = 0 if reference is None else reference
+    seed = seed_from(job.shape, job.m, job.protocol, draw.noise, draw.noise_model, draw.seed)
+    return add_noise(data - empty, draw.noise, seed, draw.noise_model) + empty
+
+
+def scored(
+    done: Reconstructions, body: Body, truth: Truth, metrics: Sequence[Callable[..., Any]] = ()
+) -> Iterator[dict[str, Any]]:
+    for start in range(0, len(done.records), BATCH):
+        rows = slice(start, start + BATCH)
+        scores = truth.scores(done.coefficients(body, rows), done.shapes[rows], metrics)
+        yield from (record | own for record, own in zip(done.records[rows], scores))
+
+
+def batches(draws: Iterable[Draw]) -> Iterator[list[Draw]]:
+    """Runs of draws that one call of the solver can take."""
+    for _, alike in groupby(draws, key=lambda draw: (draw.noise, draw.alpha)):
+        listed = list(alike)
+        yield from (listed[start : start + BATCH] for start in range(0, len(listed), BATCH))
