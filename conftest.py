@@ -5,4 +5,4 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 # Hundreds of short jobs would each compile the package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
-pytest_plugins = ["fixtures"]
+pytest_plugins = ["shared_fixtures"]
