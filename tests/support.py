@@ -84,13 +84,14 @@ def blocks(page):
 
 
 def run_page(page, folder):
-    """In their order, a named block is saved as a file, and sh and python blocks are run. A `cd` lasts."""
+    """A named block is a file, and sh and python blocks are run in order. A `cd` lasts."""
     copy_workflow(folder)
     (folder / "run").write_text('#!/bin/sh\nexec "$@"\n')
     (folder / "run").chmod(0o755)
-    for kind, name, text in blocks(page):
-        if name:
-            (folder / name).write_text(text, encoding="utf-8")
+    files = {name: text for _, name, text in blocks(page) if name}
+    for kind, _, text in blocks(page):
+        for name in files:
+            (folder / name).write_text(files[name], encoding="utf-8")
         if kind == "python":
             call(sys.executable, "-c", text, cwd=folder)
         if kind == "sh":

@@ -21,3 +21,12 @@ def whitener(covariance: Array) -> Array:
 def covariance_root(precision: Array, prior: Array) -> Array:
     """R with RRᵀ = (precision + 1/prior)⁻¹."""
     return whitener(precision + np.diag(1 / prior)).T
+
+
+def symmetric_kronecker(matrix: Array) -> Array:
+    """The covariance of svec(M½XM½), for a white, symmetric X."""
+    i, j = np.triu_indices(len(matrix))
+    factors = np.where(i == j, np.sqrt(0.5), 1)
+    return (matrix[i][:, i] * matrix[j][:, j] + matrix[i][:, j] * matrix[j][:, i]) * np.outer(
+        factors, factors
+    )

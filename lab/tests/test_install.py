@@ -30,7 +30,7 @@ def test_the_wheel_works_with_the_lowest_versions(tmp_path):
 
 def test_the_git_url_runs_a_study_with_a_tank(tmp_path):
     source = tmp_path / "source"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__"))
     call("git", "init", "-q", cwd=source)
     call("git", "add", ".", cwd=source)
     call(

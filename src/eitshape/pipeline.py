@@ -57,6 +57,11 @@ def solve(
     return replace(solution, messages=messages)
 
 
+def described(settings: Settings, problem: Problem) -> dict[str, str]:
+    """As in summary.json, with the rule that does choose α."""
+    return {"method": settings.method, "alpha_rule": _applicable(settings, problem, Messages()).rule}
+
+
 def refusal(count: int, reason: str) -> InputError:
     """For an input of `count` frames, none of which is usable."""
     cause = reason if reason.startswith("V ") else reason[0].lower() + reason[1:]
@@ -67,6 +72,7 @@ def _applicable(settings: Settings, problem: Problem, messages: Messages) -> Set
     """With `auto` in place of a rule for α that cannot work here."""
     if settings.noise == 0 and settings.alpha in ("paper", "discrepancy"):
         messages.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
+        return replace(settings, alpha="auto")
     if settings.alpha == "discrepancy" and problem.electrodes is not None:
         messages.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
         return replace(settings, alpha="auto")

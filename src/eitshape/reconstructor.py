@@ -14,7 +14,7 @@ from eitshape.inverse.penalties import LENGTH, PENALTIES, Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers
 from eitshape.io.values import argument, number, number_or_name, whole
-from eitshape.pipeline import check_method, checked_settings, refusal, solve
+from eitshape.pipeline import check_method, checked_settings, described, refusal, solve
 from eitshape.result import Result
 from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.problem import Problem
@@ -105,7 +105,7 @@ class Reconstructor:
         solution = solve(series, settings)
         if solution.unusable:
             raise refusal(series.count, solution.outcomes[0].reasons[0])
-        return Result(self.problem, solution, settings.described)
+        return Result(self.problem, solution, described(settings, self.problem))
 
 
 def _matrix_problem(

@@ -21,10 +21,10 @@ from eitshape.io.results.entries import described
 from eitshape.io.results.report import Report
 from eitshape.io.values import argument, whole
 from eitshape.shapes.body import Body
+from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import Truth
 from eitshape.shapes.shape import SIZES, labels_of
 from eitshape.shapes.solution import Messages, Solution
-from eitshape.shapes.uncertainty import probability_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -18,7 +18,7 @@ import inspect, json, eitshape
 found = {}
 for name in eitshape.__all__:
     item = getattr(eitshape, name)
-    members = inspect.getmembers(item, inspect.isroutine) if inspect.isclass(item) else [("", item)]
+    members = inspect.getmembers(item, callable) if inspect.isclass(item) else [("", item)]
     for key, function in members:
         if not key.startswith("_") and name != "InputError":
             parameters = inspect.signature(function).parameters.values()

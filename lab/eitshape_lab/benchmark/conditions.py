@@ -29,7 +29,7 @@ class Condition:
     floor: float = 0.0  # of the median value
     misplaced: float = 0.2  # degrees with 16 electrodes, and less in proportion with more
     drift: float = 0.0  # 1 is 20 % for the contacts, 0.5 % for the currents and 3 % for the background
-    squeeze: float = 0.0  # the most; the least is a third of it
+    strain: float = 0.0  # the most; the least is a third of it
     fault: str = ""
     widths: float = 0.0  # of the electrodes, which are also wider than stated by twice as much
     gains: float = 0.0  # of each amplifier, and twice as much for each injection
@@ -41,7 +41,7 @@ CONDITIONS = (
     Condition("noise floor", "ordinary", 3, floor=0.03),
     Condition("misplaced electrodes", "ordinary", 3, misplaced=1.5),
     Condition("drift", "ordinary", 3, drift=1),
-    Condition("squeezed wall", "ordinary", 3, squeeze=0.03),
+    Condition("squeezed wall", "ordinary", 3, strain=0.03),
     Condition("all at once", "combined", 2, 0.005, 0.01, 1.0, 0.5, 0.01),
     Condition("1 % noise, bad contact", "combined", noise=0.01, fault="contact"),
     Condition("clipped", "broken", fault="clipped"),
@@ -96,7 +96,7 @@ def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: 
     if condition.fault in ("contact", "loose"):
         after[generator.integers(count)] *= 30 if condition.fault == "contact" else 1000
     phantom = Phantom((*_intruders(electrodes, condition.fault, generator), *phantom.inclusions))
-    if not condition.squeeze and condition.fault != "dent":
+    if not condition.strain and condition.fault != "dent":
         return np.array(simulate_transfer(phantom, electrodes, after, SUITE_H, before))
     full = simulate_transfer(phantom, _deformed(electrodes, condition, generator), after, SUITE_H)[0]
     return np.array([full, simulate_transfer(Phantom(()), electrodes, before, SUITE_H)[0]])
@@ -115,7 +115,7 @@ def _intruders(electrodes: Electrodes, fault: str, generator: Generator) -> list
 def _deformed(electrodes: Electrodes, condition: Condition, generator: Generator) -> Electrodes:
     domain = electrodes.domain
     turn = np.exp(2j * np.pi * generator.random())
-    strain = condition.squeeze * generator.uniform(1 / 3, 1)
+    strain = condition.strain * generator.uniform(1 / 3, 1)
     dent = 0.03 * (condition.fault == "dent")
 
     def moved(positions: Array) -> Array:

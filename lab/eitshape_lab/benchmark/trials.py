@@ -11,10 +11,10 @@ from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
 from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import true_shapes
 from eitshape.shapes.shape import Shape, labels_of
 from eitshape.shapes.solution import Outcome
-from eitshape.shapes.uncertainty import probability_of
 from eitshape_lab.benchmark.rigs import Trial
 from eitshape_lab.tank.problem import problem_for_setup
 

@@ -131,13 +131,13 @@ def _by_reciprocity(
     setup: Setup, grid: Array, sizes: Array, terms: dict[str, tuple[Array, float]], amplitudes: Array
 ) -> Array:
     """A misplaced electrode looks like an amplitude too. Only what breaks reciprocity tells them apart."""
-    lopsided = grid - setup.mirrored(grid)
-    checked = np.isfinite(np.where(setup.driven, np.nan, lopsided)).any(axis=1)
+    antisymmetric = grid - setup.mirrored(grid)
+    checked = np.isfinite(np.where(setup.driven, np.nan, antisymmetric)).any(axis=1)
     if not checked.any():
         return amplitudes
     own = {name: terms[name] for name in ("amplitudes", "gains")}
     own = {name: (stack - setup.mirrored(stack), size) for name, (stack, size) in own.items()}
-    steps = _robust_fit(lopsided, sizes, own)[0]["amplitudes"]
+    steps = _robust_fit(antisymmetric, sizes, own)[0]["amplitudes"]
     return np.where(checked, amplitudes[checked].mean() + steps, amplitudes)
 
 
@@ -154,7 +154,10 @@ def _first_scale(setup: Setup, grid: Array, expected: Array) -> float:
 def _robust_fit(
     target: Array, scales: Array, terms: dict[str, tuple[Array, float]]
 ) -> tuple[dict[str, Array], Array]:
-    """Each term is a stack of grids and the prior deviation of their coefficients. Cauchy weights."""
+    """Ridge regression by iteratively reweighted least squares, with Cauchy weights.
+
+    Each term is a stack of grids and the prior deviation of their coefficients.
+    """
     known = np.isfinite(target).ravel()
     blocks = [rows.reshape(len(rows), target.size) * size for rows, size in terms.values()]
     design = np.vstack(blocks)[:, known] / scales.ravel()[known]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
@@ -14,6 +15,7 @@ from eitshape_lab.electrodes.setup import Setup, Stated
 
 CLOSE = 0.15  # mean error of log |value| of a reading that plainly fits
 LEAST_CORRELATION = 0.7
+LEAKS = np.linspace(-0.3, 0.3, 21)
 MARGIN = 1.25  # by which a reading's error must beat the next
 
 
@@ -71,7 +73,9 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
     # Where the order is stated, the blanks say nothing new: a file's reader may have put them there.
     stated = setup.stated.order is not None or setup.places is not None
     telling = best.zeros_fit and (not stated or not np.isnan(frame).any())
-    trusted = is_reference and (telling or bool(setup.stated.gains and stated))
+    # Where a table names the electrodes of each value, a reference that fits badly is not homogeneous.
+    named = setup.places is not None and not setup.chest
+    trusted = is_reference and (telling or named or bool(setup.stated.gains and stated))
     if best.error > CLOSE / 3 and not trusted:
         others = (
             (trial.error, words)
@@ -97,6 +101,21 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
                 "State the right one under `protocol` in the setup"
             )
     return best
+
+
+def with_leak(setup: Setup, transfer: Array, frame: Array) -> Setup:
+    """With the common-mode leak of its amplifier, if only that makes the frame fit."""
+
+    def error(leak: float) -> float:
+        return min(
+            (trial.error for trial in _trials(replace(setup, leak=leak), transfer, frame)), default=np.inf
+        )
+
+    if not setup.by_pairs or setup.grounded or setup.chest or (plain := error(0.0)) < 2 * CLOSE:
+        return setup
+    coarse, step = min(LEAKS, key=error), LEAKS[1] - LEAKS[0]
+    best = minimize_scalar(error, bounds=(coarse - step, coarse + step), options={"xatol": step / 100})
+    return replace(setup, leak=float(best.x)) if best.fun < min(CLOSE, plain / 3) else setup
 
 
 def best_fit(setup: Setup, transfer: Array, frame: Array) -> float:

@@ -46,6 +46,10 @@ class Setup:
     dropped: tuple[int, ...] = ()  # counted from 0
     variables: tuple[str, ...] = ()  # the usual names of the voltages in a .mat or .npz file
     places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
+    chest: bool = (
+        False  # whether it starts from the preset of a chest device, whose body is never homogeneous
+    )
+    leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
 
     def __post_init__(self) -> None:
         count = len(self.electrodes)
@@ -116,11 +120,20 @@ class Setup:
 
     def voltages(self, transfer: Array) -> Array:
         """The grid for a transfer matrix, or a stack of them."""
+        if self.leak:
+            return self.potentials(transfer) @ self.leaking_measure
         basis = current_basis(len(self.electrodes))
         return self.drive.T @ basis @ transfer @ (basis.T @ self.measure)
+
+    @cached_property
+    def leaking_measure(self) -> Array:
+        return self.measure + self.leak / 2 * np.abs(self.measure)
 
     def potentials(self, transfer: Array) -> Array:
         """(injections, electrodes). Pairs are measured against their sink, the ground of most rigs."""
         basis = current_basis(len(self.electrodes))
         values = self.drive.T @ basis @ transfer @ basis.T
-        return values - values[np.arange(len(values)), self.drive.argmin(axis=0), None] * self.by_pairs
+        return (
+            values
+            - values[..., np.arange(self.drive.shape[1]), self.drive.argmin(axis=0), None] * self.by_pairs
+        )

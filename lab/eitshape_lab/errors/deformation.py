@@ -1,7 +1,7 @@
-"""How the transfer matrix changes when the body is deformed.
+"""Shape derivatives of the transfer matrix: boundary strain and electrode movement.
 
 A displacement w moves the mesh and leaves the equation as it is. To first order that changes the transfer
-matrix by ∫ ∇uᵢ·(Dw + Dwᵀ − div w)∇uⱼ. Only the part of the strain without a trace counts in 2D.
+matrix by ∫ ∇uᵢ·(Dw + Dwᵀ − div w)∇uⱼ. Only the trace-free part of the strain counts in 2D.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from eitshape.geometry.mesh import Mesh, as_complex
 from eitshape_lab.electrodes.arcs import Electrodes
 
 REACH = 0.3  # radii from the wall, over which the mesh follows a sliding electrode
-BEND_ORDERS = (1, 2, 3)  # of the strain's variation; slides take up the higher ones
+BEND_ORDERS = (1, 2, 3)  # of the strain's variation; electrode movement takes up the higher ones
 CHORD = 0.02  # radii along the wall, over which its direction is taken
 
 
@@ -23,7 +23,7 @@ def wall_derivatives(mesh: Mesh, gradients: Array) -> dict[str, Array]:
     z = as_complex(mesh.centroids).conj()
     cells = np.arange(len(z))
     stack = [_strained(gradients, cells, turn * z**order) for order in (0, *BEND_ORDERS) for turn in (1, 1j)]
-    return {"squeeze": np.array(stack[:2]), "bend": np.array(stack[2:])}
+    return {"strain": np.array(stack[:2]), "bending": np.array(stack[2:])}
 
 
 def level_derivative(gradients: Array) -> Array:
@@ -33,7 +33,7 @@ def level_derivative(gradients: Array) -> Array:
 
 
 def second_order(body: BoundaryModel, gradients: Array) -> Array:
-    """A squeeze of 3 % changes some values by a third, so its square is not small."""
+    """A strain of 3 % changes some values by a third, so its square is not small."""
     along, across = gradients[:, 0], gradients[:, 1]
     fluxes = (np.stack(parts, axis=1) for parts in ((along, -across), (across, along)))
     loads = np.hstack([2 * body.gradient.T @ flux.reshape(-1, flux.shape[2]) for flux in fluxes])
@@ -42,7 +42,7 @@ def second_order(body: BoundaryModel, gradients: Array) -> Array:
     return np.array([first, second, mixed + mixed.T])
 
 
-def slide_shears(mesh: Mesh, electrodes: Electrodes) -> list[tuple[Array, Array]]:
+def movement_shears(mesh: Mesh, electrodes: Electrodes) -> list[tuple[Array, Array]]:
     """For each electrode, the cells that are strained when it moves along the wall by 1, and their shear."""
     domain = electrodes.domain
     along = domain.wall_positions(mesh.points)
@@ -60,7 +60,7 @@ def slide_shears(mesh: Mesh, electrodes: Electrodes) -> list[tuple[Array, Array]
     return shears
 
 
-def slide_derivatives(shears: list[tuple[Array, Array]], gradients: Array) -> Array:
+def movement_derivatives(shears: list[tuple[Array, Array]], gradients: Array) -> Array:
     return np.array([_strained(gradients, cells, shear) for cells, shear in shears])
 
 

@@ -30,24 +30,29 @@ class FrameFit:
     faulty: tuple[int, ...]  # electrodes, counted from 0, whose values are left out
     swapped: tuple[int, ...]  # likewise
     strength: float  # the relative change that the objects make in the values that see them
+    common_factor: float  # the median ratio of the largest values to the reference's
 
     @property
     def resistivity(self) -> float:
-        """Of the background, over that in the reference. It scales all values, and the objects' signal."""
-        return 1 - float(self.posterior.errors[self.posterior.design.nuisances.names == "background"][0])
+        """Of the background, over that in the reference. It scales all values, and the objects' signal.
+
+        A layer at the wall misleads the fit, and a large object the largest values, so the milder counts.
+        """
+        fitted = 1 - float(self.posterior.errors[self.posterior.design.nuisances.names == "background"][0])
+        return float(np.median([1, fitted, self.common_factor]))
 
     @property
     def displacement(self) -> float:
         """In radii: how far the wall and the electrodes have moved, in the root mean square."""
         errors, names = self.posterior.errors, self.posterior.design.nuisances.names
         return float(
-            np.sqrt(np.sum(errors[names == "squeeze"] ** 2) + np.mean(errors[names == "slides"] ** 2))
+            np.sqrt(np.sum(errors[names == "strain"] ** 2) + np.mean(errors[names == "movement"] ** 2))
         )
 
     def beyond(self, pairs: Array) -> "FrameFit":
         """The fit to what is left without this change of the transfer matrix."""
         parts = self.posterior.parts
-        parts = replace(parts, inside=parts.inside - parts.design.from_pairs @ pairs)
+        parts = replace(parts, inside=parts.inside - parts.design.from_svec @ pairs)
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS + LAST_STEPS)
         return replace(self, posterior=posterior)
 
@@ -65,6 +70,7 @@ class ErrorModel:
         """`gram` is the solver's, and `deformations` are derivatives of the transfer matrix, by group."""
         self._setup, self._transfer = setup, calibration.transfer
         sizes = magnitudes(setup, calibration.expected, used)
+        self._expected = centred(setup, calibration.expected, used) + np.finfo(float).tiny
         self.unit = float(np.median(sizes[used]))
         self.magnitudes = sizes / self.unit
         self._scales = value_scales(setup, calibration.expected, used)
@@ -73,7 +79,8 @@ class ErrorModel:
         seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
         self._modes = self._channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
         grids = {name: setup.voltages(stack) for name, stack in deformations.items()}
-        self.nuisances = Nuisances.of(grids | _electrical_errors(setup, calibration, used))
+        self._grids = grids | _electrical_errors(setup, calibration, used)
+        self.nuisances = Nuisances.of(self._grids)
         self._interactions = interactions
         self._design = lru_cache(KEPT)(self._new_design)
 
@@ -94,13 +101,16 @@ class ErrorModel:
         signal = posterior.signal
         relative = signal[used] * posterior.design.sizes[used] / self._scales.ravel()[used]
         strength = float(np.quantile(np.abs(relative), SIGNAL_QUANTILE))
-        return FrameFit(posterior, shape, dead + faulty, swapped, strength)
+        sizes = np.where(used & ~(setup.driven & setup.by_pairs).ravel(), np.abs(self._expected.ravel()), 0)
+        large = (sizes >= np.quantile(sizes[used], SIGNAL_QUANTILE)) & used
+        ratios = centred(setup, change, np.isfinite(change)).ravel()[large] / self._expected.ravel()[large]
+        return FrameFit(posterior, shape, dead + faulty, swapped, strength, 1 - float(np.median(ratios)))
 
     def _settled(self, change: Array, shape: NoiseShape) -> tuple[Posterior, NoiseShape]:
         parts = Parts.of(self._design(shape), change.ravel())
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
         for _ in range(ROUNDS):
-            revised = shape.revised(self.magnitudes, *posterior.surprises())
+            revised = shape.revised(self.magnitudes, *posterior.loo_residuals())
             if revised == shape:
                 break
             settled = revised.doublings == shape.doublings
@@ -111,6 +121,12 @@ class ErrorModel:
                 break
             posterior = posterior.improved(ROUGH_STEPS)
         return posterior.improved(LAST_STEPS), shape
+
+    def allow_for(self, fluctuations: Array) -> None:
+        """Adds grids whose outer products sum to the covariance of repeated frames."""
+        self._grids["repeats"] = fluctuations
+        self.nuisances = Nuisances.of(self._grids)
+        self._design.cache_clear()
 
     @cached_property
     def _swaps(self) -> Swaps:
@@ -148,10 +164,10 @@ def _electrical_errors(setup: Setup, calibration: Calibration, used: Array) -> d
 
 
 def _channel_map(setup: Setup, electrode_gains: Array) -> Array:
-    """Φ: from the pairs of a symmetric transfer matrix to the flattened grid."""
+    """Φ: from svec of a symmetric transfer matrix to the flattened grid."""
     basis = current_basis(len(setup.electrodes))
     injections, measurements = np.indices(setup.driven.shape).reshape(2, -1)
-    measure = (setup.measure.T * electrode_gains)[measurements]
+    measure = (setup.leaking_measure.T * electrode_gains)[measurements]
     if setup.by_pairs and not setup.grounded:  # gain errors act on the potentials against the sink
         sinks = setup.drive.argmin(axis=0)[injections]
         measure[np.arange(len(measure)), sinks] -= measure.sum(axis=1)

@@ -1,4 +1,4 @@
-"""The noise of each value: a relative part, a floor, and a factor for those that the others belie."""
+"""The noise of each value: a relative part, a floor, and a factor for outliers."""
 
 from dataclasses import dataclass, replace
 
@@ -8,9 +8,9 @@ from eitshape.arrays import Array
 
 FLOORS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the value, over the median, at which both parts are equal
 CHANGE_OF_FLOOR = 4.0  # the fall in −2 log likelihood for which another floor is worth a new fit
-NOISY = 2.5  # times the usual surprise, for all values of a pattern
-OUTLIER = 5.0  # times the usual surprise, for one value
-MEDIAN_SURPRISE = 0.6745  # of a standard normal variable
+NOISY = 2.5  # times the usual leave-one-out residual, for all values of a pattern
+OUTLIER = 5.0  # times the usual leave-one-out residual, for one value
+MEDIAN_DEVIATION = 0.6745  # of a standard normal variable
 
 
 @dataclass(frozen=True)
@@ -37,25 +37,27 @@ class NoiseShape:
         doublings = np.where(values.ravel(), LEFT_OUT, np.frombuffer(self.doublings, np.uint8))
         return replace(self, doublings=doublings.astype(np.uint8).tobytes())
 
-    def revised(self, magnitudes: Array, surprises: Array, shares: Array) -> "NoiseShape":
-        """The shape that `Posterior.surprises` ask for. The magnitudes are a grid."""
+    def revised(self, magnitudes: Array, loo_residuals: Array, shares: Array) -> "NoiseShape":
+        """The shape that `Posterior.loo_residuals` ask for. The magnitudes are a grid."""
         used = np.isfinite(self.factors)
-        floor = self._likeliest_floor(magnitudes.ravel()[used], surprises[used], shares[used])
+        floor = self._likeliest_floor(magnitudes.ravel()[used], loo_residuals[used], shares[used])
         moved = replace(self, floor=floor)
         levels = np.full(used.shape, np.nan)
-        levels[used] = np.abs(surprises[used]) * self.sizes(magnitudes)[used] / moved.sizes(magnitudes)[used]
+        levels[used] = (
+            np.abs(loo_residuals[used]) * self.sizes(magnitudes)[used] / moved.sizes(magnitudes)[used]
+        )
         levels = (levels * np.where(used, self.factors, 1)).reshape(magnitudes.shape)
         levels /= np.median(levels.ravel()[used]) + 1e-300
         by_pattern = np.fmax(medians(levels, 0), medians(levels, 1)[:, None])
         factors = np.where(by_pattern > NOISY, by_pattern, 1)
-        single = levels * MEDIAN_SURPRISE
+        single = levels * MEDIAN_DEVIATION
         factors = np.where(single > OUTLIER * factors, single, factors)
         doublings = np.ceil(np.log2(factors)).clip(0, LEFT_OUT - 1).astype(np.uint8)
         return NoiseShape(doublings.tobytes(), floor).without(~used)
 
-    def _likeliest_floor(self, magnitudes: Array, surprises: Array, shares: Array) -> float:
-        usual = np.median(np.abs(surprises)) / MEDIAN_SURPRISE
-        squares = np.minimum(surprises**2, (OUTLIER * usual) ** 2) + 1e-300
+    def _likeliest_floor(self, magnitudes: Array, loo_residuals: Array, shares: Array) -> float:
+        usual = np.median(np.abs(loo_residuals)) / MEDIAN_DEVIATION
+        squares = np.minimum(loo_residuals**2, (OUTLIER * usual) ** 2) + 1e-300
         ratios = (magnitudes**2 + np.square(FLOORS)[:, None]) / (magnitudes**2 + self.floor**2)
         costs = shares.sum() * np.log((squares / ratios) @ shares) + np.log(ratios) @ shares
         costs[FLOORS.index(self.floor)] -= CHANGE_OF_FLOOR

@@ -1,4 +1,4 @@
-"""The named errors of a rig: changes of the values that are no object."""
+"""The nuisance parameters of a rig: named changes of the values that are no object."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,18 +22,19 @@ class Group:
 GROUPS = {
     "background": Group(0.05, 0.05, 1.0),  # relative
     "uneven": Group(0.002, 0.002, 0.002),  # relative; 0.1 K across a tank. No data tell it from an object
-    "squeeze": Group(1e-3, 0.01, 0.2),  # a strain, the same everywhere
-    "squeeze²": Group(1e-6, 1e-4, 0.04),
-    "bend": Group(1e-4, 0.003, 0.1),  # strains that vary across the body
+    "strain": Group(1e-3, 0.01, 0.2),  # a strain, the same everywhere
+    "strain²": Group(1e-6, 1e-4, 0.04),
+    "bending": Group(1e-4, 0.003, 0.1),  # strains that vary across the body
     "level": Group(1e-4, 0.002, 0.05),  # a strain in height
-    "slides": Group(1e-4, 0.002, 0.1, local=True),  # radii along the wall
-    "contacts": Group(0.02, 0.2, 100.0, local=True),  # relative
+    "movement": Group(1e-4, 0.002, 0.1, local=True),  # radii along the wall
+    "contacts": Group(0.02, 0.2, 2.0, local=True),  # relative; no more shunting can be lost
     "leads": Group(1e-4, 0.01, 100.0, local=True),  # a resistance in series, times the conductance
     "currents": Group(1e-4, 0.003, 0.03),  # relative, for each injection
     "gains": Group(1e-5, 0.001, 0.02),  # relative, for each amplifier
+    "repeats": Group(1.0, 1.0, 1.0),  # the fluctuations that the reference's own frames show
     "ground": Group(10.0, 10.0, 10.0),  # of the largest value; unknown for each injection
 }
-WALL = ("squeeze", "squeeze²", "bend", "level", "slides")
+WALL = ("strain", "strain²", "bending", "level", "movement")
 
 
 @dataclass(frozen=True, eq=False)

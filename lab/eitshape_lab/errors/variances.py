@@ -1,4 +1,4 @@
-"""The variances of a frame's parts, by the marginal likelihood.
+"""The variance components of a frame, by the marginal likelihood (MacKay's fixed-point iteration).
 
 With each value divided by the size of its noise, the change of a frame is
 
@@ -31,11 +31,11 @@ class Design:
     sizes: Array
     basis: Array  # U
     eigenvalues: Array  # the variance that the penalty gives each pattern, over the largest
-    from_pairs: Array  # the coordinates in U of a change of the transfer matrix
+    from_svec: Array  # the coordinates in U of a change of the transfer matrix
     inside: Array  # UᵀG
     outside: Array  # the rest of G
     nuisances: Nuisances
-    interactions: Array  # their covariance, in pairs
+    interactions: Array  # their covariance, in svec coordinates
 
     @classmethod
     def of(
@@ -48,10 +48,10 @@ class Design:
         basis = weighted @ (vectors[:, seen] / np.sqrt(eigenvalues[seen]))
         columns = nuisances.columns / sizes[:, None]
         inside = basis.T @ columns
-        from_pairs = (basis.T / sizes) @ channels
+        from_svec = (basis.T / sizes) @ channels
         relative = eigenvalues[seen] / eigenvalues[-1]
         return cls(
-            sizes, basis, relative, from_pairs, inside, columns - basis @ inside, nuisances, interactions
+            sizes, basis, relative, from_svec, inside, columns - basis @ inside, nuisances, interactions
         )
 
     @cached_property
@@ -64,8 +64,8 @@ class Design:
         return self.eigenvalues**SIGNAL_DECAY
 
     @cached_property
-    def screening(self) -> Array:
-        return self.from_pairs @ self.interactions @ self.from_pairs.T
+    def interaction(self) -> Array:
+        return self.from_svec @ self.interactions @ self.from_svec.T
 
     @cached_property
     def basis_squares(self) -> Array:
@@ -139,14 +139,19 @@ class Posterior:
             posterior = Posterior(self.parts, posterior._likelier())
         return posterior
 
-    @property
+    @cached_property
     def signal(self) -> Array:
         """The objects' part of each scaled value."""
         return self.design.basis @ (self._signal * self._within)
 
-    def surprises(self) -> tuple[Array, Array]:
-        """For each value, its distance from what the others predict, in standard deviations; and the
-        share of that distance which is its own noise."""
+    @property
+    def residual(self) -> Array:
+        """What neither the objects nor the nuisance parameters explain of each scaled value."""
+        white = self.variances.noise + self.variances.reciprocal
+        return self.design.basis @ (white * self._within) + self.variances.noise * self._beyond
+
+    def loo_residuals(self) -> tuple[Array, Array]:
+        """The standardised leave-one-out residual of each value, and the share of its variance that is noise."""
         design, noise = self.design, self.variances.noise
         residual = design.basis @ self._within + self._beyond
         spread = (design.basis @ self._weighted + design.outside / noise) @ self._root
@@ -176,4 +181,7 @@ class Posterior:
         squares = self.errors**2
         shared = nuisances.pooled(squares) / nuisances.pooled(known)
         own = (TAIL * shared + squares) / (TAIL + known)
-        return np.clip(np.where(nuisances.local, own, shared), nuisances.least**2, nuisances.most**2)
+        variances = np.clip(np.where(nuisances.local, own, shared), nuisances.least**2, nuisances.most**2)
+        # The second order of a strain is its square. Left free, it would pass for an object at the centre.
+        variances[nuisances.names == "strain²"] = squares[nuisances.names == "strain"].sum() ** 2 + 1e-12
+        return variances

@@ -1,8 +1,8 @@
-"""From a fitted frame to data whose errors are white.
+"""Generalised least squares: from a fitted frame to data whose errors are white.
 
-Besides the rig's errors, objects bring one of their own: they screen each other. To second order that adds
-H½XH½ to the transfer matrix, where H is the energy of the background fields where objects may be, and X is
-unknown. X is taken to be white, and to grow as the square of the change.
+Besides the rig's errors, the model's own error grows with the change. Objects interact, which to second order adds
+H½XH½ to the transfer matrix; H is the energy of the background fields where objects may be, and X is taken
+to be white. And where the model misses the reference, the sensitivity of each channel is off too.
 """
 
 from dataclasses import dataclass
@@ -11,59 +11,88 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape_lab.errors.model import SIGNAL_QUANTILE, FrameFit
-from eitshape_lab.gaussian import covariance_root, whitener
+from eitshape_lab.gaussian import covariance_root, symmetric_kronecker, whitener
 
 MARGIN = 0.22  # radii from the wall, within which objects are unlikely
-SCREENING = 0.05  # the deviation of X, over a strong relative change
+INTERACTION = 0.025  # the deviation of X, over a strong relative change
 STRONG = 0.15  # below this relative change, X falls as its square
-SLIGHT = 0.1  # of the objects' signal, for a move to count in the linear model
-PLAIN = 2.5  # times what else a nonlinear fit leaves of the change, for a move to count there
-HELD = 1e-9  # times its variance holds an error at zero
-OWN_ERROR = 0.01  # of the objects' signal, on every value: the mesh, and what the calibration missed
+MOVED = {
+    True: 0.1,
+    False: 2.5,
+}  # of the other change, for a move of the wall to count; in a linear fit, or not
+MESH_ERROR = 0.01  # of the objects' signal, on every value
+# The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's size.
+CHANNEL_ERROR, TREND_ERROR = 0.1, 0.17
+WALL_ERROR = 0.3  # of the change that a move of the wall makes
 
 
 @dataclass(frozen=True, eq=False)
-class Weighted:
-    """data ≈ matrix @ pairs(S(κ)), with errors of variance 1."""
+class Whitened:
+    """data ≈ matrix · svec S(κ), with errors of variance 1."""
 
     matrix: Array
     data: Array
 
 
-def weighted(fit: FrameFit, linear: bool, rigid: bool, own_error: float = OWN_ERROR) -> Weighted:
-    """What cannot be an object shows some of the rig's errors. They are taken off, and the rest is noise."""
+def whitened(fit: FrameFit, model_error: Array, rigid: bool) -> Whitened:
+    """The nuisance parameters are estimated outside the range of the Jacobian, and marginalised within it.
+
+    `model_error` is a covariance in that range. For a `rigid` wall, its parameters are held at zero.
+    """
     posterior = fit.posterior
     design, variances = posterior.design, posterior.variances
-    errors = np.where(design.nuisances.of_wall & rigid, HELD, 1) * variances.errors
-    root = covariance_root(design.outside_gram / variances.noise, errors)
-    shown = root @ (posterior.parts.pull @ root) / variances.noise
-    hidden = design.inside @ root
-    change = float(np.quantile(np.abs(posterior.signal[design.used]), SIGNAL_QUANTILE))
-    white = variances.noise + variances.reciprocal + (own_error * change) ** 2
-    covariance = hidden @ hidden.T + white * np.eye(len(hidden))
-    if linear:
-        screening = SCREENING * fit.strength * min(fit.strength / STRONG, 1)
-        covariance += screening**2 * design.screening
-    weights = whitener(covariance)
-    data = posterior.parts.inside - design.inside @ shown
-    return Weighted(weights @ design.from_pairs, weights @ data)
+    prior = np.where(design.nuisances.of_wall & rigid, np.finfo(float).eps ** 2, variances.errors)
+    root = covariance_root(design.outside_gram / variances.noise, prior)
+    estimate = root @ (posterior.parts.pull @ root) / variances.noise
+    uncertain = design.inside @ root
+    noise = (variances.noise + variances.reciprocal) * np.eye(len(uncertain))
+    weights = whitener(uncertain @ uncertain.T + noise + model_error)
+    return Whitened(weights @ design.from_svec, weights @ (posterior.parts.inside - design.inside @ estimate))
+
+
+def sensitivity_error(fit: FrameFit, magnitudes: Array, inexact: float, with_trend: bool) -> Array:
+    """The covariance of the model's error. `inexact` is 0 for a model that fits the reference, and up to 1."""
+    posterior = fit.posterior
+    design, signal, used = posterior.design, posterior.signal, posterior.design.used
+    typical = np.quantile(np.abs(signal[used]), SIGNAL_QUANTILE)
+    covariance = (MESH_ERROR * typical) ** 2 * np.eye(design.basis.shape[1])
+    if not inexact:
+        return covariance
+    sizes = np.hypot(magnitudes.ravel(), 0.5)
+    relative = sizes / design.sizes
+    of_wall = design.nuisances.columns @ (posterior.errors * design.nuisances.of_wall) / design.sizes
+    variance = np.mean(
+        ((CHANNEL_ERROR * signal) ** 2 + (WALL_ERROR * of_wall) ** 2)[used] / relative[used] ** 2
+    )
+    # A deep tank or a layered one scales the signal of near and far channels differently.
+    logs = np.log(sizes) - np.log(sizes[used]).mean()
+    logs /= logs[used].std() or 1.0
+    trends = with_trend * TREND_ERROR * (signal * np.array([logs, (logs**2 - 1) / 2])) @ design.basis
+    return covariance + inexact**2 * (
+        variance * (design.basis.T * relative**2) @ design.basis + trends.T @ trends
+    )
+
+
+def interaction_error(fit: FrameFit) -> Array:
+    """The covariance of what a linear model leaves out."""
+    return (
+        INTERACTION * fit.strength * min(fit.strength / STRONG, 1)
+    ) ** 2 * fit.posterior.design.interaction
 
 
 def wall_has_moved(fit: FrameFit, linear: bool) -> bool:
-    """Real objects differ from their model in ways that look like a slightly moved wall. To allow for so
-    slight a move would give away what the data say best about their size."""
+    """Real objects differ from their model in ways that look like a slightly moved wall.
+
+    To allow for so slight a move would give away what the data say best about their size.
+    """
     posterior, design = fit.posterior, fit.posterior.design
     moved = np.linalg.norm(design.inside @ (posterior.errors * design.nuisances.of_wall))
-    unexplained = np.linalg.norm(posterior.parts.inside - design.inside @ posterior.errors)
-    return bool(moved >= (SLIGHT if linear else PLAIN) * unexplained)
+    rest = np.linalg.norm(posterior.parts.inside - design.inside @ posterior.errors)
+    return bool(moved >= MOVED[linear] * rest)
 
 
 def interaction_covariance(gradients: Array, depths: Array) -> Array:
-    """Of H½XH½, in the coordinates of `svec_matrix`."""
+    """Of svec(H½XH½)."""
     weights = np.clip(depths / (MARGIN * depths.max()) - 0.5, 0, 1)
     samples = (gradients * np.sqrt(weights)[:, None, None]).reshape(-1, gradients.shape[2])
-    energy = samples.T @ samples
-    i, j = np.triu_indices(len(energy))
-    factors = np.where(i == j, np.sqrt(0.5), 1)
-    products = energy[i][:, i] * energy[j][:, j] + energy[i][:, j] * energy[j][:, i]
-    return products * np.outer(factors, factors)
+    return symmetric_kronecker(samples.T @ samples)

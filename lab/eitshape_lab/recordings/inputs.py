@@ -18,7 +18,7 @@ from eitshape_lab.devices.voltages import voltages_for
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.setups.geometry import electrode_numbers
 from eitshape_lab.setups.loading import load_setup
-from eitshape_lab.tank.pairing import mean_frame, split_frames
+from eitshape_lab.tank.pairing import split_frames
 
 
 def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
@@ -41,7 +41,8 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     first = empty or recordings[0]
     with located(request.reference or sources[0]):
         setup = voltages_for(first, given)[1]
-    solver = cache(lambda: Reconstructor.for_setup(setup, request.h))
+    framed = replace(setup, stated=replace(setup.stated, columns="frames"))  # as they are when it gets them
+    solver = cache(lambda: Reconstructor.for_setup(framed, request.h))
     inputs = []
     for source, recording in zip(sources, recordings):
         messages = _messages(recording, empty, given, setup)
@@ -53,8 +54,7 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
             frames, reference = split_frames(setup, values, reference, messages)
             if request.reference_frames:
                 rows = picked(request.reference_frames, len(frames), "--reference-frames")
-                reference = mean_frame(frames[rows])
-                messages.notes.append(f"The reference is the mean of {len(rows)} of the file's frames.")
+                reference = frames[rows]
         inputs.append(Input(source, solver(), frames, reference, messages, recording.clock(len(frames))))
     return inputs
 

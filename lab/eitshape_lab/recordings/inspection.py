@@ -131,8 +131,8 @@ def _health(recording: Recording, rows: Array, given: Setup) -> tuple[Array, dic
     messages = Messages()
     try:
         frames, reference = split_frames(setup, values, None, messages)
-        frame = mean_frame(frames) if reference is None else reference
-        baseline = problem_for_setup(setup, SURVEY_H).baseline(frame, is_reference=True)
+        frame = mean_frame(frames if reference is None else reference)
+        baseline = problem_for_setup(setup, SURVEY_H).baseline(frame[None], is_reference=True)
     except InputError as error:
         return rows, facts | {"fit to a round tank": str(error)}
     reciprocity = survey.reciprocity_of(setup, baseline.reading.grids(frame))

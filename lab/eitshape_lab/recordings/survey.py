@@ -12,7 +12,7 @@ from eitshape_lab.electrodes.model import ElectrodeModel
 from eitshape_lab.electrodes.protocols import named_patterns, step_name, touched, usual_protocols
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.faults import silent_electrodes
-from eitshape_lab.errors.noise import MEDIAN_SURPRISE
+from eitshape_lab.errors.noise import MEDIAN_DEVIATION
 from eitshape_lab.limits import MAX_ELECTRODES
 from eitshape_lab.tank.baseline import Baseline
 
@@ -24,7 +24,7 @@ OMITTED = (0, 1, 3, 4, 5, 7, 8, 9, 12)  # values of an injection that protocols 
 
 def likely_protocol(frame: Array) -> tuple[int, str, str] | None:
     """The number of electrodes, the drive and the measurement that fit a round tank best."""
-    best, least = None, 4 * CLOSE
+    best, least = None, 2 * CLOSE
     for count in possible_counts(len(frame)):
         plain = Setup.even(count, "adjacent").unstated()
         transfer = _transfer(plain)
@@ -57,7 +57,7 @@ def noise_of(frames: Array) -> float | None:
     known = frames[:, np.isfinite(frames).all(axis=0) & frames.any(axis=0)]
     if len(frames) < 3 or known.size == 0:
         return None
-    jitter = np.median(np.abs(np.diff(np.abs(known), 2, axis=0))) / MEDIAN_SURPRISE / np.sqrt(6)
+    jitter = np.median(np.abs(np.diff(np.abs(known), 2, axis=0))) / MEDIAN_DEVIATION / np.sqrt(6)
     return float(jitter / np.median(np.abs(known)))
 
 

@@ -100,7 +100,7 @@ def _plates(section: Section, domain: ExtrudedDomain, folder: Path) -> Rectangul
         given = section.get(
             "z" if "z" in section else "rings", lambda items: list(map(number, as_list(items)))
         )
-        if not given or len(given) > len(along):
+        if not given or "z" in section and len(given) > len(along):
             raise InputError(f"give from 1 to {len(along)} heights")
         heights = np.resize(given, len(along)) if "z" in section else np.repeat(given, len(along))
         places = np.column_stack([np.resize(along, len(heights)), heights / domain.radius - domain.top])

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.errors import InputError, choice, located
+from eitshape.errors import InputError, choice, located, simplified
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.numbers.datafiles import Source, read_array, read_numbers
@@ -26,6 +26,7 @@ from eitshape_lab.setups.geometry import domain_of, electrodes_of
 
 SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets"
+CHEST_PRESETS = ("draeger", "goemf", "sheffield", "swisstom")
 _KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables"]
 _EVEN = ("first_angle", "direction")
 _REPLACES = {"angles": _EVEN, "positions": _EVEN, "channels": ("drive", "measure")}
@@ -48,7 +49,7 @@ def load_setup(name: SetupLike) -> Setup:
         raise InputError(f"a setup is a path, the name of a preset or a dict, not a {type(name).__name__}")
     path = setup_file(name)
     with located(name):
-        return _setup(read_yaml(path), path.parent)
+        return _setup({"preset": path.stem} if path.parent == PRESETS else read_yaml(path), path.parent)
 
 
 def _setup(description: object, folder: Path) -> Setup:
@@ -61,7 +62,8 @@ def _setup(description: object, folder: Path) -> Setup:
     read_protocol = partial(_protocol, electrodes=electrodes, folder=folder)
     setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
     variables = tuple(map(str, section.get("variables", as_list, [])))
-    return replace(setup, contact=contact, dropped=dropped, variables=variables)
+    chest = section.get("preset", lambda name: simplified(str(name)) in CHEST_PRESETS, False)
+    return replace(setup, contact=contact, dropped=dropped, variables=variables, chest=chest)
 
 
 def _on_preset(value: object) -> object:

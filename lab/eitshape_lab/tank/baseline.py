@@ -1,5 +1,7 @@
 """All that follows from one reference frame: the reading, the calibration, the solver and the errors."""
 
+from functools import cached_property
+
 import numpy as np
 
 from eitshape.arrays import Array
@@ -8,24 +10,24 @@ from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.shapes.solution import Messages
 from eitshape.threads import one_thread
+from eitshape_lab.calibration.depth import MISS_QUANTILE, Depth, depth_of
 from eitshape_lab.calibration.fit import calibrate, channel_gains, value_scales
-from eitshape_lab.calibration.reading import find_reading
+from eitshape_lab.calibration.reading import find_reading, with_leak
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import clipped, dead_electrodes
 from eitshape_lab.errors.model import LEAST_VALUES, ErrorModel, FrameFit
-from eitshape_lab.errors.weights import OWN_ERROR, interaction_covariance
-from eitshape_lab.search.patches import PatchViews
+from eitshape_lab.errors.repeats import FRAMES, fluctuations
+from eitshape_lab.errors.weights import interaction_covariance
 from eitshape_lab.tank.discretisation import Tank
 
 GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
-MISS_QUANTILE = 0.8  # of the values; a bad electrode must not spoil a good model
 # The error, over the median value, from which an electrode is faulty. A smaller one only lowers its weight.
 FAULT = 0.03
 POOR_FAULT = 0.2  # a poor model errs as much beside an object
 REFERENCE_FAULT = 0.3  # a smaller one cancels in the change
 APPARENT = 0.006  # radii; the displacement that unequal contacts and widths alone suggest
 MOST_DISPLACEMENT = 0.04  # radii; what looks like more is the depth of a tank, or the gains of its channels
-MISS_IN_SIGNAL, MOST_IN_SIGNAL = 3.0, 0.2  # the error of the sensitivity, over the miss, and its limit
-SOLID_DISPLACEMENT = 0.7  # radii for an error of 1 in the sensitivity
+DRIVEN_WALL_ERROR = 0.15
 DEAD = 0.02  # of the reference; no object takes as much from a whole electrode
 LARGE = 2.0  # times the median, for a value that may saturate
 SATURATED = 0.7  # its gain over that of the others
@@ -37,15 +39,15 @@ NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no m
 class Baseline:
     """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
 
-    def __init__(self, tank: Tank, frame: Array, is_reference: bool) -> None:
+    def __init__(self, tank: Tank, frame: Array, is_reference: bool, repeats: Array | None = None) -> None:
         self.tank = tank
-        setup = self.setup = tank.setup
         self.is_reference, self.messages = is_reference, Messages()
         at_ceiling = clipped(frame)
         self.clipped = int(at_ceiling.sum())
-        body = tank.model.with_contacts(setup.contact)
+        body = tank.model.with_contacts(tank.setup.contact)
         transfer = body.transfer(body.fields())
         frame = np.where(at_ceiling, np.nan, frame)
+        setup = self.setup = with_leak(tank.setup, transfer, frame)
         self.reading = find_reading(setup, transfer, frame, is_reference, self.messages)
         grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
         if np.isfinite(grid).sum() < LEAST_VALUES:
@@ -54,7 +56,6 @@ class Baseline:
         body = tank.model.with_contacts(self.calibration.contacts)
         gradients = body.cell_gradients(self.calibration.fields)
         self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
-        self.views = PatchViews.of(tank.patches, self.solver, tank.mesh)
         interactions = interaction_covariance(gradients, tank.depths)
         deformations = tank.deformations(self.calibration, gradients)
         self.errors = ErrorModel(
@@ -71,6 +72,12 @@ class Baseline:
         if is_reference:
             with one_thread():
                 self._examine(grid)
+        flat = setup.electrodes.domain.dimension == 2 and not setup.leak
+        measured = np.where(np.isfinite(self.empty), grid, np.nan) / self.calibration.gains
+        self.depth = depth_of(setup, measured, self.calibration.expected) if flat else Depth(miss=self.miss)
+        if repeats is not None:
+            noise = fluctuations(self.reading.grids(repeats[: FRAMES[1]]) / self.gains)
+            self.errors.allow_for(noise)
         self._report()
 
     def change(self, frame: Array) -> Array:
@@ -88,10 +95,29 @@ class Baseline:
         return self.own_gains or not self.is_reference
 
     @property
-    def own_error(self) -> float:
-        """Of the objects' signal. In 2D a miss is mostly the tank's depth, but in 3D it is the geometry."""
+    def inexactness(self) -> float:
+        """From 0 to 1. In 3D the model has the depth too, so even a small miss is one of the geometry."""
         solid = self.setup.electrodes.domain.dimension == 3
-        return float(np.hypot(OWN_ERROR, solid * min(MISS_IN_SIGNAL * self.miss, MOST_IN_SIGNAL)))
+        return 1.0 if self.poor else solid * min(self.miss / GAINS, 1.0)
+
+    @property
+    def wall_error(self) -> float:
+        """From 0 to 1: how far the model errs at the wall. Driven electrodes bring the errors of their contacts."""
+        return (
+            1.0 if self.poor else DRIVEN_WALL_ERROR * bool(np.isfinite(self.empty[self.setup.driven]).any())
+        )
+
+    @cached_property
+    def responses(self) -> Array:
+        return self.tank.lattice.responses(self.solver.sensitivity.block)
+
+    @cached_property
+    def coarse_sensitivity(self) -> Array:
+        return self.solver.sensitivity.block @ self.tank.total_variation.basis
+
+    def unseen_height(self, center: Array) -> float:
+        electrodes = self.setup.electrodes
+        return electrodes.unseen_height(center[2]) if isinstance(electrodes, RectangularElectrodes) else 0.0
 
     def _examine(self, grid: Array) -> None:
         """The reference is a frame too, with the model for its own reference."""
@@ -108,7 +134,7 @@ class Baseline:
         self.miss = float(np.quantile(misses[known], MISS_QUANTILE))
         self.reciprocal = bool(noise * np.hypot(1, fit.shape.floor) < self.miss / 2)
         if setup.electrodes.domain.dimension == 3:
-            self.displacement = float(np.hypot(self.displacement, SOLID_DISPLACEMENT * self.own_error))
+            self.displacement = float(np.hypot(self.displacement, self.miss))
         poor = self.miss > GAINS or calibration.strained
         self.own_gains = poor if setup.stated.gains is None else setup.stated.gains
         if self.own_gains:
@@ -132,8 +158,15 @@ class Baseline:
 
     def _report(self) -> None:
         calibration, notes = self.calibration, self.messages.notes
+        if self.setup.leak:
+            notes.append(
+                f"The amplifier seems to leak {100 * self.setup.leak:.0f} % of the common mode into each value."
+            )
         if self.own_gains:
-            notes.append("Each channel has a gain of its own, so only relative changes are used.")
+            notes.append(
+                "A homogeneous body does not fit the reference, so each channel gets a gain of its own, "
+                "and only relative changes are used."
+            )
             return
         contact = np.median(calibration.contacts) * self.setup.electrodes.domain.radius
         domain = self.setup.electrodes.domain

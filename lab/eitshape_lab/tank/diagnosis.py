@@ -1,24 +1,32 @@
 """From a fitted frame to reasons for doubt, each with its likely cause and a remedy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.shapes.doubts import LESS_NOISE, place_of
+from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.selection import CRITICAL_WALD
+from eitshape.shapes.shape import Shape
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import silent_electrodes
 from eitshape_lab.errors.model import FrameFit
 from eitshape_lab.tank.baseline import Baseline
 
-MOST_FACTOR = 5.0  # between the values of a frame and of its reference; water does not change more
+MOST_FACTOR = 20.0  # between the values of a frame and of its reference; a body that is wetted changes less
+LARGE_FACTOR = 1.25  # of the whole body's conductivity, from which it is worth saying
 MOST_NOISE = 0.15  # of the values, over all of them; beyond it they are not those of this rig
 NOISY = 0.05  # likewise; beyond it the noise is a fault
-LARGE_SQUEEZE = 0.04  # its second order is then as large as the signal of a small object
+LARGE_STRAIN = 0.04  # its second order is then as large as the signal of a small object
 UNEXPLAINED = 0.1  # of each value; the mere nonlinearity of strong objects leaves less
-HIDING = 0.1  # the error of the sensitivity, beyond which it hides an object a third as strong as another
-POOR_MISS = 0.25  # of the reference, by the model; deep tanks, which still give right places, reach 0.2
 
+INHOMOGENEOUS = 0.12  # the miss of the reference by a homogeneous body of any depth
+CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
+LEAST_CHANGE = 0.005  # relative; a smaller change is drift
+BLIND = {2: 0.2, 3: 0.06}  # the ∫|κ| that could hide: an insulator of about 0.2 radii
+AT_WALL = 0.2  # radii; the depth of an object's centre
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
@@ -30,6 +38,10 @@ NO_REFERENCE = (
     "There is no reference, so a fitted homogeneous model stands in, and its errors can show as objects. "
     "Measure the tank without objects, and give that as --reference; "
     "or name the quiet frames of a recording with --reference-frames."
+)
+LONG_BODY = (
+    "There is no reference, and the values fall off as in a long body, not in a flat one. In a flat setup that "
+    "shows as a conductive core. Give the domain a `height`, and the electrodes a `z`."
 )
 
 
@@ -52,6 +64,32 @@ def is_unlike(baseline: Baseline, fit: FrameFit) -> bool:
 
 def doubts(baseline: Baseline, fit: FrameFit, clipped: int) -> list[str]:
     return [*_of_values(baseline, fit, clipped), *_of_model(baseline, fit)]
+
+
+def of_background(fit: FrameFit) -> list[str]:
+    factor = 1 / fit.resistivity
+    if 1 / LARGE_FACTOR < factor < LARGE_FACTOR:
+        return []
+    return [
+        f"The whole body conducts about {float(format(max(factor, 1 / factor), '.2g')):g} times "
+        f"{'better' if factor > 1 else 'worse'} than in the reference. Kinds are relative to that."
+    ]
+
+
+def of_objects(baseline: Baseline, evidence: Evidence, shapes: Sequence[Shape]) -> Iterator[str]:
+    domain = evidence.lattice.domain
+    for shape in shapes:
+        if domain.depth(shape.center[None])[0] < AT_WALL and shape.size < AT_WALL**domain.dimension * np.pi:
+            yield (
+                f"The object near {place_of(shape.center, domain)} lies at the wall, where a faulty electrode "
+                "looks the same. Check the electrodes beside it for a bubble or a poor contact."
+            )
+    # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
+    coarse = baseline.tank.total_variation.lattice
+    norms = np.linalg.norm(evidence.whitening @ baseline.coarse_sensitivity, axis=0) / coarse.volume
+    inner = norms[coarse.depths >= min(AT_WALL, coarse.depths.max())]
+    if np.sqrt(CRITICAL_WALD) > BLIND[domain.dimension] * np.quantile(inner, (domain.dimension - 2) / 2):
+        yield f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"
 
 
 def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]:
@@ -90,33 +128,45 @@ def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]
 
 def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
     if not baseline.is_reference:
-        yield NO_REFERENCE
+        yield LONG_BODY if baseline.depth.long else NO_REFERENCE
     if isinstance(baseline.setup.electrodes, RectangularElectrodes) and baseline.setup.electrodes.in_one_ring:
         yield (
             "All electrodes are in one ring, so the height of an object is not known, only x and y. "
             "To find it, use two rings, or a zigzag."
         )
     posterior = fit.posterior
-    if np.linalg.norm(posterior.errors[posterior.design.nuisances.names == "squeeze"]) > LARGE_SQUEEZE:
+    if np.linalg.norm(posterior.errors[posterior.design.nuisances.names == "strain"]) > LARGE_STRAIN:
         yield (
-            f"The wall seems to have moved by over {100 * LARGE_SQUEEZE:.0f} % since the reference. "
-            "Hold the tank still, or take a new reference."
+            f"The wall seems to have moved by over {100 * LARGE_STRAIN:.0f} % since the reference. "
+            "A long object looks much the same. If there is none, hold the tank still, or take a new reference."
         )
-    if _unexplained(fit) > UNEXPLAINED:
+    if _unexplained(fit) > UNEXPLAINED or _has_structured_residual(baseline, fit):
         yield (
             "Much of the change is like no object and no known error of a rig. "
             "Check for swapped cables, and that the reference was taken with the same setup."
         )
-    if baseline.own_error > HIDING:
+    setup = baseline.setup
+    expected = setup.chest or setup.stated.gains is not None
+    if baseline.is_reference and baseline.reciprocal and baseline.depth.miss > INHOMOGENEOUS and not expected:
         yield (
-            f"The model misses the reference by {100 * baseline.miss:.0f} %, so a small object beside larger "
-            "ones may be missed. Check the water's depth, and the electrodes' places and sizes."
+            f"A homogeneous body of this outline misses the reference by {100 * baseline.depth.miss:.0f} %. The "
+            "reference may not be homogeneous, which moves and distorts objects. If it is, check the outline "
+            "and the electrodes' places."
         )
-    if baseline.miss > POOR_MISS and baseline.reciprocal and baseline.setup.stated.gains is None:
-        yield (
-            f"The setup's model misses the reference by {100 * baseline.miss:.0f} %. Check the outline, the "
-            "electrodes' places and the wiring. If each channel has a gain of its own, state `gains: true`."
-        )
+
+
+def _has_structured_residual(baseline: Baseline, fit: FrameFit) -> bool:
+    """The Durbin-Watson test along each injection: what is left must be white to pass for noise."""
+    posterior = fit.posterior
+    design, residual = posterior.design, posterior.residual.reshape(baseline.setup.driven.shape)
+    structured = np.sum(residual[:, 1:] * residual[:, :-1])
+    values = baseline.errors.unit * baseline.errors.magnitudes.ravel() / design.sizes
+    least = max(
+        CORRELATED * np.sum(residual**2) / np.sqrt(design.used.sum()),
+        np.sum(posterior.signal**2) / 4,
+        LEAST_CHANGE**2 * np.sum(values**2),
+    )
+    return bool(structured > least)
 
 
 def _noise(baseline: Baseline, fit: FrameFit) -> float:

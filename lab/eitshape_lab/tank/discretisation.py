@@ -9,6 +9,7 @@ from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import linear_basis
 from eitshape.geometry.mesh import Mesh
 from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
+from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.refinement.data import NONLINEAR_H
 from eitshape_lab.calibration.fit import Calibration
 from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh
@@ -18,13 +19,14 @@ from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.deformation import (
     level_derivative,
+    movement_derivatives,
+    movement_shears,
     second_order,
-    slide_derivatives,
-    slide_shears,
     wall_derivatives,
 )
 from eitshape_lab.limits import MAX_TANK_CELLS
-from eitshape_lab.search.patches import Patches
+from eitshape_lab.tank.linearisation import Linearisation
+from eitshape_lab.tank.total_variation import TotalVariation
 
 TANK_H, SOLID_TANK_H = 0.04, 0.12  # radii; the default meshes in 2D and 3D
 CELLS_PER_H_CUBED = 7.3  # in a volume of 1
@@ -50,8 +52,12 @@ def tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float | None = 
 
 
 class Tank:
-    def __init__(self, setup: Setup, mesh: Mesh, penalty: Sparse) -> None:
-        self.setup, self.mesh, self.penalty = setup, mesh, penalty
+    def __init__(self, setup: Setup, lattice: Lattice, penalty: Sparse, usual_penalty: bool) -> None:
+        self.setup = setup
+        self.lattice = lattice
+        self.penalty = penalty
+        self.usual_penalty = usual_penalty
+        mesh = self.mesh = lattice.mesh
         electrodes = setup.electrodes
         self.model = (
             ElectrodeModel.on(linear_basis(mesh), electrodes)
@@ -64,8 +70,13 @@ class Tank:
         return self.setup.electrodes.domain.depth(self.mesh.centroids)
 
     @cached_property
-    def patches(self) -> Patches:
-        return Patches.over(self.mesh, self.setup.electrodes.domain)
+    def total_variation(self) -> TotalVariation:
+        return TotalVariation.over(self.mesh, self.setup.electrodes.domain)
+
+    @cached_property
+    def linearisation(self) -> Linearisation | None:
+        electrodes = self.setup.electrodes
+        return Linearisation.of(electrodes) if isinstance(electrodes, Electrodes) else None
 
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, ElectrodeModel]:
@@ -76,16 +87,21 @@ class Tank:
         """Derivatives of the transfer matrix, by group."""
         found = wall_derivatives(self.mesh, gradients)
         if isinstance(self.model, ExtrudedModel):
-            slides = self.model.slide_derivatives(calibration.fields)
+            movement = self.model.movement_derivatives(calibration.fields)
             water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, gradients)}
-            return found | water | {"slides": slides}
+            return found | water | {"movement": movement}
         squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
-        slides = slide_derivatives(self._shears, gradients)
-        return {"squeeze": found["squeeze"], "squeeze²": squares, "bend": found["bend"], "slides": slides}
+        movement = movement_derivatives(self._shears, gradients)
+        return {
+            "strain": found["strain"],
+            "strain²": squares,
+            "bending": found["bending"],
+            "movement": movement,
+        }
 
     @cached_property
     def _shears(self) -> list[tuple[Array, Array]]:
-        return slide_shears(self.mesh, self.setup.arcs)
+        return movement_shears(self.mesh, self.setup.arcs)
 
 
 def _uneven_water(mesh: Mesh, gradients: Array) -> Array:

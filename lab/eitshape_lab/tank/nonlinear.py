@@ -7,7 +7,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.shapes.refinement.data import ModelError, NonlinearData
 from eitshape_lab.errors.model import FrameFit
-from eitshape_lab.errors.weights import wall_has_moved, weighted
+from eitshape_lab.errors.weights import sensitivity_error, wall_has_moved, whitened
 from eitshape_lab.tank.baseline import Baseline
 
 # The entries of `ModelError` for a good rig, each with what a displacement of the electrodes by 1 adds.
@@ -18,19 +18,17 @@ MODEL_ERRORS = {
     "area": (0.06, 3.0),
     "outline": (0.007, 0.7),
 }
-OUTLINE_PRICE = 30.0
-POOR_OBJECT_PRICE = 90.0
-DISPLACED_PRICE = 1500.0
+OUTLINE_PRICE = 30.0  # higher than for V, since a rig's errors look like detail
+DISPLACED_PRICE = 1500.0  # of a change to the set of objects, over a displacement
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TankData(NonlinearData):
     baseline: Baseline
     fit: FrameFit
-    resistivity: float
 
     def reweighted(self, predicted: Array) -> "TankData":
-        return nonlinear_data(self.baseline, self.fit, self.resistivity * predicted)
+        return nonlinear_data(self.baseline, self.fit, self.fit.resistivity * predicted)
 
 
 def nonlinear_data(baseline: Baseline, fit: FrameFit, explained: Array | None = None) -> TankData:
@@ -38,20 +36,28 @@ def nonlinear_data(baseline: Baseline, fit: FrameFit, explained: Array | None = 
     mesh, model = baseline.tank.nonlinear_model
     rest = fit if explained is None else fit.beyond(explained)
     moved = wall_has_moved(rest, linear=explained is None)
-    white = weighted(rest, linear=False, rigid=not moved)
+    white = whitened(
+        rest,
+        sensitivity_error(
+            fit if baseline.poor else rest,
+            baseline.errors.magnitudes,
+            baseline.inexactness,
+            not baseline.setup.chest,
+        ),
+        rigid=not moved,
+    )
     data = white.data if explained is None else white.data + white.matrix @ explained
     displacement = np.hypot(baseline.displacement, moved * rest.displacement)
     errors = {name: np.hypot(least, slope * displacement) for name, (least, slope) in MODEL_ERRORS.items()}
-    if baseline.poor or moved:
-        errors["object_price"] = POOR_OBJECT_PRICE
+    # Under an inexact model the fit would add objects to explain the model's own error.
+    change_price = np.inf if baseline.poor or moved else DISPLACED_PRICE * displacement
     return TankData(
         mesh,
         model.with_contacts(baseline.calibration.contacts),
-        rest.resistivity * white.matrix,
+        fit.resistivity * white.matrix,
         data,
         np.sqrt(len(data)),
-        ModelError(outline_price=OUTLINE_PRICE, change_price=DISPLACED_PRICE * displacement, **errors),
+        ModelError(outline_price=OUTLINE_PRICE, change_price=change_price, **errors),
         baseline=baseline,
         fit=fit,
-        resistivity=rest.resistivity,
     )

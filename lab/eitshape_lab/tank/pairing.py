@@ -18,7 +18,7 @@ DROPOUT = 0.5  # of the median frame; a frame further from it is no measurement
 def split_frames(
     setup: Setup, data: Array, reference: Array | None, messages: Messages
 ) -> tuple[Array, Array | None]:
-    """The data as (frames, values), and the reference as (values,)."""
+    """The data as (frames, values), and likewise the reference."""
     empties, paired = None, False
     if reference is not None:
         with located("the reference"):
@@ -39,7 +39,7 @@ def split_frames(
         return frames, None
     if len(empties) > 1:
         messages.notes.append(f"The reference is the mean of {len(empties)} frames.")
-    return frames, mean_frame(empties)
+    return frames, empties
 
 
 def mean_frame(frames: Array) -> Array:

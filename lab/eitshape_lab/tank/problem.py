@@ -1,5 +1,6 @@
 """A tank with electrodes as a problem for the solver of eitshape."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -24,7 +25,7 @@ from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.discretisation import Tank, tank_mesh
 from eitshape_lab.tank.frame import TankFrame
-from eitshape_lab.tank.pairing import split_frames
+from eitshape_lab.tank.pairing import mean_frame, split_frames
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
 STAND_INS = 20  # frames that are tried in place of a reference
@@ -46,7 +47,7 @@ class TankProblem(Problem):
             matrix = LayeredPenalty(mesh, self.domain, length)
         else:
             matrix = penalty_matrix(self.space, self.domain, penalty, length)
-        self._tank = Tank(setup, mesh, matrix)
+        self._tank = Tank(setup, self.lattice, matrix, (penalty, length) == (TANK_PENALTY, TANK_LENGTH))
         self._baselines: dict[bytes, Baseline] = {}
 
     def series(self, data: Array, reference: Array | None) -> "TankSeries":
@@ -56,11 +57,14 @@ class TankProblem(Problem):
         messages.extend(baseline.messages)
         return TankSeries(self, baseline, frames, messages)
 
-    def baseline(self, frame: Array, is_reference: bool) -> Baseline:
-        key = bytes([is_reference]) + frame.tobytes()
+    def baseline(self, frames: Array, is_reference: bool) -> Baseline:
+        """For the mean of these frames."""
+        key = bytes([is_reference]) + hashlib.sha256(frames.tobytes()).digest()
         if key not in self._baselines:
             self._baselines.clear()
-            self._baselines[key] = Baseline(self._tank, frame, is_reference)
+            self._baselines[key] = Baseline(
+                self._tank, mean_frame(frames), is_reference, frames if len(frames) > 1 else None
+            )
         return self._baselines[key]
 
     def _stand_in(self, frames: Array) -> Baseline:
@@ -70,8 +74,8 @@ class TankProblem(Problem):
             raise InputError(diagnosis.BEYOND_MEASURE)
         for frame in sound[:-1]:
             with suppress(InputError):
-                return self.baseline(frame, False)
-        return self.baseline(sound[-1], False)
+                return self.baseline(frame[None], False)
+        return self.baseline(sound[-1:], False)
 
 
 class TankSeries(Series):
@@ -84,12 +88,12 @@ class TankSeries(Series):
 
     def observe(self, rows: slice, messages: Messages) -> Iterator[Frames | Unusable]:
         for place, values in enumerate(self._frames[rows]):
-            frame = self._observed(np.array([place]), values)
+            frame = self._observed(np.array([place]), values, messages)
             if isinstance(frame, TankFrame):
                 messages.warnings += frame.doubts(0)
             yield frame
 
-    def _observed(self, place: Array, values: Array) -> TankFrame | Unusable:
+    def _observed(self, place: Array, values: Array, messages: Messages) -> TankFrame | Unusable:
         baseline = self._baseline
         if (np.abs(values) > MAX_MAGNITUDE).any():
             return Unusable(place, diagnosis.BEYOND_MEASURE)
@@ -102,5 +106,6 @@ class TankSeries(Series):
         fit = baseline.fit(values, change)
         if diagnosis.is_unlike(baseline, fit):
             return Unusable(place, diagnosis.UNLIKE)
+        messages.notes += diagnosis.of_background(fit)
         doubts = diagnosis.doubts(baseline, fit, int(at_ceiling.sum()))
         return TankFrame(self.problem, place, baseline, fit, doubts)

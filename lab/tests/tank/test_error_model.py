@@ -14,7 +14,12 @@ from eitshape.geometry.phantom import Phantom
 from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh
 from eitshape_lab.electrodes.model import ElectrodeModel, simulate_transfer
 from eitshape_lab.electrodes.setup import Setup
-from eitshape_lab.errors.deformation import second_order, slide_derivatives, slide_shears, wall_derivatives
+from eitshape_lab.errors.deformation import (
+    movement_derivatives,
+    movement_shears,
+    second_order,
+    wall_derivatives,
+)
 from eitshape_lab.errors.faults import clipped
 from eitshape_lab.errors.nuisances import Nuisances
 from eitshape_lab.errors.variances import Design, Parts, Posterior
@@ -36,7 +41,9 @@ def body():
 
 def test_a_slide_matches_two_simulations(body):
     mesh, model, fields = body
-    derivative = slide_derivatives(slide_shears(mesh, SETUP.electrodes), model.cell_gradients(fields))[2]
+    derivative = movement_derivatives(movement_shears(mesh, SETUP.electrodes), model.cell_gradients(fields))[
+        2
+    ]
     moved = [
         replace(SETUP.electrodes, centers=SETUP.electrodes.centers + s * np.eye(8)[2]) for s in (0.02, -0.02)
     ]
@@ -54,10 +61,10 @@ def test_a_squeeze_matches_a_simulated_ellipse_to_second_order(body):
     change = far_values(Electrodes(wall, first + widths / 2, widths)) - far_values(SETUP.electrodes)
     mesh, model, fields = body
     gradients = model.cell_gradients(fields)
-    stacks = wall_derivatives(mesh, gradients) | {"squeeze²": second_order(model, gradients)}
+    stacks = wall_derivatives(mesh, gradients) | {"strain²": second_order(model, gradients)}
     columns = {name: SETUP.voltages(stack)[:, ~SETUP.driven] for name, stack in stacks.items()}
-    linear = 0.05 * columns["squeeze"][0]
-    quadratic = 0.05**2 * (columns["squeeze²"][0] - 2 * far_values(SETUP.electrodes))
+    linear = 0.05 * columns["strain"][0]
+    quadratic = 0.05**2 * (columns["strain²"][0] - 2 * far_values(SETUP.electrodes))
     assert distance(linear, change) < 0.15
     assert distance(linear + quadratic, change) < distance(linear, change) / 3
 
@@ -95,10 +102,10 @@ def test_the_variances_are_the_likeliest_and_near_the_truth(small):
             assert multivariate_normal(cov=covariance(posterior.design, other)).logpdf(change) < likelihood
 
 
-def test_surprises_are_the_literal_ones(small):
+def test_loo_residuals_are_the_literal_ones(small):
     change, posterior = small
     precision = np.linalg.inv(covariance(posterior.design, posterior.variances))
-    assert distance(posterior.surprises()[0], precision @ change / np.sqrt(np.diag(precision))) < 1e-6
+    assert distance(posterior.loo_residuals()[0], precision @ change / np.sqrt(np.diag(precision))) < 1e-6
 
 
 def test_only_a_ceiling_counts_as_clipping():

@@ -48,7 +48,7 @@ def test_errors_grow_with_the_noise_of_the_matrix():
     assert noisy["area_range"][0] < quiet["area_range"][0] < area < quiet["area_range"][1]
 
 
-@pytest.mark.parametrize("errors", [{"noise": 0.01}, {"misplaced": 1.5}, {"squeeze": 0.03}])
+@pytest.mark.parametrize("errors", [{"noise": 0.01}, {"misplaced": 1.5}, {"strain": 0.03}])
 def test_an_ellipse_comes_out_convex(tank, errors):
     phantom = Phantom((Inclusion(ellipse(0.4 - 0.2j, (0.28, 0.17), 30), 0.1),))
     [[item]] = tank.reconstruct(*frames(phantom, **errors), method="refined").objects

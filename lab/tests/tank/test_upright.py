@@ -70,7 +70,7 @@ def test_derivatives_equal_finite_differences():
         transfer(replace(plates, places=plates.places + way * np.outer(np.eye(6)[2], [0, 0.05])))
         for way in (1, -1)
     ]
-    assert distance(model.slide_derivatives(fields)[8], (moved[0] - moved[1]) / 0.1) < 0.1
+    assert distance(model.movement_derivatives(fields)[8], (moved[0] - moved[1]) / 0.1) < 0.1
     changed = transfer(plates, contacts + 1e-6 * np.eye(6)[2]) - transfer(plates, contacts)
     assert distance(model.contact_derivatives(fields, contacts)[2], changed / 1e-6) < 1e-4
 

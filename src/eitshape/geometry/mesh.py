@@ -58,43 +58,6 @@ class Mesh:
     def edges(self) -> Array:
         return np.asfortranarray(self.interior_edges[0])
 
-    def superlevel_fractions(self, field: Array, levels: Array) -> tuple[Array, Array, Array]:
-        """The fraction of each cell in which a piecewise linear field exceeds each of the rising `levels`.
-
-        It is returned as sparse increments (level, cell, value): the fraction above a level is the sum of the
-        cell's values for that level and all higher ones.
-        """
-        nodes, ranks = np.flatnonzero(field > levels[0]), np.zeros(len(field), np.int8)
-        ranks[nodes] = np.searchsorted(levels, field[nodes])
-        corners = ranks.take(self._corner_lists)
-        stop = corners.max(axis=0)
-        cells = np.flatnonzero(stop > 0)
-        first, stop = corners.min(axis=0)[cells].astype(int), stop[cells].astype(int)
-        # A cell has an entry for each level that cuts it, and for the one below these.
-        counts = stop - first + (first > 0)
-        owners, ends = np.arange(len(cells)).repeat(counts), np.cumsum(counts)
-        rows = (stop - ends)[owners] + np.arange(len(owners))
-        shares, cut = np.ones(len(owners)), np.flatnonzero(rows >= first[owners])
-        values = field.take(self._corner_lists.take(cells[owners[cut]], axis=1)) - levels[rows[cut]]
-        shares[cut] = self._positive_fractions(values)
-        higher = np.append(shares[1:], 0)[: len(shares)]
-        higher[ends - 1] = 0
-        return rows, cells[owners], shares - higher
-
-    @staticmethod
-    def _positive_fractions(values: Array) -> Array:
-        """The fraction of a cell where a linear function is positive, from corner values of both signs."""
-        low, high = values.min(axis=0), values.max(axis=0)
-        middle = values.sum(axis=0) - low - high
-        # Zero cuts off one corner, the tip, and what it cuts off is a triangle.
-        tip, other = np.where(middle > 0, low, high), np.where(middle > 0, high, low)
-        corner = tip**2 / ((tip - middle) * (tip - other))
-        return np.where(middle > 0, 1 - corner, corner)
-
-    @cached_property
-    def _corner_lists(self) -> Array:
-        return np.ascontiguousarray(self.cells.T)
-
     def barycentric(self, cells: Array, points: Array) -> Array:
         """Coordinates (n, q, d + 1) of points (n, q, d) in n cells, taken as straight."""
         offsets = points - self.corners[cells, :1]

@@ -1,9 +1,7 @@
 """The pixel grid of the labels: 256 × 256 over the bounding square, row 0 at the top."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import contourpy
 import numpy as np
 import shapely
 from scipy import sparse
@@ -12,26 +10,14 @@ from scipy.spatial import KDTree
 from eitshape.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
-from eitshape.geometry.outlines import without_specks
-from eitshape.geometry.voxels import SHAPE, Voxels, parts_of, voxel_centers
+from eitshape.geometry.voxels import SHAPE, voxel_centers
 
 SIZE = 256
 PIXEL = 2 / SIZE
 AXIS = (np.arange(SIZE) + 0.5) * PIXEL - 1
 GRIDS = {2: (SIZE, SIZE), 3: SHAPE}
 RESISTIVE, CONDUCTIVE = 1, 2  # the background is 0
-SPECK_PIXELS, SPECK_SHARE = 4, 0.02  # a part or a hole below either size is an artefact of the cut
 NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
-
-
-_TRACING: dict[str, Any] = {
-    "mask": None,
-    "corner_mask": True,
-    "line_type": contourpy.LineType.Separate,
-    "fill_type": contourpy.FillType.OuterOffset,
-    "quad_as_tri": False,
-    "z_interp": contourpy.ZInterp.Linear,
-}
 
 
 def pixel_centers() -> Array:
@@ -62,16 +48,6 @@ class Raster:
         """The continuous, piecewise linear version of a field of cell means; zero outside the domain."""
         return (self.to_pixels @ (self.to_nodes @ cell_values)).reshape(self.shape)
 
-    def regions(self, field: Array, level: float) -> list[shapely.Polygon | Voxels]:
-        """The connected parts of the superlevel set of a nodal field, without tiny parts and holes."""
-        nodes = np.flatnonzero(field)
-        image = (self.to_pixels[:, nodes] @ field[nodes]).reshape(self.shape)
-        if image.ndim == 3:
-            return parts_of(image > level)
-        regions = regions_above(image, level)
-        least = max([SPECK_PIXELS * PIXEL**2, *(SPECK_SHARE * region.area for region in regions)])
-        return [without_specks(region, least) for region in regions if region.area >= least]
-
 
 def node_averages(mesh: Mesh) -> Sparse:
     """The matrix of nodal averaging: each node gets the area-weighted mean of the cells around it."""
@@ -98,24 +74,6 @@ def interpolation(mesh: Mesh, points: Array) -> Sparse:
     cells, weights = locate(mesh, points)
     places = np.repeat(np.arange(len(points)), weights.shape[1]), mesh.cells[cells].ravel()
     return sparse.csr_array((weights.ravel(), places), shape=(len(points), len(mesh.points)))
-
-
-def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
-    """The superlevel set of an image at a positive level, as polygons with holes, by marching squares."""
-    above = image > level
-    rows, columns = (np.flatnonzero(above.any(axis=axis)) for axis in (1, 0))
-    if len(rows) == 0:
-        return []
-    down, across = slice(rows[0], rows[-1] + 3), slice(columns[0], columns[-1] + 3)
-    axis = np.concatenate([[AXIS[0] - PIXEL], AXIS, [AXIS[-1] + PIXEL]])
-    padded = np.zeros((SIZE + 2, SIZE + 2))
-    padded[1:-1, 1:-1] = image
-    x, y = np.meshgrid(axis[across], -axis[down])
-    # Not `contour_generator`, whose checks of the input take longer than the tracing.
-    tracer = contourpy.SerialContourGenerator(x, y, padded[down, across], **_TRACING)
-    traced: list[list[Array]] = list(tracer.filled(level, np.inf))  # type: ignore[arg-type]
-    rings = [np.split(points, offsets[1:-1]) for points, offsets in zip(*traced)]
-    return [shapely.Polygon(outer, holes) for outer, *holes in rings]
 
 
 def mask_of(region: shapely.Geometry) -> Array:

@@ -85,15 +85,6 @@ class Tetrahedra(Mesh):
         others = np.linalg.inv(self.corners[:, 1:] - self.corners[:, :1]).swapaxes(1, 2)
         return np.hstack([-others.sum(axis=1, keepdims=True), others])
 
-    @staticmethod
-    def _positive_fractions(values: Array) -> Array:
-        a, b, c, d = np.sort(values, axis=0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            lowest_off = 1 + a**3 / ((b - a) * (c - a) * (d - a))
-            highest_left = d**3 / ((d - a) * (d - b) * (d - c))
-            wedge = a * a + a * b + b * b + b**3 * (c - a + d - b) / ((c - b) * (d - b))
-            return np.select([b > 0, c <= 0], [lowest_off, highest_left], 1 - wedge / ((c - a) * (d - a)))
-
 
 def ball_shells(h: float) -> int:
     return max(2, round(1 / (SHELL * h)))

@@ -70,6 +70,12 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
     return _discrepancy(observation, noise)
 
 
+def noise_levels(observation: Observation, alphas: Array) -> Array:
+    """For each frame, the standard deviation s of the noise that is most likely with its α."""
+    variances = 1 + (observation.solver.eigenvalues / alphas[:, None]) ** SIGNAL_DECAY
+    return np.sqrt(np.mean(observation.spectrum**2 / variances, axis=1) + TINY)
+
+
 def has_signal(observation: Observation) -> Array:
     """For each frame, whether a likelihood-ratio test rejects white noise."""
     return _significant(_likelihood(observation)[0], observation)

@@ -90,3 +90,9 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, dimension:
         has_signal=has_signal,
         noise_bound=most,
     )
+
+
+def background_matrix(m: int, dimension: int) -> Array:
+    """F(1): one over the frequency of each current, or over its degree on the ball."""
+    numbers = np.arange(m)
+    return np.diag(1 / (numbers // 2 + 1 if dimension == 2 else np.sqrt(numbers + 1).astype(int)))

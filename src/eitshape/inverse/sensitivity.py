@@ -30,20 +30,8 @@ class Sensitivity:
     def _unturn(self) -> Sparse:
         return sparse.csr_array(self.turns).T.tocsr()
 
-    @cached_property
-    def _by_column(self) -> Array:
-        return np.ascontiguousarray(self.block.T)
-
     def apply(self, coefficients: Array) -> Array:
         parts = (coefficients.reshape(-1, self.block.shape[1]) @ self.block.T).reshape(len(coefficients), -1)
-        return parts if self.turns is None else (self._unturn @ parts.T).T
-
-    def apply_sparse(self, rows: Array, columns: Array, values: Array, count: int) -> Array:
-        """`apply` for `count` rows of coefficients, given by their entries."""
-        sectors, own = np.divmod(columns, self.block.shape[1])
-        shape = (count * self.sectors, self.block.shape[1])
-        parts = sparse.coo_array((values, (rows * self.sectors + sectors, own)), shape) @ self._by_column
-        parts = parts.reshape(count, -1)
         return parts if self.turns is None else (self._unturn @ parts.T).T
 
     def adjoint(self, data: Array) -> Array:

@@ -68,17 +68,13 @@ class Tikhonov:
         """μ = P⁻¹Aᵀy"""
         return self.representers.adjoint(duals)
 
+    def to_spectrum(self, chosen: Array) -> Array:
+        """The matrix from Aμ to the chosen coordinates of the spectrum of CAμ."""
+        return self._decomposition[2][chosen]
+
     def spectral_rows(self, chosen: Array) -> Array:
         """The rows of CA in the chosen eigenvectors."""
-        return self.sensitivity.adjoint(self._decomposition[2][chosen])
-
-    def spectrum_of(self, rows: Array, columns: Array, values: Array, count: int) -> Array:
-        """That of CAμ, for `count` rows μ with these entries."""
-        return self.sensitivity.apply_sparse(rows, columns, values, count) @ self._decomposition[2].T
-
-    def spectra_of(self, columns: Array, chosen: Array) -> Array:
-        """The chosen coordinates of C times these columns."""
-        return self._decomposition[2][chosen] @ columns
+        return self.sensitivity.adjoint(self.to_spectrum(chosen))
 
     def back_project(self, data: Array) -> Array:
         """P⁻¹AᵀCᵀd"""

@@ -17,7 +17,7 @@ from eitshape.measurement.matrices import matrix_inputs
 from eitshape.measurement.request import Input, Request
 from eitshape.measurement.selection import picked
 from eitshape.measurement.workers import in_order, usable_cores
-from eitshape.pipeline import check_method, checked_settings, refusal, solve
+from eitshape.pipeline import check_method, checked_settings, described, refusal, solve
 from eitshape.progress import announced, update_interval
 from eitshape.recorder import Recorder
 from eitshape.result import Result, frame_summaries
@@ -77,7 +77,7 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
         if report.none_usable:
             raise refusal(series.count, report.first_reason)
         origin = {"data": str(item.source), "reference": request.reference, "setup": request.setup}
-        origin |= {"reference_frames": request.reference_frames} | settings.described
+        origin |= {"reference_frames": request.reference_frames} | described(settings, problem)
         with announced("drawing"):
             recorder.finish(origin | {"notes": report.notes, "warnings": report.warnings})
     report.show()
@@ -96,7 +96,7 @@ def _results(series: Series, settings: Settings, numbers: list[int], name: str) 
         settings = replace(settings, progress=bar.set_postfix_str)
 
     def solved(run: slice) -> Result:
-        return Result(problem, solve(series, settings, run, numbers), settings.described)
+        return Result(problem, solve(series, settings, run, numbers), described(settings, problem))
 
     with bar, announced("reconstructing") if quiet else nullcontext():
         for result in in_order(solved, runs, workers):

@@ -9,6 +9,7 @@ from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.spaces import Space
+from eitshape.shapes.lattice import Lattice
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,3 +33,7 @@ class Body:
     @cached_property
     def raster(self) -> Raster:
         return Raster.over(self.space.mesh, self.domain)
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return Lattice.over(self.space.mesh, self.domain)

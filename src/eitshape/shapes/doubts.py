@@ -1,36 +1,69 @@
-"""Reasons to doubt the objects of an image."""
+"""Reasons to doubt the objects of an image. Each names a likely cause and a remedy."""
 
-from eitshape.inverse.observation import Observation
-from eitshape.shapes.segmentation import MOST_OBJECTS, Segments
+from collections.abc import Sequence
 
-CLOSE_CALL = 1.5  # the factor within which a basin's standing is too near to its limit
-BLURRED = 5e-4  # α over the largest eigenvalue
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain
+from eitshape.shapes.candidates import MOST_OBJECTS, Candidate
+from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.selection import Selection
+
+CLOSE_CALL = 1.3  # the factor within which a candidate's margin is too near to 1
+NARROW_NECK = 0.85  # of the lower peak; the image of one long object dips less
+UNEXPLAINED = {True: 0.35, False: 0.6}  # of the data, beyond their noise, under an exact and an inexact model
+NOISE_MARGIN = 2.0  # times the noise's expected energy, which is only an estimate
+IMPOSSIBLE = 2.5  # times the saturation; linearising inflates κ by less
+LESS_NOISE = "Average more frames, or use a larger current."
 
 
-def of_segments(segments: Segments, observation: Observation, alpha: float) -> list[str]:
-    reasons = [too_many(MOST_OBJECTS)] if segments.crowded else []
-    if segments.closest < CLOSE_CALL:
+def of_selection(candidates: Sequence[Candidate], selection: Selection, evidence: Evidence) -> list[str]:
+    reasons = []
+    if len(candidates) > MOST_OBJECTS and len(selection.kept) > MOST_OBJECTS / 2:
         reasons.append(
-            "One peak of the image is on the border between an object and an echo of the others, "
-            "so there may be one object more or fewer. Compare with the method refined."
+            f"The search stops at {MOST_OBJECTS} objects, and there seem to be more. "
+            "Measure fewer at a time; if there are not so many, check the data."
         )
-    if alpha > BLURRED * observation.solver.eigenvalues[-1]:
-        reasons.append(
-            "α is so large that neighbouring objects merge, and deep ones fade. "
-            "Lower the noise, by averaging more frames, and leave α to the rule 'auto'."
-        )
+    for number, margin in selection.margins.items():
+        place = place_of(candidates[number].summit, evidence.lattice.domain)
+        if 1 <= margin < CLOSE_CALL:
+            reasons.append(
+                f"The object near {place} is faint, and may be noise or an echo of another. {LESS_NOISE}"
+            )
+        elif margin >= 1 and candidates[number].neck < NARROW_NECK and not evidence.paired:
+            reasons.append(f"The object near {place} has a narrow neck, and may be two. {LESS_NOISE}")
+        elif 1 / CLOSE_CALL < margin < 1:
+            reasons.append(f"There may be another, faint object near {place}. {LESS_NOISE}")
     return reasons
 
 
-def of_silence(observation: Observation, frame: int) -> list[str]:
-    """V does not say how large a change could hide in its noise, unless it has none."""
-    if observation.norms[frame] == 0:
+def of_fit(evidence: Evidence, residual: Array) -> list[str]:
+    """A result must explain the change, unless there is none beyond the noise."""
+    excess = residual @ residual - NOISE_MARGIN * len(residual)
+    if excess <= UNEXPLAINED[evidence.exact_model] ** 2 * (evidence.data @ evidence.data):
         return []
-    return ["V looks like noise alone, which may hide objects. Check the file, or average more frames."]
+    return [
+        "The result leaves much of the change unexplained, so objects may be missing or wrong. "
+        "Look at the picture, and check the order and the units of the data."
+    ]
 
 
-def too_many(most: int) -> str:
+def of_contrast(relative: float, evidence: Evidence) -> list[str]:
+    """For an object's |κ| over its saturation."""
+    if relative <= IMPOSSIBLE or not evidence.exact_model:
+        return []
+    return ["The change is larger than any conductivity would make it. Check the units of the data."]
+
+
+def other_sign(candidate: Candidate, evidence: Evidence) -> str:
+    kind = "conductive" if candidate.sign > 0 else "resistive"
     return (
-        f"The search stops at {most} objects, and there seem to be more. "
-        "Measure fewer at a time; if there are not so many, check the setup and the reference."
+        f"The data show a {kind} object near {place_of(candidate.summit, evidence.lattice.domain)}, "
+        "which the stated sign leaves out. Leave the sign open, or check that of the data."
     )
+
+
+def place_of(point: Array, domain: Domain) -> str:
+    digits = 2 - int(np.floor(np.log10(domain.radius)))
+    return f"({', '.join(f'{value + 0:g}' for value in domain.to_user(point).round(digits))})"

@@ -1,9 +1,12 @@
 """The paper's V as a `Problem`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.linalg import eigvalsh
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
@@ -12,33 +15,42 @@ from eitshape.forward.elements import BoundaryModel, linear_basis
 from eitshape.geometry.domain import UNIT_BODIES, UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import Mesh
-from eitshape.inverse.alpha import has_signal
-from eitshape.inverse.paper import matrix_solver, observe_matrices, split_data
+from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
+from eitshape.inverse.cayley import cayley
+from eitshape.inverse.paper import background_matrix, matrix_solver, observe_matrices, split_data
 from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import BALL_CURRENTS, MAX_MAGNITUDE
-from eitshape.shapes import doubts
+from eitshape.shapes.doubts import LESS_NOISE
+from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.problem import Frames, Problem, Series, Unusable
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
-from eitshape.shapes.segmentation import FIRM, LEVELS, LOOSE, SHARP_LEVELS, find_shapes
+from eitshape.shapes.segmentation import find_objects
 from eitshape.shapes.settings import Settings
 from eitshape.shapes.solution import Messages, Outcome
-from eitshape.shapes.uncertainty import errors_from_blur
 
 NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
 LOPSIDED = 0.5  # ‖V − Vᵀ‖ / ‖V‖; noise of 35 % gives as much
 OUTSIDE = 0.03  # of ‖V‖², outside the range of S; beyond it the other dimension is tried
+VISIBLE = 1e-11  # of the largest eigenvalue
+BLURRED = 5e-4  # α over the largest eigenvalue
+# The eigenvalues of F(1)⁻¹V lie below 1. They pass these only for objects that all but fill the body.
+EIGENVALUE_RANGE = -30.0, 0.9
+LOW_FREQUENCIES = 8  # currents, whose data hold little noise
 NOT_FINITE = (
     "V holds NaN, an empty cell, an infinity or a value beyond any measurement. "
     "Every entry must be a finite number: check the file's format."
 )
+ONLY_NOISE = "V looks like noise alone, which may hide objects. Check the file, or average more frames."
+TOO_SMOOTH = "α is so large that neighbouring objects merge, and deep ones fade. "
 
 
 class MatrixProblem(Problem):
     def __init__(self, space: Space, m: int, penalty: Penalty = "l2", length: float = LENGTH) -> None:
         super().__init__(space, UNIT_BODIES[space.mesh.dimension])
         self.currents = m
+        self.background = background_matrix(m, space.mesh.dimension)
         self.solver = matrix_solver(space, m, penalty, length)
 
     def series(self, data: Array, reference: Array | None) -> "MatrixSeries":
@@ -48,6 +60,15 @@ class MatrixProblem(Problem):
         if data.ndim not in (2, 3) or data.shape[-2:] != (m, m):
             raise InputError(f"V must be {m} × {m}, or a stack of such frames, not of shape {data.shape}")
         return MatrixSeries(self, data.reshape(-1, m, m))
+
+    @cached_property
+    def responses(self) -> Array:
+        """(lattice points, data), in the eigenvectors of the solver that stand above rounding."""
+        return self.lattice.responses(self.space.cell_means(self.solver.spectral_rows(self.visible)))
+
+    @cached_property
+    def visible(self) -> Array:
+        return self.solver.eigenvalues > VISIBLE * self.solver.eigenvalues[-1]
 
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, BoundaryModel]:
@@ -68,13 +89,12 @@ class MatrixSeries(Series):
 
     def observe(self, rows: slice, messages: Messages) -> Iterator[Frames | Unusable]:
         matrices = self._matrices[rows]
-        norms = np.sqrt(np.einsum("fij,fij->f", matrices, matrices))
-        usable = norms <= MAX_MAGNITUDE
+        usable = np.einsum("fij,fij->f", matrices, matrices) <= MAX_MAGNITUDE**2
         if not usable.all():
             yield Unusable(np.flatnonzero(~usable), NOT_FINITE)
-            matrices, norms = matrices[usable], norms[usable]
+            matrices = matrices[usable]
         if usable.any():
-            frames = MatrixFrames(self.problem, np.flatnonzero(usable), matrices, norms)
+            frames = MatrixFrames(self.problem, np.flatnonzero(usable), matrices)
             messages.warnings += frames.doubts(0)
             yield frames
 
@@ -82,25 +102,44 @@ class MatrixSeries(Series):
 class MatrixFrames(Frames):
     problem: MatrixProblem
 
-    def __init__(self, problem: MatrixProblem, places: Array, matrices: Array, norms: Array) -> None:
+    def __init__(
+        self, problem: MatrixProblem, places: Array, matrices: Array, measured: Array | None = None
+    ) -> None:
+        """`measured` are the matrices V, if `matrices` are their transforms."""
         self.problem = problem
         self.places = places
+        norms = np.sqrt(np.einsum("fij,fij->f", matrices, matrices))
         self.observation = observe_matrices(problem.solver, matrices, norms, problem.domain.dimension)
-        self._matrices = matrices
+        self._matrices = matrices if measured is None else measured
 
     def doubts(self, row: int) -> list[str]:
-        return _doubts(self._matrices[row], self.problem.domain.dimension)
+        return _doubts(self._matrices[row], self.problem)
+
+    def transformed(self) -> "MatrixFrames":
+        matrices = cayley(self._matrices, self.problem.background)
+        return MatrixFrames(self.problem, self.places, matrices, self._matrices)
 
     def outcome(self, row: int, kappa: Array, alpha: float, settings: Settings, sharp: bool) -> Outcome:
-        observation = self.observation
+        observation, problem = self.observation, self.problem
+        reasons = self.doubts(row)
         if not self._has_signal[row]:
-            return Outcome([], self.doubts(row) + doubts.of_silence(observation, row))
-        levels = SHARP_LEVELS if sharp else LEVELS
-        pull = LOOSE if settings.alpha == "auto" else FIRM
-        segments = find_shapes(kappa, self.problem, observation, row, alpha, levels, pull)
-        shapes = [shape for shape in segments.shapes if shape.kappa * settings.sign >= 0]
-        errors = [errors_from_blur(shape, observation, self.problem.space, alpha) for shape in shapes]
-        return Outcome(shapes, self.doubts(row) + doubts.of_segments(segments, observation, alpha), errors)
+            return Outcome(reasons=reasons + [ONLY_NOISE] * bool(observation.norms[row]))
+        eigenvalues, noise = problem.solver.eigenvalues[problem.visible], self._noise_levels[row]
+        whitening = sparse.eye_array(len(eigenvalues)) / noise
+        data = observation.spectrum[row, problem.visible] / noise
+        evidence = Evidence(problem.lattice, problem.responses, whitening, data, eigenvalues / alpha)
+        found = find_objects(kappa, evidence, settings.sign, sharp=False)
+        if alpha > BLURRED * eigenvalues[-1]:
+            reasons.append(
+                TOO_SMOOTH + (LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'.")
+            )
+        return replace(found, reasons=[*reasons, *found.reasons])
+
+    @cached_property
+    def _noise_levels(self) -> Array:
+        return noise_levels(
+            self.observation, choose_alpha("auto", self.observation, None, self.problem.currents)
+        )
 
     def nonlinear(self, row: int) -> NonlinearData:
         used = self._matrices[row, :NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
@@ -125,15 +164,29 @@ def fits_other_dimension(matrix: Array, dimension: int) -> bool:
     return outside(dimension) > OUTSIDE and 2 * outside(5 - dimension) < outside(dimension)
 
 
-def _doubts(matrix: Array, dimension: int) -> list[str]:
+def _doubts(matrix: Array, problem: MatrixProblem) -> list[str]:
+    dimension = problem.domain.dimension
     if fits_other_dimension(matrix, dimension):
         body = "ball" if dimension == 2 else "disk"
         return [
             f"V looks like that of the {body}. If it is, give --dimension {5 - dimension}, or use for_{body}."
         ]
     if np.linalg.norm(matrix - matrix.T) <= LOPSIDED * np.linalg.norm(matrix):
-        return []
+        return _impossible(matrix, problem.background)
     return [
         "V is far from symmetric, so it is mostly noise or not the paper's matrix. "
         "Check that its rows and columns have the same order of currents."
     ]
+
+
+def _impossible(matrix: Array, background: Array) -> list[str]:
+    """F(σ) = F(1) − V is positive definite, and bounded."""
+    low = slice(LOW_FREQUENCIES)
+    values = eigvalsh((matrix + matrix.T)[low, low] / 2, background[low, low])
+    if EIGENVALUE_RANGE[0] < values[0] and values[-1] < EIGENVALUE_RANGE[1]:
+        return []
+    if np.linalg.norm(matrix - background) < np.linalg.norm(background) / 2:
+        return [
+            "V is near F(1), so it may be F(σ) itself. Subtract it from F(1), the matrix of the empty body."
+        ]
+    return ["No objects in this body give so large a V. Check its units: the background must have σ = 1."]

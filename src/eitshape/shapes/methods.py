@@ -46,11 +46,13 @@ def direct(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     residuals = observation.spectrum * (alphas[:, None] / (solver.eigenvalues + alphas[:, None]))
     outcomes = DeferredOutcomes(frames, coefficients, alphas, settings)
     steps = np.zeros(len(alphas), int)
-    return Solution(coefficients, alphas, observation.misfit(residuals), steps, outcomes, duals)
+    linear = Solution(coefficients, alphas, observation.misfit(residuals), steps, outcomes, duals)
+    return frames.sharpened(linear, settings) or linear
 
 
 def bounded(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     """The same functional under box constraints, which the objects of `direct` set."""
+    frames = frames.transformed()
     space, observation = frames.problem.space, frames.observation
     values = np.zeros((len(alphas), len(space.mesh.cells)))
     steps = np.zeros(len(alphas), int)
@@ -67,9 +69,9 @@ def bounded(frames: Frames, alphas: Array, settings: Settings) -> Solution:
 def refined(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     """Shape optimisation with the nonlinear forward model, started from the objects of `direct`."""
     space, domain = frames.problem.space, frames.problem.domain
-    start = direct(frames, alphas, settings)
+    start = direct(frames.transformed(), alphas, settings)
     values = np.zeros((len(alphas), len(space.mesh.cells)))
-    misfits, steps, outcomes = start.misfits.copy(), start.iterations.copy(), list(start.outcomes)
+    misfits, steps, outcomes = start.misfits.copy(), np.zeros(len(alphas), int), list(start.outcomes)
     messages = Messages()
     for row, outcome in enumerate(start.outcomes):
         if not outcome.shapes:

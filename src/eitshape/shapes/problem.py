@@ -12,7 +12,7 @@ from eitshape.inverse.observation import Observation
 from eitshape.shapes.body import Body
 from eitshape.shapes.refinement.data import NonlinearData
 from eitshape.shapes.settings import Settings
-from eitshape.shapes.solution import Messages, Outcome
+from eitshape.shapes.solution import Messages, Outcome, Solution
 
 
 class Problem(Body, ABC):
@@ -48,7 +48,15 @@ class Frames(ABC):
 
     @abstractmethod
     def outcome(self, row: int, kappa: Array, alpha: float, settings: Settings, sharp: bool) -> Outcome:
-        """The objects in the image κ of one frame. A `sharp` image has plateaus, and others are blurred."""
+        """The objects in the image κ of one frame. A `sharp` image has edges, and others are blurred."""
+
+    def sharpened(self, linear: Solution, settings: Settings) -> Solution | None:
+        """What `direct` makes of the linear solution, if it does more than return it."""
+        return None
+
+    def transformed(self) -> "Frames":
+        """The frames with the Cayley transform of their data, where that applies and has not been done."""
+        return self
 
     @abstractmethod
     def nonlinear(self, row: int) -> NonlinearData:

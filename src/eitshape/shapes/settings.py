@@ -27,8 +27,3 @@ class Settings:
         if callable(self.alpha):
             return name_of(self.alpha)
         return self.alpha if isinstance(self.alpha, str) else "fixed"
-
-    @property
-    def described(self) -> dict[str, str]:
-        """As in summary.json."""
-        return {"method": self.method, "alpha_rule": self.rule}

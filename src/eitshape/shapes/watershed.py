@@ -15,15 +15,24 @@ class Basin:
 
     nodes: Array  # a mask
     peak: float
-    border: Array  # (2, edges): those that lead to other basins
+    border: Array  # its nodes that touch another basin
+    splits: list[tuple[float, float]]  # saddle and maximum of each merged part, as heights above 0
 
 
 def basins(
-    field: Array, sign: int, edges: Array, floor: float, merge: float, lowest_peak: float = 0.0
+    field: Array,
+    sign: int,
+    edges: Array,
+    floor: float,
+    merge: float,
+    lowest_peak: float = 0.0,
+    ceiling: float = np.inf,
+    sides: Array | None = None,
 ) -> list[Basin]:
     """The basins of sign · field above `floor`, highest first.
 
-    Two merge if the saddle between them is above `merge` times the lower maximum.
+    Two merge if the saddle between them is above `merge` times the lower maximum, or times the `ceiling`.
+    With `sides`, a label for each node, two that touch also merge if their maxima have the same label.
     """
     values = sign * field
     if values.max() <= max(floor, lowest_peak):
@@ -33,13 +42,21 @@ def basins(
     crossing = np.flatnonzero(maximum.take(low) != maximum.take(high))
     crossing = crossing[np.argsort(-values[low[crossing]], kind="stable")]
     saddles = np.array([low[crossing], high[crossing]])
-    maximum = _merge_shallow(values, maximum, saddles, merge)
+    maximum, merges = _merge_shallow(values, maximum, saddles, merge, ceiling, sides)
     maxima = np.flatnonzero(np.bincount(maximum.take(high)))
     maxima = maxima[np.argsort(-values[maxima])][:MAX_BASINS]
     maxima = maxima[values[maxima] > lowest_peak]
     left, right = maximum[saddles]
-    borders = (saddles[:, (left != right) & ((left == top) | (right == top))] for top in maxima)
-    return [Basin(maximum == top, float(field[top]), border) for top, border in zip(maxima, borders)]
+    touching = saddles[:, left != right].ravel()
+    return [
+        Basin(
+            maximum == top,
+            float(field[top]),
+            touching[maximum[touching] == top],
+            [(height, float(values[lower])) for lower, height in merges.items() if maximum[lower] == top],
+        )
+        for top in maxima
+    ]
 
 
 def _rising_edges(values: Array, edges: Array, floor: float) -> tuple[Array, Array]:
@@ -63,22 +80,29 @@ def _steepest_ascent(values: Array, low: Array, high: Array) -> Array:
     return _roots(maximum)
 
 
-def _merge_shallow(values: Array, maximum: Array, saddles: Array, merge: float) -> Array:
-    """Union-find over the saddles, highest first. Returns the maximum of each node after the merges."""
-    sides = maximum[saddles]
-    highest = np.sort(np.unique(sides.min(axis=0) * len(values) + sides.max(axis=0), return_index=True)[1])
-    pairs = np.sort(sides[:, highest], axis=0).T
+def _merge_shallow(
+    values: Array, maximum: Array, saddles: Array, merge: float, ceiling: float, sides: Array | None
+) -> tuple[Array, dict[int, float]]:
+    """Union-find over the saddles, highest first.
+
+    Returns each node's maximum after the merges, and the saddle height at which each lost maximum merged.
+    """
+    ends = maximum[saddles]
+    highest = np.sort(np.unique(ends.min(axis=0) * len(values) + ends.max(axis=0), return_index=True)[1])
+    pairs = np.sort(ends[:, highest], axis=0).T
     parent: dict[int, int] = {}
+    merges = {}
     peaks = dict(zip(pairs.ravel().tolist(), values[pairs].ravel().tolist()))
     for (a, b), height in zip(pairs.tolist(), values[saddles[0, highest]].tolist()):
         while a in parent or b in parent:
             a, b = parent.get(a, a), parent.get(b, b)
         lower, upper = (a, b) if peaks[a] < peaks[b] else (b, a)
-        if a != b and height >= merge * peaks[lower]:
-            parent[lower] = upper
+        same_side = sides is not None and sides[a] == sides[b]
+        if a != b and (same_side or height >= merge * min(peaks[lower], ceiling)):
+            parent[lower], merges[lower] = upper, height
     joined = np.arange(len(values))
     joined[list(parent)] = list(parent.values())
-    return _roots(joined)[maximum]
+    return _roots(joined)[maximum], merges
 
 
 def _roots(parents: Array) -> Array:

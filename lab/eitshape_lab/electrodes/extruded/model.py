@@ -62,7 +62,7 @@ class ExtrudedModel:
         currents = self._by_electrode(fields[: len(self.couplings)] / np.sqrt(self.panels.areas)[:, None])
         return currents.swapaxes(1, 2) @ currents
 
-    def slide_derivatives(self, fields: Array) -> Array:
+    def movement_derivatives(self, fields: Array) -> Array:
         """Of the transfer matrix, as each electrode moves along either of its sides."""
         potential, currents, derivatives = self.potential(fields), fields[: len(self.couplings)], []
         for shift in NUDGE * np.eye(2):

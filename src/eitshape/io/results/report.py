@@ -76,7 +76,7 @@ class Report:
 
 def _of_frame(frame: dict[str, Any]) -> list[str]:
     objects = [_of_object(item) for item in frame["objects"]] or ["no object found"]
-    fit = f"α = {frame['alpha']:.3g}, misfit {100 * frame['misfit']:.2g} %"
+    fit = f"α = {frame['alpha']:.3g}, misfit {float(format(100 * frame['misfit'], '.2g')):g} %"
     return [fit, *objects, f"verdict: {frame['verdict']}", *(f"- {reason}" for reason in frame["reasons"])]
 
 

@@ -15,11 +15,11 @@ from eitshape.shapes.refinement.data import ModelError
 from eitshape.shapes.refinement.indicators import Indicator
 from eitshape.shapes.refinement.state import MOST_KAPPA, State
 from eitshape.shapes.shape import Band, Errors, Shape
-from eitshape.shapes.uncertainty import RESOLVED
 
 WIDEST_STEP, WIDEST_KAPPA = 0.1, 0.5  # deviations that hold where the data say nothing
 CENTER, AREA, OUTLINE = 1.85, 2.6, 1.15  # times the deviations of the fit
 KAPPA = 1.645  # likewise
+RESOLVED = 0.11  # radii; the data give only the ∫κ of a smaller disk
 KAPPA_ERROR = 0.05
 
 
@@ -46,7 +46,7 @@ def _of_outline(
     shifts = modes * lengths @ (points - shape.region.centroid.coords[0]) / area
     center = np.hypot(CENTER * np.sqrt(np.trace(shifts.T @ covariance @ shifts)), bias.center)
     factor = np.exp(np.hypot(AREA * np.sqrt(growths @ covariance @ growths), bias.area))
-    unresolved = min(area / (np.pi * RESOLVED[2] ** 2), 1)
+    unresolved = min(area / (np.pi * RESOLVED**2), 1)
     deviations = OUTLINE * np.sqrt(np.einsum("ip,ij,jp->p", modes, covariance, modes, optimize=True))
     band = Band(points, np.hypot(deviations, bias.outline))
     return Errors(float(center), (float(unresolved * area / factor), float(area * factor))), band

@@ -20,7 +20,7 @@ class ModelError:
     detail_misfit: float = 0.004  # below which the detail of an outline is not believed
     object_price: float = 22.0  # of one more object
     outline_price: float = 12.0  # of a free outline, over a disk
-    change_price: float = 0.0  # of any change to the set of objects
+    change_price: float = 0.0  # of any change to the set of objects; if infinite, none is tried
     center: float = 0.0015  # radii; this and the next two are biases of what is found
     area: float = 0.045  # relative
     outline: float = 0.005  # radii

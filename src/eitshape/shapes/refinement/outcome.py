@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from eitshape.shapes.probability import even_band
 from eitshape.shapes.refinement.covariance import laplace_errors
 from eitshape.shapes.refinement.search import Refinement
 from eitshape.shapes.shape import Shape
 from eitshape.shapes.solution import Outcome
-from eitshape.shapes.uncertainty import even_band
 
 UNEXPLAINED = 0.3  # of the data, beyond their noise; flat tanks leave under a third of that
 SAME_PLACE = 0.1  # radii

@@ -43,7 +43,7 @@ def refine(
         objective.weigh(reweighted)
         first, state = (State(objective, item.shapes) for item in (first, state))
         state = levenberg_marquardt(min(first, state, key=lambda item: item.cost), 10)
-    while objective.solves < SOLVES:
+    while objective.solves < SOLVES and np.isfinite(objective.data.model_error.change_price):
         progress(f"{len(state.shapes)} objects, misfit {state.misfit:.2%}")
         for kind, place, objects in proposals(state, sign):
             if (key := (kind, round(place.centroid.x / 0.15), round(place.centroid.y / 0.15))) not in tried:

@@ -1,0 +1,26 @@
+"""The fluctuations of a rig, from the repeated frames of its reference."""
+
+import numpy as np
+
+from eitshape.arrays import Array
+
+FRAMES = 10, 60  # the fewest that show a covariance, and the most that are used
+OUTLYING = 3.0  # times the median deviation; such a frame may hold an object
+WHITE = 0.55  # the largest autocorrelation of noise in so few frames; breaths and moving objects have more
+
+
+def fluctuations(grids: Array) -> Array:
+    """Grids whose outer products sum to the sample covariance; none unless the frames differ by noise alone."""
+    usable = np.isfinite(grids).all(axis=0)
+    values = np.where(usable, grids, 0).reshape(len(grids), -1)
+    if len(values) < FRAMES[0] or not values.any():
+        return grids[:0]
+    typical = np.median(values, axis=0)
+    deviations = values - np.outer(values @ typical / (typical @ typical), typical)
+    norms = np.linalg.norm(deviations, axis=1)
+    deviations = deviations[norms <= OUTLYING * np.median(norms)]
+    deviations -= deviations.mean(axis=0)
+    gram = deviations @ deviations.T
+    if max(abs(gram.trace(lag)) for lag in range(1, len(gram) // 3 + 1)) >= WHITE * gram.trace():
+        return grids[:0]
+    return deviations.reshape(-1, *grids.shape[1:]) / np.sqrt(len(deviations) - 1)

@@ -1,1 +1,0 @@
-"""Which objects electrode data need."""

@@ -1,0 +1,44 @@
+"""The Cayley transform of `eitshape.inverse.cayley` for electrode data, in two dimensions.
+
+It needs the whole change V of the transfer matrix, of which a protocol measures only a part. The rest is filled
+in by the posterior mean under a smoothness prior. For F(1) stands the Fourier multiplier of the disk.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eitshape.arrays import Array, Sparse
+from eitshape.inverse.cayley import cayley
+from eitshape.inverse.sensitivity import svec_matrix
+from eitshape_lab.electrodes.arcs import Electrodes
+from eitshape_lab.electrodes.model import current_basis
+from eitshape_lab.gaussian import symmetric_kronecker
+
+DECAY = 1.5  # the deviation of V's entry at the frequencies k and l goes as (kl) to minus this power
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    background: Array
+    svec: Sparse
+    prior: Array  # the covariance of svec V, but for its scale
+
+    @classmethod
+    def of(cls, electrodes: Electrodes) -> "Linearisation":
+        count = len(electrodes)
+        ranks = np.argsort(np.argsort(electrodes.centers % electrodes.domain.perimeter))
+        frequencies = np.abs(np.fft.fftfreq(count, 1 / count))[1:]
+        waves = current_basis(count).T @ np.exp(2j * np.pi * np.outer(ranks, np.arange(1, count)) / count)
+        background = (waves / frequencies @ waves.conj().T).real / (2 * np.pi)
+        smooth = (waves / frequencies ** (2 * DECAY) @ waves.conj().T).real
+        return cls(background, svec_matrix(count - 1), symmetric_kronecker(smooth))
+
+    def correction(self, whitening: Array, data: Array, resistivity: float) -> Array:
+        """What turns whitened data of V into those of T. The background's `resistivity` scales V."""
+        gain = self.prior @ whitening.T
+        gram = whitening @ gain
+        scale = data @ data / np.trace(gram)
+        filled = scale * gain @ np.linalg.solve(scale * gram + np.eye(len(gram)), data)
+        change = (self.svec.T @ filled).reshape(self.background.shape)
+        return whitening @ (self.svec @ (cayley(change, resistivity * self.background) - change).ravel())

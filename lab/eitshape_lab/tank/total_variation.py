@@ -1,0 +1,85 @@
+"""A sharper image than the linear one, under total variation plus an L¹ term, by lagged diffusivity.
+
+Each step is a Tikhonov solve whose penalty is weighted by the last image. κ lives on a coarse lattice, where
+that penalty is a banded matrix. Its strength maximises the marginal likelihood, as the noise is known.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dtbtrs
+from scipy.spatial import KDTree
+
+from eitshape.arrays import Array, Sparse
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.alpha import GRID
+from eitshape.inverse.penalties import taper
+from eitshape.shapes.lattice import Lattice
+
+POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electrodes resolve
+BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
+STEPS = 5
+SMOOTHING = 0.025  # of the peak; |t| is taken as √(t² + this²)
+SPARSITY = {True: 5.0, False: 0.1}  # the weight of the L¹ term, under an exact and an inexact model
+CAUTION = 1.5  # times the likeliest α, since each step fits a prior to the same data
+
+
+@dataclass(frozen=True, eq=False)
+class TotalVariation:
+    lattice: Lattice
+    basis: Sparse  # (cells, points), a partition of unity
+    edges: Array  # (2, edges): the points at either end, along the axes
+
+    @classmethod
+    def over(cls, mesh: Mesh, domain: Domain) -> "TotalVariation":
+        lattice = Lattice.over(mesh, domain, POINTS[mesh.dimension])
+        tree = KDTree(lattice.points)
+        distances, nearest = tree.query(mesh.centroids, k=3**mesh.dimension)
+        shares = np.exp(-0.5 * (distances**2 - distances[:, :1] ** 2) / (BASIS_WIDTH * lattice.spacing) ** 2)
+        shares /= shares.sum(axis=1, keepdims=True)
+        places = np.repeat(np.arange(len(shares)), shares.shape[1]), nearest.ravel()
+        basis = sparse.csr_array((shares.ravel(), places), (len(shares), len(lattice.points)))
+        return cls(lattice, basis, tree.query_pairs(1.1 * lattice.spacing, output_type="ndarray").T)
+
+    def sharpened(
+        self, start: Array, matrix: Array, data: Array, exact_model: bool, wall_error: float
+    ) -> Array:
+        """Coefficients in the basis, from an image on the cells, for whitened data ≈ matrix · coefficients."""
+        coefficients = start @ self.basis / (self.basis.sum(axis=0) + np.finfo(float).tiny)
+        weights = 1 + wall_error * (taper(self.lattice.depths) - 1)
+        for _ in range(STEPS):
+            factor = cholesky_banded(
+                self._penalty(coefficients, SPARSITY[exact_model], weights), lower=True, check_finite=False
+            )
+            standard = dtbtrs(factor, matrix.T, uplo="L")[0]
+            eigenvalues, vectors = np.linalg.eigh(standard.T @ standard)
+            eigenvalues, spectrum = np.maximum(eigenvalues, 0), data @ vectors
+            duals = vectors @ (spectrum / (eigenvalues + CAUTION * _likeliest_alpha(eigenvalues, spectrum)))
+            coefficients = dtbtrs(factor, standard @ duals[:, None], uplo="L", trans="T")[0][:, 0]
+        return coefficients
+
+    def _penalty(self, coefficients: Array, sparsity: float, weights: Array) -> Array:
+        """The quadratic majoriser at these coefficients, in LAPACK's lower banded form."""
+        values, (first, second) = coefficients / np.abs(coefficients).max(), self.edges
+
+        def around(on_edges: Array) -> Array:
+            return np.bincount(first, on_edges, len(values)) + np.bincount(second, on_edges, len(values))
+
+        slopes = np.sqrt(around((values[first] - values[second]) ** 2) / 2)
+        diffusivity = np.sqrt(weights[first] * weights[second]) / np.hypot(
+            (slopes[first] + slopes[second]) / 2, SMOOTHING
+        )
+        sizes = np.sqrt((values**2)[self.lattice.neighbours].mean(axis=0))
+        bands = np.zeros((1 + (second - first).max(), len(values)), order="F")
+        bands[0] = around(diffusivity) + sparsity * weights / np.hypot(sizes, SMOOTHING)
+        bands[second - first, first] = -diffusivity
+        return bands
+
+
+def _likeliest_alpha(eigenvalues: Array, spectrum: Array) -> float:
+    alphas = eigenvalues[-1] * GRID[::2]
+    variances = 1 + eigenvalues[:, None] / alphas
+    return alphas[(spectrum**2 @ (1 / variances) + np.log(variances).sum(axis=0)).argmin()]

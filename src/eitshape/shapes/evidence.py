@@ -1,0 +1,28 @@
+"""One frame as the search for objects sees it."""
+
+from dataclasses import dataclass
+
+from eitshape.arrays import Array, Sparse
+from eitshape.shapes.lattice import Lattice
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """data = whitening · responsesᵀκ + white noise of variance 1, for a field κ on the lattice.
+
+    The data are coordinates in the eigenvectors of the Tikhonov problem.
+    """
+
+    lattice: Lattice
+    responses: Array  # (points, n), shared by all frames of a solver
+    whitening: Sparse  # (k, n), dense or sparse
+    data: Array  # (k,)
+    signal_to_noise: Array  # (k,): λ/α, the prior variance of each datum's signal
+    exact_model: bool = True  # if not, the scale of κ is unknown, and side lobes are higher
+    displacement: float = 0.0  # radii, by which the real boundary may be off
+    paired: bool = False  # the objects are expected as one on either side of x = 0, as lungs are
+    least_strength: float = 1e-100  # |κ|√size; a smaller change is drift
+
+    def weights(self, shape_error: float) -> Array:
+        """They whiten the noise together with an unknown κ that has this share of the prior variance."""
+        return (1 + shape_error * self.signal_to_noise) ** -0.5

@@ -1,0 +1,139 @@
+"""The regular lattice of points on which images are segmented, whatever their mesh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import contourpy
+import numpy as np
+import scipy  # its parts load on first use
+import shapely
+
+from eitshape.arrays import Array, Sparse
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.outlines import polygons, without_specks
+from eitshape.geometry.raster import interpolation, node_averages
+from eitshape.geometry.voxels import SHAPE, Voxels, parts_of, voxel_centers
+
+POINTS = {2: 3500, 3: 14_000}  # in the body; their spacing is then far below the resolution of any data
+SPECK_SHARE = 0.02  # of a region; a smaller hole is an artefact of the threshold
+_TRACING: dict[str, Any] = {
+    "mask": None,
+    "corner_mask": True,
+    "line_type": contourpy.LineType.Separate,
+    "fill_type": contourpy.FillType.OuterOffset,
+    "quad_as_tri": False,
+    "z_interp": contourpy.ZInterp.Linear,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """A field has a value for each point inside the body. The whole grid has a margin outside it."""
+
+    mesh: Mesh
+    domain: Domain
+    spacing: float
+    grid: Array  # (…, d): all points, indexed by x, y and z
+    inside: Array
+
+    @classmethod
+    def over(cls, mesh: Mesh, domain: Domain, count: int | None = None) -> "Lattice":
+        dimension = mesh.dimension
+        spacing = float(mesh.volumes.sum() / (count or POINTS[dimension])) ** (1 / dimension)
+        steps = np.ceil(np.abs(mesh.points).max(axis=0) / spacing).astype(int) + 1
+        axes = [spacing * (np.arange(-reach, reach) + 0.5) for reach in steps]
+        grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+        inside = domain.contains(grid)
+        return cls(mesh, domain, spacing, grid, inside)
+
+    def sample(self, cell_values: Array) -> Array:
+        """A field from the means on the cells, or a field for each column of them."""
+        to_nodes, to_points = self._interpolation
+        return to_points @ (to_nodes @ cell_values)
+
+    def responses(self, sensitivity: Array) -> Array:
+        """(points, data): the data of κ = 1 around each point, from a sensitivity (data, cells)."""
+        return self.volume * self.sample(sensitivity.T / self.mesh.volumes[:, None])
+
+    @cached_property
+    def _interpolation(self) -> tuple[Sparse, Sparse]:
+        return node_averages(self.mesh), interpolation(self.mesh, self.points)
+
+    @cached_property
+    def points(self) -> Array:
+        return self.grid[self.inside]
+
+    @property
+    def volume(self) -> float:
+        """That for which one point stands."""
+        return self.spacing**self.domain.dimension
+
+    @cached_property
+    def depths(self) -> Array:
+        return self.domain.depth(self.points)
+
+    @cached_property
+    def neighbours(self) -> Array:
+        """(3ᵈ, points): the points around each. The point itself stands in for any outside the body."""
+        own = np.arange(len(self.points))
+        numbers = np.full(self.inside.shape, -1)
+        numbers[self.inside] = own
+        shifts = np.indices([3] * self.inside.ndim).reshape(self.inside.ndim, -1).T - 1
+        around = np.array([numbers[tuple((np.argwhere(self.inside) + shift).T)] for shift in shifts])
+        return np.where(around < 0, own, around)
+
+    @cached_property
+    def edges(self) -> Array:
+        """(edges, 2): each pair of neighbours, once."""
+        later = self.neighbours[len(self.neighbours) // 2 + 1 :]
+        pairs = np.column_stack([np.tile(np.arange(len(self.points)), len(later)), later.ravel()])
+        return np.asfortranarray(pairs[pairs[:, 0] != pairs[:, 1]])
+
+    def slopes(self, field: Array, chosen: Array) -> Array:
+        """The change of a field over one spacing along its gradient, at the chosen points."""
+        middle, strides = len(self.neighbours) // 2, 3 ** np.arange(self.inside.ndim)
+        ahead, behind = (field[self.neighbours[(middle + way * strides)[:, None], chosen]] for way in (1, -1))
+        return np.sqrt(((ahead - behind) ** 2).sum(axis=0)) / 2
+
+    def region(self, field: Array, level: float) -> shapely.Polygon | Voxels | None:
+        """The largest connected part of the body in which a field exceeds a positive level."""
+        image = field[self._nearest]
+        return self._polygon(image, level) if image.ndim == 2 else self._voxels(image, level)
+
+    @cached_property
+    def _nearest(self) -> Array:
+        """For each point of the whole grid, the nearest one inside. So a region can reach the wall."""
+        numbers = np.cumsum(self.inside).reshape(self.inside.shape) - 1
+        places = scipy.ndimage.distance_transform_edt(
+            ~self.inside, return_distances=False, return_indices=True
+        )
+        return numbers[tuple(places)]
+
+    def _polygon(self, image: Array, level: float) -> shapely.Polygon | None:
+        # Not `contour_generator`, whose checks of the input take longer than the tracing.
+        tracer = contourpy.SerialContourGenerator(self.grid[..., 0], self.grid[..., 1], image, **_TRACING)
+        traced: list[list[Array]] = list(tracer.filled(level, np.inf))  # type: ignore[arg-type]
+        rings = (np.split(points, offsets[1:-1]) for points, offsets in zip(*traced))
+        parts = [shapely.Polygon(outer, holes) for outer, *holes in rings]
+        if (image[~self.inside] > level).any():
+            parts = polygons(shapely.intersection(shapely.make_valid(parts), self._wall))
+        largest = max(parts, key=shapely.area, default=None)
+        return None if largest is None else without_specks(largest, SPECK_SHARE * largest.area)
+
+    @cached_property
+    def _wall(self) -> shapely.Polygon:
+        return self.domain.wall.simplify(self.spacing / 100)
+
+    def _voxels(self, image: Array, level: float) -> Voxels | None:
+        places, coordinates = self._voxel_coordinates
+        mask = np.zeros(SHAPE, dtype=bool)
+        mask.flat[places] = scipy.ndimage.map_coordinates(image, coordinates, order=1) > level
+        return max(parts_of(mask), key=lambda part: len(part.places), default=None)
+
+    @cached_property
+    def _voxel_coordinates(self) -> tuple[Array, Array]:
+        centers = voxel_centers()
+        inside = self.domain.contains(centers)
+        return np.flatnonzero(inside), ((centers[inside] - self.grid[0, 0, 0]) / self.spacing).T

@@ -1,0 +1,86 @@
+"""Which candidates are objects: backward elimination in the regression of the data on their responses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from eitshape.arrays import Array
+from eitshape.shapes.candidates import Candidate
+from eitshape.shapes.evidence import Evidence
+
+SHAPE_ERROR = 0.04  # of the prior variance: how far objects differ from level sets of a sharp image
+TEST_ERROR = 0.005  # the same in the test against noise, where a large object must not hide a small one
+CRITICAL_WALD = 20.0  # noise alone reaches about this somewhere in the body
+LEAST_SHARE = 0.01  # of the explained data, which an object must add if the image is blurred
+# A side lobe's strength, over that of its object, falls from the first to the second over this distance.
+NEAR_LOBE, FAR_LOBE, LOBE_REACH = 0.3, 0.08, 0.35
+# Under an inexact model, the peak of a side lobe over the highest: with the same sign, and with the other.
+LOBE_PEAKS = 0.22, 0.48
+WALL_ZONE, WALL_FACTOR = 0.15, 1.7  # within so many radii of the wall, its errors are that much higher
+RIDGE = 1e-12  # two sets may give the same response
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A margin is the least of a candidate's statistics, each over its critical value."""
+
+    kept: list[int]
+    wald: Array  # for each that is kept: its squared contrast over the variance of that
+    margins: dict[int, float]  # for all candidates
+
+
+def regression(responses: Array, data: Array) -> tuple[Array, Array]:
+    """The least-squares coefficients, and their Wald statistics with their signs."""
+    gram = responses @ responses.T
+    covariance = np.linalg.inv(gram + (RIDGE * gram.max() or 1.0) * np.eye(len(gram)))
+    coefficients = covariance @ (responses @ data)
+    return coefficients, coefficients * np.abs(coefficients) / np.diag(covariance)
+
+
+def selected(
+    candidates: Sequence[Candidate], levels: Array, evidence: Evidence, shape_error: float
+) -> Selection:
+    """With each candidate cut at its level. The `shape_error` is 1 for the image of a linear solve."""
+    responses = np.array([item.responses[level] for item, level in zip(candidates, levels)])
+    sizes = np.array([item.sizes[level] for item, level in zip(candidates, levels)])
+    at_wall = np.array([evidence.lattice.depths[item.core].min() < WALL_ZONE for item in candidates])
+    lobes, visibility = _side_lobes(candidates, evidence, at_wall), _visibility(candidates, evidence, at_wall)
+    weights, noise_weights = evidence.weights(shape_error), evidence.weights(TEST_ERROR)
+    kept = list(range(len(candidates)))
+    margins: dict[int, float] = {}
+    while kept:
+        contrasts, gains = regression(responses[kept] * weights, evidence.data * weights)
+        explained = np.sum((contrasts @ responses[kept] * weights) ** 2)
+        wald = regression(responses[kept] * noise_weights, evidence.data * noise_weights)[1]
+        strengths = contrasts * np.sqrt(sizes[kept])
+        least = np.maximum((lobes[np.ix_(kept, kept)] * strengths).max(axis=1), evidence.least_strength)
+        statistics = [
+            gains / (LEAST_SHARE * np.sqrt(shape_error) * explained),
+            wald / CRITICAL_WALD,
+            strengths / least,
+            visibility[kept],
+        ]
+        own = np.min(statistics, axis=0)
+        if own.min() >= 1:
+            return Selection(kept, wald, margins | dict(zip(kept, own)))
+        margins[kept.pop(own.argmin())] = own.min()
+    return Selection([], np.zeros(0), margins)
+
+
+def _side_lobes(candidates: Sequence[Candidate], evidence: Evidence, at_wall: Array) -> Array:
+    """(i, j): the strength that a side lobe of candidate j may have at candidate i, over that of j."""
+    summits, points = np.array([item.summit for item in candidates]), evidence.lattice.points
+    gaps = np.column_stack([cdist(summits, points[item.core]).min(axis=1) for item in candidates])
+    lobes = FAR_LOBE + (NEAR_LOBE - FAR_LOBE) * np.exp(-((gaps / LOBE_REACH) ** 2))
+    np.fill_diagonal(lobes, 0)
+    return lobes * np.where(at_wall, WALL_FACTOR, 1)[:, None]
+
+
+def _visibility(candidates: Sequence[Candidate], evidence: Evidence, at_wall: Array) -> Array:
+    """Each peak over the highest that an error of the model could make there."""
+    peaks = np.array([item.peak for item in candidates])
+    relative = peaks / peaks[np.abs(peaks).argmax()]
+    lobes = np.where(relative > 0, *LOBE_PEAKS) * np.where(at_wall, WALL_FACTOR, 1)
+    return np.where(at_wall | (not evidence.exact_model), np.abs(relative) / lobes, np.inf)
