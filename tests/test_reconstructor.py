@@ -62,7 +62,7 @@ def test_a_stack_equals_its_frames_and_scaling_only_scales(solver):
     )
     assert distance(stack.kappa[1], alone.kappa[0]) < 1e-10
     assert distance(scaled.kappa, -0.5 * stack.kappa) < 1e-10
-    np.testing.assert_array_equal(scaled.labels == 1, stack.labels == 2)
+    assert [[item["kind"] for item in objects] for objects in scaled.objects] == [["resistive"]] * 2
 
 
 def test_discrepancy_leaves_the_noise(solver):

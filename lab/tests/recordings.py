@@ -103,5 +103,5 @@ def assert_rod(line):
 def refusal(line, capsys):
     capsys.readouterr()
     assert main(["reconstruct", *line.split(), "-o", "out"]) == 2
-    [message] = capsys.readouterr().err.splitlines()
+    *_, message = capsys.readouterr().err.splitlines()  # a slow machine shows progress first
     return message

@@ -1,11 +1,11 @@
 MEASUREMENTS = PLAN["tasks"]["measurement"]
 PARTS = PLAN["tasks"]["part"]
-RIGS = PLAN["tasks"]["rigs"]
+RIGS = [name for name in PLAN["tasks"]["rigs"] if name != "measured"]
 
 
 wildcard_constraints:
     measurement="[^/]+",
-    rigs="rigs-[0-9]+",
+    rigs="(rigs|kinds)-[0-9]+|measured",
 
 
 include: "rules/common.smk"

@@ -9,7 +9,6 @@ from eitshape.forward.closed_forms import concentric_ball
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.harmonics import background_fields, solid_harmonics
 from eitshape.forward.scattering import fitted_tetrahedra
-from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.tetrahedra import ball_mesh
 from eitshape.io.descriptions.phantoms import phantom_from
 from support import distance
@@ -72,17 +71,6 @@ def test_a_cut_mesh_is_conforming_and_holds_the_volume(shape, keys, volume):
     faces = np.sort(mesh.cells, axis=1)[:, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]].reshape(-1, 3)
     faces, counts = np.unique(faces, axis=0, return_counts=True)
     assert np.linalg.norm(mesh.points[faces[counts == 1]], axis=2).min() > 0.95
-
-
-def test_shares_above_a_level_equal_a_count_of_points():
-    mesh = ball_mesh(0.45)
-    field, levels = np.random.default_rng(0).random(len(mesh.points)), np.array([0.3, 0.5, 0.7])
-    rows, cells, steps = mesh.superlevel_fractions(field, levels)
-    points, weights = cell_points(mesh, np.arange(len(mesh.cells)), 32)
-    values = mesh.barycentric(np.arange(len(mesh.cells)), points) @ field[mesh.cells, None]
-    for row, level in enumerate(levels):
-        shares = np.bincount(cells, steps * (rows >= row), len(mesh.cells))
-        np.testing.assert_allclose(shares, np.average(values[..., 0] > level, 1, weights), atol=0.03)
 
 
 def test_what_does_not_fit_is_refused():

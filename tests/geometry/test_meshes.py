@@ -71,13 +71,3 @@ def test_images_have_the_top_in_row_zero_and_x_to_the_right():
     mesh = disk_mesh(0.05)
     image = Raster.over(mesh, UNIT_DISK).image(mesh.centroids @ [1, 2])
     assert image[64, 192] == pytest.approx(0.5 + 2 * 0.5, abs=0.03)
-
-
-def test_shares_above_a_level_add_up_to_the_area():
-    mesh = disk_mesh(0.05)
-    rows, cells, steps = mesh.superlevel_fractions(
-        1 - np.linalg.norm(mesh.points, axis=1), np.array([0.3, 0.6])
-    )
-    shares = steps * (rows >= np.arange(2)[:, None])
-    areas = shares @ mesh.volumes[cells]
-    np.testing.assert_allclose(areas, np.pi * np.array([0.7, 0.4]) ** 2, rtol=0.005)

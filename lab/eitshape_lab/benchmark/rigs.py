@@ -10,8 +10,10 @@ from eitshape.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Phantom
+from eitshape.shapes.scores import true_shapes
 from eitshape_lab.benchmark.conditions import CONDITIONS, Condition, measured
 from eitshape_lab.benchmark.scenes import scene_in
+from eitshape_lab.benchmark.trials import Known
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
 from eitshape_lab.electrodes.protocols import named_patterns
 from eitshape_lab.electrodes.setup import Setup, Stated
@@ -51,7 +53,7 @@ class Trial:
 
     @property
     def setup(self) -> Setup:
-        return _setup(*self.rig)
+        return rig_setup(*self.rig)
 
     @property
     def half(self) -> str:
@@ -67,9 +69,19 @@ class Trial:
         """The listed values with and without the objects."""
         return measured(self.setup, self.phantom, self.condition, np.random.default_rng([self.seed, 3]))
 
+    def known(self) -> Known:
+        record = {
+            "seed": self.seed,
+            "half": self.half,
+            "family": self.family,
+            "condition": self.condition.name,
+        }
+        record |= dict(zip(("electrodes", "drive", "wall"), self.rig))
+        return Known(record, self.setup, self.frames(), true_shapes(self.phantom))
+
 
 @cache
-def _setup(count: int, drive: str, wall: str, covered: float) -> Setup:
+def rig_setup(count: int, drive: str, wall: str, covered: float) -> Setup:
     domain = _domain(wall)
     widths = np.full(count, covered * domain.perimeter / count)
     electrodes = Electrodes(domain, evenly_spaced(domain, count), widths)

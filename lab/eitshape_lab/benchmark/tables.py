@@ -13,15 +13,24 @@ def scores_table(rows: pd.DataFrame) -> pd.DataFrame:
 GROUPS = ["half", "method", "family", "condition"]
 
 
+def measured_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each case and method."""
+    groups = rows.groupby(["set", "case", "method"], sort=False)
+    table = groups[["objects", "found", "right", "verdict", "dice"]].first()
+    return table.assign(center_off=groups.center_off.max()).reset_index()
+
+
 def verdicts_table(rows: pd.DataFrame) -> pd.DataFrame:
     """By half and method: for all rigs, for each family, and for each of its conditions."""
     reliable = rows["verdict"] == "reliable"
     rows = rows.assign(
         right_and_reliable=rows["right"] & reliable, wrong_yet_reliable=~rows["right"] & reliable
     )
-    rows = pd.concat([rows.assign(family="all", condition="all"), rows.assign(condition="all"), rows])
-    shares = {name: (name, "mean") for name in ("right", "right_and_reliable", "wrong_yet_reliable")}
-    rigs = rows.drop_duplicates([*GROUPS, "seed"]).groupby(GROUPS)
+    rows["case"] = rows.condition + rows.seed.astype(str)
+    drawn = rows[~rows.family.isin(["scenes", "mismatched"])]
+    rows = pd.concat([drawn.assign(family="all", condition="all"), rows.assign(condition="all"), rows])
+    shares = {name: (name, "mean") for name in ("right", "right_and_reliable", "wrong_yet_reliable", "dice")}
+    rigs = rows.drop_duplicates([*GROUPS, "case"]).groupby(GROUPS)
     table = rigs.agg(rigs=("seed", "count"), **shares)
     objects = rows.groupby(GROUPS)
     for name in ("center", "area") if "center_off" in rows else ():
@@ -32,7 +41,7 @@ def verdicts_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def calibration_table(rows: pd.DataFrame) -> pd.DataFrame:
     """For each half and stated probability, the share of those pixels that are of that kind."""
-    sums = rows.drop_duplicates(["method", "seed"]).groupby("half").sum(numeric_only=True)
+    sums = rows.drop_duplicates(["method", "condition", "seed"]).groupby("half").sum(numeric_only=True)
     records = [
         {"half": half, "stated": stated, "observed": 100 * row[f"hits_{stated}"] / row[f"pixels_{stated}"]}
         for half, row in sums.iterrows()

@@ -1,6 +1,7 @@
-"""The verdicts on the suite of imperfect rigs, against the truth."""
+"""Results and their verdicts, against the truth."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,45 +13,47 @@ from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
 from eitshape.reconstructor import Reconstructor
 from eitshape.shapes.probability import probability_of
-from eitshape.shapes.scores import true_shapes
+from eitshape.shapes.scores import dice
 from eitshape.shapes.shape import Shape, labels_of
 from eitshape.shapes.solution import Outcome
-from eitshape_lab.benchmark.rigs import Trial
+from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.tank.problem import problem_for_setup
 
 TOLERANCE = 0.15  # radii, between a true centre and the one found
 
 
-def trial_records(seeds: Iterable[int], methods: Sequence[str]) -> Iterator[dict[str, Any]]:
-    for trial in map(Trial.drawn, seeds):
-        yield from judged(trial, trial.frames(), methods)
+@dataclass(frozen=True, eq=False)
+class Known:
+    """A frame and its reference, with the true objects in unit coordinates."""
+
+    record: dict[str, Any]  # the columns that name it
+    setup: Setup
+    frames: tuple[Array, Array | None]
+    truth: Sequence[Shape]
+    outlined: bool = True  # whether the truth has the objects' outlines, or only their places
 
 
-def judged(
-    trial: Trial, frames: tuple[Array, Array | None], methods: Sequence[str]
-) -> Iterator[dict[str, Any]]:
-    """Records for each method. A refusal counts as an unusable frame."""
-    problem = problem_for_setup(trial.setup)
-    truth = true_shapes(trial.phantom)
-    count, drive, wall, _ = trial.rig
-    record = {
-        "seed": trial.seed,
-        "half": trial.half,
-        "family": trial.family,
-        "condition": trial.condition.name,
-    }
-    record |= {"electrodes": count, "drive": drive, "wall": wall, "objects": len(truth)}
-    for method in methods:
-        try:
-            outcome = Reconstructor(problem).reconstruct(*frames, method=method).solution.outcomes[0]
-        except InputError as error:
-            outcome = Outcome(reasons=[str(error)], usable=False)
-        pairs = matches(outcome.shapes, truth)
-        right = outcome.usable and len(pairs) == len(truth) == len(outcome.shapes)
-        verdict = {"method": method, "found": len(outcome.shapes), "right": right, "verdict": outcome.verdict}
-        # A row for each object that was found, so that its intervals can be counted.
-        for intervals in [_intervals(outcome, *pair) for pair in pairs] or [{}]:
-            yield record | verdict | intervals | _calibration(outcome, truth, problem.domain)
+def judged(cases: Iterable[Known], methods: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """A record for each object that was found, so that its intervals can be counted."""
+    for case in cases:
+        solver, truth = Reconstructor(problem_for_setup(case.setup)), case.truth
+        for method in methods:
+            outcome = _outcome(solver, case, method)
+            pairs = matches(outcome.shapes, truth)
+            right = outcome.usable and len(pairs) == len(truth) == len(outcome.shapes)
+            record = case.record | {"method": method, "objects": len(truth), "found": len(outcome.shapes)}
+            record |= {"right": right, "verdict": outcome.verdict}
+            record["dice"] = dice(labels_of(outcome.shapes), labels_of(truth)) if case.outlined else np.nan
+            record |= _calibration(outcome, truth, solver.problem.domain)
+            yield from [record | _intervals(outcome, *pair) for pair in pairs] or [record]
+
+
+def _outcome(solver: Reconstructor, case: Known, method: str) -> Outcome:
+    """A refusal counts as an unusable frame."""
+    try:
+        return solver.reconstruct(*case.frames, method=method).solution.outcomes[0]
+    except InputError as error:
+        return Outcome(reasons=[str(error)], usable=False)
 
 
 def _intervals(outcome: Outcome, found: Shape, true: Shape) -> dict[str, Any]:

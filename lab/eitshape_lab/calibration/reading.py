@@ -15,6 +15,7 @@ from eitshape_lab.electrodes.setup import Setup, Stated
 
 CLOSE = 0.15  # mean error of log |value| of a reading that plainly fits
 LEAST_CORRELATION = 0.7
+ROTATING_ELECTRODES = 16  # the chest devices with so many list each injection from its source
 LEAKS = np.linspace(-0.3, 0.3, 21)
 MARGIN = 1.25  # by which a reading's error must beat the next
 
@@ -40,11 +41,7 @@ class _Trial:
     zeros_fit: bool  # the frame is zero just where this layout has the driven electrodes
 
     def __str__(self) -> str:
-        extra = (
-            ""
-            if self.kept == slice(None)
-            else f", without the {'first' if self.kept.start else 'last'} value"
-        )
+        extra = "" if self.kept == slice(None) else f", extra_value: {'first' if self.kept.start else 'last'}"
         return str(self.layout).replace("kept", "zeros" if self.zeros_fit else "kept") + extra
 
 
@@ -57,6 +54,7 @@ def find_reading(
     best = _best_trial(setup, transfer, frame, is_reference)
     grid = best.layout.grids(frame[best.kept])
     usable = np.isfinite(grid) & ~(setup.driven & best.zeros_fit)
+    usable &= ~(setup.driven & setup.chest & (setup.stated.driven != "kept"))  # they saturate
     usable &= (grid != 0) | (np.abs(model) < 0.05 * np.median(np.abs(model))) | setup.grounded
     factors, magnitudes = _factors(setup, np.where(usable, grid, np.nan), model)
     messages.notes.append(f"Read as {best}, values: {'magnitude' if magnitudes else 'signed'}.")
@@ -69,6 +67,8 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
     best, *rivals = sorted(
         _trials(setup, transfer, frame), key=lambda item: (not item.zeros_fit, round(item.error, 6))
     )
+    if is_reference and (usual := _of_device(setup, best, rivals)):
+        return usual
     # With a gain on each channel the sizes prove nothing; zeros in the right places, or the user's word, do.
     # Where the order is stated, the blanks say nothing new: a file's reader may have put them there.
     stated = setup.stated.order is not None or setup.places is not None
@@ -98,9 +98,25 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
         if close and not _equivalent(setup, best, rival):
             raise InputError(
                 f"two readings fit about equally well: ({best}) and ({rival}). "
-                "State the right one under `protocol` in the setup"
+                "Copy the keys of the right one under `protocol` in the setup"
             )
     return best
+
+
+def _of_device(setup: Setup, best: _Trial, rivals: list[_Trial]) -> _Trial | None:
+    """A chest fits no reading well. So a preset stands for its device's order, unless another fits plainly better."""
+    if not setup.chest or setup.places is not None or best.zeros_fit:
+        return None
+    order = "source" if len(setup.electrodes) == ROTATING_ELECTRODES else "electrode-1"
+    for trial in (best, *rivals):
+        layout = trial.layout
+        own = (layout.order, layout.grouping) == (order, "injection") and layout.omitted in (
+            "none",
+            "reciprocals",
+        )
+        if own and trial.kept == slice(None) and (best.error > CLOSE or trial.error < MARGIN * best.error):
+            return trial
+    return None
 
 
 def with_leak(setup: Setup, transfer: Array, frame: Array) -> Setup:
@@ -115,7 +131,9 @@ def with_leak(setup: Setup, transfer: Array, frame: Array) -> Setup:
         return setup
     coarse, step = min(LEAKS, key=error), LEAKS[1] - LEAKS[0]
     best = minimize_scalar(error, bounds=(coarse - step, coarse + step), options={"xatol": step / 100})
-    return replace(setup, leak=float(best.x)) if best.fun < min(CLOSE, plain / 3) else setup
+    # The slower fall of the potential in a deep tank looks much like a small leak, which must so fit closely.
+    most = CLOSE if abs(best.x) > step else CLOSE / 10
+    return replace(setup, leak=float(best.x)) if best.fun < min(most, plain / 3) else setup
 
 
 def best_fit(setup: Setup, transfer: Array, frame: Array) -> float:
@@ -132,6 +150,8 @@ def _trials(setup: Setup, transfer: Array, frame: Array) -> Iterator[_Trial]:
         for kept in {0: [slice(None)], 1: [slice(-1), slice(1, None)]}.get(
             len(frame) - len(layout.places), []
         ):
+            if kept != slice(None) and setup.stated.extra_value == ("last" if kept.start else "first"):
+                continue
             grid = layout.grids(frame[kept])
             blank = (grid == 0) | np.isnan(grid)
             zeros = (

@@ -24,7 +24,7 @@ class Layout:
     order: str
     grouping: str
     driven: str
-    omitted: str = ""  # what else is not listed
+    omitted: str = "none"  # what else is not listed
 
     @property
     def listed(self) -> Array:
@@ -39,7 +39,8 @@ class Layout:
     def __str__(self) -> str:
         if self.order == LISTED:
             return "the listed channels"
-        return f"order: {self.order}, grouping: {self.grouping}, driven: {self.driven}{self.omitted}"
+        omitted = "" if self.omitted == "none" else f", omitted: {self.omitted}"
+        return f"order: {self.order}, grouping: {self.grouping}, driven: {self.driven}{omitted}"
 
 
 def layouts_of(setup: Setup) -> list[Layout]:
@@ -58,7 +59,7 @@ def layouts_of(setup: Setup) -> list[Layout]:
     )
     found = []
     for (omitted, wanted), driven, order, grouping in product(_omissions(setup).items(), *choices):
-        if omitted and driven == "kept":
+        if omitted != "none" and driven == "kept" or stated.omitted not in (None, omitted):
             continue
         first = setup.drive.argmax(axis=0)[:, None] * (order == "source")
         places = count * np.arange(injections)[:, None] + (first + np.arange(count)) % count
@@ -73,21 +74,21 @@ def layouts_of(setup: Setup) -> list[Layout]:
         if len(chosen):
             found.append(Layout(chosen, setup.driven.shape, order, grouping, driven, omitted))
     if not found:
-        raise InputError("with these patterns, `driven` and `grouping` leave no way to list the values")
+        raise InputError(
+            "with these patterns, `driven`, `grouping` and `omitted` leave no way to list the values"
+        )
     return found
 
 
 def _omissions(setup: Setup) -> dict[str, Array]:
     """The grids of the values that protocols list: all, or all but some that they do without."""
-    found = {"": np.ones(setup.driven.shape, dtype=bool)}
+    found = {"none": np.ones(setup.driven.shape, dtype=bool)}
     if not setup.by_pairs or setup.grounded:
         return found
     if np.array_equal(setup.drive, setup.measure):
-        later = np.triu(found[""])
-        found |= {", without reciprocals": later, ", with reciprocals alone": later.T}
-    for reach, words in ((1, "beside"), (2, "within two of")):
-        found[f", without the pairs {words} the drive"] = ~setup.near_drive(reach)
-    return found
+        later = np.triu(found["none"])
+        found |= {"reciprocals": later, "non-reciprocals": later.T}
+    return found | {"beside-drive": ~setup.near_drive(1), "two-beside-drive": ~setup.near_drive(2)}
 
 
 def usual_layout(setup: Setup) -> Layout:

@@ -19,6 +19,8 @@ GROUPINGS = ("injection", "measurement")
 DRIVEN = ("kept", "dropped")
 VALUES = ("signed", "magnitude")
 COLUMNS = ("frames", "real-imaginary", "reference-target")
+OMITTED = ("none", "reciprocals", "non-reciprocals", "beside-drive", "two-beside-drive")
+EXTRA_VALUES = ("first", "last")
 BALANCE = 0.02  # of its total weight; a pattern that sums to less is a difference, rounded
 
 
@@ -32,6 +34,8 @@ class Stated:
     values: str | None = None
     gains: bool | None = None
     columns: str | None = None
+    omitted: str | None = None
+    extra_value: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +50,7 @@ class Setup:
     dropped: tuple[int, ...] = ()  # counted from 0
     variables: tuple[str, ...] = ()  # the usual names of the voltages in a .mat or .npz file
     places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
-    chest: bool = (
-        False  # whether it starts from the preset of a chest device, whose body is never homogeneous
-    )
+    chest: bool = False  # whether it starts from the preset of a chest device
     leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
 
     def __post_init__(self) -> None:

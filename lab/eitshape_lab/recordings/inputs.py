@@ -23,7 +23,7 @@ from eitshape_lab.tank.pairing import split_frames
 
 def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     _check_options(request)
-    given = load_setup(str(request.setup))
+    given = load_setup(request.setup)
     if request.dimension not in (None, given.electrodes.domain.dimension):
         raise InputError(
             f"--dimension is {request.dimension}, but the setup is {given.electrodes.domain.dimension}D. "

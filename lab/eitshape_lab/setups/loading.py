@@ -36,6 +36,8 @@ _STATED = {
     "driven": (*model.DRIVEN, "zeros"),
     "values": model.VALUES,
     "columns": model.COLUMNS,
+    "omitted": model.OMITTED,
+    "extra_value": model.EXTRA_VALUES,
 }
 
 

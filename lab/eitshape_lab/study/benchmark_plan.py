@@ -10,6 +10,7 @@ from eitshape_lab.benchmark.archives import ktc_files
 from eitshape_lab.benchmark.contest import TUNING_SCENES
 
 SCENES_A_JOB, RIGS_A_JOB = 7, 20
+JUDGED_SUITES = ("measured", "kinds", "rigs")
 JUDGED = ("direct", "bounded", "refined")  # the methods that give verdicts
 
 
@@ -36,8 +37,8 @@ def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, A
                 "suite": "tuning" if first < TUNING_SCENES else "held_out",
                 "seeds": seeds,
             }
-        if not parts and not settings.get("rigs"):
-            raise InputError("give `ktc2023`, `kit4`, `scenes` or `rigs`")
+        if not parts and not any(map(settings.get, JUDGED_SUITES)):
+            raise InputError("give `measured`, `ktc2023`, `kit4`, `scenes`, `kinds` or `rigs`")
     return {
         name: part | {"folder": settings.get(part["suite"]), "methods": settings["methods"]}
         for name, part in parts.items()
@@ -45,13 +46,22 @@ def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, A
 
 
 def rig_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, Any]]:
-    if not settings or not settings.get("rigs"):
+    """The suites on which verdicts are judged."""
+    if not settings or not any(map(settings.get, JUDGED_SUITES)):
         return {}
     methods = [method for method in settings["methods"] if method in JUDGED]
     if not methods:
-        raise InputError(f"benchmark: rigs need one of the methods {', '.join(JUDGED)}")
-    seeds = list(range(settings["rigs"]))
-    return {
-        f"rigs-{first}": {"suite": "rigs", "seeds": seeds[first : first + RIGS_A_JOB], "methods": methods}
+        raise InputError(f"benchmark: verdicts need one of the methods {', '.join(JUDGED)}")
+    seeds = list(range(settings.get("rigs", 0)))
+    parts: dict[str, dict[str, Any]] = {
+        f"rigs-{first}": {"suite": "rigs", "seeds": seeds[first : first + RIGS_A_JOB]}
         for first in seeds[::RIGS_A_JOB]
     }
+    parts |= {
+        f"kinds-{seed}": {"suite": "kinds", "seeds": [seed]} for seed in range(settings.get("kinds", 0))
+    }
+    if folder := settings.get("measured"):
+        if not Path(folder, "hard").is_dir():
+            raise InputError(f"benchmark: measured: {folder} has no folder hard/; name that of all the sets")
+        parts["measured"] = {"suite": "measured", "folder": folder}
+    return {name: part | {"methods": methods} for name, part in parts.items()}

@@ -1,6 +1,6 @@
 """The lab's jobs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,17 @@ from eitshape.measurement.run import reconstruct_files
 from eitshape.study.intermediates import write_arrays
 from eitshape_lab.benchmark.archives import kit4_cases, ktc_cases
 from eitshape_lab.benchmark.contest import compare, simulated_cases
-from eitshape_lab.benchmark.trials import trial_records
+from eitshape_lab.benchmark.measured import measured_cases
+from eitshape_lab.benchmark.mismatches import cases_of
+from eitshape_lab.benchmark.rigs import Trial
+from eitshape_lab.benchmark.trials import Known, judged
 from eitshape_lab.setups.loading import load_setup
 
 
 def run_benchmark_part(task: Mapping[str, Any], table: str, labels: str | None = None) -> None:
-    """The imperfect rigs give a table alone."""
-    if task["suite"] == "rigs":
-        write_records(list(trial_records(task["seeds"], task["methods"])), table)
+    """The suites whose verdicts are judged give a table alone."""
+    if task["suite"] in ("rigs", "kinds", "measured"):
+        write_records(list(judged(_known(task), task["methods"])), table)
         return
     setup = load_setup("kit4" if task["suite"] == "kit4" else "ktc2023")
     if task["suite"] == "ktc2023":
@@ -30,6 +33,14 @@ def run_benchmark_part(task: Mapping[str, Any], table: str, labels: str | None =
     write_records(records, table)
     if labels is not None:
         write_arrays(labels, {"labels": images})
+
+
+def _known(task: Mapping[str, Any]) -> Iterable[Known]:
+    if task["suite"] == "measured":
+        return measured_cases(Path(task["folder"]))
+    if task["suite"] == "kinds":
+        return (case for seed in task["seeds"] for case in cases_of(seed))
+    return (Trial.drawn(seed).known() for seed in task["seeds"])
 
 
 def reconstruct_measurement(task: Mapping[str, Any], folder: str) -> None:

@@ -9,7 +9,7 @@ from eitshape_lab.study.measurement_plan import measurement_jobs
 
 MEASUREMENT_MB, USUAL_MEASURED_H = 1500, 0.04
 BYTES_A_FRAME, MB_A_BYTE = 1000, 2e-5  # as few bytes as a frame of 16 electrodes takes
-MEASURED_CASES, CASE_SECONDS, PEER_SECONDS = 25, 2.0, 5.0  # of the benchmark
+MEASURED_CASES, CASE_SECONDS, PEER_SECONDS = 40, 2.0, 5.0  # of the benchmark
 
 
 def plan_tasks(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -33,7 +33,7 @@ def for_measurement(task: Mapping[str, Any]) -> dict[str, int]:
 
 
 def for_part(task: Mapping[str, Any]) -> dict[str, int]:
-    cases = len(task.get("seeds", [])) or MEASURED_CASES
+    cases = max(len(task.get("seeds", [])), MEASURED_CASES)
     seconds = sum(CASE_SECONDS + SECONDS_A_ROW.get(method, PEER_SECONDS) for method in task["methods"])
     return with_overhead(
         MEASUREMENT_MB * (1 + ("pyeit" in task["methods"])), TIME_MARGIN * cases * seconds / 60

@@ -14,14 +14,16 @@ from eitshape.study.intermediates import read_arrays
 from eitshape.study.jobs.tables import write_named
 from eitshape_lab.benchmark.calibration_figure import calibration_figure
 from eitshape_lab.benchmark.gallery import gallery
-from eitshape_lab.benchmark.tables import calibration_table, scores_table, verdicts_table
+from eitshape_lab.benchmark.tables import calibration_table, measured_table, scores_table, verdicts_table
 
 GALLERY_DPI = 130  # it has many panels, and would be huge at the usual 200
 
 
 def collect_benchmark(parts: Sequence[str], outputs: Sequence[str]) -> None:
     rows = read_tables(parts)
-    if "verdict" in rows:
+    if "set" in rows:
+        write_named({"measured": measured_table(rows)}, outputs)
+    elif "verdict" in rows:
         write_named(
             {"rigs": rows, "verdicts": verdicts_table(rows), "calibration": calibration_table(rows)}, outputs
         )

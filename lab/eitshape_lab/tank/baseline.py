@@ -103,9 +103,8 @@ class Baseline:
     @property
     def wall_error(self) -> float:
         """From 0 to 1: how far the model errs at the wall. Driven electrodes bring the errors of their contacts."""
-        return (
-            1.0 if self.poor else DRIVEN_WALL_ERROR * bool(np.isfinite(self.empty[self.setup.driven]).any())
-        )
+        driven = np.isfinite(self.empty[self.setup.driven]).any()
+        return max(self.inexactness, DRIVEN_WALL_ERROR * float(driven))
 
     @cached_property
     def responses(self) -> Array:

@@ -22,10 +22,11 @@ NOISY = 0.05  # likewise; beyond it the noise is a fault
 LARGE_STRAIN = 0.04  # its second order is then as large as the signal of a small object
 UNEXPLAINED = 0.1  # of each value; the mere nonlinearity of strong objects leaves less
 
+UNSTEADY = 0.012  # relative; no working source lets its currents differ so much from those of the reference
 INHOMOGENEOUS = 0.12  # the miss of the reference by a homogeneous body of any depth
 CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
 LEAST_CHANGE = 0.005  # relative; a smaller change is drift
-BLIND = {2: 0.2, 3: 0.06}  # the ∫|κ| that could hide: an insulator of about 0.2 radii
+BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an insulator of under 0.2 radii
 AT_WALL = 0.2  # radii; the depth of an object's centre
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
@@ -140,7 +141,12 @@ def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
             f"The wall seems to have moved by over {100 * LARGE_STRAIN:.0f} % since the reference. "
             "A long object looks much the same. If there is none, hold the tank still, or take a new reference."
         )
-    if _unexplained(fit) > UNEXPLAINED or _has_structured_residual(baseline, fit):
+    currents = posterior.errors[posterior.design.nuisances.names == "currents"]
+    if (
+        currents.std() > UNSTEADY
+        or _unexplained(fit) > UNEXPLAINED
+        or _has_structured_residual(baseline, fit)
+    ):
         yield (
             "Much of the change is like no object and no known error of a rig. "
             "Check for swapped cables, and that the reference was taken with the same setup."

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.inverse.alpha import choose_alpha, has_signal
+from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
 from eitshape.inverse.observation import Observation
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.problem import Frames, Problem
@@ -23,6 +23,10 @@ ALPHA_FLOOR = 1e-5  # of the largest eigenvalue; below it the linear model is to
 ALPHA_FACTOR = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
 TRUNCATION = 1e-3  # times α; no object shows in eigenvectors below it
 DRIFT = {False: 0.012, True: 0.002}  # |κ|√area: of water half a degree warmer, and of a heartbeat
+CLEAR_CHANGE = (
+    0.02  # relative; it is searched for objects even if errors that grow with it hide it from the test
+)
+WIDE = 0.42  # of the body; an image that fills more is not sparse, and the L¹ term only breaks it into pieces
 LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one small object may show in them
 
 
@@ -37,7 +41,7 @@ class TankFrame(Frames):
         self._reasons = reasons
         self._moved = wall_has_moved(fit, linear=True)
         observation = self._observation()
-        self._has_signal = bool(has_signal(observation)[0])
+        self._has_signal = bool(has_signal(observation)[0]) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
 
@@ -57,6 +61,8 @@ class TankFrame(Frames):
         coarse = tank.total_variation.sharpened(
             linear.coefficients[0], matrix, evidence.data, evidence.exact_model, self._baseline.wall_error
         )
+        if np.abs(coarse).mean() ** 2 > WIDE * np.mean(coarse**2):  # the participation ratio
+            return None
         kappa = (tank.total_variation.basis @ coarse)[None]
         misfit = self.observation.misfit(self.observation.solver.predict(kappa) - self.observation.data)
         outcome = self.outcome(0, kappa[0], linear.alphas[0], settings, sharp=True)
@@ -103,12 +109,14 @@ class TankFrame(Frames):
         solver, [alpha] = observation.solver, choose_alpha("auto", observation, None, 0)
         seen = solver.eigenvalues > TRUNCATION * alpha
         seen[-LEAST_PATTERNS:] = True
+        # The prior's scale goes with the noise that `auto` sees, which is less if the model is better than feared.
+        seen_noise = min(noise_levels(observation, np.array([alpha]))[0] / observation.noise, 1.0)
         return Evidence(
             self.problem.lattice,
             baseline.responses,
             solver.to_spectrum(seen) / observation.noise,
             observation.spectrum[0, seen] / observation.noise,
-            solver.eigenvalues[seen] / alpha,
+            seen_noise**2 * solver.eigenvalues[seen] / alpha,
             exact_model=not baseline.poor,
             paired=baseline.setup.chest and baseline.poor,
             least_strength=DRIFT[baseline.setup.chest],

@@ -18,6 +18,7 @@ MODEL_ERRORS = {
     "area": (0.06, 3.0),
     "outline": (0.007, 0.7),
 }
+INEXACT_ERRORS = {"center": 0.12, "area": 1.7, "outline": 0.06}  # the depth of a tank dilutes an object
 OUTLINE_PRICE = 30.0  # higher than for V, since a rig's errors look like detail
 DISPLACED_PRICE = 1500.0  # of a change to the set of objects, over a displacement
 
@@ -49,6 +50,8 @@ def nonlinear_data(baseline: Baseline, fit: FrameFit, explained: Array | None = 
     data = white.data if explained is None else white.data + white.matrix @ explained
     displacement = np.hypot(baseline.displacement, moved * rest.displacement)
     errors = {name: np.hypot(least, slope * displacement) for name, (least, slope) in MODEL_ERRORS.items()}
+    if baseline.poor:
+        errors |= INEXACT_ERRORS
     # Under an inexact model the fit would add objects to explain the model's own error.
     change_price = np.inf if baseline.poor or moved else DISPLACED_PRICE * displacement
     return TankData(

@@ -64,7 +64,9 @@ def _frames(values: Array, setup: Setup, messages: Messages) -> tuple[Array, boo
     """The frames as rows, and whether they look like a reference and a target side by side."""
     layouts, columns = layouts_of(setup), setup.stated.columns
     lengths = {len(layout.places) for layout in layouts}
-    usual = sorted({len(layout.places) for layout in layouts if not layout.omitted})
+    usual = sorted(
+        {len(layout.places) for layout in layouts if layout.omitted == (setup.stated.omitted or "none")}
+    )
     framing = framed(values, lengths, setup.drive.shape[1], usual)
     if framing is None:
         wanted = " or ".join(map(str, usual))

@@ -106,6 +106,6 @@ class TankSeries(Series):
         fit = baseline.fit(values, change)
         if diagnosis.is_unlike(baseline, fit):
             return Unusable(place, diagnosis.UNLIKE)
-        messages.notes += diagnosis.of_background(fit)
+        messages.notes += diagnosis.of_background(fit) if baseline.is_reference else []
         doubts = diagnosis.doubts(baseline, fit, int(at_ceiling.sum()))
         return TankFrame(self.problem, place, baseline, fit, doubts)

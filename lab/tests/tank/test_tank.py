@@ -58,7 +58,7 @@ QUIRKS = {
     "zeros and gains": (lambda g: (np.abs(g) * FREE * gains(1.5)).ravel(), "driven: zeros"),
     "gains": (lambda g: (g * gains(0.3))[FREE], "gain of its own"),
     "lost channels": (lambda g: np.where(gains(1) > 4, np.nan, g)[FREE], "dropped"),
-    "a leading value": (lambda g: np.append(0.001, g[FREE]), "without the first value"),
+    "a leading value": (lambda g: np.append(0.001, g[FREE]), "extra_value: first"),
 }
 
 

@@ -91,6 +91,24 @@ rule rig_tables:
         "../scripts/benchmark_tables.py"
 
 
+rule measured_table:
+    """Every measured set that has a truth."""
+    input:
+        f"{RUN}/rigs/measured.csv",
+    output:
+        *table_files("measured", "lab/rigs", "Benchmark"),
+    log:
+        f"{RUN}/logs/measured_table.log",
+    benchmark:
+        f"{RUN}/benchmarks/measured_table.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=fingerprint("collect_benchmark"),
+    script:
+        "../scripts/benchmark_tables.py"
+
+
 rule calibration_figure:
     input:
         f"{RUN}/tables/calibration.csv",

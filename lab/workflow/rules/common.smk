@@ -3,6 +3,8 @@ def lab_targets():
     if PARTS:
         tables += ["scores", "benchmark"]
         figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
+    if "measured" in PLAN["tasks"]["rigs"]:
+        tables += ["measured"]
     if RIGS:
         tables += ["rigs", "verdicts"]
         figures += ["calibration"] * ("refined" in config["benchmark"]["methods"])

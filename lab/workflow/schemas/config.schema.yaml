@@ -30,6 +30,14 @@ benchmark:
   type: object
   additionalProperties: false
   properties:
+    measured:
+      description: The folder of all measured sets that have a truth. They are judged into measured.csv.
+      type: string
+    kinds:
+      description: The number of scenes of each kind, and of each mismatch of body and model. Odd seeds are held out.
+      type: integer
+      minimum: 0
+      maximum: 1000
     ktc2023:
       description: A folder with the training or the evaluation set of KTC2023.
       type: string

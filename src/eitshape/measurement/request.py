@@ -19,7 +19,7 @@ class Request:
     data: Sequence[str]
     output: Path
     reference: str | None = None
-    setup: str | None = None
+    setup: Any = None  # what `load_setup` takes
     method: str = "direct"
     alpha: float | str = "auto"
     noise: float | None = None

@@ -12,7 +12,8 @@ from eitshape.shapes.watershed import Basin, basins
 
 LEVELS = np.linspace(0.2, 0.95, 16)  # of a basin's own peak
 HALF = 6  # the place of the level 0.5
-MERGE = 0.55  # two basins are one if the saddle between them is above this share of the lower peak
+# Two basins are one if their saddle is above this share of the lower peak: in a sharp image, and a blurred one.
+MERGE = {True: 0.55, False: 0.78}
 FAINTEST = 0.08  # of the highest peak; a lower one is not seen in the image
 MOST_OBJECTS = 12
 LEAST_SLOPE = 1e-3  # of the peak over one spacing, so that a plateau has an edge
@@ -36,7 +37,7 @@ class Candidate:
         return 1 if self.peak > 0 else -1
 
 
-def candidates_in(image: Array, evidence: Evidence) -> list[Candidate]:
+def candidates_in(image: Array, evidence: Evidence, sharp: bool) -> list[Candidate]:
     """The strongest first. There is one more than MOST_OBJECTS if the image holds more."""
     faintest, edges = FAINTEST * np.abs(image).max(), evidence.lattice.edges
     # A peak beyond the saturation is an overshoot, and no measure for a saddle beside it.
@@ -44,7 +45,7 @@ def candidates_in(image: Array, evidence: Evidence) -> list[Candidate]:
     ceilings = {
         sign: float(saturation(sign, dimension)) if evidence.exact_model else np.inf for sign in (1, -1)
     }
-    merge, sides = (1.0, evidence.lattice.points[:, 0] > 0) if evidence.paired else (MERGE, None)
+    merge, sides = (1.0, evidence.lattice.points[:, 0] > 0) if evidence.paired else (MERGE[sharp], None)
     found = [
         item
         for sign in (1, -1)

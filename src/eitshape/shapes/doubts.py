@@ -15,6 +15,7 @@ NARROW_NECK = 0.85  # of the lower peak; the image of one long object dips less
 UNEXPLAINED = {True: 0.35, False: 0.6}  # of the data, beyond their noise, under an exact and an inexact model
 NOISE_MARGIN = 2.0  # times the noise's expected energy, which is only an estimate
 IMPOSSIBLE = 2.5  # times the saturation; linearising inflates κ by less
+TOO_LARGE = "The change is larger than any conductivity would make it. Check the units of the data."
 LESS_NOISE = "Average more frames, or use a larger current."
 
 
@@ -53,7 +54,7 @@ def of_contrast(relative: float, evidence: Evidence) -> list[str]:
     """For an object's |κ| over its saturation."""
     if relative <= IMPOSSIBLE or not evidence.exact_model:
         return []
-    return ["The change is larger than any conductivity would make it. Check the units of the data."]
+    return [TOO_LARGE]
 
 
 def other_sign(candidate: Candidate, evidence: Evidence) -> str:

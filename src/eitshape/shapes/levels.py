@@ -16,16 +16,21 @@ from eitshape.shapes.candidates import HALF, LEVELS, Candidate
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.selection import RIDGE
 
-EFFECTIVE_DATA = 40  # degrees of freedom of the residual, whose variance is profiled out
+EFFECTIVE_DATA = 45  # degrees of freedom of the residual, whose variance is profiled out
 RESIDUAL_FLOOR = 5e-4  # of the squared data; no level set fits better than this means anything
-# The deviation of the level from one half, under an exact model and an inexact one.
-LEVEL_DEVIATION = {True: 0.7, False: 0.1}
-# The prior on log(|c| / saturation) is flat, plus a Gaussian of this height, place and width.
+# The mean and the deviation of the level, by the kind of image. Blur lowers it, and more so in 3D.
+SHARP_LEVEL = 0.5, 0.7
+INEXACT_LEVEL = {2: (0.5, 0.1), 3: (0.6, 0.1)}  # rings of electrodes smear an object in height
+LUNG_LEVEL = 0.35, 0.05  # lower, so that a lobe that is less well ventilated stays within the outline
+BLURRED_LEVEL = {2: (0.5, 0.2), 3: (0.38, 0.1)}
+# The prior on log(|c| / saturation) is flat, plus for sharp images a Gaussian of this height, place and width.
 SATURATED_ODDS, SATURATED_MEAN, SATURATED_WIDTH = 20.0, -0.15, 0.25
 OVERSHOOT = 0.05  # the deviation by which that logarithm may pass 0
 
 
-def level_posteriors(candidates: Sequence[Candidate], evidence: Evidence, weights: Array) -> Array:
+def level_posteriors(
+    candidates: Sequence[Candidate], evidence: Evidence, weights: Array, sharp: bool
+) -> Array:
     """(candidates, levels), each conditional on the posterior means of the others."""
     count, size = len(candidates), len(LEVELS)
     responses = np.vstack([item.responses for item in candidates]) * weights
@@ -41,8 +46,12 @@ def level_posteriors(candidates: Sequence[Candidate], evidence: Evidence, weight
         systems = gram[trials[:, :, None], trials[:, None, :]]
         contrasts = np.linalg.solve(systems, projections[trials, None])[..., 0]
         residuals = (1 + RESIDUAL_FLOOR) * (data @ data) - (contrasts * projections[trials]).sum(axis=1)
-        logs = _log_prior(contrasts[:, own] / limits[own], evidence.exact_model)
-        logs -= EFFECTIVE_DATA / 2 * np.log(residuals) if evidence.exact_model else np.log(residuals)
+        logs = _level_prior(evidence, sharp)
+        if evidence.exact_model:
+            logs += _contrast_prior(contrasts[:, own] / limits[own], sharp)
+            logs -= EFFECTIVE_DATA / 2 * np.log(residuals)
+        else:
+            logs -= np.log(residuals)
         posteriors[own] = softmax(np.where(candidates[own].connected, logs, -np.inf))
         levels[own] = round(posteriors[own] @ np.arange(size))
     return posteriors
@@ -57,10 +66,16 @@ def contrast_limit(candidate: Candidate, evidence: Evidence) -> float:
     return float(saturation(candidate.peak, lattice.domain.dimension) * (1 + aspect) ** 2 / (4 * aspect))
 
 
-def _log_prior(relative_contrasts: Array, exact_model: bool) -> Array:
+def _level_prior(evidence: Evidence, sharp: bool) -> Array:
+    dimension = evidence.lattice.domain.dimension
+    if not evidence.exact_model:
+        mean, deviation = LUNG_LEVEL if evidence.paired else INEXACT_LEVEL[dimension]
+    else:
+        mean, deviation = SHARP_LEVEL if sharp else BLURRED_LEVEL[dimension]
+    return -0.5 * ((LEVELS - mean) / deviation) ** 2
+
+
+def _contrast_prior(relative_contrasts: Array, sharp: bool) -> Array:
     logs = np.log(np.abs(relative_contrasts) + RIDGE)
-    prior = -0.5 * ((LEVELS - LEVELS[HALF]) / LEVEL_DEVIATION[exact_model]) ** 2
-    if not exact_model:
-        return prior
     saturated = SATURATED_ODDS * np.exp(-0.5 * ((logs - SATURATED_MEAN) / SATURATED_WIDTH) ** 2)
-    return prior + np.log1p(saturated) - 0.5 * (np.maximum(logs, 0) / OVERSHOOT) ** 2
+    return np.log1p(sharp * saturated) - 0.5 * (np.maximum(logs, 0) / OVERSHOOT) ** 2

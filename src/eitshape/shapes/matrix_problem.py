@@ -22,7 +22,7 @@ from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import BALL_CURRENTS, MAX_MAGNITUDE
-from eitshape.shapes.doubts import LESS_NOISE
+from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.problem import Frames, Problem, Series, Unusable
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
@@ -103,43 +103,59 @@ class MatrixFrames(Frames):
     problem: MatrixProblem
 
     def __init__(
-        self, problem: MatrixProblem, places: Array, matrices: Array, measured: Array | None = None
+        self, problem: MatrixProblem, places: Array, matrices: Array, measured: "MatrixFrames | None" = None
     ) -> None:
-        """`measured` are the matrices V, if `matrices` are their transforms."""
+        """`measured` are the frames of V, if `matrices` are their transforms."""
         self.problem = problem
         self.places = places
         norms = np.sqrt(np.einsum("fij,fij->f", matrices, matrices))
         self.observation = observe_matrices(problem.solver, matrices, norms, problem.domain.dimension)
-        self._matrices = matrices if measured is None else measured
+        self._matrices: Array = matrices if measured is None else measured._matrices
+        self._measured: MatrixFrames = measured or self
 
     def doubts(self, row: int) -> list[str]:
-        return _doubts(self._matrices[row], self.problem)
+        reasons = _doubts(self._matrices[row], self.problem)
+        if self is self._measured:
+            return reasons
+        # The transform of a V in other units is no image of anything, so that must be seen in V itself.
+        solver, spectrum = self.problem.solver, self._measured.observation.spectrum[[row]]
+        peak = solver.expand(solver.duals(spectrum, self._measured._alphas[[row]])).max()
+        return reasons + [TOO_LARGE] * bool(peak > IMPOSSIBLE * self.problem.domain.dimension)
 
     def transformed(self) -> "MatrixFrames":
-        matrices = cayley(self._matrices, self.problem.background)
-        return MatrixFrames(self.problem, self.places, matrices, self._matrices)
+        return self._transformed
+
+    @cached_property
+    def _transformed(self) -> "MatrixFrames":
+        if self is not self._measured:
+            return self
+        return MatrixFrames(self.problem, self.places, cayley(self._matrices, self.problem.background), self)
 
     def outcome(self, row: int, kappa: Array, alpha: float, settings: Settings, sharp: bool) -> Outcome:
-        observation, problem = self.observation, self.problem
         reasons = self.doubts(row)
         if not self._has_signal[row]:
-            return Outcome(reasons=reasons + [ONLY_NOISE] * bool(observation.norms[row]))
-        eigenvalues, noise = problem.solver.eigenvalues[problem.visible], self._noise_levels[row]
-        whitening = sparse.eye_array(len(eigenvalues)) / noise
-        data = observation.spectrum[row, problem.visible] / noise
-        evidence = Evidence(problem.lattice, problem.responses, whitening, data, eigenvalues / alpha)
-        found = find_objects(kappa, evidence, settings.sign, sharp=False)
-        if alpha > BLURRED * eigenvalues[-1]:
-            reasons.append(
-                TOO_SMOOTH + (LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'.")
-            )
+            return Outcome(reasons=reasons + [ONLY_NOISE] * bool(self._measured.observation.norms[row]))
+        found = find_objects(kappa, self._transformed._evidence(row), settings.sign, sharp=False)
+        if alpha > BLURRED * self.problem.solver.eigenvalues[-1]:
+            advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
+            reasons.append(TOO_SMOOTH + advice)
         return replace(found, reasons=[*reasons, *found.reasons])
+
+    def _evidence(self, row: int) -> Evidence:
+        problem, noise = self.problem, self._noise_levels[row]
+        eigenvalues = problem.solver.eigenvalues[problem.visible]
+        data = self.observation.spectrum[row, problem.visible] / noise
+        whitening = sparse.eye_array(len(eigenvalues)) / noise
+        return Evidence(problem.lattice, problem.responses, whitening, data, eigenvalues / self._alphas[row])
+
+    @cached_property
+    def _alphas(self) -> Array:
+        """Those of `auto`, which describe the data whatever α the image has."""
+        return choose_alpha("auto", self.observation, None, self.problem.currents)
 
     @cached_property
     def _noise_levels(self) -> Array:
-        return noise_levels(
-            self.observation, choose_alpha("auto", self.observation, None, self.problem.currents)
-        )
+        return noise_levels(self.observation, self._alphas)
 
     def nonlinear(self, row: int) -> NonlinearData:
         used = self._matrices[row, :NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
@@ -150,7 +166,7 @@ class MatrixFrames(Frames):
 
     @cached_property
     def _has_signal(self) -> Array:
-        return has_signal(self.observation)
+        return has_signal(self._measured.observation)
 
 
 def fits_other_dimension(matrix: Array, dimension: int) -> bool:

@@ -1,6 +1,7 @@
 """The methods. Each turns frames and their α into κ and objects."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -54,16 +55,22 @@ def bounded(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     """The same functional under box constraints, which the objects of `direct` set."""
     frames = frames.transformed()
     space, observation = frames.problem.space, frames.observation
+    start = direct(frames, alphas, settings)
     values = np.zeros((len(alphas), len(space.mesh.cells)))
-    steps = np.zeros(len(alphas), int)
-    outcomes = list(direct(frames, alphas, settings).outcomes)
+    steps, outcomes = np.zeros(len(alphas), int), list(start.outcomes)
     for row, alpha in enumerate(alphas):
         if shapes := outcomes[row].shapes:
             values[row], steps[row] = bounded_solution(observation, space, row, alpha, shapes)
-            outcomes[row] = frames.outcome(row, values[row], alpha, settings, sharp=True)
+            found = frames.outcome(row, values[row], alpha, settings, sharp=True)
+            outcomes[row] = _held_to(found, outcomes[row])
     coefficients = space.from_cell_values(values)
-    residuals = observation.solver.predict(coefficients) - observation.data
-    return Solution(coefficients, alphas, observation.misfit(residuals), steps, outcomes)
+    misfits = observation.misfit(observation.solver.predict(coefficients) - observation.data)
+    return Solution(coefficients, alphas, misfits, steps, outcomes)
+
+
+def _held_to(found: Outcome, start: Outcome) -> Outcome:
+    """The bounds come from the objects at the start, so they can sharpen these, but not count them anew."""
+    return replace(found, reasons=start.reasons) if len(found.shapes) == len(start.shapes) else start
 
 
 def refined(frames: Frames, alphas: Array, settings: Settings) -> Solution:

@@ -8,12 +8,16 @@ from eitshape.shapes import doubts
 from eitshape.shapes.candidates import HALF, LEVELS, MOST_OBJECTS, Candidate, candidates_in
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.levels import contrast_limit, level_posteriors
-from eitshape.shapes.selection import SHAPE_ERROR, regression, selected
+from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, regression, selected
 from eitshape.shapes.shape import Errors, Shape, shape_of
 from eitshape.shapes.solution import Outcome
 
 # These make the ranges hold 9 times in 10 on the tuning half of the simulated benchmark.
-SIZE_DEVIATIONS, SIZE_ERROR = 1.65, 0.16  # of log size: times its posterior deviation, and at least
+SIZE_DEVIATIONS = 1.65  # times the posterior deviation of log size
+WIDTH_ERROR = 0.08  # relative, at least
+BLUR_ERROR = 1.4  # of log size, times the fourth root of α/λ₁, with which the blur of a linear image grows
+RESOLVED = 0.18  # radii; of a narrower object the data give only ∫κ, so it may be far smaller
+WALL_SIZE_ERROR = 0.65  # of log size, for an object at the wall, which screens what lies behind its face
 LONG_SIZE_ERROR = 1.0  # times the logarithm of a long object's higher saturation; it may be far thinner
 CENTER_BY_WIDTH, CENTER_BY_NOISE = 0.1, 0.4  # times the object's width, and over its signal-to-noise ratio
 INEXACT_SIZE_ERROR, INEXACT_CENTER_ERROR = 0.5, 0.1  # at least, under an inexact model
@@ -22,7 +26,7 @@ INEXACT_SIZE_ERROR, INEXACT_CENTER_ERROR = 0.5, 0.1  # at least, under an inexac
 def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Outcome:
     """For κ on the cells. A `sharp` image has edges; any other is as blurred as a linear solve leaves it."""
     image = evidence.lattice.sample(kappa)
-    found = candidates_in(image, evidence) if image.any() else []
+    found = candidates_in(image, evidence, sharp) if image.any() else []
     if not found:
         return Outcome(reasons=doubts.of_fit(evidence, evidence.data))
     shape_error = SHAPE_ERROR if sharp else 1.0
@@ -32,13 +36,14 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Ou
     found = [found[place] for place in first.kept[:MOST_OBJECTS]]
     if not found:
         return Outcome(reasons=reasons + doubts.of_fit(evidence, evidence.data))
-    posteriors = level_posteriors(found, evidence, weights)
+    posteriors = level_posteriors(found, evidence, weights, sharp)
     levels = np.rint(posteriors @ np.arange(len(LEVELS))).astype(int)
     responses = np.array([item.responses[level] for item, level in zip(found, levels)])
     contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
     of_objects = regression(responses, evidence.data)[0] @ responses
     of_image = evidence.whitening @ (image @ evidence.responses)
-    residual = max(evidence.data - of_objects, evidence.data - of_image, key=np.linalg.norm)
+    [scale] = regression(of_image[None], evidence.data)[0]  # a method's κ may have any
+    residual = max(evidence.data - of_objects, evidence.data - scale * of_image, key=np.linalg.norm)
     reasons += doubts.of_fit(evidence, residual)
     shapes, errors = [], []
     for item, posterior, level, contrast, wald in zip(found, posteriors, levels, contrasts, first.wald):
@@ -46,7 +51,7 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Ou
             reasons.append(doubts.other_sign(item, evidence))
         elif shape := _outlined(item, posterior, contrast * item.sizes[level], evidence):
             shapes.append(shape)
-            errors.append(_errors(shape, item, posterior, wald, evidence))
+            errors.append(_errors(shape, item, posterior, wald, evidence, sharp))
             reasons += doubts.of_contrast(abs(shape.kappa) / contrast_limit(item, evidence), evidence)
     return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
 
@@ -63,13 +68,19 @@ def _outlined(candidate: Candidate, posterior: Array, integral: float, evidence:
     )
 
 
-def _errors(shape: Shape, candidate: Candidate, posterior: Array, wald: float, evidence: Evidence) -> Errors:
+def _errors(
+    shape: Shape, candidate: Candidate, posterior: Array, wald: float, evidence: Evidence, sharp: bool
+) -> Errors:
     dimension, logs = evidence.lattice.domain.dimension, np.log(candidate.sizes)
     saturated = float(saturation(shape.kappa, dimension))
     deviation = np.sqrt(posterior @ (logs - posterior @ logs) ** 2)
-    above = np.hypot(SIZE_DEVIATIONS * deviation, SIZE_ERROR if evidence.exact_model else INEXACT_SIZE_ERROR)
+    least = dimension * WIDTH_ERROR if evidence.exact_model else INEXACT_SIZE_ERROR
+    at_wall = evidence.lattice.depths[candidate.core].min() < WALL_ZONE / 2
+    above = np.linalg.norm([SIZE_DEVIATIONS * deviation, least, at_wall * WALL_SIZE_ERROR])
     below = np.hypot(above, LONG_SIZE_ERROR * np.log(contrast_limit(candidate, evidence) / saturated))
-    low, high = shape.size * np.exp([-below, above])
+    blur = 0.0 if sharp else BLUR_ERROR * evidence.signal_to_noise.max() ** -0.25
+    low, high = shape.size * np.exp([-below - blur, above + blur])
+    low *= min(shape.size / RESOLVED**dimension, 1)
     center = [
         CENTER_BY_WIDTH * shape.size ** (1 / dimension),
         CENTER_BY_NOISE / np.sqrt(wald),

@@ -18,7 +18,10 @@ LEAST_SHARE = 0.01  # of the explained data, which an object must add if the ima
 NEAR_LOBE, FAR_LOBE, LOBE_REACH = 0.3, 0.08, 0.35
 # Under an inexact model, the peak of a side lobe over the highest: with the same sign, and with the other.
 LOBE_PEAKS = 0.22, 0.48
-WALL_ZONE, WALL_FACTOR = 0.15, 1.7  # within so many radii of the wall, its errors are that much higher
+WALL_ZONE, WALL_FACTOR = (
+    0.2,
+    1.7,
+)  # within so many radii of the wall, on average, its errors are that much higher
 RIDGE = 1e-12  # two sets may give the same response
 
 
@@ -45,7 +48,7 @@ def selected(
     """With each candidate cut at its level. The `shape_error` is 1 for the image of a linear solve."""
     responses = np.array([item.responses[level] for item, level in zip(candidates, levels)])
     sizes = np.array([item.sizes[level] for item, level in zip(candidates, levels)])
-    at_wall = np.array([evidence.lattice.depths[item.core].min() < WALL_ZONE for item in candidates])
+    at_wall = np.array([evidence.lattice.depths[item.core].mean() < WALL_ZONE for item in candidates])
     lobes, visibility = _side_lobes(candidates, evidence, at_wall), _visibility(candidates, evidence, at_wall)
     weights, noise_weights = evidence.weights(shape_error), evidence.weights(TEST_ERROR)
     kept = list(range(len(candidates)))

@@ -1,5 +1,6 @@
 """Whether a refinement is better than the objects that it started from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -27,11 +28,13 @@ def refined_outcome(refinement: Refinement, start: Outcome, of_data: Sequence[st
     state = refinement.state
     noise = state.objective.data.noise / state.objective.norm
     unexplained = max(state.misfit**2 - noise**2, 0) ** 0.5
-    if unexplained > UNEXPLAINED or not state.shapes:
+    alike = _alike(state.shapes, start.shapes)
+    may_differ = math.isfinite(state.objective.data.model_error.change_price)
+    if unexplained > UNEXPLAINED or not state.shapes or not (alike or may_differ):
         bands = [even_band(shape, errors) for shape, errors in zip(start.shapes, start.errors)]
         return replace(start, reasons=[*start.reasons, NO_FIT], bands=bands)
     shapes, errors, bands = map(list, zip(*laplace_errors(state)))
-    reasons = start.reasons if _alike(shapes, start.shapes) else [*of_data, DIFFERENT]
+    reasons = start.reasons if alike else [*of_data, DIFFERENT]
     return Outcome(shapes, reasons, errors, bands)
 
 
