@@ -10,6 +10,8 @@ PLAN = checked_run(workflow)
 config = PLAN["config"]
 JOBS = PLAN["tasks"]["job"]
 CONVERGING = PLAN["tasks"]["converging"]
+PICTURES = PLAN["figures"] | PLAN["gallery"]
+COMPARING = "accuracy_against_time" in PLAN["score_figures"]
 RUN = f"results/{config['run']}"
 TARGETS = study_targets()
 
@@ -30,6 +32,9 @@ include: "workflow/rules/provenance.smk"
 if "measurements" in config or "benchmark" in config:
 
     include: "lab/workflow/lab.smk"
+
+
+include: "workflow/rules/regression.smk"
 
 
 rule all:

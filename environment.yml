@@ -24,6 +24,6 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip: # conda-forge does not have these
-      - snakemake>=9.20
+      - snakemake>=9.20,<10
       - snakemake-executor-plugin-slurm>=2.1
       - -e .

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from PIL import Image
 
 from eitshape import Reconstructor, simulate
-from eitshape.geometry.domain import UNIT_DISK
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import kappa_of
 from eitshape.geometry.raster import pixel_centers
 from eitshape.io.descriptions.phantoms import phantom_from, ready_shapes
@@ -24,7 +24,7 @@ DPI = 110
 
 
 def draw(ax: Axes, panel: Panel) -> None:
-    draw_panel(ax, panel, UNIT_DISK, np.abs(panel.image).max())
+    draw_panel(ax, panel, Medium(), np.abs(panel.image).max())
     ax.set_axis_off()
 
 

@@ -10,11 +10,16 @@ import numpy as np
 from eitshape import lab
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
+from eitshape.inverse.spaces import Space
 from eitshape.io.numbers.datafiles import damage_reported
-from eitshape.io.results.bodies import restored_body
+from eitshape.io.results.archives import mesh_in, read_arrays
+from eitshape.io.results.bodies import restored_body, restored_medium
 from eitshape.io.results.entries import shapes_of
+from eitshape.io.results.rows import is_short, reconstructions_in
 from eitshape.io.values import check_format
 from eitshape.result import Result, restore
+from eitshape.shapes.body import Body
+from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.solution import UNUSABLE, Messages, Outcome, Solution
 
 FILES = ("summary.json", "result.npz")
@@ -34,12 +39,17 @@ def read_frames(path: str | PathLike[str], column: str | None = None) -> Array:
     return lab.read_frames(path, column)
 
 
-def load_result(folder: str | PathLike[str]) -> Result:
-    """From the folder that `eitshape reconstruct` or `Result.save` wrote, or from a file in it."""
+def load_result(folder: str | PathLike[str], row: str | None = None) -> Result:
+    """From the folder that `eitshape reconstruct` or `Result.save` wrote, or from a file in it.
+
+    Or from a sweep: a file of results/RUN/reconstructions/, or results/RUN with a `row` of its metrics.csv.
+    """
     if not isinstance(folder, str | PathLike):
         raise InputError(f"load_result needs the name of a folder, not a {type(folder).__name__}")
     path = Path(folder).parent if Path(folder).name in FILES else Path(folder)
     with located(folder):
+        if row is not None or path.suffix == ".npz" and path.is_file() or (path / "reconstructions").is_dir():
+            return _of_sweep(path, row)
         if missing := [name for name in FILES if not (path / name).is_file()]:
             below = sorted(item.parent.name for item in path.glob("*/summary.json"))
             hint = (
@@ -54,6 +64,46 @@ def load_result(folder: str | PathLike[str]) -> Result:
             with np.load(path / "result.npz", allow_pickle=False) as file:
                 check_format(file["format"])
                 return _result(summary, dict(file))
+
+
+def _of_sweep(path: Path, row: str | None) -> Result:
+    if row is None and path.is_dir():
+        raise InputError("this is a sweep; name a `row` of its metrics.csv, or a file in reconstructions/")
+    for file in sorted(path.glob("reconstructions/*.npz")) if path.is_dir() else [path]:
+        with damage_reported():
+            records = json.loads(read_arrays(file, "text")["text"].tobytes())[0]
+            if rows := [place for place, record in enumerate(records) if row in (None, record["row"])]:
+                return _of_rows(read_arrays(file), rows)
+    raise InputError(f"there is no row {row}; see the column `row` of metrics.csv")
+
+
+def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
+    if "body" not in arrays:
+        raise InputError("an earlier version stored these rows without their mesh; run the sweep again")
+    done, mesh, stored = (
+        reconstructions_in(arrays).only(rows),
+        mesh_in(arrays, "mesh_"),
+        json.loads(arrays["body"].tobytes()),
+    )
+    job, medium = done.records[0], restored_medium(stored)
+    if is_short(job):
+        body: Body = MatrixProblem(Space(mesh, job["degree"]), job["m"], job["penalty"], job["length"])
+    else:
+        electrodes = (
+            lab.restored_outlines(medium.domain, stored["electrodes"]) if "electrodes" in stored else None
+        )
+        body = Body(Space(mesh, job["degree"]), medium, electrodes)
+    alphas, misfits, iterations = (
+        np.array([item[key] for item in done.records]) for key in ("alpha", "misfit", "iterations")
+    )
+    solution = Solution(done.coefficients(body, slice(None)), alphas, misfits, iterations, done.outcomes)
+    result = Result(body, solution, {"method": job["method"], "alpha_rule": job["alpha_rule"]})
+    restore(
+        result,
+        [{"frame": number, "row": item["row"]} for number, item in enumerate(done.records, 1)],
+        probability=None,
+    )
+    return result
 
 
 def _result(summary: dict[str, Any], arrays: dict[str, Array]) -> Result:

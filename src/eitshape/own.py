@@ -2,8 +2,10 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from copy import copy
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,15 @@ from eitshape.errors import InputError
 
 
 def name_of(function: Callable[..., Any]) -> str:
+    if isinstance(function, partial) and not hasattr(function, "__name__"):
+        return label_of(name_of(function.func), function.keywords)
     return getattr(function, "__name__", type(function).__name__)
+
+
+def label_of(name: str, parameters: Mapping[str, Any]) -> str:
+    """As in tsvd(rank=20)."""
+    listed = ", ".join(f"{key}={value}" for key, value in parameters.items())
+    return f"{name}({listed})" if parameters else name
 
 
 def called(function: Callable[..., Any], offered: Mapping[str, Any]) -> Any:
@@ -26,9 +36,20 @@ def called(function: Callable[..., Any], offered: Mapping[str, Any]) -> Any:
             may = f"it may take any of {', '.join(offered)}" if offered else "it takes none"
             raise complaint(function, f"has the argument {item.name!r}, but {may}")
     names = offered if everything else [item.name for item in parameters if item.name in offered]
+    given = getattr(function, "keywords", {})  # the parameters that a config sets
+    with reported(function):
+        return function(**{name: copy(offered[name]) for name in names if name not in given})
+
+
+@contextmanager
+def reported(function: Callable[..., Any]) -> Iterator[None]:
+    """An error inside gets the function's file and line. Our own functions word their refusals themselves."""
     try:
-        return function(**{name: copy(offered[name]) for name in names})
-    except Exception as error:
+        yield
+    except (Exception, SystemExit) as error:
+        is_ours = Path(_code_of(function).co_filename).is_relative_to(Path(__file__).parent)
+        if is_ours and isinstance(error, InputError):
+            raise
         raise failure(error, _code_of(function).co_filename) from error
 
 
@@ -58,5 +79,7 @@ def failure(error: BaseException, file: str) -> InputError:
 
 
 def _code_of(function: Any) -> Any:
-    plain = inspect.unwrap(getattr(function, "func", function))
+    while isinstance(function, partial):
+        function = function.func
+    plain = inspect.unwrap(function)
     return getattr(plain, "__code__", None) or getattr(plain.__call__, "__code__", called.__code__)

@@ -1,8 +1,9 @@
 """The one path from frames to a solution: observe, choose α, run the method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -11,24 +12,34 @@ from eitshape.errors import InputError, choice
 from eitshape.inverse.alpha import Rule, checked_alpha, choose_alpha
 from eitshape.inverse.iterative import MAX_STEPS
 from eitshape.limits import check_noise
-from eitshape.shapes.methods import METHODS
+from eitshape.own import name_of
+from eitshape.rivals import RIVALS
+from eitshape.shapes.methods import METHODS, ON_TRANSFORM
+from eitshape.shapes.plugged import plugged
 from eitshape.shapes.problem import Frames, Problem, Series, Unusable
 from eitshape.shapes.settings import SIGNS, Settings
 from eitshape.shapes.solution import Messages, Outcome, Solution
 from eitshape.threads import one_thread
 
+Method: TypeAlias = str | Callable[..., Any]
 
-def checked_settings(alpha: Rule, noise: float | None, method: str, sign: str = "both") -> Settings:
+
+def checked_settings(alpha: Rule, noise: float | None, method: Method, sign: str = "both") -> Settings:
     if noise is not None:
         check_noise(noise)
-    method = choice("method", method, METHODS)
+    name = name_of(method) if callable(method) else choice("method", method, [*METHODS, *RIVALS])
+    function = method if callable(method) else RIVALS.get(name)
     sign = choice("sign", sign, SIGNS)
-    return Settings(checked_alpha(alpha, noise), noise, method, SIGNS[sign])
+    return Settings(checked_alpha(alpha, noise), noise, name, SIGNS[sign], function=function)
 
 
 def check_method(problem: Problem, settings: Settings) -> None:
     if settings.method == "refined" and problem.domain.dimension == 3:
         raise InputError("the method refined works in two dimensions only; use direct or bounded")
+    if settings.function is not None and problem.electrodes is not None:
+        raise InputError(
+            f"the method {settings.method} is for the matrix V; with electrodes use direct or refined"
+        )
 
 
 def solve(
@@ -80,8 +91,10 @@ def _applicable(settings: Settings, problem: Problem, messages: Messages) -> Set
 
 
 def _solved(frames: Frames, settings: Settings) -> Solution:
+    if settings.method in ON_TRANSFORM and settings.function is None:
+        frames = frames.transformed()
     alphas = choose_alpha(settings.alpha, frames.observation, settings.noise, frames.problem.currents)
-    solution = METHODS[settings.method](frames, alphas, settings)
+    solution = (METHODS[settings.method] if settings.function is None else plugged)(frames, alphas, settings)
     if frames.problem.electrodes is None:
         return solution
     # Each frame has a solver of its own, which can be freed once its objects are found.

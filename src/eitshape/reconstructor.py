@@ -4,29 +4,42 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from eitshape import lab
+from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
+from eitshape.forward.background import fields_in
+from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
+from eitshape.geometry.medium import Medium
 from eitshape.inverse.alpha import Rule
-from eitshape.inverse.paper import BALL_H, DISK_H, check_matrix_size, unit_mesh
+from eitshape.inverse.paper import BALL_H, DISK_H, check_medium_size, mesh_of
 from eitshape.inverse.penalties import LENGTH, PENALTIES, Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers
+from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
-from eitshape.pipeline import check_method, checked_settings, described, refusal, solve
+from eitshape.pipeline import Method, check_method, checked_settings, described, refusal, solve
 from eitshape.result import Result
 from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.shapes.plugged import coefficients_of, fault_of
 from eitshape.shapes.problem import Problem
+from eitshape.shapes.segmentation import half_peak_objects
+from eitshape.shapes.solution import Solution
 
 
 class Reconstructor:
-    """Made once by `for_disk`, `for_ball` or `for_setup`. A further frame or α then costs little.
+    """Made once by `for_disk`, `for_ball`, `for_domain` or `for_setup`. A further frame or α then costs little.
 
     Wherever a number is asked for, text such as "1%" or "1/16" will do.
     """
 
     def __init__(self, problem: Problem) -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(
+                "make a solver with Reconstructor.for_disk(m), for_ball, for_domain or for_setup"
+            )
         self.problem = problem  # internal
 
     def __repr__(self) -> str:
@@ -49,7 +62,7 @@ class Reconstructor:
 
         `penalty` is "l2", "depth", "h1", "tapered" or a function; all but the first use `length`, in radii.
         """
-        return cls(_matrix_problem(2, m, h, degree, penalty, length))
+        return cls(_matrix_problem(Medium(UNIT_DISK), m, h, degree, penalty, length))
 
     @classmethod
     def for_ball(
@@ -62,7 +75,21 @@ class Reconstructor:
         length: float = LENGTH,
     ) -> "Reconstructor":
         """For the V of the unit ball, with m = L(L + 2). It takes the degrees 0 and 1, "l2" and "depth"."""
-        return cls(_matrix_problem(3, m, h, degree, penalty, length))
+        return cls(_matrix_problem(Medium(UNIT_BALL), m, h, degree, penalty, length))
+
+    @classmethod
+    def for_domain(
+        cls,
+        domain: Any,
+        m: int = 32,
+        h: float = DISK_H,
+        *,
+        degree: int = 0,
+        penalty: Penalty = "l2",
+        length: float = LENGTH,
+    ) -> "Reconstructor":
+        """As `for_disk`, for a dict or a YAML file with any of the keys `outline`, `arc` and `background`."""
+        return cls(_matrix_problem(medium_from(domain), m, h, degree, penalty, length))
 
     @classmethod
     def for_setup(
@@ -81,20 +108,21 @@ class Reconstructor:
         *,
         alpha: Rule = "auto",
         noise: float | str | None = None,
-        method: str = "direct",
+        method: Method = "direct",
         sign: str = "both",
         progress: Callable[[str], None] | None = None,
     ) -> Result:
         """κ and the objects for one frame or a stack of frames.
 
         alpha: a number, a function, "auto", "gcv", or, with the relative `noise`, "paper" or "discrepancy"
-        method: "direct", "bounded", "refined", or the baselines "iterative" and "unsquared"
+        method: "direct", "cayley", "bounded" or "refined"; the baselines "iterative" and "unsquared"; the
+            rivals "factorization", "monotonicity", "dbar" and "gauss_newton"; or a function from V to κ
         sign: "conductive" or "resistive" if all objects are known to be so
         progress: called with a few words after each step of a slow method
         """
         rule = argument("alpha", alpha, number_or_name) if isinstance(alpha, str) else alpha
         level = argument("noise", noise, number) if isinstance(noise, str) else noise
-        settings = checked_settings(rule, level, method, sign)
+        settings = replace(checked_settings(rule, level, method, sign), solver=self)
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function, such as print")
         if progress is not None:
@@ -107,12 +135,94 @@ class Reconstructor:
             raise refusal(series.count, solution.outcomes[0].reasons[0])
         return Result(self.problem, solution, described(settings, self.problem))
 
+    def result(self, kappa: ArrayLike) -> Result:
+        """Any κ on the cells, or a stack of them, to score, plot and save. It is outlined at half its peaks."""
+        problem = self.problem
+        if (cause := fault_of(kappa, problem.space, frames=True)) is not None:
+            raise InputError(f"result needs {cause}")
+        coefficients = np.atleast_2d(coefficients_of(kappa, problem.space))
+        outcomes = [half_peak_objects(row, problem.lattice) for row in problem.space.cell_means(coefficients)]
+        zeros = np.zeros(len(coefficients))
+        solution = Solution(coefficients, zeros, zeros + 1, zeros.astype(int), outcomes)
+        return Result(problem, solution, {"method": "given", "alpha_rule": "none"})
+
+    @property
+    def points(self) -> Array:
+        """(N, d): the nodes of the mesh."""
+        return self.problem.domain.to_user(self.problem.space.mesh.points)
+
+    @property
+    def cells(self) -> Array:
+        """(M, d + 1): the nodes of each cell."""
+        return self.problem.space.mesh.cells.copy()
+
+    @property
+    def centers(self) -> Array:
+        """(M, d)"""
+        return self.problem.domain.to_user(self.problem.space.mesh.centroids)
+
+    @property
+    def volumes(self) -> Array:
+        """(M,): areas, in two dimensions."""
+        domain = self.problem.domain
+        return self.problem.space.mesh.volumes * domain.radius**domain.dimension
+
+    @property
+    def background(self) -> Array:
+        """(M,): the known conductivity σ₀, which is 1 unless the domain states it."""
+        return self.problem.medium.conductivity(self.problem.space.mesh.centroids)
+
+    @property
+    def sensitivity(self) -> Array:
+        """(m², M): the matrix A, with A @ κ = S(κ).ravel(). It is made on first use, and is read-only."""
+        return self._for_matrix("sensitivity").operators.sensitivity
+
+    def gradients(self, points: ArrayLike) -> Array:
+        """(m, n, d): the gradients of the background's potentials at n points."""
+        problem, given = (
+            self._for_matrix("gradients"),
+            np.atleast_2d(argument("points", points, numbers).real),
+        )
+        domain = problem.domain
+        if given.shape[1:] != (domain.dimension,) or not np.isfinite(given).all():
+            raise InputError(
+                f"points must be finite, of the shape (n, {domain.dimension}), not {given.shape}"
+            )
+        return problem.fields.gradients(domain.to_unit(given)).transpose(2, 0, 1) / np.sqrt(domain.radius)
+
+    def forward(self, sigma: ArrayLike) -> Array:
+        """(m, m): V for a conductivity on each cell, by linear elements on this mesh."""
+        problem = self._for_matrix("forward")
+        return problem.domain.radius * problem.operators.forward(self._conductivity(sigma))
+
+    def jacobian(self, sigma: ArrayLike) -> Array:
+        """(m², M): the derivative of `forward` with respect to log σ."""
+        problem = self._for_matrix("jacobian")
+        rows = problem.operators.jacobian(self._conductivity(sigma))
+        rows *= problem.domain.radius
+        return rows
+
+    def _for_matrix(self, name: str) -> MatrixProblem:
+        if not isinstance(self.problem, MatrixProblem):
+            raise InputError(f"only a solver for the matrix V has `{name}`; this one is for electrodes")
+        return self.problem
+
+    def _conductivity(self, sigma: ArrayLike) -> Array:
+        values, count = argument("sigma", sigma, numbers), len(self.problem.space.mesh.cells)
+        if (
+            values.shape != (count,)
+            or np.iscomplexobj(values)
+            or not (np.isfinite(values) & (values > 0)).all()
+        ):
+            raise InputError(f"sigma must have a finite value above 0 for each of the {count} cells")
+        return values
+
 
 def _matrix_problem(
-    dimension: int, m: int, h: float, degree: int, penalty: Penalty, length: float
+    medium: Medium, m: int, h: float, degree: int, penalty: Penalty, length: float
 ) -> Problem:
     m, degree = argument("m", m, whole), argument("degree", degree, whole)
     h, length = argument("h", h, number), argument("length", length, number)
     penalty = penalty if callable(penalty) else choice("penalty", penalty, PENALTIES)
-    check_matrix_size(m, h, degree, penalty, dimension)
-    return MatrixProblem(Space(unit_mesh(h, dimension), degree), m, penalty, length)
+    check_medium_size(m, h, degree, penalty, medium)
+    return MatrixProblem(Space(mesh_of(medium.domain, h), degree), m, penalty, length, fields_in(medium, m))

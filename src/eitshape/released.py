@@ -54,9 +54,9 @@ NAMES: dict[str, dict[str, str]] = {
     "io.logs": _moved("study.jobs.logs", "logged"),
     "io.phantoms": _moved("io.descriptions.phantoms", "phantom_from", "ready_shapes"),
     "io.setups": _in_lab("load_setup", "setup_file"),
-    "io.stages": _moved("study.intermediates", "read_arrays", "read_data", "read_mesh", "read_truth")
-    | _moved("study.intermediates", "write_arrays", "write_forward", "write_mesh"),
-    "io.sweeps": _moved("study.stored_rows", "read_reconstructions", "write_reconstructions"),
+    "io.stages": _moved("io.results.archives", "read_arrays", "write_arrays")
+    | _moved("study.intermediates", "read_data", "read_mesh", "read_truth", "write_forward", "write_mesh"),
+    "io.sweeps": _moved("io.results.rows", "read_reconstructions", "write_reconstructions"),
     "io.yaml_files": _moved("io.descriptions.yaml_files", "read_yaml"),
     "plotting.gallery": _in_lab("gallery"),
     "plotting.rows": _moved("study.figures.rows", "rows_figure"),

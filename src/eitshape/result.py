@@ -125,16 +125,23 @@ class Result:
             values[:, inside] = space.values(self.solution.coefficients, cells, unit[inside])
         return values.reshape(len(values), *given.shape[:-1])
 
-    def score(self, phantom: Any, *metrics: Callable[..., float]) -> list[dict[str, float]]:
+    def score(self, phantom: Any, *metrics: Callable[..., float], seed: int = 0) -> list[dict[str, float]]:
         """For each frame, the errors of metrics.csv against a phantom, in radii; and your own `metrics`."""
         if not all(map(callable, metrics)):
             raise InputError("each metric must be a function")
-        truth = Truth(phantom_from(phantom).inside(self._body.domain), self._body.space)
         shapes = [outcome.shapes for outcome in self.solution.outcomes]
-        return list(truth.scores(self.solution.coefficients, shapes, metrics))
+        return list(self._truth(phantom, seed).scores(self.solution.coefficients, shapes, metrics))
 
-    def plot(self, frame: int | None = None) -> "Figure":
-        """A Matplotlib figure of one frame, counted from 0, or of the strongest."""
+    def _truth(self, phantom: Any, seed: int) -> Truth:
+        medium = self._body.medium
+        known = phantom_from(phantom, seed=argument("seed", seed, whole), domain=medium.domain)
+        return Truth(medium.place(known), self._body.space, medium.domain.wall)
+
+    def plot(self, frame: int | None = None, *, ax: Any = None, truth: Any = None, seed: int = 0) -> "Figure":
+        """A Matplotlib figure of one frame, counted from 0, or of the strongest.
+
+        With an `ax` it is drawn there. A phantom as `truth` is outlined in dashes; `seed` is the phantom's.
+        """
         from eitshape.plotting.series import Pictures  # Matplotlib is slow to import
 
         count = len(self.kappa)
@@ -143,7 +150,8 @@ class Result:
             raise InputError(f"there is no frame {row}; they run from 0 to {count - 1}")
         pictures = Pictures(self._body, "κ", self._numbers)
         pictures.add(0, self.solution, self.probability, range(count) if row is None else [row % count])
-        return pictures.still()
+        true = [] if truth is None else self._truth(truth, seed).shapes
+        return pictures.still(true) if ax is None else pictures.draw(ax, true)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Writes the files of `eitshape reconstruct` into this folder, for `load_result` to open."""

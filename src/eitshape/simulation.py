@@ -9,11 +9,12 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import NOISE_MODELS, add_noise
+from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.values import argument, number, whole
 from eitshape.limits import USUAL_CURRENTS, check_noise
 
-PhantomLike: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Callable[[], Mapping[str, Any]]
+PhantomLike: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Callable[..., Any] | Array
 
 
 def simulate(
@@ -25,12 +26,15 @@ def simulate(
     setup: Any = None,
     noise_model: str = "gaussian",
     linear: bool = False,
+    domain: Any = None,
 ) -> Any:
     """The matrix V; or, with a setup, the voltages and those of the empty tank.
 
-    phantom: the name of a ready shape, a YAML file, a dict, or a function that returns one
+    phantom: the name of a ready shape, a file, a dict or a function that returns one, σ(x, y), or an array
     m: 32 if not given, or 80 for a phantom in 3D
     noise: relative to V, or to the change that the objects make in the voltages
+    seed: of the noise, and of a phantom that takes one
+    domain: a dict or a YAML file with any of the keys `outline`, `arc` and `background`; else the unit disk
     linear: whether to give the linearised data S(κ)
     """
     level, seed = argument("noise", noise, number), argument("seed", seed, whole)
@@ -38,15 +42,17 @@ def simulate(
     choice("noise model", noise_model, NOISE_MODELS)
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
-    if setup is not None and (m is not None or linear):
-        raise InputError("m and linear are for the matrix V; leave them out with a setup")
-    known = phantom_from(phantom)
+    if setup is not None and (m is not None or linear or domain is not None):
+        raise InputError("m, linear and domain are for the matrix V; leave them out with a setup")
+    rig = None if setup is None else lab.load_setup(setup)
+    medium = medium_from(domain) if rig is None else rig.medium
+    known = phantom_from(phantom, seed=seed, domain=medium.domain)
 
     def noisy(values: Array) -> Array:
         return add_noise(values, level, seed, noise_model)
 
     if setup is None:
         currents = USUAL_CURRENTS[known.dimension] if m is None else argument("m", m, whole)
-        return noisy(simulate_matrix(known, currents, linear=linear))
-    data, reference = lab.simulate_frames(known, lab.load_setup(setup))
+        return noisy(simulate_matrix(known, currents, linear=linear, medium=medium))
+    data, reference = lab.simulate_frames(known, rig)
     return reference + noisy(data - reference), reference

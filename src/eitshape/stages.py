@@ -24,6 +24,8 @@ _EXPORTS = {
     "jobs.figures": ["draw_sweep", "draw_study"],
     "jobs.studies": ["run_study", "compare_alpha_rules", "check_claims"],
     "jobs.convergence": ["study_convergence"],
+    "regression": ["accept_run", "compare_run"],
+    "template": ["environment_file"],
     "jobs.provenance": ["record_provenance"],
 }
 HOMES = {name: f"eitshape.study.{module}" for module, names in _EXPORTS.items() for name in names}

@@ -11,9 +11,12 @@ from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse.cayley import cayley
-from eitshape.inverse.paper import background_matrix
 from eitshape.shapes.lattice import Lattice
 from support import distance, matrix_of
+
+
+def empty_disk(m):
+    return np.diag(1 / (np.arange(m) // 2 + 1))
 
 
 @pytest.mark.parametrize("sigma", [1e-3, 0.5, 30])
@@ -22,7 +25,7 @@ def test_the_cayley_transform_of_a_disk_is_linear(center, radius, sigma):
     matrix = eccentric_disk(center, radius, sigma, 96)
     z, weights = disk_quadrature(center, radius, 96)
     linear = linear_data(z, 2 * (sigma - 1) / (sigma + 1) * weights, 96)
-    assert distance(cayley(matrix, background_matrix(96, 2)), linear) < 1e-8 < 0.01 < distance(matrix, linear)
+    assert distance(cayley(matrix, empty_disk(96)), linear) < 1e-8 < 0.01 < distance(matrix, linear)
 
 
 def test_a_level_set_of_a_cone_is_its_circle():
@@ -42,9 +45,7 @@ def test_a_level_set_of_a_cone_is_its_circle():
     ],
 )
 def test_an_impossible_matrix_is_doubtful_and_the_cause_named(factor, offset, options, cause):
-    matrix = offset * background_matrix(16, 2) + factor * add_noise(
-        matrix_of("two_circles")[:16, :16], 0.01, 0
-    )
+    matrix = offset * empty_disk(16) + factor * add_noise(matrix_of("two_circles")[:16, :16], 0.01, 0)
     result = Reconstructor.for_disk(16, 0.05).reconstruct(matrix, **options)
     assert result.verdicts == ["doubtful"]
     assert cause in " ".join(result.reasons[0])

@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 
 from eitshape import InputError
-from eitshape.stages import fingerprint, job_of_row, plan_run
+from eitshape.stages import environment_file, fingerprint, job_of_row, plan_run
 
 SHARED = "results/shared"
-ENVIRONMENT = str(Path(workflow.basedir) / "environment.yml")
+ENVIRONMENT = environment_file(workflow.basedir)
 STUDY_MB, STUDY_MINUTES = 1500, 5
 STUDIES = [
     "discretisation",
@@ -32,7 +32,7 @@ def checked_run(workflow):
     try:
         given = workflow.config_settings
         # Snakemake has made numbers of names such as 1.10 and 2024_01_05.
-        typed = dict(text.split("=", 1) for text in given.config_args or [])
+        typed = dict(text.split("=", 1) for text in getattr(given, "config_args", None) or [])
         changed = not isinstance((given.config or {}).get("run", ""), str)
         names = {"run": typed["run"]} if changed and "run" in typed else {}
         return plan_run(workflow.basedir, given.configfiles, {**(given.config or {}), **names})
@@ -42,9 +42,9 @@ def checked_run(workflow):
 
 
 def study_targets():
-    tables, figures = [], [*PLAN["figures"], *PLAN["sweep_figures"]]
+    tables, figures = [], [*PICTURES, *PLAN["sweep_figures"], *PLAN["score_figures"]]
     if JOBS:
-        tables += ["metrics", "summary", "timings"]
+        tables += ["metrics", "summary", "timings"] + ["comparison"] * COMPARING
     if CONVERGING:
         tables += ["convergence"]
         figures += ["convergence"]
@@ -77,6 +77,10 @@ def figure_files(name, caption, category):
 def table_files(name, caption, category):
     stem = f"{RUN}/tables/{name}"
     return [reported(f"{stem}.{kind}", caption, category, item=name, format=kind) for kind in ("csv", "html")]
+
+
+def latex_file(name):
+    return f"{RUN}/tables/{name}.tex"
 
 
 def example_caption(name):
@@ -123,7 +127,7 @@ def pictured(wildcards):
     """The panels of each figure of a job: one row on demand, or all that the plan names."""
     if "row" in wildcards.keys():
         return {wildcards.row: [[(job_of_row(PLAN, wildcards.row), wildcards.row)]]}
-    return PLAN["figures"]
+    return PICTURES
 
 
 def panel_jobs(*figures):

@@ -22,6 +22,7 @@ rule convergence_table:
         [f"{RUN}/convergence/{name}.csv" for name in CONVERGING],
     output:
         *table_files("convergence", "convergence", "Convergence"),
+        latex_file("convergence"),
     log:
         f"{RUN}/logs/convergence_table.log",
     benchmark:

@@ -2,7 +2,7 @@ rule example_figures:
     input:
         panel_inputs,
     output:
-        *[path for name in PLAN["figures"] for path in figure_files(name, example_caption(name), "Examples")],
+        *[path for name in PICTURES for path in figure_files(name, example_caption(name), "Examples")],
     log:
         f"{RUN}/logs/figures/examples.log",
     benchmark:
@@ -51,7 +51,7 @@ rule sweep_figures:
     benchmark:
         f"{RUN}/benchmarks/figures/{{sweep}}.tsv"
     wildcard_constraints:
-        sweep="heatmap_(l2_error|dice)|error_against_(alpha|m|h|noise)",
+        sweep="(heatmap|curves)_[^/.]+|error_against_(alpha|m|h|noise)",
     conda:
         ENVIRONMENT
     params:
@@ -59,3 +59,20 @@ rule sweep_figures:
         code=fingerprint("draw_sweep"),
     script:
         "../../scripts/sweep_figures.py"
+
+
+rule time_figure:
+    input:
+        f"{RUN}/tables/comparison.csv",
+    output:
+        *figure_files("accuracy_against_time", "comparison", "Sweep"),
+    log:
+        f"{RUN}/logs/figures/accuracy_against_time.log",
+    benchmark:
+        f"{RUN}/benchmarks/figures/accuracy_against_time.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=fingerprint("draw_study"),
+    script:
+        "../../scripts/time_figure.py"

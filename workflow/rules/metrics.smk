@@ -28,6 +28,8 @@ rule tables:
         *table_files("metrics", "metrics", "Sweep"),
         *table_files("summary", "summary", "Sweep"),
         *table_files("timings", "timings", "Sweep"),
+        *[*table_files("comparison", "comparison", "Sweep"), latex_file("comparison")] * COMPARING,
+        latex_file("summary"),
     log:
         f"{RUN}/logs/tables.log",
     benchmark:

@@ -13,11 +13,16 @@ properties:
     type: string
     pattern: '^\w([\w .+-]{0,62}\w)?$'
   shapes:
-    description: Your own phantoms by name, each given as {inclusions} or as the path of a YAML file.
+    description: Your own phantoms by name, each given as {inclusions}, or as the path of a YAML file, an array or a picture.
     type: object
     default: {}
+  domains:
+    description: Your own domains by name, each with any of outline, arc and background, or the path of such a file.
+    type: object
   python:
-    description: A Python file, whose functions may be named as shapes, and in a grid as α, penalty and metrics.
+    description: >-
+      A Python file, whose functions may be named as shapes, α, penalties, methods and metrics.
+      Parameters of a function are swept as in {tsvd: {rank: [20, 40]}}.
     type: string
   grid:
     description: Every combination of these lists is reconstructed and scored.
@@ -26,7 +31,11 @@ properties:
     required: [shapes]
     properties:
       shapes:
-        description: Names under `shapes`, functions of your own, or ready shapes such as circle, loop and ball.
+        description: Names under `shapes`, functions of your own, or ready shapes such as circle, loop, random and ball.
+        type: array
+        items: {type: string}
+      domain:
+        description: Names under `domains`, or disk. By default the unit disk, or the ball for shapes in 3D.
         type: array
         items: {type: string}
       noise:
@@ -59,7 +68,7 @@ properties:
           anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
         default: [auto]
       seeds:
-        description: How many noise draws each case gets, numbered from 0; or a list of their numbers.
+        description: How many noise draws each case gets, numbered from 0; or a list of their numbers. A shape may take the seed too.
         oneOf: [{type: integer, minimum: 1}, {type: array, items: {type: integer, minimum: 0}}]
         default: 1
       h:
@@ -82,7 +91,7 @@ properties:
       method:
         description: Iterative and unsquared are the two readings of the paper's baseline.
         type: array
-        items: {enum: [direct, bounded, refined, iterative, unsquared]}
+        items: {enum: [direct, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]}
         default: [direct]
       data:
         description: The real forward problem, or V = S(κ). Electrodes take nonlinear only.
@@ -100,6 +109,9 @@ properties:
     required: [shapes]
     properties:
       shapes: {description: As in the grid., type: array, items: {type: string}}
+      domain: {description: As in the grid., type: array, items: {type: string}}
+      alpha: {description: As in the grid. It is paper if not given., type: array, items: {type: string}}
+      penalty: {description: As in the grid. It is l2 if not given., type: array, items: {type: string}}
       h: {description: Mesh sizes., type: array, items: *h}
       degree:
         description: The degrees for the study in h; all if not given.

@@ -1,6 +1,6 @@
 """The orders in which rigs list the values of a frame, and simulated frames in the usual one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -100,9 +100,13 @@ def simulate_frames(phantom: Phantom, setup: Setup) -> tuple[Array, Array]:
     if isinstance(setup.electrodes, RectangularElectrodes):
         transfers = extruded_transfers(phantom, setup.electrodes, setup.contact)
     else:
-        full, empty = simulate_transfer(phantom, setup.electrodes, setup.contact)
+        full, empty = simulate_transfer(
+            replace(phantom, background=setup.background), setup.electrodes, setup.contact
+        )
         # The change comes from one mesh, and the reference is the same whatever the phantom.
-        reference = simulate_transfer(Phantom(()), setup.electrodes, setup.contact)[1]
+        reference = simulate_transfer(
+            Phantom((), background=setup.background), setup.electrodes, setup.contact
+        )[1]
         transfers = reference + full - empty, reference
     data, reference = setup.voltages(np.array(transfers)).reshape(2, -1)
     return data[usual_layout(setup).places], reference[usual_layout(setup).places]

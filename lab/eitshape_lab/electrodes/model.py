@@ -41,14 +41,20 @@ class ElectrodeModel:
     owners: Array  # the electrode of each of those points
 
     @classmethod
-    def on(cls, basis: skfem.CellBasis, electrodes: Electrodes) -> "ElectrodeModel":
+    def on(
+        cls, basis: skfem.CellBasis, electrodes: Electrodes, background: Phantom | None = None
+    ) -> "ElectrodeModel":
+        """Its conductivities are relative to the `background`."""
         trace, points, weights = wall_samples(basis, order=2 * basis.elem.maxdeg)
         owners = np.repeat(electrodes.under(points.mean(axis=1)), weights.shape[1])
         covered, count = np.flatnonzero(owners >= 0), len(electrodes)
         own = sparse.eye_array(count, format="csr")[owners[covered]]
         drops = sparse.diags_array(np.sqrt(weights.ravel()[covered])) @ sparse.hstack([trace[covered], -own])
         loads = np.vstack([np.zeros((basis.N, count - 1)), current_basis(count)])
-        return cls(BoundaryModel.on(basis, None, loads), drops.tocsr(), owners[covered])
+        body = BoundaryModel.on(basis, None, loads)
+        if background is not None:
+            body = body.over(background.conductivity(quadrature_points(basis)))
+        return cls(body, drops.tocsr(), owners[covered])
 
     def with_contacts(self, contacts: Array | float) -> BoundaryModel:
         impedances = np.broadcast_to(contacts, self.owners.max() + 1)[self.owners]
@@ -75,8 +81,9 @@ def simulate_transfer(
         electrodes.domain, h, stops=electrode_stops(electrodes, FORWARD_GRADING), phantom=phantom
     )
     basis = curved_quadratic_basis(fitted)
-    model = ElectrodeModel.on(basis, electrodes)
+    model = ElectrodeModel.on(basis, electrodes, phantom.background)
     full = model.with_contacts(contacts)
     empty = full if empty_contacts is None else model.with_contacts(empty_contacts)
-    conductivity = phantom.conductivity(quadrature_points(basis), fitted.mesh.centroids)
+    points = quadrature_points(basis)
+    conductivity = phantom.conductivity(points, fitted.mesh.centroids) / phantom.known(points)
     return full.transfer(full.fields(conductivity)), empty.transfer(empty.fields())

@@ -8,6 +8,8 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.domain import UNIT_DISK
+from eitshape.geometry.medium import Medium
+from eitshape.geometry.phantom import Phantom
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
 from eitshape_lab.electrodes.model import CONTACT, current_basis
 from eitshape_lab.electrodes.protocols import named_patterns, touched
@@ -52,6 +54,7 @@ class Setup:
     places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
     chest: bool = False  # whether it starts from the preset of a chest device
     leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
+    background: Phantom | None = None  # σ₀, in unit coordinates, if it is known not to be even
 
     def __post_init__(self) -> None:
         count = len(self.electrodes)
@@ -78,6 +81,10 @@ class Setup:
         """For the parts that work in two dimensions only."""
         assert isinstance(self.electrodes, Electrodes)
         return self.electrodes
+
+    @property
+    def medium(self) -> Medium:
+        return Medium(self.electrodes.domain, background=self.background)
 
     def unstated(self) -> "Setup":
         return replace(self, stated=Stated())

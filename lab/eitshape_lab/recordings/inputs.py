@@ -60,9 +60,10 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
 
 
 def _check_options(request: Request) -> None:
-    if request.current_order or request.negate:
+    if request.current_order or request.negate or request.domain:
         raise InputError(
-            "--current-order and --negate are for the matrix V; the sign of voltages is detected"
+            "--current-order and --negate are for the matrix V, and so is --domain; "
+            "the sign of voltages is detected, and a setup has its own domain"
         )
     if request.reference and request.reference_frames:
         raise InputError("--reference and --reference-frames each give a reference; keep one")

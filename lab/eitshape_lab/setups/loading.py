@@ -12,6 +12,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice, located, simplified
 from eitshape.geometry.domain import UNIT_DISK
+from eitshape.io.descriptions.media import background_from
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.numbers.datafiles import Source, read_array, read_numbers
 from eitshape.io.values import Section, as_list, check_format, flag, number, whole
@@ -27,7 +28,7 @@ from eitshape_lab.setups.geometry import domain_of, electrodes_of
 SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets"
 CHEST_PRESETS = ("draeger", "goemf", "sheffield", "swisstom")
-_KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables"]
+_KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables", "background"]
 _EVEN = ("first_angle", "direction")
 _REPLACES = {"angles": _EVEN, "positions": _EVEN, "channels": ("drive", "measure")}
 _STATED = {
@@ -65,7 +66,10 @@ def _setup(description: object, folder: Path) -> Setup:
     setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
     variables = tuple(map(str, section.get("variables", as_list, [])))
     chest = section.get("preset", lambda name: simplified(str(name)) in CHEST_PRESETS, False)
-    return replace(setup, contact=contact, dropped=dropped, variables=variables, chest=chest)
+    background = section.get("background", partial(background_from, domain=domain, folder=folder), None)
+    return replace(
+        setup, contact=contact, dropped=dropped, variables=variables, chest=chest, background=background
+    )
 
 
 def _on_preset(value: object) -> object:

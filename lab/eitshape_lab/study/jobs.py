@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from eitshape.io.results.archives import write_arrays
 from eitshape.io.results.exports import write_records
 from eitshape.measurement.request import Request
 from eitshape.measurement.run import reconstruct_files
-from eitshape.study.intermediates import write_arrays
 from eitshape_lab.benchmark.archives import kit4_cases, ktc_cases
 from eitshape_lab.benchmark.contest import compare, simulated_cases
 from eitshape_lab.benchmark.measured import measured_cases

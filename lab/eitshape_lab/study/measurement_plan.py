@@ -6,6 +6,7 @@ from typing import Any
 
 from eitshape.errors import InputError, located
 from eitshape.inverse.alpha import checked_alpha
+from eitshape.io.descriptions.media import medium_from
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.text import files_read
 from eitshape.io.values import as_list
@@ -42,7 +43,9 @@ def _files(entry: Mapping[str, Any]) -> list[Path]:
             with files_read() as read:
                 load_setup(entry["setup"])
             files += read
-    return files
+    with files_read() as read:
+        medium_from(entry.get("domain"))
+    return files + read
 
 
 def _stamp(path: Path) -> str:

@@ -28,7 +28,9 @@ def for_measurement(task: Mapping[str, Any]) -> dict[str, int]:
     """A file's size stands for its frames, since they are not known before it is read."""
     request, size = task["request"], sum(int(stamp.partition("@")[0]) for stamp in task["stamps"])
     finer = max((USUAL_MEASURED_H / request.get("h", USUAL_MEASURED_H)) ** 2, 1)
-    seconds = (1 + size / BYTES_A_FRAME) * SECONDS_A_ROW[request.get("method", "direct")] * finer
+    seconds = (
+        (1 + size / BYTES_A_FRAME) * SECONDS_A_ROW.get(request.get("method", "direct"), PEER_SECONDS) * finer
+    )
     return with_overhead(MEASUREMENT_MB * finer + MB_A_BYTE * size, TIME_MARGIN * (finer + seconds / 60))
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from eitshape.io.atomic import write_all
+from eitshape.io.results.archives import read_arrays
 from eitshape.io.results.exports import read_tables
 from eitshape.plotting.style import save
-from eitshape.study.intermediates import read_arrays
 from eitshape.study.jobs.tables import write_named
 from eitshape_lab.benchmark.calibration_figure import calibration_figure
 from eitshape_lab.benchmark.gallery import gallery

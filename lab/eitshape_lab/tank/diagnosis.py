@@ -154,10 +154,14 @@ def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
     setup = baseline.setup
     expected = setup.chest or setup.stated.gains is not None
     if baseline.is_reference and baseline.reciprocal and baseline.depth.miss > INHOMOGENEOUS and not expected:
+        model = "A homogeneous body of this outline" if setup.background is None else "The setup's model"
+        layers = (
+            "state its layers as the setup's `background`" if setup.background is None else "correct that"
+        )
         yield (
-            f"A homogeneous body of this outline misses the reference by {100 * baseline.depth.miss:.0f} %. The "
-            "reference may not be homogeneous, which moves and distorts objects. If it is, check the outline "
-            "and the electrodes' places."
+            f"{model} misses the reference by {100 * baseline.depth.miss:.0f} %. The reference may not be "
+            f"homogeneous, which moves and distorts objects. If so, {layers}; if not, check the outline and "
+            "the electrodes' places."
         )
 
 

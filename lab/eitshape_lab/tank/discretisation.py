@@ -1,9 +1,11 @@
 """What does not depend on the data: a rig's mesh, model and penalty."""
 
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
+from scipy.linalg import sqrtm
 
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import linear_basis
@@ -60,7 +62,7 @@ class Tank:
         mesh = self.mesh = lattice.mesh
         electrodes = setup.electrodes
         self.model = (
-            ElectrodeModel.on(linear_basis(mesh), electrodes)
+            ElectrodeModel.on(linear_basis(mesh), electrodes, setup.background)
             if isinstance(electrodes, Electrodes)
             else ExtrudedModel(electrodes, mesh)
         )
@@ -76,12 +78,22 @@ class Tank:
     @cached_property
     def linearisation(self) -> Linearisation | None:
         electrodes = self.setup.electrodes
-        return Linearisation.of(electrodes) if isinstance(electrodes, Electrodes) else None
+        if not isinstance(electrodes, Electrodes):
+            return None
+        linearisation = Linearisation.of(electrodes)
+        if self.setup.background is None:
+            return linearisation
+        # The background's resistance, relative to that of an even body.
+        models = self.model, ElectrodeModel.on(linear_basis(self.mesh), electrodes)
+        bodies = (model.with_contacts(self.setup.contact) for model in models)
+        known, even = (body.transfer(body.fields()) for body in bodies)
+        root = sqrtm(known @ np.linalg.inv(even)).real
+        return replace(linearisation, background=root @ linearisation.background @ root.T)
 
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, ElectrodeModel]:
         mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
-        return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs)
+        return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs, self.setup.background)
 
     def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
         """Derivatives of the transfer matrix, by group."""

@@ -41,7 +41,7 @@ class TankProblem(Problem):
     def __init__(
         self, setup: Setup, mesh: Mesh, penalty: Penalty = TANK_PENALTY, length: float = TANK_LENGTH
     ) -> None:
-        super().__init__(Space(mesh), setup.electrodes.domain, outlines_of(setup.electrodes))
+        super().__init__(Space(mesh), setup.medium, outlines_of(setup.electrodes))
         self.setup, self.currents = setup, len(setup.electrodes)
         if isinstance(mesh, Prisms) and isinstance(self.domain, ExtrudedDomain) and not callable(penalty):
             matrix = LayeredPenalty(mesh, self.domain, length)

@@ -15,7 +15,10 @@ measurements:
       dimension: {description: 3 if V is that of the unit ball., type: integer, minimum: 2, maximum: 3}
       column: {description: The column of a table that holds the voltages., type: string}
       setup: {description: A preset or a YAML file., type: string}
-      method: {description: As in the grid., enum: [direct, bounded, refined, iterative, unsquared]}
+      method:
+        description: As in the grid.
+        enum: [direct, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]
+      domain: {description: 'A YAML file with the outline, the arc or the background of V.', type: string}
       alpha:
         description: A number or a rule.
         anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]

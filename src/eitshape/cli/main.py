@@ -15,6 +15,9 @@ from eitshape.errors import InputError
 from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
+DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
+METHOD_HELP = "direct (default), cayley, bounded, refined, iterative, unsquared, "
+METHOD_HELP += "factorization, monotonicity, dbar or gauss_newton"
 COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
 INTERRUPTED = 128  # plus the signal's number is the exit status
 
@@ -91,8 +94,9 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--frames", metavar="1-500:10", help="only these frames: first-last, and perhaps :step")
     add("--setup", help=SETUP_HELP)
     add("--column", help=COLUMN_HELP)
+    add("--domain", metavar="FILE", help=DOMAIN_HELP)
     add("--dimension", type=_typed(whole), choices=(2, 3), help="3 if V is that of the unit ball")
-    add("--method", default="direct", help="direct (default), bounded, refined, iterative or unsquared")
+    add("--method", default="direct", help=METHOD_HELP)
     add(
         "--alpha",
         type=_typed(number_or_name),
@@ -121,12 +125,17 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--column", help=COLUMN_HELP)
 
     add = command("simulate", "make data for a phantom")
-    add("phantom", metavar="PHANTOM", help="a YAML file, or a ready shape such as arch or loop")
+    add(
+        "phantom",
+        metavar="PHANTOM",
+        help="a YAML file, an array, a picture, or a ready shape such as arch or random",
+    )
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv, .txt, .dat or .npy file")
     add("--m", type=_typed(whole), help="number of currents (default 32; 80 for a 3D phantom)")
     add("--noise", type=_typed(number), default=0.0, help="relative noise, as 0.01 or 1%% (default 0)")
     add("--noise-model", default="gaussian", help="gaussian (default), uniform or relative")
-    add("--seed", type=_typed(whole), default=0, help="of the noise (default 0)")
+    add("--seed", type=_typed(whole), default=0, help="of the noise, and of the shape random (default 0)")
+    add("--domain", metavar="FILE", help=DOMAIN_HELP)
     add("--linear", action="store_true", help="the linearised data V = S(κ)")
     add("--setup", help=f"{SETUP_HELP}; also writes the empty tank to <stem>_reference")
 

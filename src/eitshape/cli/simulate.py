@@ -11,7 +11,9 @@ from eitshape.simulation import simulate
 def run(options: Namespace) -> None:
     check_array_suffix(options.output)
     setup = None if options.setup is None else lab.load_setup(options.setup)
-    given = {name: getattr(options, name) for name in ("m", "noise", "seed", "noise_model", "linear")}
+    given = {
+        name: getattr(options, name) for name in ("m", "noise", "seed", "noise_model", "linear", "domain")
+    }
     with announced("simulating"):
         made = simulate(options.phantom, setup=setup, **given)
     if setup is None:

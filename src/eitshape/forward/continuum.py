@@ -1,7 +1,8 @@
-"""The paper's forward problem, the continuum model of EIT, on the unit disk or ball.
+"""The paper's forward problem, the continuum model of EIT, on a plane domain or the unit ball.
 
 For each current gⱼ, the potential solves ∇·(σ∇uⱼ) = 0 with σ ∂uⱼ/∂n = gⱼ. The Galerkin matrix of the
-Neumann-to-Dirichlet map is F(σ)ᵢⱼ = ∫ gᵢ uⱼ along the wall, and the data are V = F(1) − F(σ).
+Neumann-to-Dirichlet map is F(σ)ᵢⱼ = ∫ gᵢ uⱼ along the wall, and the data are V = F(σ₀) − F(σ). The
+background σ₀ is 1 unless it is known to differ.
 """
 
 from functools import partial
@@ -10,7 +11,7 @@ import numpy as np
 import skfem
 
 from eitshape.arrays import Array
-from eitshape.forward.currents import current_densities, linear_data
+from eitshape.forward.currents import linear_data, wall_densities
 from eitshape.forward.elements import (
     BoundaryModel,
     curved_quadratic_basis,
@@ -20,32 +21,39 @@ from eitshape.forward.elements import (
 )
 from eitshape.forward.harmonics import background_fields
 from eitshape.forward.scattering import SOLID_H, fitted_tetrahedra, scattered
-from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
-from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.domain import UNIT_BALL
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.tetrahedra import ball_mesh
 from eitshape.limits import check_currents, check_mesh_size
 
 FORWARD_H = 0.04  # V is then good to about 1e-5
-RESOLVED_CURRENTS = 24  # that edges of length h resolve; for more, those on the wall shrink
+FIELD_H = 0.025  # for a conductivity whose jumps the mesh does not follow
+DISK = Medium()
 USUAL_ORDER, WAVE_ORDER = 4, 8  # of the quadrature: for the stiffness, and for integrands that oscillate
 
 
-def continuum_model(basis: skfem.CellBasis, m: int) -> BoundaryModel:
-    """The Neumann problems for the m trigonometric currents."""
+def continuum_model(basis: skfem.CellBasis, m: int, medium: Medium = DISK) -> BoundaryModel:
+    """The Neumann problems for the m currents. Its conductivities are relative to the background."""
     trace, points, weights = wall_samples(basis, order=WAVE_ORDER)
-    densities = current_densities(np.angle(as_complex(points)).ravel(), m)
-    densities -= np.average(densities, axis=1, weights=weights.ravel())[:, None]
-    return BoundaryModel.on(basis, grounding(basis.N), trace.T @ (densities * weights.ravel()).T)
+    densities = wall_densities(medium, points.reshape(-1, 2), m)
+    carrying = densities.any(axis=0)
+    densities -= np.outer(np.average(densities, axis=1, weights=weights.ravel() * carrying), carrying)
+    model = BoundaryModel.on(basis, grounding(basis.N), trace.T @ (densities * weights.ravel()).T)
+    return model if medium.background is None else model.over(medium.conductivity(quadrature_points(basis)))
 
 
-def simulate_matrix(phantom: Phantom, m: int, h: float | None = None, *, linear: bool = False) -> Array:
-    """V = F(1) − F(σ), both from one mesh so that their errors cancel; or S(κ) for the κ of `kappa_of`."""
-    check_currents(m, phantom.dimension)
-    if phantom.dimension == 3:
+def simulate_matrix(
+    phantom: Phantom, m: int, h: float | None = None, *, linear: bool = False, medium: Medium = DISK
+) -> Array:
+    """V in the user's units, or S(κ*). Both F come from one mesh, so that their errors cancel."""
+    if phantom.dimension == 3 and medium.is_unit:
+        check_currents(m, 3)
         return _on_ball(phantom.inside(UNIT_BALL), m, h or SOLID_H, linear)
-    return _on_disk(phantom.inside(UNIT_DISK), m, h or FORWARD_H, linear)
+    check_currents(m, on_arc=medium.arc is not None)
+    h = h or (FORWARD_H if phantom.field is None else FIELD_H)
+    return medium.domain.radius * _in_plane(medium.place(phantom), medium, m, h, linear)
 
 
 def _on_ball(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
@@ -54,16 +62,19 @@ def _on_ball(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
     return scattered(mesh, conductivity, grounding(len(mesh.points)), partial(background_fields, m=m), linear)
 
 
-def _on_disk(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
+def _in_plane(phantom: Phantom, medium: Medium, m: int, h: float, linear: bool) -> Array:
     check_mesh_size(h)
-    fitted = fitted_mesh(UNIT_DISK, h, wall_h=h * min(1, RESOLVED_CURRENTS / m), phantom=phantom)
+    fitted = medium.mesh(h, m, phantom)
     basis = curved_quadratic_basis(fitted, order=WAVE_ORDER if linear else USUAL_ORDER)
     points = quadrature_points(basis)
-    conductivity = phantom.conductivity(points, fitted.mesh.centroids)
-    if linear:
-        weighted = kappa_of(conductivity) * basis.dx
+    relative = phantom.conductivity(points, fitted.mesh.centroids) / phantom.known(points)
+    if linear and medium.is_unit:
+        weighted = kappa_of(relative) * basis.dx
         return linear_data(as_complex(points)[weighted != 0], weighted[weighted != 0], m)
-    model = continuum_model(basis, m)
+    model = continuum_model(basis, m, medium)
+    empty = model.fields()
+    if linear:
+        return empty.T @ (model.stiffness(kappa_of(relative)) @ empty)
     # u₁ᵀ(K(σ) − K(1))u_σ is the same difference, but it loses digits at high contrast.
-    difference = model.transfer(model.fields() - model.fields(conductivity))
+    difference = model.transfer(empty - model.fields(relative))
     return (difference + difference.T) / 2

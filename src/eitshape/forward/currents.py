@@ -6,6 +6,7 @@ The current cos kφ / √π has the field u = Re zᵏ / (k√π), and sin kφ / 
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.geometry.medium import Medium
 
 CHUNK = 8192  # quadrature points at a time, to bound the memory
 
@@ -38,3 +39,12 @@ def linear_data(z: Array, weighted_kappa: Array, m: int) -> Array:
         gradients = background_gradients(z[start : start + CHUNK], m)
         data += ((gradients * weighted_kappa[start : start + CHUNK]) @ gradients.conj().T).real
     return data
+
+
+def wall_densities(medium: Medium, points: Array, m: int) -> Array:
+    """g₁ … g_m at points of any wall: sines and cosines of the arc length, or on an arc its cosines."""
+    along = (medium.domain.wall_positions(points) - medium.start) % medium.domain.perimeter
+    if medium.arc is None:
+        return current_densities(2 * np.pi * along / medium.length, m) * np.sqrt(2 * np.pi / medium.length)
+    waves = np.cos(np.outer(np.arange(1, m + 1), np.pi * along / medium.arc))
+    return np.sqrt(2 / medium.arc) * waves * (along < medium.arc)

@@ -1,6 +1,6 @@
 """Lagrange finite elements for ∇·(σ∇u) = 0 with given boundary currents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -117,6 +117,11 @@ class BoundaryModel:
         gradient = sampling_matrix(basis, gradients * np.sqrt(basis.dx)[..., None])
         gradient.resize((gradient.shape[0], len(loads)))
         return cls(gradient, basis.nelems, boundary, loads)
+
+    def over(self, background: Array) -> "BoundaryModel":
+        """With conductivities relative to this one, given by cell or by quadrature point."""
+        roots = np.repeat(np.sqrt(background), self.gradient.shape[0] // background.size)
+        return replace(self, gradient=sparse.csr_array(sparse.diags_array(roots) @ self.gradient))
 
     @cached_property
     def _divergence(self) -> Sparse:

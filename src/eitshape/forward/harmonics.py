@@ -11,6 +11,8 @@ import numpy as np
 
 from eitshape.arrays import Array
 
+STEP = 1e-5  # radii; it balances rounding and truncation in a central difference
+
 
 def highest_degree(m: int) -> int:
     return isqrt(m + 1) - 1
@@ -40,3 +42,10 @@ def background_fields(points: Array, m: int) -> Array:
     """(points, m)"""
     _, *harmonics = solid_harmonics(points, highest_degree(m))
     return np.vstack([values / degree for degree, values in enumerate(harmonics, start=1)]).T
+
+
+def background_slopes(points: Array, m: int) -> Array:
+    """(points, 3, m), by central differences. The fields are polynomials, so these are good to about 1e-9."""
+    steps = STEP * np.eye(3)
+    slopes = [background_fields(points + step, m) - background_fields(points - step, m) for step in steps]
+    return np.stack(slopes, axis=1) / (2 * STEP)

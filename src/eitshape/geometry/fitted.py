@@ -54,14 +54,13 @@ def fitted_mesh(
 
     Those are the phantom's corners, and the `stops`: arc lengths along the wall, with the mesh size at each.
     """
-    inclusions = () if phantom is None else phantom.inclusions
-    exact = [ring for item in inclusions for ring in shapely.get_rings(item.region)]
+    named = _interfaces(phantom or Phantom(()), domain)
+    exact = [ring for _, ring in named]
     chains = [_wall_chain(domain, wall_h or h, *(stops or np.zeros((2, 0))))]
     chains += [_interface_chain(ring, h, corner_grading) for ring in exact]
     # The union cuts crossing interfaces at their common points; the grid merges those that nearly agree.
     rings = [shapely.LinearRing(chain) for chain in chains]
-    owners = [n for n, item in enumerate(inclusions, start=1) for _ in shapely.get_rings(item.region)]
-    _check_gaps(rings, ["the wall", *(f"inclusion {number}" for number in owners)])
+    _check_gaps(rings, ["the wall", *(name for name, _ in named)])
     pieces = shapely.get_parts(shapely.union_all(rings, grid_size=SNAP))
     coordinates, owner = shapely.get_coordinates(pieces, return_index=True)
     points, index = np.unique(coordinates, axis=0, return_inverse=True)
@@ -73,8 +72,41 @@ def fitted_mesh(
     return FittedMesh(straight_mesh(nodes, cells), edges, curves)
 
 
+def _interfaces(phantom: Phantom, domain: Domain) -> list[tuple[str, shapely.LinearRing]]:
+    """With their names. Those of a background that reach the wall are left to the quadrature."""
+    named = [
+        (f"inclusion {number}", ring)
+        for number, item in enumerate(phantom.inclusions, start=1)
+        for ring in shapely.get_rings(item.region)
+    ]
+    if phantom.background is None:
+        return named
+    room = domain.wall.buffer(-GAPS[-1])
+    return named + [
+        ("the background", ring) for _, ring in _interfaces(phantom.background, domain) if room.contains(ring)
+    ]
+
+
+def _check_slits(ring: shapely.LinearRing, name: str) -> None:
+    """A gap within one outline is what a morphological closing fills, or an opening takes away."""
+    region = shapely.Polygon(ring)
+    if shapely.minimum_clearance(region) < GAPS[-1] and len(ring.coords) > 4:
+        for width in GAPS[1:]:
+            for sign in (1, -1):
+                smooth = region.buffer(sign * width, join_style="mitre").buffer(
+                    -sign * width, join_style="mitre"
+                )
+                if (region.length - smooth.length) / 2 > MOST_IN_GAP * width:
+                    raise InputError(
+                        f"{name} has a long slit or spike under {2 * width:g} radii wide, which cannot be meshed. "
+                        "Remove it, or widen it"
+                    )
+
+
 def _check_gaps(rings: list[shapely.LinearRing], names: list[str]) -> None:
     """Triangle fills a long, narrow gap with cells as small as its width."""
+    for ring, name in zip(rings, names):
+        _check_slits(ring, name)
     for first, second in shapely.STRtree(rings).query(rings, "dwithin", GAPS[-1]).T:
         if first < second:
             lengths = shapely.length(rings[second].intersection(shapely.buffer(rings[first], GAPS)))

@@ -1,4 +1,4 @@
-"""Known conductivities to simulate, relative to a background of 1."""
+"""Known conductivities to simulate. Without a known background, that is 1."""
 
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from shapely.affinity import rotate, scale
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.geometry.fields import FunctionField, PixelField
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.outlines import arc, circle
 from eitshape.geometry.solids import ImplicitSolid
@@ -22,7 +23,7 @@ SAMPLES = 48  # along each axis of a form, to see whether it lies inside
 class Inclusion:
     """A region of one conductivity. With `power` > 0 it is a disk whose contrast fades as (1 − r²/R²)ᵖ."""
 
-    region: Polygon  # or, in three dimensions, a ImplicitSolid
+    region: Polygon  # or, in three dimensions, an ImplicitSolid
     conductivity: float
     power: float = 0.0
 
@@ -31,28 +32,28 @@ class Inclusion:
             return self.region.level(points) < 0
         return shapely.contains_xy(self.region, points[..., 0], points[..., 1])
 
-    def values(self, points: Array) -> Array:
-        """The conductivity at points inside the region."""
-        if not self.power:
-            return np.full(points.shape[:-1], self.conductivity)
+    def profile(self, points: Array) -> Array:
+        """Of a bump: from 1 at its centre to 0 at its edge."""
         left, bottom, right, top = self.region.bounds
         relative = np.abs(2 * as_complex(points) - complex(left + right, bottom + top)) / (right - left)
-        return 1 + (self.conductivity - 1) * np.maximum(1 - relative**2, 0) ** self.power
+        return np.maximum(1 - relative**2, 0) ** self.power
 
 
 @dataclass(frozen=True)
 class Phantom:
-    """Where inclusions overlap, the later one is on top."""
+    """The inclusions lie on the `field`, or else on the `background`. A later one is on top, and bumps add."""
 
     inclusions: tuple[Inclusion, ...]
+    field: PixelField | FunctionField | None = None
+    background: "Phantom | None" = None  # σ₀, in unit coordinates; κ is relative to it
 
     @property
     def dimension(self) -> int:
         return 3 if any(isinstance(item.region, ImplicitSolid) for item in self.inclusions) else 2
 
-    def inside(self, domain: Domain) -> "Phantom":
-        """The phantom in the domain's unit coordinates."""
-        if self.inclusions and self.dimension != domain.dimension:
+    def inside(self, domain: Domain, background: "Phantom | None" = None, clipped: bool = False) -> "Phantom":
+        """The phantom in the domain's unit coordinates. If `clipped`, inclusions may pass the wall."""
+        if (self.inclusions or self.field) and self.dimension != domain.dimension:
             raise InputError(
                 f"the phantom is {self.dimension}D, but the body is {domain.dimension}D. A setup is 3D if "
                 "its domain has a height, and takes balls, ellipsoids, cylinders, boxes and tori"
@@ -61,23 +62,37 @@ class Phantom:
         for number, item in enumerate(self.inclusions, start=1):
             region, within, thickness = _placed(item.region, domain)
             placed.append(replace(item, region=region))
-            if not within:
+            if not (within or clipped and domain.wall.intersects(region)):
                 raise InputError(
                     f"inclusion {number} reaches outside the domain (radius {domain.radius:g}); "
                     "move it or make it smaller, in the units of the domain"
                 )
             if thickness < LEAST_THICKNESS[domain.dimension]:
                 raise InputError(f"inclusion {number} is too small or too thin to mesh")
-        return Phantom(tuple(placed))
+        return Phantom(tuple(placed), self.field and self.field.inside(domain), background or self.background)
 
     def conductivity(self, points: Array, anchors: Array | None = None) -> Array:
         """σ at points (n, d), or at groups (n, q, d) that each lie where their anchor (n, d) does."""
         where = points if anchors is None else anchors
-        sigma = np.ones(points.shape[:-1])
+        known = self.known(points)
+        sigma = np.array(known if self.field is None else self.field(points))
         for item in self.inclusions:
             covered = item.covers(where)
-            sigma[covered] = item.values(points[covered])
+            if item.power:
+                sigma[covered] += (item.conductivity - known[covered]) * item.profile(points[covered])
+            else:
+                sigma[covered] = item.conductivity
+        if (sigma <= 0).any():
+            raise InputError("resistive bumps add up to a conductivity below 0; move them apart")
         return sigma
+
+    def known(self, points: Array) -> Array:
+        """σ₀"""
+        return np.ones(points.shape[:-1]) if self.background is None else self.background.conductivity(points)
+
+    def kappa(self, points: Array, anchors: Array | None = None) -> Array:
+        """κ* of `kappa_of`, for σ/σ₀."""
+        return kappa_of(self.conductivity(points, anchors) / self.known(points), self.dimension)
 
 
 def _placed(region: Polygon | ImplicitSolid, domain: Domain) -> tuple[Polygon | ImplicitSolid, bool, float]:

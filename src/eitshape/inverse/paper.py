@@ -1,15 +1,23 @@
-"""The paper's problem: κ = argmin ‖S(κ) − V‖² + α b(κ, κ), for an m × m matrix V on the unit disk or ball."""
+"""The paper's problem: κ = argmin ‖S(κ) − V‖² + α b(κ, κ), for an m × m matrix V.
+
+On the unit disk and ball, V is reduced to its coordinates in the range of S, which are known in closed form.
+In any other medium its coordinates are svec V, and the range is that of the solver's eigenvectors.
+"""
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.arrays import Array, Sparse
 from eitshape.errors import InputError
-from eitshape.geometry.domain import UNIT_BODIES
+from eitshape.forward.background import Fields
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh, disk_mesh
 from eitshape.geometry.tetrahedra import ball_mesh, ball_shells
 from eitshape.inverse import ball_moments, moments
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.penalties import SMOOTHING, Penalty, penalty_matrix
+from eitshape.inverse.sensitivity import quadrature_sensitivity, svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.limits import (
@@ -27,6 +35,7 @@ SIGNAL_FRACTION = 0.85  # of ‖V‖², in the range of S; white noise puts at m
 LINEARISATION = 7e-5  # the floor of α, over λ₁ and the squared relative linearisation error
 NOISE_MARGIN = 1.2  # times the variance of the antisymmetric part, which is only an estimate
 ROUNDING = 1e-7  # of ‖V‖; no data are more exact
+UNSEEN = 1e-10  # of λ₁; a smaller eigenvalue is the error of the fields' finite elements
 REDUCTIONS = {2: moments.reduction, 3: ball_moments.reduction}
 
 
@@ -53,10 +62,46 @@ def unit_mesh(h: float, dimension: int) -> Mesh:
     return disk_mesh(h) if dimension == 2 else ball_mesh(h)
 
 
-def matrix_solver(space: Space, m: int, penalty: Penalty, length: float) -> Tikhonov:
-    dimension = space.mesh.dimension
-    sensitivity = (moments.disk_sensitivity if dimension == 2 else ball_moments.ball_sensitivity)(space, m)
-    return Tikhonov.of(sensitivity, penalty_matrix(space, UNIT_BODIES[dimension], penalty, length))
+def check_medium_size(m: int, h: float, degree: int, penalty: Penalty, medium: Medium) -> None:
+    if medium.is_unit:
+        check_matrix_size(m, h, degree, penalty, medium.domain.dimension)
+        return
+    check_currents(m, on_arc=medium.arc is not None)
+    check_mesh_size(h)
+    check_solver_size(m * (m + 1) // 2, h, {1: 3, 2: 6}.get(degree, 1) * DENSE_COPIES)
+
+
+def mesh_of(domain: Domain, h: float) -> Mesh:
+    return unit_mesh(h, domain.dimension) if domain.outline is None else fitted_mesh(domain, h).mesh
+
+
+def matrix_solver(space: Space, fields: Fields, penalty: Penalty, length: float) -> Tikhonov:
+    if not fields.medium.is_unit:
+        sensitivity = quadrature_sensitivity(space, fields)
+    elif space.mesh.dimension == 2:
+        sensitivity = moments.disk_sensitivity(space, fields.m)
+    else:
+        sensitivity = ball_moments.ball_sensitivity(space, fields.m)
+    return Tikhonov.of(sensitivity, penalty_matrix(space, fields.medium.domain, penalty, length))
+
+
+def reduction_in(medium: Medium, m: int) -> Sparse:
+    """From vec V to the solver's coordinates."""
+    return REDUCTIONS[medium.domain.dimension](m, False) if medium.is_unit else svec_matrix(m)
+
+
+def _split_symmetric(solver: Tikhonov, matrices: Array, norms: Array) -> tuple[Array, Array, Array]:
+    """As `split_data`, in svec coordinates. The diagonal has no antisymmetric part, and borrows its neighbour's."""
+    m = matrices.shape[-1]
+    i, j = np.triu_indices(m)
+    beside = np.where(i == j, (j + 1) % m, j)
+    antisymmetric = (matrices[:, i, beside] - matrices[:, beside, i]) / np.sqrt(2)
+    reduced = (svec_matrix(m) @ matrices.reshape(-1, m * m).T).T
+    unseen = solver.eigenvalues < UNSEEN * solver.eigenvalues[-1]
+    outside = (solver.spectrum(reduced)[:, unseen] ** 2).sum(axis=1) - unseen.sum() * (antisymmetric**2).mean(
+        axis=1
+    )
+    return reduced, antisymmetric, np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
 
 
 def split_data(matrices: Array, norms: Array, dimension: int) -> tuple[Array, Array, Array]:
@@ -69,12 +114,15 @@ def split_data(matrices: Array, norms: Array, dimension: int) -> tuple[Array, Ar
     return reduced, antisymmetric, np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
 
 
-def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, dimension: int) -> Observation:
+def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, medium: Medium) -> Observation:
     """For a stack of real V and their Frobenius norms.
 
     The part of V outside the range of S estimates the linearisation error, which bounds α from below.
     """
-    reduced, antisymmetric, outside = split_data(matrices, norms, dimension)
+    if medium.is_unit:
+        reduced, antisymmetric, outside = split_data(matrices, norms, medium.domain.dimension)
+    else:
+        reduced, antisymmetric, outside = _split_symmetric(solver, matrices, norms)
     has_signal = (reduced**2).sum(axis=1) > SIGNAL_FRACTION * norms**2
     # If V was symmetrised, its noise shows only outside the range.
     beyond = norms**2 * (outside / antisymmetric.shape[1] + ROUNDING**2)
@@ -90,9 +138,3 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, dimension:
         has_signal=has_signal,
         noise_bound=most,
     )
-
-
-def background_matrix(m: int, dimension: int) -> Array:
-    """F(1): one over the frequency of each current, or over its degree on the ball."""
-    numbers = np.arange(m)
-    return np.diag(1 / (numbers // 2 + 1 if dimension == 2 else np.sqrt(numbers + 1).astype(int)))

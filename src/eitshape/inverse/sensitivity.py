@@ -10,6 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from eitshape.arrays import Array, Sparse
+from eitshape.forward.background import Fields
+from eitshape.geometry.quadrature import cell_points
+from eitshape.inverse.spaces import Space
+
+CHUNK_ENTRIES = 2**18  # numbers in a work array, so that it stays in the processor's cache
+SMOOTH_ON_A_CELL = 0.3  # the phase of the fastest current across a cell, up to which one Gauss point will do
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,3 +78,23 @@ def field_sensitivity(gradients: Array) -> Array:
         rows[start] /= np.sqrt(2)
         start += count - i
     return rows
+
+
+def quadrature_sensitivity(space: Space, fields: Fields) -> Sensitivity:
+    """A in svec coordinates for any fields, with S(κ)ᵢⱼ = ∫ κ σ₀ ∇uᵢ·∇uⱼ by a Gauss rule on each cell."""
+    mesh, m = space.mesh, fields.m
+    wavenumber = np.pi * m / fields.medium.length
+    count = 1 + space.degree + int(wavenumber * np.sqrt(mesh.volumes.mean()) > SMOOTH_ON_A_CELL)
+    i, j = np.triu_indices(m)
+    columns = np.empty((len(mesh.cells), space.per_cell, len(i)))
+    everywhere, all_weights = cell_points(mesh, np.arange(len(mesh.cells)), count)
+    all_weights *= fields.medium.conductivity(everywhere)
+    all_gradients = fields.gradients(everywhere.reshape(-1, 2)).reshape(len(mesh.cells), -1, m)
+    for cells in np.array_split(np.arange(len(mesh.cells)), 1 + len(mesh.cells) * m * m // CHUNK_ENTRIES):
+        gradients = all_gradients[cells]
+        for index, function in enumerate(np.moveaxis(space.basis(cells, everywhere[cells]), 2, 0)):
+            weights = (all_weights[cells] * function).repeat(2, axis=1)
+            products = (gradients * weights[..., None]).swapaxes(1, 2) @ gradients
+            columns[cells, index] = products.reshape(len(cells), -1).take(i * m + j, axis=1)
+    columns *= np.where(i == j, 1, np.sqrt(2))
+    return Sensitivity(columns.reshape(-1, len(i)).T)

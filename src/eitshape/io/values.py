@@ -13,7 +13,7 @@ _REQUIRED: Any = object()
 # The default of these would move, turn or mirror the result without a word.
 _NEVER_BLANK = {
     *("domain", "preset", "direction", "first_angle", "drive", "measure", "channels"),
-    *("center", "angle", "start_angle", "end_angle", "axis", "height"),
+    *("center", "angle", "start_angle", "end_angle", "axis", "height", "arc"),
 }
 _SPELLINGS = {"centre": "center"}
 
@@ -63,7 +63,9 @@ def as_list(value: object) -> list[Any]:
 
 def pair(value: object) -> tuple[float, float]:
     if len(items := as_list(value)) != 2:
-        raise InputError(f"two numbers, as in [0.3, -0.1], are needed, not {str(value)[:60]}")
+        raise InputError(
+            f"two numbers in square brackets, as in [0.3, -0.1], are needed, not {str(value)[:60]}"
+        )
     return number(items[0]), number(items[1])
 
 
@@ -89,6 +91,8 @@ class Section:
             raise InputError(f"`key: value` pairs are needed here, with keys from: {', '.join(known)}")
         self._values: dict[str, Any] = {}
         for key, value in mapping.items():
+            if str(key).endswith(")") and value is None:
+                raise InputError("YAML has no round brackets; write a list as [0.3, 0.2]")
             name = choice("key", _SPELLINGS.get(str(key).casefold(), key), known)
             if name in self._values:
                 raise InputError(f"the key {name!r} occurs twice; keep one")

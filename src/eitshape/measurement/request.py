@@ -34,6 +34,7 @@ class Request:
     frames: str | None = None
     column: str | None = None
     dimension: int | None = None
+    domain: str | None = None
 
     def place_of(self, source: Source) -> str:
         """For messages."""

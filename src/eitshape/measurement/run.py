@@ -52,7 +52,7 @@ def _inputs(sources: list[Source], request: Request) -> tuple[Request, list[Inpu
         try:
             return request, matrix_inputs(sources, request)
         except InputError:
-            preset = lab.preset_for(sources[0]) if lab.folder() else None
+            preset = lab.preset_for(sources[0]) if lab.folder() and not request.domain else None
             if preset is None:
                 raise
         print(f"The setup is the preset {preset}: a round body, with electrode 1 at the top, clockwise.")
@@ -62,7 +62,7 @@ def _inputs(sources: list[Source], request: Request) -> tuple[Request, list[Inpu
 
 def _process(item: Input, settings: Settings, request: Request, folder: Path) -> bool:
     problem, rows = item.solver.problem, picked(request.frames, len(item.frames), "--frames")
-    numbers = (rows + 1).tolist()
+    numbers, settings = (rows + 1).tolist(), replace(settings, solver=item.solver)
     frames = item.frames if len(rows) == len(item.frames) else item.frames[rows]
     with announced("calibrating"):
         check_method(problem, settings)
@@ -77,7 +77,9 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
         if report.none_usable:
             raise refusal(series.count, report.first_reason)
         origin = {"data": str(item.source), "reference": request.reference, "setup": request.setup}
-        origin |= {"reference_frames": request.reference_frames} | described(settings, problem)
+        origin |= {"reference_frames": request.reference_frames, "domain": request.domain} | described(
+            settings, problem
+        )
         with announced("drawing"):
             recorder.finish(origin | {"notes": report.notes, "warnings": report.warnings})
     report.show()
@@ -86,7 +88,7 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
 
 def _results(series: Series, settings: Settings, numbers: list[int], name: str) -> Iterator[Result]:
     """A few frames at a time, with a progress bar."""
-    problem, slow = series.problem, settings.method == "refined"
+    problem, slow = series.problem, settings.method == "refined" or settings.function is not None
     step = 1 if slow or problem.domain.dimension == 3 else CHUNK
     runs = [slice(first, first + step) for first in range(0, series.count, step)]
     workers = usable_cores() if len(runs) >= MANY_CHUNKS and problem.electrodes is not None else 1

@@ -15,15 +15,19 @@ from matplotlib.patches import Polygon as Patch
 from matplotlib.patches import Rectangle
 
 from eitshape.arrays import Array
-from eitshape.geometry.domain import UNIT_DISK, Domain
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import PIXEL
-from eitshape.plotting.style import SIGNED, new_figure
+from eitshape.plotting.style import PAGE_WIDTH, letter_panels, new_figure, signed_colours
 from eitshape.plotting.verdicts import VERDICT_HEIGHT, add_verdict, show_verdict
 from eitshape.shapes.shape import Shape
 
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
 BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
+LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT = 2.1, 0.65, 0.5  # inches
+OVERSHOOT = 1.25  # the end of a line's colour scale, over the peak of its first panel
+ARC_POINTS = 200
 MEANING = "κ  (blue: more resistive, red: more conductive)"
 
 
@@ -38,35 +42,43 @@ class Panel:
     band: Array | None = None  # the pixels in which an outline may lie
 
 
-def panel_grid(rows: Sequence[Sequence[Panel]]) -> Figure:
-    """Each panel has its own colour bar, centred on zero, because α changes the height of κ."""
-    size = 2.1  # inches
-    figure, axes = new_figure(len(rows), max(map(len, rows)), size + 0.6, size + 0.5 + 0.5 / len(rows))
+def panel_grid(rows: Sequence[tuple[Medium, Sequence[Panel]]]) -> Figure:
+    """The panels of a line share one colour scale, which the first of them sets."""
+    columns = max(len(panels) for _, panels in rows)
+    size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns)
+    small = size < LARGEST_PANEL / 2
+    pitch = size + (0.28 if small else 0.4)  # with room for a title of two lines
+    figure, axes = new_figure(
+        len(rows), columns, size + BAR_WIDTH / columns, pitch + LEGEND_HEIGHT / len(rows)
+    )
     # Places are fixed in inches, so that no font can move a picture.
     figure.set_layout_engine("none")
     width, height = figure.get_size_inches()
     for (line, column), ax in np.ndenumerate(axes):
-        left, bottom = 0.05 + column * (size + 0.6), height - (line + 1) * (size + 0.5) + 0.05
-        ax.set_position([left / width, bottom / height, size / width, size / height])
+        left, bottom = 0.05 + (column + 0.03) * size, height - (line + 1) * pitch + 0.03
+        ax.set_position([left / width, bottom / height, 0.94 * size / width, 0.94 * size / height])
         ax.set_axis_off()
-    for row, row_axes in zip(rows, axes):
-        for panel, ax in zip(row, row_axes):
-            shown = draw_panel(ax, panel, UNIT_DISK, np.abs(panel.image).max())
-            bar = figure.colorbar(shown, cax=ax.inset_axes((1.02, 0.12, 0.04, 0.76)))
-            bar.ax.set_title("κ", y=1)
-            bar.ax.tick_params(labelsize=7)
+    for (medium, panels), line_axes in zip(rows, axes):
+        limit = OVERSHOOT * np.abs(panels[0].image).max()
+        for panel, ax in zip(panels, line_axes):
+            shown = draw_panel(ax, panel, medium, limit, thin=small)
+            ax.title.set_fontsize("x-small" if small else "small")
+        place = ax.inset_axes((1 + 0.1 / size, 0.1, 0.07 / size, 0.8))
+        figure.colorbar(shown, cax=place, extend="both").ax.tick_params(labelsize="x-small")
+    letter_panels(axes[:, 0] if small else [ax for ax in axes.flat if ax.images])
     handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label="found")]
-    handles = handles[: 1 + any(panel.found for row in rows for panel in row)]
+    handles = handles[: 1 + any(panel.found for _, panels in rows for panel in panels)]
     figure.legend(handles=handles, loc="lower center", ncols=2, frameon=False, title=MEANING)
     return figure
 
 
-def flat_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: float) -> Figure:
+def flat_figure(panel: Panel, medium: Medium, electrodes: Array | None, limit: float) -> Figure:
     """One image in the user's units."""
+    domain = medium.domain
     figure, [[ax]] = new_figure(1, 1, 5.6, 4.8 + VERDICT_HEIGHT)
     add_verdict(figure)
     show_verdict(figure, panel.verdict, panel.reasons)
-    figure.colorbar(draw_panel(ax, panel, domain, limit), ax=ax, shrink=0.85, label=MEANING)
+    figure.colorbar(draw_panel(ax, panel, medium, limit), ax=ax, shrink=0.85, label=MEANING)
     band = ax.imshow(_band_image(panel), extent=ax.images[0].get_extent(), interpolation="bilinear")
     band.sticky_edges.x[:], band.sticky_edges.y[:] = [], []
     ax.autoscale()
@@ -95,12 +107,13 @@ def redraw(figure: Figure, panel: Panel, domain: Domain) -> None:
     show_verdict(figure, panel.verdict, panel.reasons)
 
 
-def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImage:
+def draw_panel(ax: Axes, panel: Panel, medium: Medium, limit: float, thin: bool = False) -> AxesImage:
+    domain = medium.domain
     (left, bottom), (right, top) = domain.to_user(np.array([[-1, -1], [1, 1]]))
     limit = limit or 1.0
     shown = ax.imshow(
         panel.image,
-        SIGNED,
+        signed_colours(),
         vmin=-limit,
         vmax=limit,
         extent=(left, right, bottom, top),
@@ -113,10 +126,25 @@ def draw_panel(ax: Axes, panel: Panel, domain: Domain, limit: float) -> AxesImag
     shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
     ax.add_collection(LineCollection(_rings(panel.found, domain), **FOUND_LINE))
     ax.add_collection(LineCollection(_rings(panel.true, domain), **TRUE_LINE))
+    if thin:
+        for lines in ax.collections:
+            lines.set_linewidth(0.5)
+    _draw_medium(ax, medium)
     ax.set_title(panel.title, y=1)  # to find the place itself, Matplotlib would measure every tick
     ax.margins(0.01)
     ax.autoscale()
     return shown
+
+
+def _draw_medium(ax: Axes, medium: Medium) -> None:
+    """The arc that carries the currents, and the interfaces of a known background."""
+    if medium.arc is not None:
+        ax.plot(
+            *medium.domain.to_user(medium.arc_points(ARC_POINTS)).T, color="0.1", linewidth=2.5, clip_on=False
+        )
+    for item in medium.background.inclusions if medium.background else ():
+        for line in shapely.get_parts(shapely.line_merge(item.region.boundary & medium.domain.wall)):
+            ax.plot(*medium.domain.to_user(shapely.get_coordinates(line)).T, ":", color="0.35", linewidth=0.8)
 
 
 def _band_image(panel: Panel) -> Array:

@@ -1,18 +1,22 @@
 """The picture and the animation of a result, gathered frame by frame in bounded memory."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from eitshape.arrays import Array
-from eitshape.plotting.images import Panel, flat_figure, redraw
+from eitshape.errors import InputError
+from eitshape.plotting.images import Panel, draw_electrodes, draw_panel, flat_figure, redraw
 from eitshape.plotting.style import plain, save
 from eitshape.shapes.body import Body
+from eitshape.shapes.shape import Shape
 from eitshape.shapes.solution import Outcome, Solution
 
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
@@ -23,7 +27,7 @@ LEAST_EMPTY_SCALE = 0.1
 def body_figure(panel: Panel, body: Body, limit: float) -> Figure:
     electrodes = None if body.electrodes is None else body.electrodes.points
     if body.domain.dimension == 2:
-        return flat_figure(panel, body.domain, electrodes, limit)
+        return flat_figure(panel, body.medium, electrodes, limit)
     from eitshape.plotting.solids import solid_figure  # it is slow to import
 
     return solid_figure(panel, body.domain, electrodes, limit or 1.0)
@@ -61,10 +65,22 @@ class Pictures:
             if (peak := np.abs(self._body.raster.to_nodes @ kappa).max()) > self._limit:
                 self._limit, self.strongest = peak, frame
 
-    def still(self) -> Figure:
-        # Without an object, a scale that fits the image would only magnify noise.
-        limit = self._limit if self.strongest.outcome.shapes else max(self._limit, LEAST_EMPTY_SCALE)
-        return body_figure(self._panel(self.strongest), self._body, limit)
+    def still(self, true: Sequence[Shape] = ()) -> Figure:
+        return body_figure(replace(self._panel(self.strongest), true=true), self._body, self._scale)
+
+    def draw(self, ax: Axes, true: Sequence[Shape]) -> Figure:
+        """Into a user's axes, whose figure and style are otherwise left alone."""
+        if not isinstance(ax, Axes) or self._body.domain.dimension == 3:
+            raise InputError("ax must be one Matplotlib Axes, for a result in two dimensions")
+        draw_panel(ax, replace(self._panel(self.strongest), true=true), self._body.medium, self._scale)
+        if self._body.electrodes is not None:
+            draw_electrodes(ax, self._body.electrodes.points, self._body.domain)
+        return cast(Figure, ax.figure)
+
+    @property
+    def _scale(self) -> float:
+        """Without an object, a scale that fits the image would only magnify noise."""
+        return self._limit if self.strongest.outcome.shapes else max(self._limit, LEAST_EMPTY_SCALE)
 
     def write(self, still: Path, animation: Path) -> None:
         figure = self.still()

@@ -1,8 +1,10 @@
-"""One look for all figures, whatever the user's Matplotlib settings."""
+"""One look for all figures. A file `matplotlibrc` in the working directory overrides it."""
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import count, product
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 import matplotlib
@@ -10,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.rcsetup import cycler
 
 from eitshape.arrays import Array
 
@@ -17,6 +20,8 @@ SIGNED, MAGNITUDE = "RdBu_r", "viridis"
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
 MARKERS = "osD^vPX"
 DPI = 200
+PAGE_WIDTH, WIDEST_PANEL = 7.0, 4.6  # inches; the first is the text of a journal's page
+STYLE_FILE = Path("matplotlibrc")
 PNG_EFFORT = 3  # of 9; more takes twice as long, for a tenth less
 # The starts of the names of fonts with Chinese, Japanese or Korean letters, which the usual one lacks.
 WIDE_FONTS: tuple[str, ...] = (
@@ -42,12 +47,45 @@ WIDE_FONTS += (
 def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Array]:
     """Sizes are inches for each panel."""
     matplotlib.rcdefaults()
-    matplotlib.rcParams["font.family"] = ["DejaVu Sans", *_fallback_fonts()]
-    matplotlib.rcParams.update(
-        {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42}
-    )
+    ours: dict[Any, Any] = {
+        "font.size": 9,
+        "axes.titlesize": "medium",
+        "legend.fontsize": "small",
+        "pdf.fonttype": 42,
+    }
+    ours |= {
+        "font.family": ["DejaVu Sans", *_fallback_fonts()],
+        "axes.prop_cycle": cycler(color=COLOURS),
+    }
+    if "font.sans-serif" in (own := _own_style()):
+        del ours["font.family"]
+    matplotlib.rcParams.update(ours | own)
     figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def page_figure(rows: int, columns: int, height: float) -> tuple[Figure, Array]:
+    """At most as wide as a page."""
+    return new_figure(rows, columns, min(PAGE_WIDTH / columns, WIDEST_PANEL), height)
+
+
+def letter_panels(axes: Iterable[Axes]) -> None:
+    """(a), (b), … before the titles, if there are several."""
+    panels = list(axes)
+    letters = ("".join(word) for length in count(1) for word in product(ascii_lowercase, repeat=length))
+    for ax, letter in zip(panels, letters) if len(panels) > 1 else ():
+        ax.title.set_text(f"({letter}) {ax.get_title()}")
+
+
+def signed_colours() -> str:
+    return _own_style().get("image.cmap", SIGNED)
+
+
+def _own_style() -> dict[Any, Any]:
+    if not STYLE_FILE.is_file():
+        return {}
+    own = matplotlib.rc_params_from_file(STYLE_FILE, use_default_template=False)
+    return {key: own[key] for key in own if key != "backend"}
 
 
 @cache
@@ -63,9 +101,10 @@ def plain(text: object) -> str:
 
 
 def line_style(index: int) -> dict[str, Any]:
+    colours = matplotlib.rcParams["axes.prop_cycle"].by_key().get("color", COLOURS)
     return {
-        "color": COLOURS[index % len(COLOURS)],
-        "marker": MARKERS[index % len(MARKERS)],
+        "color": colours[index % len(colours)],
+        "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
         "markersize": 3.5,
     }
 
@@ -93,4 +132,4 @@ def save(figure: Figure, path: Path, dpi: float = DPI) -> None:
         if path.suffix == ".pdf"
         else {"pil_kwargs": {"compress_level": PNG_EFFORT}}
     )
-    figure.savefig(path, dpi=dpi, **options)
+    figure.savefig(path, dpi=_own_style().get("savefig.dpi", dpi), **options)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from eitshape.arrays import Array
-from eitshape.geometry.domain import Domain
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.lattice import Lattice
@@ -21,14 +21,15 @@ class ElectrodeOutlines:
 
 
 class Body:
-    def __init__(self, space: Space, domain: Domain, electrodes: ElectrodeOutlines | None = None) -> None:
+    def __init__(self, space: Space, medium: Medium, electrodes: ElectrodeOutlines | None = None) -> None:
         self.space = space
-        self.domain = domain
+        self.medium = medium
+        self.domain = medium.domain
         self.electrodes = electrodes
 
     def bare(self) -> "Body":
         """A copy without a solver or caches, which is cheap to pickle."""
-        return Body(Space(replace(self.space.mesh), self.space.degree), self.domain, self.electrodes)
+        return Body(Space(replace(self.space.mesh), self.space.degree), self.medium, self.electrodes)
 
     @cached_property
     def raster(self) -> Raster:

@@ -15,6 +15,10 @@ NARROW_NECK = 0.85  # of the lower peak; the image of one long object dips less
 UNEXPLAINED = {True: 0.35, False: 0.6}  # of the data, beyond their noise, under an exact and an inexact model
 NOISE_MARGIN = 2.0  # times the noise's expected energy, which is only an estimate
 IMPOSSIBLE = 2.5  # times the saturation; linearising inflates κ by less
+WIDEST_SPREAD = 0.25  # radii²; where a point is spread over more, no usual object can be placed
+NO_DATA = (
+    "This κ came without data, so nothing bears it out. Give its method to `reconstruct` to get a verdict."
+)
 TOO_LARGE = "The change is larger than any conductivity would make it. Check the units of the data."
 LESS_NOISE = "Average more frames, or use a larger current."
 
@@ -47,6 +51,20 @@ def of_fit(evidence: Evidence, residual: Array) -> list[str]:
     return [
         "The result leaves much of the change unexplained, so objects may be missing or wrong. "
         "Look at the picture, and check the order and the units of the data."
+    ]
+
+
+def of_coverage(evidence: Evidence, eigenvalues: Array) -> list[str]:
+    """The diagonal of the resolution operator is one over the area of the point spread function."""
+    lattice, passed = evidence.lattice, evidence.signal_to_noise / (1 + evidence.signal_to_noise)
+    resolution = evidence.responses**2 @ (passed / eigenvalues) / lattice.volume**2
+    unseen = resolution < 1 / WIDEST_SPREAD
+    if not unseen.any():
+        return []
+    place = place_of(lattice.points[resolution.argmin()], lattice.domain)
+    return [
+        f"From this arc the data cannot see {max(unseen.mean(), 0.01):.0%} of the body, the part near {place}. "
+        "Objects there may be missed or misplaced. Use a longer arc."
     ]
 
 

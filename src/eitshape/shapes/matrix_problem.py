@@ -10,19 +10,21 @@ from scipy.linalg import eigvalsh
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
+from eitshape.forward.background import Fields, UnitFields
 from eitshape.forward.continuum import continuum_model
 from eitshape.forward.elements import BoundaryModel, linear_basis
-from eitshape.geometry.domain import UNIT_BODIES, UNIT_DISK
-from eitshape.geometry.fitted import fitted_mesh
+from eitshape.geometry.domain import UNIT_BODIES
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
 from eitshape.inverse.cayley import cayley
-from eitshape.inverse.paper import background_matrix, matrix_solver, observe_matrices, split_data
+from eitshape.inverse.operators import Operators
+from eitshape.inverse.paper import matrix_solver, observe_matrices, split_data
 from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import BALL_CURRENTS, MAX_MAGNITUDE
-from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE
+from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverage
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.problem import Frames, Problem, Series, Unusable
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
@@ -47,11 +49,21 @@ TOO_SMOOTH = "α is so large that neighbouring objects merge, and deep ones fade
 
 
 class MatrixProblem(Problem):
-    def __init__(self, space: Space, m: int, penalty: Penalty = "l2", length: float = LENGTH) -> None:
-        super().__init__(space, UNIT_BODIES[space.mesh.dimension])
+    def __init__(
+        self,
+        space: Space,
+        m: int,
+        penalty: Penalty = "l2",
+        length: float = LENGTH,
+        fields: Fields | None = None,
+    ) -> None:
+        """Without `fields`, on the unit disk or ball."""
+        self.fields = fields or UnitFields(Medium(UNIT_BODIES[space.mesh.dimension]), m)
+        super().__init__(space, self.fields.medium)
         self.currents = m
-        self.background = background_matrix(m, space.mesh.dimension)
-        self.solver = matrix_solver(space, m, penalty, length)
+        self.background = self.fields.transfer
+        self.solver = matrix_solver(space, self.fields, penalty, length)
+        self.operators = Operators(space, self.fields, self.solver.sensitivity)
 
     def series(self, data: Array, reference: Array | None) -> "MatrixSeries":
         m = self.currents
@@ -59,7 +71,7 @@ class MatrixProblem(Problem):
             raise InputError("V = F(1) − F(σ) is already a difference; a reference needs a setup")
         if data.ndim not in (2, 3) or data.shape[-2:] != (m, m):
             raise InputError(f"V must be {m} × {m}, or a stack of such frames, not of shape {data.shape}")
-        return MatrixSeries(self, data.reshape(-1, m, m))
+        return MatrixSeries(self, data.reshape(-1, m, m) / self.domain.radius)
 
     @cached_property
     def responses(self) -> Array:
@@ -72,8 +84,9 @@ class MatrixProblem(Problem):
 
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, BoundaryModel]:
-        mesh = fitted_mesh(UNIT_DISK, NONLINEAR_H, wall_h=NONLINEAR_H / 2).mesh
-        return mesh, continuum_model(linear_basis(mesh), min(self.currents, NONLINEAR_CURRENTS))
+        m = min(self.currents, NONLINEAR_CURRENTS)
+        mesh = self.medium.mesh(NONLINEAR_H, NONLINEAR_CURRENTS).mesh
+        return mesh, continuum_model(linear_basis(mesh), m, self.medium)
 
 
 class MatrixSeries(Series):
@@ -109,7 +122,7 @@ class MatrixFrames(Frames):
         self.problem = problem
         self.places = places
         norms = np.sqrt(np.einsum("fij,fij->f", matrices, matrices))
-        self.observation = observe_matrices(problem.solver, matrices, norms, problem.domain.dimension)
+        self.observation = observe_matrices(problem.solver, matrices, norms, problem.medium)
         self._matrices: Array = matrices if measured is None else measured._matrices
         self._measured: MatrixFrames = measured or self
 
@@ -135,7 +148,10 @@ class MatrixFrames(Frames):
         reasons = self.doubts(row)
         if not self._has_signal[row]:
             return Outcome(reasons=reasons + [ONLY_NOISE] * bool(self._measured.observation.norms[row]))
-        found = find_objects(kappa, self._transformed._evidence(row), settings.sign, sharp=False)
+        evidence = self._transformed._evidence(row)
+        found = find_objects(kappa, evidence, settings.sign, sharp=False)
+        if self.problem.medium.arc is not None:
+            reasons += of_coverage(evidence, self.problem.solver.eigenvalues[self.problem.visible])
         if alpha > BLURRED * self.problem.solver.eigenvalues[-1]:
             advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
             reasons.append(TOO_SMOOTH + advice)
@@ -156,6 +172,12 @@ class MatrixFrames(Frames):
     @cached_property
     def _noise_levels(self) -> Array:
         return noise_levels(self.observation, self._alphas)
+
+    def given(self, row: int) -> tuple[Array, float]:
+        """V as the user gave it, and an estimate of its relative noise δ."""
+        norm = self.observation.norms[row]
+        noise = self._noise_levels[row] * self.problem.currents / norm if norm else 0.0
+        return self._matrices[row] * self.problem.domain.radius, float(noise)
 
     def nonlinear(self, row: int) -> NonlinearData:
         used = self._matrices[row, :NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
@@ -182,7 +204,7 @@ def fits_other_dimension(matrix: Array, dimension: int) -> bool:
 
 def _doubts(matrix: Array, problem: MatrixProblem) -> list[str]:
     dimension = problem.domain.dimension
-    if fits_other_dimension(matrix, dimension):
+    if problem.medium.is_unit and fits_other_dimension(matrix, dimension):
         body = "ball" if dimension == 2 else "disk"
         return [
             f"V looks like that of the {body}. If it is, give --dimension {5 - dimension}, or use for_{body}."

@@ -53,7 +53,6 @@ def direct(frames: Frames, alphas: Array, settings: Settings) -> Solution:
 
 def bounded(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     """The same functional under box constraints, which the objects of `direct` set."""
-    frames = frames.transformed()
     space, observation = frames.problem.space, frames.observation
     start = direct(frames, alphas, settings)
     values = np.zeros((len(alphas), len(space.mesh.cells)))
@@ -76,7 +75,7 @@ def _held_to(found: Outcome, start: Outcome) -> Outcome:
 def refined(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     """Shape optimisation with the nonlinear forward model, started from the objects of `direct`."""
     space, domain = frames.problem.space, frames.problem.domain
-    start = direct(frames.transformed(), alphas, settings)
+    start = direct(frames, alphas, settings)
     values = np.zeros((len(alphas), len(space.mesh.cells)))
     misfits, steps, outcomes = start.misfits.copy(), np.zeros(len(alphas), int), list(start.outcomes)
     messages = Messages()
@@ -109,8 +108,11 @@ def iterated(
 
 METHODS: dict[str, Callable[[Frames, Array, Settings], Solution]] = {
     "direct": direct,
+    "cayley": direct,
     "bounded": bounded,
     "refined": refined,
     "iterative": partial(iterated, conjugate_gradients),
     "unsquared": partial(iterated, proximal_gradients),
 }
+# These get the Cayley transform of the data, and an α that is chosen for it.
+ON_TRANSFORM = ("cayley", "bounded", "refined")

@@ -3,50 +3,73 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
+import contourpy
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
 from scipy.spatial.distance import directed_hausdorff
 
 from eitshape.arrays import Array
+from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.outlines import polygons
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.quadrature import cell_points
-from eitshape.geometry.raster import PIXEL
+from eitshape.geometry.raster import AXIS, PIXEL, pixel_centers
 from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
 from eitshape.own import name_of, number_from
 from eitshape.shapes.shape import Shape, VoxelShape, labels_of
 
+FAINTEST_TRUTH = 0.1  # of the largest |κ| of a field; where it is fainter, there is no object
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
 def true_shapes(phantom: Phantom) -> list[Shape]:
-    """What shows of each inclusion. A smooth bump counts where its κ is above half its peak."""
+    """What shows of each inclusion. A bump or a field counts where its κ is above half its peak."""
     if phantom.dimension == 3:
-        kappa = kappa_of(phantom.conductivity(voxel_centers()), 3)
+        kappa = phantom.kappa(voxel_centers())
         return [
             VoxelShape(part, value)
             for value in np.unique(kappa[kappa != 0])
             for part in parts_of(kappa == value)
         ]
+    pairs = combinations(phantom.inclusions, 2)
+    if phantom.field or any((a.power or b.power) and a.region.intersects(b.region) for a, b in pairs):
+        return _half_peak_shapes(phantom.kappa(pixel_centers()))
     shapes: list[Shape] = []
     for item in phantom.inclusions:
         shapes = [Shape(part, old.kappa) for old in shapes for part in polygons(old.region - item.region)]
         region = item.region
+        relative = item.conductivity / phantom.known(np.array(region.representative_point().coords))[0]
         if item.power:
-            radius = np.sqrt(1 - (2 / (item.conductivity + 3)) ** (1 / item.power))
+            radius = np.sqrt(1 - (2 / (relative + 3)) ** (1 / item.power))
             region = shapely.affinity.scale(region, radius, radius)
-        if item.conductivity != 1:
-            shapes.append(Shape(region, float(kappa_of(np.array(item.conductivity)))))
+        if relative != 1:
+            shapes.append(Shape(region, float(kappa_of(relative))))
+    return shapes
+
+
+def _half_peak_shapes(kappa: Array) -> list[Shape]:
+    """Each connected part of either sign is cut at half its own peak."""
+    shapes = []
+    for sign in (1, -1):
+        parts, count = scipy.ndimage.label(sign * kappa > FAINTEST_TRUTH * np.abs(kappa).max())
+        for part in range(1, count + 1):
+            heights = np.where(parts == part, sign * kappa, 0)
+            tracer = contourpy.contour_generator(AXIS, -AXIS, heights)
+            for points, offsets in zip(*tracer.filled(heights.max() / 2, np.inf)):
+                outer, *holes = np.split(points, offsets[1:-1])
+                shapes.append(Shape(shapely.Polygon(outer, holes), float(sign * heights.max())))
     return shapes
 
 
 def dice(found: Array, true: Array) -> float:
     """The Dice coefficient 2|X ∩ Y| / (|X| + |Y|) of two label images. A pixel must have the right kind."""
     total = np.count_nonzero(found) + np.count_nonzero(true)
-    return 2 * np.count_nonzero((found == true) & (true > 0)) / total if total else 1.0
+    return float(2 * np.count_nonzero((found == true) & (true > 0)) / total) if total else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +78,14 @@ class Truth:
 
     phantom: Phantom
     space: Space
+    wall: shapely.Polygon = UNIT_DISK.wall  # a field goes on beyond it
 
     @cached_property
     def shapes(self) -> list[Shape]:
-        return true_shapes(self.phantom)
+        shapes = true_shapes(self.phantom)
+        if self.phantom.field is None:
+            return shapes
+        return [Shape(part, shape.kappa) for shape in shapes for part in polygons(shape.region & self.wall)]
 
     @cached_property
     def labels(self) -> Array:
@@ -75,7 +102,7 @@ class Truth:
         mesh, count = self.space.mesh, len(self.space.mesh.cells)
         for cells in np.array_split(np.arange(count), 1 + count // CHUNK):
             points, weights = cell_points(mesh, cells, GAUSS_POINTS[mesh.dimension])
-            kappa = kappa_of(self.phantom.conductivity(points), mesh.dimension)
+            kappa = self.phantom.kappa(points)
             parts.append(np.einsum("cq,cqi->ci", weights * kappa, self.space.basis(cells, points)).ravel())
             square += np.sum(weights * kappa**2)
         return np.concatenate(parts) / self.space.mass, square
@@ -95,7 +122,7 @@ class Truth:
         """For each row: ours, and the user's `metrics` under their names."""
         for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
             own = {name_of(metric): self._own_score(metric, row, found) for metric in metrics}
-            yield {"l2_error": error} | self.shape_errors(found) | own
+            yield {"l2_error": float(error)} | self.shape_errors(found) | own
 
     def _own_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
         mesh = self.space.mesh

@@ -7,8 +7,9 @@ from eitshape.geometry.phantom import saturation
 from eitshape.shapes import doubts
 from eitshape.shapes.candidates import HALF, LEVELS, MOST_OBJECTS, Candidate, candidates_in
 from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.levels import contrast_limit, level_posteriors
-from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, regression, selected
+from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
 from eitshape.shapes.solution import Outcome
 
@@ -54,6 +55,24 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Ou
             errors.append(_errors(shape, item, posterior, wald, evidence, sharp))
             reasons += doubts.of_contrast(abs(shape.kappa) / contrast_limit(item, evidence), evidence)
     return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
+
+
+def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:
+    """For a κ without data: each basin that is no side lobe, cut at half its peak."""
+    evidence = Evidence(
+        lattice, np.zeros((len(lattice.points), 0)), np.zeros((0, 0)), np.zeros(0), np.zeros(0)
+    )
+    image = lattice.sample(kappa)
+    found = candidates_in(image, evidence, sharp=False)[:MOST_OBJECTS] if image.any() else []
+    strengths = np.array([abs(item.peak) * np.sqrt(item.sizes[HALF]) for item in found])
+    shapes, errors = [], []
+    for item, strength, lobes in zip(found, strengths, side_lobes(found, evidence) if found else ()):
+        if strength >= (lobes * strengths).max() and (region := lattice.region(item.heights, LEVELS[HALF])):
+            shapes.append(shape := shape_of(region, float(image[item.core].mean())))
+            width = shape.size ** (1 / lattice.domain.dimension)
+            low, high = item.sizes[[HALF + 3, HALF - 3]] * shape.size / item.sizes[HALF]
+            errors.append(Errors(CENTER_BY_WIDTH * width, (float(low), float(high))))
+    return Outcome(shapes, [doubts.NO_DATA], errors)
 
 
 def _outlined(candidate: Candidate, posterior: Array, integral: float, evidence: Evidence) -> Shape | None:

@@ -48,8 +48,7 @@ def selected(
     """With each candidate cut at its level. The `shape_error` is 1 for the image of a linear solve."""
     responses = np.array([item.responses[level] for item, level in zip(candidates, levels)])
     sizes = np.array([item.sizes[level] for item, level in zip(candidates, levels)])
-    at_wall = np.array([evidence.lattice.depths[item.core].mean() < WALL_ZONE for item in candidates])
-    lobes, visibility = _side_lobes(candidates, evidence, at_wall), _visibility(candidates, evidence, at_wall)
+    lobes, visibility = side_lobes(candidates, evidence), _visibility(candidates, evidence)
     weights, noise_weights = evidence.weights(shape_error), evidence.weights(TEST_ERROR)
     kept = list(range(len(candidates)))
     margins: dict[int, float] = {}
@@ -72,18 +71,23 @@ def selected(
     return Selection([], np.zeros(0), margins)
 
 
-def _side_lobes(candidates: Sequence[Candidate], evidence: Evidence, at_wall: Array) -> Array:
+def side_lobes(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
     """(i, j): the strength that a side lobe of candidate j may have at candidate i, over that of j."""
     summits, points = np.array([item.summit for item in candidates]), evidence.lattice.points
     gaps = np.column_stack([cdist(summits, points[item.core]).min(axis=1) for item in candidates])
     lobes = FAR_LOBE + (NEAR_LOBE - FAR_LOBE) * np.exp(-((gaps / LOBE_REACH) ** 2))
     np.fill_diagonal(lobes, 0)
-    return lobes * np.where(at_wall, WALL_FACTOR, 1)[:, None]
+    return lobes * np.where(_at_wall(candidates, evidence), WALL_FACTOR, 1)[:, None]
 
 
-def _visibility(candidates: Sequence[Candidate], evidence: Evidence, at_wall: Array) -> Array:
+def _visibility(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
     """Each peak over the highest that an error of the model could make there."""
     peaks = np.array([item.peak for item in candidates])
+    at_wall = _at_wall(candidates, evidence)
     relative = peaks / peaks[np.abs(peaks).argmax()]
     lobes = np.where(relative > 0, *LOBE_PEAKS) * np.where(at_wall, WALL_FACTOR, 1)
     return np.where(at_wall | (not evidence.exact_model), np.abs(relative) / lobes, np.inf)
+
+
+def _at_wall(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
+    return np.array([evidence.lattice.depths[item.core].mean() < WALL_ZONE for item in candidates])

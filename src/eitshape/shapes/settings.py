@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from eitshape.inverse.alpha import Rule
 from eitshape.own import name_of
@@ -20,6 +21,8 @@ class Settings:
     method: str = "direct"
     sign: int = 0  # of κ in every object, or 0 if it is not known
     progress: Callable[[str], None] = _silent
+    function: Callable[..., Any] | None = None  # the method, if it is a plain function from V to κ
+    solver: Any = None  # the `Reconstructor` that such a function is given
 
     @property
     def rule(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy  # its parts load on first use
@@ -109,8 +110,9 @@ class VoxelShape(Shape):
         return np.maximum(outside, 0) * ~self.mask[voxel_indices(points)]
 
 
-def shape_of(region: Polygon | Voxels, kappa: float, conductivity: float | None = None) -> Shape:
-    return (VoxelShape if isinstance(region, Voxels) else Shape)(region, kappa, conductivity)
+def shape_of(region: Polygon | Voxels, kappa: float, *conductivity: Any) -> Shape:
+    """`conductivity` is that and its bound, where they are known."""
+    return (VoxelShape if isinstance(region, Voxels) else Shape)(region, kappa, *conductivity)
 
 
 def labels_of(shapes: Sequence[Shape], dimension: int = 2) -> Array:

@@ -1,68 +1,60 @@
-"""The files that pass between the workflow's stages."""
+"""The meshes and the forward data that pass between the workflow's stages."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
-
 from eitshape.arrays import Array
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
-from eitshape.geometry.phantom import Inclusion, Phantom
-from eitshape.geometry.solids import ImplicitSolid
-from eitshape.geometry.tetrahedra import Tetrahedra
-from eitshape.io.atomic import atomic_file
-from eitshape.io.values import FORMAT, check_format
+from eitshape.geometry.phantom import Phantom
+from eitshape.io.results.archives import as_bytes, mesh_arrays, mesh_in, read_arrays, write_arrays
+from eitshape.io.results.bodies import restored_medium, stored_medium
+from eitshape.io.results.phantoms import restored_phantom, stored_phantom
 
-
-def write_arrays(path: Path | str, arrays: dict[str, Any]) -> None:
-    with atomic_file(path) as draft:
-        np.savez(draft, format=FORMAT, **arrays)
-
-
-def read_arrays(path: Path | str) -> dict[str, Array]:
-    with np.load(path, allow_pickle=False) as file:
-        check_format(file["format"])
-        return {name: file[name] for name in file if name != "format"}
+Scene = tuple[Phantom, Array, Array | None]  # in unit coordinates, with its data and their reference
 
 
 def write_mesh(path: Path | str, mesh: Mesh) -> None:
-    write_arrays(path, {name: getattr(mesh, name) for name in ("points", "cells", "curved", "sectors")})
+    write_arrays(path, mesh_arrays(mesh))
 
 
 def read_mesh(path: Path | str) -> Mesh:
-    arrays = read_arrays(path)
-    kind = Mesh if arrays["points"].shape[1] == 2 else Tetrahedra
-    return kind(arrays["points"], arrays["cells"], arrays["curved"], int(arrays["sectors"]))
+    return mesh_in(read_arrays(path))
 
 
 def write_forward(path: Path | str, phantom: Phantom, data: Array, reference: Array | None) -> None:
-    inclusions = [(_stored(item.region), item.conductivity, item.power) for item in phantom.inclusions]
-    arrays = {"data": data, "phantom": np.frombuffer(json.dumps(inclusions).encode(), dtype=np.uint8)}
-    write_arrays(path, arrays | ({} if reference is None else {"reference": reference}))
+    write_scenes(path, {"": (phantom, data, reference)})
 
 
-def read_data(path: Path | str) -> tuple[Array, Array | None]:
-    """The data and their reference, without the truth."""
-    arrays = read_arrays(path)
-    return arrays["data"], arrays.get("reference")
-
-
-def read_truth(path: Path | str) -> Phantom:
-    inclusions = json.loads(read_arrays(path)["phantom"].tobytes())
-    return Phantom(tuple(Inclusion(_restored(region), *values) for region, *values in inclusions))
-
-
-def _stored(region: shapely.Polygon | ImplicitSolid) -> Any:
-    if isinstance(region, ImplicitSolid):
-        return [region.kind, region.center.tolist(), region.sizes.tolist(), region.axes.tolist()]
-    return region.wkb_hex
-
-
-def _restored(stored: Any) -> shapely.Polygon | ImplicitSolid:
-    return (
-        shapely.from_wkb(stored)
-        if isinstance(stored, str)
-        else ImplicitSolid(stored[0], *map(np.array, stored[1:]))
+def write_scenes(path: Path | str, scenes: Mapping[str, Scene], medium: Medium | None = None) -> None:
+    """By seed, for a shape that takes one. The key "" serves every seed."""
+    arrays: dict[str, Any] = (
+        {} if medium is None or medium.is_unit else {"medium": as_bytes(stored_medium(medium))}
     )
+    for seed, (phantom, data, reference) in scenes.items():
+        arrays |= {f"data{seed}": data, f"phantom{seed}": as_bytes(stored_phantom(phantom))}
+        arrays |= {} if reference is None else {"reference": reference}
+    write_arrays(path, arrays)
+
+
+def read_data(path: Path | str, seed: int | None = None) -> tuple[Array, Array | None]:
+    """The data and their reference, without the truth."""
+    arrays = read_arrays(path, "data", f"data{seed}", "reference")
+    return arrays.get("data", arrays.get(f"data{seed}")), arrays.get("reference")  # type: ignore[return-value]
+
+
+def read_truth(path: Path | str, seed: int | None = None) -> Phantom:
+    [stored] = read_arrays(path, "phantom", f"phantom{seed}").values()
+    return restored_phantom(json.loads(stored.tobytes()))
+
+
+def read_medium(path: Path | str) -> Medium | None:
+    """None for the unit disk and ball."""
+    found = read_arrays(path, "medium")
+    return restored_medium(json.loads(found["medium"].tobytes())) if found else None
+
+
+def is_seeded(path: Path | str) -> bool:
+    return not read_arrays(path, "data")

@@ -1,21 +1,17 @@
 """A grid's rows, in jobs: the rows of one job share the phantom's data and one solver."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby, product
 from typing import Any
 
-import numpy as np
-
 from eitshape.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
-from eitshape.inverse.penalties import PENALTIES
+from eitshape.io.results.rows import CONTINUUM as CONTINUUM
+from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions
 from eitshape.shapes.body import Body
-from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.scores import Truth
-from eitshape.shapes.shape import Shape
 
-CONTINUUM = "continuum"
 BATCH = 50  # rows in memory at a time
 
 
@@ -30,6 +26,7 @@ class Job:
     penalty: str
     length: float
     method: str
+    domain: str = "disk"
 
 
 @dataclass(frozen=True)
@@ -54,28 +51,14 @@ def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
 
 
 def row_name(job: Job, draw: Draw) -> str:
-    return f"r{seed_from(*vars(job).values(), *vars(draw).values()):016x}"
+    return f"r{seed_from(*identity_of(job), *vars(draw).values()):016x}"
 
 
-@dataclass
-class Reconstructions:
-    """An entry for each draw. `values` are the short duals of a direct solve on the disk, or coefficients."""
-
-    values: list[Array] = field(default_factory=list)
-    shapes: list[list[Shape]] = field(default_factory=list)
-    records: list[dict[str, Any]] = field(default_factory=list)
-
-    def coefficients(self, body: Body, rows: slice) -> Array:
-        """The body must be the job's problem if the values are short."""
-        values = np.array(self.values[rows], dtype=float)
-        if isinstance(body, MatrixProblem) and is_short(self.records[0]):
-            return body.solver.expand(values)
-        return values
-
-
-def is_short(job: Mapping[str, Any]) -> bool:
-    """What a user's penalty gave is stored whole, so that it opens without their code."""
-    return (job["protocol"], job["method"]) == (CONTINUUM, "direct") and job["penalty"] in PENALTIES
+def identity_of(job: Job) -> list[Any]:
+    """The unit disk and ball go unnamed, as they did in the names that releases have stored."""
+    return [
+        value for key, value in vars(job).items() if key != "domain" or value not in UNIT_DOMAINS.values()
+    ]
 
 
 def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:
@@ -90,7 +73,9 @@ def scored(
 ) -> Iterator[dict[str, Any]]:
     for start in range(0, len(done.records), BATCH):
         rows = slice(start, start + BATCH)
-        scores = truth.scores(done.coefficients(body, rows), done.shapes[rows], metrics)
+        scores = truth.scores(
+            done.coefficients(body, rows), [outcome.shapes for outcome in done.outcomes[rows]], metrics
+        )
         yield from (record | own for record, own in zip(done.records[rows], scores))
 
 

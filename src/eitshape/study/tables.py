@@ -7,6 +7,7 @@ import pandas as pd
 
 from eitshape.errors import simplified
 from eitshape.limits import USUAL_CURRENTS
+from eitshape.study.calls import calls_of
 from eitshape.study.columns import CASE, COLUMNS, JOB, SCORES
 
 _FIRST = ["shape", "noise", "m", "seed", "alpha_rule", "alpha"]
@@ -46,12 +47,23 @@ def timings_table(rows: pd.DataFrame) -> pd.DataFrame:
     return means.reset_index()
 
 
+def comparison_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each method and level of noise, over all shapes and seeds. The time leaves out the outlines."""
+    rows = _with_settings(rows)
+    keys = [key for key in CASE if key in ("method", "noise") or key != "shape" and rows[key].nunique() > 1]
+    scores = {f"{name}_mean": (name, "mean") for name in ("dice", "l2_error", *_own_scores(rows))}
+    groups = rows.groupby(keys, sort=False)
+    return groups.agg(
+        rows=("row", "count"), **scores, dice_least=("dice", "min"), seconds=("seconds", "median")
+    ).reset_index()
+
+
 def within(summary: pd.DataFrame, grid: Mapping[str, Any]) -> pd.DataFrame:
     """The cases of a grid, without the paper's examples beside it."""
     kept = summary["shape"].map(simplified).isin(list(map(simplified, grid["shapes"])))
-    kept &= summary.alpha_setting.isin(list(map(_setting, grid["alpha"])))
+    kept &= summary.alpha_setting.isin(list(map(_setting, calls_of(grid["alpha"]))))
     for axis in {"noise", "noise_model", "h", "degree", "penalty", "method", "data"} & grid.keys():
-        kept &= summary[axis].isin(grid[axis])
+        kept &= summary[axis].isin(list(calls_of(grid[axis])))
     sizes = [*grid.get("m", []), *grid.get("electrodes", [])]
     return summary[kept & summary.m.isin(sizes or list(USUAL_CURRENTS.values()))]
 

@@ -3,29 +3,61 @@
 import ast
 import hashlib
 import sys
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from eitshape.errors import InputError, located
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.phantom import Phantom
+from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.text import read_text
 from eitshape.limits import MAX_YAML_BYTES
-from eitshape.own import failure
+from eitshape.own import failure, name_of
 
 MODULE = "eitshape_own"
 
 
 def function_digests(file: str) -> dict[str, str]:
-    """For each public function, a digest of it and of all in the file that it depends on. Nothing is run."""
+    """For each public name that may be a function, a digest of it and of all that it uses. Nothing is run."""
     statements = _parsed(file).body
-    names = [item.name for item in statements if isinstance(item, ast.FunctionDef)]
-    return {name: _digest(name, statements, Path(file).parent) for name in names if not name.startswith("_")}
+    names = [name for item in statements for name in _bound(item) if name.isidentifier() and name[0] != "_"]
+    return {name: _digest(name, statements, Path(file).parent) for name in names}
+
+
+def defined_names(file: str) -> set[str]:
+    """Those with a `def` of their own. Others, which are imported or assigned, never hide one of ours."""
+    return {item.name for item in _parsed(file).body if isinstance(item, ast.FunctionDef)}
+
+
+def _bound(statement: ast.stmt) -> list[str]:
+    if isinstance(statement, ast.FunctionDef):
+        return [statement.name]
+    if isinstance(statement, ast.ImportFrom):
+        return [alias.asname or alias.name for alias in statement.names]
+    made = (ast.Call, ast.Lambda, ast.Name, ast.Attribute)
+    if isinstance(statement, ast.Assign) and isinstance(statement.value, made):
+        return [target.id for target in statement.targets if isinstance(target, ast.Name)]
+    return []
+
+
+def phantom_in(task: Mapping[str, Any], seed: int, domain: Domain) -> Phantom:
+    """A task holds a description, or the name of a function whose phantom cannot be described."""
+    if "own" in task and task["phantom"] in tuple(task["own"]["digests"]):
+        return phantom_from(own_function(task["own"]["file"], task["phantom"]), seed=seed)
+    return phantom_from(task["phantom"], seed=seed, domain=domain)
 
 
 def own_function(file: str, name: str) -> Callable[..., Any]:
-    return getattr(_module(file, ast.dump(_parsed(file))), name)
+    function = getattr(_module(file, ast.dump(_parsed(file))), name, None)
+    if not callable(function):
+        raise InputError(f"{Path(file).name}: {name} is a {type(function).__name__}, not a function")
+    if name_of(function) != name:  # it came from a factory, and the tables know it by the config's name
+        function = partial(function)
+        function.__name__ = name  # type: ignore[attr-defined]
+    return function
 
 
 def _parsed(file: str) -> ast.Module:

@@ -8,8 +8,8 @@ rerun-incomplete: true
 latency-wait: 60
 slurm-status-command: squeue # sacct needs accounting, and without it a failed job is never noticed
 default-resources: # the rules whose needs grow with m and h state their own
-  mem_mb: 1500
-  runtime: 10
+  mem_mb: 1500 * attempt
+  runtime: 10 * attempt
 groups: # most jobs take seconds, so several share one submission
   mesh: prepare
   forward: prepare

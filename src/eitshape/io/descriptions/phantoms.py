@@ -1,7 +1,8 @@
 """Phantoms from YAML."""
 
 from collections.abc import Mapping
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -10,16 +11,22 @@ import numpy as np
 from shapely import Polygon
 
 from eitshape.errors import InputError, choice, located, simplified
+from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.outlines import circle, simple_polygon
 from eitshape.geometry.phantom import Inclusion, Phantom, arch, ellipse, ring
+from eitshape.geometry.scenes import random_phantom
+from eitshape.io.descriptions.fields import ARRAYS, PICTURES, field_from, takes_coordinates
 from eitshape.io.descriptions.outlines import read_points
 from eitshape.io.descriptions.solids import SOLID_KEYS, solid_of
 from eitshape.io.descriptions.yaml_files import read_yaml
+from eitshape.io.numbers.datafiles import Source
+from eitshape.io.text import read_text
 from eitshape.io.values import Section, as_list, check_format, number, pair, positive
-from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MIN_CONTRAST
-from eitshape.own import called, name_of
+from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MAX_YAML_BYTES, MIN_CONTRAST
+from eitshape.own import called, complaint, name_of
 
 PRESETS = Path(__file__).parent / "presets"
+RANDOM = "random"
 _KEYS = {
     "disk": ["center", "radius"],
     "bump": ["center", "radius", "power"],
@@ -28,6 +35,8 @@ _KEYS = {
     "arch": ["center", "inner_radius", "outer_radius", "start_angle", "end_angle"],
     "polygon": ["vertices", "holes"],
 } | SOLID_KEYS
+_SYNONYMS = {"circle": "disk", "sphere": "ball", "annulus": "ring", "loop": "ring"}
+_SYNONYMS |= dict.fromkeys(["square", "rectangle", "triangle"], "polygon")
 
 
 @cache
@@ -35,24 +44,55 @@ def ready_shapes() -> dict[str, Any]:
     return read_yaml(PRESETS / "shapes.yaml")
 
 
-def phantom_from(description: object, folder: Path = Path()) -> Phantom:
-    """From a mapping, a function that returns one, the name of a YAML file, or that of a ready shape."""
+def phantom_from(
+    description: object, folder: Path = Path(), seed: int = 0, domain: Domain = UNIT_DISK
+) -> Phantom:
+    """From a mapping, a function that returns one, σ(x, y), an array, a file, or the name of a ready shape.
+
+    The `seed` goes to a function that names it, and to the shape `random`, which fits itself into the `domain`.
+    """
+    if isinstance(description, np.ndarray) or callable(description) and takes_coordinates(description):
+        return Phantom((), field_from(description, folder))
     if callable(description):
+        made = called(description, {"seed": seed})
+        if not (isinstance(made, Mapping | np.ndarray) or callable(made)):
+            raise complaint(description, "must return a dict with the key 'inclusions', or an array")
         with located(name_of(description)):
-            return _phantom(called(description, {}), folder)
-    description = fspath(description) if isinstance(description, PathLike) else description
-    if isinstance(description, str):
-        path, ready = folder / description, {simplified(key): item for key, item in ready_shapes().items()}
-        with located(description):
-            is_ready = simplified(description) in ready and not path.is_file()
-            return _phantom(ready[simplified(description)] if is_ready else read_yaml(path), path.parent)
+            return phantom_from(made, folder)
+    if isinstance(description, str | PathLike):
+        return _named(fspath(description), folder, seed, domain)
     return _phantom(description, folder)
 
 
+def _named(name: str, folder: Path, seed: int, domain: Domain) -> Phantom:
+    path, ready = folder / name, {simplified(key): item for key, item in ready_shapes().items()}
+    suffix = Source.parse(name, folder).path.suffix.lower()
+    if suffix in ARRAYS and not _mentions_inclusions(path):
+        return Phantom((), field_from(name, folder))
+    with located(name):
+        if suffix in PICTURES:
+            return Phantom((), field_from(name, folder))
+        if simplified(name) == RANDOM and not path.is_file():
+            return random_phantom(seed, domain)
+        is_ready = simplified(name) in ready and not path.is_file()
+        return _phantom(ready[simplified(name)] if is_ready else read_yaml(path), path.parent)
+
+
+def _mentions_inclusions(path: Path) -> bool:
+    """YAML may have been saved as .txt."""
+    with suppress(InputError):
+        return "inclusions" in read_text(path, MAX_YAML_BYTES).casefold()
+    return False
+
+
 def _phantom(description: object, folder: Path) -> Phantom:
-    section = Section(description, ["inclusions", "format"])
+    section = Section(description, ["inclusions", "field", "conductivity", "format"])
     section.get("format", check_format, None)
-    items = section.get("inclusions", as_list)
+    if "conductivity" in section and "field" not in section:
+        raise InputError("`conductivity` belongs in an inclusion, or beside the `field` of a picture")
+    read_field = partial(field_from, folder=folder, conductivity=section.get("conductivity", positive, None))
+    field = section.get("field", read_field, None)
+    items = section.get("inclusions", as_list, []) if field else section.get("inclusions", as_list)
     if len(items) > MAX_INCLUSIONS:
         raise InputError(f"a phantom has at most {MAX_INCLUSIONS} inclusions, not {len(items)}")
     inclusions = []
@@ -61,13 +101,15 @@ def _phantom(description: object, folder: Path) -> Phantom:
             inclusions.append(_inclusion(item, folder))
     if len({type(item.region) for item in inclusions}) > 1:
         raise InputError(f"the inclusions mix 2D and 3D; those in 3D are {', '.join(SOLID_KEYS)}")
-    return Phantom(tuple(inclusions))
+    return Phantom(tuple(inclusions), field)
 
 
 def _inclusion(item: object, folder: Path) -> Inclusion:
     named = {str(key).casefold(): value for key, value in item.items()} if isinstance(item, Mapping) else {}
     if "shape" not in named:
         raise InputError(f"the key 'shape' is missing; choose from: {', '.join(_KEYS)}")
+    if (word := str(named["shape"]).casefold()) in _SYNONYMS:
+        raise InputError(f"there is no shape {word!r}; write `shape: {_SYNONYMS[word]}`")
     shape = choice("shape", named["shape"], _KEYS)
     section = Section(item, ["shape", "conductivity", *_KEYS[shape]])
     conductivity = section.get("conductivity", positive)

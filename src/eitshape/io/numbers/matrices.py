@@ -1,38 +1,77 @@
 """The paper's matrix V from a file, in the paper's order of currents."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice, located
-from eitshape.io.numbers.datafiles import Source, read_array
+from eitshape.io.numbers.datafiles import Source, read_numbers
 from eitshape.limits import BALL_CURRENTS, check_currents
 
+_LABEL = re.compile(r"(?P<kind>sine?|cos(ine)?|[sc](?=[\W_]*\d))[\W_]*(?P<k>\d{1,3})?[\W_]*[^\W\d]{0,5}\W*")
 CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")
 
 
-def read_matrices(source: Source, order: str = "sin-cos", negate: bool = False, dimension: int = 2) -> Array:
-    """(frames, m, m)"""
-    values = read_array(source, usual=["V"])
+def read_matrices(
+    source: Source, order: str | None = None, negate: bool = False, dimension: int = 2, on_arc: bool = False
+) -> tuple[Array, list[str]]:
+    """(frames, m, m), and notes. Labels such as cos1 and sin1 on the columns or the rows give their order."""
+    table = read_numbers(source, usual=["V"])
     with located(source):
-        if values.ndim == 3 and values.shape[0] == values.shape[1] != values.shape[2]:
-            values = np.moveaxis(values, 2, 0)
-        if values.ndim not in (2, 3) or values.shape[-1] != values.shape[-2]:
-            raise InputError(
-                f"V must be a square matrix, not {' × '.join(map(str, values.shape))}. "
-                "If the file is whole and holds electrode voltages, add --setup"
-            )
+        values = _checked(table.values, dimension, on_arc)
         m = values.shape[-1]
-        if dimension == 2 and m % 2 and m in BALL_CURRENTS:
-            raise InputError(f"on the disk m is even, but {m} suits the ball. If V is 3D, add --dimension 3")
-        check_currents(m, dimension)
-        if np.isnan(values).any(axis=(-2, -1)).all():
-            *_, row, column = np.argwhere(np.isnan(values))[0] + 1
-            raise InputError(f"row {row}, column {column} of V is empty or NaN; every entry needs a number")
-    values = (-values if negate else values).reshape(-1, m, m)
-    order = choice("order of currents", order, CURRENT_ORDERS)
-    if order == "sin-cos":
-        return values
+        values = (-values if negate else values).reshape(-1, m, m)
+        stated = _places(choice("order of currents", order or CURRENT_ORDERS[0], CURRENT_ORDERS), m)
+        labelled = (_labelled(labels, m) for labels in (table.row_labels, table.names) if not on_arc)
+        found = [item for item in labelled if item is not None]
+        if not found:
+            return values[:, stated[:, None], stated], list(table.notes)
+        if order is not None and not np.array_equal(found[-1], stated):
+            raise InputError(f"the labels of V contradict --current-order {order}; correct one of the two")
+    return values[:, found[0][:, None], found[-1]], [
+        *table.notes,
+        "The labels of V give the order of the currents.",
+    ]
+
+
+def _checked(values: Array, dimension: int, on_arc: bool) -> Array:
+    if values.ndim == 3 and values.shape[0] == values.shape[1] != values.shape[2]:
+        values = np.moveaxis(values, 2, 0)
+    if values.ndim not in (2, 3) or values.shape[-1] != values.shape[-2]:
+        raise InputError(
+            f"V must be a square matrix, not {' × '.join(map(str, values.shape))}. "
+            "If the file is whole and holds electrode voltages, add --setup"
+        )
+    m = values.shape[-1]
+    if dimension == 2 and m % 2 and m in BALL_CURRENTS and not on_arc:
+        raise InputError(f"on the disk m is even, but {m} suits the ball. If V is 3D, add --dimension 3")
+    check_currents(m, dimension, on_arc)
+    if np.isnan(values).any(axis=(-2, -1)).all():
+        *_, row, column = np.argwhere(np.isnan(values))[0] + 1
+        raise InputError(f"row {row}, column {column} of V is empty or NaN; every entry needs a number")
+    return values
+
+
+def _places(order: str, m: int) -> Array:
+    """Where a file in this order has each of the paper's currents."""
     places = np.arange(m)
+    if order == "sin-cos":
+        return places
     by_kind = places.reshape(2, -1).T
-    taken = dict(zip(CURRENT_ORDERS, (places, places ^ 1, by_kind.ravel(), by_kind[:, ::-1].ravel())))[order]
-    return values[:, taken[:, None], taken]
+    return {"cos-sin": places ^ 1, "sines-first": by_kind.ravel(), "cosines-first": by_kind[:, ::-1].ravel()}[
+        order
+    ]
+
+
+def _labelled(labels: Sequence[str], m: int) -> Array | None:
+    """As `_places`, from labels; None unless they name both sines and cosines."""
+    found = [match for label in labels if (match := _LABEL.fullmatch(label.strip().casefold()))]
+    if len(found) != m or len({match["kind"][0] for match in found}) < 2:
+        return None
+    frequencies = np.array([int(match["k"] or 1) for match in found])
+    numbers = 2 * (frequencies - frequencies.min()) + [match["kind"].startswith("c") for match in found]
+    if sorted(numbers) != list(range(m)):
+        raise InputError(f"the labels of V are not the sines and cosines of {m // 2} frequencies, once each")
+    return np.argsort(numbers)

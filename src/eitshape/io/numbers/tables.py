@@ -40,6 +40,8 @@ class Table:
     names: Sequence[str] = ()
     index: tuple[str, Array] | None = None  # a first column that numbers or times the rows, with its name
     cut: bool = False  # whether a last row, which was cut off, is left out
+    row_labels: Sequence[str] = ()  # the text of the index
+    notes: Sequence[str] = ()  # what else was left out
 
 
 def read_text_table(path: Path, columns: int | None = None, frame_lengths: Collection[int] = ()) -> Table:
@@ -119,15 +121,16 @@ def table_of(rows: list[Row], columns: int | None = None, frame_lengths: Collect
                 "the file may be cut off, or mix separators"
             )
     first = next(column for column in range(width) if any(cells[column] for _, cells in body))
-    index = None
+    index, labels = None, []
     if width - first > (columns or 1) and _is_index([cells[first] for _, cells in body], header[first:width]):
-        numbers = [number_in(cells[first]) for _, cells in body]
+        labels = [cells[first] for _, cells in body]
+        numbers = [number_in(label) for label in labels]
         index = "".join(header[first : first + 1]), np.array([np.nan if n is None else n for n in numbers])
         first += 1
     values = np.array([_numbers(number, cells[first:width]) for number, cells in body])
     swapped = columns == 2 and [name[:1].casefold() for name in header[first:width]] == ["y", "x"]
     names = header[first:width] if len(header) >= width else header if len(header) == width - first else []
-    return Table(values[:, ::-1] if swapped else values, names, index, cut)
+    return Table(values[:, ::-1] if swapped else values, names, index, cut, labels)
 
 
 def _with_gaps(body: list[Row], frame_lengths: Collection[int]) -> list[Row]:

@@ -9,9 +9,11 @@ import shapely
 from eitshape import lab
 from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.inverse.spaces import Space
+from eitshape.io.results.phantoms import restored_phantom, stored_phantom
 from eitshape.shapes.body import Body
 
 ROUND = 1e-6  # relative; the nodes of a round wall are this near to one circle
@@ -19,35 +21,41 @@ ROUND = 1e-6  # relative; the nodes of a round wall are this near to one circle
 
 def stored_body(body: Body) -> dict[str, Any]:
     """All but `radius` and `center` is in unit coordinates."""
-    domain, electrodes = body.domain, body.electrodes
-    stored: dict[str, Any] = {
-        "degree": body.space.degree,
-        "radius": domain.radius,
-        "center": list(domain.center),
-    }
+    electrodes = {} if body.electrodes is None else {"electrodes": body.electrodes.stored}
+    return {"degree": body.space.degree} | stored_medium(body.medium) | electrodes
+
+
+def stored_medium(medium: Medium) -> dict[str, Any]:
+    domain = medium.domain
+    stored: dict[str, Any] = {"radius": domain.radius, "center": list(map(float, domain.center))}
     if domain.outline is not None:
         stored["outline"] = shapely.get_coordinates(domain.outline.exterior).tolist()
     if isinstance(domain, ExtrudedDomain):
         stored |= {"top": domain.top, "capped": domain.capped}
-    if electrodes is not None:
-        stored["electrodes"] = electrodes.stored
+    if medium.start or medium.arc:
+        stored |= {"start": medium.start, "arc": medium.arc}
+    if medium.background is not None:
+        stored["background"] = stored_phantom(medium.background)
     return stored
+
+
+def restored_medium(stored: Mapping[str, Any]) -> Medium:
+    background = restored_phantom(stored["background"]) if "background" in stored else None
+    return Medium(_domain(stored), stored.get("start", 0.0), stored.get("arc"), background)
 
 
 def restored_body(stored: Mapping[str, Any] | None, points: Array, cells: Array) -> Body:
     """The first release stored only the mesh, from which the wall then follows."""
-    domain = _wall_of(points, cells) if stored is None else _domain(stored)
-    listed = (stored or {}).get("electrodes")
+    medium = Medium(_wall_of(points, cells)) if stored is None else restored_medium(stored)
+    domain, listed = medium.domain, (stored or {}).get("electrodes")
     electrodes = lab.restored_outlines(domain, listed) if listed else None
     unit, degree = domain.to_unit(points), (stored or {}).get("degree", 0)
     # Only the paper's disk has curved cells. Their last two corners lie on the wall.
+    is_disk = stored is not None and not listed and domain.dimension == 2 and domain.outline is None
     on_wall = np.abs(np.linalg.norm(unit, axis=1) - 1) < ROUND
-    curved = on_wall[cells[:, 1:]].all(axis=1) & (stored is not None and not listed and domain.dimension == 2)
-    return Body(
-        Space((Mesh if domain.dimension == 2 else Tetrahedra)(unit, cells, curved), degree),
-        domain,
-        electrodes,
-    )
+    curved = on_wall[cells[:, 1:]].all(axis=1) & is_disk
+    mesh = (Mesh if domain.dimension == 2 else Tetrahedra)(unit, cells, curved)
+    return Body(Space(mesh, degree), medium, electrodes)
 
 
 def _domain(stored: Mapping[str, Any]) -> Domain:

@@ -66,7 +66,9 @@ def read_table(path: Path | str) -> "DataFrame":
     """Names stay text, even those that look like numbers or like NA."""
     import pandas as pd
 
-    names = dict.fromkeys(("shape", "case", "alpha_setting", "alpha_rule", "penalty", "warnings"), str)
+    names = dict.fromkeys(
+        ("shape", "case", "alpha_setting", "alpha_rule", "penalty", "warnings", "method", "domain"), str
+    )
     gaps = {column: ["", "nan"] for column in pd.read_csv(path, nrows=0) if column not in names}
     return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=gaps, float_precision="round_trip")
 

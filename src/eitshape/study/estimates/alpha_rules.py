@@ -40,7 +40,7 @@ def table(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) ->
 def _errors_over_alpha(problem: MatrixProblem, frames: Array, truth: Truth) -> Array:
     """(α, frames). Under the L² penalty the eigenvectors give orthogonal images, so none need be formed."""
     solver, (projection, square) = problem.solver, truth.projection
-    spectrum = observe_matrices(solver, frames, np.linalg.norm(frames, axis=(1, 2)), 2).spectrum
+    spectrum = observe_matrices(solver, frames, np.linalg.norm(frames, axis=(1, 2)), problem.medium).spectrum
     amplitudes = spectrum / (solver.eigenvalues + SEARCHED[:, None, None])
     overlaps = solver.spectrum(solver.predict(projection[None]))[0]
     return np.sqrt(1 + (amplitudes**2 @ solver.eigenvalues - 2 * amplitudes @ overlaps) / square)

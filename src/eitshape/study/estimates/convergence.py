@@ -83,21 +83,21 @@ def _studies(target: Target, lists: Mapping[str, Sequence[Any]]) -> Iterator[pd.
         for degree in lists["degree"]:
             errors = np.array([target.mesh_error(Space(mesh, degree), m) for mesh in meshes])
             errors /= np.linalg.norm(target.regularised(m))
-            yield _study("h", sizes, np.array(spacings), errors, degree + 1).assign(degree=degree, m=m)
+            yield study_rows("h", sizes, np.array(spacings), errors, degree + 1).assign(degree=degree, m=m)
     if counts := sorted(lists.get("m", ())):
         errors = np.array([target.projection_error(m) for m in counts]) / target.norm
         # The products reach the degree m − 2 on the disk, and about 2√m on the ball.
-        yield _study("m", counts, 1 / np.array(counts), errors, target.smoothness / (dimension - 1)).assign(
-            m=counts
-        )
+        yield study_rows(
+            "m", counts, 1 / np.array(counts), errors, target.smoothness / (dimension - 1)
+        ).assign(m=counts)
     if noises := sorted(lists.get("noise", ()), reverse=True):
         m = MANY_CURRENTS[dimension]
         errors = np.array([target.noise_errors(m, noise, paper_alpha(m, noise)) for noise in noises])
         errors /= np.linalg.norm(target.seen_by(m))
-        yield _study("noise", noises, np.array(noises), errors, 0.5).assign(m=m)
+        yield study_rows("noise", noises, np.array(noises), errors, 0.5).assign(m=m)
 
 
-def _study(
+def study_rows(
     varied: str, values: Sequence[float], steps: Array, errors: Array, expected: float
 ) -> pd.DataFrame:
     """The `steps` fall, and the error is expected to go as their power."""

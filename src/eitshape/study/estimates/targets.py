@@ -1,7 +1,5 @@
 """The κ whose convergence is studied: that of a phantom, or the test problem of the paper's studies."""
 
-from itertools import combinations
-
 import numpy as np
 
 from eitshape.arrays import Array
@@ -50,10 +48,8 @@ def phantom_target(phantom: Phantom, m: int) -> Target:
 
 
 def smoothness_of(phantom: Phantom) -> float:
-    """A jump is in Hˢ for s < ½, and a bump of power p for s < p + ½. An overlap makes a jump."""
-    power = min(item.power for item in phantom.inclusions)
-    overlapping = power and any(a.region.intersects(b.region) for a, b in combinations(phantom.inclusions, 2))
-    return 0.5 if overlapping else power + 0.5
+    """A jump is in Hˢ for s < ½, and a bump of power p for s < p + ½. A field is taken to have jumps."""
+    return 0.5 if phantom.field else min(item.power for item in phantom.inclusions) + 0.5
 
 
 def _fitted(phantom: Phantom) -> tuple[Mesh, Array]:

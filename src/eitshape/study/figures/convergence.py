@@ -1,13 +1,16 @@
 """The errors of a convergence table, with a line of panels for each shape."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eitshape.plotting.style import line_style, new_figure, plain, plain_log_ticks
+from eitshape.plotting.style import letter_panels, line_style, page_figure, plain, plain_log_ticks
 
-MOST_SHAPES = 24
+MOST_CASES = 24
+CASE_KEYS = ("shape", "domain", "alpha_setting", "penalty")
 _LABELS = {
     "h": ("mesh size h", "‖κᵣ − κᵣʰ‖ / ‖κᵣ‖"),
     "m": ("currents m", "‖κ − Πκ‖ / ‖κ‖"),
@@ -16,26 +19,30 @@ _LABELS = {
 
 
 def convergence_figure(table: pd.DataFrame) -> Figure:
-    shapes, studies = table["shape"].unique()[:MOST_SHAPES], table.varied.unique()
-    figure, axes = new_figure(len(shapes), len(studies), 4.2, 3.5)
+    keys = [key for key in CASE_KEYS if key == "shape" or key in table and table[key].nunique() > 1]
+    table = table.assign(case=table[keys].agg(", ".join, axis=1))
+    cases, studies = table.case.unique()[:MOST_CASES], table.varied.unique()
+    figure, axes = page_figure(len(cases), len(studies), 2.5)
     for (line, column), ax in np.ndenumerate(axes):
-        rows = table[(table["shape"] == shapes[line]) & (table.varied == studies[column])]
+        rows = table[(table.case == cases[line]) & (table.varied == studies[column])]
         for index, (_, curve) in enumerate(rows.groupby("degree", dropna=False)):
             _draw_curve(ax, curve, index)
         x, y = _LABELS[studies[column]]
-        ax.set(xlabel=x, ylabel=y, title=plain(shapes[line]))
+        ax.set(xlabel=x, ylabel=y, title=plain(textwrap.fill(cases[line], 24)))
+        ax.tick_params(labelsize="x-small", which="both")
         ax.grid(alpha=0.25)
-        ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.2))
+        ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.4, -0.32), fontsize="x-small")
         if studies[column] != "noise":
             plain_log_ticks(ax, rows.value.unique())
-    figure.suptitle("Dashed: the order that the paper's estimate predicts", fontsize=9)
+    letter_panels(axes.flat)
+    figure.suptitle("Dashed: the order that the paper's estimate predicts", fontsize="medium")
     return figure
 
 
 def _draw_curve(ax: Axes, curve: pd.DataFrame, index: int) -> None:
     last, style = curve.iloc[-1], line_style(index)
     degree = f"k = {last.degree:.0f}: " if last.varied == "h" else ""
-    label = f"{degree}order {last.fitted_order:.2f}, expected {last.expected:g}: {last.verdict}"
+    label = f"{degree}{last.fitted_order:.2f} for {last.expected:g}, {last.verdict}"
     ax.loglog(curve.value, curve.error, **style, label=label)
     slope = -last.expected if last.varied == "m" else last.expected
     predicted = 0.8 * last.error * (curve.value / last.value) ** slope

@@ -1,17 +1,18 @@
 """A log-log figure for each study. Dashed lines are what theory predicts."""
 
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from eitshape.plotting.style import COLOURS, line_style, new_figure, percent
+from eitshape.plotting.style import COLOURS, letter_panels, line_style, new_figure, page_figure, percent
 
 
 def _discretisation(table: pd.DataFrame) -> Figure:
-    figure, [axes] = new_figure(1, 2, 3.8, 3.3)
+    figure, [axes] = page_figure(1, 2, 2.9)
     for ax, (m, rows) in zip(axes, table.groupby("m")):
         for degree, curve in rows.groupby("degree"):
             ax.loglog(curve.h, curve.error, **line_style(degree), label=f"k = {degree}")
@@ -30,24 +31,22 @@ def _projection(table: pd.DataFrame) -> Figure:
 
 
 def _regularisation(table: pd.DataFrame) -> Figure:
-    figure, [[over_alpha, under_rule, true]] = new_figure(1, 3, 3.7, 3.5)
+    figure, [[over_alpha, under_rule, true]] = page_figure(1, 3, 2.9)
     for index, noise in enumerate((1e-2, 1e-4, 1e-6)):
         curve = table[table.noise == noise].sort_values("alpha")
         rule, colour = curve[curve.paper_rule], COLOURS[index]
         over_alpha.loglog(curve.alpha, curve.error, color=colour, label=f"δ = {noise:.0e}")
         over_alpha.loglog(curve.alpha, curve.claimed_bound, "--", color=colour, linewidth=0.9)
         over_alpha.loglog(rule.alpha, rule.error, "o", color=colour)
-    over_alpha.set(ylim=(1e-3, 30), xticks=[1e-16, 1e-12, 1e-8, 1e-4, 1])
-    _label(over_alpha, "α", "‖Πκ − κᵣ‖", "dashed: the paper's bound; dots: its α")
+    over_alpha.set(ylim=(1e-3, 30), xticks=[1e-16, 1e-8, 1])
+    _label(over_alpha, "α", "‖Πκ − κᵣ‖", "against α; dots: its rule")
     rule = table[table.paper_rule]
     for ax in (under_rule, true):
         ax.loglog(rule.noise, rule.error, **line_style(0), label="measured")
-        ax.loglog(
-            rule.noise, rule.claimed_bound, "--", color=COLOURS[1], label="bound, claimed eigenvalues (√δ)"
-        )
-    true.loglog(rule.noise, rule.true_bound, ":", color=COLOURS[2], label="bound, true eigenvalues")
-    _label(under_rule, "noise δ", "‖Πκ − κᵣ‖", "under the paper's rule for α")
-    _label(true, "noise δ", "‖Πκ − κᵣ‖", "the same, with the valid bound")
+        ax.loglog(rule.noise, rule.claimed_bound, "--", color=COLOURS[1], label="the paper's bound")
+    true.loglog(rule.noise, rule.true_bound, ":", color=COLOURS[2], label="with the true λ")
+    _label(under_rule, "noise δ", "‖Πκ − κᵣ‖", "under its rule for α")
+    _label(true, "noise δ", "‖Πκ − κᵣ‖", "with the valid bound")
     return figure
 
 
@@ -61,7 +60,7 @@ def _spectrum(table: pd.DataFrame) -> Figure:
 
 
 def _total(table: pd.DataFrame) -> Figure:
-    figure, [axes] = new_figure(1, 3, 3.5, 3.4)
+    figure, [axes] = page_figure(1, 3, 2.9)
     terms = ["projection", "regularisation", "discretisation"]
     for ax, (name, label) in zip(axes, {"m": "currents m", "noise": "noise δ", "h": "mesh size h"}.items()):
         rows = table[table.varied == name]
@@ -94,7 +93,7 @@ def _forward_order(table: pd.DataFrame) -> Figure:
 
 
 def _alpha_rules(table: pd.DataFrame) -> Figure:
-    figure, [axes] = new_figure(1, 3, 3.4, 3.2)
+    figure, [axes] = page_figure(1, 3, 2.9)
     columns = {"alpha": "median α", "l2_error": "mean relative L² error", "dice": "mean Dice"}
     for ax, (column, label) in zip(axes, columns.items()):
         for index, (rule, rows) in enumerate(table.groupby("alpha_rule", sort=False)):
@@ -102,7 +101,12 @@ def _alpha_rules(table: pd.DataFrame) -> Figure:
             if len(curve):
                 ax.plot(curve, linestyle="--" if rule == "best" else "-", **line_style(index), label=rule)
         ax.set(xscale="log", yscale="log" if column == "alpha" else "linear")
-        _label(ax, "noise δ", label, "seven shapes, ten seeds")
+        _label(
+            ax,
+            "noise δ",
+            label,
+            column.replace("l2_error", "error").replace("alpha", "α").replace("dice", "Dice"),
+        )
         ax.set_xticks(table.noise.unique(), map(percent, table.noise.unique()))
     return _one_legend(figure)
 
@@ -123,21 +127,33 @@ def _slope(ax: Axes, x: pd.Series, last: float, slope: float) -> None:
     middle = (x.iloc[-2], y.iloc[-2])
     offset, side = ((4, -8), "left") if slope > 0 else ((-4, -8), "right")
     ax.annotate(
-        f"slope {slope:g}", middle, offset, textcoords="offset points", ha=side, fontsize=7, color="0.3"
+        f"slope {slope:g}",
+        middle,
+        offset,
+        textcoords="offset points",
+        ha=side,
+        fontsize="x-small",
+        color="0.3",
     )
 
 
 def _label(ax: Axes, x: str, y: str, title: str, plain_ticks: bool = False) -> None:
     ax.set(xlabel=x, ylabel=y, title=title)
     ax.grid(alpha=0.25)
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, fontsize="x-small")
     if plain_ticks:
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
+def _lettered(draw: Callable[[pd.DataFrame], Figure], table: pd.DataFrame) -> Figure:
+    figure = draw(table)
+    letter_panels(figure.axes)
+    return figure
+
+
+_DRAWN: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "discretisation": _discretisation,
     "projection": _projection,
     "regularisation": _regularisation,
@@ -147,3 +163,4 @@ FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "forward_order": _forward_order,
     "alpha_rules": _alpha_rules,
 }
+FIGURES = {name: partial(_lettered, draw) for name, draw in _DRAWN.items()}

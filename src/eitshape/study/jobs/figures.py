@@ -14,13 +14,17 @@ from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import save
 from eitshape.study.figures.convergence import convergence_figure
 from eitshape.study.figures.studies import FIGURES
-from eitshape.study.figures.sweeps import alpha_curves, heat_maps, least_error_curves
+from eitshape.study.figures.sweeps import (
+    accuracy_against_time,
+    alpha_curves,
+    heat_maps,
+    least_error_curves,
+    score_curves,
+)
 from eitshape.study.tables import within
 
 SWEEP_DPI = 150  # these figures have many panels, and would be huge at the usual 200
 _SWEEP_FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
-    "heatmap_l2_error": partial(heat_maps, score="l2_error"),
-    "heatmap_dice": partial(heat_maps, score="dice"),
     "error_against_alpha": alpha_curves,
     "error_against_m": partial(least_error_curves, axis="m"),
     "error_against_h": partial(least_error_curves, axis="h"),
@@ -31,13 +35,20 @@ _SWEEP_FIGURES: dict[str, Callable[[pd.DataFrame], Figure]] = {
 def draw_sweep(grid: Mapping[str, Any], summary: str, outputs: Sequence[str]) -> None:
     """Each output is named after the figure that it gets."""
     cases = within(read_table(summary), grid)
-    for name, draw in _SWEEP_FIGURES.items():
-        if paths := [path for path in outputs if Path(path).stem == name]:
-            write_all(paths, partial(save, draw(cases), dpi=SWEEP_DPI))
+    for name in dict.fromkeys(Path(path).stem for path in outputs):
+        kind, _, score = name.partition("_")
+        draw = _SWEEP_FIGURES.get(name) or partial(
+            {"heatmap": heat_maps, "curves": score_curves}[kind], score=score
+        )
+        write_all(
+            [path for path in outputs if Path(path).stem == name], partial(save, draw(cases), dpi=SWEEP_DPI)
+        )
 
 
 def draw_study(name: str, table: str, outputs: Sequence[str]) -> None:
-    draw = (
-        lab.figure_of(name) if name in lab.FIGURES else (FIGURES | {"convergence": convergence_figure})[name]
-    )
+    ours: dict[str, Any] = FIGURES | {
+        "convergence": convergence_figure,
+        "accuracy_against_time": accuracy_against_time,
+    }
+    draw = lab.figure_of(name) if name in lab.FIGURES else ours[name]
     write_all(outputs, partial(save, draw(read_table(table))))

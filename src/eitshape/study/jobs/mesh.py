@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from eitshape import lab
-from eitshape.inverse.paper import unit_mesh
+from eitshape.inverse.paper import mesh_of, unit_mesh
+from eitshape.io.descriptions.media import medium_from
 from eitshape.study.intermediates import write_mesh
 
 
 def make_mesh(task: Mapping[str, Any], output: str) -> None:
     if task["electrodes"]:
         mesh = lab.sweep_mesh(task["electrodes"], task["h"])
+    elif "domain" in task:
+        mesh = mesh_of(medium_from(task["domain"]).domain, task["h"])
     else:
         mesh = unit_mesh(task["h"], task.get("dimension", 2))
     write_mesh(output, mesh)

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from eitshape.io.results.exports import read_tables, write_table
-from eitshape.study.tables import metrics_table, summary_table, timings_table
+from eitshape.study.tables import comparison_table, metrics_table, summary_table, timings_table
+from eitshape.study.typeset import write_latex
 
 
 def collect_tables(parts: Sequence[str], outputs: Sequence[str]) -> None:
@@ -15,11 +16,12 @@ def collect_tables(parts: Sequence[str], outputs: Sequence[str]) -> None:
         write_named({"convergence": rows.astype({"degree": "Int64"})}, outputs)
         return
     write_named(
-        {"metrics": metrics_table(rows), "summary": summary_table(rows), "timings": timings_table(rows)},
+        {"metrics": metrics_table(rows), "summary": summary_table(rows)}
+        | {"timings": timings_table(rows), "comparison": comparison_table(rows)},
         outputs,
     )
 
 
 def write_named(tables: Mapping[str, pd.DataFrame], outputs: Sequence[str]) -> None:
     for path in outputs:
-        write_table(tables[Path(path).stem], path)
+        (write_latex if Path(path).suffix == ".tex" else write_table)(tables[Path(path).stem], path)

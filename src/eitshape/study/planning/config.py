@@ -10,9 +10,14 @@ import yaml
 
 from eitshape import lab
 from eitshape.errors import InputError, choice, located
+from eitshape.inverse.alpha import RULES
+from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, flag, number, number_or_name, whole
-from eitshape.study.user_code import function_digests
+from eitshape.rivals import RIVALS
+from eitshape.shapes.methods import METHODS
+from eitshape.study.calls import parameter_lists
+from eitshape.study.user_code import defined_names, function_digests
 
 SCHEMA = "workflow/schemas/config.schema.yaml"
 _SCALARS = {"number": number, "integer": whole, "boolean": flag}
@@ -53,11 +58,8 @@ def load_config(folder: Path, files: Sequence[Path], overrides: Mapping[str, Any
             "grid: the key 'shapes' is missing. A config file inherits nothing from paper.yaml; to change "
             "only some of its keys, leave out the file and give --config 'grid={m: [8, 16]}'"
         )
-    if merged.get("python") is not None:
-        with located("python"):
-            _allow_own(
-                schema["properties"]["grid"]["properties"], list(function_digests(str(merged["python"])))
-            )
+    with located("python"):
+        _allow_functions(schema, merged.get("python"))
     config = _typed(merged, schema)
     if config["run"].casefold() in ("reference", "shared"):
         raise InputError(f"run: results/{config['run']} is taken by the workflow itself; choose another name")
@@ -66,14 +68,23 @@ def load_config(folder: Path, files: Sequence[Path], overrides: Mapping[str, Any
     return config
 
 
-def _allow_own(grid: dict[str, Any], names: list[str]) -> None:
-    """The functions of the user's file are then among the rules and the penalties."""
-    numbers, rules = grid["alpha"]["items"]["anyOf"]
-    penalties = grid["penalty"]["items"]["enum"]
-    for name in sorted({*rules["enum"], *penalties, "fixed"} & {*names}):
+def _allow_functions(schema: dict[str, Any], file: object) -> None:
+    """The functions of the user's file are then among the rules, the penalties and the methods."""
+    names = [] if file is None else list(function_digests(str(file)))
+    for name in sorted({*RULES, *PENALTIES, "fixed"} & (defined_names(str(file)) if names else set())):
         raise InputError(f"the function {name} has the name of one of ours; rename it")
-    grid["alpha"]["items"] = {"anyOf": [numbers, {"enum": [*rules["enum"], *names]}]}
-    grid["penalty"]["items"] = {"enum": [*penalties, *names]}
+    for section in (
+        schema["properties"][key]["properties"]
+        for key in ("grid", "convergence")
+        if key in schema["properties"]
+    ):
+        for axis, ours in {"alpha": RULES, "penalty": PENALTIES, "method": [*METHODS, *RIVALS]}.items():
+            if axis in section:
+                named = {"enum": list(dict.fromkeys([*ours, *names]))}
+                number = {"type": "number", "exclusiveMinimum": 0}
+                section[axis]["items"] = {"calls": named} | (
+                    {"anyOf": [number, named]} if axis == "alpha" else named
+                )
 
 
 def _merged(base: Any, update: Any, schema: Mapping[str, Any]) -> Any:
@@ -107,7 +118,9 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
         items = [_typed(item, schema["items"]) for item in as_list(value)]
         if not items:
             raise InputError("the list is empty; give a value or remove the key")
-        return items if isinstance(items[0], dict) else list(dict.fromkeys(items))
+        return items if any(isinstance(item, dict) for item in items) else list(dict.fromkeys(items))
+    if "calls" in schema and isinstance(value, Mapping):
+        return {_typed(name, schema["calls"]): parameter_lists(given) for name, given in value.items()}
     if "oneOf" in schema:
         return _typed(value, schema["oneOf"][isinstance(value, list)])
     if "anyOf" in schema:

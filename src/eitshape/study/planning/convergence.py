@@ -5,11 +5,14 @@ from itertools import product
 from typing import Any
 
 from eitshape.errors import InputError, located
-from eitshape.inverse.paper import check_matrix_size
+from eitshape.geometry.medium import Medium
+from eitshape.inverse.paper import check_medium_size
 from eitshape.limits import check_currents
+from eitshape.shapes.scores import true_shapes
 from eitshape.study.estimates.convergence import FEW_CURRENTS
+from eitshape.study.estimates.numerical import FINER, WORKING_H
+from eitshape.study.planning.grid import Plan
 from eitshape.study.planning.names import slug
-from eitshape.study.planning.shapes import Shapes
 
 _STUDIES: dict[int, dict[str, list[Any]]] = {
     2: {"h": [0.2, 0.1, 0.05, 0.025], "m": [8, 16, 32, 64], "noise": [1e-2, 1e-3, 1e-4]},
@@ -18,30 +21,52 @@ _STUDIES: dict[int, dict[str, list[Any]]] = {
 _DEGREES = {2: [0, 1, 2], 3: [0, 1]}
 
 
-def convergence_jobs(settings: Mapping[str, Any] | None, shapes: Shapes) -> dict[str, dict[str, Any]]:
+# Where the errors are taken against a much finer mesh, which must itself be affordable.
+_NUMERICAL_STUDIES: dict[int, dict[str, list[Any]]] = {
+    2: {"h": [0.2, 0.1, 0.05], "m": [4, 8, 16, 32], "noise": [1e-2, 1e-3, 1e-4]},
+    3: {"h": [0.45, 0.3, 0.22], "m": [8, 15, 35], "noise": [1e-2, 1e-3, 1e-4]},
+}
+
+
+def convergence_jobs(settings: Mapping[str, Any] | None, plan: Plan) -> dict[str, dict[str, Any]]:
     if settings is None:
         return {}
+    jobs = {}
     with located("convergence"):
-        names, dimension = shapes.resolved(settings["shapes"])
-        lists = {name: settings[name] for name in _STUDIES[dimension] if name in settings} or _STUDIES[
-            dimension
-        ]
-        lists = lists | {"degree": settings.get("degree", _DEGREES[dimension])}
-        with located("m"):
-            for m in lists.get("m", []):
-                check_currents(m, dimension)
-        for h, degree in product(lists.get("h", []), lists["degree"]):
-            check_matrix_size(FEW_CURRENTS[dimension], h, degree, "l2", dimension)
-        for name in (
-            name for name in names if all(i.conductivity == 1 for i in shapes[name].phantom.inclusions)
-        ):
-            raise InputError(f"shapes: {name} does not differ from the background, so it has no error")
-    return {
-        slug(name, shapes[name].identity): {
-            "shape": name,
-            "phantom": shapes[name].description,
-            "dimension": dimension,
-            "lists": lists,
-        }
-        for name in names
-    }
+        names, dimension = plan.shapes.resolved(settings["shapes"])
+        domains = plan.domains.resolved(settings.get("domain"), dimension)
+        rules = plan.functions.labels(settings.get("alpha", ["paper"]))
+        penalties = plan.functions.labels(settings.get("penalty", ["l2"]))
+        for name, domain, rule, penalty in product(names, domains, rules, penalties):
+            medium, known = plan.domains.media[domain], plan.shapes[name]
+            if not true_shapes(plan.shapes.placed(name, medium)):
+                raise InputError(f"shapes: {name} does not differ from the background, so it has no error")
+            mesh_free = medium.is_unit and (rule, penalty) == ("paper", "l2") and known.phantom.field is None
+            lists = _checked_lists(settings, medium, penalty, mesh_free)
+            task = known.task | {"shape": name, "dimension": dimension, "lists": lists}
+            case = (
+                {} if mesh_free else {"case": {"domain": domain, "alpha_setting": rule, "penalty": penalty}}
+            )
+            case |= plan.domains.for_task(domain)
+            functions = plan.functions.for_task(
+                [rule, penalty, *known.task.get("own", {}).get("digests", {})]
+            )
+            jobs[slug(name, known.identity, *case.values())] = task | case | functions
+    return jobs
+
+
+def _checked_lists(
+    settings: Mapping[str, Any], medium: Medium, penalty: str, mesh_free: bool
+) -> dict[str, Any]:
+    dimension = medium.domain.dimension
+    usual = (_STUDIES if mesh_free else _NUMERICAL_STUDIES)[dimension]
+    lists = {name: settings[name] for name in usual if name in settings} or usual
+    lists = lists | {"degree": settings.get("degree", _DEGREES[dimension][: None if mesh_free else 2])}
+    with located("m"):
+        for m in lists.get("m", []):
+            check_currents(m, dimension, medium.arc is not None)
+            if not mesh_free:
+                check_medium_size(m, WORKING_H[dimension], 0, "l2", medium)
+    for h, degree in product(lists.get("h", []), lists["degree"]):
+        check_medium_size(FEW_CURRENTS[dimension], h if mesh_free else h / FINER, degree, penalty, medium)
+    return lists

@@ -10,10 +10,10 @@ from pathlib import Path
 import eitshape
 from eitshape import lab, stages
 
+STYLE_FILE = Path("matplotlibrc")  # as in `plotting.style`, which is slow to import
 _IMPORT = re.compile(r"^( *)from (eitshape[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-@cache
 def fingerprint(stage: str) -> str:
     """Of the module that holds the function of this name, and of all that it imports. Nothing is loaded."""
     waiting = [(lab.HOMES | stages.HOMES)[stage]]
@@ -22,6 +22,8 @@ def fingerprint(stage: str) -> str:
         if (module := waiting.pop()) not in digests:
             digests[module], imported = _read(module)
             waiting += imported
+    if stage.startswith("draw_") and STYLE_FILE.is_file():
+        digests["style"] = STYLE_FILE.read_bytes().hex()
     return hashlib.sha256("".join(sorted(digests.values())).encode()).hexdigest()[:16]
 
 
@@ -30,7 +32,11 @@ def _read(module: str) -> tuple[str, list[str]]:
     """The digest of a module with the presets beside it, and the names that it imports."""
     package, *parts = module.split(".")
     root = Path(eitshape.__file__).parent if package == "eitshape" else lab.folder()
-    if root is None or not parts or not (path := root.joinpath(*parts).with_suffix(".py")).is_file():
+    if root is None or not parts:
+        return "", []
+    path = root.joinpath(*parts)
+    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    if not path.is_file():
         return "", []
     text = path.read_text(encoding="utf-8")
     imported = []

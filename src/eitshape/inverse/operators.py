@@ -1,0 +1,73 @@
+"""The linear and the nonlinear forward map on a solver's mesh, for methods other than the paper's."""
+
+from functools import cached_property, partial
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.forward.background import Fields
+from eitshape.forward.continuum import continuum_model
+from eitshape.forward.elements import BoundaryModel, grounding, linear_basis
+from eitshape.forward.harmonics import background_fields
+from eitshape.forward.scattering import scattered
+from eitshape.inverse.paper import reduction_in
+from eitshape.inverse.sensitivity import Sensitivity
+from eitshape.inverse.spaces import Space
+from eitshape.limits import MAX_SOLVER_BYTES
+
+
+class Operators:
+    """In unit coordinates, for values that are constant on each cell."""
+
+    def __init__(self, space: Space, fields: Fields, reduced: Sensitivity) -> None:
+        self._space, self._fields, self._reduced = space, fields, reduced
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        """(m², cells), times the radius, and so in the user's units."""
+        medium, m = self._fields.medium, self._fields.m
+        self._check_size()
+        rows = (
+            medium.domain.radius * reduction_in(medium, m).T @ self._space.cell_means(self._reduced.dense())
+        )
+        rows.flags.writeable = False
+        return rows
+
+    @cached_property
+    def background(self) -> Array:
+        return self._fields.medium.conductivity(self._space.mesh.centroids)
+
+    def forward(self, conductivity: Array) -> Array:
+        """V, by linear elements."""
+        mesh = self._space.mesh
+        if mesh.dimension == 3:
+            fields = partial(background_fields, m=self._fields.m)
+            return scattered(mesh, conductivity, grounding(len(mesh.points)), fields)
+        change = self._empty - self._model.transfer(self._model.fields(conductivity / self.background))
+        return (change + change.T) / 2
+
+    def jacobian(self, conductivity: Array) -> Array:
+        """(m², cells): the derivative of `forward` with respect to log σ."""
+        if self._space.mesh.dimension == 3:
+            raise InputError("the Jacobian is for plane domains; on the ball there is only `sensitivity`")
+        self._check_size()
+        relative = conductivity / self.background
+        gradients = self._model.cell_gradients(self._model.fields(relative))
+        products = (gradients * relative[:, None, None]).swapaxes(1, 2) @ gradients
+        return products.reshape(len(products), -1).T
+
+    @cached_property
+    def _model(self) -> BoundaryModel:
+        return continuum_model(linear_basis(self._space.mesh), self._fields.m, self._fields.medium)
+
+    @cached_property
+    def _empty(self) -> Array:
+        return self._model.transfer(self._model.fields())
+
+    def _check_size(self) -> None:
+        needed = np.dtype(float).itemsize * self._fields.m**2 * len(self._space.mesh.cells)
+        if needed > MAX_SOLVER_BYTES / 2:
+            raise InputError(
+                f"this matrix would take {needed / 2**30:.0f} GiB. Use a larger h, or fewer currents"
+            )

@@ -1,0 +1,95 @@
+"""The reconstructions of a sweep's job, on disk. The file holds all that it takes to open them as a result."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from eitshape.arrays import Array
+from eitshape.geometry.voxels import Voxels
+from eitshape.inverse.penalties import PENALTIES
+from eitshape.io.results.archives import as_bytes, mesh_arrays, read_arrays, write_arrays
+from eitshape.io.results.bodies import stored_body
+from eitshape.shapes.body import Body
+from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.shapes.shape import Errors, shape_of
+from eitshape.shapes.solution import Outcome
+
+CONTINUUM = "continuum"  # the protocol of the paper's V
+UNIT_DOMAINS = {2: "disk", 3: "ball"}
+
+
+@dataclass
+class Reconstructions:
+    """An entry for each draw. `values` are coefficients, or the far shorter duals of a linear solve."""
+
+    values: list[Array] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)
+    records: list[dict[str, Any]] = field(default_factory=list)
+    body: Body | None = None
+
+    def only(self, rows: Sequence[int]) -> "Reconstructions":
+        values, outcomes = [self.values[row] for row in rows], [self.outcomes[row] for row in rows]
+        return Reconstructions(values, outcomes, [self.records[row] for row in rows], self.body)
+
+    def coefficients(self, body: Body, rows: slice) -> Array:
+        """The body must be the job's problem if the values are short."""
+        values = np.array(self.values[rows], dtype=float)
+        if isinstance(body, MatrixProblem) and is_short(self.records[0]):
+            return body.solver.expand(values)
+        return values
+
+
+def is_short(job: Mapping[str, Any]) -> bool:
+    """Duals are stored where the solver is cheap to make again, and needs none of the user's code."""
+    plain = job["protocol"] == CONTINUUM and job.get("domain", "disk") in UNIT_DOMAINS.values()
+    return plain and job["method"] == "direct" and job["penalty"] in PENALTIES
+
+
+def write_reconstructions(path: Path | str, done: Reconstructions) -> None:
+    shapes = [[(s.kappa, s.conductivity, s.bound) for s in outcome.shapes] for outcome in done.outcomes]
+    doubts = [(o.reasons, [(errors.center, errors.area) for errors in o.errors]) for o in done.outcomes]
+    arrays = {"values": done.values, "text": as_bytes([done.records, shapes]), "doubts": as_bytes(doubts)}
+    if done.body is not None:
+        arrays["body"] = as_bytes(stored_body(done.body))
+        arrays |= {f"mesh_{name}": value for name, value in mesh_arrays(done.body.space.mesh).items()}
+    write_arrays(
+        path, arrays | _packed([shape.region for outcome in done.outcomes for shape in outcome.shapes])
+    )
+
+
+def read_reconstructions(path: Path | str) -> Reconstructions:
+    return reconstructions_in(read_arrays(path))
+
+
+def reconstructions_in(arrays: Mapping[str, Array]) -> Reconstructions:
+    regions = iter(_unpacked(arrays))
+    records, described = json.loads(arrays["text"].tobytes())
+    doubts = json.loads(arrays["doubts"].tobytes()) if "doubts" in arrays else [([], [])] * len(records)
+    outcomes = [
+        Outcome(
+            [shape_of(next(regions), *values) for values in row], reasons, [Errors(*own) for own in errors]
+        )
+        for row, (reasons, errors) in zip(described, doubts)
+    ]
+    return Reconstructions(list(arrays["values"]), outcomes, records)
+
+
+def _packed(regions: Sequence[Any]) -> dict[str, Array]:
+    if regions and isinstance(regions[0], Voxels):
+        places = [region.places.astype(np.int32) for region in regions]
+        return {"voxels": np.concatenate(places), "regions": np.cumsum(list(map(len, places)))}
+    # The last polygon only keeps the arrays in form when no object was found.
+    _, points, (rings, offsets) = shapely.to_ragged_array([*regions, shapely.box(0, 0, 1, 1)])
+    return {"points": points, "rings": rings, "regions": offsets}
+
+
+def _unpacked(arrays: Mapping[str, Array]) -> Sequence[Any]:
+    if "voxels" in arrays:
+        return [Voxels(places) for places in np.split(arrays["voxels"], arrays["regions"][:-1])]
+    offsets = (arrays["rings"], arrays["regions"])
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, arrays["points"], offsets)

@@ -1,0 +1,73 @@
+"""The iteratively regularised Gauss-Newton method of Bakushinskii, with the full forward model.
+
+log(σ/σ₀) = Bc, where the columns of B are Gaussian bumps, so ‖c‖² is a smoothness prior. Each step minimises
+the linearised ‖V(c) − V‖² + α‖c‖². Its α leaves a given share of the residual, but is no
+smaller than the one that maximises the marginal likelihood.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from eitshape.errors import InputError
+
+ALPHAS = np.logspace(-9, 0, 91)  # over the largest eigenvalue
+REDUCTION = 0.2  # of the residual, that a step aims for
+STALLED = 0.99  # of the residual; a step that leaves more is the last
+REACH = 3.0  # widths, beyond which a bump is cut off
+HALVINGS = 4  # of a step that does not lower the residual
+
+
+def gauss_newton(data: NDArray, solver: Any, noise: float, steps: int = 6, width: float = 0.05) -> NDArray:
+    """`width` is the bumps' standard deviation, in radii."""
+    if solver.centers.shape[1] != 2:
+        raise InputError("the method gauss_newton is for plane domains, not for the ball")
+    basis, background = (
+        _bumps(solver.centers, width * np.ptp(solver.points, axis=0).max() / 2),
+        solver.background,
+    )
+    i, j = np.triu_indices(len(data))
+    weights = np.where(i == j, 1, np.sqrt(2))
+    deviation = noise * float(np.linalg.norm(data)) / len(data)  # of each entry
+
+    def sigma(coefficients: NDArray) -> NDArray:
+        return background * np.exp(basis @ coefficients)
+
+    def residual_of(coefficients: NDArray) -> NDArray:
+        return weights * ((data + data.T) / 2 - solver.forward(sigma(coefficients)))[i, j]
+
+    coefficients = np.zeros(basis.shape[1])
+    residual = residual_of(coefficients)
+    for _ in range(steps):
+        size = float(np.linalg.norm(residual))
+        jacobian = weights[:, None] * (basis.T @ solver.jacobian(sigma(coefficients)).T).T[i * len(data) + j]
+        aim = _regularised(jacobian, residual + jacobian @ coefficients, REDUCTION * size, deviation)
+        for halving in range(HALVINGS):
+            trial = coefficients + (aim - coefficients) / 2**halving
+            if np.linalg.norm(left := residual_of(trial)) < size:
+                coefficients, residual = trial, left
+                break
+        if np.linalg.norm(residual) > STALLED * size:
+            break
+    return 2 * np.tanh(basis @ coefficients / 2)  # κ = 2(σ − σ₀)/(σ + σ₀)
+
+
+def _regularised(matrix: NDArray, data: NDArray, goal: float, deviation: float) -> NDArray:
+    values, vectors = np.linalg.eigh(matrix @ matrix.T)
+    alphas, spectrum = values[-1] * ALPHAS[:, None], data @ vectors
+    variances = deviation**2 * (1 + np.maximum(values, 0) / alphas)
+    likeliest = (spectrum**2 / variances + np.log(variances)).sum(axis=1).argmin()
+    within_goal = np.linalg.norm(spectrum * alphas / (values + alphas), axis=1) <= goal
+    alpha = alphas[max(likeliest, within_goal.sum() - 1)]
+    return vectors @ (spectrum / (values + alpha)) @ matrix
+
+
+def _bumps(centers: NDArray, width: float) -> Any:
+    """(cells, bumps), a partition of unity."""
+    nodes = np.unique(np.round(centers / (1.5 * width)), axis=0) * 1.5 * width
+    pairs = KDTree(centers).sparse_distance_matrix(KDTree(nodes), REACH * width, output_type="ndarray")
+    bumps = sparse.csr_array((np.exp(-0.5 * (pairs["v"] / width) ** 2), (pairs["i"], pairs["j"])))
+    return sparse.diags_array(1 / bumps.sum(axis=1)) @ bumps

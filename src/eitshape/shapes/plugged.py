@@ -1,0 +1,68 @@
+"""Runs a method that is a plain function from V and a solver to κ: a user's, or one of `eitshape.rivals`."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.inverse.spaces import Space
+from eitshape.own import called, complaint
+from eitshape.shapes.matrix_problem import MatrixFrames
+from eitshape.shapes.methods import DeferredOutcomes
+from eitshape.shapes.problem import Frames
+from eitshape.shapes.settings import Settings
+from eitshape.shapes.solution import Solution
+
+
+def plugged(frames: Frames, alphas: Array, settings: Settings) -> Solution:
+    """Its images are outlined and judged as ours are."""
+    assert isinstance(frames, MatrixFrames) and settings.function is not None
+    space, observation = frames.problem.space, frames.observation
+    coefficients = np.zeros((len(alphas), len(space.mass)))
+    for row in np.flatnonzero(observation.norms).tolist():
+        matrix, estimate = frames.given(row)
+        offered = dict(zip(_first_names(settings.function), (matrix, settings.solver)))
+        offered |= {"noise": settings.noise or estimate, "alpha": float(alphas[row])}
+        kappa = called(settings.function, offered)
+        if (cause := fault_of(kappa, space, frames=False)) is not None:
+            raise complaint(settings.function, f"must return {cause}")
+        coefficients[row] = coefficients_of(kappa, space)
+    misfits = observation.misfit(observation.solver.predict(coefficients) - observation.data)
+    outcomes = DeferredOutcomes(frames, coefficients, np.zeros(len(alphas)), settings)  # α blurs none of them
+    return Solution(coefficients, alphas, misfits, np.zeros(len(alphas), int), outcomes)
+
+
+def fault_of(kappa: Any, space: Space, frames: bool) -> str | None:
+    """What κ must be, if it is not. With `frames` it may be a stack."""
+    wanted = f"κ on each cell, an array of shape ({len(space.mesh.cells)},)"
+    try:
+        values = np.asarray(kappa)
+    except ValueError:
+        return f"{wanted}, not rows of different lengths"
+    if values.dtype.kind not in "biuf":
+        return f"{wanted} of real numbers, not {values.dtype if values.dtype != object else type(kappa).__name__}"
+    sized = values.size and values.shape[-1:] in ((len(space.mesh.cells),), (len(space.mass),))
+    if not sized or values.ndim > 1 + frames:
+        return f"{wanted}, not {values.shape}"
+    if not np.isfinite(values).all():
+        return f"finite numbers, but {np.sum(~np.isfinite(values))} of its values are NaN or infinite"
+    return None
+
+
+def coefficients_of(kappa: Any, space: Space) -> Array:
+    values = np.array(kappa, dtype=float)
+    return values if values.shape[-1] == len(space.mass) else space.from_cell_values(values)
+
+
+def _first_names(function: Callable[..., Any]) -> list[str]:
+    """The data and the solver come first, and may have any name."""
+    parameters = inspect.signature(function).parameters.values()
+    needed = [
+        item.name
+        for item in parameters
+        if item.kind is item.POSITIONAL_OR_KEYWORD and item.default is item.empty
+    ]
+    other = (name for name in needed if name not in ("data", "solver", "noise", "alpha"))
+    return [name if name in needed else next(other, name) for name in ("data", "solver")]
