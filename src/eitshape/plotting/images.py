@@ -26,6 +26,7 @@ TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
 BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
 LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT = 2.1, 0.65, 0.5  # inches
+PANELS_HEIGHT = 7.0  # inches for all lines, which leaves a page room for their titles
 OVERSHOOT = 1.25  # the end of a line's colour scale, over the peak of its first panel
 ARC_POINTS = 200
 MEANING = "κ  (blue: more resistive, red: more conductive)"
@@ -45,7 +46,7 @@ class Panel:
 def panel_grid(rows: Sequence[tuple[Medium, Sequence[Panel]]]) -> Figure:
     """The panels of a line share one colour scale, which the first of them sets."""
     columns = max(len(panels) for _, panels in rows)
-    size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns)
+    size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns, PANELS_HEIGHT / len(rows))
     small = size < LARGEST_PANEL / 2
     pitch = size + (0.28 if small else 0.4)  # with room for a title of two lines
     figure, axes = new_figure(

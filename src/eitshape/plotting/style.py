@@ -17,7 +17,16 @@ from matplotlib.rcsetup import cycler
 from eitshape.arrays import Array
 
 SIGNED, MAGNITUDE = "RdBu_r", "viridis"
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
+COLOURS = [
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#888888",
+]  # Okabe, Ito
 MARKERS = "osD^vPX"
 DPI = 200
 PAGE_WIDTH, WIDEST_PANEL = 7.0, 4.6  # inches; the first is the text of a journal's page

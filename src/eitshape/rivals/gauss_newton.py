@@ -1,8 +1,8 @@
 """The iteratively regularised Gauss-Newton method of Bakushinskii, with the full forward model.
 
 log(σ/σ₀) = Bc, where the columns of B are Gaussian bumps, so ‖c‖² is a smoothness prior. Each step minimises
-the linearised ‖V(c) − V‖² + α‖c‖². Its α leaves a given share of the residual, but is no
-smaller than the one that maximises the marginal likelihood.
+the linearised ‖V(c) − V‖² + α‖c‖². α falls from step to step, down to the one that
+maximises the marginal likelihood.
 """
 
 from typing import Any
@@ -15,13 +15,13 @@ from scipy.spatial import KDTree
 from eitshape.errors import InputError
 
 ALPHAS = np.logspace(-9, 0, 91)  # over the largest eigenvalue
-REDUCTION = 0.2  # of the residual, that a step aims for
+FIRST_ALPHA, REDUCTION = 1e-2, 0.1  # over the largest eigenvalue, and from one step to the next
 STALLED = 0.99  # of the residual; a step that leaves more is the last
 REACH = 3.0  # widths, beyond which a bump is cut off
 HALVINGS = 4  # of a step that does not lower the residual
 
 
-def gauss_newton(data: NDArray, solver: Any, noise: float, steps: int = 6, width: float = 0.05) -> NDArray:
+def gauss_newton(data: NDArray, solver: Any, noise: float, steps: int = 7, width: float = 0.05) -> NDArray:
     """`width` is the bumps' standard deviation, in radii."""
     if solver.centers.shape[1] != 2:
         raise InputError("the method gauss_newton is for plane domains, not for the ball")
@@ -41,10 +41,12 @@ def gauss_newton(data: NDArray, solver: Any, noise: float, steps: int = 6, width
 
     coefficients = np.zeros(basis.shape[1])
     residual = residual_of(coefficients)
-    for _ in range(steps):
+    for step in range(steps):
         size = float(np.linalg.norm(residual))
         jacobian = weights[:, None] * (basis.T @ solver.jacobian(sigma(coefficients)).T).T[i * len(data) + j]
-        aim = _regularised(jacobian, residual + jacobian @ coefficients, REDUCTION * size, deviation)
+        aim = _regularised(
+            jacobian, residual + jacobian @ coefficients, FIRST_ALPHA * REDUCTION**step, deviation
+        )
         for halving in range(HALVINGS):
             trial = coefficients + (aim - coefficients) / 2**halving
             if np.linalg.norm(left := residual_of(trial)) < size:
@@ -55,13 +57,12 @@ def gauss_newton(data: NDArray, solver: Any, noise: float, steps: int = 6, width
     return 2 * np.tanh(basis @ coefficients / 2)  # κ = 2(σ − σ₀)/(σ + σ₀)
 
 
-def _regularised(matrix: NDArray, data: NDArray, goal: float, deviation: float) -> NDArray:
+def _regularised(matrix: NDArray, data: NDArray, least: float, deviation: float) -> NDArray:
     values, vectors = np.linalg.eigh(matrix @ matrix.T)
     alphas, spectrum = values[-1] * ALPHAS[:, None], data @ vectors
     variances = deviation**2 * (1 + np.maximum(values, 0) / alphas)
     likeliest = (spectrum**2 / variances + np.log(variances)).sum(axis=1).argmin()
-    within_goal = np.linalg.norm(spectrum * alphas / (values + alphas), axis=1) <= goal
-    alpha = alphas[max(likeliest, within_goal.sum() - 1)]
+    alpha = values[-1] * max(ALPHAS[likeliest], least)
     return vectors @ (spectrum / (values + alpha)) @ matrix
 
 

@@ -1,8 +1,8 @@
 """Monotonicity-based regularisation: Harrach and Minh, Inverse Problems 32, 2016.
 
 With the linear data S_P of each pixel P, it minimises ‖Σ a_P S_P − V‖ for 0 ≤ a_P ≤ min(contrast, β_P).
-β_P is the largest β for which |V| + δI − βS_P is positive semidefinite. For objects of both kinds, the
-positive and the negative part of V give the upper and the lower bound.
+β_P is the largest β for which |V| + δI − βS_P is positive semidefinite. The theory wants objects of one
+kind. If V has eigenvalues of both signs beyond the noise, the same bound holds −a_P too.
 """
 
 from typing import Any
@@ -35,20 +35,19 @@ def monotonicity(
     responses = np.array([membership @ row for row in solver.sensitivity]).T
     delta = noise * np.linalg.norm(data) * np.sqrt(2 / len(data))
     contrasts = CONTRASTS if contrast is None else np.array([contrast])
-    high, low = (
-        sign * np.minimum.outer(contrasts, bounds(sign * data, responses, delta)) for sign in (1, -1)
-    )
+    most = np.minimum.outer(contrasts, bounds(data, responses, delta))
+    eigenvalues = np.linalg.eigvalsh((data + data.T) / 2)
+    high = most * (eigenvalues.max() > 2 * delta)
+    low = -most * (eigenvalues.min() < -2 * delta)
     images = _projected_gradients(responses, data.ravel(), low, high, steps)
     residuals = np.linalg.norm(images @ responses - data.ravel(), axis=1)
     return images[np.argmax(residuals <= TOLERANCE * residuals.min())][owners]
 
 
 def bounds(data: NDArray, responses: NDArray, delta: float) -> NDArray:
-    """β_P for the positive part of V; zero if that is only noise."""
+    """β_P for each pixel."""
     values, vectors = np.linalg.eigh((data + data.T) / 2)
-    if values.max() < 2 * delta:
-        return np.zeros(len(responses))
-    root = vectors / np.sqrt(np.maximum(values, 0) + delta)
+    root = vectors / np.sqrt(np.abs(values) + delta)
     return 1 / np.linalg.eigvalsh(root.T @ responses.reshape(-1, *data.shape) @ root)[:, -1]
 
 

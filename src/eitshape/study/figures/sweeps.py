@@ -107,7 +107,7 @@ def score_curves(summary: pd.DataFrame, score: str) -> Figure:
     figure, panels = _panels(summary, [key for key in (*JOB, "noise_model") if key not in (axis, "method")])
     curves = list(summary.curve.unique())
     for ax, rows in panels:
-        for name, curve in rows.sort_values(axis).groupby("curve"):
+        for name, curve in rows.sort_values(axis, kind="stable").groupby("curve", sort=False):
             ax.plot(curve[axis], curve[f"{score}_mean"], **line_style(curves.index(name)), label=plain(name))
         ax.set_xscale("log" if summary[axis].min() > 0 else "linear")
         plain_log_ticks(ax, rows[axis])

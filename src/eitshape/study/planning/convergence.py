@@ -23,7 +23,7 @@ _DEGREES = {2: [0, 1, 2], 3: [0, 1]}
 
 # Where the errors are taken against a much finer mesh, which must itself be affordable.
 _NUMERICAL_STUDIES: dict[int, dict[str, list[Any]]] = {
-    2: {"h": [0.2, 0.1, 0.05], "m": [4, 8, 16, 32], "noise": [1e-2, 1e-3, 1e-4]},
+    2: {"h": [0.2, 0.1, 0.05], "m": [4, 8, 12, 16], "noise": [1e-2, 1e-3, 1e-4]},
     3: {"h": [0.45, 0.3, 0.22], "m": [8, 15, 35], "noise": [1e-2, 1e-3, 1e-4]},
 }
 
