@@ -22,6 +22,7 @@ dependencies:
   - shapely>=2.1
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - xlrd>=2.0.1
   - pip
   - pip: # conda-forge does not have these
       - snakemake>=9.20,<10

@@ -31,7 +31,7 @@ def kappa(name):
 
 
 def test_result_files():
-    run("reconstruct V.csv -o out --h 0.05 --alpha paper --noise 1%")
+    run("reconstruct V.csv -o out --h 0.05")
     result = np.load("out/V/result.npz", allow_pickle=False)
     assert result["format"] == summary("V")["format"] == 1
     assert result["kappa"].shape == (1, len(result["cells"]))

@@ -18,7 +18,7 @@ def load(tmp_path):
         (tmp_path / "mine.yaml").write_text(text, encoding=encoding)
         config = load_config(ROOT, [tmp_path / "mine.yaml"], overrides)
         plan = Plan(config)
-        convergence_jobs(config.get("convergence"), plan.shapes)
+        convergence_jobs(config.get("convergence"), plan)
         return config, plan
 
     return checked

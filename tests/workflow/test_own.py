@@ -1,12 +1,12 @@
 """A researcher's own shapes and functions, and the ball."""
 
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import regression
 from eitshape import InputError
 from eitshape.stages import plan_run
 from eitshape.study.user_code import function_digests
@@ -101,7 +101,12 @@ def test_an_error_names_the_users_line(tmp_path, monkeypatch, code, cause):
 
 
 def test_the_manual_defines_every_column(study):
-    tables = [*study.glob("results/own/tables/*.csv"), *ROOT.glob("results/reference/**/*.csv")]
+    tables = [*study.glob("results/own/tables/*.csv"), *ROOT.glob("results/reference/tables/*.csv")]
+    tables += [
+        path
+        for run in ("ball", "comparison", "domains")
+        for path in ROOT.glob(f"results/reference/{run}/*/*.csv")
+    ]
     defined = set(re.findall(r"`(\w+)`", (ROOT / "docs/tables.md").read_text(encoding="utf-8"))) | {
         "peak_ratio"
     }
@@ -110,5 +115,5 @@ def test_the_manual_defines_every_column(study):
 
 
 def test_the_small_ball_matches_its_reference(tmp_path):
-    snakemake(tmp_path, "--configfile", ROOT / "tests/small_ball.yaml")
-    assert regression.compare(tmp_path / "results/small_ball", ROOT / "results/reference/small_ball") == []
+    shutil.copytree(ROOT / "results/reference/small_ball", tmp_path / "results/reference/small_ball")
+    snakemake(tmp_path, "regression", "--configfile", ROOT / "tests/small_ball.yaml")

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from matplotlib.text import Text
 
-import regression
+from eitshape import InputError
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.io.descriptions.phantoms import phantom_from
@@ -18,6 +18,7 @@ from eitshape.plotting.style import save
 from eitshape.study.examples import FIGURES
 from eitshape.study.figures.rows import rows_figure
 from eitshape.study.jobs.reconstruct import problem_of, reconstruct_draws
+from eitshape.study.regression import compare_run, table_differences
 from eitshape.study.sweep import Draw, Job
 from support import ROOT, installed, wheel
 
@@ -58,8 +59,14 @@ def test_the_installed_command_works(study):
     assert command("eitshape reconstruct V.csv -o out").count("conductive object") == 2
 
 
-def test_tables_and_figures_match_the_reference(run):
-    assert regression.compare(run) == []
+def test_tables_and_figures_match_the_reference(run, study):
+    folder, command = study
+    shutil.copytree(ROOT / "results/reference", folder / "results/reference")
+    try:
+        command("snakemake --cores all regression")
+    finally:
+        if (folder / "results/differences").exists():
+            shutil.copytree(folder / "results/differences", ROOT / "results/differences", dirs_exist_ok=True)
     assert all((run / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF") for name in FIGURES)
 
 
@@ -89,7 +96,7 @@ def test_a_second_run_does_nothing_and_the_report_has_everything(run, study):
 
 @pytest.fixture
 def redrawn(tmp_path):
-    """Draws the circle's figure with a fault, and returns what the comparison says."""
+    """Draws the circle's figure with a fault, and compares it with the reference."""
 
     def compare(factor=1, mirrored=False, font=None):
         phantom, job = (
@@ -111,22 +118,24 @@ def redrawn(tmp_path):
         shutil.copy(ROOT / "results/reference/figures/example1_circle.png", tmp_path / "reference/figures")
         save(figure, tmp_path / "run/figures/example1_circle.png")
         matplotlib.rcdefaults()
-        return regression.compare(tmp_path / "run", tmp_path / "reference", tmp_path / "differences")
+        compare_run(tmp_path / "run", [tmp_path / "run"], tmp_path / "reference", tmp_path / "differences")
 
     return compare
 
 
-def test_the_picture_check_survives_another_font(redrawn):
-    assert redrawn(font="STIXGeneral") == []
+def test_the_picture_check_survives_another_font(redrawn, capsys):
+    redrawn(font="STIXGeneral")
+    assert "matches" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("fault", [{"mirrored": True}, {"factor": 10}, {"factor": 0.1}])
 def test_the_picture_check_sees_a_fault(redrawn, tmp_path, fault):
-    assert redrawn(**fault)
+    with pytest.raises(InputError, match="example1_circle.png: .* differs"):
+        redrawn(**fault)
     assert (tmp_path / "differences/example1_circle.png").is_file()
 
 
 def test_the_table_check_sees_a_wrong_alpha():
     table = pd.read_csv(ROOT / "results/reference/tables/metrics.csv")
-    assert regression.table_differences(table.assign(alpha=table.alpha * (1 + 1e-6)), table) == []
-    assert regression.table_differences(table.assign(alpha=table.alpha * 10), table)
+    assert not list(table_differences(table.assign(alpha=table.alpha * (1 + 1e-6)), table))
+    assert list(table_differences(table.assign(alpha=table.alpha * 10), table))

@@ -30,6 +30,9 @@ LIKELIHOOD_RATIO = 24.0  # the critical value of twice the log-likelihood ratio 
 WINDOW = 1.5  # the bandwidth, in log λ, of the local estimate of the noise
 WINDOW_FLOOR = 1e-6  # so that a kernel beyond all eigenvalues is their plain mean
 DISCREPANCY_MARGIN = 2  # standard deviations of the noise's energy that `discrepancy` allows for
+QUASI_OPTIMAL_POWER = 0.7  # of α, by which that criterion is weighted; the plain one oversmooths edges
+LARGEST_FLOOR = 3e-3  # times the largest eigenvalue; beyond it the criterion falls again, as κ fades
+STABLE_ALPHA, STABLE_GROWTH = 3e-5, 2.0  # below this α/λ₁, a ‖κ‖² that grows by this factor is blowing up
 TINY = 1e-300  # keeps the logarithm of an empty frame finite
 
 
@@ -61,13 +64,15 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
         return alphas
     if not isinstance(rule, str):
         return np.full(len(observation.data), rule)
-    if rule == "gcv":
-        return _cross_validated(observation)
-    if rule == "auto" or not noise:
-        return _maximum_likelihood(observation)
-    if rule == "paper":
+    if rule == "paper" and noise:
         return np.full(len(observation.data), paper_alpha(m, noise))
-    return _discrepancy(observation, noise)
+    if rule == "gcv":
+        alphas = _cross_validated(observation)
+    elif rule == "discrepancy" and noise:
+        alphas = _discrepancy(observation, noise)
+    else:
+        alphas = _maximum_likelihood(observation)
+    return np.maximum(alphas, _quasi_optimal(observation)) if observation.holds_nonlinear_part else alphas
 
 
 def noise_levels(observation: Observation, alphas: Array) -> Array:
@@ -157,3 +162,17 @@ def _discrepancy(observation: Observation, noise: float) -> Array:
     # No α removes the noise on the smallest eigenvalues, so the target leaves room for its scatter.
     target = np.maximum(expected, squares[:, 0]) * (1 + DISCREPANCY_MARGIN * np.sqrt(2 / count))
     return filters.alphas[(squares <= target[:, None]).sum(axis=1) - 1]
+
+
+def _quasi_optimal(observation: Observation) -> Array:
+    """The quasi-optimality criterion (Tikhonov and Glasko): the α at which κ changes least with log α.
+
+    The nonlinear part of V is no white noise, and the other rules would take it for signal.
+    """
+    filters, eigenvalues = _filters(observation.solver), observation.solver.eigenvalues
+    energies = observation.spectrum**2 * eigenvalues
+    squares = energies @ filters.residuals**2 / GRID**2  # ‖κ‖², up to a factor
+    changes = energies @ filters.residuals**4 / GRID**2  # ‖α dκ/dα‖²
+    stable = squares <= STABLE_GROWTH * squares[:, [GRID.searchsorted(STABLE_ALPHA)]]
+    scores = np.where(stable & (GRID <= LARGEST_FLOOR), changes * GRID**QUASI_OPTIMAL_POWER, np.inf)
+    return filters.alphas[scores.argmin(axis=1)]

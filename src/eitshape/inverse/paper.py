@@ -35,7 +35,6 @@ SIGNAL_FRACTION = 0.85  # of ‖V‖², in the range of S; white noise puts at m
 LINEARISATION = 7e-5  # the floor of α, over λ₁ and the squared relative linearisation error
 NOISE_MARGIN = 1.2  # times the variance of the antisymmetric part, which is only an estimate
 ROUNDING = 1e-7  # of ‖V‖; no data are more exact
-UNSEEN = 1e-10  # of λ₁; a smaller eigenvalue is the error of the fields' finite elements
 REDUCTIONS = {2: moments.reduction, 3: ball_moments.reduction}
 
 
@@ -90,18 +89,13 @@ def reduction_in(medium: Medium, m: int) -> Sparse:
     return REDUCTIONS[medium.domain.dimension](m, False) if medium.is_unit else svec_matrix(m)
 
 
-def _split_symmetric(solver: Tikhonov, matrices: Array, norms: Array) -> tuple[Array, Array, Array]:
-    """As `split_data`, in svec coordinates. The diagonal has no antisymmetric part, and borrows its neighbour's."""
+def _split_symmetric(matrices: Array) -> tuple[Array, Array]:
+    """V and the estimate of its noise, in svec coordinates."""
     m = matrices.shape[-1]
     i, j = np.triu_indices(m)
-    beside = np.where(i == j, (j + 1) % m, j)
+    beside = np.where(i == j, (j + 1) % m, j)  # the diagonal has no antisymmetric part, and borrows one
     antisymmetric = (matrices[:, i, beside] - matrices[:, beside, i]) / np.sqrt(2)
-    reduced = (svec_matrix(m) @ matrices.reshape(-1, m * m).T).T
-    unseen = solver.eigenvalues < UNSEEN * solver.eigenvalues[-1]
-    outside = (solver.spectrum(reduced)[:, unseen] ** 2).sum(axis=1) - unseen.sum() * (antisymmetric**2).mean(
-        axis=1
-    )
-    return reduced, antisymmetric, np.maximum(outside, 0) / np.where(norms > 0, norms, 1) ** 2
+    return (svec_matrix(m) @ matrices.reshape(-1, m * m).T).T, antisymmetric
 
 
 def split_data(matrices: Array, norms: Array, dimension: int) -> tuple[Array, Array, Array]:
@@ -122,7 +116,8 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, medium: Me
     if medium.is_unit:
         reduced, antisymmetric, outside = split_data(matrices, norms, medium.domain.dimension)
     else:
-        reduced, antisymmetric, outside = _split_symmetric(solver, matrices, norms)
+        reduced, antisymmetric = _split_symmetric(matrices)
+        outside = np.zeros(len(matrices))
     has_signal = (reduced**2).sum(axis=1) > SIGNAL_FRACTION * norms**2
     # If V was symmetrised, its noise shows only outside the range.
     beyond = norms**2 * (outside / antisymmetric.shape[1] + ROUNDING**2)
@@ -137,4 +132,5 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, medium: Me
         alpha_floor,
         has_signal=has_signal,
         noise_bound=most,
+        holds_nonlinear_part=not medium.is_unit,
     )

@@ -1,0 +1,85 @@
+"""A new study's example method: swept, compared, typeset, accepted and checked."""
+
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from PIL import Image
+
+from eitshape import load_result
+from eitshape.stages import plan_run
+from eitshape.study.template import copy_workflow
+from support import ROOT, call, snakemake
+
+MINE = ("--configfile", "config/mine.yaml")
+NAME = "50% of a_b & #1"
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bench")
+    copy_workflow(folder)
+    config = yaml.safe_load((folder / "config/mine.yaml").read_text())
+    config["shapes"] = {NAME: {"inclusions": [{"shape": "disk", "radius": 0.3, "conductivity": 2}]}}
+    config["domains"] = {"most": {"arc": [0, 0.8]}}
+    config["grid"] |= {"shapes": [NAME], "domain": ["most"]}
+    (folder / "config/mine.yaml").write_text(yaml.safe_dump(config))
+    (folder / "matplotlibrc").write_text("savefig.facecolor: ff0000\n")
+    snakemake(folder, "accept", *MINE)
+    return folder
+
+
+def test_parameters_are_swept_and_rows_open_as_results(study):
+    metrics = pd.read_csv(study / "results/mine/tables/metrics.csv")
+    assert metrics.method.nunique() == 4 and metrics.groupby("method").l2_error.mean().is_unique
+    for _, row in metrics.groupby("method").last().iterrows():
+        result = load_result(study / "results/mine", row=row.row)
+        truth = {"inclusions": [{"shape": "disk", "radius": 0.3, "conductivity": 2}]}
+        assert result.score(truth)[0]["dice"] == pytest.approx(row.dice)
+
+
+def test_the_studys_matplotlibrc_is_followed(study):
+    for path in study.glob("results/mine/figures/*.png"):
+        assert list(np.asarray(Image.open(path))[0, 0, :3]) == [255, 0, 0], path.name
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_tables_compile(study):
+    lines = [r"\documentclass{article}\usepackage{booktabs}\begin{document}"]
+    lines += [rf"\input{{results/mine/tables/{name}.tex}}\par" for name in ("summary", "comparison")]
+    (study / "page.tex").write_text("\n".join([*lines, r"\end{document}"]))
+    call("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "page.tex", cwd=study)
+    assert r"50\% of a\_b \& \#1" in (study / "results/mine/tables/summary.tex").read_text()
+
+
+def test_the_regression_passes_until_the_method_changes(study):
+    workflow = yaml.safe_load((study / ".github/workflows/regression.yml").read_text())
+    [line] = (
+        step["run"] for step in workflow["jobs"]["regression"]["steps"] if "snakemake" in step.get("run", "")
+    )
+    call(*line.split(), cwd=study)
+    code = (study / "mine.py").read_text()
+    (study / "mine.py").write_text(code.replace("return kept", "return 0.5 * kept"))
+    done = snakemake(study, "regression", *MINE, check=False)
+    assert done.returncode and "l2_error in row" in done.stdout
+    assert len(re.findall("^(?:local)?rule reconstruct:", done.stdout, re.MULTILINE)) == 2
+    assert any((study / "results/differences").glob("*.png"))
+
+
+def test_imported_and_made_functions_count(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "some_rules.py").write_text("def linear(noise):\n    return noise\n")
+    code = "from some_rules import linear\ndef scaled(by):\n    return lambda noise: by * noise\nsmall = scaled(0.1)\n"
+    (tmp_path / "family.py").write_text(code)
+    plan = plan_run(
+        ROOT, [], {"python": "family.py", "grid": {"shapes": "circle", "alpha": ["linear", "small"]}}
+    )
+    assert {
+        name for task in plan["tasks"]["job"].values() for name in task.get("own", {"digests": ()})["digests"]
+    } == {
+        "linear",
+        "small",
+    }
