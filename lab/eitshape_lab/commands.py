@@ -29,8 +29,10 @@ def inspect_command(file: str, column: str | None) -> None:
     if found.setup:
         print()
         _comment(f"A setup to start from; save all of this as {SETUP_FILE}.")
-        if "outline" not in found.setup.get("domain", {}):
+        if "positions" not in found.setup.get("electrodes", {}):
             _comment(UNKNOWABLE)
+        elif "height" in found.setup["domain"]:
+            _comment("Check the body's height, and those of the electrodes above its floor.")
         keys = {"format": FORMAT} | found.setup
         flow = None if len(found.setup) > 1 else False
         print(yaml.safe_dump(keys, sort_keys=False, default_flow_style=flow, width=WIDTH))

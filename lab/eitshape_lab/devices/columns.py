@@ -2,185 +2,217 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, choice
+from eitshape.io.numbers.headings import FEW_COLUMNS
 from eitshape.io.numbers.tables import Table
 from eitshape_lab.complex_columns import join_parts
-from eitshape_lab.devices.recording import CUT_OFF, Recording, rising
+from eitshape_lab.devices.recording import Recording, per_current, rising
+from eitshape_lab.devices.roles import REFERENCE, RESISTANCE, has_word, role_of, roles_of, unit_factor
 from eitshape_lab.framing import LEAST_FRAME
 
-_PLUS, _MINUS = r"(\+|p|pos|plus|positive|hi|high|1)", r"(-|n|m|neg|minus|negative|lo|low|2)"
-_DRIVE, _SENSE = r"(i|c|cs|inj\w*|drive|stim|exc\w*|current)", r"(v|u|p|meas\w*|sense|volt\w*)"
-_ELECTRODES = {
-    "a": rf"a|source|src|{_DRIVE} ?({_PLUS}|a|in|source)",
-    "b": rf"b|sink|snk|{_DRIVE} ?({_MINUS}|b|out|sink)",
-    "m": rf"m|{_SENSE} ?({_PLUS}|m|a)",
-    "n": rf"n|{_SENSE} ?((?!m$){_MINUS}|b)",
-}
-# The first that matches a word of a column's name says what it is.
-_WORDS = {
-    "other": r"std\w*|sd|sigma|dev\w*|err\w*|var\w*|noise|snr"
-    r"|unc\w*|curr\w*|freq\w*|temp\w*|gain|contact|flag|status",
-    "time": r"t|time\w*|seconds|elapsed",
-    "frame": r"frame|scan",
-    "phase": r"phase|phi|angle|arg|theta",
-    "imaginary": r"im|imag\w*|q|quadrature",
-    "voltage": r"volt\w*|v|mv|uv|u|val\w*|magn\w*|mag|ampl\w*|abs|re|real"
-    r"|z|impedance|resistance|potential|data|meas",
-    "count": r"index|idx|id|no|nr|row|sample|ch|chan\w*|inj\w*|drive|stim\w*|exc\w*"
-    r"|pattern|measurement|pair|electrode|unnamed",
-}
-_REFERENCE = r"ref\w*|empty|homog\w*|baseline|background|without|before|vh"
-_TARGET = r"target|object\w*|inhomog\w*|with|after|vi"
-_TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60.0}
-FEW_COLUMNS = 8  # a table without a header and with more has no column that only counts
-MOST_COUNT = 1024
+MOST_COUNT = 1024  # in a column that only counts
+MOST_NAMED = 8  # columns in a message
 
 
-def from_table(table: Table, column: str | None) -> Recording:
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    values: Array
+    names: list[str]
+    described: list[str]  # each name with its unit
+
+    @cached_property
+    def roles(self) -> list[str]:
+        roles = roles_of(self.names, self.values)
+        return (
+            [own or role for own, role in zip(roles, roles_of(self.described, self.values))]
+            if "voltage" not in roles
+            else roles
+        )
+
+    def having(self, *roles: str) -> list[int]:
+        return [place for place, role in enumerate(self.roles) if role in roles]
+
+    def listed(self, places: Sequence[int]) -> str:
+        return ", ".join(self.names[place] for place in places[:MOST_NAMED]) + ", …" * (
+            len(places) > MOST_NAMED
+        )
+
+
+def from_table(table: Table, column: str | None, reference_column: str | None = None) -> Recording:
+    """A table with one column of voltages needs no name for it, and takes any."""
+    columns = _named_columns(table)
+    if columns is None and (column or reference_column) and table.values.squeeze().ndim == 2:
+        values = table.values.reshape(len(table.values), -1)
+        names = list(table.names) or [str(number + 1) for number in range(values.shape[1])]
+        columns = _Columns(values, names, names)
+    recording = _unnamed(table) if columns is None else _by_names(columns, column, reference_column)
+    if reference_column and recording.reference is None:
+        raise InputError(
+            "--reference-column needs a table with a column for the reference and one for the data"
+        )
+    notes = [note for note in table.notes if columns is None or "first column" not in note]
+    return replace(
+        recording, notes=[*notes, *recording.notes], warnings=[*table.warnings, *recording.warnings]
+    )
+
+
+def _named_columns(table: Table) -> _Columns | None:
     values, names = table.values, list(table.names)
-    warnings = [CUT_OFF] * table.cut
-    if table.index is not None and names:
-        values, names = np.column_stack([table.index[1], values]), [table.index[0] or "index", *names]
-    if values.ndim != 2 or not names or not any(re.search(r"[^\W\d]", name) for name in table.names):
-        return _unnamed(table, column, warnings)
-    roles = _roles(names, values)
-    chosen = [_named(column, names)] if column else _voltages(roles)
-    if not chosen:
-        raise InputError(f"none of the columns {', '.join(names[:12])} is a voltage; name it with --column")
-    times = _times(values, names, roles)
-    if (
-        len(chosen) >= LEAST_FRAME
-        and len(chosen) < len(names)
-        or times is not None
-        and len(chosen) >= LEAST_FRAME
-    ):
-        return Recording("table", values[:, chosen], times=times, warnings=warnings)
-    return _listed(values, names, roles, chosen, times, warnings)
+    if values.ndim != 2:
+        return None
+    if table.index is not None:
+        values = np.column_stack([table.index[1], values])
+        names = names and [table.index[0] or "index", *names]
+    if len(table.comment) == values.shape[1]:
+        commented = _Columns(values, list(table.comment), list(table.comment))
+        if all(commented.roles) or commented.having("a"):  # or else it is a sentence
+            return commented
+    if not any(re.search(r"[^\W\d]", name) for name in table.names):
+        return None
+    units = [f" [{unit}]" for unit in table.units] if len(table.units) == len(names) else [""] * len(names)
+    return _Columns(values, names, [name + unit for name, unit in zip(names, units)])
 
 
-def _unnamed(table: Table, column: str | None, warnings: list[str]) -> Recording:
+def _unnamed(table: Table) -> Recording:
     values = table.values
-    if column is not None:
-        numbers = [str(number + 1) for number in range(values.shape[1] if values.ndim == 2 else 1)]
-        return Recording("table", values.reshape(len(values), -1)[:, _named(column, table.names or numbers)])
     if values.ndim == 2 and 1 < values.shape[1] <= FEW_COLUMNS < len(values):
         counting = ((values.real % 1 == 0) & (values.real >= 0) & (values.real <= MOST_COUNT)).all(axis=0)
         counting &= np.ptp(values.real, axis=0) > 0
         if counting.any() and not counting.all():
-            note = f"Columns {_joined(np.flatnonzero(counting) + 1)} only count, and are taken as labels."
-            return Recording("table", values[:, ~counting], notes=[note])
-    timed = table.index is not None and _role(table.index[0]) == "time"
-    times = rising(table.index[1].real) if table.index is not None and timed else None
-    return Recording("table", values, times=times, warnings=warnings)
-
-
-def _listed(
-    values: Array,
-    names: list[str],
-    roles: list[str],
-    chosen: list[int],
-    times: Array | None,
-    warnings: list[str],
-) -> Recording:
-    """A row for each value, and perhaps for each frame."""
-    numbers = _complex(values, names, roles, chosen)
-    used = ", ".join(names[place] for place in chosen[:4])
-    notes = [
-        f"The voltages are in the column {used}." if len(chosen) == 1 else f"The columns {used} are read."
-    ]
-    notes *= len(chosen) < len(names)
-    electrodes = [roles.index(role) for role in "abmn" if role in roles]
-    channels = _channels(values[:, electrodes].real) if len(electrodes) == 4 else None
-    is_reference = np.array([_has_word(names[place], _REFERENCE) for place in chosen])
-    frames = values[:, roles.index("frame")].real if "frame" in roles else np.zeros(len(values))
-    if len(np.unique(frames)) < len(frames) and np.ptp(frames) > 0 and len(chosen) == 1:
-        rows = _rows_of_frames(frames, channels)
-        times = None if times is None else rising(times[rows[:, 0]])
-        channels = None if channels is None else channels[rows[0]]
-        return Recording("table", numbers[rows, 0], channels, times=times, notes=notes, warnings=warnings)
-    if is_reference.any() and not is_reference.all():
-        notes.append("The file holds a reference beside the target.")
-        reference = numbers[:, is_reference].mean(axis=1)
-        return Recording("table", numbers[:, ~is_reference].T, channels, reference=reference, notes=notes)
+            numbers = ", ".join(map(str, np.flatnonzero(counting) + 1))
+            return Recording(
+                "table",
+                values[:, ~counting],
+                notes=[f"Columns {numbers} only count, and are taken as labels."],
+            )
+    timed = table.index is not None and role_of(table.index[0]) == "time"
     return Recording(
-        "table", numbers if channels is None else numbers.T, channels, notes=notes, warnings=warnings
+        "table", values, times=rising(table.index[1].real) if table.index is not None and timed else None
     )
 
 
-def _roles(names: list[str], values: Array) -> list[str]:
-    roles = [_role(name) for name in names]
-    whole = (values.real % 1 == 0).all(axis=0)
-    plain = [re.sub(r"electrode|elec\b|[_.]", " ", name.casefold()).strip() for name in names]
-    places = {
-        role: [place for place, name in enumerate(plain) if whole[place] and re.fullmatch(pattern, name)]
-        for role, pattern in _ELECTRODES.items()
-    }
-    if all(len(found) == 1 for found in places.values()):
-        for role, (place,) in places.items():
-            roles[place] = role
-    # A numbered name, such as ch7 or frame2, is that of a channel or of a frame, and holds voltages.
-    for place, name in enumerate(names):
-        counts = roles[place] in ("count", "frame") and not whole[place]
-        if (
-            counts
-            or roles[place] == "time"
-            and re.search(r"\d", name)
-            and (np.diff(values[:, place].real) < 0).any()
-        ):
-            roles[place] = ""
-    return roles
+def _by_names(columns: _Columns, column: str | None, reference_column: str | None) -> Recording:
+    chosen = _voltages(columns)
+    only_one = len(columns.having("voltage", "")) == 1 and column not in columns.names
+    if column and not (only_one and not column.isdecimal() or len(columns.names) == 1):
+        chosen = [_place_of(column, columns.names)]
+    references = [place for place in chosen if has_word(columns.names[place], REFERENCE)]
+    if reference_column:
+        references = [_place_of(reference_column, columns.names)]
+        others = [place for place in chosen if column or place not in references]
+        chosen = (others or [place for place in columns.having("") if place not in references]) + references
+    if not chosen:
+        raise InputError(
+            f"none of the columns {columns.listed(range(len(columns.names)))} is a voltage; name it with --column"
+        )
+    numbers, current, used = _numbers(columns, chosen)
+    is_reference = np.isin(chosen, references)
+    if reference_column:
+        is_reference[:-1] = False
+    is_wide = (
+        LEAST_FRAME <= len(chosen) < len(columns.names) and not columns.having("a") and not is_reference.any()
+    )
+    recording = (
+        Recording("table", numbers, times=_times(columns))
+        if is_wide
+        else _listed(columns, numbers, is_reference)
+    )
+    notes, warnings = _account(columns, chosen, used, asked=bool(column))
+    notes += ["The voltages are divided by the current, which varies."] * (
+        current == 1 and len(used) > len(chosen) and np.ptp(columns.values[:, used[-1]].real) != 0
+    )
+    return replace(recording, current=current, notes=[*notes, *recording.notes], warnings=warnings)
 
 
-def _role(name: str) -> str:
-    role = next((role for role, pattern in _WORDS.items() if _has_word(name, pattern)), "")
-    return role or ("voltage" if _has_word(name, f"{_REFERENCE}|{_TARGET}") else "")
+def _voltages(columns: _Columns) -> list[int]:
+    """A meter lists the resistance beside the voltage and the current that it comes from."""
+    named, unknown = columns.having("voltage"), columns.having("")
+    resistances = [place for place in named if has_word(columns.names[place], RESISTANCE)]
+    if len(unknown) >= LEAST_FRAME or not named:
+        return unknown
+    return resistances if resistances and columns.having("current") else named
 
 
-def _has_word(name: str, pattern: str) -> bool:
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).casefold())
-    return any(re.fullmatch(pattern, word) for word in words)
-
-
-def _voltages(roles: list[str]) -> list[int]:
-    named = [place for place, role in enumerate(roles) if role == "voltage"]
-    unknown = [place for place, role in enumerate(roles) if not role]
-    return unknown if len(unknown) >= LEAST_FRAME else named or unknown
-
-
-def _named(column: str, names: Sequence[str]) -> int:
+def _place_of(column: str, names: Sequence[str]) -> int:
     if column.isdecimal() and column not in names and 1 <= int(column) <= len(names):
         return int(column) - 1
     return names.index(choice("column", column, names))
 
 
-def _complex(values: Array, names: list[str], roles: list[str], chosen: list[int]) -> Array:
-    """With the phases or the imaginary parts, if each voltage has one."""
-    numbers = values[:, chosen]
-    for role in ("phase", "imaginary"):
-        partners = [place for place, own in enumerate(roles) if own == role]
-        is_real = any(_has_word(names[place], "re|real") for place in chosen)
-        if len(partners) != len(chosen) or set(partners) & set(chosen) or role == "phase" and is_real:
-            continue
-        name = names[partners[0]]
-        return join_parts(numbers, values[:, partners], role, _has_word(name, r"deg\w*") or "°" in name)
-    return numbers
+def _numbers(columns: _Columns, chosen: list[int]) -> tuple[Array, float | None, list[int]]:
+    """The voltages in the unit of the first, the current that they stand for, and the columns that went in."""
+    values, described = columns.values, columns.described
+    factors = np.array([unit_factor(described[place], "v") for place in chosen])
+    numbers, used = values[:, chosen] * (factors / factors[0]), list(chosen)
+    is_real = any(has_word(described[place], "re|real") for place in chosen)
+    for role in ("imaginary",) if is_real else ("phase", "imaginary"):
+        partners = columns.having(role)
+        if len(partners) == len(chosen) and not set(partners) & set(chosen):
+            name = described[partners[0]]
+            numbers = join_parts(numbers, values[:, partners], role, has_word(name, r"deg\w*") or "°" in name)
+            used += partners
+            break
+    currents = [place for place in columns.having("current") if place not in chosen]
+    if len(currents) not in (1, len(chosen)) or any(
+        has_word(described[place], RESISTANCE) for place in chosen
+    ):
+        return numbers, None, used
+    amperes = values[:, currents] * [unit_factor(described[place], "a") / factors[0] for place in currents]
+    return *per_current(numbers, amperes), used + currents
 
 
-def _times(values: Array, names: list[str], roles: list[str]) -> Array | None:
-    if "time" not in roles:
-        return None
-    place = roles.index("time")
-    unit = next((factor for word, factor in _TIME_UNITS.items() if _has_word(names[place], word)), 1.0)
-    return rising(unit * values[:, place].real)
+def _account(
+    columns: _Columns, chosen: list[int], used: list[int], asked: bool
+) -> tuple[list[str], list[str]]:
+    """Notes and warnings on what is read and what is not. The user may have `asked` for a column."""
+    if len(chosen) == len(columns.names):
+        return [], []
+    unused = [
+        place
+        for place in range(len(columns.names))
+        if place not in used + columns.having(*"abmn", "time", "frame")
+    ]
+    notes = [f"The voltages are read from {columns.listed(list(dict.fromkeys(chosen)))}."]
+    doubtful = [place for place in unused if not asked and columns.roles[place] in ("", "voltage")]
+    if others := [place for place in unused if place not in doubtful]:
+        notes.append(f"Columns that are not used: {columns.listed(others)}.")
+    warning = (
+        f"These columns of numbers are left out: {columns.listed(doubtful)}. "
+        "If they hold the voltages, name them with --column and --reference-column."
+    )
+    return notes, [warning] * bool(doubtful)
 
 
-def _channels(numbers: Array) -> Array:
-    """Electrodes are counted from 1, unless one is 0."""
-    return numbers.astype(int) - (numbers.min() > 0)
+def _listed(columns: _Columns, numbers: Array, is_reference: Array) -> Recording:
+    """A row for each value, and perhaps for each frame."""
+    values, electrodes = columns.values.real, [place for role in "abmn" for place in columns.having(role)]
+    channels = values[:, electrodes].astype(int) - (values[:, electrodes].min() > 0) if electrodes else None
+    frames = values[:, columns.having("frame")[0]] if columns.having("frame") else np.zeros(len(values))
+    if len(np.unique(frames)) < len(frames) and np.ptp(frames) > 0 and numbers.shape[1] == 1:
+        rows, times = _rows_of_frames(frames, channels), _times(columns)
+        times = None if times is None else rising(times[rows[:, 0]])
+        return Recording(
+            "table", numbers[rows, 0], None if channels is None else channels[rows[0]], times=times
+        )
+    if is_reference.any() and not is_reference.all():
+        reference, notes = (
+            numbers[:, is_reference].mean(axis=1),
+            ["The file holds a reference beside the target."],
+        )
+        return Recording("table", numbers[:, ~is_reference].T, channels, reference=reference, notes=notes)
+    return Recording("table", numbers if channels is None else numbers.T, channels)
+
+
+def _times(columns: _Columns) -> Array | None:
+    for place in columns.having("time"):
+        return rising(unit_factor(columns.described[place], "s") * columns.values[:, place].real)
+    return None
 
 
 def _rows_of_frames(frames: Array, channels: Array | None) -> Array:
@@ -191,7 +223,3 @@ def _rows_of_frames(frames: Array, channels: Array | None) -> Array:
         )
     order = np.argsort(frames, kind="stable") if channels is None else np.lexsort([*channels.T, frames])
     return order.reshape(len(counts), -1)
-
-
-def _joined(numbers: Array) -> str:
-    return ", ".join(map(str, numbers))

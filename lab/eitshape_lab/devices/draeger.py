@@ -14,7 +14,7 @@ FIRST, SECOND = 0.00098242, -0.00019607  # of the two readings in a voltage, as 
 SECOND_AT = 322
 DAY = 86400  # seconds
 UNTRIED = (
-    "The reader for Dräger files follows published descriptions, and has not met a real file. "
+    "The reader for version 32 follows published descriptions, and has not met a real file. "
     "Check the picture against the device's own."
 )
 WAY_ROUND = "read it with EIDORS's eidors_readdata, and save the voltages with `save -v7`"
@@ -37,4 +37,7 @@ def read_draeger(raw: bytes) -> Recording:
     found = re.search(rb"Framerate \[Hz\]:\s*(\d+(?:\.\d+)?)", raw[12:header])
     rate = plausible_rate(float(found[1])) if found else None
     name = f"Dräger, version {version}"
-    return Recording(name, values, adjacent_channels(), "draeger", times, rate, warnings=[UNTRIED, *warnings])
+    warnings += [UNTRIED] * (version == 32)
+    return Recording(
+        name, values, adjacent_channels(), "draeger", times, rate, states_patterns=False, warnings=warnings
+    )

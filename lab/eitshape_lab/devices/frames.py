@@ -12,8 +12,6 @@ from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.framing import framed, usual_lengths
 
-USUAL_VARIABLES = ("Uel", "Uelref")  # in the archives of KIT4 and KTC2023
-
 
 def read_frames(path: str | PathLike[str], column: str | None = None) -> Array:
     """(frames, values): what was measured, in the file's order, without a device's other readings.
@@ -22,7 +20,7 @@ def read_frames(path: str | PathLike[str], column: str | None = None) -> Array:
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"read_frames needs the name of a file, not a {type(path).__name__}")
-    recording = read_recording(Source.parse(fspath(path)), usual=USUAL_VARIABLES, column=column)
+    recording = read_recording(Source.parse(fspath(path)), column=column)
     for line in recording.warnings:
         warnings.warn(f"{path}: {line}", stacklevel=3)
     rows = as_rows(recording)

@@ -25,7 +25,15 @@ def read_goemf(path: Path, raw: bytes) -> Recording:
     if half := np.mean(values[:, reciprocal] == 0) > 0.9:
         values, channels = values[:, ~reciprocal], channels[~reciprocal]
     name = NAME + " without reciprocals" * bool(half)
-    return Recording(name, values.astype(float), channels, "goemf", rate=_rate(path), warnings=warnings)
+    return Recording(
+        name,
+        values.astype(float),
+        channels,
+        "goemf",
+        rate=_rate(path),
+        states_patterns=False,
+        warnings=warnings,
+    )
 
 
 def _rate(path: Path) -> float | None:

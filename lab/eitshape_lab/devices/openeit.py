@@ -16,8 +16,9 @@ TWO_TERMINAL = 28  # values: each pair of 8 electrodes, measured where it is dri
 
 
 def read_openeit(path: Path) -> Recording:
-    lines = enumerate(read_text(path, MAX_TEXT_BYTES).split("\n"), start=1)
-    rows = {number: _numbers(line) for number, line in lines if line.strip()}
+    text = read_text(path, MAX_TEXT_BYTES)
+    lines = re.split(r"(?i)(?=magnitudes)|\n", text)  # a logger may lose line ends
+    rows = dict(enumerate((_numbers(line) for line in lines if line.strip()), start=1))
     lengths = Counter(len(row) for row in rows.values() if len(row))
     if not lengths:
         raise InputError("no line of this OpenEIT file holds a list of numbers")
@@ -25,7 +26,7 @@ def read_openeit(path: Path) -> Recording:
     values = np.array([row for row in rows.values() if len(row) == usual])
     short = [number for number, row in rows.items() if len(row) != usual]
     warnings = (
-        [f"Lines that are cut off or damaged are left out: {len(short)}, from line {short[0]} on."]
+        [f"Frames that are cut off or damaged are left out: {len(short)}, from frame {short[0]} on."]
         if short
         else []
     )

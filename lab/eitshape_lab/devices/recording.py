@@ -7,8 +7,8 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
+from eitshape.io.numbers.tables import CUT_OFF
 
-CUT_OFF = "The file is cut off within its last frame, which is left out."
 MOST_RATE = 1e5  # frames a second; more is no rate, but damage
 
 
@@ -21,6 +21,9 @@ class Recording:
     times: Array | None = None  # seconds from the first frame
     rate: float | None = None
     reference: Array | None = None  # if the file holds one beside its frames
+    places: Array | None = None  # (electrodes, 2 or 3), if the file states them
+    current: float | None = None  # that made the values, if the file states it; 1 if they are divided by it
+    states_patterns: bool = True  # or else the channels are only those that the device is known to use
     own_gains: bool = False
     saturated_drive: bool = False  # whether the values on driven electrodes are worthless
     notes: Sequence[str] = ()
@@ -67,3 +70,12 @@ def check_magnitudes(values: Array, device: str) -> None:
         plausible = (values == 0) | (values > 1e-12) & (values < 1e9)
     if plausible.mean(axis=1).max() < 0.9:
         raise InputError(f"these are not the magnitudes that a {device} records; the file may be damaged")
+
+
+def per_current(values: Array, currents: Array) -> tuple[Array, float | None]:
+    """Values that are divided by their currents if these vary, and the current that they then stand for."""
+    currents = np.where(currents.real == 0, np.nan, currents.real)
+    known = np.unique(currents[np.isfinite(currents)])
+    if len(known) < 2:
+        return values, float(known[0]) if len(known) else None
+    return values / currents, 1.0

@@ -12,18 +12,15 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers.cells import number_in
+from eitshape.io.numbers.tables import CUT_OFF
 from eitshape.io.text import read_text
 from eitshape.limits import MAX_TEXT_BYTES
-from eitshape_lab.devices.recording import CUT_OFF, Recording, plausible_rate, rising
+from eitshape_lab.devices.recording import Recording, plausible_rate, rising
 
 SHORTEST_HEADER = 9  # lines; it lacks that of the version
-STEPS = {
-    "0": None,
-    "1": None,
-    "2": 1,
-    "3": 3,
-    "4": 5,
-}  # for each measure mode, from one channel of a pair to the other
+# For each measure mode, from one channel of a pair to the other.
+STEPS = {"0": None, "1": None, "2": 1, "3": 3, "4": 5}
+GROUP = 16  # channels
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +77,8 @@ def _frame(path: Path, electrodes: int | None, frequency: int) -> _Frame:
     places = {channel: place for place, channel in enumerate(in_use[:count])}
     if stray := set(pairs.ravel()) - places.keys():
         raise InputError(f"current enters at channel {max(stray):g}, which is none of the setup's {count}")
-    channels = _channels(np.vectorize(places.get)(pairs), count, header[13] if length > 13 else "1")
+    mode, boundary = [*header[13:15], "", ""][:2]
+    channels = _channels(np.vectorize(places.get)(pairs), count, mode or "1", number_in(boundary) == 1)
     rate = number_in(header[9])
     return _Frame(
         channels,
@@ -102,12 +100,15 @@ def _body(body: list[list[str]], count: int, frequency: int) -> tuple[Array, Arr
     return pairs, values[:, ::2] + 1j * values[:, 1::2]
 
 
-def _channels(pairs: Array, count: int, mode: str) -> Array:
+def _channels(pairs: Array, count: int, mode: str, in_groups: bool) -> Array:
+    """The pairs of a differential mode wrap round all channels, or `in_groups` of 16."""
     mode = mode.removesuffix(".0") if number_in(mode) is not None else "1"
     if mode not in STEPS:
         raise InputError(f"measure mode {mode[:10]} is not known; record single-ended, in mode 1")
     first, step = np.tile(np.arange(count), len(pairs)), STEPS[mode]
-    second = np.full(len(first), -1) if step is None else (first + step) % count
+    starts = first // GROUP * GROUP * in_groups
+    sizes = np.minimum(count - starts, GROUP if in_groups else count)
+    second = np.full(len(first), -1) if step is None else starts + (first - starts + step) % sizes
     return np.column_stack([pairs.repeat(count, axis=0), first, second])
 
 

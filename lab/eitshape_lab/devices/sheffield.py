@@ -9,4 +9,12 @@ def read_sheffield(raw: bytes) -> Recording:
     values, warnings = whole_frames(raw, 416, "<f4")
     check_magnitudes(values, NAME)
     channels = adjacent_channels(half=True)
-    return Recording(NAME, values.astype(float), channels, "sheffield", own_gains=True, warnings=warnings)
+    return Recording(
+        NAME,
+        values.astype(float),
+        channels,
+        "sheffield",
+        states_patterns=False,
+        own_gains=True,
+        warnings=warnings,
+    )

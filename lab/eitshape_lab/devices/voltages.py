@@ -19,6 +19,8 @@ def voltages_for(recording: Recording, setup: Setup) -> tuple[Array, Setup]:
         return values, setup
     if recording.preset is not None and channels.max() + 1 != count:
         raise InputError(f"this device has {channels.max() + 1} electrodes, but the setup has {count}")
+    if keeps_patterns(recording, setup):
+        return values, setup
     # A driven electrode's potential is mostly that of its contact and cable, so it is used only if asked for.
     drop_driven = recording.saturated_drive and setup.stated.driven != "kept"
     gains = recording.own_gains or None if setup.stated.gains is None else setup.stated.gains
@@ -31,6 +33,14 @@ def voltages_for(recording: Recording, setup: Setup) -> tuple[Array, Setup]:
         setup = with_channels(replace(setup, stated=replace(setup.stated, gains=gains)), channels)
         driven = setup.driven.ravel()[np.array(setup.places)]
     return (np.where(driven, np.nan, values) if drop_driven else values), setup
+
+
+def keeps_patterns(recording: Recording, setup: Setup) -> bool:
+    """Whether the setup has another drive than the device's usual one, which its file does not state."""
+    if recording.states_patterns or recording.channels is None or recording.preset is None:
+        return False
+    usual = pair_patterns(recording.channels[:, :2], len(setup.electrodes))
+    return not {*map(tuple, usual.T != 0)} <= {*map(tuple, setup.drive.T != 0)}
 
 
 def _differences(potentials: Array, measure: Array) -> Array:

@@ -23,6 +23,7 @@ VALUES = ("signed", "magnitude")
 COLUMNS = ("frames", "real-imaginary", "reference-target")
 OMITTED = ("none", "reciprocals", "non-reciprocals", "beside-drive", "two-beside-drive")
 EXTRA_VALUES = ("first", "last")
+CHEST_PRESETS = ("draeger", "goemf", "sheffield", "swisstom")
 BALANCE = 0.02  # of its total weight; a pattern that sums to less is a difference, rounded
 
 
@@ -52,7 +53,7 @@ class Setup:
     dropped: tuple[int, ...] = ()  # counted from 0
     variables: tuple[str, ...] = ()  # the usual names of the voltages in a .mat or .npz file
     places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
-    chest: bool = False  # whether it starts from the preset of a chest device
+    preset: str | None = None  # that it starts from
     leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
     background: Phantom | None = None  # σ₀, in unit coordinates, if it is known not to be even
 
@@ -81,6 +82,10 @@ class Setup:
         """For the parts that work in two dimensions only."""
         assert isinstance(self.electrodes, Electrodes)
         return self.electrodes
+
+    @property
+    def chest(self) -> bool:
+        return self.preset in CHEST_PRESETS
 
     @property
     def medium(self) -> Medium:

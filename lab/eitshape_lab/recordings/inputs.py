@@ -14,9 +14,9 @@ from eitshape.reconstructor import Reconstructor
 from eitshape.shapes.solution import Messages
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
-from eitshape_lab.devices.voltages import voltages_for
+from eitshape_lab.devices.voltages import keeps_patterns, voltages_for
 from eitshape_lab.electrodes.setup import Setup
-from eitshape_lab.setups.geometry import electrode_numbers
+from eitshape_lab.setups.geometry import OFF_THE_WALL, electrode_numbers
 from eitshape_lab.setups.loading import load_setup
 from eitshape_lab.tank.pairing import split_frames
 
@@ -32,12 +32,15 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     with located("--drop"):
         given = replace(given, dropped=given.dropped + electrode_numbers(request.drop))
 
-    def read(source: Source) -> Recording:
-        count = len(given.electrodes)
-        return read_recording(source, usual=given.variables, electrodes=count, column=request.column)
-
-    empty = read(Source.parse(request.reference)) if request.reference else None
-    recordings = [read(source) for source in sources]
+    empty = None
+    if request.reference:
+        empty = read_recording(
+            Source.parse(request.reference), given, request.reference_column or request.column
+        )
+    own_column = None if request.reference else request.reference_column
+    recordings = [read_recording(source, given, request.column, own_column) for source in sources]
+    if request.ventilation:
+        _check_ventilation(request, given)
     first = empty or recordings[0]
     with located(request.reference or sources[0]):
         setup = voltages_for(first, given)[1]
@@ -48,6 +51,8 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
         messages = _messages(recording, empty, given, setup)
         with located(request.place_of(source)):
             values = _values(_in_order_of(first, recording), given, setup)
+            if empty is not None and empty.current and recording.current:
+                values = values * (empty.current / recording.current)
             reference = None if empty is None else _reference(empty, given, setup)
             if recording.reference is not None and empty is None and not request.reference_frames:
                 reference = _reference(_in_order_of(first, recording), given, setup)
@@ -67,6 +72,15 @@ def _check_options(request: Request) -> None:
         )
     if request.reference and request.reference_frames:
         raise InputError("--reference and --reference-frames each give a reference; keep one")
+    if request.reference_column and request.reference_frames:
+        raise InputError("--reference-column and --reference-frames each give a reference; keep one")
+
+
+def _check_ventilation(request: Request, setup: Setup) -> None:
+    if not (request.reference or request.reference_frames):
+        raise InputError("--ventilation needs a reference; add --reference-frames all")
+    if setup.electrodes.domain.dimension == 3:
+        raise InputError("--ventilation is for one plane of electrodes; leave out the setup's height")
 
 
 def _messages(recording: Recording, empty: Recording | None, given: Setup, setup: Setup) -> Messages:
@@ -79,12 +93,30 @@ def _messages(recording: Recording, empty: Recording | None, given: Setup, setup
         ]
     if {*map(tuple, setup.drive.T)} - {*map(tuple, given.drive.T)}:
         messages.notes.append(f"The file's own {setup.drive.shape[1]} injections replace those of the setup.")
+    if keeps_patterns(recording, given):
+        messages.warnings.append(
+            "This device drives adjacent pairs, but the setup has another drive, which is used."
+        )
+    if recording.places is not None and not _is_placed(given, recording.places):
+        messages.warnings.append(
+            "The setup's electrodes are not where the file places them, so the objects may be turned, mirrored "
+            "or out of scale. `eitshape inspect` prints a setup with the file's places."
+        )
     return messages
 
 
+def _is_placed(setup: Setup, places: Array) -> bool:
+    """Seen from above."""
+    electrodes = setup.electrodes
+    domain = electrodes.domain
+    own = np.array([np.mean(points, axis=0)[:2] for points in electrodes.points])
+    given = (places[:, :2] - domain.center[:2]) / domain.radius
+    return own.shape == given.shape and bool(np.linalg.norm(own - given, axis=1).max() < OFF_THE_WALL)
+
+
 def _in_order_of(first: Recording, recording: Recording) -> Recording:
-    """Two tables may list the same channels in different orders."""
-    if first.channels is None or recording.channels is None or recording.format != "table":
+    """Two files may list the same channels in different orders."""
+    if first.channels is None or recording.channels is None or recording.channels[0, 3] < 0:
         return recording
     own, wanted = (np.lexsort(item.channels.T) for item in (recording, first))  # type: ignore[union-attr]
     if not np.array_equal(recording.channels[own], first.channels[wanted]):

@@ -13,7 +13,7 @@ from eitshape.io.numbers.datafiles import Source, damage_reported
 from eitshape.shapes.matrix_problem import LOPSIDED
 from eitshape.shapes.solution import Messages
 from eitshape_lab.devices.formats import read_recording
-from eitshape_lab.devices.frames import USUAL_VARIABLES, as_rows
+from eitshape_lab.devices.frames import as_rows
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.voltages import voltages_for
 from eitshape_lab.electrodes.setup import Setup
@@ -21,6 +21,7 @@ from eitshape_lab.framing import USUAL_ELECTRODES, framed, usual_lengths
 from eitshape_lab.recordings import survey
 from eitshape_lab.setups import eidors
 from eitshape_lab.setups.loading import load_setup
+from eitshape_lab.setups.places import setup_around
 from eitshape_lab.tank.pairing import HOLDS_REFERENCE, mean_frame, split_frames
 from eitshape_lab.tank.problem import problem_for_setup
 
@@ -41,7 +42,7 @@ class Inspection:
 def inspect_file(source: Source, column: str | None) -> Inspection:
     if (found := _of_model(source)) is not None:
         return found
-    recording = read_recording(source, usual=USUAL_VARIABLES, column=column)
+    recording = read_recording(source, column=column)
     with located(source):
         return _of_recording(source, column, recording)
 
@@ -84,7 +85,11 @@ def _of_recording(source: Source, column: str | None, recording: Recording) -> I
     facts |= {"rate": "not in the file" if rate is None else f"{rate:.4g} frames a second"}
     facts |= {"noise": _share(survey.noise_of(rows), "of the median value", "needs three frames")}
     paired = recording.reference is not None or HOLDS_REFERENCE in health.get("layout", "")
-    reference = " --reference-frames all" if len(rows) > 2 else " --reference EMPTY" * (not paired)
+    reference = (
+        " --reference-frames all"
+        if len(rows) > 2
+        else " --reference EMPTY" * (not paired and recording.places is None)
+    )
     command += f"{reference} --setup {keys.get('preset', SETUP_FILE)} -o out"
     return Inspection(facts | health, command, keys, list(recording.warnings))
 
@@ -93,6 +98,9 @@ def _setup_for(recording: Recording, rows: Array) -> tuple[dict[str, Any], Setup
     """The keys of a setup, and that setup if the file bears it out."""
     if preset := recording.preset or ARCHIVES.get(recording.values.size):
         return {"preset": preset}, load_setup(preset)
+    if recording.places is not None:
+        keys = setup_around(recording.places)
+        return keys, load_setup(keys)
     if recording.channels is not None:
         count = int(recording.channels.max()) + 1
         return _round(count), Setup.even(count, "adjacent").unstated()

@@ -27,7 +27,6 @@ from eitshape_lab.setups.geometry import domain_of, electrodes_of
 
 SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets"
-CHEST_PRESETS = ("draeger", "goemf", "sheffield", "swisstom")
 _KEYS = ["format", "preset", "domain", "electrodes", "protocol", "variables", "background"]
 _EVEN = ("first_angle", "direction")
 _REPLACES = {"angles": _EVEN, "positions": _EVEN, "channels": ("drive", "measure")}
@@ -65,10 +64,10 @@ def _setup(description: object, folder: Path) -> Setup:
     read_protocol = partial(_protocol, electrodes=electrodes, folder=folder)
     setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
     variables = tuple(map(str, section.get("variables", as_list, [])))
-    chest = section.get("preset", lambda name: simplified(str(name)) in CHEST_PRESETS, False)
+    preset = section.get("preset", lambda name: simplified(str(name)), None)
     background = section.get("background", partial(background_from, domain=domain, folder=folder), None)
     return replace(
-        setup, contact=contact, dropped=dropped, variables=variables, chest=chest, background=background
+        setup, contact=contact, dropped=dropped, variables=variables, preset=preset, background=background
     )
 
 
@@ -117,8 +116,8 @@ def _channels(value: object, folder: Path) -> Array:
     """A file with the columns a, b, m and n, or a list of such rows."""
     if isinstance(value, str):
         table = read_numbers(Source.parse(value, folder), columns=4)
-        names = [name.strip().casefold() for name in table.names]
-        named = set("abmn") <= set(names)
+        names = [name.strip().casefold() for name in table.names or table.comment]
+        named = set("abmn") <= set(names) and len(names) == table.values.shape[-1]
         rows = table.values.real[:, [names.index(name) for name in "abmn"]] if named else table.values.real
     else:
         listed = [[whole(number) for number in as_list(row)] for row in as_list(value)]

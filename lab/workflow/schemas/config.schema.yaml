@@ -14,6 +14,8 @@ measurements:
       frames: {description: 'Only these frames: 1-500, or 1-500:10 for every tenth.', type: string}
       dimension: {description: 3 if V is that of the unit ball., type: integer, minimum: 2, maximum: 3}
       column: {description: The column of a table that holds the voltages., type: string}
+      reference_column: {description: 'The column that holds the reference: in its file, or else in the data.', type: string}
+      ventilation: {description: Whether to find the breaths of a chest., type: boolean}
       setup: {description: A preset or a YAML file., type: string}
       method:
         description: As in the grid.

@@ -94,6 +94,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--frames", metavar="1-500:10", help="only these frames: first-last, and perhaps :step")
     add("--setup", help=SETUP_HELP)
     add("--column", help=COLUMN_HELP)
+    add("--reference-column", metavar="NAME", help="the reference's column: in REF, or else in DATA")
+    add("--ventilation", action="store_true", help="for a chest: the breaths, a tidal image and its indices")
     add("--domain", metavar="FILE", help=DOMAIN_HELP)
     add("--dimension", type=_typed(whole), choices=(2, 3), help="3 if V is that of the unit ball")
     add("--method", default="direct", help=METHOD_HELP)

@@ -18,6 +18,7 @@ _MARKS = [
 ]
 
 
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _READ: ContextVar[list[Path]] = ContextVar("read")
 
 
@@ -52,16 +53,32 @@ def read_text(path: Path, limit: int) -> str:
     """The text, with \\n for every kind of line end."""
     check_file(path, limit)
     text = _decoded(path.read_bytes()).rstrip("\x1a")  # old Windows programs end a file with it
-    if re.search(r"[\x00-\x08\x0e-\x1f]", text):
+    if _CONTROL.search(text):
         raise InputError("this is a binary file, not text; save it as CSV, .npy, .npz, .mat or .xlsx")
     return re.sub(r"\r+\n?|[\x85\u2028\u2029\f]", "\n", text).replace("\ufeff", "")
 
 
-def _decoded(raw: bytes) -> str:
+def decoded_start(start: bytes) -> str:
+    return start.decode(_encoding(start) or "utf-8", errors="replace").rstrip("\x1a").replace("\r", "\n")
+
+
+def is_text(start: bytes) -> bool:
+    """From the first bytes of a file. Random bytes are valid UTF-16, but few of them are ASCII there."""
+    text = decoded_start(start)
+    return not _CONTROL.search(text) and 2 * sum(map(str.isascii, text)) >= len(text)
+
+
+def _encoding(raw: bytes) -> str | None:
+    """None if nothing shows it."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     even, odd = raw[0:2000:2].count(0), raw[1:2000:2].count(0)
     if encoding is None and max(even, odd) > min(len(raw), 2000) / 4:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return encoding
+
+
+def _decoded(raw: bytes) -> str:
+    encoding = _encoding(raw)
     try:
         return raw.decode(encoding or "utf-8")
     except UnicodeDecodeError:

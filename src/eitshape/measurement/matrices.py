@@ -9,7 +9,6 @@ from eitshape.io.numbers.datafiles import Source
 from eitshape.io.numbers.matrices import read_matrices
 from eitshape.measurement.request import Input, Request
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.solution import Messages
 
 
 def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
@@ -17,6 +16,8 @@ def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
         raise InputError(
             "--reference, --reference-frames, --drop and --column are for electrode voltages; add --setup"
         )
+    if request.reference_column or request.ventilation:
+        raise InputError("--reference-column and --ventilation are for electrode voltages; add --setup")
     dimension, medium = request.dimension or 2, medium_from(request.domain)
     h = USUAL_H[dimension] if request.h is None else request.h
     if request.domain and dimension == 3:
@@ -32,8 +33,8 @@ def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
 
     inputs = []
     for source in sources:
-        frames, notes = read_matrices(
+        frames, messages = read_matrices(
             source, request.current_order, request.negate, dimension, bool(medium.arc)
         )
-        inputs.append(Input(source, solver_for(frames.shape[-1]), frames, messages=Messages(notes)))
+        inputs.append(Input(source, solver_for(frames.shape[-1]), frames, messages=messages))
     return inputs

@@ -35,6 +35,8 @@ class Request:
     column: str | None = None
     dimension: int | None = None
     domain: str | None = None
+    reference_column: str | None = None
+    ventilation: bool = False
 
     def place_of(self, source: Source) -> str:
         """For messages."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
-from eitshape.io.numbers import containers, matlab, octave, tables
+from eitshape.io.numbers import containers, matlab, octave, tables, workbooks
 from eitshape.io.numbers.tables import Table
 from eitshape.io.text import check_file
 from eitshape.limits import MAX_BINARY_BYTES
@@ -90,11 +90,11 @@ def _read(
     if start.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
             is_workbook = "xl/workbook.xml" in archive.namelist()
-        return (
-            tables.read_sheet(path, name, columns, frame_lengths)
-            if is_workbook
-            else containers.read_npz(path, name, usual)
-        )
+        if not is_workbook:
+            return containers.read_npz(path, name, usual)
+    if start.startswith((b"PK\x03\x04", workbooks.EXCEL_97)):
+        rows = workbooks.sheet_rows(path, name, old=start.startswith(workbooks.EXCEL_97))
+        return tables.table_of(rows, columns, frame_lengths)
     if b"\x89HDF" in (start[:4], start[512:516]):
         return matlab.read_hdf5(path, name, usual)
     if start.startswith(b"Octave-1-"):

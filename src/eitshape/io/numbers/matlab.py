@@ -54,16 +54,16 @@ def read_hdf5(path: Path, name: str | None, usual: Sequence[str]) -> Array:
     import h5py
 
     with h5py.File(path, "r") as file:
-        items = dict(_stored(file))
+        items = dict(stored_arrays(file))
         item = items[pick({key: _shape(item) for key, item in items.items()}, name, usual, path)]
         if isinstance(item, h5py.Group):
-            parts = (_numbers(item[part]) for part in ("data", "ir", "jc"))
+            parts = (dataset_numbers(item[part]) for part in ("data", "ir", "jc"))
             return sparse.csc_array(tuple(parts), shape=_shape(item)).toarray()
         by_columns = "MATLAB_class" in item.attrs or file.userblock_size > 0
-        return _numbers(item).T if by_columns else _numbers(item)
+        return dataset_numbers(item).T if by_columns else dataset_numbers(item)
 
 
-def _stored(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def stored_arrays(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Links, and virtual or external storage, would read other files."""
     import h5py
 
@@ -76,10 +76,10 @@ def _stored(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             if kind in _NUMBERS and not (item.is_virtual or item.external):
                 yield prefix + key, item
         elif "MATLAB_sparse" in item.attrs:
-            if {"data", "ir", "jc"} <= dict(_stored(item)).keys():
+            if {"data", "ir", "jc"} <= dict(stored_arrays(item)).keys():
                 yield prefix + key, item
         elif prefix.count(".") < DEEPEST:
-            yield from _stored(item, f"{prefix}{key}.")
+            yield from stored_arrays(item, f"{prefix}{key}.")
 
 
 def _shape(item: Any) -> tuple[int, ...]:
@@ -88,7 +88,7 @@ def _shape(item: Any) -> tuple[int, ...]:
     return (0, 0) if item.attrs.get("MATLAB_empty") else item.shape or ()
 
 
-def _numbers(dataset: Any) -> Array:
+def dataset_numbers(dataset: Any) -> Array:
     check_size(dataset.shape)
     values: Any = np.zeros((0, 0)) if dataset.attrs.get("MATLAB_empty") else dataset[()]
     return values["real"] + 1j * values["imag"] if values.dtype.names else values

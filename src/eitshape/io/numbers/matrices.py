@@ -9,6 +9,7 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, choice, located
 from eitshape.io.numbers.datafiles import Source, read_numbers
 from eitshape.limits import BALL_CURRENTS, check_currents
+from eitshape.shapes.solution import Messages
 
 _LABEL = re.compile(r"(?P<kind>sine?|cos(ine)?|[sc](?=[\W_]*\d))[\W_]*(?P<k>\d{1,3})?[\W_]*[^\W\d]{0,5}\W*")
 CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")
@@ -16,8 +17,8 @@ CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")
 
 def read_matrices(
     source: Source, order: str | None = None, negate: bool = False, dimension: int = 2, on_arc: bool = False
-) -> tuple[Array, list[str]]:
-    """(frames, m, m), and notes. Labels such as cos1 and sin1 on the columns or the rows give their order."""
+) -> tuple[Array, Messages]:
+    """(frames, m, m), and messages. Labels such as cos1 and sin1 on the columns or the rows give their order."""
     table = read_numbers(source, usual=["V"])
     with located(source):
         values = _checked(table.values, dimension, on_arc)
@@ -27,13 +28,11 @@ def read_matrices(
         labelled = (_labelled(labels, m) for labels in (table.row_labels, table.names) if not on_arc)
         found = [item for item in labelled if item is not None]
         if not found:
-            return values[:, stated[:, None], stated], list(table.notes)
+            return values[:, stated[:, None], stated], Messages(list(table.notes), list(table.warnings))
         if order is not None and not np.array_equal(found[-1], stated):
             raise InputError(f"the labels of V contradict --current-order {order}; correct one of the two")
-    return values[:, found[0][:, None], found[-1]], [
-        *table.notes,
-        "The labels of V give the order of the currents.",
-    ]
+    messages = Messages(["The labels of V give the order of the currents."], list(table.warnings))
+    return values[:, found[0][:, None], found[-1]], messages
 
 
 def _checked(values: Array, dimension: int, on_arc: bool) -> Array:

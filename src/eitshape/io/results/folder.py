@@ -27,6 +27,8 @@ OUTPUTS = (
     "overview.png",
     "animation.gif",
     "series.pvd",
+    "tidal.png",
+    "ventilation.csv",
 )
 
 
@@ -37,6 +39,7 @@ class ResultWriter:
         points, cells = body.domain.to_user(body.space.mesh.points), body.space.mesh.cells
         self._folder, self._frames, self._every_vtu = folder, frames, every_vtu
         self._body, self._points, self._cells, self._written = body, points, cells, 0
+        self._series: list[str] = []
         folder.mkdir()
         spools = [tempfile.TemporaryFile(dir=folder) for _ in range(4)]  # noqa: SIM115
         self._kappa, self._coefficients, self._chances, self._summaries = spools
@@ -70,7 +73,11 @@ class ResultWriter:
             self._written += 1
             if self._every_vtu:
                 (self._folder / "series").mkdir(exist_ok=True)
-                self.write_vtu(f"series/{self._written:06}.vtu", kappa[row])
+                name = f"series/{frame['frame']:06}.vtu"
+                self.write_vtu(name, kappa[row])
+                self._series.append(
+                    f'<DataSet timestep="{frame.get("time", frame["frame"])}" file="{name}"/>\n'
+                )
 
     def finish(self, summary: dict[str, Any]) -> None:
         self._labels.close()
@@ -86,10 +93,9 @@ class ResultWriter:
             shutil.copyfileobj(self._summaries, stream)
             stream.write(b"\n ]\n}\n")
         if self._every_vtu:
-            sets = (
-                f'<DataSet timestep="{n}" file="series/{n:06}.vtu"/>\n' for n in range(1, self._frames + 1)
+            text = (
+                f'<VTKFile type="Collection"><Collection>\n{"".join(self._series)}</Collection></VTKFile>\n'
             )
-            text = f'<VTKFile type="Collection"><Collection>\n{"".join(sets)}</Collection></VTKFile>\n'
             (self._folder / "series.pvd").write_text(text)
 
     def close(self) -> None:

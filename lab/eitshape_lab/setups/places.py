@@ -1,0 +1,48 @@
+"""A setup from the places of electrodes alone, as a meter's file gives them."""
+
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+
+ROUND = 0.01  # of the radius; electrodes that near to a circle about the origin lie on it
+NAIL = 0.03  # radii, the width of an electrode; those of meters are nails or screws
+OUTLINE_POINTS = 96
+WIDEST_GAP = np.radians(150)  # between neighbours, seen from the middle; more leaves the body open
+SAME_ANGLE = 0.02  # radians; electrodes nearer than this stand above each other
+
+
+def setup_around(places: Array) -> dict[str, Any]:
+    """The wall is a smooth curve through them. In 3D the body reaches a little above and below them."""
+    radii = np.linalg.norm(places[:, :2], axis=1)
+    outline = _outline(places[:, :2])
+    is_round = np.ptp(radii) < 2 * ROUND * radii.mean()
+    domain = {"radius": _rounded(radii.mean())} if is_round else {"outline": _rounded(outline)}
+    radius = np.ptp(outline, axis=0).max() / 2
+    if places.shape[1] == 3:
+        low, high = places[:, 2].min(), places[:, 2].max()
+        margin = low if 0 < low < high - low + radius else radius / 2
+        places = places + [0, 0, margin - low]
+        domain["height"] = _rounded(high - low + 2 * margin)
+    return {"domain": domain, "electrodes": {"positions": _rounded(places), "width": _rounded(NAIL * radius)}}
+
+
+def _outline(points: Array) -> Array:
+    middle = points.mean(axis=0)
+    z = (points - middle) @ [1, 1j]
+    z = z[np.argsort(np.angle(z))]
+    gaps = np.diff(np.angle(z), append=np.angle(z[0]) + 2 * np.pi)
+    if gaps.max() > WIDEST_GAP:
+        raise InputError("the electrodes do not surround a body; a survey along a line cannot be imaged here")
+    z = z[gaps > SAME_ANGLE]
+    angles = np.append(np.angle(z), np.angle(z[0]) + 2 * np.pi)
+    around = np.linspace(0, 2 * np.pi, OUTLINE_POINTS, endpoint=False)
+    radii = CubicSpline(angles, np.abs(np.append(z, z[0])), bc_type="periodic")(around)
+    return middle + radii[:, None] * np.column_stack([np.cos(around), np.sin(around)])
+
+
+def _rounded(values: Any) -> Any:
+    return (np.round(values, 4 - int(np.log10(np.abs(values).max()))) + 0.0).tolist()
