@@ -29,7 +29,7 @@ _EXPORTS = {
     "electrodes.layouts": ["simulate_frames"],
     "tank.problem": ["problem_for_setup"],
     "recordings.inputs": ["voltage_inputs"],
-    "recordings.ventilation": ["Ventilation"],
+    "recordings.ventilation": ["write_ventilation"],
     "commands": ["inspect_command", "write_simulated"],
     # For the workflow.
     "study.plan": ["plan_tasks"],

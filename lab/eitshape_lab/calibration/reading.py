@@ -107,7 +107,9 @@ def _of_device(setup: Setup, best: _Trial, rivals: list[_Trial]) -> _Trial | Non
     """A chest fits no reading well. So a preset stands for its device's order, unless another fits plainly better."""
     if not setup.chest or setup.places is not None or best.zeros_fit:
         return None
-    order = "source" if len(setup.electrodes) == ROTATING_ELECTRODES else "electrode-1"
+    order = setup.stated.order or (
+        "source" if len(setup.electrodes) == ROTATING_ELECTRODES else "electrode-1"
+    )
     for trial in (best, *rivals):
         layout = trial.layout
         own = (layout.order, layout.grouping) == (order, "injection") and layout.omitted in (
@@ -127,7 +129,8 @@ def with_leak(setup: Setup, transfer: Array, frame: Array) -> Setup:
             (trial.error for trial in _trials(replace(setup, leak=leak), transfer, frame)), default=np.inf
         )
 
-    if not setup.by_pairs or setup.grounded or setup.chest or (plain := error(0.0)) < 2 * CLOSE:
+    sizes_tell = not (setup.chest or setup.stated.gains)
+    if not (setup.by_pairs and sizes_tell) or setup.grounded or (plain := error(0.0)) < 2 * CLOSE:
         return setup
     coarse, step = min(LEAKS, key=error), LEAKS[1] - LEAKS[0]
     best = minimize_scalar(error, bounds=(coarse - step, coarse + step), options={"xatol": step / 100})

@@ -28,20 +28,19 @@ class _Columns:
 
     @cached_property
     def roles(self) -> list[str]:
-        roles = roles_of(self.names, self.values)
-        return (
-            [own or role for own, role in zip(roles, roles_of(self.described, self.values))]
-            if "voltage" not in roles
-            else roles
-        )
+        """A unit speaks only if no name says which column is the voltage."""
+        by_name = roles_of(self.names, self.values)
+        if "voltage" in by_name:
+            return by_name
+        by_unit = roles_of(self.described, self.values)
+        return [named or implied for named, implied in zip(by_name, by_unit)]
 
     def having(self, *roles: str) -> list[int]:
         return [place for place, role in enumerate(self.roles) if role in roles]
 
     def listed(self, places: Sequence[int]) -> str:
-        return ", ".join(self.names[place] for place in places[:MOST_NAMED]) + ", …" * (
-            len(places) > MOST_NAMED
-        )
+        names = ", ".join(self.names[place] for place in places[:MOST_NAMED])
+        return f"{names}, …" if len(places) > MOST_NAMED else names
 
 
 def from_table(table: Table, column: str | None, reference_column: str | None = None) -> Recording:
@@ -98,36 +97,36 @@ def _unnamed(table: Table) -> Recording:
 
 
 def _by_names(columns: _Columns, column: str | None, reference_column: str | None) -> Recording:
-    chosen = _voltages(columns)
-    only_one = len(columns.having("voltage", "")) == 1 and column not in columns.names
-    if column and not (only_one and not column.isdecimal() or len(columns.names) == 1):
-        chosen = [_place_of(column, columns.names)]
-    references = [place for place in chosen if has_word(columns.names[place], REFERENCE)]
-    if reference_column:
-        references = [_place_of(reference_column, columns.names)]
-        others = [place for place in chosen if column or place not in references]
-        chosen = (others or [place for place in columns.having("") if place not in references]) + references
-    if not chosen:
-        raise InputError(
-            f"none of the columns {columns.listed(range(len(columns.names)))} is a voltage; name it with --column"
-        )
+    chosen, is_reference = _chosen(columns, column, reference_column)
     numbers, current, used = _numbers(columns, chosen)
-    is_reference = np.isin(chosen, references)
-    if reference_column:
-        is_reference[:-1] = False
-    is_wide = (
-        LEAST_FRAME <= len(chosen) < len(columns.names) and not columns.having("a") and not is_reference.any()
-    )
-    recording = (
-        Recording("table", numbers, times=_times(columns))
-        if is_wide
-        else _listed(columns, numbers, is_reference)
-    )
+    has_labels = len(chosen) < len(columns.names)
+    if len(chosen) >= LEAST_FRAME and has_labels and not columns.having("a") and not is_reference.any():
+        recording = Recording("table", numbers, times=_times(columns))  # a row is a frame
+    else:
+        recording = _listed(columns, numbers, is_reference)
     notes, warnings = _account(columns, chosen, used, asked=bool(column))
-    notes += ["The voltages are divided by the current, which varies."] * (
-        current == 1 and len(used) > len(chosen) and np.ptp(columns.values[:, used[-1]].real) != 0
-    )
+    currents = [place for place in used[len(chosen) :] if columns.roles[place] == "current"]
+    if currents and np.ptp(columns.values[:, currents].real) != 0:
+        notes.append("The voltages are divided by the current, which varies.")
     return replace(recording, current=current, notes=[*notes, *recording.notes], warnings=warnings)
+
+
+def _chosen(columns: _Columns, column: str | None, reference_column: str | None) -> tuple[list[int], Array]:
+    """The places of the columns to read, and which of those hold the reference."""
+    chosen = _voltages(columns)
+    if column and len(columns.names) > 1:
+        has_choice = len(columns.having("voltage", "")) != 1
+        if has_choice or column in columns.names or column.isdecimal():
+            chosen = [_place_of(column, columns.names)]
+    if reference_column:
+        reference = _place_of(reference_column, columns.names)
+        targets = [place for place in chosen if column or place != reference]
+        targets = targets or [place for place in columns.having("") if place != reference]
+        return [*targets, reference], np.arange(len(targets) + 1) == len(targets)
+    if not chosen:
+        names = columns.listed(range(len(columns.names)))
+        raise InputError(f"none of the columns {names} is a voltage; name it with --column")
+    return chosen, np.array([has_word(columns.names[place], REFERENCE) for place in chosen])
 
 
 def _voltages(columns: _Columns) -> list[int]:

@@ -88,7 +88,8 @@ def _from_device(source: Source, setup: Setup | None) -> Recording | None:
     if _SCIOSPEC.match(start) or suffix == ".eit" and textual and b"magnitudes" not in start:
         return read_sciospec([path], electrodes, whole(source.variable or 1))
     if not textual:
-        return _headerless(path, _HEADERLESS.get(suffix) or setup and setup.preset)
+        preset = None if setup is None else setup.preset
+        return _headerless(path, _HEADERLESS.get(suffix, preset))
     if re.search(r"(?im)^\W*magnitudes\s*:", head := decoded_start(start)):
         return read_openeit(path)
     return read_meter_file(path) if begins_with_count(head) else None

@@ -42,11 +42,12 @@ def begins_with_count(start: str) -> bool:
 
 
 def read_meter_file(path: Path) -> Recording:
-    blocks = _blocks(read_text(path, MAX_TEXT_BYTES))
-    first = next(blocks)
+    first, *others = _blocks(
+        read_text(path, MAX_TEXT_BYTES)
+    )  # all, since a wrong count shows only at the end
     if first.values.shape[1] < FLAT_COLUMNS:
-        return _unified(first, next(blocks, None))
-    if next(blocks, None) is not None:
+        return _unified(first, others[0] if others else None)
+    if others:
         raise InputError("this protocol.dat holds several surveys; save each in a file of its own")
     return _protocol(first.values)
 

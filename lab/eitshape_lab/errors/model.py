@@ -74,10 +74,10 @@ class ErrorModel:
         self.unit = float(np.median(sizes[used]))
         self.magnitudes = sizes / self.unit
         self._scales = value_scales(setup, calibration.expected, used)
-        self._channels = _channel_map(setup, calibration.electrode_gains)
+        self.channels = _channel_map(setup, calibration.electrode_gains)
         eigenvalues, vectors = np.linalg.eigh(gram)
         seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
-        self._modes = self._channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
+        self._modes = self.channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
         grids = {name: setup.voltages(stack) for name, stack in deformations.items()}
         self._grids = grids | _electrical_errors(setup, calibration, used)
         self.nuisances = Nuisances.of(self._grids)
@@ -135,7 +135,7 @@ class ErrorModel:
     def _new_design(self, shape: NoiseShape) -> Design:
         return Design.of(
             self.unit * shape.sizes(self.magnitudes),
-            self._channels,
+            self.channels,
             self._modes,
             self.nuisances,
             self._interactions,

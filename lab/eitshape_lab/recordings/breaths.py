@@ -10,15 +10,14 @@ FEWEST_FRAMES = 6
 SMOOTHING = 1 / 14  # of a breath's period: the deviation of a Gaussian that all but removes the heartbeat
 LEAST_DEPTH = 0.3  # of the usual breath; a shallower wave is the heart's
 LEAST_AT_END = 0.8  # of the usual breath; one that the recording's start or end cuts is shallower
-LEAST_TIDAL = (
-    0.006  # mean Z over the body; the heart alone gives less, and quiet breathing several times more
-)
+LEAST_TIDAL = 0.006  # mean Z over the body; the heart gives less, and quiet breathing several times more
+LEAST_OVER_NOISE = 5.0  # standard deviations; the highs and lows of noise alone differ by about 3
 FASTEST = 1.25  # breaths a second, as those of a newborn
 ONE_SIGN = 0.5  # ∫Z over ∫|Z|, at least; air fills both lungs, but blood only moves from place to place
 LUNG_LEVEL = 0.15  # of the largest mean Z
 
 
-def find_breaths(air: Array, times: Array | None) -> Array:
+def find_breaths(air: Array, noise: float, times: Array | None) -> Array:
     """(breaths, 2): the first and the last frame of each inspiration, from −κ averaged over the body."""
     none = np.zeros((0, 2), int)
     if len(air) < FEWEST_FRAMES or not np.ptp(air):
@@ -39,8 +38,9 @@ def find_breaths(air: Array, times: Array | None) -> Array:
     breaths = np.column_stack([_highest_near(-air, troughs, reach), _highest_near(air, peaks, reach)])
     tidal = air[breaths[:, 1]] - air[breaths[:, 0]]
     at_end = (np.array(troughs) == 0) | (peaks == len(air) - 1)
-    least = np.maximum(at_end * LEAST_AT_END * np.median(tidal), LEAST_TIDAL)
-    return breaths[(tidal >= least) & (breaths[:, 0] < breaths[:, 1])]
+    if np.median(tidal) < max(LEAST_TIDAL, LEAST_OVER_NOISE * noise):
+        return none
+    return breaths[(tidal > at_end * LEAST_AT_END * np.median(tidal)) & (breaths[:, 0] < breaths[:, 1])]
 
 
 def _period(air: Array) -> float:

@@ -15,6 +15,7 @@ from eitshape.shapes.solution import Messages
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.voltages import keeps_patterns, voltages_for
+from eitshape_lab.electrodes.outlines import outlines_of
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.setups.geometry import OFF_THE_WALL, electrode_numbers
 from eitshape_lab.setups.loading import load_setup
@@ -107,9 +108,8 @@ def _messages(recording: Recording, empty: Recording | None, given: Setup, setup
 
 def _is_placed(setup: Setup, places: Array) -> bool:
     """Seen from above."""
-    electrodes = setup.electrodes
-    domain = electrodes.domain
-    own = np.array([np.mean(points, axis=0)[:2] for points in electrodes.points])
+    domain = setup.electrodes.domain
+    own = outlines_of(setup.electrodes).points.mean(axis=1)[:, :2]
     given = (places[:, :2] - domain.center[:2]) / domain.radius
     return own.shape == given.shape and bool(np.linalg.norm(own - given, axis=1).max() < OFF_THE_WALL)
 

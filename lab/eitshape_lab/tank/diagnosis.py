@@ -32,6 +32,11 @@ UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
 )
+EQUAL_TO_REFERENCE = (
+    "The data equal the reference, value for value, so they can show nothing. Check the files. "
+    "If one file holds both, tell them apart with --column and --reference-column, "
+    "or with --frames and --reference-frames."
+)
 BEYOND_MEASURE = (
     "A value is infinite, or beyond any measurement. Correct it, or write NaN for a lost channel."
 )

@@ -28,6 +28,7 @@ from eitshape_lab.tank.frame import TankFrame
 from eitshape_lab.tank.pairing import mean_frame, split_frames
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
+ROUNDING = 1e-12
 STAND_INS = 20  # frames that are tried in place of a reference
 
 
@@ -55,6 +56,8 @@ class TankProblem(Problem):
         frames, reference = split_frames(self.setup, data, reference, messages)
         baseline = self._stand_in(frames) if reference is None else self.baseline(reference, True)
         messages.extend(baseline.messages)
+        if reference is not None and _equal_their_reference(frames, reference):
+            messages.warnings.append(diagnosis.EQUAL_TO_REFERENCE)
         return TankSeries(self, baseline, frames, messages)
 
     def baseline(self, frames: Array, is_reference: bool) -> Baseline:
@@ -76,6 +79,11 @@ class TankProblem(Problem):
             with suppress(InputError):
                 return self.baseline(frame[None], False)
         return self.baseline(sound[-1:], False)
+
+
+def _equal_their_reference(frames: Array, reference: Array) -> bool:
+    mean = mean_frame(reference)
+    return all(np.allclose(frame, mean, rtol=ROUNDING, atol=0, equal_nan=True) for frame in frames)
 
 
 class TankSeries(Series):

@@ -25,7 +25,7 @@ def test_each_device_shows_the_rod_and_no_patient(name, capsys):
     assert_rod(f"{name} --reference-frames 1" + " --setup goemf" * (name == "o.txt"))
     assert main(["inspect", name]) == 0
     printed = "".join(capsys.readouterr())
-    assert ("has not met a real file" in printed) == name.startswith("d")
+    assert ("has not met a real file" in printed) == (name == "d32.eit")
     stored = b"".join(path.read_bytes() for path in Path("out").rglob("*.*")) + printed.encode()
     assert not any(PATIENT.encode(encoding) in stored for encoding in ("utf-8", "utf-16-be"))
 

@@ -23,6 +23,7 @@ from eitshape.recorder import Recorder
 from eitshape.result import Result, frame_summaries
 from eitshape.shapes.problem import Series
 from eitshape.shapes.settings import Settings
+from eitshape.shapes.solution import UNUSABLE
 
 CHUNK = 16  # frames at a time
 MANY_CHUNKS = 8  # from so many on, more cores pay
@@ -68,20 +69,20 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
         check_method(problem, settings)
         series = problem.series(frames, item.reference)
     report = Report(str(item.source), item.messages)
-    ventilation = lab.Ventilation(problem, folder.parent) if request.ventilation else None
+    usable: list[bool] = []
     with closing(Recorder(folder, folder.name, problem, numbers, request.vtu_series)) as recorder:
         for result in _results(series, settings, numbers, folder.name):
             places = [item.entry_of(row) for row in rows[report.count : report.count + len(result.kappa)]]
             entries = frame_summaries(result, places)
             recorder.add(result.solution, result.labels, result.probability, entries)
             report.add(entries, result.notes, result.warnings)
-            if ventilation is not None:
-                ventilation.add(entries, result.kappa)
+            usable += [entry["verdict"] != UNUSABLE for entry in entries]
         if report.none_usable:
             raise refusal(series.count, report.first_reason)
-        if ventilation is not None:
-            messages = ventilation.finish(folder)
-            report.add([], messages.notes, messages.warnings)
+        if request.ventilation:
+            messages = lab.write_ventilation(problem, item, rows[usable], folder)
+            report.notes += messages.notes
+            report.add([], [], messages.warnings)
         origin = {"data": str(item.source), "reference": request.reference, "setup": request.setup}
         origin |= {"reference_frames": request.reference_frames, "domain": request.domain} | described(
             settings, problem

@@ -29,7 +29,8 @@ def is_heading(cells: list[str], width: int) -> bool:
 
 def names_and_units(headings: list[Row], width: int) -> tuple[list[str], list[str]]:
     """From the lines above the data. The names stand in the last, unless that holds units."""
-    *_, above, last = [[], [], *(cells for _, cells in headings)]
+    lines: list[list[str]] = [[], [], *(cells for _, cells in headings)]
+    above, last = lines[-2:]
     if filled_width(above) >= width and all(_UNIT.fullmatch(cell.casefold()) for cell in last):
         return above, last if len(last) >= width else []
     return last, []
