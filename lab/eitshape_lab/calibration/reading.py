@@ -129,14 +129,16 @@ def with_leak(setup: Setup, transfer: Array, frame: Array) -> Setup:
             (trial.error for trial in _trials(replace(setup, leak=leak), transfer, frame)), default=np.inf
         )
 
-    sizes_tell = not (setup.chest or setup.stated.gains)
-    if not (setup.by_pairs and sizes_tell) or setup.grounded or (plain := error(0.0)) < 2 * CLOSE:
+    if not setup.by_pairs or setup.grounded or setup.chest or (plain := error(0.0)) < 2 * CLOSE:
         return setup
     coarse, step = min(LEAKS, key=error), LEAKS[1] - LEAKS[0]
     best = minimize_scalar(error, bounds=(coarse - step, coarse + step), options={"xatol": step / 100})
     # The slower fall of the potential in a deep tank looks much like a small leak, which must so fit closely.
     most = CLOSE if abs(best.x) > step else CLOSE / 10
-    return replace(setup, leak=float(best.x)) if best.fun < min(most, plain / 3) else setup
+    leaking = replace(setup, leak=float(best.x))
+    # A large leak makes all values alike, as gains that level them do. Only a true one follows their course.
+    follows = any(trial.correlation >= LEAST_CORRELATION for trial in _trials(leaking, transfer, frame))
+    return leaking if follows and best.fun < min(most, plain / 3) else setup
 
 
 def best_fit(setup: Setup, transfer: Array, frame: Array) -> float:

@@ -11,9 +11,9 @@ from importlib import import_module
 import pandas as pd
 import pytest
 
-import regression
 from eitshape.cli.main import main
 from eitshape.released import NAMES
+from eitshape.study.regression import table_differences
 from support import ADJACENT, DATA
 
 MIXED = """
@@ -70,7 +70,7 @@ def test_the_paper_runs_from_nothing(study, release):
             pd.read_csv(run / f"tables/{name}.csv")
             for run in (study / "results/paper", release / "results/reference")
         )
-        assert regression.table_differences(*tables) == []
+        assert list(table_differences(*tables)) == []
     assert len(list(study.glob("results/paper/figures/*.png"))) == len(
         list(release.glob("results/reference/figures/*"))
     )
