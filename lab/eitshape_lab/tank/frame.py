@@ -59,7 +59,7 @@ class TankFrame(Frames):
             return None
         matrix = evidence.whitening @ self._baseline.coarse_sensitivity
         coarse = tank.total_variation.sharpened(
-            linear.coefficients[0], matrix, evidence.data, evidence.exact_model, self._baseline.wall_error
+            linear.coefficients[0], matrix, evidence.data, evidence.known_scale, self._baseline.wall_error
         )
         if np.abs(coarse).mean() ** 2 > WIDE * np.mean(coarse**2):  # the participation ratio
             return None
@@ -118,6 +118,7 @@ class TankFrame(Frames):
             observation.spectrum[0, seen] / observation.noise,
             seen_noise**2 * solver.eigenvalues[seen] / alpha,
             exact_model=not baseline.poor,
+            known_scale=not baseline.poor or baseline.is_reference and self.problem.domain.dimension == 3,
             paired=baseline.setup.chest and baseline.poor,
             least_strength=DRIFT[baseline.setup.chest],
             displacement=float(np.hypot(baseline.displacement, self._moved * self._fit.displacement)),

@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dtbtrs
 from scipy.spatial import KDTree
 
 from eitshape.arrays import Array, Sparse
-from eitshape.geometry.domain import Domain
+from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.alpha import GRID
 from eitshape.inverse.penalties import taper
@@ -23,7 +23,7 @@ POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electr
 BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
 STEPS = 5
 SMOOTHING = 0.025  # of the peak; |t| is taken as √(t² + this²)
-SPARSITY = {True: 5.0, False: 0.1}  # the weight of the L¹ term, under an exact and an inexact model
+SPARSITY = {True: 5.0, False: 0.1}  # the weight of the L¹ term, where the scale of κ is known, and where not
 CAUTION = 1.5  # times the likeliest α, since each step fits a prior to the same data
 
 
@@ -45,14 +45,14 @@ class TotalVariation:
         return cls(lattice, basis, tree.query_pairs(1.1 * lattice.spacing, output_type="ndarray").T)
 
     def sharpened(
-        self, start: Array, matrix: Array, data: Array, exact_model: bool, wall_error: float
+        self, start: Array, matrix: Array, data: Array, known_scale: bool, wall_error: float
     ) -> Array:
         """Coefficients in the basis, from an image on the cells, for whitened data ≈ matrix · coefficients."""
         coefficients = start @ self.basis / (self.basis.sum(axis=0) + np.finfo(float).tiny)
-        weights = 1 + wall_error * (taper(self.lattice.depths) - 1)
+        weights = 1 + wall_error * (taper(self._clearances) - 1)
         for _ in range(STEPS):
             factor = cholesky_banded(
-                self._penalty(coefficients, SPARSITY[exact_model], weights), lower=True, check_finite=False
+                self._penalty(coefficients, SPARSITY[known_scale], weights), lower=True, check_finite=False
             )
             standard = dtbtrs(factor, matrix.T, uplo="L")[0]
             eigenvalues, vectors = np.linalg.eigh(standard.T @ standard)
@@ -60,6 +60,14 @@ class TotalVariation:
             duals = vectors @ (spectrum / (eigenvalues + CAUTION * _likeliest_alpha(eigenvalues, spectrum)))
             coefficients = dtbtrs(factor, standard @ duals[:, None], uplo="L", trans="T")[0][:, 0]
         return coefficients
+
+    @property
+    def _clearances(self) -> Array:
+        """Floor and surface count too: an object that touches one has less edge to pay for."""
+        domain, depths = self.lattice.domain, self.lattice.depths
+        if not isinstance(domain, ExtrudedDomain):
+            return depths
+        return np.minimum(depths, domain.top - np.abs(self.lattice.points[:, 2]))
 
     def _penalty(self, coefficients: Array, sparsity: float, weights: Array) -> Array:
         """The quadratic majoriser at these coefficients, in LAPACK's lower banded form."""

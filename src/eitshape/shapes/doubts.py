@@ -70,7 +70,7 @@ def of_coverage(evidence: Evidence, eigenvalues: Array) -> list[str]:
 
 def of_contrast(relative: float, evidence: Evidence) -> list[str]:
     """For an object's |κ| over its saturation."""
-    if relative <= IMPOSSIBLE or not evidence.exact_model:
+    if relative <= IMPOSSIBLE or not evidence.known_scale:
         return []
     return [TOO_LARGE]
 

@@ -18,7 +18,8 @@ class Evidence:
     whitening: Sparse  # (k, n), dense or sparse
     data: Array  # (k,)
     signal_to_noise: Array  # (k,): λ/α, the prior variance of each datum's signal
-    exact_model: bool = True  # if not, the scale of κ is unknown, and side lobes are higher
+    exact_model: bool = True  # if not, side lobes are higher, and more is left unexplained
+    known_scale: bool = True  # of κ; it is not where a flat model stands for a deep body
     displacement: float = 0.0  # radii, by which the real boundary may be off
     paired: bool = False  # the objects are expected as one on either side of x = 0, as lungs are
     least_strength: float = 1e-100  # |κ|√size; a smaller change is drift

@@ -47,7 +47,7 @@ def level_posteriors(
         contrasts = np.linalg.solve(systems, projections[trials, None])[..., 0]
         residuals = (1 + RESIDUAL_FLOOR) * (data @ data) - (contrasts * projections[trials]).sum(axis=1)
         logs = _level_prior(evidence, sharp)
-        if evidence.exact_model:
+        if evidence.known_scale:
             logs += _contrast_prior(contrasts[:, own] / limits[own], sharp)
             logs -= EFFECTIVE_DATA / 2 * np.log(residuals)
         else:
@@ -68,7 +68,7 @@ def contrast_limit(candidate: Candidate, evidence: Evidence) -> float:
 
 def _level_prior(evidence: Evidence, sharp: bool) -> Array:
     dimension = evidence.lattice.domain.dimension
-    if not evidence.exact_model:
+    if not evidence.known_scale:
         mean, deviation = LUNG_LEVEL if evidence.paired else INEXACT_LEVEL
     else:
         mean, deviation = SHARP_LEVEL if sharp else BLURRED_LEVEL[dimension]
