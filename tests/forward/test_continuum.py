@@ -70,3 +70,9 @@ def test_noise_has_the_exact_size_and_follows_the_seed(model):
     assert distance(noisy, data) == pytest.approx(0.03, rel=1e-12)
     np.testing.assert_array_equal(noisy, add_noise(data, 0.03, 1, model))
     assert distance(noisy, add_noise(data, 0.03, 2, model)) > 0.01
+
+
+@pytest.mark.parametrize("name", ["circle", "arch", "L"])
+def test_the_default_mesh_is_good_to_1e_4(name):
+    quick, fine = (simulate_matrix(phantom_from(name), 32, h) for h in (None, 0.03))
+    assert 0 < distance(quick, fine) < 1e-4

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+import shapely
 
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import kappa_of
+from eitshape.geometry.raster import mask_of, pixel_centers
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import Space
 from eitshape.io.descriptions.phantoms import phantom_from
@@ -41,3 +43,13 @@ def test_a_bump_counts_above_half_its_peak():
 def test_the_bound_under_the_rule_is_the_papers_closed_form():
     bound = regularisation_bound(np.array(paper_alpha(32, 0.01)), 0.01, claimed_eigenvalues(32), 1.0)
     assert bound == pytest.approx(61 * np.sqrt(np.pi * 0.01 / 1.01), rel=0.01)
+
+
+def test_a_mask_holds_the_pixels_that_shapely_finds_inside():
+    generator, (x, y) = np.random.default_rng(0), np.moveaxis(pixel_centers(), 2, 0)
+    for _ in range(10):
+        blobs = shapely.buffer(
+            shapely.points(generator.uniform(-1.2, 1.2, (12, 2))), generator.uniform(0.01, 0.5, 12)
+        )
+        region = shapely.union_all(blobs[:8]) - shapely.union_all(blobs[8:])
+        assert np.array_equal(mask_of(region), shapely.contains_xy(region, x, y))

@@ -6,6 +6,7 @@ import skfem
 from eitshape.arrays import Array
 from eitshape.forward.continuum import USUAL_ORDER, continuum_model
 from eitshape.forward.currents import background_gradients
+from eitshape.forward.elements import Triangles
 from eitshape.forward.harmonics import background_slopes
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import as_complex
@@ -39,7 +40,7 @@ class ElementFields:
     def __init__(self, medium: Medium, m: int, h: float = FIELDS_H) -> None:
         self.medium, self.m = medium, m
         self._mesh = medium.mesh(h, m).mesh
-        triangles = skfem.MeshTri(self._mesh.points.T.copy(), self._mesh.cells.T.copy(), sort_t=False)
+        triangles = Triangles(self._mesh.points.T.copy(), self._mesh.cells.T.copy(), sort_t=False)
         model = continuum_model(
             skfem.CellBasis(triangles, skfem.ElementTriP2(), intorder=USUAL_ORDER), m, medium
         )

@@ -8,6 +8,7 @@ background σ₀ is 1 unless it is known to differ.
 from functools import partial
 
 import numpy as np
+import shapely
 import skfem
 
 from eitshape.arrays import Array
@@ -22,13 +23,16 @@ from eitshape.forward.elements import (
 from eitshape.forward.harmonics import background_fields
 from eitshape.forward.scattering import SOLID_H, fitted_tetrahedra, scattered
 from eitshape.geometry.domain import UNIT_BALL
+from eitshape.geometry.fitted import FittedMesh, fitted_mesh
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.tetrahedra import ball_mesh
 from eitshape.limits import check_currents, check_mesh_size
 
-FORWARD_H = 0.04  # V is then good to about 1e-5
+FORWARD_H = 0.04  # V is then good to 1e-4, but for objects that almost touch the wall
+COARSE_H, WALL_H = 0.065, 0.1  # on the disk, away from the interfaces and on the wall
+SMALLEST_GAP = 0.15  # radii; an object nearer to the wall needs the fine mesh everywhere
 FIELD_H = 0.025  # for a conductivity whose jumps the mesh does not follow
 DISK = Medium()
 USUAL_ORDER, WAVE_ORDER = 4, 8  # of the quadrature: for the stiffness, and for integrands that oscillate
@@ -52,7 +56,6 @@ def simulate_matrix(
         check_currents(m, 3)
         return _on_ball(phantom.inside(UNIT_BALL), m, h or SOLID_H, linear)
     check_currents(m, on_arc=medium.arc is not None)
-    h = h or (FORWARD_H if phantom.field is None else FIELD_H)
     return medium.domain.radius * _in_plane(medium.place(phantom), medium, m, h, linear)
 
 
@@ -62,9 +65,8 @@ def _on_ball(phantom: Phantom, m: int, h: float, linear: bool) -> Array:
     return scattered(mesh, conductivity, grounding(len(mesh.points)), partial(background_fields, m=m), linear)
 
 
-def _in_plane(phantom: Phantom, medium: Medium, m: int, h: float, linear: bool) -> Array:
-    check_mesh_size(h)
-    fitted = medium.mesh(h, m, phantom)
+def _in_plane(phantom: Phantom, medium: Medium, m: int, h: float | None, linear: bool) -> Array:
+    fitted = _mesh(phantom, medium, m, h)
     basis = curved_quadratic_basis(fitted, order=WAVE_ORDER if linear else USUAL_ORDER)
     points = quadrature_points(basis)
     relative = phantom.conductivity(points, fitted.mesh.centroids) / phantom.known(points)
@@ -78,3 +80,14 @@ def _in_plane(phantom: Phantom, medium: Medium, m: int, h: float, linear: bool) 
     # u₁ᵀ(K(σ) − K(1))u_σ is the same difference, but it loses digits at high contrast.
     difference = model.transfer(empty - model.fields(relative))
     return (difference + difference.T) / 2
+
+
+def _mesh(phantom: Phantom, medium: Medium, m: int, h: float | None) -> FittedMesh:
+    if h is None and medium.is_unit and phantom.field is None:
+        edges = shapely.get_coordinates([item.region for item in phantom.inclusions])
+        if (medium.domain.depth(edges) >= SMALLEST_GAP).all():
+            # The fast currents fade before they reach an object, so their error on the wall cancels in V.
+            return fitted_mesh(medium.domain, FORWARD_H, wall_h=WALL_H, largest=COARSE_H, phantom=phantom)
+    h = h or (FORWARD_H if phantom.field is None else FIELD_H)
+    check_mesh_size(h)
+    return medium.mesh(h, m, phantom)

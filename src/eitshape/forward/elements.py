@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import skfem
@@ -17,9 +18,28 @@ from eitshape.geometry.triangle import signed_areas
 FOLDED = 0.5  # a quarter of a cell that bending shrinks below this share is about to turn over
 
 
+class _QuickEdges:
+    """Numbers the edges as scikit-fem does, which sorts them as records and takes ten times as long."""
+
+    @staticmethod
+    def build_entities(t: Array, indices: Any, sort: bool = True) -> tuple[Array, Array]:
+        ends = np.sort(np.hstack([t[pair] for pair in indices]), axis=0)
+        keys = ends[0].astype(np.int64) * (t.max() + 1) + ends[1]
+        _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
+        return np.ascontiguousarray(ends[:, first]), numbers.reshape(len(indices), -1)
+
+
+class Triangles(_QuickEdges, skfem.MeshTri):
+    pass
+
+
+class CurvedTriangles(_QuickEdges, skfem.MeshTri2):
+    pass
+
+
 def linear_basis(mesh: Mesh) -> skfem.CellBasis:
     """P1 elements with the one-point rule, which is exact for their stiffness matrix."""
-    triangles = skfem.MeshTri(mesh.points.T.copy(), mesh.cells.T.copy())
+    triangles = Triangles(mesh.points.T.copy(), mesh.cells.T.copy())
     return skfem.CellBasis(
         triangles, skfem.ElementTriP1(), quadrature=(np.full((2, 1), 1 / 3), np.full(1, 0.5))
     )
@@ -27,7 +47,7 @@ def linear_basis(mesh: Mesh) -> skfem.CellBasis:
 
 def curved_quadratic_basis(fitted: FittedMesh, order: int = 4) -> skfem.CellBasis:
     """Isoparametric elements, with the nodes of interface and wall edges moved onto the exact curves."""
-    mesh = skfem.MeshTri2.from_mesh(skfem.MeshTri(fitted.mesh.points.T.copy(), fitted.mesh.cells.T.copy()))
+    mesh = CurvedTriangles.from_mesh(Triangles(fitted.mesh.points.T.copy(), fitted.mesh.cells.T.copy()))
     count = len(fitted.mesh.points)
     keys = np.sort(mesh.facets.T, axis=1) @ [count, 1]
     on_curve = np.flatnonzero(np.isin(keys, np.sort(fitted.edges, axis=1) @ [count, 1]))
@@ -44,7 +64,7 @@ def curved_quadratic_basis(fitted: FittedMesh, order: int = 4) -> skfem.CellBasi
         shares = signed_areas(nodes[quarters]) / straight
         folded = dofs[(shares < FOLDED).reshape(-1, 4).any(axis=1)]
         if not moved[folded].any():
-            curved = skfem.MeshTri2(nodes.T.copy(), mesh.t)
+            curved = CurvedTriangles(nodes.T.copy(), mesh.t)
             return skfem.CellBasis(curved, skfem.ElementTriP2(), intorder=order)
         moved[folded] = False
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial.distance import cdist
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
@@ -46,6 +47,7 @@ def fitted_mesh(
     h: float,
     *,
     wall_h: float | None = None,
+    largest: float | None = None,
     stops: tuple[Array, Array] | None = None,
     phantom: Phantom | None = None,
     corner_grading: float = CORNER_GRADING,
@@ -53,6 +55,7 @@ def fitted_mesh(
     """A constrained Delaunay mesh of size h, graded towards the singular points of the field.
 
     Those are the phantom's corners, and the `stops`: arc lengths along the wall, with the mesh size at each.
+    Away from the wall and the interfaces, cells may grow to the size `largest`.
     """
     named = _interfaces(phantom or Phantom(()), domain)
     exact = [ring for _, ring in named]
@@ -66,7 +69,7 @@ def fitted_mesh(
     points, index = np.unique(coordinates, axis=0, return_inverse=True)
     segments = np.column_stack([index[:-1], index[1:]])[owner[:-1] == owner[1:]]
     halo = _halo(exact, chains, domain, h)
-    nodes, cells, edges = triangulate(np.vstack([points, halo]), segments, h)
+    nodes, cells, edges = triangulate(np.vstack([points, halo]), segments, largest or h)
     curves = shapely.multilinestrings([domain.wall.exterior, *exact])
     shapely.prepare(curves)
     return FittedMesh(straight_mesh(nodes, cells), edges, curves)
@@ -144,26 +147,25 @@ def _interface_chain(ring: shapely.LinearRing, h: float, grading: float) -> Arra
     stop |= turning > KINK
     sizes = np.where(turning > CORNER, h / grading, h)
     along = graded(positions[stop], sizes[stop], ring.length, h)
-    return shapely.get_coordinates(shapely.line_interpolate_point(ring, along % ring.length))
+    return np.column_stack([np.interp(along, positions, axis, period=ring.length) for axis in vertices.T])
 
 
 def _halo(rings: list[shapely.LinearRing], chains: list[Array], domain: Domain, h: float) -> Array:
     """Free points around small objects, whose field decays faster than Triangle's own grading resolves."""
     points = np.zeros((0, 2))
-    taken = shapely.multipoints(np.vstack(chains))
     for ring in rings:
-        reach = shapely.minimum_bounding_radius(ring)
-        center = shapely.get_coordinates(shapely.minimum_bounding_circle(ring).centroid)
+        low, high = np.reshape(ring.bounds, (2, 2))
+        center = (low + high) / 2
+        reach = np.linalg.norm(shapely.get_coordinates(ring) - center, axis=1).max()
         step = 2 * np.pi / HALO_POINTS
         for turn in range(1, int(np.log(h / (step * reach)) / step) + 1):
             radius = reach * np.exp(step * turn)
             angles = step * (np.arange(HALO_POINTS) + turn / 2)
             layer = center + as_points(radius * np.exp(1j * angles))
             clearance = HALO_CLEARANCE * step * radius
-            free = shapely.distance(taken, shapely.points(layer)) > clearance
+            free = cdist(layer, np.vstack([*chains, points])).min(axis=1) > clearance
             layer = layer[free & domain.contains(layer) & (domain.depth(layer) > clearance)]
             points = np.vstack([points, layer])
-            taken = shapely.multipoints(np.vstack([*chains, points]))
     return points
 
 
@@ -172,15 +174,15 @@ def graded(stops: Array, sizes: Array, period: float, h: float) -> Array:
 
     The `stops` are nodes. The size is `sizes` there, and grows linearly to at most h between them.
     """
-    parts = []
-    lengths = np.diff(stops, append=stops[0] + period)
-    for start, length, first, last in zip(stops, lengths, sizes, np.roll(sizes, -1)):
-        t = length * (1 - np.cos(np.linspace(0, np.pi, SPACING_SAMPLES))) / 2
-        from_start = first + (GROWTH - 1) * t
-        from_end = last + (GROWTH - 1) * (length - t)
-        spacing = np.minimum(h, np.minimum(from_start, from_end))
-        count = np.concatenate([[0], np.cumsum(2 * np.diff(t) / (spacing[1:] + spacing[:-1]))])
-        edges = max(1, int(np.ceil(count[-1] - 1e-6)))  # rounding must not add an edge
-        steps = np.linspace(0, count[-1], edges, endpoint=False)
-        parts.append(start + np.interp(steps, count, t))
+    lengths = np.diff(stops, append=stops[0] + period)[:, None]
+    t = lengths * (1 - np.cos(np.linspace(0, np.pi, SPACING_SAMPLES))) / 2
+    from_start = sizes[:, None] + (GROWTH - 1) * t
+    from_end = np.roll(sizes, -1)[:, None] + (GROWTH - 1) * (lengths - t)
+    spacing = np.minimum(h, np.minimum(from_start, from_end))
+    counts = np.cumsum(2 * np.diff(t) / (spacing[:, 1:] + spacing[:, :-1]), axis=1)
+    edges = np.maximum(1, np.ceil(counts[:, -1] - 1e-6)).astype(int)  # rounding must not add an edge
+    parts = [
+        start + np.interp(np.arange(number) * (count[-1] / number), count, along)
+        for start, number, count, along in zip(stops, edges, np.pad(counts, [(0, 0), (1, 0)]), t)
+    ]
     return np.concatenate(parts)

@@ -77,11 +77,17 @@ def interpolation(mesh: Mesh, points: Array) -> Sparse:
 
 
 def mask_of(region: shapely.Geometry) -> Array:
-    """The pixels whose centres lie in a region."""
-    left, bottom, right, top = region.bounds
-    columns = slice(*np.searchsorted(AXIS, [left, right]))
-    rows = slice(*np.searchsorted(AXIS, [-top, -bottom]))
-    mask = np.zeros((SIZE, SIZE), dtype=bool)
-    shapely.prepare(region)
-    mask[rows, columns] = shapely.contains_xy(region, AXIS[columns], -AXIS[rows, None])
-    return mask
+    """The pixels whose centres lie in a region: by the even-odd rule, along each row."""
+    points, rings = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(region)), return_index=True)
+    x, y = ((points * [1, -1] + 1) / PIXEL - 0.5).T  # in columns and rows
+    below = np.ceil(y).astype(int).clip(0, SIZE)
+    counts = np.abs(np.diff(below)) * (rings[1:] == rings[:-1])  # of the rows that each edge crosses
+    edges = np.repeat(np.arange(len(counts)), counts)
+    rows = (
+        np.minimum(below[edges], below[edges + 1]) + np.arange(len(edges)) - (counts.cumsum() - counts)[edges]
+    )
+    crossings = x[edges] + (rows - y[edges]) * np.diff(x)[edges] / np.diff(y)[edges]
+    # Each row has an even number of crossings, so sorted they begin and end the runs of pixels in turn.
+    ends = np.sort(rows * SIZE + np.ceil(crossings).astype(int).clip(0, SIZE))
+    runs = np.diff(ends, prepend=0, append=SIZE * SIZE)
+    return np.repeat(np.arange(len(runs)) % 2 == 1, runs).reshape(SIZE, SIZE)

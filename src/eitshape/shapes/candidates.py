@@ -1,13 +1,12 @@
 """The objects that an image could hold: for each watershed basin, a family of nested superlevel sets."""
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.geometry.phantom import saturation
 from eitshape.shapes.evidence import Evidence
-from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.watershed import Basin, basins
 
 LEVELS = np.linspace(0.2, 0.95, 16)  # of a basin's own peak
@@ -19,22 +18,66 @@ MOST_OBJECTS = 12
 LEAST_SLOPE = 1e-3  # of the peak over one spacing, so that a plateau has an edge
 
 
-@dataclass(frozen=True, eq=False)
 class Candidate:
-    """Arrays have an entry or a row for each level."""
+    """Arrays have an entry or a row for each level. They are made on first use, which most never see."""
 
-    peak: float
-    summit: Array  # the place of the peak
-    heights: Array  # the image over the peak, within the basin
-    core: Array  # the points above half the peak
-    sizes: Array
-    responses: Array  # the whitened data of κ = ±1 on the set, with the sign of the peak
-    connected: Array  # whether the set is in one piece
-    neck: float  # the deepest saddle between two high peaks within it, over the lower of them
+    def __init__(self, basin: Basin, image: Array, evidence: Evidence) -> None:
+        self._basin, self._image, self._evidence = basin, image, evidence
+        self.peak = basin.peak
+        self.sign = 1 if basin.peak > 0 else -1
+        self._heights = image[basin.nodes] / basin.peak
+        self.summit = evidence.lattice.points[basin.nodes[self._heights.argmax()]]  # the place of the peak
+        self.core = basin.nodes[self._heights >= LEVELS[HALF]]  # the points above half the peak
+        self.depth = float(evidence.lattice.depths[self.core].sum() / len(self.core))
 
     @property
-    def sign(self) -> int:
-        return 1 if self.peak > 0 else -1
+    def heights(self) -> Array:
+        """The image over the peak, within the basin."""
+        heights = np.zeros(len(self._image))
+        heights[self._basin.nodes] = self._heights
+        heights[self._basin.border] /= 2  # leaves a gap between the outlines of neighbours
+        return heights
+
+    @cached_property
+    def sizes(self) -> Array:
+        return self._evidence.lattice.volume * self._shares[1].sum(axis=1)
+
+    @cached_property
+    def responses(self) -> Array:
+        """The whitened data of κ = ±1 on each set, with the sign of the peak."""
+        near, shares = self._shares
+        return self.sign * self._evidence.whitened(shares @ self._evidence.responses[near])
+
+    @cached_property
+    def connected(self) -> Array:
+        """Whether each set is in one piece."""
+        connected = np.ones(len(LEVELS), dtype=bool)
+        for saddle, maximum in np.divide(self._basin.splits, abs(self.peak)):
+            connected &= (max(saddle, LEVELS[HALF]) - LEVELS[1] + LEVELS[0] > LEVELS) | (maximum <= LEVELS)
+        return connected
+
+    @property
+    def neck(self) -> float:
+        """The deepest saddle between two high peaks within it, over the lower of them."""
+        high = LEVELS[HALF] * abs(self.peak)
+        return min((saddle / peak for saddle, peak in self._basin.splits if peak > high), default=1.0)
+
+    @cached_property
+    def contrast_limit(self) -> float:
+        """The saturation of |κ|. A long object's is higher, as the polarisability of an ellipse is."""
+        lattice = self._evidence.lattice
+        offsets = lattice.points[self.core] - lattice.points[self.core].mean(axis=0)
+        variances = np.linalg.eigvalsh(offsets.T @ offsets / len(offsets)) + lattice.spacing**2 / 12
+        aspect = variances[-1] / variances[0]  # the image blurs a ratio of axes to about its square root
+        return float(saturation(self.peak, lattice.domain.dimension) * (1 + aspect) ** 2 / (4 * aspect))
+
+    @cached_property
+    def _shares(self) -> tuple[Array, Array]:
+        """The points that matter, and (levels, points): the share of each one's cell above each level."""
+        matters = self._heights > LEVELS[0] / 2
+        near = self._basin.nodes[matters]
+        slopes = self._evidence.lattice.slopes(self._image, near) / abs(self.peak) + LEAST_SLOPE
+        return near, (0.5 + (self._heights[matters] - LEVELS[:, None]) / slopes).clip(0, 1)
 
 
 def candidates_in(image: Array, evidence: Evidence, sharp: bool) -> list[Candidate]:
@@ -52,26 +95,4 @@ def candidates_in(image: Array, evidence: Evidence, sharp: bool) -> list[Candida
         for item in basins(image, sign, edges, LEVELS[0] * faintest, merge, faintest, ceilings[sign], sides)
     ]
     found.sort(key=lambda basin: -np.linalg.norm(image[basin.nodes]))
-    return [_candidate(basin, image, evidence) for basin in found[: MOST_OBJECTS + 1]]
-
-
-def _candidate(basin: Basin, image: Array, evidence: Evidence) -> Candidate:
-    lattice, relative = evidence.lattice, image / basin.peak
-    heights = np.where(basin.nodes, relative, 0)
-    near, shares = _superlevel_shares(heights, relative, lattice)
-    responses = np.sign(basin.peak) * (shares @ evidence.responses[near]) @ evidence.whitening.T
-    connected = np.ones(len(LEVELS), dtype=bool)
-    for saddle, maximum in np.divide(basin.splits, abs(basin.peak)):
-        connected &= (max(saddle, LEVELS[HALF]) - LEVELS[1] + LEVELS[0] > LEVELS) | (maximum <= LEVELS)
-    summit, core = lattice.points[heights.argmax()], np.flatnonzero(heights >= LEVELS[HALF])
-    heights[basin.border] /= 2  # leaves a gap between the outlines of neighbours
-    necks = [saddle / peak for saddle, peak in basin.splits if peak > LEVELS[HALF] * abs(basin.peak)]
-    sizes = lattice.volume * shares.sum(axis=1)
-    return Candidate(basin.peak, summit, heights, core, sizes, responses, connected, min(necks, default=1.0))
-
-
-def _superlevel_shares(heights: Array, relative: Array, lattice: Lattice) -> tuple[Array, Array]:
-    """The points that matter, and (levels, points): the share of each one's cell above each level."""
-    near = np.flatnonzero(heights > LEVELS[0] / 2)
-    slopes = lattice.slopes(relative, near) + LEAST_SLOPE
-    return near, np.clip(0.5 + (heights[near] - LEVELS[:, None]) / slopes, 0, 1)
+    return [Candidate(basin, image, evidence) for basin in found[: MOST_OBJECTS + 1]]

@@ -23,9 +23,12 @@ TOO_LARGE = "The change is larger than any conductivity would make it. Check the
 LESS_NOISE = "Average more frames, or use a larger current."
 
 
-def of_selection(candidates: Sequence[Candidate], selection: Selection, evidence: Evidence) -> list[str]:
+def of_selection(
+    candidates: Sequence[Candidate], selection: Selection, evidence: Evidence, crowded: bool
+) -> list[str]:
+    """An image is `crowded` if it has more basins than are searched."""
     reasons = []
-    if len(candidates) > MOST_OBJECTS and len(selection.kept) > MOST_OBJECTS / 2:
+    if crowded and len(selection.kept) > MOST_OBJECTS / 2:
         reasons.append(
             f"The search stops at {MOST_OBJECTS} objects, and there seem to be more. "
             "Measure fewer at a time; if there are not so many, check the data."

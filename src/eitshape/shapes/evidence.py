@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from eitshape.arrays import Array, Sparse
+from eitshape.arrays import Array
 from eitshape.shapes.lattice import Lattice
 
 
@@ -15,7 +15,7 @@ class Evidence:
 
     lattice: Lattice
     responses: Array  # (points, n), shared by all frames of a solver
-    whitening: Sparse  # (k, n), dense or sparse
+    whitening: Array  # (k, n), or a single factor if k = n
     data: Array  # (k,)
     signal_to_noise: Array  # (k,): λ/α, the prior variance of each datum's signal
     exact_model: bool = True  # if not, side lobes are higher, and more is left unexplained
@@ -23,6 +23,10 @@ class Evidence:
     displacement: float = 0.0  # radii, by which the real boundary may be off
     paired: bool = False  # the objects are expected as one on either side of x = 0, as lungs are
     least_strength: float = 1e-100  # |κ|√size; a smaller change is drift
+
+    def whitened(self, responses: Array) -> Array:
+        """For rows of length n."""
+        return responses * self.whitening if self.whitening.ndim == 0 else responses @ self.whitening.T
 
     def weights(self, shape_error: float) -> Array:
         """They whiten the noise together with an unknown κ that has this share of the prior variance."""

@@ -55,7 +55,10 @@ class Lattice:
 
     def responses(self, sensitivity: Array) -> Array:
         """(points, data): the data of κ = 1 around each point, from a sensitivity (data, cells)."""
-        return self.volume * self.sample(sensitivity.T / self.mesh.volumes[:, None])
+        to_nodes, to_points = self._interpolation
+        densities = to_nodes @ scipy.sparse.diags_array(self.volume / self.mesh.volumes)
+        # Row by row, since a product with the whole would first copy its transpose.
+        return to_points @ np.array([densities @ row for row in sensitivity]).T.copy()
 
     @cached_property
     def _interpolation(self) -> tuple[Sparse, Sparse]:

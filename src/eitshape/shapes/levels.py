@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import softmax
 
 from eitshape.arrays import Array
-from eitshape.geometry.phantom import saturation
 from eitshape.shapes.candidates import HALF, LEVELS, Candidate
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.selection import RIDGE
@@ -37,7 +36,7 @@ def level_posteriors(
     data = evidence.data * weights
     gram, projections = responses @ responses.T, responses @ data
     gram += RIDGE * gram.max() * np.eye(len(gram))
-    limits = [contrast_limit(item, evidence) for item in candidates]
+    limits = [item.contrast_limit for item in candidates]
     levels, posteriors = np.full(count, HALF), np.zeros((count, size))
     for own in list(range(count)) * min(count, 2):
         trials = np.tile(levels, (size, 1))
@@ -55,15 +54,6 @@ def level_posteriors(
         posteriors[own] = softmax(np.where(candidates[own].connected, logs, -np.inf))
         levels[own] = round(posteriors[own] @ np.arange(size))
     return posteriors
-
-
-def contrast_limit(candidate: Candidate, evidence: Evidence) -> float:
-    """The saturation of |κ|. A long object's is higher, as the polarisability of an ellipse is."""
-    lattice = evidence.lattice
-    offsets = lattice.points[candidate.core] - lattice.points[candidate.core].mean(axis=0)
-    variances = np.linalg.eigvalsh(offsets.T @ offsets / len(offsets)) + lattice.spacing**2 / 12
-    aspect = variances[-1] / variances[0]  # the image blurs a ratio of axes to about its square root
-    return float(saturation(candidate.peak, lattice.domain.dimension) * (1 + aspect) ** 2 / (4 * aspect))
 
 
 def _level_prior(evidence: Evidence, sharp: bool) -> Array:

@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import eigvalsh
+from scipy.linalg.lapack import dsygv
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
@@ -161,7 +160,7 @@ class MatrixFrames(Frames):
         problem, noise = self.problem, self._noise_levels[row]
         eigenvalues = problem.solver.eigenvalues[problem.visible]
         data = self.observation.spectrum[row, problem.visible] / noise
-        whitening = sparse.eye_array(len(eigenvalues)) / noise
+        whitening = np.array(1 / noise)
         return Evidence(problem.lattice, problem.responses, whitening, data, eigenvalues / self._alphas[row])
 
     @cached_property
@@ -220,7 +219,7 @@ def _doubts(matrix: Array, problem: MatrixProblem) -> list[str]:
 def _impossible(matrix: Array, background: Array) -> list[str]:
     """F(σ) = F(1) − V is positive definite, and bounded."""
     low = slice(LOW_FREQUENCIES)
-    values = eigvalsh((matrix + matrix.T)[low, low] / 2, background[low, low])
+    values = dsygv((matrix + matrix.T)[low, low] / 2, background[low, low], jobz="N")[0]
     if EIGENVALUE_RANGE[0] < values[0] and values[-1] < EIGENVALUE_RANGE[1]:
         return []
     if np.linalg.norm(matrix - background) < np.linalg.norm(background) / 2:

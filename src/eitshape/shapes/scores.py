@@ -92,6 +92,10 @@ class Truth:
         return labels_of(self.shapes, self.space.mesh.dimension)
 
     @cached_property
+    def _center(self) -> Array:
+        return _centroid(self.shapes)
+
+    @cached_property
     def _outline(self) -> Array:
         return _outline_points(self.shapes)
 
@@ -143,12 +147,13 @@ class Truth:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
         found = _outline_points(shapes)
         apart = max(directed_hausdorff(found, self._outline)[0], directed_hausdorff(self._outline, found)[0])
-        shift = np.linalg.norm(_centroid(shapes) - _centroid(self.shapes))
+        shift = np.linalg.norm(_centroid(shapes) - self._center)
         return errors | {"centroid_distance": float(shift), "hausdorff_distance": apart}
 
 
 def _centroid(shapes: Sequence[Shape]) -> Array:
-    return np.average([shape.center for shape in shapes], 0, [shape.size for shape in shapes])
+    sizes = np.array([shape.size for shape in shapes])
+    return sizes @ [shape.center for shape in shapes] / sizes.sum()
 
 
 def _outline_points(shapes: Sequence[Shape]) -> Array:

@@ -8,8 +8,8 @@ from eitshape.shapes import doubts
 from eitshape.shapes.candidates import HALF, LEVELS, MOST_OBJECTS, Candidate, candidates_in
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.lattice import Lattice
-from eitshape.shapes.levels import contrast_limit, level_posteriors
-from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, regression, selected, side_lobes
+from eitshape.shapes.levels import level_posteriors
+from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, plausible, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
 from eitshape.shapes.solution import Outcome
 
@@ -32,8 +32,10 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Ou
         return Outcome(reasons=doubts.of_fit(evidence, evidence.data))
     shape_error = SHAPE_ERROR if sharp else 1.0
     weights = evidence.weights(shape_error)
+    crowded = len(found) > MOST_OBJECTS
+    found = plausible(found, evidence)
     first = selected(found, np.full(len(found), HALF), evidence, shape_error)
-    reasons = doubts.of_selection(found, first, evidence)
+    reasons = doubts.of_selection(found, first, evidence, crowded)
     found = [found[place] for place in first.kept[:MOST_OBJECTS]]
     if not found:
         return Outcome(reasons=reasons + doubts.of_fit(evidence, evidence.data))
@@ -42,7 +44,7 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Ou
     responses = np.array([item.responses[level] for item, level in zip(found, levels)])
     contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
     of_objects = regression(responses, evidence.data)[0] @ responses
-    of_image = evidence.whitening @ (image @ evidence.responses)
+    of_image = evidence.whitened(image @ evidence.responses)
     [scale] = regression(of_image[None], evidence.data)[0]  # a method's κ may have any
     residual = max(evidence.data - of_objects, evidence.data - scale * of_image, key=np.linalg.norm)
     reasons += doubts.of_fit(evidence, residual)
@@ -53,7 +55,7 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Ou
         elif shape := _outlined(item, posterior, contrast * item.sizes[level], evidence):
             shapes.append(shape)
             errors.append(_errors(shape, item, posterior, wald, evidence, sharp))
-            reasons += doubts.of_contrast(abs(shape.kappa) / contrast_limit(item, evidence), evidence)
+            reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
     return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
 
 
@@ -96,7 +98,7 @@ def _errors(
     least = dimension * WIDTH_ERROR if evidence.exact_model else INEXACT_SIZE_ERROR
     at_wall = evidence.lattice.depths[candidate.core].min() < WALL_ZONE / 2
     above = np.linalg.norm([SIZE_DEVIATIONS * deviation, least, at_wall * WALL_SIZE_ERROR])
-    below = np.hypot(above, LONG_SIZE_ERROR * np.log(contrast_limit(candidate, evidence) / saturated))
+    below = np.hypot(above, LONG_SIZE_ERROR * np.log(candidate.contrast_limit / saturated))
     blur = 0.0 if sharp else BLUR_ERROR * evidence.signal_to_noise.max() ** -0.25
     low, high = shape.size * np.exp([-below - blur, above + blur])
     low *= min(shape.size / RESOLVED**dimension, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -18,10 +19,9 @@ LEAST_SHARE = 0.01  # of the explained data, which an object must add if the ima
 NEAR_LOBE, FAR_LOBE, LOBE_REACH = 0.3, 0.08, 0.35
 # Under an inexact model, the peak of a side lobe over the highest: with the same sign, and with the other.
 LOBE_PEAKS = 0.22, 0.48
-WALL_ZONE, WALL_FACTOR = (
-    0.2,
-    1.7,
-)  # within so many radii of the wall, on average, its errors are that much higher
+WALL_ZONE = 0.2  # radii from the wall, on average over an object
+WALL_FACTOR = 1.7  # by which the errors of an image are higher there
+HOPELESS = 0.7  # of a margin in the image; the data do not lift a smaller one to 1
 RIDGE = 1e-12  # two sets may give the same response
 
 
@@ -40,6 +40,14 @@ def regression(responses: Array, data: Array) -> tuple[Array, Array]:
     covariance = np.linalg.inv(gram + (RIDGE * gram.max() or 1.0) * np.eye(len(gram)))
     coefficients = covariance @ (responses @ data)
     return coefficients, coefficients * np.abs(coefficients) / np.diag(covariance)
+
+
+def plausible(candidates: Sequence[Candidate], evidence: Evidence) -> list[Candidate]:
+    """Without those that the image alone shows to be side lobes. That spares most of the regressions."""
+    strengths = np.array([abs(item.peak) * np.sqrt(len(item.core)) for item in candidates])
+    of_lobes = (side_lobes(candidates, evidence) * strengths).max(axis=1)
+    kept = (strengths >= HOPELESS * of_lobes) & (_visibility(candidates, evidence) >= HOPELESS)
+    return list(compress(candidates, kept))
 
 
 def selected(
@@ -77,17 +85,17 @@ def side_lobes(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
     gaps = np.column_stack([cdist(summits, points[item.core]).min(axis=1) for item in candidates])
     lobes = FAR_LOBE + (NEAR_LOBE - FAR_LOBE) * np.exp(-((gaps / LOBE_REACH) ** 2))
     np.fill_diagonal(lobes, 0)
-    return lobes * np.where(_at_wall(candidates, evidence), WALL_FACTOR, 1)[:, None]
+    return lobes * np.where(_at_wall(candidates), WALL_FACTOR, 1)[:, None]
 
 
 def _visibility(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
     """Each peak over the highest that an error of the model could make there."""
     peaks = np.array([item.peak for item in candidates])
-    at_wall = _at_wall(candidates, evidence)
+    at_wall = _at_wall(candidates)
     relative = peaks / peaks[np.abs(peaks).argmax()]
     lobes = np.where(relative > 0, *LOBE_PEAKS) * np.where(at_wall, WALL_FACTOR, 1)
     return np.where(at_wall | (not evidence.exact_model), np.abs(relative) / lobes, np.inf)
 
 
-def _at_wall(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
-    return np.array([evidence.lattice.depths[item.core].mean() < WALL_ZONE for item in candidates])
+def _at_wall(candidates: Sequence[Candidate]) -> Array:
+    return np.array([item.depth < WALL_ZONE for item in candidates])

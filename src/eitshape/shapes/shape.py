@@ -53,7 +53,7 @@ class Shape:
 
     @property
     def center(self) -> Array:
-        return np.array(self.region.centroid.coords[0])
+        return shapely.get_coordinates(self.region.centroid)[0]
 
     @property
     def inner_point(self) -> Array:

@@ -1,5 +1,6 @@
 """The watershed transform of a field on the nodes of a mesh, with merging by saddle height."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ MAX_BASINS = 16  # of one sign; an image with more is noise
 class Basin:
     """The nodes from which steepest ascent leads to one maximum."""
 
-    nodes: Array  # a mask
+    nodes: Array
     peak: float
     border: Array  # its nodes that touch another basin
     splits: list[tuple[float, float]]  # saddle and maximum of each merged part, as heights above 0
@@ -48,14 +49,13 @@ def basins(
     maxima = maxima[values[maxima] > lowest_peak]
     left, right = maximum[saddles]
     touching = saddles[:, left != right].ravel()
+    splits = defaultdict(list)
+    for lower, height in merges.items():
+        splits[maximum[lower]].append((height, float(values[lower])))
+    owners = maximum[touching]
     return [
-        Basin(
-            maximum == top,
-            float(field[top]),
-            touching[maximum[touching] == top],
-            [(height, float(values[lower])) for lower, height in merges.items() if maximum[lower] == top],
-        )
-        for top in maxima
+        Basin((maximum == top).nonzero()[0], float(field[top]), touching[owners == top], splits[top])
+        for top in maxima.tolist()
     ]
 
 
