@@ -1,6 +1,7 @@
-"""Small dense covariances."""
+"""Small covariances and their Cholesky factors."""
 
 import numpy as np
+from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from eitshape.arrays import Array
@@ -30,3 +31,19 @@ def symmetric_kronecker(matrix: Array) -> Array:
     return (matrix[i][:, i] * matrix[j][:, j] + matrix[i][:, j] * matrix[j][:, i]) * np.outer(
         factors, factors
     )
+
+
+def solve_banded_lower(factor: Array, loads: Array) -> Array:
+    """L⁻¹ loads, for L in LAPACK's lower banded form. By blocks, since LAPACK goes column by column."""
+    width, size = len(factor) - 1, factor.shape[1]
+    solved = np.array(loads, order="C")
+    # Each column of the band moves down by its place in its block, which makes the blocks dense.
+    panels = np.zeros((-(-size // width) * width, 2 * width + 1))
+    panels[:size, : width + 1] = factor.T
+    panels = panels.reshape(-1, width * (2 * width + 1))[:, : 2 * width**2].reshape(-1, width, 2 * width)
+    for start, panel in zip(range(0, size, width), panels):
+        own, below = solved[start : start + width], solved[start + width : start + 2 * width]
+        diagonal = panel[: len(own), : len(own)]
+        own[:] = dtrsm(1.0, diagonal.T, own.T, side=1, lower=1, trans_a=1).T
+        below -= panel[: len(own), width : width + len(below)].T @ own
+    return solved

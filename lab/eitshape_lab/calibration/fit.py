@@ -34,17 +34,19 @@ class Calibration:
 
 
 def calibrate(
-    setup: Setup, model: ElectrodeModel | ExtrudedModel, grid: Array, is_reference: bool
+    setup: Setup, model: ElectrodeModel | ExtrudedModel, fields: Array, grid: Array, is_reference: bool
 ) -> Calibration:
-    """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted."""
+    """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted.
+
+    The first step starts from the `fields` for the setup's contacts.
+    """
     count, known = len(setup.electrodes), np.isfinite(grid)
     sensed = np.array(
         [(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))]
     )
     contacts, scale = np.full(count, setup.contact), 0.0
+    body = model.with_contacts(contacts)
     for last in range(1 - ROUNDS, 1):
-        body = model.with_contacts(contacts)
-        fields = body.fields()
         transfer = body.transfer(fields)
         expected = setup.voltages(transfer)
         derivatives = model.contact_derivatives(fields, contacts)
@@ -67,7 +69,8 @@ def calibrate(
         moved = np.clip(moved, LEAST_CONTACT, MOST_CONTACT)
         if last == 0 or np.abs(moved - contacts).max() < 1e-3 and abs(scale / fitted_scale - 1) < 0.05:
             break
-        contacts = moved
+        contacts, body = moved, model.with_contacts(moved)
+        fields = body.fields()
     amplitudes = 1 + steps.get("amplitudes", np.zeros(len(grid)))
     if is_reference and setup.by_pairs:
         amplitudes = _by_reciprocity(setup, grid / fitted_scale, sizes, terms, amplitudes)

@@ -20,9 +20,9 @@ CHORD = 0.02  # radii along the wall, over which its direction is taken
 
 def wall_derivatives(mesh: Mesh, gradients: Array) -> dict[str, Array]:
     """For the two uniform strains in the plane, and for strains that go as a power of the place."""
-    z = as_complex(mesh.centroids).conj()
-    cells = np.arange(len(z))
-    stack = [_strained(gradients, cells, turn * z**order) for order in (0, *BEND_ORDERS) for turn in (1, 1j)]
+    z, fields = as_complex(mesh.centroids), gradients[:, 0] + 1j * gradients[:, 1]
+    products = [2 * (fields.T * z**order) @ fields for order in (0, *BEND_ORDERS)]
+    stack = [part for product in products for part in (product.real, product.imag)]
     return {"strain": np.array(stack[:2]), "bending": np.array(stack[2:])}
 
 

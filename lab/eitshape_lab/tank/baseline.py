@@ -45,19 +45,20 @@ class Baseline:
         at_ceiling = clipped(frame)
         self.clipped = int(at_ceiling.sum())
         body = tank.model.with_contacts(tank.setup.contact)
-        transfer = body.transfer(body.fields())
+        fields = body.fields()
+        transfer = body.transfer(fields)
         frame = np.where(at_ceiling, np.nan, frame)
         setup = self.setup = with_leak(tank.setup, transfer, frame)
         self.reading = find_reading(setup, transfer, frame, is_reference, self.messages)
         grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
         if np.isfinite(grid).sum() < LEAST_VALUES:
             raise InputError("fewer than five values are left, which is too few; use more electrodes")
-        self.calibration = calibrate(setup, tank.model, grid, is_reference)
+        self.calibration = calibrate(setup, tank.model, fields, grid, is_reference)
         body = tank.model.with_contacts(self.calibration.contacts)
         gradients = body.cell_gradients(self.calibration.fields)
         self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
         interactions = interaction_covariance(gradients, tank.depths)
-        deformations = tank.deformations(self.calibration, gradients)
+        deformations = tank.deformations(self.calibration, gradients, self.solver.sensitivity.block)
         self.errors = ErrorModel(
             setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations, interactions
         )
@@ -112,7 +113,7 @@ class Baseline:
 
     @cached_property
     def coarse_sensitivity(self) -> Array:
-        return self.solver.sensitivity.block @ self.tank.total_variation.basis
+        return self.tank.total_variation.restricted(self.solver.sensitivity.block)
 
     def unseen_height(self, center: Array) -> float:
         electrodes = self.setup.electrodes

@@ -26,6 +26,7 @@ UNSTEADY = 0.012  # relative; no working source lets its currents differ so much
 INHOMOGENEOUS = 0.12  # the miss of the reference by a homogeneous body of any depth
 CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
 LEAST_CHANGE = 0.005  # relative; a smaller change is drift
+PROBE_STEP = 3  # of the lattice's points; the sensitivity varies slowly
 BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an insulator of under 0.2 radii
 AT_WALL = 0.2  # radii; the depth of an object's centre
 UNLIKE = (
@@ -92,8 +93,10 @@ def of_objects(baseline: Baseline, evidence: Evidence, shapes: Sequence[Shape]) 
             )
     # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
     coarse = baseline.tank.total_variation.lattice
-    norms = np.linalg.norm(evidence.whitening @ baseline.coarse_sensitivity, axis=0) / coarse.volume
-    inner = norms[coarse.depths >= min(AT_WALL, coarse.depths.max())]
+    probes = np.flatnonzero(coarse.depths >= min(AT_WALL, coarse.depths.max()))[::PROBE_STEP]
+    inner = (
+        np.linalg.norm(evidence.whitening @ baseline.coarse_sensitivity[:, probes], axis=0) / coarse.volume
+    )
     if np.sqrt(CRITICAL_WALD) > BLIND[domain.dimension] * np.quantile(inner, (domain.dimension - 2) / 2):
         yield f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"
 

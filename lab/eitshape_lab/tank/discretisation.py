@@ -10,6 +10,7 @@ from scipy.linalg import sqrtm
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import linear_basis
 from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.refinement.data import NONLINEAR_H
@@ -95,12 +96,14 @@ class Tank:
         mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
         return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs, self.setup.background)
 
-    def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
+    def deformations(
+        self, calibration: Calibration, gradients: Array, sensitivity: Array
+    ) -> dict[str, Array]:
         """Derivatives of the transfer matrix, by group."""
         found = wall_derivatives(self.mesh, gradients)
         if isinstance(self.model, ExtrudedModel):
             movement = self.model.movement_derivatives(calibration.fields)
-            water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, gradients)}
+            water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, sensitivity)}
             return found | water | {"movement": movement}
         squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
         movement = movement_derivatives(self._shears, gradients)
@@ -116,9 +119,10 @@ class Tank:
         return movement_shears(self.mesh, self.setup.arcs)
 
 
-def _uneven_water(mesh: Mesh, gradients: Array) -> Array:
+def _uneven_water(mesh: Mesh, sensitivity: Array) -> Array:
     """For a κ that is linear or quadratic in the place. In 3D a faint one weighs as much as an object."""
     coordinates = (mesh.centroids / np.abs(mesh.points).max(axis=0)).T
     products = (first * second for first, second in combinations_with_replacement(coordinates, 2))
-    samples = gradients.reshape(-1, gradients.shape[2])
-    return np.array([(samples.T * kappa.repeat(3)) @ samples for kappa in (*coordinates, *products)])
+    rows = np.array([*coordinates, *products]) @ sensitivity.T
+    count = int(np.sqrt(2 * len(sensitivity)))
+    return (rows @ svec_matrix(count)).reshape(-1, count, count)

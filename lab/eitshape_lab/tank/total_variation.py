@@ -18,12 +18,14 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.alpha import GRID
 from eitshape.inverse.penalties import taper
 from eitshape.shapes.lattice import Lattice
+from eitshape_lab.gaussian import solve_banded_lower
 
 POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electrodes resolve
 BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
-STEPS = 5
+STEPS = 4
 SMOOTHING = 0.025  # of the peak; |t| is taken as √(t² + this²)
 SPARSITY = {True: 5.0, False: 0.1}  # the weight of the L¹ term, where the scale of κ is known, and where not
+UNSEEN = 0.02  # times α, for an eigenvalue
 CAUTION = 1.5  # times the likeliest α, since each step fits a prior to the same data
 
 
@@ -44,6 +46,11 @@ class TotalVariation:
         basis = sparse.csr_array((shares.ravel(), places), (len(shares), len(lattice.points)))
         return cls(lattice, basis, tree.query_pairs(1.1 * lattice.spacing, output_type="ndarray").T)
 
+    def restricted(self, sensitivity: Array) -> Array:
+        """From (data, cells) to (data, points). Row by row, which spares a copy of the transpose."""
+        gather = self.basis.T.tocsr()
+        return np.array([gather @ row for row in sensitivity])
+
     def sharpened(
         self, start: Array, matrix: Array, data: Array, known_scale: bool, wall_error: float
     ) -> Array:
@@ -54,11 +61,15 @@ class TotalVariation:
             factor = cholesky_banded(
                 self._penalty(coefficients, SPARSITY[known_scale], weights), lower=True, check_finite=False
             )
-            standard = dtbtrs(factor, matrix.T, uplo="L")[0]
+            standard = solve_banded_lower(factor, matrix.T)
             eigenvalues, vectors = np.linalg.eigh(standard.T @ standard)
             eigenvalues, spectrum = np.maximum(eigenvalues, 0), data @ vectors
-            duals = vectors @ (spectrum / (eigenvalues + CAUTION * _likeliest_alpha(eigenvalues, spectrum)))
+            alpha = CAUTION * _likeliest_alpha(eigenvalues, spectrum)
+            duals = vectors @ (spectrum / (eigenvalues + alpha))
             coefficients = dtbtrs(factor, standard @ duals[:, None], uplo="L", trans="T")[0][:, 0]
+            # The next prior is narrower still, so a pattern that this one does not see can go.
+            seen = eigenvalues >= min(UNSEEN * alpha, eigenvalues[-1])
+            matrix, data = vectors[:, seen].T @ matrix, spectrum[seen]
         return coefficients
 
     @property

@@ -23,6 +23,7 @@ from eitshape_lab.errors.deformation import (
 from eitshape_lab.errors.faults import clipped
 from eitshape_lab.errors.nuisances import Nuisances
 from eitshape_lab.errors.variances import Design, Parts, Posterior
+from eitshape_lab.gaussian import solve_banded_lower
 from support import distance
 
 SETUP = Setup.even(8, "adjacent")
@@ -115,3 +116,12 @@ def test_only_a_ceiling_counts_as_clipping():
         assert not clipped(values).any()
     for sign in (1, -1):
         assert np.array_equal(clipped(sign * np.minimum(noisy, 0.08)), symmetric > 0.08)
+
+
+@pytest.mark.parametrize(("size", "width"), [(23, 5), (20, 5), (4, 3)])
+def test_the_banded_solve_equals_the_dense_one(size, width):
+    generator = np.random.default_rng(0)
+    bands, loads = generator.uniform(0.1, 0.3, (width + 1, size)), generator.normal(size=(size, 7))
+    bands[0] += 1
+    dense = sum(np.diag(band[: size - offset], -offset) for offset, band in enumerate(bands))
+    assert np.allclose(dense @ solve_banded_lower(bands, loads), loads)

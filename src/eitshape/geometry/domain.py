@@ -123,7 +123,10 @@ class ExtrudedDomain(Domain):
         return super().contains(points) & (np.abs(points[..., 2]) < self.top)
 
     def depth(self, points: Array) -> Array:
-        return np.minimum(super().depth(points), self.top - np.abs(points[..., 2]) if self.capped else np.inf)
+        # Points stand above each other in layers, and a distance from the outline is dear.
+        _, first, places = np.unique(as_complex(points[..., :2]), return_index=True, return_inverse=True)
+        across = super().depth(points.reshape(-1, points.shape[-1])[first])[places].reshape(points.shape[:-1])
+        return np.minimum(across, self.top - np.abs(points[..., 2]) if self.capped else np.inf)
 
 
 @cache

@@ -24,6 +24,7 @@ from eitshape.own import name_of, number_from
 from eitshape.shapes.shape import Shape, VoxelShape, labels_of
 
 FAINTEST_TRUTH = 0.1  # of the largest |κ| of a field; where it is fainter, there is no object
+_SHUFFLER = np.random.default_rng(0)  # orders a search, and changes no result; a new one costs as much
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
@@ -146,7 +147,8 @@ class Truth:
         if not shapes or not self.shapes:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
         found = _outline_points(shapes)
-        apart = max(directed_hausdorff(found, self._outline)[0], directed_hausdorff(self._outline, found)[0])
+        ways = (found, self._outline), (self._outline, found)
+        apart = max(directed_hausdorff(*way, _SHUFFLER)[0] for way in ways)
         shift = np.linalg.norm(_centroid(shapes) - self._center)
         return errors | {"centroid_distance": float(shift), "hausdorff_distance": apart}
 
