@@ -2,5 +2,6 @@
 format: 1
 run: rigs
 benchmark:
-  rigs: 800
+  rigs: 600
+  kinds: 8
   methods: [direct, refined]

@@ -30,7 +30,9 @@ from eitshape.shapes.solution import Solution
 
 
 class Reconstructor:
-    """Made once by `for_disk`, `for_ball`, `for_domain` or `for_setup`. A further frame or α then costs little.
+    """Made once by `for_disk`, `for_ball`, `for_domain` or `for_setup`.
+
+    A further frame or α then costs little.
 
     Wherever a number is asked for, text such as "1%" or "1/16" will do.
     """
@@ -136,7 +138,10 @@ class Reconstructor:
         return Result(self.problem, solution, described(settings, self.problem))
 
     def result(self, kappa: ArrayLike) -> Result:
-        """Any κ on the cells, or a stack of them, to score, plot and save. It is outlined at half its peaks."""
+        """Any κ on the cells, or a stack of them, to score, plot and save.
+
+        It is outlined at half its peaks.
+        """
         problem = self.problem
         if (cause := fault_of(kappa, problem.space, frames=True)) is not None:
             raise InputError(f"result needs {cause}")

@@ -72,7 +72,8 @@ def test_the_regression_passes_until_the_method_changes(study):
 def test_imported_and_made_functions_count(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "some_rules.py").write_text("def linear(noise):\n    return noise\n")
-    code = "from some_rules import linear\ndef scaled(by):\n    return lambda noise: by * noise\nsmall = scaled(0.1)\n"
+    code = "from some_rules import linear\n"
+    code += "def scaled(by):\n    return lambda noise: by * noise\nsmall = scaled(0.1)\n"
     (tmp_path / "family.py").write_text(code)
     plan = plan_run(
         ROOT, [], {"python": "family.py", "grid": {"shapes": "circle", "alpha": ["linear", "small"]}}

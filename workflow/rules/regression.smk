@@ -16,7 +16,7 @@ rule accept:
     conda:
         ENVIRONMENT
     params:
-        run=RUN,
+        run=lambda wildcards: RUN,
         reference=REFERENCE,
     script:
         "../../scripts/accept.py"
@@ -31,7 +31,7 @@ rule regression:
     conda:
         ENVIRONMENT
     params:
-        run=RUN,
+        run=lambda wildcards: RUN,
         reference=REFERENCE,
     script:
         "../../scripts/regression.py"

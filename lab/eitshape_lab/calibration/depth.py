@@ -1,4 +1,7 @@
-"""Tells a long body from a flat one. Around an electrode the potential falls as 1/r in 3D, and as −log r in 2D."""
+"""Tells a long body from a flat one.
+
+Around an electrode the potential falls as 1/r in 3D, and as −log r in 2D.
+"""
 
 from dataclasses import dataclass
 

@@ -104,7 +104,10 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
 
 
 def _of_device(setup: Setup, best: _Trial, rivals: list[_Trial]) -> _Trial | None:
-    """A chest fits no reading well. So a preset stands for its device's order, unless another fits plainly better."""
+    """A chest fits no reading well.
+
+    So a preset stands for its device's order, unless another fits plainly better.
+    """
     if not setup.chest or setup.places is not None or best.zeros_fit:
         return None
     order = setup.stated.order or (

@@ -145,7 +145,7 @@ def _place_of(column: str, names: Sequence[str]) -> int:
 
 
 def _numbers(columns: _Columns, chosen: list[int]) -> tuple[Array, float | None, list[int]]:
-    """The voltages in the unit of the first, the current that they stand for, and the columns that went in."""
+    """The voltages in the unit of the first, the current that they stand for, and the columns used."""
     values, described = columns.values, columns.described
     factors = np.array([unit_factor(described[place], "v") for place in chosen])
     numbers, used = values[:, chosen] * (factors / factors[0]), list(chosen)

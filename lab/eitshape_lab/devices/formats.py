@@ -105,8 +105,8 @@ def _headerless(path: Path, preset: str | None) -> Recording:
     if preset == "sheffield":
         return read_sheffield(path.read_bytes())
     raise InputError(
-        f"this is a binary file of no known format; {_TO_TABLE}. If it is from a Goe-MF II or a Sheffield Mk 1, "
-        "give --setup goemf or sheffield, or let its name end in .get or .raw"
+        f"this is a binary file of no known format; {_TO_TABLE}. If it is from a Goe-MF II or a "
+        f"Sheffield Mk 1, give --setup goemf or sheffield, or let its name end in .get or .raw"
     )
 
 

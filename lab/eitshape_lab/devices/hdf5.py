@@ -1,7 +1,7 @@
 """The HDF5 format for EIT data (Possner, Bulst and Adler, 2023).
 
-Each set under /data has its values in Meas.V.Abs, or in Meas.V.Real and Meas.V.Imag. Its group `protocol` has,
-for each electrode NN, its weight in each value's drive and measurement. /patient is never read.
+Each set under /data has its values in Meas.V.Abs, or in Meas.V.Real and Meas.V.Imag. Its group `protocol`
+has, for each electrode NN, its weight in each value's drive and measurement. /patient is never read.
 """
 
 import re

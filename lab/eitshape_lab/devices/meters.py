@@ -1,7 +1,8 @@
 """Text files of resistivity meters: the unified data format of BERT and pyGIMLi, and ResIPy's protocol.dat.
 
-Both consist of blocks: a line with a count, and so many rows. The unified format has one of electrodes' places,
-then one of data, each with the names of its columns in a comment. A protocol.dat has the data alone.
+Both consist of blocks: a line with a count, and so many rows. The unified format has one of electrodes'
+places, then one of data, each with the names of its columns in a comment. A protocol.dat has the data
+alone.
 """
 
 import re
@@ -93,8 +94,8 @@ def _row(number: int, words: list[str], width: int) -> list[float]:
 def _unified(electrodes: _Block, data: _Block | None) -> Recording:
     if data is None or len(data.names) != data.values.shape[1]:
         raise InputError(
-            "in the unified data format, the electrodes are followed by a count and a comment that names each "
-            f"column, as in `# a b m n r`. Add them, or {AS_TABLE}"
+            "in the unified data format, the electrodes are followed by a count and a comment that "
+            f"names each column, as in `# a b m n r`. Add them, or {AS_TABLE}"
         )
     columns = {}
     for name, values in zip(data.names, data.values.T):
@@ -118,7 +119,10 @@ def _unified(electrodes: _Block, data: _Block | None) -> Recording:
 
 
 def _resistances(columns: dict[str, Array]) -> tuple[Array, str]:
-    """With the columns that they come from. An apparent resistivity holds an unknown factor for each value."""
+    """With the columns that they come from.
+
+    An apparent resistivity holds an unknown factor for each value.
+    """
     for top, bottom in (("r", None), ("u", "i"), ("rhoa", "k"), ("u", None), ("rhoa", None)):
         if top in columns and bottom is None:
             return columns[top], top
@@ -128,7 +132,10 @@ def _resistances(columns: dict[str, Array]) -> tuple[Array, str]:
 
 
 def _protocol(rows: Array) -> Recording:
-    """An index, the electrodes m, n, a and b, and the resistance. In 3D an electrode is a string and a number."""
+    """An index, the electrodes m, n, a and b, and the resistance.
+
+    In 3D an electrode is a string and a number.
+    """
     is_solid = rows.shape[1] >= SOLID_COLUMNS and not (rows[:, 1:9] % 1).any()
     numbers, width = rows[:, 1:5], SOLID_COLUMNS if is_solid else FLAT_COLUMNS
     notes = [f"The columns after number {width} are not used."] * (rows.shape[1] > width)

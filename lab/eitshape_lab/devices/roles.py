@@ -27,7 +27,8 @@ _WORDS = {
     "frame": r"frame|scan",
     "phase": r"phase|phi|angle|arg|theta",
     "imaginary": r"im|imag\w*|q|quadrature",
-    "voltage": rf"volt\w*|v|mv|uv|u|vmn|val\w*|magn\w*|mag|ampl\w*|abs|re|real|potential|data|meas|{RESISTANCE}",
+    "voltage": r"volt\w*|v|mv|uv|u|vmn|val\w*|magn\w*|mag|ampl\w*|abs|re|real|potential|data|meas|"
+    + RESISTANCE,
     "count": rf"{_COUNT}|inj\w*|drive|stim\w*|exc\w*",
 }
 _PREFIXES = {"m": 1e-3, "u": 1e-6, "μ": 1e-6, "k": 1e3}

@@ -10,7 +10,10 @@ WHITE = 0.55  # the largest autocorrelation of noise in so few frames; breaths a
 
 
 def fluctuations(grids: Array) -> Array:
-    """Grids whose outer products sum to the sample covariance; none unless the frames differ by noise alone."""
+    """Grids whose outer products sum to the sample covariance.
+
+    None, unless the frames differ by noise alone.
+    """
     usable = np.isfinite(grids).all(axis=0)
     values = np.where(usable, grids, 0).reshape(len(grids), -1)
     if len(values) < FRAMES[0] or not values.any():

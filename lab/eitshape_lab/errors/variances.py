@@ -151,7 +151,7 @@ class Posterior:
         return self.design.basis @ (white * self._within) + self.variances.noise * self._beyond
 
     def loo_residuals(self) -> tuple[Array, Array]:
-        """The standardised leave-one-out residual of each value, and the share of its variance that is noise."""
+        """Each value's standardised leave-one-out residual, and the noise's share of its variance."""
         design, noise = self.design, self.variances.noise
         residual = design.basis @ self._within + self._beyond
         spread = (design.basis @ self._weighted + design.outside / noise) @ self._root

@@ -1,7 +1,8 @@
 """Generalised least squares: from a fitted frame to data whose errors are white.
 
-Besides the rig's errors, the model's own error grows with the change. Objects interact, which to second order adds
-H½XH½ to the transfer matrix; H is the energy of the background fields where objects may be, and X is taken
+Besides the rig's errors, the model's own error grows with the change. Objects interact, which to second
+order adds H½XH½ to the transfer matrix; H is the energy of the background fields where objects may be, and
+X is taken
 to be white. And where the model misses the reference, the sensitivity of each channel is off too.
 """
 
@@ -21,7 +22,8 @@ MOVED = {
     False: 2.5,
 }  # of the other change, for a move of the wall to count; in a linear fit, or not
 MESH_ERROR = 0.01  # of the objects' signal, on every value
-# The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's size.
+# The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's
+# size.
 CHANNEL_ERROR, TREND_ERROR = 0.1, 0.17
 WALL_ERROR = 0.3  # of the change that a move of the wall makes
 
@@ -51,7 +53,10 @@ def whitened(fit: FrameFit, model_error: Array, rigid: bool) -> Whitened:
 
 
 def sensitivity_error(fit: FrameFit, magnitudes: Array, inexact: float, with_trend: bool) -> Array:
-    """The covariance of the model's error. `inexact` is 0 for a model that fits the reference, and up to 1."""
+    """The covariance of the model's error.
+
+    `inexact` is 0 for a model that fits the reference, and up to 1.
+    """
     posterior = fit.posterior
     design, signal, used = posterior.design, posterior.signal, posterior.design.used
     typical = np.quantile(np.abs(signal[used]), SIGNAL_QUANTILE)

@@ -100,8 +100,8 @@ def _messages(recording: Recording, empty: Recording | None, given: Setup, setup
         )
     if recording.places is not None and not _is_placed(given, recording.places):
         messages.warnings.append(
-            "The setup's electrodes are not where the file places them, so the objects may be turned, mirrored "
-            "or out of scale. `eitshape inspect` prints a setup with the file's places."
+            "The setup's electrodes are not where the file places them, so the objects may be "
+            "turned, mirrored or out of scale. `eitshape inspect` prints a setup with the file's places."
         )
     return messages
 

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.tri import Triangulation
 
 from eitshape.arrays import Array
+from eitshape.geometry.raster import node_averages
 from eitshape.measurement.request import Input
 from eitshape.plotting.style import COLOURS, new_figure, save
 from eitshape.shapes.solution import Messages
@@ -63,9 +65,12 @@ def write_ventilation(problem: TankProblem, item: Input, rows: Array, folder: Pa
 
 def _draw_tidal_image(axes: Axes, problem: TankProblem, mean: Array, breaths: int) -> None:
     mesh, largest = problem.space.mesh, mean.max() or 1.0
-    drawn = axes.tripcolor(*mesh.points.T, mesh.cells, facecolors=mean, cmap="Blues", vmin=0, vmax=largest)
+    triangles = Triangulation(mesh.points[:, 0], mesh.points[:, 1], mesh.cells)
+    drawn = axes.tripcolor(triangles, facecolors=mean, cmap="Blues", vmin=0, vmax=largest)
     if breaths:
-        axes.tricontour(*mesh.centroids.T, mean, [LUNG_LEVEL * largest], colors="0.2", linewidths=0.8)
+        axes.tricontour(
+            triangles, node_averages(mesh) @ mean, [LUNG_LEVEL * largest], colors="0.2", linewidths=0.8
+        )
         axes.figure.colorbar(drawn, label="Z, the fall of κ", shrink=0.75)
     axes.plot(*problem.domain.wall.exterior.xy, color="0.3", linewidth=0.7)
     for word, place in SIDES.items():

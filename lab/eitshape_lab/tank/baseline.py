@@ -103,7 +103,10 @@ class Baseline:
 
     @property
     def wall_error(self) -> float:
-        """From 0 to 1: how far the model errs at the wall. Driven electrodes bring the errors of their contacts."""
+        """From 0 to 1: how far the model errs at the wall.
+
+        Driven electrodes bring the errors of their contacts.
+        """
         driven = np.isfinite(self.empty[self.setup.driven]).any()
         return max(self.inexactness, DRIVEN_WALL_ERROR * float(driven))
 
@@ -160,7 +163,8 @@ class Baseline:
         calibration, notes = self.calibration, self.messages.notes
         if self.setup.leak:
             notes.append(
-                f"The amplifier seems to leak {100 * self.setup.leak:.0f} % of the common mode into each value."
+                f"The amplifier seems to leak {100 * self.setup.leak:.0f} % of the common mode into "
+                f"each value."
             )
         if self.own_gains:
             notes.append(

@@ -47,8 +47,8 @@ NO_REFERENCE = (
     "or name the quiet frames of a recording with --reference-frames."
 )
 LONG_BODY = (
-    "There is no reference, and the values fall off as in a long body, not in a flat one. In a flat setup that "
-    "shows as a conductive core. Give the domain a `height`, and the electrodes a `z`."
+    "There is no reference, and the values fall off as in a long body, not in a flat one. In a flat "
+    "setup that shows as a conductive core. Give the domain a `height`, and the electrodes a `z`."
 )
 
 
@@ -88,8 +88,8 @@ def of_objects(baseline: Baseline, evidence: Evidence, shapes: Sequence[Shape]) 
     for shape in shapes:
         if domain.depth(shape.center[None])[0] < AT_WALL and shape.size < AT_WALL**domain.dimension * np.pi:
             yield (
-                f"The object near {place_of(shape.center, domain)} lies at the wall, where a faulty electrode "
-                "looks the same. Check the electrodes beside it for a bubble or a poor contact."
+                f"The object near {place_of(shape.center, domain)} lies at the wall, where a faulty "
+                f"electrode looks the same. Check the electrodes beside it for a bubble or a poor contact."
             )
     # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
     coarse = baseline.tank.total_variation.lattice
@@ -147,7 +147,8 @@ def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
     if np.linalg.norm(posterior.errors[posterior.design.nuisances.names == "strain"]) > LARGE_STRAIN:
         yield (
             f"The wall seems to have moved by over {100 * LARGE_STRAIN:.0f} % since the reference. "
-            "A long object looks much the same. If there is none, hold the tank still, or take a new reference."
+            "A long object looks much the same. If there is none, hold the tank still, or take a "
+            "new reference."
         )
     currents = posterior.errors[posterior.design.nuisances.names == "currents"]
     if (

@@ -109,7 +109,8 @@ class TankFrame(Frames):
         solver, [alpha] = observation.solver, choose_alpha("auto", observation, None, 0)
         seen = solver.eigenvalues > TRUNCATION * alpha
         seen[-LEAST_PATTERNS:] = True
-        # The prior's scale goes with the noise that `auto` sees, which is less if the model is better than feared.
+        # The prior's scale goes with the noise that `auto` sees, which is less if the model is better than
+        # feared.
         seen_noise = min(noise_levels(observation, np.array([alpha]))[0] / observation.noise, 1.0)
         return Evidence(
             self.problem.lattice,

@@ -1,7 +1,8 @@
 """The Cayley transform of `eitshape.inverse.cayley` for electrode data, in two dimensions.
 
-It needs the whole change V of the transfer matrix, of which a protocol measures only a part. The rest is filled
-in by the posterior mean under a smoothness prior. For F(1) stands the Fourier multiplier of the disk.
+It needs the whole change V of the transfer matrix, of which a protocol measures only a part. The rest is
+filled in by the posterior mean under a smoothness prior. For F(1) stands the Fourier multiplier of the
+disk.
 """
 
 from dataclasses import dataclass

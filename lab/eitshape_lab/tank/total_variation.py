@@ -54,7 +54,10 @@ class TotalVariation:
     def sharpened(
         self, start: Array, matrix: Array, data: Array, known_scale: bool, wall_error: float
     ) -> Array:
-        """Coefficients in the basis, from an image on the cells, for whitened data ≈ matrix · coefficients."""
+        """From an image on the cells to coefficients in the basis.
+
+        The whitened data ≈ matrix · coefficients.
+        """
         coefficients = start @ self.basis / (self.basis.sum(axis=0) + np.finfo(float).tiny)
         weights = 1 + wall_error * (taper(self._clearances) - 1)
         for _ in range(STEPS):

@@ -101,8 +101,8 @@ def _check_slits(ring: shapely.LinearRing, name: str) -> None:
                 )
                 if (region.length - smooth.length) / 2 > MOST_IN_GAP * width:
                     raise InputError(
-                        f"{name} has a long slit or spike under {2 * width:g} radii wide, which cannot be meshed. "
-                        "Remove it, or widen it"
+                        f"{name} has a long slit or spike under {2 * width:g} radii wide, which "
+                        f"cannot be meshed. Remove it, or widen it"
                     )
 
 

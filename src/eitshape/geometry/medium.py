@@ -46,7 +46,10 @@ class Medium:
         return self.domain.wall_points(self.start + np.linspace(0, self.length, count))
 
     def mesh(self, h: float, m: int, phantom: Phantom | None = None) -> FittedMesh:
-        """For the fields of m currents. It follows the interfaces of the background, and of a placed phantom."""
+        """For the fields of m currents.
+
+        It follows the interfaces of the background, and of a placed phantom.
+        """
         wall_h = h * min(1, RESOLVED_CURRENTS / m * self.length / (2 * np.pi))
         singular = self._singular_positions()
         stops = singular, np.full(len(singular), wall_h / SINGULAR_GRADING)

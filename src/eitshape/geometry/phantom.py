@@ -41,7 +41,10 @@ class Inclusion:
 
 @dataclass(frozen=True)
 class Phantom:
-    """The inclusions lie on the `field`, or else on the `background`. A later one is on top, and bumps add."""
+    """The inclusions lie on the `field`, or else on the `background`.
+
+    A later one is on top, and bumps add.
+    """
 
     inclusions: tuple[Inclusion, ...]
     field: PixelField | FunctionField | None = None

@@ -11,7 +11,8 @@ from eitshape.shapes.watershed import Basin, basins
 
 LEVELS = np.linspace(0.2, 0.95, 16)  # of a basin's own peak
 HALF = 6  # the place of the level 0.5
-# Two basins are one if their saddle is above this share of the lower peak: in a sharp image, and a blurred one.
+# Two basins are one if their saddle is above this share of the lower peak: in a sharp image, and a blurred
+# one.
 MERGE = {True: 0.55, False: 0.78}
 FAINTEST = 0.08  # of the highest peak; a lower one is not seen in the image
 MOST_OBJECTS = 12

@@ -66,8 +66,8 @@ def of_coverage(evidence: Evidence, eigenvalues: Array) -> list[str]:
         return []
     place = place_of(lattice.points[resolution.argmin()], lattice.domain)
     return [
-        f"From this arc the data cannot see {max(unseen.mean(), 0.01):.0%} of the body, the part near {place}. "
-        "Objects there may be missed or misplaced. Use a longer arc."
+        f"From this arc the data cannot see {max(unseen.mean(), 0.01):.0%} of the body, the part "
+        f"near {place}. Objects there may be missed or misplaced. Use a longer arc."
     ]
 
 

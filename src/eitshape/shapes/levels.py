@@ -22,7 +22,8 @@ SHARP_LEVEL = 0.5, 0.7
 INEXACT_LEVEL = 0.5, 0.1
 LUNG_LEVEL = 0.35, 0.05  # lower, so that a lobe that is less well ventilated stays within the outline
 BLURRED_LEVEL = {2: (0.5, 0.2), 3: (0.38, 0.1)}
-# The prior on log(|c| / saturation) is flat, plus for sharp images a Gaussian of this height, place and width.
+# The prior on log(|c| / saturation) is flat, plus for sharp images a Gaussian of this height, place and
+# width.
 SATURATED_ODDS, SATURATED_MEAN, SATURATED_WIDTH = 20.0, -0.15, 0.25
 OVERSHOOT = 0.05  # the deviation by which that logarithm may pass 0
 

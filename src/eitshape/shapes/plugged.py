@@ -42,7 +42,8 @@ def fault_of(kappa: Any, space: Space, frames: bool) -> str | None:
     except ValueError:
         return f"{wanted}, not rows of different lengths"
     if values.dtype.kind not in "biuf":
-        return f"{wanted} of real numbers, not {values.dtype if values.dtype != object else type(kappa).__name__}"
+        kind = type(kappa).__name__ if values.dtype == object else values.dtype
+        return f"{wanted} of real numbers, not {kind}"
     sized = values.size and values.shape[-1:] in ((len(space.mesh.cells),), (len(space.mass),))
     if not sized or values.ndim > 1 + frames:
         return f"{wanted}, not {values.shape}"

@@ -54,7 +54,10 @@ def copy_workflow(folder: Path) -> None:
 
 
 def environment_file(folder: str | Path) -> str:
-    """For Snakemake's conda deployment. That installs from a copy in another folder, so a checkout's `.` is spelled out."""
+    """For Snakemake's conda deployment.
+
+    That installs from a copy in another folder, so a checkout's `.` is spelled out.
+    """
     given = Path(folder, "environment.yml")
     if not given.is_file() or EDITABLE not in (text := given.read_text(encoding="utf-8")):
         return str(given)

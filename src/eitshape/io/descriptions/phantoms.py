@@ -49,7 +49,8 @@ def phantom_from(
 ) -> Phantom:
     """From a mapping, a function that returns one, σ(x, y), an array, a file, or the name of a ready shape.
 
-    The `seed` goes to a function that names it, and to the shape `random`, which fits itself into the `domain`.
+    The `seed` goes to a function that names it, and to the shape `random`, which fits itself into the
+    `domain`.
     """
     if isinstance(description, np.ndarray) or callable(description) and takes_coordinates(description):
         return Phantom((), field_from(description, folder))

@@ -18,7 +18,10 @@ CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")
 def read_matrices(
     source: Source, order: str | None = None, negate: bool = False, dimension: int = 2, on_arc: bool = False
 ) -> tuple[Array, Messages]:
-    """(frames, m, m), and messages. Labels such as cos1 and sin1 on the columns or the rows give their order."""
+    """(frames, m, m), and messages.
+
+    Labels such as cos1 and sin1 on the columns or the rows give their order.
+    """
     table = read_numbers(source, usual=["V"])
     with located(source):
         values = _checked(table.values, dimension, on_arc)

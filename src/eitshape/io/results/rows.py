@@ -1,4 +1,7 @@
-"""The reconstructions of a sweep's job, on disk. The file holds all that it takes to open them as a result."""
+"""The reconstructions of a sweep's job, on disk.
+
+The file holds all that it takes to open them as a result.
+"""
 
 import json
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The shapes and the domains that a config may name: its own, those of its Python file, and the ready ones."""
+"""The shapes and domains that a config may name: its own, its Python file's, and the ready ones."""
 
 import hashlib
 import inspect
