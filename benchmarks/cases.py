@@ -55,6 +55,12 @@ def disk(m: float, h: float, repeats: float = 5) -> dict[str, float]:
     return {"seconds": spent, "cells": len(disk_mesh(h).cells)}
 
 
+def domain() -> dict[str, float]:
+    ellipse = {"outline": str(Path(__file__).parents[1] / "config/ellipse.csv")}
+    data = simulate("disk", noise=0.01, domain=ellipse)
+    return {"seconds": seconds(lambda: Reconstructor.for_domain(ellipse).reconstruct(data), 3)}
+
+
 def dense(symmetric: float) -> dict[str, float]:
     """The paper's system, in its favour: a one-point rule, and a factorisation in place."""
     data = matrix(32)
@@ -111,7 +117,9 @@ def tank(electrodes: float, h: float, repeats: float = 3) -> dict[str, float]:
     cells = []
 
     def work() -> None:
-        cells.append(Reconstructor.for_setup(setup, h).reconstruct(data, reference).kappa.shape[1])
+        result = Reconstructor.for_setup(setup, h).reconstruct(data, reference)
+        assert len(result.objects[0]) == 1
+        cells.append(result.kappa.shape[1])
 
     return {"seconds": seconds(work, int(repeats)), "cells": cells[0]}
 

@@ -65,6 +65,7 @@ def main(scratch: Path) -> None:
     growth = (fine[key] / ours[key] for key in ("cells", "seconds", "mb"))
     report("A finer mesh", "{:.1f} times the cells, {:.1f} the time, {:.1f} the memory".format(*growth), "12")
     report("m = 128, h = 0.01", cost(measure("disk", 128, 0.01, 1)), "4 GB")
+    report("First image in an ellipse", cost(measure("domain")), "1 s")
     helping = seconds(lambda: subprocess.run(["eitshape", "--help"], check=True, capture_output=True), 5)
     report("`eitshape --help`", f"{helping:.2f} s", "0.3 s")
 
@@ -75,8 +76,11 @@ def main(scratch: Path) -> None:
     report(
         f"pyEIT's JAC, {peer['cells']} cells",
         f"{cost(peer)}: {slower:.0f} times slower, {larger:.0f} times larger",
-        "30 and 10",
+        "60 and 10",
     )
+    fine = measure("tank", 16, 0.0298 / 10**0.5)
+    growth = (fine[key] / tank[key] for key in ("cells", "seconds", "mb"))
+    report("A finer tank", "{:.1f} times the cells, {:.1f} the time, {:.1f} the memory".format(*growth), "12")
     ball = measure("ball")
     report(f"First image on the ball, m = 80, {ball['cells']} cells", cost(ball), "5 s, 1 GB")
     measure("save_cylinder")
@@ -89,6 +93,9 @@ def main(scratch: Path) -> None:
     long = measure("recording", 10_000)
     pace = f"{10_000 / long['seconds']:.0f} frames a second, {long['all_mb']:.0f} MB in all processes"
     report("The command on 10,000 frames of 16 electrodes", pace, "50, 500 MB")
+    short = measure("recording", 1000)
+    longer = (long[key] / short[key] for key in ("seconds", "all_mb"))
+    report("Against 1,000 frames", "{:.1f} times the time, {:.1f} the memory".format(*longer), "10 and 1")
     measure("save_frames", 64)
     large = measure("tank", 64, 0.0121, 1)
     report(f"64 electrodes, {large['cells']} cells", cost(large), "4 GB")

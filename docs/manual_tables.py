@@ -75,6 +75,47 @@ def ball_dice() -> pd.DataFrame:
     return by_noise(means["auto"] + " (" + means["paper"] + ")").rename(columns={"shape": "Shape"})
 
 
+def comparison() -> pd.DataFrame:
+    rows = reference("comparison", "comparison")
+    table = by_noise(rows.set_index(["method", "noise"]).dice_mean.map("{:.2f}".format))
+    seconds = rows.groupby("method").seconds.median().map(lambda value: f"{float(f'{value:.1g}'):g}")
+    return table.assign(Seconds=table.method.map(seconds)).rename(columns={"method": "Mean Dice"})
+
+
+def comparison_by_shape() -> pd.DataFrame:
+    rows = reference("metrics", "comparison").query("noise == 0.01")
+    means = rows.pivot_table("dice", "method", "shape", sort=False)
+    return means.map("{:.2f}".format).reset_index(names="Dice at δ = 1 %")
+
+
+def domain_dice() -> pd.DataFrame:
+    means = (
+        reference("comparison", "domains")
+        .set_index(["method", "domain", "noise"])
+        .dice_mean.map("{:.2f}".format)
+    )
+    return by_noise(means["direct"] + " (" + means["bounded"] + ")").rename(columns={"domain": "Domain"})
+
+
+def domain_orders() -> pd.DataFrame:
+    rows = reference("convergence", "domains")
+    degrees = rows.degree.map(", degree {:g}".format).where(rows.varied == "h", "")
+    rows["study"] = rows.varied + degrees
+    last = rows.groupby(["study", "domain"], sort=False).last()
+    marks = last.verdict.map({"holds": "", "fails": " **no**", "not yet reached": " not yet"})
+    table = (last.fitted_order.map("{:.2f}".format) + marks).unstack("domain", sort=False)
+    table.insert(0, "Expected", last.expected.groupby("study").first().map("{:g}".format))
+    return table.reset_index(names="Order in")
+
+
+def arc_errors() -> pd.DataFrame:
+    rows = reference("comparison", "domains").query(
+        "method == 'direct' and domain in ['disk', 'half', 'quarter']"
+    )
+    means = rows.set_index(["domain", "noise"]).l2_error_mean.map("{:.2f}".format)
+    return by_noise(means).rename(columns={"domain": "Relative L² error"})
+
+
 TABLES: Tables = {
     "headline": headline,
     "minimiser": partial(claims, "variational|finite_span|rank|data_in_range"),
@@ -86,6 +127,11 @@ TABLES: Tables = {
     "examples": partial(claims, "example"),
     "ball orders": ball_orders,
     "ball dice": ball_dice,
+    "comparison": comparison,
+    "comparison by shape": comparison_by_shape,
+    "domain dice": domain_dice,
+    "domain orders": domain_orders,
+    "arc errors": arc_errors,
 }
 
 

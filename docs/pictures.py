@@ -1,4 +1,4 @@
-"""Draws the manual's pictures: ./run python docs/pictures.py"""
+"""Draws the manual's pictures, after a run of config/comparison.yaml: ./run python docs/pictures.py"""
 
 import shutil
 import sys
@@ -84,6 +84,8 @@ if __name__ == "__main__":
     method_picture(disk)
     gallery(disk)
     tutorial()
+    # It shows times, so it is no part of the reference.
+    shutil.copy(DOCS.parent / "results/comparison/figures/accuracy_against_time.png", PICTURES)
     for path in PICTURES.glob("*.png"):
         Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
             path, optimize=True

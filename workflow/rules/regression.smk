@@ -1,5 +1,5 @@
 # The paper's own run has its reference at the top, and every other in a folder of its name.
-REFERENCE = "results/reference" + ("" if config["run"] == "paper" else f"/{config['run']}")
+REFERENCE = "results/reference" if config["run"] == "paper" else f"results/reference/{config['run']}"
 
 
 localrules:

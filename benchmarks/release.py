@@ -1,0 +1,124 @@
+"""Today's code beside the last release, in one run: ./run python benchmarks/release.py
+
+The two take turns, and the best of each counts. The cases use only what both have.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from timeit import timeit
+
+import numpy as np
+
+from eitshape import Reconstructor, simulate
+from eitshape.io.descriptions.phantoms import phantom_from
+
+RELEASE = "3a9612b"
+TURNS = 3
+SHAPES = ("circle", "arch", "loop", "two_circles")
+RING = {"electrodes": {"count": 16, "width": 0.1}}
+CYLINDER = {
+    "domain": {"radius": 1, "height": 2},
+    "electrodes": {"count": 16, "rings": [0.7, 1.3], "width": 0.15},
+}
+BALL = {"inclusions": [{"shape": "ball", "center": [0.4, 0, 1], "radius": 0.2, "conductivity": 0.1}]}
+
+
+def forward() -> float:
+    simulate("disk")
+    return timeit(lambda: [simulate(shape) for shape in SHAPES], number=1) / len(SHAPES)
+
+
+def row() -> float:
+    is_release = RELEASE in os.environ["PYTHONPATH"]
+    scores = import_module("eitshape.analysis.metrics" if is_release else "eitshape.shapes.scores")
+    solver, generator, spent = Reconstructor.for_disk(), np.random.default_rng(0), 0.0
+    for shape in SHAPES:
+        exact = simulate(shape)
+        result = solver.reconstruct(
+            exact + generator.normal(0, 0.01 * np.linalg.norm(exact) / 32, (51, 32, 32))
+        )
+        solution, body = (result._solution, result._body) if is_release else (result.solution, solver.problem)
+        outcome = solution.outcome if is_release else solution.outcomes.__getitem__
+        truth = scores.Truth(phantom_from(shape), body.space)
+        truth.shape_errors(outcome(50).shapes)  # what all rows share is not timed
+        spent += timeit(lambda: [truth.shape_errors(outcome(n).shapes) for n in range(50)], number=1)  # noqa: B023
+    return spent / 50 / len(SHAPES)
+
+
+def tank() -> float:
+    frames = simulate("disk", setup=RING)
+    assert Reconstructor.for_setup(RING, 0.1).reconstruct(*frames).objects
+    return timeit(lambda: Reconstructor.for_setup(RING, 0.0298).reconstruct(*frames).objects, number=1)
+
+
+def frame() -> float:
+    data, empty = (
+        values * np.random.default_rng(count).normal(1, 0.002, (count, len(values)))
+        for values, count in zip(simulate("disk", setup=RING), (100, 20))
+    )
+    solver = Reconstructor.for_setup(RING)
+    assert solver.reconstruct(data[0], empty).objects
+    return timeit(lambda: solver.reconstruct(data, empty).objects, number=1) / len(data)
+
+
+def cylinder() -> float:
+    frames = simulate(BALL, setup=CYLINDER)
+    return timeit(lambda: Reconstructor.for_setup(CYLINDER, 0.13).reconstruct(*frames).objects, number=1)
+
+
+CASES: dict[str, Callable[[], float]] = {
+    "`simulate` of a ready shape, m = 32": forward,
+    "Outlines and scores of one row": row,
+    "First image and objects, 16 electrodes": tank,
+    "Each further frame, with objects and verdict": frame,
+    "First image and objects in a cylinder": cylinder,
+}
+
+
+def case_seconds(case: str, package: str) -> float:
+    variables = os.environ | {"PYTHONPATH": package, "OMP_NUM_THREADS": "1"}
+    return float(
+        subprocess.check_output([sys.executable, __file__, case], env=variables, stderr=subprocess.DEVNULL)
+    )
+
+
+def sweep_seconds(folder: Path, package: str, *options: str) -> float:
+    command = [sys.executable, "-m", "snakemake", "-F", "-c2", "--configfile", "config/sweep.yaml", *options]
+    variables = os.environ | {"PYTHONPATH": package}
+    return timeit(
+        lambda: subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True), number=1
+    )
+
+
+def report(what: str, now: float, before: float) -> None:
+    print(f"| {what} | {now:.3g} s | {before:.3g} s | {before / now:.1f} |", flush=True)
+
+
+def main(scratch: Path) -> None:
+    old, new = scratch / RELEASE, scratch / "study"
+    old.mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+    subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", old / "src"], check=True)
+    subprocess.run(["eitshape", "init", new], check=True, capture_output=True)
+    print("| Work | Now | The release | Ratio |\n| --- | --- | --- | --- |")
+    for name in CASES:
+        turns = [[case_seconds(name, package) for package in ("", f"{old}/src")] for _ in range(TURNS)]
+        report(name, *np.min(turns, axis=0))
+    now = sweep_seconds(new, "")
+    report("The 10,000 rows of config/sweep.yaml", now, sweep_seconds(old, f"{old}/src"))
+    longer = sweep_seconds(new, "", "--config", "grid={seeds: 100}")
+    print(f"\nTen times the rows take {longer / now:.1f} times as long.")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        print(CASES[sys.argv[1]]())
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            main(Path(folder))
