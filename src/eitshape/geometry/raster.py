@@ -56,6 +56,13 @@ def node_averages(mesh: Mesh) -> Sparse:
     return sparse.csr_array((shares, (nodes, owners)), shape=(len(mesh.points), len(mesh.cells)))
 
 
+def cell_averages(mesh: Mesh) -> Sparse:
+    """The matrix from values on the nodes to their mean on each cell."""
+    count, corners = mesh.cells.shape
+    places = np.repeat(np.arange(count), corners), mesh.cells.ravel()
+    return sparse.csr_array((np.full(count * corners, 1 / corners), places), shape=(count, len(mesh.points)))
+
+
 def locate(mesh: Mesh, points: Array, searched: int = NEIGHBOURS) -> tuple[Array, Array]:
     """The cell of each point, or the nearest to it, and the point's barycentric coordinates there."""
     tree = KDTree(mesh.centroids)

@@ -13,7 +13,7 @@ from eitshape.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.outlines import polygons, without_specks
-from eitshape.geometry.raster import interpolation, node_averages
+from eitshape.geometry.raster import cell_averages, interpolation, node_averages
 from eitshape.geometry.voxels import SHAPE, Voxels, parts_of, voxel_centers
 
 POINTS = {2: 3500, 3: 14_000}  # in the body; their spacing is then far below the resolution of any data
@@ -58,7 +58,10 @@ class Lattice:
         to_nodes, to_points = self._interpolation
         densities = to_nodes @ scipy.sparse.diags_array(self.volume / self.mesh.volumes)
         # Row by row, since a product with the whole would first copy its transpose.
-        return to_points @ np.array([densities @ row for row in sensitivity]).T.copy()
+        nodal = np.array([densities @ row for row in sensitivity]).T.copy()
+        # Averaging and interpolating blur, so a set would seem larger to the data than it is.
+        # One step of Van Cittert's deconvolution takes that out.
+        return to_points @ (2 * nodal - (to_nodes @ cell_averages(self.mesh)) @ nodal)
 
     @cached_property
     def _interpolation(self) -> tuple[Sparse, Sparse]:

@@ -17,11 +17,11 @@ from eitshape.shapes.selection import RIDGE
 
 EFFECTIVE_DATA = 45  # degrees of freedom of the residual, whose variance is profiled out
 RESIDUAL_FLOOR = 5e-4  # of the squared data; no level set fits better than this means anything
-# The mean and the deviation of the level, by the kind of image. Blur lowers it, and more so in 3D.
+# The mean and the deviation of the level, by the kind of image.
 SHARP_LEVEL = 0.5, 0.7
 INEXACT_LEVEL = 0.5, 0.1
 LUNG_LEVEL = 0.35, 0.05  # lower, so that a lobe that is less well ventilated stays within the outline
-BLURRED_LEVEL = {2: (0.5, 0.2), 3: (0.38, 0.1)}
+BLURRED_LEVEL = 0.5, 0.2
 # The prior on log(|c| / saturation) is flat, plus for sharp images a Gaussian of this height, place and
 # width.
 SATURATED_ODDS, SATURATED_MEAN, SATURATED_WIDTH = 20.0, -0.15, 0.25
@@ -58,11 +58,10 @@ def level_posteriors(
 
 
 def _level_prior(evidence: Evidence, sharp: bool) -> Array:
-    dimension = evidence.lattice.domain.dimension
     if not evidence.known_scale:
         mean, deviation = LUNG_LEVEL if evidence.paired else INEXACT_LEVEL
     else:
-        mean, deviation = SHARP_LEVEL if sharp else BLURRED_LEVEL[dimension]
+        mean, deviation = SHARP_LEVEL if sharp else BLURRED_LEVEL
     return -0.5 * ((LEVELS - mean) / deviation) ** 2
 
 
