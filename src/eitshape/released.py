@@ -35,7 +35,8 @@ NAMES: dict[str, dict[str, str]] = {
     "analysis.studies": {},
     **{f"analysis.studies.{name}": {"run": f"study.estimates.{name}:table"} for name in _STUDIES.split()},
     "analysis.sweep": _moved("study.jobs.reconstruct", "problem_of", "reconstruct_draws")
-    | _moved("study.sweep", "BATCH", "CONTINUUM", "Job", "draws_of", "row_name", "scored"),
+    | _moved("study.sweep", "BATCH", "CONTINUUM", "draws_of", "row_name", "scored")
+    | _moved("study.released_job", "Job"),
     "analysis.tables": _in_lab("scores_table")
     | _moved("study.tables", "metrics_table", "of_examples", "summary_table", "timings_table", "within"),
     "forward.layouts": _in_lab("simulate_frames"),

@@ -22,7 +22,7 @@ from eitshape_lab.gaussian import solve_banded_lower
 
 POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electrodes resolve
 BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
-DEPTH_WEIGHTING = 0.3  # the power of the sensitivity in the penalty; else objects move to where it is high
+DEPTH_WEIGHTING = 0.2  # the power of the sensitivity in the penalty; else objects move to where it is high
 STEPS = 4
 SMOOTHING = 0.025  # of the peak; |t| is taken as √(t² + this²)
 SPARSITY = {True: 5.0, False: 0.1}  # the weight of the L¹ term, where the scale of κ is known, and where not
@@ -61,7 +61,9 @@ class TotalVariation:
         """
         coefficients = start @ self.basis / (self.basis.sum(axis=0) + np.finfo(float).tiny)
         weights = 1 + wall_error * (taper(self._clearances) - 1)
-        weights *= np.linalg.norm(matrix, axis=0) ** DEPTH_WEIGHTING
+        # Averaged, since on a coarse mesh some points have no cell.
+        sensitivities = np.linalg.norm(matrix, axis=0)[self.lattice.neighbours].mean(axis=0)
+        weights *= np.maximum(sensitivities, sensitivities[sensitivities > 0].min()) ** DEPTH_WEIGHTING
         for _ in range(STEPS):
             factor = cholesky_banded(
                 self._penalty(coefficients, SPARSITY[known_scale], weights), lower=True, check_finite=False

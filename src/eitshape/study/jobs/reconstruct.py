@@ -83,7 +83,7 @@ def reconstruct_draws(
     """`data` may be a function of the seed."""
     solver, done, own = Reconstructor(problem), Reconstructions(body=problem), own or {}
     method = job.method if job.method in RELEASED_METHODS else own.get(job.method, job.method)
-    columns = asdict(job)
+    columns = asdict(job) | {"domain": job.domain}
     for batch in batches(draws):
         exact = (data(draw.seed) if callable(data) else data for draw in batch)
         frames = np.array([noisy_frame(job, draw, values, reference) for draw, values in zip(batch, exact)])
