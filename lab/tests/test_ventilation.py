@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eitshape import load_setup
+from eitshape import Reconstructor, load_setup, read_frames
 from eitshape.cli.main import main
+from eitshape.io.numbers.datafiles import Source
+from eitshape.measurement.request import Input
 from eitshape_lab.electrodes.model import simulate_transfer
+from eitshape_lab.recordings.ventilation import write_ventilation
 from recordings import ROTATING, values
 from support import disks
 
@@ -38,14 +41,19 @@ def chest(right=0.0, left=0.0, heart=1.0, noise=0.002, height=0.0):
     return frames * (1 + noise * np.random.default_rng(0).standard_normal(frames.shape))
 
 
-def breaths_of(source, *options):
-    if not isinstance(source, Path):
-        np.save("chest.npy", source)
-        source, options = Path("chest.npy"), ("--setup", "goemf")
+def breaths_of(frames, setup="goemf"):
+    """Without the search for objects, which takes far longer."""
+    solver = Reconstructor.for_setup(setup, 0.1)
+    item = Input(Source.parse("chest"), solver, frames, frames)
+    write_ventilation(solver.problem, item, np.arange(len(frames)), Path())
+    return pd.read_csv("ventilation.csv")
+
+
+def commanded(source, *options):
     line = [str(source), *options, "--reference-frames", "all", "--ventilation", "--h", "0.1", "-o", "out"]
     assert main(["reconstruct", *line]) == 0
-    assert Path("out", source.stem, "tidal.png").exists()
-    return pd.read_csv(Path("out", source.stem, "ventilation.csv"))
+    assert Path("out", Path(source).stem, "tidal.png").exists()
+    return pd.read_csv(Path("out", Path(source).stem, "ventilation.csv"))
 
 
 @pytest.mark.parametrize(("left", "height"), [(0.5, 0.0), (0.35, 0.3)])
@@ -69,16 +77,22 @@ def test_a_loose_electrode_does_not_move_the_shares():
 
 @pytest.mark.parametrize(("heart", "noise"), [(1.0, 0.001), (0.0, 0.03)])
 def test_a_heartbeat_or_noise_is_no_breathing(heart, noise):
-    assert breaths_of(chest(heart=heart, noise=noise)[:60]).empty
-    warnings = json.loads(Path("out/chest/summary.json").read_text())["warnings"]
-    assert any("No breathing" in warning for warning in warnings)
+    assert breaths_of(chest(heart=heart, noise=noise)).empty
+
+
+def test_the_command_numbers_the_frames_of_the_file_and_warns_of_no_breathing():
+    np.save("chest.npy", chest(1, 1))
+    breaths = commanded("chest.npy", "--setup", "goemf", "--frames", "46-140:5")
+    assert np.abs(breaths.end - [71, 111]).max() <= 5
+    assert commanded("chest.npy", "--setup", "goemf", "--frames", "1-4").empty
+    assert "No breathing" in str(json.loads(Path("out/chest/summary.json").read_text())["warnings"])
 
 
 @pytest.mark.parametrize("pig", [1, 2])
 def test_the_left_share_falls_after_the_injury(data, pig):
     control, injury = (
-        breaths_of(data / f"hard/pig_{pig}_{state}.raw", "--frames", "1-40").left
+        breaths_of(read_frames(data / f"hard/pig_{pig}_{state}.raw"), "sheffield").left
         for state in ("control", "injury")
     )
-    assert min(len(control), len(injury)) >= 6
-    assert injury.max() < control.min()
+    assert min(len(control), len(injury)) >= 40
+    assert injury.quantile(0.95) < control.quantile(0.05)

@@ -5,10 +5,13 @@ from pathlib import Path
 
 import meshio
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
+from eitshape import load_result
 from eitshape.cli.main import main
+from eitshape.forward.closed_forms import eccentric_disk
 from support import assert_objects, distance, matrix_of
 
 
@@ -100,3 +103,12 @@ def test_help_does_not_wait_for_numpy():
     )
     assert "reconstruct" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_the_labels_of_v_give_the_order_of_its_currents(tmp_path):
+    swapped = np.arange(16) ^ 1
+    labels = [f"{wave}{k}" for k in range(1, 9) for wave in ("cos", "sin")]
+    matrix = eccentric_disk(0.4 + 0.3j, 0.2, 2.0, 16)[np.ix_(swapped, swapped)]
+    pd.DataFrame(matrix, labels, labels).to_csv(tmp_path / "V.csv")
+    assert main(["reconstruct", str(tmp_path / "V.csv"), "--h", "0.05", "-o", str(tmp_path)]) == 0
+    assert_objects(load_result(tmp_path / "V").objects[0], [("c", 0.4 + 0.3j)], 0.03)

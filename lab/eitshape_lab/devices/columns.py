@@ -43,6 +43,7 @@ class _Columns:
         return f"{names}, …" if len(places) > MOST_NAMED else names
 
 
+@np.errstate(invalid="ignore")  # an infinity is no count and no electrode, and is refused later
 def from_table(table: Table, column: str | None, reference_column: str | None = None) -> Recording:
     """A table with one column of voltages needs no name for it, and takes any."""
     columns = _named_columns(table)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import recordings as made
-from eitshape import InputError, read_frames
+from eitshape import InputError, Reconstructor, read_frames
 from eitshape.cli.main import main
+from eitshape.io.numbers.datafiles import Source
+from eitshape_lab.devices.formats import read_recording
 from recordings import PATIENT, assert_rod, reconstructed, refusal
 
 FILES = {
@@ -128,3 +130,29 @@ def test_the_samples_give_their_published_numbers(data, name, shape, start):
     frames = read_frames(data / "devices" / name)
     assert frames.shape == shape
     np.testing.assert_allclose(frames[0, :2], start, rtol=1e-6)
+
+
+def test_a_series_for_paraview_keeps_the_numbers_and_times_of_its_frames():
+    Path("s.eit").write_bytes(made.swisstom())
+    reconstructed("s.eit --reference-frames 1 --frames 2-2 --vtu-series")
+    assert [path.name for path in Path("out/s/series").iterdir()] == ["000002.vtu"]
+    assert 'timestep="0.1"' in Path("out/s/series.pvd").read_text()
+
+
+def test_the_swisstom_preset_gives_one_result_from_its_file_and_from_python():
+    Path("s.eit").write_bytes(made.swisstom())
+    [own] = reconstructed("s.eit --reference-frames 1")["frames"][1]["objects"]
+    empty, rod = read_frames("s.eit")
+    [found] = Reconstructor.for_setup("swisstom", 0.08).reconstruct(rod, empty).objects[0]
+    assert found["center"] == pytest.approx(own["center"], abs=1e-4)
+    assert found["area"] == pytest.approx(own["area"], rel=1e-3)
+
+
+@pytest.mark.parametrize(("boundary", "partner"), [(1, 0), (2, 16)])
+def test_sciospec_pairs_wrap_within_their_group_if_the_header_says_so(boundary, partner):
+    lines = made.sciospec(0, mode=2).decode().splitlines()[:18]
+    lines[14], lines[16] = str(boundary), "MeasurementChannels: " + ",".join(map(str, range(1, 33)))
+    for source in range(32):
+        lines += [f"{source + 1} {(source + 1) % 32 + 1}", "\t".join(["0.5"] * 64)]
+    Path("a.eit").write_text("\n".join(lines) + "\n")
+    assert read_recording(Source.parse("a.eit")).channels[15, 2:].tolist() == [15, partner]

@@ -110,3 +110,17 @@ def test_an_adult_has_two_steady_lungs(data):
     areas = np.array([[item["area"] for item in objects] for objects in result.objects])
     assert areas.min() > 0.2
     assert np.ptp(areas, axis=0).max() < 0.1
+
+
+def test_a_known_liner_puts_the_rod_in_its_place():
+    liner = {"inclusions": [{"shape": "ring", "inner_radius": 0.75, "outer_radius": 1.1, "conductivity": 5}]}
+    plain = {"electrodes": {"count": 16, "width": 0.1}}
+    rod = {"inclusions": [{"shape": "disk", "center": [0.45, 0], "radius": 0.18, "conductivity": 0.1}]}
+    frames = simulate(rod, noise=0.01, setup=plain | {"background": liner})
+    known, unknown = (
+        Reconstructor.for_setup(setup, 0.06).reconstruct(*frames)
+        for setup in (plain | {"background": liner}, plain)
+    )
+    assert_objects(known.objects[0], [("r", 0.45)], 0.02)
+    assert known.verdicts == ["reliable"]
+    assert abs(unknown.objects[0][0]["center"][0] - 0.45) > 0.04

@@ -60,6 +60,28 @@ def test_any_mix_of_habits_reads_the_same(tmp_path, seed):
         np.testing.assert_array_equal(read(tmp_path / "a.csv"), values, err_msg=repr(content))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_damaged_table_gives_the_same_values_or_a_message(tmp_path, seed):
+    """A line in the middle is cut short or run into the next, or gets junk within a number."""
+    generator, refused = np.random.default_rng(seed), 0
+    for _ in range(60):
+        values = generator.uniform(1, 9, (8, generator.integers(3, 7))).round(5)
+        separator = generator.choice([",", ";", "\t", " "])
+        lines = [separator.join(f"{value:.5f}" for value in row) + "\n" for row in values]
+        row, place = generator.integers(1, 7), generator.integers(1, 7)
+        line = lines[row]
+        junk = generator.choice(["x", "\0", "?", ".."])
+        lines[row] = generator.choice(
+            [line[: place + 8] + "\n", line[:-1], line[:place] + junk + line[place:]]
+        )
+        (tmp_path / "a.csv").write_text("".join(lines))
+        try:
+            np.testing.assert_array_equal(read(tmp_path / "a.csv"), values, err_msg="".join(lines))
+        except InputError:
+            refused += 1
+    assert refused > 30
+
+
 @pytest.mark.parametrize(("header", "index"), list(itertools.product([True, False], repeat=2)))
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_pandas_exports(tmp_path, header, index, suffix):
@@ -80,6 +102,8 @@ def test_pandas_exports(tmp_path, header, index, suffix):
         ("1 + 2i, −3.5\n(1-1j), 2\n", [[1 + 2j, -3.5], [1 - 1j, 2]]),
         (",0\n3.5,0\n", [[np.nan, 0], [3.5, 0]]),
         ("x,y,note\n1.5,2,left\n3,4,right\n", [[1.5, 2], [3, 4]]),
+        ("Data: 1.5; 2.5; 3.5;\nData: 4.5; 5.5; 6.5;\n", [[1.5, 2.5, 3.5], [4.5, 5.5, 6.5]]),
+        ("a,b,m,n\n1,2,3,4\n1,2,4,5\n", [[1, 2, 3, 4], [1, 2, 4, 5]]),
         ("sep=;\n1,5;2\n3;4\n", [[1.5, 2], [3, 4]]),
     ],
 )

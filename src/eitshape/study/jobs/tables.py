@@ -15,6 +15,8 @@ def collect_tables(parts: Sequence[str], outputs: Sequence[str]) -> None:
     if "varied" in rows:
         write_named({"convergence": rows.astype({"degree": "Int64"})}, outputs)
         return
+    if "domain" not in rows:  # as a release stored them
+        rows["domain"] = "disk"
     write_named(
         {"metrics": metrics_table(rows), "summary": summary_table(rows)}
         | {"timings": timings_table(rows), "comparison": comparison_table(rows)},
