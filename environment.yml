@@ -2,7 +2,6 @@
 name: eitshape
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11
   - contourpy>=1.3

@@ -17,10 +17,8 @@ from eitshape_lab.gaussian import covariance_root, symmetric_kronecker, whitener
 MARGIN = 0.22  # radii from the wall, within which objects are unlikely
 INTERACTION = 0.025  # the deviation of X, over a strong relative change
 STRONG = 0.15  # below this relative change, X falls as its square
-MOVED = {
-    True: 0.1,
-    False: 2.5,
-}  # of the other change, for a move of the wall to count; in a linear fit, or not
+# A move of the wall counts from this share of the other change: in a linear fit, and in a nonlinear one.
+MOVED = {True: 0.1, False: 2.5}
 MESH_ERROR = 0.01  # of the objects' signal, on every value
 # The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's
 # size.

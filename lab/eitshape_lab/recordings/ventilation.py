@@ -17,12 +17,8 @@ from eitshape_lab.tank.problem import TankProblem
 
 COLUMNS = "breath,start,end,tidal,right,left,ventral,dorsal,center_of_ventilation,inhomogeneity"
 RESEARCH = "These figures are for research, and not for diagnosis or treatment."
-SIDES = {
-    "right": (-1.1, 0.8),
-    "left": (1.1, 0.8),
-    "ventral": (0, 1.2),
-    "dorsal": (0, -1.2),
-}  # and their labels
+# The halves of the chest, and where their labels stand.
+SIDES = {"right": (-1.1, 0.8), "left": (1.1, 0.8), "ventral": (0, 1.2), "dorsal": (0, -1.2)}
 NO_BREATHING = (
     "No breathing was found, so ventilation.csv has no rows. "
     "The recording may be too short, or hold only a held breath, the heartbeat or noise."

@@ -23,9 +23,8 @@ ALPHA_FLOOR = 1e-5  # of the largest eigenvalue; below it the linear model is to
 ALPHA_FACTOR = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
 TRUNCATION = 1e-3  # times α; no object shows in eigenvectors below it
 DRIFT = {False: 0.012, True: 0.002}  # |κ|√area: of water half a degree warmer, and of a heartbeat
-CLEAR_CHANGE = (
-    0.02  # relative; it is searched for objects even if errors that grow with it hide it from the test
-)
+# So large a relative change is searched for objects, even if errors that grow with it hide it from the test.
+CLEAR_CHANGE = 0.02
 WIDE = 0.42  # of the body; an image that fills more is not sparse, and the L¹ term only breaks it into pieces
 LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one small object may show in them
 

@@ -10,9 +10,8 @@ from eitshape.geometry.fitted import CORNER, FittedMesh, fitted_mesh
 from eitshape.geometry.outlines import turning_angles
 from eitshape.geometry.phantom import Phantom
 
-RESOLVED_CURRENTS = (
-    24  # that edges of length h resolve on the unit circle; for more, those on the wall shrink
-)
+# Edges of length h resolve so many currents on the unit circle. For more, those on the wall shrink.
+RESOLVED_CURRENTS = 24
 SINGULAR_GRADING = 8  # the edges on the wall, over those at an end of the arc or at a re-entrant corner
 
 

@@ -15,11 +15,8 @@ from eitshape.io.atomic import atomic_file, staging
 from eitshape.io.results.exports import read_table
 
 KINDS = ("tables", "figures", "measurements")
-UNSTEADY = (
-    "timings",
-    "summary",
-    "accuracy_against_time",
-)  # times differ by machine; the summary adds nothing
+# Times differ by machine; the summary adds nothing.
+UNSTEADY = ("timings", "summary", "accuracy_against_time")
 WIDTH = 900  # pixels of a stored figure
 SLACK = 2  # pixels by which another font may move things
 COLOUR, SHARE = 12, 0.002  # a picture differs if this share of it is off by this much, out of 255

@@ -21,9 +21,8 @@ from eitshape.shapes.shape import Shape
 
 MOST_KAPPA = 1.98  # conductivities from 1/199 to 199
 MARGIN = 0.02  # radii between an object and the wall
-EFFECTIVE_DATA = (
-    100  # how many independent values the data are believed to hold, since real errors are correlated
-)
+# How many independent values the data are believed to hold, since real errors are correlated.
+EFFECTIVE_DATA = 100
 SATURATED, SATURATED_WIDTH = 2.0, 0.2  # the weight of that prior, and its width in log |κ|
 PERIMETER_PRIOR, CONTRAST_PRIOR = 45.0, 60.0
 
