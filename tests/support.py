@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from eitshape import load_result
 from eitshape.forward.continuum import simulate_matrix
@@ -99,6 +100,18 @@ def run_page(page, folder):
     return folder
 
 
+def run_released_page(page, todays_page, folder):
+    if not page.exists():
+        pytest.skip(f"this release has no {page.name}")
+    if _code(page) == _code(todays_page):
+        pytest.skip(f"today's {page.name} has the same code, which test_docs.py runs")
+    run_page(page, folder)
+
+
+def _code(page):
+    return [(kind, name, text) for kind, name, text in blocks(page) if name or kind in ("sh", "python")]
+
+
 def has_code(page):
     return any(kind in ("sh", "python") for kind, *_ in blocks(page))
 
@@ -150,7 +163,7 @@ def call(*command, **options):
 def installed(home, source, *options):
     """A function that runs a command in a new environment, which has nothing but `source` installed."""
     call(sys.executable, "-m", "venv", "--without-pip", home / "env")
-    call("uv", "pip", "install", "-q", "--compile-bytecode", "-p", home / "env/bin/python", *options, source)
+    call("uv", "pip", "install", "-q", "-p", home / "env/bin/python", *options, source)
     variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
     return lambda *command, cwd=home: call(*command, cwd=cwd, env=variables)
 

@@ -41,7 +41,8 @@ def test_a_series_has_an_animation_and_bounded_memory(capsys, monkeypatch):
     peaks = []
     for count in (3, 32, 96):
         np.save("series.npy", reference + np.outer(np.linspace(0.5, 1, count), data - reference))
-        tracemalloc.start()
+        if count > 3:  # the first run fills the caches
+            tracemalloc.start()
         run(
             "reconstruct series.npy --reference U_reference.npy --setup tank.yaml --h 0.15 -o out"
             + " --vtu-series" * (count == 3)

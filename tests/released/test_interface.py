@@ -11,7 +11,7 @@ import eitshape
 from eitshape import lab
 from eitshape.cli.main import main
 from eitshape.stages import plan_run
-from support import COMMAND, ROOT, assert_opens_whole, call, released_files, run_page, run_released
+from support import COMMAND, ROOT, assert_opens_whole, call, released_files, run_released, run_released_page
 
 SIGNATURES = """
 import inspect, json, eitshape
@@ -35,9 +35,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/sweeps.md", "docs/own-methods.md"])
 def test_the_released_examples_run(release, page, tmp_path):
-    if not (release / page).exists():
-        pytest.skip(f"{release.name} has no {page}")
-    run_page(release / page, tmp_path)
+    run_released_page(release / page, ROOT / page, tmp_path)
 
 
 def test_every_released_function_takes_its_arguments_in_their_places(release):

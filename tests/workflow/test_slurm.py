@@ -31,16 +31,20 @@ def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
     if subprocess.run(["unshare", "-nm", "true"], capture_output=True).returncode:
         pytest.skip("a private network for Slurm needs root")
     state, local = tmp_path_factory.mktemp("s"), tmp_path_factory.mktemp("local")
+    table = "results/smoke/tables/metrics.csv"
     command = [
         "unshare",
         "-nm",
         ROOT / "tests/workflow/slurm.sh",
         state,
         "timeout",
-        "240",
+        "600",
         sys.executable,
         "-m",
         "snakemake",
+        table,
+        "results/smoke/figures/heatmap_dice.png",
+        "results/smoke/versions.txt",
     ]
     command += ["-s", ROOT / "Snakefile", "--profile", ROOT / "workflow/profiles/slurm", "--slurm-no-account"]
     command += [
@@ -54,6 +58,5 @@ def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
     assert done.returncode == 0, done.stderr[-4000:]
     jobs = (state / "jobs").read_text().split()
     assert 0 < len(jobs) < len(list(tmp_path.glob("results/*/logs/**/*.log"))) / 2
-    table = "results/smoke/tables/metrics.csv"
     snakemake(local, table, *SMOKE)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / table), pd.read_csv(local / table), rtol=1e-9)

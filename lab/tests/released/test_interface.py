@@ -10,7 +10,7 @@ import pytest
 
 import eitshape
 from eitshape.cli.main import main
-from support import COMMAND, assert_opens_whole, released_files, run_page, run_released
+from support import COMMAND, ROOT, assert_opens_whole, released_files, run_released, run_released_page
 
 SETUPS = {
     "even": """
@@ -70,11 +70,9 @@ def folder(tmp_path, monkeypatch):
     Path("pairs.csv").write_text("a,b\n2,1\n1,8\n3,2\n4,3\n5,4\n6,5\n7,6\n")
 
 
-@pytest.mark.parametrize("page", ["api.md", "your-data.md", "three-dimensions.md"])
+@pytest.mark.parametrize("page", ["docs/api.md", "lab/docs/your-data.md", "lab/docs/three-dimensions.md"])
 def test_the_released_examples_run(release, page, tmp_path):
-    if not (release / "docs" / page).exists():
-        pytest.skip(f"{release.name} has no {page}")
-    run_page(release / "docs" / page, tmp_path)
+    run_released_page(release / page.removeprefix("lab/"), ROOT / page, tmp_path)
 
 
 def test_every_flag_and_every_stored_key(release):
