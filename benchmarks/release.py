@@ -112,8 +112,8 @@ def main(scratch: Path) -> None:
         report(name, *np.min(turns, axis=0))
     now = sweep_seconds(new, "")
     report("The 10,000 rows of config/sweep.yaml", now, sweep_seconds(old, f"{old}/src"))
-    longer = sweep_seconds(new, "", "--config", "grid={seeds: 100}")
-    print(f"\nTen times the rows take {longer / now:.1f} times as long.")
+    shorter = sweep_seconds(new, "", "--config", "grid={seeds: 1}")
+    print(f"\nThat is {now / shorter:.1f} times as long as a tenth of the rows take.")
 
 
 if __name__ == "__main__":

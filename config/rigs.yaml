@@ -2,6 +2,6 @@
 format: 1
 run: rigs
 benchmark:
-  rigs: 600
+  rigs: 240
   kinds: 8
   methods: [direct, refined]

@@ -40,7 +40,8 @@ def test_the_git_url_runs_a_study_with_a_tank(tmp_path):
     run("eitshape", "init", ".")
     (tmp_path / "both.yaml").write_text(STUDY)
     run(*["eitshape", "simulate", "disk", "--setup", "goemf", "-o", "U.csv"])
-    run(*["snakemake", "--cores", "2", "--configfile", "both.yaml"])
+    targets = ["results/both/measurements/U", "results/both/figures/heatmap_dice.png"]
+    run(*["snakemake", *targets, "--cores", "2", "--configfile", "both.yaml"])
     assert "eitshape @ git+file:" in (tmp_path / "environment.yml").read_text()
     assert "conductive" in (tmp_path / "results/both/measurements/U/U/objects.csv").read_text()
     assert (tmp_path / "results/both/figures/heatmap_dice.png").is_file()

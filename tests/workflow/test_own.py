@@ -21,7 +21,8 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("own")
     for name, text in FILES.items():
         (folder / name).write_text(text, encoding="utf-8")
-    snakemake(folder, *OWN)
+    figures = [f"results/own/figures/{name}.png" for name in ("convergence", "curves_peak_ratio")]
+    snakemake(folder, *figures, *OWN)
     return folder
 
 

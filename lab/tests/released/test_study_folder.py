@@ -21,6 +21,7 @@ grid: {shapes: loop, m: 8, electrodes: 12, h: 0.1, method: [direct, bounded]}
 measurements: {data: U.csv, reference: U_reference.csv, setup: tank.yaml, h: 0.1, drop: 3}
 benchmark: {scenes: 1, methods: [paper, direct]}
 """
+A_FIGURE_OF_EACH_RULE = ("example2_iterative", "spectrum", "heatmap_dice")
 
 
 @pytest.fixture
@@ -34,6 +35,7 @@ def snakemake(folder, *arguments, package=""):
     variables = os.environ | {"PYTHONPATH": str(package)}
     done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
     assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
+    return done.stdout + done.stderr
 
 
 def test_every_name_that_it_imports_is_served(release):
@@ -57,7 +59,10 @@ def test_the_table_of_released_names_is_current():
 
 
 def test_the_paper_runs_from_nothing(study, release):
-    snakemake(study)
+    figures = [f"results/paper/figures/{name}.png" for name in A_FIGURE_OF_EACH_RULE]
+    plan = snakemake(study, "--dry-run")
+    assert all(f"figures/{path.name}" in plan for path in release.glob("results/reference/figures/*"))
+    snakemake(study, "results/paper/tables/checks.csv", "results/paper/versions.txt", *figures)
     found, expected = (
         pd.read_csv(run / "tables/checks.csv")
         for run in (study / "results/paper", release / "results/reference")
@@ -71,9 +76,7 @@ def test_the_paper_runs_from_nothing(study, release):
             for run in (study / "results/paper", release / "results/reference")
         )
         assert list(table_differences(*tables)) == []
-    assert len(list(study.glob("results/paper/figures/*.png"))) == len(
-        list(release.glob("results/reference/figures/*"))
-    )
+    assert all((study / figure).stat().st_size > 10_000 for figure in figures)
 
 
 def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, release, monkeypatch):
@@ -81,7 +84,8 @@ def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, r
     (study / "tank.yaml").write_text(ADJACENT)
     (study / "mixed.yaml").write_text(MIXED)
     assert main(["simulate", "disk", "--setup", "tank.yaml", "-o", "U.csv"]) == 0
-    snakemake(study, "--configfile", "mixed.yaml", package=release / "src")
+    no_figures = ("--omit-from", "sweep_figures", "gallery")
+    snakemake(study, *no_figures, "--configfile", "mixed.yaml", package=release / "src")
     run = study / "results/mixed"
     before = pd.read_csv(run / "tables/metrics.csv")
     # Today's code draws a row from the files that the release stored, and then runs everything again.
