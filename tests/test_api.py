@@ -126,6 +126,7 @@ def test_a_symmetrised_matrix_keeps_its_alpha():
     assert 0.5 < symmetric / plain < 2
 
 
+@pytest.mark.slow
 def test_tiny_cells_on_the_wall():
     grazing = {"inclusions": [{"shape": "disk", "center": [0.6, 0.3], "radius": 0.329, "conductivity": 2}]}
     assert distance(simulate(grazing, 8), eccentric_disk(0.6 + 0.3j, 0.329, 2, 8)) < 1e-3

@@ -34,6 +34,7 @@ def kappa(name):
     return np.load(f"out/{name}/result.npz")["kappa"]
 
 
+@pytest.mark.slow
 def test_a_series_has_an_animation_and_bounded_memory(capsys, monkeypatch):
     monkeypatch.setattr("eitshape.plotting.series.MOST_FRAMES", 5)
     run("simulate disk --setup tank.yaml -o U.npy --noise 1%")

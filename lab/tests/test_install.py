@@ -2,6 +2,8 @@
 
 import shutil
 
+import pytest
+
 from support import ROOT, call, installed, wheel
 
 PROGRAM = """
@@ -28,6 +30,7 @@ def test_the_wheel_works_with_the_lowest_versions(tmp_path):
     run(*["snakemake", "--dry-run", "--profile", "workflow/profiles/slurm"])
 
 
+@pytest.mark.slow
 def test_the_git_url_runs_a_study_with_a_tank(tmp_path):
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__"))

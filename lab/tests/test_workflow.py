@@ -33,6 +33,7 @@ def test_the_papers_run_loads_nothing_of_the_lab(tmp_path):
     assert call(sys.executable, "-c", ONLY_V, ROOT, cwd=tmp_path).splitlines()[-1] == "[]"
 
 
+@pytest.mark.slow
 def test_an_edit_of_the_lab_reruns_the_jobs_with_electrodes_alone(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "lab/eitshape_lab", tmp_path / "edited/eitshape_lab")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "edited"))
@@ -82,6 +83,7 @@ def test_odd_names_electrodes_and_measured_files(tmp_path):
     assert not list(tmp_path.rglob("x"))
 
 
+@pytest.mark.slow
 def test_the_benchmark_rules(tmp_path):
     (tmp_path / "b.yaml").write_text("benchmark: {scenes: 2, methods: [paper, pyeit, direct]}")
     snakemake(tmp_path, "--configfile", "b.yaml")

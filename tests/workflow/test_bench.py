@@ -55,6 +55,7 @@ def test_the_tables_compile(study):
     assert r"50\% of a\_b \& \#1" in (study / "results/mine/tables/summary.tex").read_text()
 
 
+@pytest.mark.slow
 def test_the_regression_passes_until_the_method_changes(study):
     workflow = yaml.safe_load((study / ".github/workflows/regression.yml").read_text())
     [line] = (

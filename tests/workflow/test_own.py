@@ -115,6 +115,7 @@ def test_the_manual_defines_every_column(study):
     assert names - defined == set()
 
 
+@pytest.mark.slow
 def test_the_small_ball_matches_its_reference(tmp_path):
     shutil.copytree(ROOT / "results/reference/small_ball", tmp_path / "results/reference/small_ball")
     snakemake(tmp_path, "regression", "--configfile", ROOT / "tests/small_ball.yaml")

@@ -94,6 +94,7 @@ def test_a_mistake_stops_the_run_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):
     disk = {"inclusions": [{"shape": "disk", "radius": 0.3, "conductivity": 2}]}
     grid = {"shapes": ["None", "NA", "two-circles"], "m": 8, "h": ["1/4", "1/8"], "seeds": [3, 7]}

@@ -21,6 +21,7 @@ def test_memory_and_time_grow_with_m_and_h():
     assert all(small[key] < more[key] < finer[key] for key in ("mem_mb", "runtime"))
 
 
+@pytest.mark.slow
 def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
     if missing := [
         name

@@ -58,6 +58,7 @@ def test_the_table_of_released_names_is_current():
         assert all(hasattr(import_module(f"eitshape.{module}"), name) for name in names)
 
 
+@pytest.mark.slow
 def test_the_paper_runs_from_nothing(study, release):
     figures = [f"results/paper/figures/{name}.png" for name in A_FIGURE_OF_EACH_RULE]
     plan = snakemake(study, "--dry-run")

@@ -60,7 +60,9 @@ def test_act3(read, method):
     assert_objects(result.objects[0], HEART_AND_LUNGS, 0.12, radius=0.15)
 
 
-@pytest.mark.parametrize(("method", "least"), [("direct", 0.75), ("refined", 0.84)])
+@pytest.mark.parametrize(
+    ("method", "least"), [("direct", 0.75), pytest.param("refined", 0.84, marks=pytest.mark.slow)]
+)
 def test_kit4(read, method, least):
     solver, scores = Reconstructor.for_setup(load_setup("kit4")), []
     for case in kit4.CASES:
@@ -110,6 +112,7 @@ def test_csv_rig_without_an_electrode(read, tmp_path, dropped):
     assert_objects(result.objects[0], [("c", 0.57j), ("r", 0.57)], 0.12)
 
 
+@pytest.mark.slow
 def test_montreal(read, adjacent):
     rod, empty, other = (
         read(f"montreal/montreal_data_1995.mat:zc_{name}") for name in ("demo3", "h_demo3", "h_demo4")
@@ -153,7 +156,8 @@ def test_ktc_score_has_the_published_values(read):
 
 
 @pytest.mark.parametrize(
-    ("method", "levels", "least"), [("direct", ktc.LEVELS, 0.76), ("refined", [1, 7], 0.85)]
+    ("method", "levels", "least"),
+    [("direct", ktc.LEVELS, 0.76), pytest.param("refined", [1, 7], 0.85, marks=pytest.mark.slow)],
 )
 def test_ktc_training_targets(data, method, levels, least):
     setup = load_setup("ktc2023")

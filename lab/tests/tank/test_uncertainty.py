@@ -74,6 +74,7 @@ def test_a_form_recovers_an_outline_of_that_form():
         assert nearest_of_form(region, form).symmetric_difference(region).area < 0.01 * region.area
 
 
+@pytest.mark.slow
 def test_probabilities_beat_the_labels_on_ordinary_rigs():
     trials = [t for t in map(Trial.drawn, range(1, 80, 2)) if t.family == "ordinary" and t.rig[0] == 16]
     kinds, scores = np.reshape([1, 2], (2, 1, 1)), np.zeros(2)
