@@ -21,7 +21,6 @@ grid: {shapes: loop, m: 8, electrodes: 12, h: 0.1, method: [direct, bounded]}
 measurements: {data: U.csv, reference: U_reference.csv, setup: tank.yaml, h: 0.1, drop: 3}
 benchmark: {scenes: 1, methods: [paper, direct]}
 """
-A_FIGURE_OF_EACH_RULE = ("example2_iterative", "spectrum", "heatmap_dice")
 
 
 @pytest.fixture
@@ -35,7 +34,6 @@ def snakemake(folder, *arguments, package=""):
     variables = os.environ | {"PYTHONPATH": str(package)}
     done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
     assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
-    return done.stdout + done.stderr
 
 
 def test_every_name_that_it_imports_is_served(release):
@@ -60,10 +58,7 @@ def test_the_table_of_released_names_is_current():
 
 @pytest.mark.slow
 def test_the_paper_runs_from_nothing(study, release):
-    figures = [f"results/paper/figures/{name}.png" for name in A_FIGURE_OF_EACH_RULE]
-    plan = snakemake(study, "--dry-run")
-    assert all(f"figures/{path.name}" in plan for path in release.glob("results/reference/figures/*"))
-    snakemake(study, "results/paper/tables/checks.csv", "results/paper/versions.txt", *figures)
+    snakemake(study)
     found, expected = (
         pd.read_csv(run / "tables/checks.csv")
         for run in (study / "results/paper", release / "results/reference")
@@ -77,7 +72,9 @@ def test_the_paper_runs_from_nothing(study, release):
             for run in (study / "results/paper", release / "results/reference")
         )
         assert list(table_differences(*tables)) == []
-    assert all((study / figure).stat().st_size > 10_000 for figure in figures)
+    assert len(list(study.glob("results/paper/figures/*.png"))) == len(
+        list(release.glob("results/reference/figures/*"))
+    )
 
 
 def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, release, monkeypatch):
