@@ -40,7 +40,7 @@ def found(solver: Reconstructor, shape: str, title: str, alpha: str = "auto") ->
 
 
 def method_picture(solver: Reconstructor) -> None:
-    figure, [axes] = new_figure(1, 4, 2.3, 2.5)
+    figure, [axes] = new_figure(1, 4, 2.3, 2.8)
     draw(axes[0], truth("arch", "the hidden object"))
     data = simulate("arch", noise=0.01)
     limit = np.abs(data).max() / 10
