@@ -6,16 +6,6 @@ min_version("9.20")
 include: "workflow/rules/common.smk"
 
 
-PLAN = checked_run(workflow)
-config = PLAN["config"]
-JOBS = PLAN["tasks"]["job"]
-CONVERGING = PLAN["tasks"]["converging"]
-PICTURES = PLAN["figures"] | PLAN["gallery"]
-COMPARING = "accuracy_against_time" in PLAN["score_figures"]
-RUN = f"results/{config['run']}"
-TARGETS = study_targets()
-
-
 report: "workflow/report/workflow.rst"
 
 
@@ -24,12 +14,13 @@ include: "workflow/rules/forward.smk"
 include: "workflow/rules/reconstruct.smk"
 include: "workflow/rules/metrics.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/convergence.smk"
 include: "workflow/rules/provenance.smk"
 
 
-if "measurements" in config or "benchmark" in config:
+if "measurements" in CONFIG or "benchmark" in CONFIG:
 
     include: "lab/workflow/lab.smk"
 
@@ -40,4 +31,8 @@ include: "workflow/rules/regression.smk"
 rule all:
     default_target: True
     input:
-        TARGETS,
+        all_targets,
+        FINAL_CHECKS,
+
+
+rerun_stale_jobs(workflow)

@@ -1,4 +1,9 @@
-from eitshape.stages import accept_run, logged
+"""Stores the run's tables and figures as its reference."""
 
-with logged(snakemake.log[0], snakemake.threads):
-    accept_run(snakemake.params.run, snakemake.input, snakemake.params.reference)
+from eitshape_workflow.jobs import announce, running
+
+from eitshape_workflow.regression.reference import Run, accept
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        announce(accept(Run(files=snakemake.input, **task)))

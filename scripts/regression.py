@@ -1,4 +1,10 @@
-from eitshape.stages import compare_run, logged
+"""Fails if the run differs from its reference."""
 
-with logged(snakemake.log[0], snakemake.threads):
-    compare_run(snakemake.params.run, snakemake.input, snakemake.params.reference, "results/differences")
+from eitshape_workflow.jobs import announce, running
+
+from eitshape_workflow.regression.comparison import compare
+from eitshape_workflow.regression.reference import Run
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        announce(compare(Run(files=snakemake.input, **task)))

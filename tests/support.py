@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -21,11 +22,13 @@ from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.shapes.scores import dice, true_shapes
 from eitshape.shapes.shape import labels_of
-from eitshape.study.template import copy_workflow
+from eitshape_workflow.planning.config import load_config
+from eitshape_workflow.planning.plan import Plan
+from eitshape_workflow.study_folder import write_study
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("EITSHAPE_DATA", ROOT.parent / "shared" / "data"))
-RELEASES = ("7150311", "3a9612b")
+RELEASES = ("7150311", "3a9612b", "e911c55")
 COMMAND = "import sys; from eitshape.cli.main import main; sys.exit(main())"
 REFERENCE = json.loads((ROOT / "tests/reference/values.json").read_text())
 ADJACENT = "electrodes: {count: 16, first_angle: 90, direction: clockwise, width: 0.15}\n"
@@ -59,23 +62,29 @@ def assert_objects(objects, expected, tolerance, radius=1.0):
 
 
 def snakemake(folder, *arguments, check=True):
-    """Runs the workflow with `folder` as its working directory. Returns the exit status and all output."""
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        ROOT / "Snakefile",
-        "--directory",
-        folder,
-        "--cores",
-        "2",
-    ]
+    """Runs the folder's Snakefile, or else ours, in that folder. Returns the exit status and all output."""
+    snakefile = [] if Path(folder, "Snakefile").exists() else ["--snakefile", ROOT / "Snakefile"]
+    command = [sys.executable, "-m", "snakemake", *snakefile, "--cores", "2"]
     done = subprocess.run(
         [*command, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )
     assert not check or done.returncode == 0, done.stdout[-4000:]
     return done
+
+
+def rules_in(output):
+    """The rule of each job that Snakemake ran or planned."""
+    return re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)
+
+
+def write_files(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+def plan_of(files=(), **overrides):
+    return Plan(load_config(ROOT, list(map(Path, files)), overrides))
 
 
 def blocks(page):
@@ -86,7 +95,7 @@ def blocks(page):
 
 def run_page(page, folder):
     """A named block is a file, and sh and python blocks are run in order. A `cd` lasts."""
-    copy_workflow(folder)
+    write_study(folder)
     (folder / "run").write_text('#!/bin/sh\nexec "$@"\n')
     (folder / "run").chmod(0o755)
     files = {name: text for _, name, text in blocks(page) if name}
@@ -162,21 +171,37 @@ def call(*command, **options):
 
 def installed(home, source, *options):
     """A function that runs a command in a new environment, which has nothing but `source` installed."""
+    need_package_index()
     call(sys.executable, "-m", "venv", "--without-pip", home / "env")
     call("uv", "pip", "install", "-q", "-p", home / "env/bin/python", *options, source)
     variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
     return lambda *command, cwd=home: call(*command, cwd=cwd, env=variables)
 
 
+@cache
+def _index_is_reachable():
+    command = ["uv", "pip", "compile", "--quiet", "--refresh", "-"]
+    return subprocess.run(command, input=b"hatchling", capture_output=True).returncode == 0
+
+
+def need_package_index():
+    if not _index_is_reachable():
+        pytest.skip("no package index can be reached")
+
+
 def wheel(folder):
+    need_package_index()
     call("uv", "build", "--quiet", "--wheel", "--out-dir", folder, ROOT)
     [path] = folder.glob("*.whl")
     return path
 
 
 def released_files(commit, folder):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
     done = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
-    assert done.returncode == 0, f"these tests need the commit {commit}; fetch the whole history"
+    if done.returncode:
+        pytest.skip(f"git does not have the commit {commit}; clone the whole history")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(folder / commit, filter="data")
     return folder / commit
@@ -184,8 +209,11 @@ def released_files(commit, folder):
 
 def run_released(release, program, *arguments):
     """A Python program, with the package as it was released."""
-    variables = os.environ | {"PYTHONPATH": str(release / "src")}
-    return call(sys.executable, "-c", program, *arguments, env=variables)
+    return call(sys.executable, "-c", program, *arguments, env=os.environ | {"PYTHONPATH": path_of(release)})
+
+
+def path_of(release):
+    return os.pathsep.join(str(release / part) for part in ("src", "lab"))
 
 
 def assert_opens_whole(folder):

@@ -8,21 +8,16 @@ import pytest
 import eitshape
 from eitshape import lab, stages
 from eitshape.cli.main import main
-from support import ROOT
+from support import ROOT, call, need_package_index
 
 
-def test_the_workflow_imports_only_public_names():
-    files = [
-        ROOT / "Snakefile",
-        *ROOT.glob("scripts/*.py"),
-        *ROOT.glob("workflow/**/*.smk"),
-        *ROOT.glob("lab/workflow/**/*.smk"),
-        *ROOT.glob("lab/workflow/**/*.py"),
-    ]
-    text = "\n".join(path.read_text() for path in files)
-    assert set(re.findall(r"(?:from|import) (eitshape\S*)", text)) == {"eitshape", "eitshape.stages"}
-    used = re.findall(r"\w+", " ".join(re.findall(r"from eitshape.stages import (.*)", text)))
-    assert set(used) | set(lab.STAGES) == set(stages.__all__)
+def test_two_modules_know_of_the_workflow_and_only_forward_to_it():
+    texts = {path.name: path.read_text("utf-8") for path in ROOT.glob("src/**/*.py")}
+    assert {name for name, text in texts.items() if re.search('eitshape_workflow|"workflow[.]', text)} == {
+        "stages.py",
+        "released.py",
+    }
+    assert all(getattr(stages, name) for name in stages.__all__)
 
 
 def test_one_module_knows_of_the_lab():
@@ -46,3 +41,16 @@ def test_without_the_lab_a_call_that_needs_it_says_so(monkeypatch, tmp_path, cap
             need()
     assert main(["inspect", "frames.csv"]) == 2
     assert "need the lab" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_copy_with_no_lab_and_no_history_runs_a_sweep_and_skips_what_needs_them(tmp_path):
+    need_package_index()
+    copy = shutil.copytree(
+        ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "lab", "results", "__pycache__")
+    )
+    call(copy / "run", "snakemake", "--cores", "2", "--configfile", "config/smoke.yaml", cwd=copy)
+    output = call(
+        copy / "run", "pytest", "-n", "0", "tests/released", "tests/test_api.py", "tests/cli", cwd=copy
+    )
+    assert "clone the whole history" in output

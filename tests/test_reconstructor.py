@@ -10,7 +10,7 @@ from eitshape.inverse.spaces import Space
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.shapes.bounded import solve_in_box
 from eitshape.shapes.scores import Truth
-from eitshape.study.examples import SEVEN_SHAPES
+from eitshape_workflow.examples import SEVEN_SHAPES
 from support import assert_objects, disks, distance, matrix_of, mean_dice
 
 

@@ -5,10 +5,10 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-24.04
-    timeout-minutes: 20
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5
-        with: {fetch-depth: 0} # the tests take the released commit from git
+        with: {fetch-depth: 0} # the tests take the released commits from git
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"

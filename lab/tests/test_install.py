@@ -20,6 +20,7 @@ measurements: {data: U.csv, reference: U_reference.csv, setup: goemf, h: 0.1}
 """
 
 
+@pytest.mark.slow
 def test_the_wheel_works_with_the_lowest_versions(tmp_path):
     lowest = ["--resolution", "lowest-direct", "--only-binary", "meshpy", "-r", ROOT / "pyproject.toml"]
     run = installed(tmp_path, wheel(tmp_path), *lowest)
@@ -32,6 +33,8 @@ def test_the_wheel_works_with_the_lowest_versions(tmp_path):
 
 @pytest.mark.slow
 def test_the_git_url_runs_a_study_with_a_tank(tmp_path):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__"))
     call("git", "init", "-q", cwd=source)

@@ -10,17 +10,16 @@ import pandas as pd
 import pytest
 
 from eitshape import InputError
+from eitshape.cli.main import main
 from eitshape.stages import plan_run
-from support import ROOT, call, matrix_of, snakemake
+from support import ROOT, call, matrix_of, plan_of, rules_in, snakemake, write_files
 
 ONLY_V = """
 import sys
 import eitshape
-from eitshape import lab, stages
+from eitshape import stages
 from eitshape.cli.main import main
-for name in stages.HOMES:
-    getattr(stages, name)
-    stages.fingerprint(name)
+from eitshape_workflow.scripts import forward, mesh, metrics, reconstruct
 stages.plan_run(sys.argv[1], [], {})
 main("simulate disk --m 8 -o V.npy".split())
 main("reconstruct V.npy --h 0.2 --method refined -o out".split())
@@ -59,6 +58,7 @@ def test_mistakes_name_their_key(config, cause):
         plan_run(ROOT, [], config)
 
 
+@pytest.mark.slow
 def test_odd_names_electrodes_and_measured_files(tmp_path):
     name = "../$\\frac{ `touch x` </script><b>é"
     np.save(tmp_path / "V {1}.npy", matrix_of("disk")[:8, :8])
@@ -92,18 +92,24 @@ def test_the_benchmark_rules(tmp_path):
     assert (tmp_path / "results/b/figures/gallery_tuning.png").is_file()
 
 
-def test_a_measurement_follows_the_files_of_its_setup_and_is_sized_by_its_work(tmp_path, monkeypatch):
+@pytest.mark.slow
+def test_a_measurement_follows_the_files_of_its_setup(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "tank.yaml").write_text("domain: {outline: wall.csv}\nelectrodes: {count: 8}")
-    (tmp_path / "m.yaml").write_text("measurements: {data: U.csv, setup: tank.yaml, frames: 1-9:2}")
-    plans = []
-    for side, frames in ((1.5, 1), (150.5, 1), (150.5, 20_000)):
-        (tmp_path / "wall.csv").write_text(f"0,0\n{side},0\n{side},{side}\n0,{side}")
-        if len(plans) != 1:
-            (tmp_path / "U.csv").write_text("0.5," * 250 * frames)
-        plans.append(plan_run(ROOT, ["m.yaml"], {}))
-    assert plans[0]["tasks"]["measurement"] != plans[1]["tasks"]["measurement"]
-    assert (
-        plans[2]["needs"]["measurement"]["U"]["runtime"]
-        > 3 * plans[1]["needs"]["measurement"]["U"]["runtime"]
-    )
+    config = "measurements: {data: U.csv, reference: U_reference.csv, setup: tank.yaml, h: 0.15}"
+    setup = "domain: {outline: wall.csv}\nelectrodes: {count: 8}"
+    write_files(tmp_path, {"m.yaml": config, "tank.yaml": setup, "wall.csv": "-1,-1\n1,-1\n1,1\n-1,1"})
+    assert main(["simulate", "disk", "--setup", "tank.yaml", "-o", "U.csv"]) == 0
+    snakemake(tmp_path, "--configfile", "m.yaml")
+    assert "Nothing to be done" in snakemake(tmp_path, "--configfile", "m.yaml").stdout
+    (tmp_path / "wall.csv").write_text("-1,-1\n1,-1\n1,2\n-1,1")
+    assert "measurement" in rules_in(snakemake(tmp_path, "--configfile", "m.yaml", "--dry-run").stdout)
+
+
+def test_a_measurement_is_sized_by_its_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "m.yaml").write_text("measurements: {data: U.csv, setup: goemf, frames: 1-9:2}")
+    minutes = []
+    for frames in (1, 20_000):
+        (tmp_path / "U.csv").write_text("0.5," * 250 * frames)
+        minutes.append(plan_of(["m.yaml"]).needs["measurement"]["U"]["runtime"])
+    assert minutes[1] > 3 * minutes[0]

@@ -1,6 +1,6 @@
-MEASUREMENTS = PLAN["tasks"]["measurement"]
-PARTS = PLAN["tasks"]["part"]
-RIGS = [name for name in PLAN["tasks"]["rigs"] if name != "measured"]
+MEASUREMENTS = PLAN.tasks["measurement"]
+PARTS = PLAN.tasks["part"]
+RIGS = [name for name in PLAN.tasks["rigs"] if name != "measured"]
 
 
 wildcard_constraints:

@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The exceptions that bad input raises."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -10,13 +10,17 @@ class InputError(ValueError):
     """A file, a setting or an array cannot be used. The message names the cause and the remedy."""
 
 
+class FunctionError(InputError):
+    """A user's function raised an error, or returned what cannot be used."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file name or a key in front of any InputError raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> InputError:

@@ -17,8 +17,6 @@ MISSING = (
 )
 CONFIG_KEYS = ("measurements", "benchmark")
 TASK_KINDS = ("measurement", "part", "rigs")
-STAGES = ("reconstruct_measurement", "run_benchmark_part", "collect_benchmark", "draw_gallery")
-FIGURES = ("calibration",)
 
 _EXPORTS = {
     # For the API and the command.
@@ -34,8 +32,6 @@ _EXPORTS = {
     # For the workflow.
     "study.plan": ["plan_tasks"],
     "study.sweeps": ["check_sweep", "sweep_data", "sweep_defaults", "sweep_mesh", "sweep_problem"],
-    "study.jobs": ["reconstruct_measurement", "run_benchmark_part"],
-    "study.reports": ["collect_benchmark", "draw_gallery", "figure_of"],
     "released": ["released_name"],
 }
 HOMES = {name: f"{PACKAGE}.{module}" for module, names in _EXPORTS.items() for name in names}

@@ -86,6 +86,8 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
         json.loads(arrays["body"].tobytes()),
     )
     job, medium = done.records[0], restored_medium(stored)
+    if all(record.get("failure") for record in done.records):
+        raise InputError(f"there is no image, since a function failed: {job['failure']}")
     if is_short(job):
         body: Body = MatrixProblem(Space(mesh, job["degree"]), job["m"], job["penalty"], job["length"])
     else:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.errors import InputError
+from eitshape.errors import FunctionError, InputError
 
 
 def name_of(function: Callable[..., Any]) -> str:
@@ -62,7 +62,7 @@ def number_from(function: Callable[..., Any], offered: Mapping[str, Any]) -> flo
 
 def complaint(function: Callable[..., Any], words: str) -> InputError:
     code = _code_of(function)
-    return InputError(
+    return FunctionError(
         f"{Path(code.co_filename).name}, line {code.co_firstlineno}: {name_of(function)} {words}"
     )
 
@@ -75,7 +75,7 @@ def failure(error: BaseException, file: str) -> InputError:
         if isinstance(error, SyntaxError) and not lines
         else (lines[-1] if lines else 1, error)
     )
-    return InputError(f"{Path(file).name}, line {line}: {type(error).__name__}: {words}")
+    return FunctionError(f"{Path(file).name}, line {line}: {type(error).__name__}: {words}")
 
 
 def _code_of(function: Any) -> Any:

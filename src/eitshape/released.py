@@ -29,16 +29,21 @@ _STUDIES = "alpha_rules discretisation forward_order linearisation projection re
 NAMES: dict[str, dict[str, str]] = {
     "analysis": {},
     "analysis.benchmark": _in_lab("TUNING_SCENES", "simulated_cases", "compare"),
-    "analysis.checks": {"checks_table": "study.estimates.checks:checked_claims"},
-    "analysis.examples": _moved("study.examples", "FIGURES", "SEEDS", "SEVEN_SHAPES", "Example"),
+    "analysis.checks": {"checks_table": "workflow.scripts.estimates.checks:checked_claims"},
+    "analysis.examples": _moved("workflow.examples", "FIGURES", "SEEDS", "SEVEN_SHAPES", "Example"),
     "analysis.metrics": _moved("shapes.scores", "Truth"),
     "analysis.studies": {},
-    **{f"analysis.studies.{name}": {"run": f"study.estimates.{name}:table"} for name in _STUDIES.split()},
-    "analysis.sweep": _moved("study.jobs.reconstruct", "problem_of", "reconstruct_draws")
-    | _moved("study.sweep", "BATCH", "CONTINUUM", "draws_of", "row_name", "scored")
-    | _moved("study.released_job", "Job"),
+    **{
+        f"analysis.studies.{name}": {"run": f"workflow.scripts.estimates.{name}:measure"}
+        for name in _STUDIES.split()
+    },
+    "analysis.sweep": _moved("workflow.solvers", "problem_of")
+    | _moved("workflow.rows", "BATCH", "CONTINUUM", "draws_of", "row_name")
+    | _moved("workflow.released.first", "Job", "reconstruct_draws")
+    | {"scored": "workflow.scripts.metrics:score_scene"},
     "analysis.tables": _in_lab("scores_table")
-    | _moved("study.tables", "metrics_table", "of_examples", "summary_table", "timings_table", "within"),
+    | _moved("workflow.tables", "metrics_table", "of_examples", "summary_table", "timings_table")
+    | {"within": "workflow.tables:cases_of_grid"},
     "forward.layouts": _in_lab("simulate_frames"),
     "forward.setup": _in_lab("Setup"),
     "geometry.fitted": _in_lab("electrode_mesh"),
@@ -52,18 +57,19 @@ NAMES: dict[str, dict[str, str]] = {
     "io.archives": _in_lab("kit4_cases", "ktc_cases", "ktc_files"),
     "io.datafiles": _moved("io.numbers.datafiles", "Source"),
     "io.exports": _moved("io.results.exports", "read_table", "write_records", "write_table"),
-    "io.logs": _moved("study.jobs.logs", "logged"),
+    "io.logs": _moved("workflow.jobs", "logged"),
     "io.phantoms": _moved("io.descriptions.phantoms", "phantom_from", "ready_shapes"),
     "io.setups": _in_lab("load_setup", "setup_file"),
     "io.stages": _moved("io.results.archives", "read_arrays", "write_arrays")
-    | _moved("study.intermediates", "read_data", "read_mesh", "read_truth", "write_forward", "write_mesh"),
+    | _moved("workflow.intermediates", "read_data", "read_mesh", "read_truth", "write_forward", "write_mesh"),
     "io.sweeps": _moved("io.results.rows", "read_reconstructions", "write_reconstructions"),
     "io.yaml_files": _moved("io.descriptions.yaml_files", "read_yaml"),
     "plotting.gallery": _in_lab("gallery"),
-    "plotting.rows": _moved("study.figures.rows", "rows_figure"),
-    "plotting.studies": _moved("study.figures.studies", "FIGURES"),
-    "plotting.sweeps": _moved("study.figures.sweeps", "alpha_curves", "heat_maps")
-    | {"size_curves": "study.figures.sweeps:least_error_curves"},
+    "plotting.rows": _moved("workflow.scripts.figures.rows", "rows_figure"),
+    "plotting.studies": _moved("workflow.released.first", "FIGURES"),
+    "plotting.sweeps": _moved("workflow.scripts.figures.heat_maps", "heat_maps")
+    | _moved("workflow.scripts.figures.errors", "alpha_curves")
+    | {"size_curves": "workflow.scripts.figures.errors:least_error_curves"},
 }
 
 
@@ -100,4 +106,5 @@ def _old_name(module: str, name: str) -> Any:
     home, new_name = NAMES[module][name].split(":")
     if home == "lab":
         return lab.released_name(new_name)
-    return getattr(import_module(f"eitshape.{home}"), new_name)
+    prefix = "eitshape_" if home.startswith("workflow.") else "eitshape."
+    return getattr(import_module(prefix + home), new_name)

@@ -46,7 +46,7 @@ class Result:
         """`origin` has keys of summary.json."""
         self._body = body
         self.solution = solution  # internal
-        self._origin = {"data": None, "reference": None, "setup": None} | dict(origin)
+        self.origin = {"data": None, "reference": None, "setup": None} | dict(origin)
         self._places: list[dict[str, Any]] = []  # the number and the time of each frame, if they are known
         self.kappa = body.space.cell_means(solution.coefficients)
         self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
@@ -96,7 +96,7 @@ class Result:
     @cached_property
     def probability(self) -> Array | None:
         """With `refined`, (frames, 2, 256, 256): per cent that a pixel is resistive, and conductive."""
-        if self._origin["method"] != "refined":
+        if self.origin["method"] != "refined":
             return None
         inside = self._body.domain.contains(pixel_centers())
         outcomes = self.solution.outcomes
@@ -169,7 +169,7 @@ class Result:
                 recorder.add(
                     self.solution, self.labels, self.probability, frame_summaries(self, self._places)
                 )
-                recorder.finish(self._origin | {"notes": self.notes, "warnings": self.warnings})
+                recorder.finish(self.origin | {"notes": self.notes, "warnings": self.warnings})
             publish(draft / "result", target)
 
     @property

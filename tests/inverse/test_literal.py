@@ -15,7 +15,7 @@ from eitshape.inverse.gradients import gradient_matrix
 from eitshape.inverse.penalties import PENALTIES, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.study.estimates.theory import bump_projection
+from eitshape_workflow.estimates.theory import bump_projection
 from support import REFERENCE, ROOT, distance
 
 

@@ -1,7 +1,9 @@
 """The paper's part of each released interface. lab/tests/released/ has the part with electrodes."""
 
+import hashlib
 import json
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ import eitshape
 from eitshape import lab
 from eitshape.cli.main import main
 from eitshape.stages import plan_run
+from eitshape_workflow.rows import Job, draws_in, row_name
 from support import COMMAND, ROOT, assert_opens_whole, call, released_files, run_released, run_released_page
 
 SIGNATURES = """
@@ -25,6 +28,7 @@ for name in eitshape.__all__:
             found[f"{name}.{key}"] = [(p.name, p.kind.name, p.default is p.empty) for p in parameters]
 print(json.dumps(found))
 """
+PLANNED = Path(__file__).with_name("planned.json")
 OBJECT_KEYS = {"kind", "center", "area", "outline", "holes", "kappa", "conductivity"}
 
 
@@ -33,6 +37,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/sweeps.md", "docs/own-methods.md"])
 def test_the_released_examples_run(release, page, tmp_path):
     run_released_page(release / page, ROOT / page, tmp_path)
@@ -51,12 +56,15 @@ def test_every_released_function_takes_its_arguments_in_their_places(release):
             assert required or not new_required, (name, key)
 
 
-def test_every_released_config_plans_the_same_rows(release):
-    for path in release.glob("config/*.yaml"):
-        if "benchmark:" not in path.read_text() or lab.folder():
-            then, now = (plan_run(folder, [path], {})["tasks"] for folder in (release, ROOT))
-            assert then == now
-            assert any(now.values())
+def test_every_released_config_plans_the_rows_that_it_did(release):
+    """planned.json has what each release's own planner gave: the count of rows, and their names' digest."""
+    for name, expected in json.loads(PLANNED.read_text())[release.name].items():
+        if "benchmark:" not in (release / "config" / name).read_text() or lab.folder():
+            with chdir(release):
+                plan = plan_run(release, [f"config/{name}"], {})
+            tasks = plan["tasks"]["job"].values()
+            rows = sorted(row_name(Job(**task["job"]), draw) for task in tasks for draw in draws_in(task))
+            assert [len(rows), hashlib.sha256("".join(rows).encode()).hexdigest()[:16]] == expected, name
 
 
 def test_every_argument_and_attribute_for_v():

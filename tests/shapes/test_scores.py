@@ -11,7 +11,7 @@ from eitshape.inverse.spaces import Space
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.shapes.scores import Truth, true_shapes
 from eitshape.shapes.shape import Shape
-from eitshape.study.estimates.theory import claimed_eigenvalues, regularisation_bound
+from eitshape_workflow.estimates.theory import claimed_eigenvalues, regularisation_bound
 from support import disks
 
 TRUTH = Truth(disks((0, 0.4, 3)), Space(disk_mesh(0.05)))

@@ -9,7 +9,6 @@ import pytest
 
 from eitshape import InputError
 from eitshape.stages import plan_run
-from eitshape.study.user_code import function_digests
 from support import ROOT, blocks, snakemake
 
 FILES = {name: text for _, name, text in blocks(ROOT / "docs/own-methods.md") if name}
@@ -24,11 +23,6 @@ def study(tmp_path_factory):
     figures = [f"results/own/figures/{name}.png" for name in ("convergence", "curves_peak_ratio")]
     snakemake(folder, *figures, *OWN)
     return folder
-
-
-def planned(folder):
-    rules = re.findall(r"^(?:local)?rule (\w+):", snakemake(folder, "--dry-run", *OWN).stdout, re.MULTILINE)
-    return {name: rules.count(name) for name in ("forward", "reconstruct", "metrics", "convergence")}
 
 
 def test_own_functions_join_the_grid_and_the_tables_join(study):
@@ -53,38 +47,6 @@ def test_the_orders_of_an_own_shape(study):
     np.testing.assert_allclose(in_h.order, in_h.degree + 1, atol=0.2)
     assert last.set_index("varied").verdict.to_dict() == {"h": "holds", "m": "holds", "noise": "fails"}
     assert (study / "results/own/figures/convergence.png").is_file()
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "counts"),
-    [
-        ("import numpy as np", "import numpy as np  # a comment", (0, 0, 0, 0)),
-        ("np.logspace(-8,", "np.logspace(-7,", (0, 2, 2, 0)),
-        ("kappa.max()", "abs(kappa).max()", (0, 0, 4, 0)),
-        ('"conductivity": 2', '"conductivity": 3', (1, 4, 4, 1)),
-    ],
-)
-def test_an_edit_reruns_what_depends_on_it(study, old, new, counts):
-    assert old in FILES["mine.py"]
-    (study / "mine.py").write_text(FILES["mine.py"].replace(old, new), encoding="utf-8")
-    try:
-        assert tuple(planned(study).values()) == counts
-    finally:
-        (study / "mine.py").write_text(FILES["mine.py"], encoding="utf-8")
-
-
-def test_a_digest_follows_helpers_constants_and_neighbours(tmp_path):
-    text = "import near\nA = 1\nB = 2\ndef _help(): return A\n"
-    text += "def f(): return _help() + near.C\ndef g(): return B\n"
-
-    def digests(text, near):
-        (tmp_path / "mine.py").write_text(text)
-        (tmp_path / "near.py").write_text(near)
-        return function_digests(str(tmp_path / "mine.py"))
-
-    first = digests(text, "C = 1")
-    for changed in (digests(text.replace("A = 1", "A = 3"), "C = 1"), digests(text, "C = 2")):
-        assert [changed[name] == first[name] for name in "fg"] == [False, True]
 
 
 @pytest.mark.parametrize(

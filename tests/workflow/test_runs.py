@@ -12,16 +12,15 @@ import pandas as pd
 import pytest
 import yaml
 
-from eitshape.study.tables import within
-from support import ROOT, snakemake
+from eitshape_workflow.tables import cases_of_grid
+from support import ROOT, rules_in, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
 TABLE = "results/smoke/tables/metrics.csv"
 
 
 def planned(folder, *arguments):
-    lines = snakemake(folder, "--dry-run", *arguments).stdout.splitlines()
-    return {line.split()[1].rstrip(":") for line in lines if line.startswith(("rule ", "localrule "))}
+    return set(rules_in(snakemake(folder, "--dry-run", *arguments).stdout))
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +51,7 @@ def test_only_what_changed_is_planned(smoke):
 
 @pytest.mark.parametrize(
     ("module", "rerun", "kept"),
-    [("plotting/style", "sweep_figures", "metrics"), ("inverse/alpha", "reconstruct", "forward")],
+    [("plotting/style", "heat_maps", "metrics"), ("inverse/alpha", "reconstruct", "forward")],
 )
 def test_a_change_under_src_reruns_what_it_affects(smoke, tmp_path, monkeypatch, module, rerun, kept):
     shutil.copytree(ROOT / "src/eitshape", tmp_path / "eitshape")
@@ -64,12 +63,25 @@ def test_a_change_under_src_reruns_what_it_affects(smoke, tmp_path, monkeypatch,
     assert kept not in rules
 
 
+def test_another_version_of_a_library_reruns_everything(smoke, tmp_path, monkeypatch):
+    (tmp_path / "scikit_fem-99.0.dist-info").mkdir()
+    (tmp_path / "scikit_fem-99.0.dist-info/METADATA").write_text("Name: scikit-fem\nVersion: 99.0\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert {"mesh", "forward", "reconstruct", "provenance"} <= planned(smoke, *SMOKE)
+
+
+def test_the_jobs_table_has_the_plan(smoke):
+    jobs = pd.read_csv(smoke / "results/smoke/tables/jobs.csv")
+    assert jobs[["shape", "m", "rows"]].values.tolist() == [["egg", 16, 4], ["loop", 16, 4]]
+
+
 def test_one_row_is_drawn_on_demand(smoke):
     target = f"results/smoke/figures/rows/{pd.read_csv(smoke / TABLE).row[3]}.png"
     snakemake(smoke, target, *SMOKE)
     assert (smoke / target).stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_a_killed_and_grown_run_changes_no_value(smoke, tmp_path):
     arguments = [TABLE, *SMOKE, "--config", "grid={seeds: 3, noise: [5%, 1%], alpha: [1e-3, auto, paper]}"]
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "1", *arguments]
@@ -106,7 +118,7 @@ def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):
     )
     assert (
         set(summary["shape"])
-        == set(within(summary, yaml.safe_load((run / "config.yaml").read_text())["grid"])["shape"])
+        == set(cases_of_grid(summary, yaml.safe_load((run / "config.yaml").read_text())["grid"])["shape"])
         == {"None", "NA", "two_circles"}
     )
     assert (set(metrics.seed), set(metrics.h)) == ({3, 7}, {0.25, 0.125})

@@ -1,3 +1,8 @@
+CONVERGING = list(PLAN.tasks["converging"])
+if CONVERGING:
+    TARGETS += [table("convergence"), figure("convergence")]
+
+
 rule convergence:
     output:
         f"{RUN}/convergence/{{converging}}.csv",
@@ -12,7 +17,6 @@ rule convergence:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("study_convergence"),
     script:
         "../../scripts/convergence.py"
 
@@ -21,8 +25,7 @@ rule convergence_table:
     input:
         [f"{RUN}/convergence/{name}.csv" for name in CONVERGING],
     output:
-        *table_files("convergence", "convergence", "Convergence"),
-        latex_file("convergence"),
+        *table_files("convergence", "convergence", "Convergence", latex=True),
     log:
         f"{RUN}/logs/convergence_table.log",
     benchmark:
@@ -30,14 +33,14 @@ rule convergence_table:
     conda:
         ENVIRONMENT
     params:
-        code=fingerprint("collect_tables"),
+        task=fixed_task(studies=CONVERGING),
     script:
-        "../../scripts/tables.py"
+        "../../scripts/convergence_table.py"
 
 
 rule convergence_figure:
     input:
-        f"{RUN}/tables/convergence.csv",
+        table("convergence"),
     output:
         *figure_files("convergence", "convergence", "Convergence"),
     log:
@@ -46,7 +49,5 @@ rule convergence_figure:
         f"{RUN}/benchmarks/figures/convergence.tsv"
     conda:
         ENVIRONMENT
-    params:
-        code=fingerprint("draw_study"),
     script:
-        "../../scripts/convergence_figure.py"
+        "../../scripts/figures/convergence.py"

@@ -1,8 +1,54 @@
+PICTURES = figures.example_pictures(PLAN) | figures.slice_pictures(PLAN) | figures.gallery_pictures(PLAN)
+TARGETS += map(figure, PICTURES)
+
+
+def picture_files(name):
+    return figure_files(name, "examples/" + ("slices" if name.startswith("slices_") else name), "Examples")
+
+
+def pictures_of(wildcards):
+    """The lines of panels of each figure of a job: one row on demand, or all that the plan names."""
+    if "row" in wildcards.keys():
+        return {wildcards.row: [[(PLAN.job_of_row(wildcards.row), wildcards.row)]]}
+    return PICTURES
+
+
+def jobs_in(*pictures):
+    return list(dict.fromkeys(job for lines in pictures for line in lines for job, _ in line))
+
+
+def picture_inputs(wildcards):
+    return [path for job in jobs_in(*pictures_of(wildcards).values()) for path in job_files(job).values()]
+
+
+def picture_task(wildcards):
+    tasks = {}
+    for name, lines in pictures_of(wildcards).items():
+        jobs = {job: {"task": {"job": PLAN.jobs[job]["job"]}} | job_files(job) for job in jobs_in(lines)}
+        as_in_the_paper = name.startswith("example")
+        tasks[name] = {
+            "lines": lines,
+            "jobs": jobs,
+            "outlines": not as_in_the_paper,
+            "brief": name == "gallery",
+        }
+    return packed(tasks)
+
+
+def picture_need(resource):
+    def amount(wildcards, attempt):
+        return attempt * sum(
+            PLAN.needs["job"][job][resource] for job in jobs_in(*pictures_of(wildcards).values())
+        )
+
+    return amount
+
+
 rule example_figures:
     input:
-        panel_inputs,
+        picture_inputs,
     output:
-        *[path for name in PICTURES for path in figure_files(name, example_caption(name), "Examples")],
+        **{name: picture_files(name) for name in PICTURES},
     log:
         f"{RUN}/logs/figures/examples.log",
     benchmark:
@@ -10,21 +56,20 @@ rule example_figures:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=panel_need("mem_mb"),
-        runtime=panel_need("runtime"),
+        mem_mb=picture_need("mem_mb"),
+        runtime=picture_need("runtime"),
     params:
-        task=panel_task,
-        code=fingerprint("draw_rows"),
+        task=picture_task,
     script:
-        "../../scripts/row_figure.py"
+        "../../scripts/figures/rows.py"
 
 
 rule row_figure:
     """Any one row of metrics.csv, on demand."""
     input:
-        panel_inputs,
+        picture_inputs,
     output:
-        f"{RUN}/figures/rows/{{row}}.png",
+        figure("rows/{row}"),
     log:
         f"{RUN}/logs/figures/{{row}}.log",
     benchmark:
@@ -32,47 +77,9 @@ rule row_figure:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=panel_need("mem_mb"),
-        runtime=panel_need("runtime"),
+        mem_mb=picture_need("mem_mb"),
+        runtime=picture_need("runtime"),
     params:
-        task=panel_task,
-        code=fingerprint("draw_rows"),
+        task=picture_task,
     script:
-        "../../scripts/row_figure.py"
-
-
-rule sweep_figures:
-    input:
-        f"{RUN}/tables/summary.csv",
-    output:
-        *figure_files("{sweep}", "sweep_figures", "Sweep"),
-    log:
-        f"{RUN}/logs/figures/{{sweep}}.log",
-    benchmark:
-        f"{RUN}/benchmarks/figures/{{sweep}}.tsv"
-    wildcard_constraints:
-        sweep="(heatmap|curves)_[^/.]+|error_against_(alpha|m|h|noise)",
-    conda:
-        ENVIRONMENT
-    params:
-        task=fixed_task(config.get("grid")),
-        code=fingerprint("draw_sweep"),
-    script:
-        "../../scripts/sweep_figures.py"
-
-
-rule time_figure:
-    input:
-        f"{RUN}/tables/comparison.csv",
-    output:
-        *figure_files("accuracy_against_time", "comparison", "Sweep"),
-    log:
-        f"{RUN}/logs/figures/accuracy_against_time.log",
-    benchmark:
-        f"{RUN}/benchmarks/figures/accuracy_against_time.tsv"
-    conda:
-        ENVIRONMENT
-    params:
-        code=fingerprint("draw_study"),
-    script:
-        "../../scripts/time_figure.py"
+        "../../scripts/figures/rows.py"

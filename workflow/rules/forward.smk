@@ -13,6 +13,5 @@ rule forward:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("simulate_forward"),
     script:
         "../../scripts/forward.py"

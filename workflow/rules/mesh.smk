@@ -12,6 +12,5 @@ rule mesh:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("make_mesh"),
     script:
         "../../scripts/mesh.py"

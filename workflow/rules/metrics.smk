@@ -1,7 +1,28 @@
+SCORED = [f"{RUN}/metrics/{job}.csv" for job in PLAN.jobs]
+SWEEP_TABLES = ["metrics", "summary", "timings"]
+if figures.has_several_methods(PLAN):
+    SWEEP_TABLES.append("comparison")
+if PLAN.jobs:
+    TARGETS += map(table, SWEEP_TABLES)
+if PLAN.jobs and "python" in CONFIG:
+    FINAL_CHECKS.append(f"{RUN}/failures.txt")
+
+
+def metrics_inputs(wildcards):
+    return job_files(wildcards.job)
+
+
+def metrics_task(wildcards):
+    return packed({"job": PLAN.jobs[wildcards.job]["job"]} | PLAN.metrics)
+
+
+def sweep_table_files(name):
+    return table_files(name, name, "Sweep", latex=name in ("summary", "comparison"))
+
+
 rule metrics:
     input:
-        unpack(job_inputs),
-        reconstructions=f"{RUN}/reconstructions/{{job}}.npz",
+        unpack(metrics_inputs),
     output:
         f"{RUN}/metrics/{{job}}.csv",
     log:
@@ -14,22 +35,16 @@ rule metrics:
         mem_mb=need("mem_mb"),
         runtime=need("runtime"),
     params:
-        task=task,
-        metrics=fixed_task(PLAN["metrics"]),
-        code=fingerprint("score_rows"),
+        task=metrics_task,
     script:
         "../../scripts/metrics.py"
 
 
 rule tables:
     input:
-        [f"{RUN}/metrics/{job}.csv" for job in JOBS],
+        parts=SCORED,
     output:
-        *table_files("metrics", "metrics", "Sweep"),
-        *table_files("summary", "summary", "Sweep"),
-        *table_files("timings", "timings", "Sweep"),
-        *[*table_files("comparison", "comparison", "Sweep"), latex_file("comparison")] * COMPARING,
-        latex_file("summary"),
+        **{name: sweep_table_files(name) for name in SWEEP_TABLES},
     log:
         f"{RUN}/logs/tables.log",
     benchmark:
@@ -37,6 +52,22 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        code=fingerprint("collect_tables"),
+        task=fixed_task(jobs=list(PLAN.jobs)),
     script:
         "../../scripts/tables.py"
+
+
+rule failures:
+    """Fails if a user's function failed on any row, once everything else is made."""
+    input:
+        all_targets,
+        parts=SCORED,
+    output:
+        f"{RUN}/failures.txt",
+    log:
+        f"{RUN}/logs/failures.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/failures.py"

@@ -1,7 +1,11 @@
+TARGETS += [f"{RUN}/config.yaml", f"{RUN}/versions.txt"]
+
+
 rule provenance:
     output:
         config=f"{RUN}/config.yaml",
         versions=f"{RUN}/versions.txt",
+        jobs=[table("jobs")] if PLAN.jobs else [],
     log:
         f"{RUN}/logs/provenance.log",
     benchmark:
@@ -9,8 +13,6 @@ rule provenance:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(config),
-        versions=PLAN["versions"],
-        code=fingerprint("record_provenance"),
+        task=fixed_task(config=CONFIG, versions=installed_versions(), jobs=PLAN.jobs_table()),
     script:
         "../../scripts/provenance.py"

@@ -1,7 +1,12 @@
+def reconstruct_inputs(wildcards):
+    files = job_files(wildcards.job)
+    return {"mesh": files["mesh"], "forward": files["forward"]}
+
+
 rule reconstruct:
     """All noise levels, α and seeds of one shape and solver, because starting a job costs more than a row."""
     input:
-        unpack(job_inputs),
+        unpack(reconstruct_inputs),
     output:
         f"{RUN}/reconstructions/{{job}}.npz",
     log:
@@ -15,6 +20,5 @@ rule reconstruct:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("reconstruct_rows"),
     script:
         "../../scripts/reconstruct.py"

@@ -1,27 +1,51 @@
-rule studies:
-    """One job for all, since most take less time than it takes to start one."""
-    output:
-        **{name: table_files(name, f"studies/{name}", "Studies") for name in STUDIES},
-    log:
-        f"{RUN}/logs/studies/estimates.log",
-    benchmark:
-        f"{RUN}/benchmarks/studies/estimates.tsv"
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=fixed_need(STUDY_MB),
-        runtime=fixed_need(STUDY_MINUTES),
-    params:
-        code=fingerprint("run_study"),
-    script:
-        "../../scripts/studies.py"
+STUDIES = ["discretisation", "projection", "regularisation", "spectrum", "total", "linearisation"]
+STUDIES += ["forward_order"]
+STUDY_NEEDS = {"mem_mb": 1500, "runtime": 5}
+if CONFIG.get("paper", {}).get("studies"):
+    TARGETS += map(table, [*STUDIES, "alpha_rules", "checks"])
+    TARGETS += map(figure, [*STUDIES, "alpha_rules"])
+
+
+def study_need(resource):
+    return lambda wildcards, attempt: attempt * STUDY_NEEDS[resource]
+
+
+def alpha_rules_inputs(wildcards):
+    forwards = [f"{SHARED}/forward/{name}.npz" for name in PLAN.seven_shapes["forwards"]]
+    return {"mesh": f"{SHARED}/meshes/{PLAN.seven_shapes['mesh']}.npz", "forwards": forwards}
+
+
+def shown_rows():
+    return [row for lines in figures.example_pictures(PLAN).values() for line in lines for _, row in line]
+
+
+for study in STUDIES:
+
+    rule:
+        name:
+            study
+        output:
+            tables=table_files(study, f"studies/{study}", "Studies"),
+            figures=figure_files(study, f"studies/{study}", "Studies"),
+        log:
+            f"{RUN}/logs/studies/{study}.log",
+        benchmark:
+            f"{RUN}/benchmarks/studies/{study}.tsv"
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=study_need("mem_mb"),
+            runtime=study_need("runtime"),
+        script:
+            f"../../scripts/estimates/{study}.py"
 
 
 rule alpha_rules:
     input:
         unpack(alpha_rules_inputs),
     output:
-        *table_files("alpha_rules", "studies/alpha_rules", "Studies"),
+        tables=table_files("alpha_rules", "studies/alpha_rules", "Studies"),
+        figures=figure_files("alpha_rules", "studies/alpha_rules", "Studies"),
     log:
         f"{RUN}/logs/studies/alpha_rules.log",
     benchmark:
@@ -29,35 +53,17 @@ rule alpha_rules:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=fixed_need(STUDY_MB),
-        runtime=fixed_need(STUDY_MINUTES),
+        mem_mb=study_need("mem_mb"),
+        runtime=study_need("runtime"),
     params:
-        task=fixed_task(config.get("paper")),
-        code=fingerprint("compare_alpha_rules"),
+        task=fixed_task(m=CONFIG.get("paper", {}).get("m"), **PLAN.seven_shapes),
     script:
-        "../../scripts/alpha_rules.py"
-
-
-rule study_figures:
-    input:
-        **{name: f"{RUN}/tables/{name}.csv" for name in [*STUDIES, "alpha_rules"]},
-    output:
-        **{name: figure_files(name, f"studies/{name}", "Studies") for name in [*STUDIES, "alpha_rules"]},
-    log:
-        f"{RUN}/logs/figures/studies.log",
-    benchmark:
-        f"{RUN}/benchmarks/figures/studies.tsv"
-    conda:
-        ENVIRONMENT
-    params:
-        code=fingerprint("draw_study"),
-    script:
-        "../../scripts/study_figures.py"
+        "../../scripts/estimates/alpha_rules.py"
 
 
 rule checks:
     input:
-        **{name: f"{RUN}/tables/{name}.csv" for name in [*STUDIES, "alpha_rules", "metrics"]},
+        **{name: table(name) for name in [*STUDIES, "alpha_rules", "metrics"]},
     output:
         *table_files("checks", "checks", "Verdicts"),
     log:
@@ -67,7 +73,6 @@ rule checks:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task([row for lines in PLAN["figures"].values() for line in lines for _, row in line]),
-        code=fingerprint("check_claims"),
+        task=fixed_task(shown_rows=shown_rows()),
     script:
-        "../../scripts/checks.py"
+        "../../scripts/estimates/checks.py"

@@ -24,6 +24,12 @@ properties:
       A Python file, whose functions may be named as shapes, α, penalties, methods and metrics.
       Parameters of a function are swept as in {tsvd: {rank: [20, 40]}}.
     type: string
+  depends:
+    description: >-
+      Files, folders or patterns such as "nets/*.pt" that your functions read in a way that eitshape cannot see,
+      as through h5py, a C library or another process. A change in one reruns the jobs of your functions.
+    type: array
+    items: {type: string}
   grid:
     description: Every combination of these lists is reconstructed and scored.
     type: object

@@ -23,14 +23,12 @@ def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, A
             raise InputError("methods: pyeit is not installed; install it, or take it off the list")
         if "ktc2023" in settings:
             with located("ktc2023"):
-                for level, targets in sorted(ktc_files(Path(settings["ktc2023"])).items()):
-                    stamps = [path.stat().st_mtime for files in targets for path in files]
-                    parts[f"ktc2023-{level}"] = {"suite": "ktc2023", "level": level, "stamps": stamps}
+                for level in sorted(ktc_files(Path(settings["ktc2023"]))):
+                    parts[f"ktc2023-{level}"] = {"suite": "ktc2023", "level": level}
         if "kit4" in settings:
             if not (Path(settings["kit4"]) / "datamat_1_0.mat").is_file():
                 raise InputError(f"kit4: {settings['kit4']} holds no datamat_1_0.mat")
-            files = sorted(Path(settings["kit4"]).glob("datamat_*.mat"))
-            parts["kit4"] = {"suite": "kit4", "stamps": [path.stat().st_mtime for path in files]}
+            parts["kit4"] = {"suite": "kit4"}
         for first in range(0, settings["scenes"], SCENES_A_JOB):
             seeds = list(range(first, min(first + SCENES_A_JOB, settings["scenes"])))
             parts[f"scenes-{first}"] = {

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from eitshape.study.planning.resources import SECONDS_A_ROW, TIME_MARGIN, with_overhead
 from eitshape_lab.study.benchmark_plan import benchmark_parts, rig_parts
 from eitshape_lab.study.measurement_plan import measurement_jobs
+from eitshape_workflow.planning.resources import SECONDS_A_ROW, TIME_MARGIN, with_overhead
 
 MEASUREMENT_MB, USUAL_MEASURED_H = 1500, 0.04
 BYTES_A_FRAME, MB_A_BYTE = 1000, 2e-5  # as few bytes as a frame of 16 electrodes takes
@@ -26,7 +26,7 @@ def plan_tasks(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any
 
 def for_measurement(task: Mapping[str, Any]) -> dict[str, int]:
     """A file's size stands for its frames, since they are not known before it is read."""
-    request, size = task["request"], sum(int(stamp.partition("@")[0]) for stamp in task["stamps"])
+    request, size = task["request"], task["bytes"]
     finer = max((USUAL_MEASURED_H / request.get("h", USUAL_MEASURED_H)) ** 2, 1)
     seconds = (
         (1 + size / BYTES_A_FRAME) * SECONDS_A_ROW.get(request.get("method", "direct"), PEER_SECONDS) * finer

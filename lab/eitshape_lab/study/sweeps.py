@@ -5,12 +5,12 @@ from eitshape.errors import InputError, located
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.penalties import Penalty
-from eitshape.study.sweep import Job
 from eitshape_lab.electrodes.arcs import electrode_mesh
 from eitshape_lab.electrodes.layouts import simulate_frames
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.tank.discretisation import TANK_H, check_tank_size
 from eitshape_lab.tank.problem import TANK_LENGTH, TANK_PENALTY, TankProblem
+from eitshape_workflow.rows import Job
 
 
 def sweep_defaults() -> tuple[float, str, float]:

@@ -13,8 +13,8 @@ import pytest
 
 from eitshape.cli.main import main
 from eitshape.released import NAMES
-from eitshape.study.regression import table_differences
-from support import ADJACENT, DATA
+from eitshape_workflow.regression.tables import table_differences
+from support import ADJACENT, DATA, path_of, write_files
 
 MIXED = """
 grid: {shapes: loop, m: 8, electrodes: 12, h: 0.1, method: [direct, bounded]}
@@ -25,7 +25,9 @@ benchmark: {scenes: 1, methods: [paper, direct]}
 
 @pytest.fixture
 def study(release, tmp_path):
-    shutil.copytree(release, tmp_path / "study", ignore=shutil.ignore_patterns("src", "tests", "results"))
+    shutil.copytree(
+        release, tmp_path / "study", ignore=shutil.ignore_patterns("src", "tests", "results", "eitshape_lab")
+    )
     return tmp_path / "study"
 
 
@@ -34,6 +36,7 @@ def snakemake(folder, *arguments, package=""):
     variables = os.environ | {"PYTHONPATH": str(package)}
     done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
     assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
+    return done.stdout + done.stderr
 
 
 def test_every_name_that_it_imports_is_served(release):
@@ -49,6 +52,27 @@ def test_every_name_that_it_imports_is_served(release):
     ]
     assert len(imports) > 20
     subprocess.run([sys.executable, "-c", "\n".join(imports)], check=True)
+
+
+def test_its_rules_plan_the_paper(study):
+    snakemake(study, "--dry-run")
+
+
+@pytest.mark.slow
+def test_its_reference_still_holds_and_its_results_are_never_stale(study, release):
+    if release.name != "e911c55":
+        pytest.skip("this release has no `regression` for a user's method")
+    files = {
+        "m.py": "import deep\ndef mine(data, solver):\n    return deep.A * solver.reconstruct(data).kappa[0]"
+    }
+    files |= {"deep.py": "from deeper import A", "deeper.py": "A = 1"}
+    write_files(study, files | {"s.yaml": "python: m.py\ngrid: {shapes: disk, m: 8, h: 0.2, method: mine}"})
+    snakemake(study, "accept", "--configfile", "s.yaml", package=path_of(release))
+    snakemake(study, "regression", "--configfile", "s.yaml")
+    assert "Nothing to be done" in snakemake(study, "--configfile", "s.yaml")
+    (study / "deeper.py").write_text("A = 3")
+    with pytest.raises(AssertionError, match="1 of 1 rows changed"):
+        snakemake(study, "regression", "--configfile", "s.yaml")
 
 
 def test_the_table_of_released_names_is_current():
@@ -77,13 +101,14 @@ def test_the_paper_runs_from_nothing(study, release):
     )
 
 
+@pytest.mark.slow
 def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, release, monkeypatch):
     monkeypatch.chdir(study)
     (study / "tank.yaml").write_text(ADJACENT)
     (study / "mixed.yaml").write_text(MIXED)
     assert main(["simulate", "disk", "--setup", "tank.yaml", "-o", "U.csv"]) == 0
     no_figures = ("--omit-from", "sweep_figures", "gallery")
-    snakemake(study, *no_figures, "--configfile", "mixed.yaml", package=release / "src")
+    snakemake(study, *no_figures, "--configfile", "mixed.yaml", package=path_of(release))
     run = study / "results/mixed"
     before = pd.read_csv(run / "tables/metrics.csv")
     # Today's code draws a row from the files that the release stored, and then runs everything again.

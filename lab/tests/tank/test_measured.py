@@ -10,7 +10,10 @@ from eitshape.shapes.shape import labels_of
 from eitshape_lab.benchmark import kit4, ktc
 from eitshape_lab.benchmark.archives import ktc_cases
 from eitshape_lab.benchmark.contest import compare
+from lab_tables import stored
 from support import ADJACENT, assert_objects
+
+BOTH_TIERS = ["direct", pytest.param("refined", marks=pytest.mark.slow)]
 
 
 @pytest.fixture
@@ -52,7 +55,7 @@ def test_matrices_under_auto(read):
         assert_objects(Reconstructor.for_disk(len(matrix)).reconstruct(matrix).objects[0], expected, 0.13)
 
 
-@pytest.mark.parametrize("method", ["direct", "refined"])
+@pytest.mark.parametrize("method", BOTH_TIERS)
 def test_act3(read, method):
     result = Reconstructor.for_setup(load_setup("act3")).reconstruct(
         read("act3/ACT2000r.txt"), read("act3/ACT2006r.txt"), method=method
@@ -60,10 +63,13 @@ def test_act3(read, method):
     assert_objects(result.objects[0], HEART_AND_LUNGS, 0.12, radius=0.15)
 
 
-@pytest.mark.parametrize(
-    ("method", "least"), [("direct", 0.75), pytest.param("refined", 0.84, marks=pytest.mark.slow)]
-)
-def test_kit4(read, method, least):
+def claimed(suite, method):
+    """The row of the manual's table."""
+    return stored("benchmark").set_index(["suite", "method"]).loc[suite, method]
+
+
+@pytest.mark.parametrize("method", BOTH_TIERS)
+def test_kit4(read, method):
     solver, scores = Reconstructor.for_setup(load_setup("kit4")), []
     for case in kit4.CASES:
         result = solver.reconstruct(
@@ -74,7 +80,7 @@ def test_kit4(read, method, least):
         assert_objects(result.objects[0], expected, 0.12, radius=0.14)
         assert not result.warnings
         scores.append(dice(result.labels[0], labels_of(shapes)))
-    assert np.mean(scores) >= least
+    assert np.mean(scores) == pytest.approx(claimed("KIT4", method).mean_dice, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +92,7 @@ def test_kit4(read, method, least):
         ("water_2", []),
     ],
 )
-@pytest.mark.parametrize("method", ["direct", "refined"])
+@pytest.mark.parametrize("method", BOTH_TIERS)
 def test_manchester(read, adjacent, name, expected, method):
     result = adjacent.reconstruct(
         read(f"manchester/{name}.txt"), read("manchester/water_1.txt"), method=method
@@ -97,7 +103,7 @@ def test_manchester(read, adjacent, name, expected, method):
 @pytest.mark.parametrize(
     ("name", "expected"), [("metal1", [("c", 0.57j)]), ("metal1_plastic5", [("c", 0.57j), ("r", 0.57)])]
 )
-@pytest.mark.parametrize("method", ["direct", "refined"])
+@pytest.mark.parametrize("method", BOTH_TIERS)
 def test_csv_rig(read, adjacent, name, expected, method):
     result = adjacent.reconstruct(read(f"csv-rig/{name}.csv"), method=method)
     assert_objects(result.objects[0], expected, 0.12)
@@ -139,7 +145,7 @@ def test_a_ball_in_a_deep_pail(data, tmp_path, name):
         assert_objects(solver.reconstruct(ball, empty, method=method).objects[0], [("r", 0.5j)], 0.15)
 
 
-@pytest.mark.parametrize("method", ["direct", "refined"])
+@pytest.mark.parametrize("method", BOTH_TIERS)
 def test_four_rods_of_both_kinds(data, method):
     case = data.parent / "cases/refined-loses-metal"
     if not case.is_dir():
@@ -155,11 +161,9 @@ def test_ktc_score_has_the_published_values(read):
     assert ktc.score(second, first) == pytest.approx(-0.0404581, abs=1e-7)
 
 
-@pytest.mark.parametrize(
-    ("method", "levels", "least"),
-    [("direct", ktc.LEVELS, 0.76), pytest.param("refined", [1, 7], 0.85, marks=pytest.mark.slow)],
-)
-def test_ktc_training_targets(data, method, levels, least):
+@pytest.mark.parametrize("method", BOTH_TIERS)
+def test_ktc_training_targets(data, method):
     setup = load_setup("ktc2023")
-    cases = [case for level in levels for case in ktc_cases(data / "ktc2023", setup, level)]
-    assert np.mean([record["score"] for record in compare(setup, cases, [method])[0]]) >= least
+    cases = [case for level in ktc.LEVELS for case in ktc_cases(data / "ktc2023", setup, level)]
+    score = np.mean([record["score"] for record in compare(setup, cases, [method])[0]])
+    assert score == pytest.approx(claimed("KTC2023", method).mean_score, abs=0.02)

@@ -13,7 +13,6 @@ rule benchmark_part:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("run_benchmark_part"),
     script:
         "../scripts/benchmark_part.py"
 
@@ -22,8 +21,8 @@ rule benchmark_tables:
     input:
         [f"{RUN}/scores/{part}.csv" for part in PARTS],
     output:
-        *table_files("scores", "lab/scores", "Benchmark"),
-        *table_files("benchmark", "lab/scores", "Benchmark"),
+        scores=table_files("scores", "lab/scores", "Benchmark"),
+        benchmark=table_files("benchmark", "lab/scores", "Benchmark"),
     log:
         f"{RUN}/logs/benchmark_tables.log",
     benchmark:
@@ -31,7 +30,7 @@ rule benchmark_tables:
     conda:
         ENVIRONMENT
     params:
-        code=fingerprint("collect_benchmark"),
+        task=fixed_task(parts=[*PARTS, *RIGS]),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -48,7 +47,7 @@ rule gallery:
     conda:
         ENVIRONMENT
     params:
-        code=fingerprint("draw_gallery"),
+        task=fixed_task(parts=list(PARTS)),
     script:
         "../scripts/gallery.py"
 
@@ -67,7 +66,6 @@ rule rig_part:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("run_benchmark_part"),
     script:
         "../scripts/rig_part.py"
 
@@ -76,9 +74,9 @@ rule rig_tables:
     input:
         [f"{RUN}/rigs/{part}.csv" for part in RIGS],
     output:
-        *table_files("rigs", "lab/rigs", "Benchmark"),
-        *table_files("verdicts", "lab/rigs", "Benchmark"),
-        *table_files("calibration", "lab/rigs", "Benchmark"),
+        rigs=table_files("rigs", "lab/rigs", "Benchmark"),
+        verdicts=table_files("verdicts", "lab/rigs", "Benchmark"),
+        calibration=table_files("calibration", "lab/rigs", "Benchmark"),
     log:
         f"{RUN}/logs/rig_tables.log",
     benchmark:
@@ -86,7 +84,7 @@ rule rig_tables:
     conda:
         ENVIRONMENT
     params:
-        code=fingerprint("collect_benchmark"),
+        task=fixed_task(parts=[*PARTS, *RIGS]),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -96,7 +94,7 @@ rule measured_table:
     input:
         f"{RUN}/rigs/measured.csv",
     output:
-        *table_files("measured", "lab/rigs", "Benchmark"),
+        measured=table_files("measured", "lab/rigs", "Benchmark"),
     log:
         f"{RUN}/logs/measured_table.log",
     benchmark:
@@ -104,7 +102,7 @@ rule measured_table:
     conda:
         ENVIRONMENT
     params:
-        code=fingerprint("collect_benchmark"),
+        task=fixed_task(parts=[*PARTS, *RIGS]),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -120,7 +118,5 @@ rule calibration_figure:
         f"{RUN}/benchmarks/figures/calibration.tsv"
     conda:
         ENVIRONMENT
-    params:
-        code=fingerprint("draw_study"),
     script:
         "../scripts/calibration_figure.py"

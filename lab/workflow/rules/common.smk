@@ -2,15 +2,16 @@ def lab_targets():
     tables, figures = [], []
     if PARTS:
         tables += ["scores", "benchmark"]
-        figures += {f"gallery_{part['suite']}" for part in PARTS.values()}
-    if "measured" in PLAN["tasks"]["rigs"]:
+        figures += sorted({f"gallery_{part['suite']}" for part in PARTS.values()})
+    if "measured" in PLAN.tasks["rigs"]:
         tables += ["measured"]
     if RIGS:
         tables += ["rigs", "verdicts"]
-        figures += ["calibration"] * ("refined" in config["benchmark"]["methods"])
+        if "refined" in CONFIG["benchmark"]["methods"]:
+            figures += ["calibration"]
     return [
-        *(f"{RUN}/tables/{name}.csv" for name in tables),
-        *(f"{RUN}/figures/{name}.png" for name in figures),
+        *map(table, tables),
+        *map(figure, figures),
         *(f"{RUN}/measurements/{name}" for name in MEASUREMENTS),
     ]
 

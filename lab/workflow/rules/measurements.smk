@@ -12,6 +12,5 @@ rule measurement:
         runtime=need("runtime"),
     params:
         task=task,
-        code=fingerprint("reconstruct_measurement"),
     script:
         "../scripts/measurement.py"

@@ -1,11 +1,13 @@
 """eitshape init"""
 
 import shlex
+import sys
 from argparse import Namespace
 
-from eitshape.study.template import copy_workflow
+from eitshape import stages
 
 
 def run(options: Namespace) -> None:
-    copy_workflow(options.folder)
+    if warning := stages.write_study(options.folder):
+        print(f"warning: {warning}", file=sys.stderr)
     print(f"The workflow is ready. Next: cd {shlex.quote(str(options.folder))} && snakemake --cores all")

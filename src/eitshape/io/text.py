@@ -2,9 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 
 from eitshape.errors import InputError
@@ -19,28 +16,16 @@ _MARKS = [
 
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_READ: ContextVar[list[Path]] = ContextVar("read")
-
-
-@contextmanager
-def files_read() -> Iterator[list[Path]]:
-    """The files that are read inside, so that a job can depend on all that its setup or phantom names."""
-    token = _READ.set([])
-    try:
-        yield _READ.get()
-    finally:
-        _READ.reset(token)
 
 
 def check_file(path: Path, limit: int) -> None:
-    _READ.get([]).append(path)
     try:
         if path.is_dir():
             raise InputError("this is a folder; name the files in it")
         if not path.is_file():
             raise InputError("no such file; check the name and the folder")
         size = path.stat().st_size
-        path.open("rb").close()
+        path.open("rb").close()  # a job's record then has the file, even if a C library reads it
     except OSError as error:
         raise InputError(f"the file cannot be read ({error.strerror}); check its permissions") from None
     if size == 0:

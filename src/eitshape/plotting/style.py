@@ -128,17 +128,17 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:g} %"
 
 
-def save(figure: Figure, path: Path, dpi: float = DPI) -> None:
-    """The layout is worked out once, however many files a figure goes to."""
+def save(figure: Figure, path: Path, dpi: float = DPI, notes: dict[str, str] | None = None) -> None:
+    """The layout is worked out once, however many files a figure goes to. A PNG keeps the `notes`."""
     engine = figure.get_layout_engine()
     if isinstance(engine, ConstrainedLayoutEngine):
         figure.set_dpi(dpi)
         engine.execute(figure)
     with matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)  # with any engine, Matplotlib would draw everything twice
-    options: dict[str, Any] = (
-        {"metadata": {"CreationDate": None}}
-        if path.suffix == ".pdf"
-        else {"pil_kwargs": {"compress_level": PNG_EFFORT}}
-    )
+    options: dict[str, Any] = {}
+    if path.suffix == ".pdf":
+        options = {"metadata": {"CreationDate": None}}
+    elif path.suffix == ".png":
+        options = {"metadata": notes, "pil_kwargs": {"compress_level": PNG_EFFORT}}
     figure.savefig(path, dpi=_own_style().get("savefig.dpi", dpi), **options)

@@ -107,7 +107,7 @@ class MatrixSeries(Series):
             matrices = matrices[usable]
         if usable.any():
             frames = MatrixFrames(self.problem, np.flatnonzero(usable), matrices)
-            messages.warnings += frames.doubts(0)
+            messages.warnings += [doubt for row in range(len(matrices)) for doubt in frames.doubts(row)]
             yield frames
 
 

@@ -15,6 +15,8 @@ from eitshape.shapes.problem import Frames
 from eitshape.shapes.settings import Settings
 from eitshape.shapes.solution import Solution
 
+DIVERGED = 1e30  # a sweep stores κ in single precision, which ends soon after
+
 
 def plugged(frames: Frames, alphas: Array, settings: Settings) -> Solution:
     """Its images are outlined and judged as ours are."""
@@ -49,6 +51,8 @@ def fault_of(kappa: Any, space: Space, frames: bool) -> str | None:
         return f"{wanted}, not {values.shape}"
     if not np.isfinite(values).all():
         return f"finite numbers, but {np.sum(~np.isfinite(values))} of its values are NaN or infinite"
+    if np.abs(values).max() > DIVERGED:
+        return f"a κ of the order of 1, but it reaches {np.abs(values).max():.1e}"
     return None
 
 

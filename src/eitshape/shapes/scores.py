@@ -126,10 +126,10 @@ class Truth:
     ) -> Iterator[dict[str, float]]:
         """For each row: ours, and the user's `metrics` under their names."""
         for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
-            own = {name_of(metric): self._own_score(metric, row, found) for metric in metrics}
+            own = {name_of(metric): self.user_score(metric, row, found) for metric in metrics}
             yield {"l2_error": float(error)} | self.shape_errors(found) | own
 
-    def _own_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
+    def user_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
         mesh = self.space.mesh
         kappa, truth = (self.space.cell_means(values) for values in (coefficients, self.projection[0]))
         offered = {"kappa": kappa, "truth": truth, "centers": mesh.centroids, "volumes": mesh.volumes}

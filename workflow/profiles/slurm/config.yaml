@@ -17,9 +17,17 @@ groups: # most jobs take seconds, so several share one submission
   reconstruct: sweep
   metrics: sweep
   tables: collect
-  sweep_figures: collect
-  studies: studies
-  study_figures: studies
+  heat_maps: collect
+  error_curves: collect
+  score_curves: collect
+  discretisation: studies
+  projection: studies
+  regularisation: studies
+  spectrum: studies
+  total: studies
+  linearisation: studies
+  forward_order: studies
 group-components:
   prepare: 8
   sweep: 8
+  studies: 8

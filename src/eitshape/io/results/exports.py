@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 ARRAY_SUFFIXES = (".csv", ".txt", ".dat", ".npy")
 PAGE_ROWS = 1000
+_TEXT_COLUMNS = ("shape", "case", "alpha_setting", "alpha_rule", "penalty", "warnings", "method", "domain")
 _STYLE = (
     "body{font:14px sans-serif;margin:2em}table{border-collapse:collapse;border:0}"
     "th,td{padding:.3em .7em;border:0;border-bottom:1px solid #ddd;text-align:left}"
@@ -66,9 +67,7 @@ def read_table(path: Path | str) -> "DataFrame":
     """Names stay text, even those that look like numbers or like NA."""
     import pandas as pd
 
-    names = dict.fromkeys(
-        ("shape", "case", "alpha_setting", "alpha_rule", "penalty", "warnings", "method", "domain"), str
-    )
+    names = dict.fromkeys(_TEXT_COLUMNS, str)
     gaps = {column: ["", "nan"] for column in pd.read_csv(path, nrows=0) if column not in names}
     return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=gaps, float_precision="round_trip")
 

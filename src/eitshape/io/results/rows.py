@@ -75,9 +75,12 @@ def reconstructions_in(arrays: Mapping[str, Array]) -> Reconstructions:
     doubts = json.loads(arrays["doubts"].tobytes()) if "doubts" in arrays else [([], [])] * len(records)
     outcomes = [
         Outcome(
-            [shape_of(next(regions), *values) for values in row], reasons, [Errors(*own) for own in errors]
+            [shape_of(next(regions), *values) for values in row],
+            reasons,
+            [Errors(*own) for own in errors],
+            usable=not record.get("failure"),
         )
-        for row, (reasons, errors) in zip(described, doubts)
+        for record, row, (reasons, errors) in zip(records, described, doubts)
     ]
     return Reconstructions(list(arrays["values"]), outcomes, records)
 

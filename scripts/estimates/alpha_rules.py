@@ -1,0 +1,85 @@
+"""The rules for α against the best α, which only the truth can tell."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+from eitshape_workflow.jobs import running
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eitshape.arrays import Array
+from eitshape.forward.noise import add_noise, seed_from
+from eitshape.geometry.phantom import Phantom
+from eitshape.inverse.alpha import RULES
+from eitshape.inverse.paper import observe_matrices
+from eitshape.inverse.spaces import Space
+from eitshape.plotting.style import line_style, page_figure, percent
+from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.shapes.scores import Truth
+from eitshape_workflow.examples import SEVEN_SHAPES
+from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study
+from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
+
+NOISES, SEEDS = (0.05, 0.01, 0.001), 10
+SEARCHED = np.logspace(-10, -2, 41)
+
+
+def measure_on_files(m: int, mesh: str, forwards: Sequence[str]) -> pd.DataFrame:
+    """`forwards` hold the data of the seven shapes, in their order."""
+    cases = {shape: (read_truth(path), read_data(path)[0]) for shape, path in zip(SEVEN_SHAPES, forwards)}
+    return measure(MatrixProblem(Space(read_mesh(mesh)), m), cases)
+
+
+def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) -> pd.DataFrame:
+    """Means over the seeds. The best α is chosen for each noise draw."""
+    truths = {name: Truth(phantom, problem.space) for name, (phantom, _) in cases.items()}
+    rows = []
+    for (name, (_, data)), noise in product(cases.items(), NOISES):
+        frames = np.array([add_noise(data, noise, seed_from(name, noise, seed)) for seed in range(SEEDS)])
+        truth, case = truths[name], {"shape": name, "noise": noise}
+        errors = _errors_over_alpha(problem, frames, truth)
+        best = {"alpha": np.median(SEARCHED[errors.argmin(axis=0)]), "l2_error": errors.min(axis=0).mean()}
+        rows.append(case | {"alpha_rule": "best"} | best)
+        for rule in RULES:
+            solution = Reconstructor(problem).reconstruct(frames, alpha=rule, noise=noise).solution
+            dice = np.mean([truth.dice(solution.outcomes[seed].shapes) for seed in range(SEEDS)])
+            scores = {"l2_error": truth.l2_error(solution.coefficients).mean(), "dice": dice}
+            rows.append(case | {"alpha_rule": rule, "alpha": np.median(solution.alphas)} | scores)
+    return pd.DataFrame(rows)
+
+
+def _errors_over_alpha(problem: MatrixProblem, frames: Array, truth: Truth) -> Array:
+    """(α, frames). Under the L² penalty the eigenvectors give orthogonal images, so none need be formed."""
+    solver, (projection, square) = problem.solver, truth.projection
+    spectrum = observe_matrices(solver, frames, np.linalg.norm(frames, axis=(1, 2)), problem.medium).spectrum
+    amplitudes = spectrum / (solver.eigenvalues + SEARCHED[:, None, None])
+    overlaps = solver.spectrum(solver.predict(projection[None]))[0]
+    return np.sqrt(1 + (amplitudes**2 @ solver.eigenvalues - 2 * amplitudes @ overlaps) / square)
+
+
+def draw(table: pd.DataFrame) -> Figure:
+    figure, [axes] = page_figure(1, 3, 2.9)
+    columns = {"alpha": "median α", "l2_error": "mean relative L² error", "dice": "mean Dice"}
+    for ax, (column, label) in zip(axes, columns.items()):
+        for index, (rule, rows) in enumerate(table.groupby("alpha_rule", sort=False)):
+            curve = rows.groupby("noise")[column].agg("median" if column == "alpha" else "mean").dropna()
+            if len(curve):
+                ax.plot(curve, linestyle="--" if rule == "best" else "-", **line_style(index), label=rule)
+        ax.set(xscale="log", yscale="log" if column == "alpha" else "linear")
+        label_axes(
+            ax,
+            "noise δ",
+            label,
+            column.replace("l2_error", "error").replace("alpha", "α").replace("dice", "Dice"),
+        )
+        ax.set_xticks(table.noise.unique(), map(percent, table.noise.unique()))
+    return lettered(share_legend(figure))
+
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        table = measure_on_files(task["m"], snakemake.input.mesh, snakemake.input.forwards)
+        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)

@@ -1,0 +1,183 @@
+"""A verdict on each claim of the paper, computed from the tables of the studies and the examples."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from eitshape_workflow.jobs import running
+
+import pandas as pd
+
+from eitshape.inverse import zernike
+from eitshape.inverse.alpha import paper_alpha
+from eitshape.io.results.exports import read_table, write_table
+from eitshape_workflow.estimates import identities
+from eitshape_workflow.estimates.theory import final_estimate, fitted_slope
+from eitshape_workflow.examples import FIGURES, Example
+from eitshape_workflow.tables import of_examples
+
+SLOPE = 0.15  # tolerance of a fitted order
+SATISFACTORY = 0.5  # Dice; the paper gives no measure, so we ask for half the object and the right topology
+
+# Where the paper makes the claims whose names start so.
+SOURCES = {
+    "variational": "Theorem 2.1",
+    "finite_span": "(3.4)",
+    "data_in_range": "(2.3)",
+    "discretisation": "Theorem 3.3",
+    "projection": "Theorem 3.2",
+    "forward": "ours",
+    "rank": "(3.20)",
+    "largest": "(3.21)",
+    "smallest": "(3.21)",
+    "explicit_bound": "(3.18) with (3.21)",
+    "bound": "Theorem 3.1, (3.18)",
+    "rate_in_noise": "Remark 3.3",
+    "total": "Theorem 3.4, Remark 3.3",
+    "alpha": "(3.22)",
+    "example1": "Example 1",
+    "example2": "Example 2",
+    "example3": "Example 3",
+}
+
+
+@dataclass(frozen=True)
+class Check:
+    claim: str
+    statement: str
+    expected: str
+    measured: float
+    tolerance: float
+    holds: bool
+
+
+def _near(claim: str, statement: str, expected: float, measured: float, tolerance: float) -> Check:
+    return Check(
+        claim, statement, f"{expected:.5g}", measured, tolerance, abs(measured - expected) <= tolerance
+    )
+
+
+def _at_most(claim: str, statement: str, limit: float, measured: float, tolerance: float = 0.0) -> Check:
+    return Check(claim, statement, f"<= {limit:.5g}", measured, tolerance, measured <= limit + tolerance)
+
+
+def _at_least(claim: str, statement: str, limit: float, measured: float, tolerance: float = 0.0) -> Check:
+    return Check(claim, statement, f">= {limit:.5g}", measured, tolerance, measured >= limit - tolerance)
+
+
+def check_claims(shown_rows: Sequence[str], tables: Mapping[str, str], outputs: Sequence[str]) -> None:
+    """`tables` has the path of each study's table, and of the metrics."""
+    read = {name: read_table(path) for name, path in tables.items()}
+    checks = checked_claims(read | {"examples": of_examples(read["metrics"], shown_rows)})
+    write_table(checks, *outputs)
+    print(f"{checks.holds.sum()} of {len(checks)} claims hold")
+
+
+def checked_claims(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    groups = (_identities(), _rates(tables), _spectrum(tables["spectrum"]), _bounds(tables))
+    checks = pd.DataFrame([check for group in (*groups, _examples(tables["examples"])) for check in group])
+    return checks.assign(source=checks.claim.map(_source))
+
+
+def _source(claim: str) -> str:
+    return next(source for start, source in SOURCES.items() if claim.startswith(start))
+
+
+def _identities() -> Iterator[Check]:
+    text = "(AᵀA + αP)μ = Aᵀ vec V gives the minimiser: relative distance to the result of minimising"
+    yield _at_most("variational_equivalence", text, 0, identities.distance_to_minimiser(), 1e-6)
+    text = (
+        "κ_r lies in the span of the products ∇uᵢ·∇uⱼ: relative distance of a fine quadratic solution from it"
+    )
+    yield _at_most("finite_span", text, 0, identities.distance_to_span(), 1e-3)
+    text = "V = S(κ) for some κ: share of the V of two disks outside the range of S"
+    yield _at_most("data_in_range", text, 0, identities.share_outside_range(), 1e-4)
+
+
+def _rates(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
+    for degree, rows in tables["discretisation"].query("m == 8").groupby("degree"):
+        order = fitted_slope(rows.h[-4:], rows.error[-4:])
+        text = f"‖κ_r − κ_r^h‖ ≲ h^(k+1) for k = {degree}: order on the four finest meshes, m = 8"
+        yield _near(f"discretisation_order_k{degree}", text, degree + 1, order, SLOPE)
+    for power, rows in tables["projection"].query("m >= 32").groupby("power"):
+        text = f"‖κ − Πκ‖ ≲ ((m − 2)/2)^(−s) for s = {power + 0.5}: slope for m = 32 to 256"
+        slope = fitted_slope((rows.m - 2) / 2, rows.error)
+        yield _near(f"projection_rate_p{power}", text, -power - 0.5, slope, SLOPE)
+    errors = tables["forward_order"].groupby("case")
+    order = min(fitted_slope(rows.h, rows.error) for _, rows in errors)
+    text = "Ours, not the paper's: V from curved quadratic elements converges as h⁴; the lower of two orders"
+    yield _at_least("forward_order", text, 4, order, 0.5)
+
+
+def _spectrum(table: pd.DataFrame) -> Iterator[Check]:
+    rows = table[table.m == 32]
+    yield _near("rank", "The m² products span m²/4 functions, m = 32", 256, rows["rank"].iloc[0], 0)
+    for claim, place, formula in (("largest", 0, "4/π"), ("smallest", -1, "4/((2m − 3)π)")):
+        claimed, true = rows.claimed.iloc[place], rows.true.iloc[place]
+        text = f"The {claim} eigenvalue of TᵀT is {formula}, m = 32"
+        yield _near(f"{claim}_eigenvalue", text, claimed, true, 0.01 * claimed)
+
+
+def _bounds(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
+    table = tables["regularisation"]
+    rule = table[table.paper_rule]
+    for noise in (1e-2, 1e-4, 1e-6):
+        row = rule[rule.noise == noise].iloc[0]
+        text = (
+            f"‖Πκ − κ_r‖ is within the explicit bound, with the paper's eigenvalues and α, at δ = {noise:.0e}"
+        )
+        yield _at_most(f"explicit_bound_noise_{noise:.0e}", text, row.claimed_bound, row.error)
+    text = "The bound holds with the true eigenvalues: error over bound at m = 2 and 4, where it is tight"
+    ratio = max(identities.worst_ratio(m, zernike.eigenvalues(m)) for m in (2, 4))
+    yield _at_most("bound_with_true_eigenvalues", text, 1, ratio)
+    text = "Under the paper's rule ‖Πκ − κ_r‖ falls as √δ: slope for δ = 1e-8 to 0.1"
+    yield _at_least("rate_in_noise", text, 0.5, fitted_slope(rule.noise, rule.error), SLOPE)
+    text = "The total error is within the final estimate, which is explicit in δ: largest ratio"
+    yield _at_most("total_error", text, 1, (tables["total"].total / final_estimate(tables["total"])).max())
+    errors = tables["alpha_rules"].query("noise == 0.01").groupby("alpha_rule").l2_error.mean()
+    text = (
+        "The paper's α minimises the error: its mean L² error over that of the best α, seven shapes, δ = 1 %"
+    )
+    yield _at_most("alpha_rule_is_best", text, 1, errors["paper"] / errors["best"], 0.1)
+    for noise, printed in ((0.05, 3.3506e-3), (0.01, 6.3462e-4)):
+        text = f"The rule gives the α printed in Example 1 at δ = {noise}"
+        yield _near(f"alpha_value_noise_{noise}", text, printed, paper_alpha(32, noise), 1e-4 * printed)
+
+
+def _examples(table: pd.DataFrame) -> Iterator[Check]:
+    def rows(example: Example) -> pd.DataFrame:
+        alpha = table.alpha_rule if isinstance(example.alpha, str) else table.alpha
+        same = (table["shape"] == example.shape) & (table.noise == example.noise) & (alpha == example.alpha)
+        return table[same & (table.method == example.method)]
+
+    def satisfactory(claim: str, example: Example, objects: int, holes: int) -> Check:
+        found = rows(example)
+        dice = (found.dice * ((found.objects == objects) & (found.holes == holes))).mean()
+        text = f"The {example.method} method with the rule '{example.alpha}' finds {example.shape}: "
+        text += "mean Dice, counted as 0 if the topology is wrong"
+        return _at_least(claim, text, SATISFACTORY, dice)
+
+    for name in ("example1_circle", "example1_arch"):
+        [[large, small, rule]] = FIGURES[name]
+        for word, other in (("large", large), ("small", small)):
+            text = (
+                f"α = {other.alpha:g} is too {word} for {rule.shape}: its mean L² error over that of the rule"
+            )
+            ratio = rows(other).l2_error.mean() / rows(rule).l2_error.mean()
+            yield _at_least(f"{name}_alpha_too_{word}", text, 1, ratio)
+        yield satisfactory(f"{name}_found", rule, 1, 0)
+    [[squared, unsquared, direct]] = FIGURES["example2_iterative"]
+    yield satisfactory("example2_direct_found", direct, 2, 0)
+    yield satisfactory("example2_iterative_found", squared, 2, 0)
+    for reading, other in (("squared", squared), ("unsquared", unsquared)):
+        text = f"Direct is sharper than iterative with the {reading} penalty: L² error, iterative over direct"
+        ratio = rows(other).l2_error.mean() / rows(direct).l2_error.mean()
+        yield _at_least(f"example2_sharper_than_{reading}", text, 1.01, ratio)
+    [[loop], [pair]] = FIGURES["example3_topology"]
+    yield satisfactory("example3_loop_found", loop, 1, 1)
+    yield satisfactory("example3_loop_found_with_auto", replace(loop, alpha="auto"), 1, 1)
+    yield satisfactory("example3_two_circles_found", pair, 2, 0)
+
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        check_claims(task["shown_rows"], dict(snakemake.input.items()), snakemake.output)

@@ -1,0 +1,37 @@
+"""‖κ − Πκ‖ against m, for three degrees of smoothness."""
+
+from eitshape_workflow.jobs import running
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eitshape.plotting.style import line_style, new_figure
+from eitshape_workflow.estimates.targets import bump_target
+from eitshape_workflow.figures.studies import draw_slope, label_axes, lettered, write_study
+
+CURRENTS = (8, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+
+
+def measure() -> pd.DataFrame:
+    rows = []
+    for power in (0, 1, 2):
+        target = bump_target(power, max(CURRENTS))
+        for m in CURRENTS:
+            error = target.projection_error(m)
+            rows.append({"power": power, "smoothness": power + 0.5, "m": m, "error": error})
+    return pd.DataFrame(rows)
+
+
+def draw(table: pd.DataFrame) -> Figure:
+    figure, [[ax]] = new_figure(1, 1, 4.6, 3.5)
+    for power, curve in table.groupby("power"):
+        ax.loglog(curve.m, curve.error, **line_style(power), label=f"p = {power}")
+        draw_slope(ax, curve.m[curve.m >= 24], curve.error.iloc[-1], -power - 0.5)
+    label_axes(ax, "currents m", "‖κ − Πκ‖", "κ = (1 − |x − c|²/R²)₊ᵖ", plain_ticks=True)
+    return lettered(figure)
+
+
+if __name__ == "__main__":
+    with running(snakemake):
+        table = measure()
+        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)

@@ -1,0 +1,47 @@
+"""The eigenvalues of TᵀT, claimed and true, and the rank of the m² products ∇uᵢ·∇uⱼ."""
+
+from eitshape_workflow.jobs import running
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eitshape.forward.currents import background_gradients
+from eitshape.geometry.quadrature import disk_quadrature
+from eitshape.inverse import zernike
+from eitshape.plotting.style import COLOURS, new_figure
+from eitshape_workflow.estimates.theory import claimed_eigenvalues
+from eitshape_workflow.figures.studies import label_axes, lettered, write_study
+
+
+def measure() -> pd.DataFrame:
+    tables = []
+    for m in (8, 16, 32):
+        columns = {"m": m, "rank": _rank(m), "index": np.arange(1, m * m // 4 + 1)}
+        tables.append(
+            pd.DataFrame(columns | {"claimed": claimed_eigenvalues(m), "true": zernike.eigenvalues(m)})
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _rank(m: int) -> int:
+    """From the literal products. Their singular values, unlike the eigenvalues, stay above rounding."""
+    z, weights = disk_quadrature(0, 1, 2 * m)
+    gradients = background_gradients(z, m)
+    products = (gradients[:, None] * gradients.conj()).real.reshape(m * m, -1) * np.sqrt(weights)
+    return int(np.linalg.matrix_rank(products, rtol=1e-13))
+
+
+def draw(table: pd.DataFrame) -> Figure:
+    figure, [[ax]] = new_figure(1, 1, 4.8, 3.5)
+    for colour, (m, rows) in zip(COLOURS, table.groupby("m")):
+        ax.loglog(rows["index"], rows.true, color=colour, label=f"m = {m}, rank {rows['rank'].iloc[0]}")
+        ax.loglog(rows["index"], rows.claimed, "--", color=colour, linewidth=0.9)
+    label_axes(ax, "index", "eigenvalue of TᵀT", "solid: true; dashed: as claimed", plain_ticks=True)
+    return lettered(figure)
+
+
+if __name__ == "__main__":
+    with running(snakemake):
+        table = measure()
+        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)

@@ -1,0 +1,78 @@
+"""The error along each axis of the grid that varies."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from eitshape_workflow.jobs import running
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eitshape.io.results.exports import read_table
+from eitshape.plotting.style import (
+    line_style,
+    percent,
+    plain,
+    plain_log_ticks,
+)
+from eitshape_workflow.columns import JOB
+from eitshape_workflow.figures.saving import save_figure
+from eitshape_workflow.figures.sweeps import AXES, SWEEP_DPI, case_panels, finish, is_rule
+from eitshape_workflow.tables import cases_of_grid
+
+
+def draw_all(task: Mapping[str, Any], summary: str) -> None:
+    cases = cases_of_grid(read_table(summary), task["grid"])
+    for axis, paths in task["outputs"].items():
+        save_figure(error_curves(cases, axis), *paths, dpi=SWEEP_DPI)
+
+
+def error_curves(summary: pd.DataFrame, axis: str) -> Figure:
+    return alpha_curves(summary) if axis == "alpha" else least_error_curves(summary, axis)
+
+
+def alpha_curves(summary: pd.DataFrame) -> Figure:
+    """Lines for fixed α; each rule is a hollow mark at its median α."""
+    figure, panels = case_panels(summary, [*JOB, "noise_model"])
+    noises, rules = sorted(set(summary.noise)), sorted(filter(is_rule, set(summary.alpha_setting)))
+    for ax, rows in panels:
+        for noise, curve in rows.sort_values("alpha_median").groupby("noise"):
+            colour, fixed = (
+                line_style(noises.index(noise))["color"],
+                curve[~curve.alpha_setting.map(is_rule)],
+            )
+            ax.plot(
+                fixed.alpha_median, fixed.l2_error_mean, ".-", color=colour, label=f"δ = {percent(noise)}"
+            )
+            for index, rule in enumerate(rules):
+                point, marker = curve[curve.alpha_setting == rule], str(line_style(index)["marker"])
+                ax.plot(point.alpha_median, point.l2_error_mean, marker, color=colour, fillstyle="none")
+        for index, rule in enumerate(rules):
+            ax.plot(
+                [], [], str(line_style(index)["marker"]), color="black", fillstyle="none", label=plain(rule)
+            )
+        ax.set(xscale="log", ylim=(0, 1.2))
+    return finish(figure, "α", "mean relative L² error")
+
+
+def least_error_curves(summary: pd.DataFrame, axis: str = "m") -> Figure:
+    """The error under the grid's best α setting, against m, h or the noise."""
+    lines = "m" if axis == "noise" else "noise"
+    figure, panels = case_panels(
+        summary, [*(name for name in JOB if name not in (axis, lines)), "noise_model"]
+    )
+    values = sorted(set(summary[lines]))
+    for ax, rows in panels:
+        for value, curve in rows[rows[axis] > 0].groupby(lines):
+            label = f"m = {value}" if lines == "m" else f"δ = {percent(value)}"
+            ax.loglog(curve.groupby(axis).l2_error_mean.min(), **line_style(values.index(value)), label=label)
+        plain_log_ticks(ax, rows[axis][rows[axis] > 0])
+        ax.yaxis.set_major_formatter("{x:g}")
+        low, high = ax.get_ylim()
+        ax.yaxis.set_minor_formatter("{x:g}" if high < 10 * low else "")
+    return finish(figure, AXES[axis], "least mean relative L² error")
+
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        draw_all(task, snakemake.input[0])

@@ -1,0 +1,104 @@
+"""Rows of a sweep beside their truth."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from eitshape_workflow.jobs import running
+
+from matplotlib.figure import Figure
+
+from eitshape.geometry.phantom import Phantom
+from eitshape.geometry.raster import grid_centers
+from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions, is_short, read_reconstructions
+from eitshape.plotting.images import Panel, panel_grid
+from eitshape.plotting.style import percent, plain
+from eitshape.shapes.body import Body
+from eitshape.shapes.scores import Truth
+from eitshape_workflow.figures.saving import save_figure
+from eitshape_workflow.intermediates import read_failures, read_medium, read_mesh, read_truth
+from eitshape_workflow.rows import Job
+from eitshape_workflow.solvers import body_of
+
+Row = tuple[Body, Reconstructions, str]
+_METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
+_RULES = {"fixed": "", "paper": " (paper)", "gcv": " (GCV)"}
+
+
+def draw_rows(
+    lines: Sequence[Sequence[Sequence[str]]],
+    jobs: Mapping[str, Mapping[str, Any]],
+    outputs: Sequence[str],
+    outlines: bool,
+    brief: bool = False,
+) -> None:
+    """`lines` has a job and a row for each panel. A job has its task, mesh, forward and reconstructions."""
+    done = {name: read_reconstructions(job["reconstructions"]) for name, job in jobs.items()}
+    panels = []
+    for line in lines:
+        first_job, first_row = line[0]
+        [seed] = (record["seed"] for record in done[first_job].records if record["row"] == first_row)
+        forward = jobs[first_job]["forward"]
+        truth = Phantom(()) if seed in read_failures(forward) else read_truth(forward, seed)
+        panels.append((truth, [(_body(jobs[job]), done[job], row) for job, row in line]))
+    save_figure(rows_figure(panels, outlines, brief), *outputs)
+
+
+def _body(files: Mapping[str, Any]) -> Body:
+    """Shapes, methods and figures share what they can."""
+    job = replace(Job(**files["task"]["job"]), shape="")
+    job = job if is_short(vars(job)) else replace(job, method="")
+    forward = None if job.domain in UNIT_DOMAINS.values() else files["forward"]
+    return _kept_body(job, files["mesh"], Path(files["mesh"]).stat().st_mtime_ns, forward)
+
+
+@lru_cache(maxsize=4)
+def _kept_body(job: Job, mesh: str, written: int, forward: str | None) -> Body:
+    return body_of(job, read_mesh(mesh), None if forward is None else read_medium(forward))
+
+
+def rows_figure(
+    lines: Sequence[tuple[Phantom, Sequence[Row]]], outlines: bool, brief: bool = False
+) -> Figure:
+    """Each line begins with its phantom. The paper's own figures show no found `outlines`.
+
+    A `brief` title has only the method and its Dice.
+    """
+    panels = []
+    for phantom, rows in lines:
+        body = rows[0][0]
+        truth, line = Truth(phantom, body.space, body.domain.wall), []
+        for problem, done, name in rows:
+            index = [record["row"] for record in done.records].index(name)
+            kappa = problem.space.cell_means(done.coefficients(problem, slice(index, index + 1)))[0]
+            record, found = done.records[index], done.outcomes[index].shapes
+            title = f"{plain(record['method'])}\n{truth.dice(found):.2f}" if brief else _title(record)
+            if record.get("failure"):
+                title = f"{plain(record['method'])}\nfailed"
+            line.append(Panel(title, problem.raster.image(kappa), found if outlines else (), truth.shapes))
+        centers = grid_centers(phantom.dimension)
+        exact = phantom.kappa(centers) * body.domain.contains(centers)
+        place = "exact" if body.medium.is_unit else plain(record["domain"])
+        panels.append(
+            (body.medium, [Panel(f"{plain(record['shape'])}\n{place}", exact, true=truth.shapes), *line])
+        )
+    if phantom.dimension == 3:
+        from eitshape.plotting.solids import solid_grid  # it is slow to import
+
+        return solid_grid([line[1:] for _, line in panels], plain(record["shape"]))
+    return panel_grid(panels)
+
+
+def _title(record: Mapping[str, Any]) -> str:
+    method = _METHODS.get(record["method"], record["method"])
+    rule = _RULES.get(record["alpha_rule"], f" ({record['alpha_rule']})")
+    alpha = f"{record['alpha']:.1e}".replace("e-0", "e-")
+    return plain(f"{method}, δ = {percent(record['noise'])}\nα = {alpha.replace('.0e', 'e')}{rule}")
+
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        for name, figure in task.items():
+            draw_rows(outputs=snakemake.output.get(name, snakemake.output), **figure)

@@ -1,1 +1,0 @@
-"""What the Snakefile runs: planning, the paper's estimates, tables and figures."""

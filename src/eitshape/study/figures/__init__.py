@@ -1,1 +1,0 @@
-"""The figures of a study, as Matplotlib objects for a job to save."""

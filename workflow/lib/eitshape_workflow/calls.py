@@ -1,0 +1,54 @@
+"""Entries of a grid that name a function with parameters, as {tsvd: {rank: [20, 40]}} does."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+from eitshape.errors import InputError
+from eitshape.io.values import as_list, number
+from eitshape.own import label_of
+
+Call = tuple[Any, dict[str, Any]]  # a name, or a number for α, and the parameters
+# No user's function hides these.
+RELEASED_METHODS = ("direct", "bounded", "refined", "iterative", "unsquared")
+
+
+def calls_of(entries: Iterable[Any]) -> dict[Any, Call]:
+    """By their labels in the tables. Each combination of the parameters is one call."""
+    calls: dict[Any, Call] = {}
+    for entry in entries:
+        named: Mapping[Any, Any] = entry if isinstance(entry, Mapping) else {entry: {}}
+        for name, lists in named.items():
+            for values in product(*lists.values()):
+                given = dict(zip(lists, values))
+                calls[label_of(name, given) if given else name] = name, given
+    return calls
+
+
+def alpha_setting(alpha: float | str) -> str:
+    """An entry of the grid's `alpha`, as the tables give it."""
+    return alpha if isinstance(alpha, str) else f"{alpha:.12g}"
+
+
+def parameter_lists(given: object) -> dict[str, list[Any]]:
+    """Text that spells a number or a truth value becomes one."""
+    if not isinstance(given, Mapping | None):
+        raise InputError("parameters are written as in {tsvd: {rank: [20, 40]}}")
+    lists = {str(key): [_typed(item) for item in as_list(values)] for key, values in (given or {}).items()}
+    if not all(lists.values()):
+        raise InputError("a list of parameters is empty; give a value or remove the key")
+    return lists
+
+
+def _typed(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if not isinstance(value, str):
+        return value
+    if re.fullmatch(r"[+-]?\d{1,18}", value):
+        return int(value)
+    with suppress(InputError):
+        return number(value)
+    return {"true": True, "false": False}.get(value.casefold(), value)

@@ -1,0 +1,61 @@
+"""The paper's statements that need no table: equalities, each as a relative defect, and a bound."""
+
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.forward.continuum import simulate_matrix
+from eitshape.forward.noise import add_noise
+from eitshape.geometry.mesh import disk_mesh
+from eitshape.geometry.outlines import circle
+from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.inverse import zernike
+from eitshape.inverse.moments import reduction
+from eitshape.inverse.spaces import Space
+from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape_workflow.estimates.theory import bump_projection, regularisation_bound
+
+M, ALPHA = 8, 1e-3
+
+
+def _data() -> Array:
+    return add_noise(zernike.linear_data_of(bump_projection(0, M)), 0.01, seed=0)
+
+
+def distance_to_minimiser() -> float:
+    problem = MatrixProblem(Space(disk_mesh(0.1)), M)
+    solved, minimised = (
+        Reconstructor(problem).reconstruct(_data(), alpha=ALPHA, method=method).solution.coefficients
+        for method in ("direct", "iterative")
+    )
+    return float(np.linalg.norm(solved - minimised) / np.linalg.norm(solved))
+
+
+def distance_to_span() -> float:
+    space, exact = Space(disk_mesh(0.05), 2), zernike.regularised(_data(), ALPHA)
+    discrete = (
+        Reconstructor(MatrixProblem(space, M)).reconstruct(_data(), alpha=ALPHA).solution.coefficients[0]
+    )
+    return space.distance(discrete, partial(zernike.evaluate, exact)) / float(np.linalg.norm(exact))
+
+
+def share_outside_range() -> float:
+    disks = tuple(Inclusion(circle(center, 0.25), 2.0) for center in (-0.3, 0.3))
+    data = simulate_matrix(Phantom(disks), M).ravel()
+    return float(np.linalg.norm(data - reduction(M).T @ (reduction(M) @ data)) / np.linalg.norm(data))
+
+
+def worst_ratio(m: int, eigenvalues: Array) -> float:
+    """The largest ‖Πκ − κ_r‖ over the bound (3.18) with these eigenvalues, for several α and δ.
+
+    κ runs through the Zernike basis, and the noise is −δV, which adds to the bias of the regularisation.
+    """
+    alphas, ratios = np.logspace(-4, 1, 11), []
+    for coefficients, noise in product(np.eye(m * m // 4), (1e-1, 1e-3, 1e-5)):
+        data = zernike.linear_data_of(coefficients)
+        errors = np.linalg.norm(zernike.regularised((1 - noise) * data, alphas) - coefficients, axis=1)
+        ratios.append(errors / regularisation_bound(alphas, noise, eigenvalues, float(np.linalg.norm(data))))
+    return float(np.max(ratios))

@@ -1,0 +1,122 @@
+"""The three errors of the paper's estimate, for any κ on the disk or the ball, and their orders."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eitshape.arrays import Array
+from eitshape.forward.noise import add_noise
+from eitshape.geometry.tetrahedra import SHELL, ball_shells
+from eitshape.inverse import ball_zernike, zernike
+from eitshape.inverse.alpha import TINY, paper_alpha
+from eitshape.inverse.paper import unit_mesh
+from eitshape.inverse.spaces import Space
+from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape_workflow.estimates.theory import fitted_slope
+
+MESH_FREE: dict[int, ModuleType] = {2: zernike, 3: ball_zernike}
+# The currents while h varies, few, as more bring a boundary layer; and while the noise varies.
+FEW_CURRENTS, MANY_CURRENTS = {2: 8, 3: 15}, {2: 32, 3: 48}
+NOISE = 0.01  # sets α while h varies; the data are exact
+SEEDS = 5
+LAST_ROWS = 3  # to which an order is fitted
+TOLERANCE = 0.15  # of an order, or of 1 if that is more
+EXACT = 1e-7  # relative; a smaller error is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A κ, by its norm and its coefficients for the most currents. It is in Hˢ for s < smoothness."""
+
+    dimension: int
+    projection: Array
+    norm: float
+    smoothness: float
+
+    def seen_by(self, m: int) -> Array:
+        return MESH_FREE[self.dimension].truncated(self.projection, m)
+
+    def projection_error(self, m: int) -> float:
+        """‖κ − Πκ‖"""
+        return float(np.sqrt(max(self.norm**2 - np.sum(self.seen_by(m) ** 2), 0)))
+
+    def data(self, m: int) -> Array:
+        return MESH_FREE[self.dimension].linear_data_of(self.seen_by(m))
+
+    def regularised(self, m: int) -> Array:
+        """The κ_r that `mesh_error` compares with."""
+        return MESH_FREE[self.dimension].regularised(self.data(m), paper_alpha(m, NOISE))
+
+    def mesh_error(self, space: Space, m: int) -> float:
+        """‖κ_r − κ_r^h‖"""
+        solution = (
+            Reconstructor(MatrixProblem(space, m))
+            .reconstruct(self.data(m), alpha=paper_alpha(m, NOISE))
+            .solution
+        )
+        exact = partial(MESH_FREE[self.dimension].evaluate, self.regularised(m))
+        return space.distance(solution.coefficients[0], exact, space.degree + 5 - self.dimension)
+
+    def noise_errors(self, m: int, noise: float, alpha: float | Array) -> Array:
+        """‖Πκ − κ_r‖, in the mean over the seeds. On the disk, α may be several."""
+        frames = (add_noise(self.data(m), noise, seed) for seed in range(SEEDS))
+        solutions = np.array([MESH_FREE[self.dimension].regularised(frame, alpha) for frame in frames])
+        return np.linalg.norm(solutions - self.seen_by(m), axis=-1).mean(axis=0)
+
+
+def convergence_table(target: Target, lists: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
+    """`lists` has the values of each study, and the degrees. Errors are relative."""
+    return pd.concat(_studies(target, lists), ignore_index=True)
+
+
+def _studies(target: Target, lists: Mapping[str, Sequence[Any]]) -> Iterator[pd.DataFrame]:
+    dimension = target.dimension
+    if sizes := sorted(lists.get("h", ()), reverse=True):
+        m, meshes = FEW_CURRENTS[dimension], [unit_mesh(h, dimension) for h in sizes]
+        spacings = sizes if dimension == 2 else [1 / (SHELL * ball_shells(h)) for h in sizes]
+        for degree in lists["degree"]:
+            errors = np.array([target.mesh_error(Space(mesh, degree), m) for mesh in meshes])
+            errors /= np.linalg.norm(target.regularised(m))
+            yield study_rows("h", sizes, np.array(spacings), errors, degree + 1).assign(degree=degree, m=m)
+    if counts := sorted(lists.get("m", ())):
+        errors = np.array([target.projection_error(m) for m in counts]) / target.norm
+        # The products reach the degree m − 2 on the disk, and about 2√m on the ball.
+        yield study_rows(
+            "m", counts, 1 / np.array(counts), errors, target.smoothness / (dimension - 1)
+        ).assign(m=counts)
+    if noises := sorted(lists.get("noise", ()), reverse=True):
+        m = MANY_CURRENTS[dimension]
+        errors = np.array([target.noise_errors(m, noise, paper_alpha(m, noise)) for noise in noises])
+        errors /= np.linalg.norm(target.seen_by(m))
+        yield study_rows("noise", noises, np.array(noises), errors, 0.5).assign(m=m)
+
+
+def study_rows(
+    varied: str, values: Sequence[float], steps: Array, errors: Array, expected: float
+) -> pd.DataFrame:
+    """The `steps` fall, and the error is expected to go as their power."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        orders = np.diff(np.log(errors), prepend=np.nan) / np.diff(np.log(steps), prepend=np.nan)
+    columns = {"varied": varied, "value": np.array(values, float), "degree": np.nan, "m": 0, "error": errors}
+    fitted = fitted_slope(steps[-LAST_ROWS:], errors[-LAST_ROWS:] + TINY) if len(set(steps)) > 1 else np.nan
+    status = _order_status(fitted, errors, orders, expected)
+    return pd.DataFrame(
+        columns | {"order": orders, "expected": float(expected), "fitted_order": fitted, "verdict": status}
+    )
+
+
+def _order_status(fitted: float, errors: Array, orders: Array, expected: float) -> str:
+    """An estimate is an upper bound, so a faster fall holds too."""
+    if np.isnan(fitted):
+        return "too few values"
+    tolerance = TOLERANCE * max(expected, 1)
+    if errors[-1] < EXACT or fitted >= expected - tolerance:
+        return "holds"
+    rising = len(orders) > 2 and orders[-1] > orders[1] + tolerance / 2 and orders[-1] > expected / 2
+    return "not yet reached" if rising or orders[-1] >= expected - tolerance else "fails"

@@ -1,0 +1,1 @@
+"""What several of the scripts that draw have in common."""

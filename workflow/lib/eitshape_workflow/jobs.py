@@ -1,0 +1,62 @@
+"""What every script does around its work: a log, a limit on threads, and a record of what it read."""
+
+import gc
+import json
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
+from pathlib import Path
+from traceback import print_exc
+from typing import Any
+
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from eitshape.errors import InputError
+from eitshape_workflow.staleness.records import recording
+
+# Imports make many objects and no garbage, and to search them for it takes a fifth of a short job.
+# So scripts import this module first, and `logged` starts the collector again.
+if hasattr(sys.modules["__main__"], "snakemake"):
+    gc.disable()
+
+
+@contextmanager
+def running(snakemake: Any) -> Iterator[Any]:
+    """Runs the body of a script, and gives it the task from its rule."""
+    task = json.loads(snakemake.params.get("task", "null"))
+    # Our scripts must not hide a user's modules of the same names.
+    sys.path[:] = [folder for folder in sys.path if folder != snakemake.scriptdir]
+    inputs, outputs = list(snakemake.input), list(snakemake.output)
+    record = recording(task, inputs, outputs) if outputs else nullcontext()
+    with logged(snakemake.log[0], snakemake.threads), record:
+        yield task
+
+
+@contextmanager
+def logged(path: str, threads: int) -> Iterator[None]:
+    """Sends output to a log, and keeps BLAS to the job's cores. Errors also reach the console."""
+    gc.freeze()
+    gc.enable()
+    start = time.perf_counter()
+    with Path(path).open("w", encoding="utf-8") as log, threadpool_limits(threads):
+        used = max((pool["num_threads"] for pool in threadpool_info()), default=1)
+        print(f"BLAS threads: {used}", file=log)
+        try:
+            with redirect_stdout(log), redirect_stderr(log):
+                yield
+        except InputError as error:
+            print(f"error: {error}", file=log)
+            sys.exit(f"error: {error}")
+        except Exception:
+            print_exc(file=log)
+            raise
+        gc.freeze()  # the job ends here, and need not tidy its memory
+        print(f"done in {time.perf_counter() - start:.2f} s", file=log)
+
+
+def announce(words: str) -> None:
+    """Prints to the job's log, and to the console."""
+    print(words)
+    if sys.stdout is not sys.__stdout__:
+        print(words, file=sys.__stderr__)

@@ -1,0 +1,72 @@
+"""The convergence studies of a config, with a job for each shape."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+from eitshape.errors import InputError, located
+from eitshape.geometry.medium import Medium
+from eitshape.inverse.paper import check_medium_size
+from eitshape.limits import check_currents
+from eitshape.shapes.scores import true_shapes
+from eitshape_workflow.estimates.numerical import FINER, WORKING_H
+from eitshape_workflow.estimates.orders import FEW_CURRENTS
+from eitshape_workflow.planning.names import slug
+from eitshape_workflow.planning.shapes import Catalogue
+
+_STUDIES: dict[int, dict[str, list[Any]]] = {
+    2: {"h": [0.2, 0.1, 0.05, 0.025], "m": [8, 16, 32, 64], "noise": [1e-2, 1e-3, 1e-4]},
+    3: {"h": [0.3, 0.15, 0.1, 0.07], "m": [15, 35, 80, 168], "noise": [1e-2, 1e-3, 1e-4]},
+}
+_DEGREES = {2: [0, 1, 2], 3: [0, 1]}
+
+
+# Where the errors are taken against a much finer mesh, which must itself be affordable.
+_NUMERICAL_STUDIES: dict[int, dict[str, list[Any]]] = {
+    2: {"h": [0.2, 0.1, 0.05], "m": [4, 8, 12, 16], "noise": [1e-2, 1e-3, 1e-4]},
+    3: {"h": [0.45, 0.3, 0.22], "m": [8, 15, 35], "noise": [1e-2, 1e-3, 1e-4]},
+}
+
+
+def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -> dict[str, dict[str, Any]]:
+    if settings is None:
+        return {}
+    jobs = {}
+    with located("convergence"):
+        names, dimension = catalogue.shapes.resolve(settings["shapes"])
+        domains = catalogue.domains.resolve(settings.get("domain"), dimension)
+        rules = catalogue.functions.labels(settings.get("alpha", ["paper"]))
+        penalties = catalogue.functions.labels(settings.get("penalty", ["l2"]))
+        for name, domain, rule, penalty in product(names, domains, rules, penalties):
+            medium, known = catalogue.domains.media[domain], catalogue.shapes[name]
+            if not true_shapes(catalogue.shapes.place(name, medium)):
+                raise InputError(f"shapes: {name} does not differ from the background, so it has no error")
+            mesh_free = medium.is_unit and (rule, penalty) == ("paper", "l2") and known.phantom.field is None
+            lists = _checked_lists(settings, medium, penalty, mesh_free)
+            task = known.task | {"shape": name, "dimension": dimension, "lists": lists}
+            case = (
+                {} if mesh_free else {"case": {"domain": domain, "alpha_setting": rule, "penalty": penalty}}
+            )
+            case |= catalogue.domains.for_task(domain)
+            functions = catalogue.functions.for_task([rule, penalty])
+            if "shape_file" in known.task:
+                task["depends"] = catalogue.functions.depends
+            jobs[slug(name, str(known.task), *case.values())] = task | case | functions
+    return jobs
+
+
+def _checked_lists(
+    settings: Mapping[str, Any], medium: Medium, penalty: str, mesh_free: bool
+) -> dict[str, Any]:
+    dimension = medium.domain.dimension
+    usual = (_STUDIES if mesh_free else _NUMERICAL_STUDIES)[dimension]
+    lists = {name: settings[name] for name in usual if name in settings} or usual
+    lists = lists | {"degree": settings.get("degree", _DEGREES[dimension][: None if mesh_free else 2])}
+    with located("m"):
+        for m in lists.get("m", []):
+            check_currents(m, dimension, medium.arc is not None)
+            if not mesh_free:
+                check_medium_size(m, WORKING_H[dimension], 0, "l2", medium)
+    for h, degree in product(lists.get("h", []), lists["degree"]):
+        check_medium_size(FEW_CURRENTS[dimension], h if mesh_free else h / FINER, degree, penalty, medium)
+    return lists

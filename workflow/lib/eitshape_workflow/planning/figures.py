@@ -1,0 +1,87 @@
+"""Which figures a plan calls for, and which rows they show."""
+
+from eitshape_workflow import examples
+from eitshape_workflow.calls import calls_of
+from eitshape_workflow.planning.grid import example_draw, example_job
+from eitshape_workflow.planning.names import job_name, slug
+from eitshape_workflow.planning.plan import Plan
+from eitshape_workflow.rows import Job, draws_in, row_name
+
+MOST_PICTURED = 6  # noise levels in the figure of a 3D shape
+GALLERY_LINES, GALLERY_COLUMNS = 8, 9  # that fit a page
+PICTURED_NOISE = 0.01  # the gallery shows the level nearest to this
+
+Panel = tuple[str, str]  # a job and one of its rows
+Pictures = dict[str, list[list[Panel]]]  # for each figure, its lines of panels
+
+
+def example_pictures(plan: Plan) -> Pictures:
+    """The paper's figures."""
+    if "paper" not in plan.config:
+        return {}
+
+    def panel(example: examples.Example) -> Panel:
+        job = example_job(plan.config["paper"], example.shape, example.method)
+        return job_name(job), row_name(job, example_draw(example))
+
+    return {name: [list(map(panel, line)) for line in lines] for name, lines in examples.FIGURES.items()}
+
+
+def slice_pictures(plan: Plan) -> Pictures:
+    """Curves cannot show a ball's rows, so each noise level of a shape's first job is drawn."""
+    pictures: Pictures = {}
+    for name, task in plan.jobs.items():
+        job = Job(**task["job"])
+        figure = f"slices_{slug(job.shape)}"
+        if job.domain == "ball" and figure not in pictures:
+            rows: dict[float, str] = {}
+            for draw in draws_in(task):
+                rows.setdefault(draw.noise, row_name(job, draw))
+            pictures[figure] = [[(name, row) for row in rows.values()][:MOST_PICTURED]]
+    return pictures
+
+
+def gallery_pictures(plan: Plan) -> Pictures:
+    """For several methods or other domains: a line for each shape and domain, with a row of each method."""
+    domains = set(plan.rows.domain)
+    if "ball" in domains or not (has_several_methods(plan) or domains - {"disk"}):
+        return {}
+    lines: dict[tuple[str, str], dict[str, Panel]] = {}
+    for name, task in plan.jobs.items():
+        job = Job(**task["job"])
+        draw = min(draws_in(task), key=lambda draw: abs(draw.noise - PICTURED_NOISE))
+        line = lines.setdefault((job.shape, job.domain), {})
+        line.setdefault(job.method, (name, row_name(job, draw)))
+    shown = list(lines.values())[:GALLERY_LINES]
+    return {"gallery": [list(line.values())[:GALLERY_COLUMNS] for line in shown]}
+
+
+def has_several_methods(plan: Plan) -> bool:
+    return "grid" in plan.config and len(calls_of(plan.config["grid"]["method"])) > 1
+
+
+def mapped_scores(plan: Plan) -> list[str]:
+    """The scores that get a heat map."""
+    return ["l2_error", "dice", *_user_scores(plan)] if "grid" in plan.config else []
+
+
+def compared_scores(plan: Plan) -> list[str]:
+    """The scores that get a curve for each method and rule."""
+    if "grid" not in plan.config:
+        return []
+    rules = [label for label in calls_of(plan.config["grid"]["alpha"]) if isinstance(label, str)]
+    if has_several_methods(plan) or len(rules) > 1:
+        return mapped_scores(plan)
+    return _user_scores(plan)
+
+
+def varied_axes(plan: Plan) -> list[str]:
+    """The axes of the grid along which the error is drawn."""
+    grid = plan.config.get("grid", {})
+    values = {axis: {*calls_of(grid.get(axis, []))} - {0} for axis in ("alpha", "m", "h", "noise")}
+    values["m"].update(grid.get("electrodes", []))
+    return [axis for axis in values if len(values[axis]) > 1]
+
+
+def _user_scores(plan: Plan) -> list[str]:
+    return plan.metrics["user"]["names"] if plan.metrics else []

@@ -1,0 +1,86 @@
+"""The functions that a config may name: those of its Python file, and the rivals."""
+
+import glob
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from eitshape.errors import InputError, choice, located, unknown
+from eitshape.inverse.alpha import RULES
+from eitshape.inverse.penalties import PENALTIES
+from eitshape.rivals import RIVALS
+from eitshape.shapes.methods import METHODS
+from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of
+from eitshape_workflow.columns import RESERVED
+from eitshape_workflow.staleness.contents import content_digest, digest_of
+from eitshape_workflow.user_code import defined_names, function_names, load_function
+
+
+class Functions:
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        self.file = config.get("python")
+        self.defined = defined_names(self.file) if self.file else set()
+        hidden = {*RULES, *PENALTIES, *METHODS, *RIVALS} - self.defined
+        self.names = [name for name in function_names(self.file) if name not in hidden] if self.file else []
+        with located("depends"):
+            self.depends = _digest_files(config.get("depends", []))
+        self._calls: dict[Any, Call] = {}
+
+    def labels(self, entries: Iterable[Any]) -> list[Any]:
+        """The labels of an axis of the config, once its parameters are checked."""
+        calls = calls_of(entries)
+        for name, given in calls.values():
+            self._check(name, given)
+        self._calls |= calls
+        return list(calls)
+
+    def name_in(self, label: Any) -> Any:
+        return self._calls.get(label, (label,))[0]
+
+    def is_users(self, label: Any) -> bool:
+        return self.name_in(label) in self.names
+
+    def for_task(self, labels: Iterable[Any]) -> dict[str, Any]:
+        """What `user_code.functions_in` needs to call these."""
+        labels = [label for label in labels if label not in RELEASED_METHODS]
+        task: dict[str, Any] = {}
+        if names := [self.name_in(label) for label in labels if self.is_users(label)]:
+            task["user"] = {"file": self.file, "names": names, "depends": digest_of(self.depends)}
+        if calls := {label: self._calls[label] for label in labels if label != self.name_in(label)}:
+            task["calls"] = calls
+        return task
+
+    def for_metrics(self, names: Sequence[str]) -> dict[str, Any]:
+        if names and not self.names:
+            raise InputError("these are functions of your own; name their file with `python: mine.py`")
+        found = [choice("function", name, self.names) for name in names]
+        if taken := RESERVED.intersection(found):
+            raise InputError(f"{min(taken)} is already a column of the tables; rename the function")
+        return self.for_task(dict.fromkeys(found))
+
+    def _check(self, name: Any, given: Mapping[str, Any]) -> None:
+        if not given:
+            return
+        function = load_function(str(self.file), name) if name in self.names else RIVALS.get(name)
+        if function is None or name in RELEASED_METHODS:
+            raise InputError(f"{name} takes no parameters here; `alpha` and `length` are keys of the grid")
+        parameters = inspect.signature(function).parameters
+        if any(item.kind is item.VAR_KEYWORD for item in parameters.values()):
+            return
+        if strange := given.keys() - parameters.keys():
+            known = [key for key in parameters if key not in ("data", "solver")]
+            raise unknown(f"parameter of {name}", min(strange), known)
+
+
+def _digest_files(patterns: Iterable[str]) -> dict[str, str]:
+    """The digest of each file that matches, or lies in a folder that does."""
+    digests: dict[str, str] = {}
+    for pattern in patterns:
+        matches = [pattern] if Path(pattern).exists() else glob.glob(pattern, recursive=True)  # noqa: PTH207
+        if not matches:
+            raise InputError(f"no file matches {pattern}; paths start at the working directory")
+        for match in map(Path, matches):
+            files = match.rglob("*") if match.is_dir() else [match]
+            digests |= {str(path): content_digest(path) for path in files if "__pycache__" not in path.parts}
+    return dict(sorted(digests.items()))

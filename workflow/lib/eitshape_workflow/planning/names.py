@@ -1,0 +1,19 @@
+"""File names that are safe whatever a user has called things."""
+
+import re
+import unicodedata
+
+from eitshape.forward.noise import seed_from
+from eitshape_workflow.rows import Job, identity_of
+
+
+def slug(name: str, *identity: object) -> str:
+    """Plain letters from the name; the digest keeps apart what they would confuse."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^A-Za-z0-9_]+", "-", letters).strip("-")[:40] or "x"
+    return plain if plain == name and not identity else f"{plain}-{seed_from(name, *identity):016x}"[:-6]
+
+
+def job_name(job: Job, rule: str = "") -> str:
+    """`rule` is the label of a user's rule for α, if the job is for one."""
+    return slug(f"{job.shape}-m{job.m}-{job.method}", *identity_of(job), *filter(None, [rule]))

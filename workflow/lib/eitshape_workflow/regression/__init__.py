@@ -1,0 +1,1 @@
+"""Compares a run with its stored reference, and stores a new one."""

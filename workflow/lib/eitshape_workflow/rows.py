@@ -1,0 +1,70 @@
+"""A grid's rows, in jobs: the rows of one job share the phantom's data and one solver."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from eitshape.arrays import Array
+from eitshape.forward.noise import add_noise, seed_from
+from eitshape.io.results.rows import CONTINUUM as CONTINUUM
+from eitshape.io.results.rows import UNIT_DOMAINS
+
+BATCH = 50  # rows in memory at a time
+
+
+@dataclass(frozen=True)
+class Job:
+    shape: str
+    m: int  # the currents; with a protocol of the lab, the electrodes that carry them
+    protocol: str  # "continuum" for the paper's V
+    data: str
+    h: float
+    degree: int
+    penalty: str
+    length: float
+    method: str
+    domain: str = "disk"
+
+
+@dataclass(frozen=True)
+class Draw:
+    """What varies within a job."""
+
+    noise: float
+    noise_model: str
+    alpha: float | str
+    seed: int
+
+
+def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
+    """All combinations in each of several small grids, once each."""
+    axes = ((grid["noise"], grid["noise_model"], grid["alpha"], seeds_of(grid["seeds"])) for grid in grids)
+    return list(dict.fromkeys(Draw(*values) for lists in axes for values in product(*lists)))
+
+
+def draws_in(task: Mapping[str, Any]) -> list[Draw]:
+    return [Draw(*values) for values in task["draws"]]
+
+
+def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
+    """From how many, or which."""
+    return range(seeds) if isinstance(seeds, int) else seeds
+
+
+def row_name(job: Job, draw: Draw) -> str:
+    return f"r{seed_from(*identity_of(job), *vars(draw).values()):016x}"
+
+
+def identity_of(job: Job) -> list[Any]:
+    """The unit disk and ball go unnamed, as they did in the names that releases have stored."""
+    return [
+        value for key, value in vars(job).items() if key != "domain" or value not in UNIT_DOMAINS.values()
+    ]
+
+
+def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:
+    """A row's noise depends on its shape, rig, noise and seed alone, so all α and methods see the same."""
+    empty = 0 if reference is None else reference
+    seed = seed_from(job.shape, job.m, job.protocol, draw.noise, draw.noise_model, draw.seed)
+    return add_noise(data - empty, draw.noise, seed, draw.noise_model) + empty

@@ -1,0 +1,34 @@
+"""The solver of a job."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from eitshape import lab
+from eitshape.forward.background import fields_in
+from eitshape.geometry.domain import UNIT_BODIES
+from eitshape.geometry.medium import Medium
+from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.spaces import Space
+from eitshape.io.results.rows import is_short
+from eitshape.shapes.body import Body
+from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.shapes.problem import Problem
+from eitshape_workflow.rows import CONTINUUM, Job
+
+
+def problem_of(
+    job: Job, mesh: Mesh, own_penalty: Callable[..., Any] | None = None, medium: Medium | None = None
+) -> Problem:
+    penalty = own_penalty or job.penalty
+    if job.protocol == CONTINUUM:
+        fields = None if medium is None else fields_in(medium, job.m)
+        return MatrixProblem(Space(mesh, job.degree), job.m, penalty, job.length, fields)
+    return lab.sweep_problem(job, mesh, penalty)
+
+
+def body_of(job: Job, mesh: Mesh, medium: Medium | None = None) -> Body:
+    """Enough to read a job's stored rows. Only short values need the solver."""
+    if is_short(asdict(job)):
+        return problem_of(job, mesh)
+    return Body(Space(mesh, job.degree), medium or Medium(UNIT_BODIES[mesh.dimension]))

@@ -1,0 +1,81 @@
+"""The tables of a run."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from eitshape.errors import simplified
+from eitshape.limits import USUAL_CURRENTS
+from eitshape_workflow.calls import alpha_setting, calls_of
+from eitshape_workflow.columns import CASE, FAILED, JOB, SCORES, USER_METRIC
+
+_FIRST = ["shape", "noise", "m", "seed", "alpha_rule", "alpha"]
+_LAST = ["verdict", "failure"]
+
+
+def metrics_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Times are left out, so that the table is the same on every machine."""
+    settings = [name for name in [*JOB, "noise_model"] if name not in _FIRST]
+    rows, user_scores = _for_users(rows)
+    columns = [*_FIRST, *SCORES, *settings, "row", "warnings", "alpha_setting", *user_scores]
+    return rows[[*columns, *(name for name in _LAST if name not in user_scores)]]
+
+
+def summary_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Means and standard deviations over the seeds that have scores."""
+    rows, user_scores = _for_users(rows)
+    columns = {f"{name}_{kind}": (name, kind) for name in SCORES + user_scores for kind in ("mean", "std")}
+    groups = rows.groupby(CASE, sort=False)
+    return groups.agg(seeds=("misfit", "count"), alpha_median=("alpha", "median"), **columns).reset_index()
+
+
+def count_failures(rows: pd.DataFrame) -> str | None:
+    """A sentence on the rows for which a user's function failed, if there are any."""
+    failures = rows.failure[rows.verdict == FAILED]
+    if failures.empty:
+        return None
+    return (
+        f"{len(failures)} of {len(rows)} rows failed; see the column `failure` of metrics.csv. "
+        f"The first: {failures.iloc[0]}"
+    )
+
+
+def _for_users(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The rows with the user's metrics under their own names, and these names."""
+    names = {name: name.removeprefix(USER_METRIC) for name in rows if name.startswith(USER_METRIC)}
+    rows = rows.drop(columns=list(names.values()), errors="ignore").rename(columns=names)
+    return rows, list(names.values())
+
+
+def timings_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """The mean cost of one reconstruction, once the solver is set up."""
+    means = rows.groupby(JOB, sort=False)[["iterations", "seconds"]].mean()
+    return means.reset_index()
+
+
+def comparison_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each method and level of noise, over all shapes and seeds. The time leaves out the outlines."""
+    rows, user_scores = _for_users(rows)
+    keys = [key for key in CASE if key in ("method", "noise") or key != "shape" and rows[key].nunique() > 1]
+    scores = {f"{name}_mean": (name, "mean") for name in ("dice", "l2_error", *user_scores)}
+    groups = rows.groupby(keys, sort=False)
+    return groups.agg(
+        rows=("misfit", "count"), **scores, dice_least=("dice", "min"), seconds=("seconds", "median")
+    ).reset_index()
+
+
+def cases_of_grid(summary: pd.DataFrame, grid: Mapping[str, Any]) -> pd.DataFrame:
+    """The cases of a grid, without the paper's examples beside it."""
+    kept = summary["shape"].map(simplified).isin(list(map(simplified, grid["shapes"])))
+    kept &= summary.alpha_setting.isin(list(map(alpha_setting, calls_of(grid["alpha"]))))
+    for axis in {"noise", "noise_model", "h", "degree", "penalty", "method", "data"} & grid.keys():
+        kept &= summary[axis].isin(list(calls_of(grid[axis])))
+    sizes = [*grid.get("m", []), *grid.get("electrodes", [])]
+    return summary[kept & summary.m.isin(sizes or list(USUAL_CURRENTS.values()))]
+
+
+def of_examples(rows: pd.DataFrame, shown: Iterable[str]) -> pd.DataFrame:
+    """All seeds of the cases to which the rows `shown` belong."""
+    case = [*JOB, "noise", "noise_model"]
+    return rows.merge(rows.loc[rows.row.isin(list(shown)), case].drop_duplicates(), on=case)

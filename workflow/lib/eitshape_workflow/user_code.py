@@ -1,0 +1,117 @@
+"""The Python file that a config names: the only code of a user's that is ever run."""
+
+import ast
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+from eitshape.errors import InputError, located
+from eitshape.geometry.domain import Domain
+from eitshape.geometry.phantom import Phantom
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape.io.text import read_text
+from eitshape.limits import MAX_YAML_BYTES
+from eitshape.own import failure, name_of
+from eitshape_workflow.staleness.contents import is_ours, name_in_record
+
+MODULE = "eitshape_own"
+
+
+def function_names(file: str) -> list[str]:
+    """The public names in the file that may be functions. Nothing is run."""
+    names = [name for statement in _parse(file).body for name in _names_bound_by(statement)]
+    return [name for name in dict.fromkeys(names) if name.isidentifier() and not name.startswith("_")]
+
+
+def defined_names(file: str) -> set[str]:
+    """The names with a `def` of their own. Others, which are imported or assigned, never hide one of ours."""
+    return {item.name for item in _parse(file).body if isinstance(item, ast.FunctionDef)}
+
+
+def load_function(file: str, name: str) -> Callable[..., Any]:
+    function = getattr(_import(file, ast.dump(_parse(file))), name, None)
+    if not callable(function):
+        raise InputError(f"{Path(file).name}: {name} is a {type(function).__name__}, not a function")
+    if name_of(function) != name:  # it came from a factory, and the tables know it by the config's name
+        function = partial(function)
+        function.__name__ = name  # type: ignore[attr-defined]
+    return function
+
+
+def functions_in(task: Mapping[str, Any]) -> dict[Any, Callable[..., Any]]:
+    """The functions that a task names, by their labels: the user's, and rivals with parameters."""
+    user = task.get("user", {"names": []})
+    functions = {name: load_function(user["file"], name) for name in user["names"]}
+    for label, (name, parameters) in task.get("calls", {}).items():
+        from eitshape.rivals import RIVALS  # most jobs need none, and should not rerun with them
+
+        functions[label] = partial((RIVALS | functions)[name], **parameters)
+    return functions
+
+
+def phantom_in(task: Mapping[str, Any], seed: int, domain: Domain) -> Phantom:
+    """A task holds a description, or the name of a user's function."""
+    if "shape_file" in task:
+        return phantom_from(load_function(task["shape_file"], task["phantom"]), seed=seed)
+    return phantom_from(task["phantom"], seed=seed, domain=domain)
+
+
+def _names_bound_by(statement: ast.stmt) -> list[str]:
+    if isinstance(statement, ast.FunctionDef):
+        return [statement.name]
+    if isinstance(statement, ast.ImportFrom):
+        return [alias.asname or alias.name for alias in statement.names]
+    made = (ast.Call, ast.Lambda, ast.Name, ast.Attribute)
+    if isinstance(statement, ast.Assign) and isinstance(statement.value, made):
+        return [target.id for target in statement.targets if isinstance(target, ast.Name)]
+    return []
+
+
+def _parse(file: str) -> ast.Module:
+    with located(file):
+        text = read_text(Path(file), MAX_YAML_BYTES)
+    try:
+        return ast.parse(text, file)
+    except SyntaxError as error:
+        raise failure(error, file) from None
+
+
+@cache
+def _import(file: str, content: str) -> ModuleType:
+    """The content only tells the cache of an edit."""
+    module = sys.modules[MODULE] = ModuleType(MODULE)
+    module.__file__ = file
+    sys.path.append(str(Path(file).parent.absolute()))  # it may import its neighbours
+    if _SourceFinder not in sys.meta_path:
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _SourceFinder)
+    try:
+        exec(compile(_parse(file), file, "exec"), vars(module))
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise failure(error, file) from None
+    return module
+
+
+class _SourceFinder(PathFinder):
+    """Loads users' modules from their source. Bytecode misses an edit that keeps the size and the second."""
+
+    @classmethod
+    def find_spec(
+        cls, fullname: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(fullname, path, target)
+        if spec is not None and isinstance(spec.loader, SourceFileLoader):
+            name = name_in_record(Path(spec.loader.path))
+            if name is not None and not is_ours(name):
+                spec.loader = _SourceLoader(fullname, spec.loader.path)
+        return spec
+
+
+class _SourceLoader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
