@@ -36,8 +36,10 @@ for study in STUDIES:
         resources:
             mem_mb=study_need("mem_mb"),
             runtime=study_need("runtime"),
+        params:
+            study=study,  # the script's path is read only when the job runs, long after this loop
         script:
-            f"../../scripts/estimates/{study}.py"
+            "../../scripts/estimates/{params.study}.py"
 
 
 rule alpha_rules:

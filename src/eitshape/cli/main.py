@@ -141,6 +141,6 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--linear", action="store_true", help="the linearised data V = S(κ)")
     add("--setup", help=f"{SETUP_HELP}; also writes the empty tank to <stem>_reference")
 
-    add = command("init", "write a copy of the workflow, ready for `snakemake --cores all`")
+    add = command("init", "write a study folder, ready for `snakemake --cores all`")
     add("folder", type=Path, metavar="DIR")
     return parser.parse_args(arguments)
