@@ -36,7 +36,7 @@ def truth(shape: str, title: str) -> Panel:
 def found(solver: Reconstructor, shape: str, title: str, alpha: str = "auto") -> Panel:
     result = solver.reconstruct(simulate(shape, noise=0.01), alpha=alpha, noise=0.01)
     image = solver.problem.raster.image(result.kappa[0])
-    return Panel(title, image, result.solution.outcomes[0].shapes, true_shapes(phantom_from(shape)))
+    return Panel(title, image, result.outcomes[0].shapes, true_shapes(phantom_from(shape)))
 
 
 def method_picture(solver: Reconstructor) -> None:

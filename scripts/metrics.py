@@ -10,8 +10,8 @@ import numpy as np
 from eitshape.errors import FunctionError
 from eitshape.io.results.exports import write_records
 from eitshape.io.results.rows import Reconstructions, read_reconstructions
-from eitshape.shapes.body import Body
 from eitshape.shapes.scores import Truth
+from eitshape.solving.body import Body
 from eitshape_workflow.columns import FAILED, SCORES, USER_METRIC
 from eitshape_workflow.intermediates import is_seeded, read_medium, read_mesh, read_truth
 from eitshape_workflow.rows import BATCH, Job

@@ -14,7 +14,7 @@ from eitshape import Reconstructor
 from eitshape.arrays import Array
 from eitshape.errors import FunctionError
 from eitshape.io.results.rows import Reconstructions, is_short, write_reconstructions
-from eitshape.shapes.solution import Outcome
+from eitshape.shapes.outcome import Outcome
 from eitshape_workflow.calls import RELEASED_METHODS, alpha_setting
 from eitshape_workflow.columns import FAILED
 from eitshape_workflow.intermediates import is_seeded, read_data, read_failures, read_medium, read_mesh
@@ -78,11 +78,8 @@ def add_rows(
     )
     seconds = (time.perf_counter() - start) / len(batch)
 
-    solution = result.solution
-    if is_short(vars(job)) and solution.duals is not None:
-        done.values.extend(solution.duals)
-    else:
-        done.values.extend(solution.coefficients.astype(np.float32))
+    images = result.images
+    done.values.extend(images.values if is_short(vars(job)) else images.coefficients.astype(np.float32))
     # A warning that is a reason to doubt some rows belongs to these alone.
     doubts = {reason for reasons in result.reasons for reason in reasons}
     for row, draw in enumerate(batch):
@@ -97,7 +94,7 @@ def add_rows(
             "verdict": result.verdicts[row],
         }
         done.records.append(blank_record(job, draw) | found)
-        done.outcomes.append(solution.outcomes[row])
+        done.outcomes.append(result.outcomes[row])
 
 
 def add_failures(done: Reconstructions, job: Job, draws: Iterable[Draw], message: str) -> None:

@@ -6,9 +6,9 @@ from eitshape import InputError, Reconstructor
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.mesh import disk_mesh
+from eitshape.inverse.bounded import solve_in_box
 from eitshape.inverse.spaces import Space
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape.shapes.bounded import solve_in_box
 from eitshape.shapes.scores import Truth
 from eitshape_workflow.examples import SEVEN_SHAPES
 from support import assert_objects, disks, distance, matrix_of, mean_dice

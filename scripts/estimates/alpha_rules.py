@@ -17,8 +17,8 @@ from eitshape.inverse.paper import observe_matrices
 from eitshape.inverse.spaces import Space
 from eitshape.plotting.style import line_style, page_figure, percent
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.scores import Truth
+from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.examples import SEVEN_SHAPES
 from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study
 from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
@@ -44,10 +44,10 @@ def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) 
         best = {"alpha": np.median(SEARCHED[errors.argmin(axis=0)]), "l2_error": errors.min(axis=0).mean()}
         rows.append(case | {"alpha_rule": "best"} | best)
         for rule in RULES:
-            solution = Reconstructor(problem).reconstruct(frames, alpha=rule, noise=noise).solution
-            dice = np.mean([truth.dice(solution.outcomes[seed].shapes) for seed in range(SEEDS)])
-            scores = {"l2_error": truth.l2_error(solution.coefficients).mean(), "dice": dice}
-            rows.append(case | {"alpha_rule": rule, "alpha": np.median(solution.alphas)} | scores)
+            result = Reconstructor(problem).reconstruct(frames, alpha=rule, noise=noise)
+            dice = np.mean([truth.dice(outcome.shapes) for outcome in result.outcomes])
+            scores = {"l2_error": truth.l2_error(result.images.coefficients).mean(), "dice": dice}
+            rows.append(case | {"alpha_rule": rule, "alpha": np.median(result.alpha)} | scores)
     return pd.DataFrame(rows)
 
 

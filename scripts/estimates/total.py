@@ -15,7 +15,7 @@ from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import Space
 from eitshape.plotting.style import line_style, page_figure
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import TOTAL_POWER, bump, bump_norm, bump_projection
 from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study
 
@@ -40,7 +40,7 @@ def _terms(m: int, noise: float, h: float) -> dict[str, float]:
     space = Space(disk_mesh(h))
     data = add_noise(zernike.linear_data_of(projection), noise, seed=0)
     regularised = zernike.regularised(data, alpha)
-    discrete = Reconstructor(MatrixProblem(space, m)).reconstruct(data, alpha=alpha).solution.coefficients[0]
+    discrete = Reconstructor(MatrixProblem(space, m)).reconstruct(data, alpha=alpha).images.coefficients[0]
     return {
         "projection": np.sqrt(bump_norm(TOTAL_POWER) ** 2 - projection @ projection),
         "regularisation": float(np.linalg.norm(projection - regularised)),

@@ -15,8 +15,8 @@ from eitshape.geometry.raster import grid_centers
 from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions, is_short, read_reconstructions
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
-from eitshape.shapes.body import Body
 from eitshape.shapes.scores import Truth
+from eitshape.solving.body import Body
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.intermediates import read_failures, read_medium, read_mesh, read_truth
 from eitshape_workflow.rows import Job

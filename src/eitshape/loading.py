@@ -10,6 +10,8 @@ import numpy as np
 from eitshape import lab
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
+from eitshape.geometry.raster import GRIDS
+from eitshape.inverse.images import Images
 from eitshape.inverse.spaces import Space
 from eitshape.io.numbers.datafiles import damage_reported
 from eitshape.io.results.archives import mesh_in, read_arrays
@@ -17,10 +19,11 @@ from eitshape.io.results.bodies import restored_body, restored_medium
 from eitshape.io.results.entries import shapes_of
 from eitshape.io.results.rows import is_short, reconstructions_in
 from eitshape.io.values import check_format
+from eitshape.messages import Messages
 from eitshape.result import Result, restore
-from eitshape.shapes.body import Body
-from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.shapes.solution import UNUSABLE, Messages, Outcome, Solution
+from eitshape.shapes.outcome import UNUSABLE, Outcome
+from eitshape.solving.body import Body
+from eitshape.solving.matrices import MatrixProblem
 
 FILES = ("summary.json", "result.npz")
 UNJUDGED = "This result was stored without a verdict. Reconstruct the data again to get one."
@@ -98,8 +101,9 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
     alphas, misfits, iterations = (
         np.array([item[key] for item in done.records]) for key in ("alpha", "misfit", "iterations")
     )
-    solution = Solution(done.coefficients(body, slice(None)), alphas, misfits, iterations, done.outcomes)
-    result = Result(body, solution, {"method": job["method"], "alpha_rule": job["alpha_rule"]})
+    images = Images(done.coefficients(body, slice(None)), alphas, misfits, iterations)
+    origin = {"method": job["method"], "alpha_rule": job["alpha_rule"], "searched": job.get("searched", True)}
+    result = Result(body, images, done.outcomes, Messages(), origin)
     restore(
         result,
         [{"frame": number, "row": item["row"]} for number, item in enumerate(done.records, 1)],
@@ -109,14 +113,18 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
 
 
 def _result(summary: dict[str, Any], arrays: dict[str, Array]) -> Result:
-    frames, labels = summary["frames"], arrays["labels"]
+    frames = summary["frames"]
     body = restored_body(summary.get("body"), arrays["points"], arrays["cells"])
+    if summary.get("searched", True):
+        labels = arrays["labels"]
+    else:
+        labels = np.broadcast_to(np.uint8(0), (len(frames), *GRIDS[body.domain.dimension]))
     coefficients = arrays["coefficients" if body.space.degree else "kappa"]
     if coefficients.shape != (len(frames), len(body.space.mass)) or len(labels) != len(frames):
         raise InputError("summary.json and result.npz are not of one result")
     outcomes = [
         Outcome(
-            shapes_of(frame["objects"], own, body.domain),
+            shapes_of(frame["objects"], own, body.domain) if frame["objects"] else [],
             frame.get("reasons", [UNJUDGED]),
             usable=frame.get("verdict") != UNUSABLE,
         )
@@ -126,9 +134,8 @@ def _result(summary: dict[str, Any], arrays: dict[str, Array]) -> Result:
         np.array([frame[key] for frame in frames]) for key in ("alpha", "misfit", "iterations")
     )
     messages = Messages(summary["notes"], summary["warnings"])
-    solution = Solution(coefficients, alphas, misfits, iterations, outcomes, messages=messages)
     origin = {key: value for key, value in summary.items() if key not in ("frames", "body")}
-    result = Result(body, solution, origin)
+    result = Result(body, Images(coefficients, alphas, misfits, iterations), outcomes, messages, origin)
     places = [{key: frame[key] for key in ("frame", "time") if key in frame} for frame in frames]
     found = {"labels": labels, "probability": arrays.get("probability"), "points": arrays["points"]}
     restore(result, places if all(places) else [], objects=[frame["objects"] for frame in frames], **found)

@@ -27,7 +27,7 @@ def label_of(name: str, parameters: Mapping[str, Any]) -> str:
     return f"{name}({listed})" if parameters else name
 
 
-def called(function: Callable[..., Any], offered: Mapping[str, Any]) -> Any:
+def call_function(function: Callable[..., Any], offered: Mapping[str, Any]) -> Any:
     """Arrays are passed as copies, so that the function cannot change ours."""
     parameters = inspect.signature(function).parameters.values()
     everything = any(item.kind is item.VAR_KEYWORD for item in parameters)
@@ -54,7 +54,7 @@ def reported(function: Callable[..., Any]) -> Iterator[None]:
 
 
 def number_from(function: Callable[..., Any], offered: Mapping[str, Any]) -> float:
-    value = called(function, offered)
+    value = call_function(function, offered)
     if not isinstance(value, Real | np.bool_) and not (isinstance(value, np.ndarray) and value.ndim == 0):
         raise complaint(function, f"must return one number, not a {type(value).__name__}")
     return float(value)
@@ -82,4 +82,4 @@ def _code_of(function: Any) -> Any:
     while isinstance(function, partial):
         function = function.func
     plain = inspect.unwrap(function)
-    return getattr(plain, "__code__", None) or getattr(plain.__call__, "__code__", called.__code__)
+    return getattr(plain, "__code__", None) or getattr(plain.__call__, "__code__", call_function.__code__)

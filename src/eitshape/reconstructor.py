@@ -1,6 +1,6 @@
 """The solver as users meet it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,19 +14,21 @@ from eitshape.forward.background import fields_in
 from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
 from eitshape.geometry.medium import Medium
 from eitshape.inverse.alpha import Rule
+from eitshape.inverse.images import Images
 from eitshape.inverse.paper import BALL_H, DISK_H, check_medium_size, mesh_of
 from eitshape.inverse.penalties import LENGTH, PENALTIES, Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
-from eitshape.pipeline import Method, check_method, checked_settings, described, refusal, solve
+from eitshape.messages import Messages
+from eitshape.pipeline import Method, applicable_settings, checked_settings, outline, reconstruct, refusal
 from eitshape.result import Result
-from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.shapes.plugged import coefficients_of, fault_of
-from eitshape.shapes.problem import Problem
 from eitshape.shapes.segmentation import half_peak_objects
-from eitshape.shapes.solution import Solution
+from eitshape.solving.functions import coefficients_of, fault_of
+from eitshape.solving.matrices import MatrixProblem
+from eitshape.solving.problem import Problem
+from eitshape.solving.settings import Settings
 
 
 class Reconstructor:
@@ -43,6 +45,7 @@ class Reconstructor:
                 "make a solver with Reconstructor.for_disk(m), for_ball, for_domain or for_setup"
             )
         self.problem = problem  # internal
+        self.cache: dict[Any, Any] = {}  # where a method keeps what it computes once for this solver
 
     def __repr__(self) -> str:
         problem = self.problem
@@ -113,43 +116,58 @@ class Reconstructor:
         method: Method = "direct",
         sign: str = "both",
         progress: Callable[[str], None] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        objects: bool = True,
     ) -> Result:
         """κ and the objects for one frame or a stack of frames.
 
         alpha: a number, a function, "auto", "gcv", or, with the relative `noise`, "paper" or "discrepancy"
-        method: "direct", "cayley", "bounded" or "refined"; the baselines "iterative" and "unsquared"; the
+        method: "direct", "one_step", "cayley", "bounded" or "refined"; the baselines "iterative" and "unsquared"; the
             rivals "factorization", "monotonicity", "dbar" and "gauss_newton"; or a function from V to κ
         sign: "conductive" or "resistive" if all objects are known to be so
         progress: called with a few words after each step of a slow method
+        parameters: of a rival or a function, by name
+        objects: False gives the images alone
         """
         rule = argument("alpha", alpha, number_or_name) if isinstance(alpha, str) else alpha
         level = argument("noise", noise, number) if isinstance(noise, str) else noise
-        settings = replace(checked_settings(rule, level, method, sign), solver=self)
+        settings = replace(
+            checked_settings(rule, level, method, sign, parameters), solver=self, objects=bool(objects)
+        )
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function, such as print")
         if progress is not None:
             settings = replace(settings, progress=progress)
-        check_method(self.problem, settings)
+        applicable_settings(settings, self.problem, Messages())  # refuses before any slow work
+        given = argument("the data", data, numbers)
         empty = None if reference is None else argument("the reference", reference, numbers)
-        series = self.problem.series(argument("the data", data, numbers), empty)
-        solution = solve(series, settings)
-        if solution.unusable:
-            raise refusal(series.count, solution.outcomes[0].reasons[0])
-        return Result(self.problem, solution, described(settings, self.problem))
+        result = reconstruct(self.problem, self.problem.series(given, empty, settings), settings)
+        if not any(check.usable for check in result.checks):
+            raise refusal(len(result.checks), result.checks[0].reasons[0])
+        result.data = given.copy() if given is data else given
+        return result
 
-    def result(self, kappa: ArrayLike) -> Result:
+    def result(
+        self, kappa: ArrayLike, data: ArrayLike | None = None, reference: ArrayLike | None = None
+    ) -> Result:
         """Any κ on the cells, or a stack of them, to score, plot and save.
 
-        It is outlined at half its peaks.
+        With its data it is outlined as in `reconstruct`, and without them at half its peaks.
         """
         problem = self.problem
         if (cause := fault_of(kappa, problem.space, frames=True)) is not None:
             raise InputError(f"result needs {cause}")
         coefficients = np.atleast_2d(coefficients_of(kappa, problem.space))
+        if data is not None:
+            given = argument("the data", data, numbers).copy()
+            empty = None if reference is None else argument("the reference", reference, numbers)
+            result = outline(problem, problem.series(given, empty, Settings()), coefficients)
+            result.data = given
+            return result
         outcomes = [half_peak_objects(row, problem.lattice) for row in problem.space.cell_means(coefficients)]
         zeros = np.zeros(len(coefficients))
-        solution = Solution(coefficients, zeros, zeros + 1, zeros.astype(int), outcomes)
-        return Result(problem, solution, {"method": "given", "alpha_rule": "none"})
+        images = Images(coefficients, zeros, zeros + 1, zeros.astype(int))
+        return Result(problem, images, outcomes, Messages(), {"method": "given", "alpha_rule": "none"})
 
     @property
     def points(self) -> Array:

@@ -9,9 +9,9 @@ from eitshape.io.results.folder import ResultWriter
 from eitshape.plotting.overview import Overview
 from eitshape.plotting.series import Pictures
 from eitshape.plotting.style import save
-from eitshape.shapes.body import Body
-from eitshape.shapes.solution import Solution
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.tracks import Tracker
+from eitshape.solving.body import Body
 from eitshape.version import __version__
 
 OVERVIEW_DPI = 120
@@ -19,27 +19,34 @@ OVERVIEW_DPI = 120
 
 class Recorder:
     def __init__(
-        self, folder: Path, name: str, body: Body, numbers: Sequence[int], every_vtu: bool = False
+        self,
+        folder: Path,
+        name: str,
+        body: Body,
+        numbers: Sequence[int],
+        searched: bool,
+        every_vtu: bool = False,
     ) -> None:
-        """For the frames with these `numbers`."""
+        """For the frames with these `numbers`. Unless they are `searched`, nothing on objects is written."""
         self._folder, self._space, self._written = folder, body.space, 0
-        self._writer = ResultWriter(folder, len(numbers), body, every_vtu)
-        self._pictures, self._overview = Pictures(body, name, numbers), Overview(body, name)
+        self._writer = ResultWriter(folder, len(numbers), body, searched, every_vtu)
+        self._pictures = Pictures(body, name, numbers, searched)
+        self._overview = Overview(body, name, len(numbers), searched)
         self._tracker = Tracker(body.domain.radius)
 
     def add(
         self,
-        solution: Solution,
-        labels: Array,
+        coefficients: Array,
+        outcomes: Sequence[Outcome],
+        labels: Array | None,
         probability: Array | None,
         frames: Sequence[Mapping[str, Any]],
     ) -> None:
         """`frames` are the entries of summary.json."""
         tracked = [self._tracked(frame) for frame in frames]
-        self._pictures.add(self._written, solution, probability, range(len(frames)))
-        self._writer.add(solution.coefficients, labels, probability, tracked)
-        for frame, kappa in zip(tracked, self._space.cell_means(solution.coefficients)):
-            self._overview.add(frame, kappa)
+        self._pictures.add(self._written, coefficients, outcomes, probability, range(len(frames)))
+        self._writer.add(coefficients, labels, probability, tracked)
+        self._overview.add(tracked, self._space.cell_means(coefficients))
         self._written += len(frames)
 
     def finish(self, summary: Mapping[str, Any]) -> None:

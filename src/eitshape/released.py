@@ -49,7 +49,7 @@ NAMES: dict[str, dict[str, str]] = {
     "geometry.fitted": _in_lab("electrode_mesh"),
     "inverse.disk": _moved("inverse.paper", "DISK_H")
     | {
-        "DiskProblem": "shapes.matrix_problem:MatrixProblem",
+        "DiskProblem": "solving.matrices:MatrixProblem",
         "check_disk_size": "inverse.paper:check_matrix_size",
     },
     "inverse.tank": {},

@@ -15,19 +15,24 @@ from numpy.typing import ArrayLike
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.geometry.raster import locate, pixel_centers
+from eitshape.inverse.images import Images
 from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape.io.results.entries import described
+from eitshape.io.results.entries import describe_object
 from eitshape.io.results.report import Report
 from eitshape.io.values import argument, whole
-from eitshape.shapes.body import Body
+from eitshape.messages import Messages
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import Truth
 from eitshape.shapes.shape import SIZES, labels_of
-from eitshape.shapes.solution import Messages, Solution
+from eitshape.solving.body import Body
+from eitshape.threads import one_thread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from eitshape.recorder import Recorder
 
 SEARCHED_CELLS = 40  # the nearest, among which the cell of a user's point is sought
 ON_THE_WALL = 1e-9  # radii; a point that far outside counts as inside
@@ -40,19 +45,31 @@ class Result:
     alpha, misfit, iterations: (frames,)
     notes, warnings: what was concluded about the data, and what is wrong with them
     verdicts, reasons: for each frame, whether its objects can be believed, and why not
+    data: what was reconstructed, if that is known
     """
 
-    def __init__(self, body: Body, solution: Solution, origin: Mapping[str, Any]) -> None:
-        """`origin` has keys of summary.json."""
+    def __init__(
+        self,
+        body: Body,
+        images: Images,
+        outcomes: Sequence[Outcome] | Callable[[], Sequence[Outcome]],
+        messages: Messages,
+        origin: Mapping[str, Any],
+        checks: Sequence[Outcome] = (),
+    ) -> None:
+        """`outcomes` are the objects of each frame, or their search. `origin` has keys of summary.json."""
         self._body = body
-        self.solution = solution  # internal
+        self._outcomes = outcomes
+        self.images, self.checks = images, checks  # internal
         self.origin = {"data": None, "reference": None, "setup": None} | dict(origin)
         self._places: list[dict[str, Any]] = []  # the number and the time of each frame, if they are known
-        self.kappa = body.space.cell_means(solution.coefficients)
-        self.alpha, self.misfit, self.iterations = solution.alphas, solution.misfits, solution.iterations
-        self.notes, self.warnings = (
-            list(dict.fromkeys(lines)) for lines in (solution.messages.notes, solution.messages.warnings)
-        )
+        self.data: Array | None = None
+        # These are the user's to change, and nothing else rests on them.
+        self.kappa = body.space.cell_means(images.new_coefficients())
+        self.alpha, self.misfit = images.alphas.copy(), images.misfits.copy()
+        self.iterations = images.iterations.copy()
+        self.notes = list(dict.fromkeys(messages.notes))
+        self.warnings = list(dict.fromkeys(messages.warnings))
 
     def __repr__(self) -> str:
         return "\n".join(self._report().lines())
@@ -64,8 +81,23 @@ class Result:
         return picture.getvalue()
 
     def __getstate__(self) -> dict[str, Any]:
-        solution = replace(self.solution, outcomes=list(self.solution.outcomes), duals=None)
-        return vars(self) | {"_body": self._body.bare(), "solution": solution}
+        """A pickle holds no solver."""
+        images = replace(self.images, values=self.images.coefficients, representers=None)
+        outcomes = self.outcomes
+        return vars(self) | {"_body": self._body.bare(), "images": images, "_outcomes": outcomes}
+
+    @property
+    def outcomes(self) -> Sequence[Outcome]:
+        """Internal: the objects of each frame, in unit coordinates."""
+        if callable(self._outcomes):
+            with one_thread():
+                self._outcomes = self._outcomes()
+        return self._outcomes
+
+    @property
+    def searched(self) -> bool:
+        """Internal: whether the images were searched for objects."""
+        return bool(self.origin.get("searched", True))
 
     @cached_property
     def points(self) -> Array:
@@ -84,33 +116,33 @@ class Result:
         In 3D it is (frames, 64, 64, 64), indexed [z upwards, y downwards, x].
         """
         dimension = self._body.domain.dimension
-        return np.array([labels_of(outcome.shapes, dimension) for outcome in self.solution.outcomes])
+        return np.array([labels_of(outcome.shapes, dimension) for outcome in self.outcomes])
 
     @cached_property
     def objects(self) -> list[list[dict[str, Any]]]:
         """For each frame, its objects as in summary.json, largest first."""
-        domain, outcomes = self._body.domain, self.solution.outcomes
-        found = ([described(*pair, domain) for pair in zip(o.shapes, o.errors)] for o in outcomes)
+        domain, outcomes = self._body.domain, self.outcomes
+        found = ([describe_object(*pair, domain) for pair in zip(o.shapes, o.errors)] for o in outcomes)
         return [sorted(objects, key=lambda item: -item[SIZES[domain.dimension]]) for objects in found]
 
     @cached_property
     def probability(self) -> Array | None:
         """With `refined`, (frames, 2, 256, 256): per cent that a pixel is resistive, and conductive."""
-        if self.origin["method"] != "refined":
+        if self.origin["method"] != "refined" or not self.searched:
             return None
         inside = self._body.domain.contains(pixel_centers())
-        outcomes = self.solution.outcomes
+        outcomes = self.outcomes
         return np.array([probability_of(outcome.shapes, outcome.bands or (), inside) for outcome in outcomes])
 
     @cached_property
     def verdicts(self) -> list[str]:
         """For each frame "reliable", "doubtful" or "unusable"."""
-        return [outcome.verdict for outcome in self.solution.outcomes]
+        return [outcome.verdict for outcome in self.outcomes]
 
     @cached_property
     def reasons(self) -> list[list[str]]:
         """For each frame, the likely causes of doubt, each with a remedy."""
-        return [list(outcome.reasons) for outcome in self.solution.outcomes]
+        return [list(outcome.reasons) for outcome in self.outcomes]
 
     def evaluate(self, points: ArrayLike) -> Array:
         """κ at its full degree: (frames, …) for points (…, d). It is NaN outside the body."""
@@ -122,15 +154,17 @@ class Result:
         values = np.full((len(self.kappa), len(unit)), np.nan)
         if inside.any():
             cells = locate(space.mesh, unit[inside], SEARCHED_CELLS)[0]
-            values[:, inside] = space.values(self.solution.coefficients, cells, unit[inside])
+            values[:, inside] = space.values(self.images.coefficients, cells, unit[inside])
         return values.reshape(len(values), *given.shape[:-1])
 
     def score(self, phantom: Any, *metrics: Callable[..., float], seed: int = 0) -> list[dict[str, float]]:
         """For each frame, the errors of metrics.csv against a phantom, in radii; and your own `metrics`."""
         if not all(map(callable, metrics)):
             raise InputError("each metric must be a function")
-        shapes = [outcome.shapes for outcome in self.solution.outcomes]
-        return list(self._truth(phantom, seed).scores(self.solution.coefficients, shapes, metrics))
+        if not self.searched:
+            raise InputError("this result was not searched for objects; reconstruct it with them to score it")
+        shapes = [outcome.shapes for outcome in self.outcomes]
+        return list(self._truth(phantom, seed).scores(self.images.coefficients, shapes, metrics))
 
     def _truth(self, phantom: Any, seed: int) -> Truth:
         medium = self._body.medium
@@ -148,8 +182,9 @@ class Result:
         row = None if frame is None else argument("frame", frame, whole)
         if row is not None and not -count <= row < count:
             raise InputError(f"there is no frame {row}; they run from 0 to {count - 1}")
-        pictures = Pictures(self._body, "κ", self._numbers)
-        pictures.add(0, self.solution, self.probability, range(count) if row is None else [row % count])
+        pictures = Pictures(self._body, "κ", self._numbers, self.searched)
+        rows = range(count) if row is None else [row % count]
+        pictures.add(0, self.images.coefficients, self.outcomes, self.probability, rows)
         true = [] if truth is None else self._truth(truth, seed).shapes
         return pictures.still(true) if ax is None else pictures.draw(ax, true)
 
@@ -163,12 +198,9 @@ class Result:
             raise InputError(f"save needs the name of a folder, not a {type(folder).__name__}")
         target = Path(folder)
         with staging(target) as draft:
-            with closing(
-                Recorder(draft / "result", target.absolute().name, self._body, self._numbers)
-            ) as recorder:
-                recorder.add(
-                    self.solution, self.labels, self.probability, frame_summaries(self, self._places)
-                )
+            name, searched = target.absolute().name, self.searched
+            with closing(Recorder(draft / "result", name, self._body, self._numbers, searched)) as recorder:
+                record(recorder, self, frame_summaries(self, self._places))
                 recorder.finish(self.origin | {"notes": self.notes, "warnings": self.warnings})
             publish(draft / "result", target)
 
@@ -177,7 +209,7 @@ class Result:
         return [place["frame"] for place in self._places] or list(range(1, len(self.kappa) + 1))
 
     def _report(self) -> Report:
-        report = Report(f"Result on {self.kappa.shape[1]:,} cells", Messages())
+        report = Report(f"Result on {self.kappa.shape[1]:,} cells", Messages(), self.searched)
         report.add(frame_summaries(self, self._places), self.notes, self.warnings)
         return report
 
@@ -185,6 +217,12 @@ class Result:
 def restore(result: Result, places: list[dict[str, Any]], **found: Any) -> None:
     """Internal: for a stored result, what is otherwise worked out on first use."""
     vars(result).update(found, _places=places)
+
+
+def record(recorder: "Recorder", result: Result, frames: Sequence[Mapping[str, Any]]) -> None:
+    """Internal: adds a result to a folder that is being written. `frames` are its entries of summary.json."""
+    labels = result.labels if result.searched else None
+    recorder.add(result.images.coefficients, result.outcomes, labels, result.probability, frames)
 
 
 def frame_summaries(result: Result, places: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.gradients import gradient_matrix
 from eitshape.inverse.penalties import PENALTIES, penalty_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import bump_projection
 from support import REFERENCE, ROOT, distance
 
@@ -48,7 +48,7 @@ def test_reduced_form_equals_the_literal_system(m, h, degree, penalty):
     space, data = Space(disk_mesh(h), degree), noisy(m)
     rows, matrix = literal_matrix(space, m), penalty_matrix(space, UNIT_DISK, penalty).toarray()
     expected = np.linalg.solve(rows.T @ rows + 1e-4 * matrix, rows.T @ data.ravel())
-    solution = Reconstructor(MatrixProblem(space, m, penalty)).reconstruct(data, alpha=1e-4).solution
+    solution = Reconstructor(MatrixProblem(space, m, penalty)).reconstruct(data, alpha=1e-4).images
     assert distance(solution.coefficients[0], expected) < 1e-8
     assert solution.misfits[0] == pytest.approx(distance(rows @ expected, data.ravel()), rel=1e-6)
 

@@ -8,11 +8,11 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import ellipse
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.messages import Messages
 from eitshape.shapes.refinement.search import refine
 from eitshape.shapes.refinement.state import Objective, State
 from eitshape.shapes.shape import Shape
-from eitshape.shapes.solution import Messages
+from eitshape.solving.matrices import MatrixProblem
 from support import assert_objects, disks, distance
 
 

@@ -79,15 +79,10 @@ def _labeller(setup: Setup, method: str) -> Callable[[Array, Array], Array]:
     def labels(frame: Array, reference: Array) -> Array:
         if method != "paper":
             return labels_of(
-                Reconstructor(problem)
-                .reconstruct(frame, reference, method=method)
-                .solution.outcomes[0]
-                .shapes
+                Reconstructor(problem).reconstruct(frame, reference, method=method).outcomes[0].shapes
             )
-        solution = (
-            Reconstructor(problem).reconstruct(frame, reference, alpha="paper", noise=PAPER_NOISE).solution
-        )
-        return _half_peak(problem.raster.image(solution.coefficients[0]))
+        result = Reconstructor(problem).reconstruct(frame, reference, alpha="paper", noise=PAPER_NOISE)
+        return _half_peak(problem.raster.image(result.kappa[0]))
 
     return labels
 

@@ -12,10 +12,10 @@ from eitshape.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
 from eitshape.reconstructor import Reconstructor
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import dice
 from eitshape.shapes.shape import Shape, labels_of
-from eitshape.shapes.solution import Outcome
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.tank.problem import problem_for_setup
 
@@ -51,7 +51,7 @@ def judged(cases: Iterable[Known], methods: Sequence[str]) -> Iterator[dict[str,
 def _outcome(solver: Reconstructor, case: Known, method: str) -> Outcome:
     """A refusal counts as an unusable frame."""
     try:
-        return solver.reconstruct(*case.frames, method=method).solution.outcomes[0]
+        return solver.reconstruct(*case.frames, method=method).outcomes[0]
     except InputError as error:
         return Outcome(reasons=[str(error)], usable=False)
 

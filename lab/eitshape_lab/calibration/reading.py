@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
-from eitshape.shapes.solution import Messages
+from eitshape.messages import Messages
 from eitshape_lab.electrodes.layouts import Layout, layouts_of
 from eitshape_lab.electrodes.protocols import named_patterns, usual_protocols
 from eitshape_lab.electrodes.setup import Setup, Stated

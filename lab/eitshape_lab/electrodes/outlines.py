@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eitshape.geometry.domain import Domain, ExtrudedDomain
-from eitshape.shapes.body import ElectrodeOutlines
+from eitshape.solving.body import ElectrodeOutlines
 from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 

@@ -56,6 +56,7 @@ class Setup:
     preset: str | None = None  # that it starts from
     leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
     background: Phantom | None = None  # σ₀, in unit coordinates, if it is known not to be even
+    ventilated: bool = False  # whether breaths are sought in it, though it is no preset of a chest
 
     def __post_init__(self) -> None:
         count = len(self.electrodes)
@@ -86,6 +87,10 @@ class Setup:
     @property
     def chest(self) -> bool:
         return self.preset in CHEST_PRESETS
+
+    @property
+    def breathes(self) -> bool:
+        return self.chest or self.ventilated
 
     @property
     def medium(self) -> Medium:

@@ -70,7 +70,7 @@ class ErrorModel:
         """`gram` is the solver's, and `deformations` are derivatives of the transfer matrix, by group."""
         self._setup, self._transfer = setup, calibration.transfer
         sizes = magnitudes(setup, calibration.expected, used)
-        self._expected = centred(setup, calibration.expected, used) + np.finfo(float).tiny
+        self.expected = centred(setup, calibration.expected, used) + np.finfo(float).tiny
         self.unit = float(np.median(sizes[used]))
         self.magnitudes = sizes / self.unit
         self._scales = value_scales(setup, calibration.expected, used)
@@ -82,7 +82,7 @@ class ErrorModel:
         self._grids = grids | _electrical_errors(setup, calibration, used)
         self.nuisances = Nuisances.of(self._grids)
         self._interactions = interactions
-        self._design = lru_cache(KEPT)(self._new_design)
+        self.design = lru_cache(KEPT)(self._new_design)
 
     def fit(self, change: Array, dead: tuple[int, ...], fault: float) -> FrameFit:
         """For a grid in the model's units, with NaN for the values that are not to be used.
@@ -101,20 +101,20 @@ class ErrorModel:
         signal = posterior.signal
         relative = signal[used] * posterior.design.sizes[used] / self._scales.ravel()[used]
         strength = float(np.quantile(np.abs(relative), SIGNAL_QUANTILE))
-        sizes = np.where(used & ~(setup.driven & setup.by_pairs).ravel(), np.abs(self._expected.ravel()), 0)
+        sizes = np.where(used & ~(setup.driven & setup.by_pairs).ravel(), np.abs(self.expected.ravel()), 0)
         large = (sizes >= np.quantile(sizes[used], SIGNAL_QUANTILE)) & used
-        ratios = centred(setup, change, np.isfinite(change)).ravel()[large] / self._expected.ravel()[large]
+        ratios = centred(setup, change, np.isfinite(change)).ravel()[large] / self.expected.ravel()[large]
         return FrameFit(posterior, shape, dead + faulty, swapped, strength, 1 - float(np.median(ratios)))
 
     def _settled(self, change: Array, shape: NoiseShape) -> tuple[Posterior, NoiseShape]:
-        parts = Parts.of(self._design(shape), change.ravel())
+        parts = Parts.of(self.design(shape), change.ravel())
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
         for _ in range(ROUNDS):
             revised = shape.revised(self.magnitudes, *posterior.loo_residuals())
             if revised == shape:
                 break
             settled = revised.doublings == shape.doublings
-            parts = Parts.of(self._design(revised), change.ravel())
+            parts = Parts.of(self.design(revised), change.ravel())
             scale = (np.hypot(1, shape.floor) / np.hypot(1, revised.floor)) ** 2
             posterior, shape = Posterior(parts, posterior.variances.scaled(scale)), revised
             if settled:
@@ -126,7 +126,7 @@ class ErrorModel:
         """Adds grids whose outer products sum to the covariance of repeated frames."""
         self._grids["repeats"] = fluctuations
         self.nuisances = Nuisances.of(self._grids)
-        self._design.cache_clear()
+        self.design.cache_clear()
 
     @cached_property
     def _swaps(self) -> Swaps:

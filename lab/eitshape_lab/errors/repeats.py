@@ -3,9 +3,12 @@
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape_lab.errors.noise import medians
 
 FRAMES = 10, 60  # the fewest that show a covariance, and the most that are used
 OUTLYING = 3.0  # times the median deviation; such a frame may hold an object
+RESTLESS = 3.0  # times the usual jitter; beyond it a value loses weight
+JITTER_FRAMES = 2000  # that judge the values
 WHITE = 0.55  # the largest autocorrelation of noise in so few frames; breaths and moving objects have more
 
 
@@ -27,3 +30,20 @@ def fluctuations(grids: Array) -> Array:
     if max(abs(gram.trace(lag)) for lag in range(1, len(gram) // 3 + 1)) >= WHITE * gram.trace():
         return grids[:0]
     return deviations.reshape(-1, *grids.shape[1:]) / np.sqrt(len(deviations) - 1)
+
+
+def jitter_factors(changes: Array) -> Array:
+    """For each value of these frames, by how much it is too restless. It is 1 for all usual ones.
+
+    The strongest pattern is left out, since it may be breathing or a moving object.
+    """
+    if len(changes) < FRAMES[0]:
+        return np.ones(changes.shape[1])
+    centred = np.nan_to_num(changes - medians(changes, 0), posinf=0, neginf=0)
+    spread = centred.std(axis=0)
+    # Scaled, so that the values of one bad electrode cannot be the strongest pattern.
+    course = np.linalg.svd(centred / np.where(spread > 0, spread, 1), full_matrices=False)[0][:, 0]
+    jitter = (centred - np.outer(course, course @ centred)).std(axis=0)
+    if not jitter.any():
+        return np.ones(len(jitter))
+    return np.clip(jitter / (RESTLESS * np.median(jitter[jitter > 0])), 1, 1 / np.finfo(float).eps)

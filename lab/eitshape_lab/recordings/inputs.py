@@ -9,9 +9,9 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers.datafiles import Source
 from eitshape.measurement.request import Input, Request
-from eitshape.measurement.selection import picked
+from eitshape.measurement.selection import pick_frames
+from eitshape.messages import Messages
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.solution import Messages
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.voltages import keeps_patterns, voltages_for
@@ -46,6 +46,7 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     with located(request.reference or sources[0]):
         setup = voltages_for(first, given)[1]
     framed = replace(setup, stated=replace(setup.stated, columns="frames"))  # as they are when it gets them
+    framed = replace(framed, ventilated=request.ventilation)
     solver = cache(lambda: Reconstructor.for_setup(framed, request.h))
     inputs = []
     for source, recording in zip(sources, recordings):
@@ -59,7 +60,7 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
                 reference = _reference(_in_order_of(first, recording), given, setup)
             frames, reference = split_frames(setup, values, reference, messages)
             if request.reference_frames:
-                rows = picked(request.reference_frames, len(frames), "--reference-frames")
+                rows = pick_frames(request.reference_frames, len(frames), "--reference-frames")
                 reference = frames[rows]
         inputs.append(Input(source, solver(), frames, reference, messages, recording.clock(len(frames))))
     return inputs

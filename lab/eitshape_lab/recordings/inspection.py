@@ -10,8 +10,8 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers.datafiles import Source, damage_reported
-from eitshape.shapes.matrix_problem import LOPSIDED
-from eitshape.shapes.solution import Messages
+from eitshape.messages import Messages
+from eitshape.solving.matrix_checks import LOPSIDED
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.frames import as_rows
 from eitshape_lab.devices.recording import Recording

@@ -9,8 +9,8 @@ from matplotlib.tri import Triangulation
 from eitshape.arrays import Array
 from eitshape.geometry.raster import node_averages
 from eitshape.measurement.request import Input
+from eitshape.messages import Messages
 from eitshape.plotting.style import COLOURS, new_figure, save
-from eitshape.shapes.solution import Messages
 from eitshape_lab.recordings.breaths import LUNG_LEVEL, fills_with_air, find_breaths, indices, lung_region
 from eitshape_lab.recordings.tidal import TidalImager
 from eitshape_lab.tank.problem import TankProblem

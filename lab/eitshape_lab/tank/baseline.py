@@ -8,7 +8,8 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
-from eitshape.shapes.solution import Messages
+from eitshape.messages import Messages
+from eitshape.shapes.shape import Shape
 from eitshape.threads import one_thread
 from eitshape_lab.calibration.depth import MISS_QUANTILE, Depth, depth_of
 from eitshape_lab.calibration.fit import calibrate, channel_gains, value_scales
@@ -16,7 +17,7 @@ from eitshape_lab.calibration.reading import find_reading, with_leak
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import clipped, dead_electrodes
 from eitshape_lab.errors.model import LEAST_VALUES, ErrorModel, FrameFit
-from eitshape_lab.errors.repeats import FRAMES, fluctuations
+from eitshape_lab.errors.repeats import FRAMES, JITTER_FRAMES, fluctuations, jitter_factors
 from eitshape_lab.errors.weights import interaction_covariance
 from eitshape_lab.tank.discretisation import Tank
 
@@ -69,6 +70,8 @@ class Baseline:
         self.displacement = 0.0  # of the rig from its setup
         self.reciprocal = True  # as an error of the setup is, and the gains of channels are not
         self.own_gains = False
+        self.reference_fit: FrameFit | None = None
+        self.jitter = np.ones(grid.size)
         self.empty = np.where(np.isfinite(grid), self.calibration.expected * self.gains, np.nan)
         if is_reference:
             with one_thread():
@@ -79,6 +82,8 @@ class Baseline:
         if repeats is not None:
             noise = fluctuations(self.reading.grids(repeats[: FRAMES[1]]) / self.gains)
             self.errors.allow_for(noise)
+            changes = self.change(repeats[:JITTER_FRAMES]) / np.hypot(self.errors.magnitudes, 1)
+            self.jitter = jitter_factors(changes.reshape(len(changes), -1))
         self._report()
 
     def change(self, frame: Array) -> Array:
@@ -118,14 +123,19 @@ class Baseline:
     def coarse_sensitivity(self) -> Array:
         return self.tank.total_variation.restricted(self.solver.sensitivity.block)
 
-    def unseen_height(self, center: Array) -> float:
+    def unseen_height(self, shape: Shape) -> float:
         electrodes = self.setup.electrodes
-        return electrodes.unseen_height(center[2]) if isinstance(electrodes, RectangularElectrodes) else 0.0
+        return (
+            electrodes.unseen_height(shape.center[2])
+            if isinstance(electrodes, RectangularElectrodes)
+            else 0.0
+        )
 
     def _examine(self, grid: Array) -> None:
         """The reference is a frame too, with the model for its own reference."""
         setup, calibration = self.setup, self.calibration
         fit = self.errors.fit(calibration.expected - grid / self.gains, (), REFERENCE_FAULT)
+        self.reference_fit = fit
         self.displacement = float(np.clip(fit.displacement - APPARENT, 0, MOST_DISPLACEMENT))
         self.faulty, self.swapped = fit.faulty, fit.swapped
         self.empty = np.where(setup.avoiding(fit.faulty + fit.swapped), grid, np.nan)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from eitshape.arrays import Array
+from eitshape.geometry.domain import Domain
 from eitshape.shapes.doubts import LESS_NOISE, place_of
-from eitshape.shapes.evidence import Evidence
-from eitshape.shapes.selection import CRITICAL_WALD
+from eitshape.shapes.selection import CRITICAL_WALD, WALL_ZONE
 from eitshape.shapes.shape import Shape
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
@@ -26,9 +26,7 @@ UNSTEADY = 0.012  # relative; no working source lets its currents differ so much
 INHOMOGENEOUS = 0.12  # the miss of the reference by a homogeneous body of any depth
 CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
 LEAST_CHANGE = 0.005  # relative; a smaller change is drift
-PROBE_STEP = 3  # of the lattice's points; the sensitivity varies slowly
 BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an insulator of under 0.2 radii
-AT_WALL = 0.2  # radii; the depth of an object's centre
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
@@ -40,6 +38,10 @@ EQUAL_TO_REFERENCE = (
 )
 BEYOND_MEASURE = (
     "A value is infinite, or beyond any measurement. Correct it, or write NaN for a lost channel."
+)
+BEYOND_ONE_STEP = (
+    "The values have errors that the fixed model of one_step does not allow for, or some are missing. "
+    "Use the method direct, which fits the errors of each frame."
 )
 NO_REFERENCE = (
     "There is no reference, so a fitted homogeneous model stands in, and its errors can show as objects. "
@@ -70,11 +72,13 @@ def is_unlike(baseline: Baseline, fit: FrameFit) -> bool:
 
 
 def doubts(baseline: Baseline, fit: FrameFit, clipped: int) -> list[str]:
-    return [*_of_values(baseline, fit, clipped), *_of_model(baseline, fit)]
+    used = fit.posterior.design.used.reshape(baseline.setup.driven.shape)
+    lost = of_lost_values(baseline, used, fit.faulty, fit.swapped, clipped)
+    return [*lost, *of_rig(baseline), *_of_fit(baseline, fit)]
 
 
-def of_background(fit: FrameFit) -> list[str]:
-    factor = 1 / fit.resistivity
+def of_background(resistivity: float) -> list[str]:
+    factor = 1 / resistivity
     if 1 / LARGE_FACTOR < factor < LARGE_FACTOR:
         return []
     return [
@@ -83,27 +87,39 @@ def of_background(fit: FrameFit) -> list[str]:
     ]
 
 
-def of_objects(baseline: Baseline, evidence: Evidence, shapes: Sequence[Shape]) -> Iterator[str]:
-    domain = evidence.lattice.domain
+def of_objects(shapes: Sequence[Shape], domain: Domain) -> Iterator[str]:
     for shape in shapes:
-        if domain.depth(shape.center[None])[0] < AT_WALL and shape.size < AT_WALL**domain.dimension * np.pi:
+        is_small = shape.size < np.pi * WALL_ZONE**domain.dimension
+        if is_small and domain.depth(shape.center[None])[0] < WALL_ZONE:
             yield (
                 f"The object near {place_of(shape.center, domain)} lies at the wall, where a faulty "
                 f"electrode looks the same. Check the electrodes beside it for a bubble or a poor contact."
             )
-    # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
+
+
+def of_blindness(baseline: Baseline, whitening: Array) -> list[str]:
+    """`whitening` maps a change of the transfer matrix to data with errors of variance 1."""
     coarse = baseline.tank.total_variation.lattice
-    probes = np.flatnonzero(coarse.depths >= min(AT_WALL, coarse.depths.max()))[::PROBE_STEP]
-    inner = (
-        np.linalg.norm(evidence.whitening @ baseline.coarse_sensitivity[:, probes], axis=0) / coarse.volume
-    )
-    if np.sqrt(CRITICAL_WALD) > BLIND[domain.dimension] * np.quantile(inner, (domain.dimension - 2) / 2):
-        yield f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"
+    inner = coarse.depths >= min(WALL_ZONE, coarse.depths.max())
+    sensitivities = np.linalg.norm(whitening @ baseline.coarse_sensitivity[:, inner], axis=0) / coarse.volume
+    # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
+    dimension = coarse.domain.dimension
+    sensitivity = sensitivities.min() if dimension == 2 else np.median(sensitivities)
+    if BLIND[dimension] * sensitivity >= np.sqrt(CRITICAL_WALD):
+        return []
+    return [f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"]
 
 
-def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]:
+def of_lost_values(
+    baseline: Baseline,
+    used: Array,
+    faulty: tuple[int, ...] = (),
+    swapped: tuple[int, ...] = (),
+    clipped: int = 0,
+) -> Iterator[str]:
+    """For the faults of the reference, together with these of a frame."""
     setup = baseline.setup
-    if faulty := baseline.faulty + fit.faulty:
+    if faulty := baseline.faulty + faulty:
         subject = (
             f"Electrode {_listed(faulty)} looks" if len(faulty) == 1 else f"Electrodes {_listed(faulty)} look"
         )
@@ -111,7 +127,7 @@ def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]
             f"{subject} faulty, so those values are left out. "
             f"Check the contact and the cable, or add --drop {_listed(faulty)}."
         )
-    for pair in filter(None, (baseline.swapped, fit.swapped)):
+    for pair in filter(None, (baseline.swapped, swapped)):
         yield (
             f"The cables of electrodes {_listed(pair, ' and ')} seem to be swapped, so their values "
             "are left out. Put them right, and measure again."
@@ -121,27 +137,19 @@ def _of_values(baseline: Baseline, fit: FrameFit, clipped: int) -> Iterator[str]
             "Many values sit at one ceiling, so they are taken as clipped and left out. "
             "Lower the current or the amplifier's gain."
         )
-    named = {*setup.dropped, *faulty, *baseline.swapped, *fit.swapped}
-    used = fit.posterior.design.used.reshape(setup.driven.shape)
+    named = {*setup.dropped, *faulty, *baseline.swapped, *swapped}
     if silent := tuple(sorted(set(silent_electrodes(setup, baseline.reading.layout.listed, used)) - named)):
         yield (
             f"No values are left on electrodes {_listed(silent)}, so objects near them are less certain. "
             f"Check their cables, or add --drop {_listed(silent)}."
         )
+
+
+def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
     if _noise(baseline, fit) > NOISY:
         yield (
             f"The values disagree with each other by over {100 * NOISY:.0f} %. "
             "Check the cables and the order of the channels, or average more frames."
-        )
-
-
-def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
-    if not baseline.is_reference:
-        yield LONG_BODY if baseline.depth.long else NO_REFERENCE
-    if isinstance(baseline.setup.electrodes, RectangularElectrodes) and baseline.setup.electrodes.in_one_ring:
-        yield (
-            "All electrodes are in one ring, so the height of an object is not known, only x and y. "
-            "To find it, use two rings, or a zigzag."
         )
     posterior = fit.posterior
     if np.linalg.norm(posterior.errors[posterior.design.nuisances.names == "strain"]) > LARGE_STRAIN:
@@ -159,6 +167,17 @@ def _of_model(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
         yield (
             "Much of the change is like no object and no known error of a rig. "
             "Check for swapped cables, and that the reference was taken with the same setup."
+        )
+
+
+def of_rig(baseline: Baseline) -> Iterator[str]:
+    """What holds for every frame."""
+    if not baseline.is_reference:
+        yield LONG_BODY if baseline.depth.long else NO_REFERENCE
+    if isinstance(baseline.setup.electrodes, RectangularElectrodes) and baseline.setup.electrodes.in_one_ring:
+        yield (
+            "All electrodes are in one ring, so the height of an object is not known, only x and y. "
+            "To find it, use two rings, or a zigzag."
         )
     setup = baseline.setup
     expected = setup.chest or setup.stated.gains is not None

@@ -5,7 +5,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.limits import MAX_MAGNITUDE, check_magnitude
-from eitshape.shapes.solution import Messages
+from eitshape.messages import Messages
 from eitshape_lab.complex_columns import join_unnamed_parts
 from eitshape_lab.electrodes.layouts import layouts_of
 from eitshape_lab.electrodes.setup import Setup

@@ -2,7 +2,9 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +15,10 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.penalties import Penalty, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import MAX_MAGNITUDE
-from eitshape.shapes.problem import Frames, Problem, Series, Unusable
-from eitshape.shapes.solution import Messages
+from eitshape.messages import Messages
+from eitshape.solving.problem import Data, Problem, Series
+from eitshape.solving.settings import Settings
+from eitshape.threads import one_thread
 from eitshape_lab.electrodes.extruded.penalty import LayeredPenalty
 from eitshape_lab.electrodes.extruded.prisms import Prisms
 from eitshape_lab.electrodes.outlines import outlines_of
@@ -25,6 +29,7 @@ from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.discretisation import Tank, tank_mesh
 from eitshape_lab.tank.frame import TankFrame
+from eitshape_lab.tank.one_step import FrameStack, LinearMap
 from eitshape_lab.tank.pairing import mean_frame, split_frames
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
@@ -50,15 +55,41 @@ class TankProblem(Problem):
             matrix = penalty_matrix(self.space, self.domain, penalty, length)
         self._tank = Tank(setup, self.lattice, matrix, (penalty, length) == (TANK_PENALTY, TANK_LENGTH))
         self._baselines: dict[bytes, Baseline] = {}
+        self._linear_map: LinearMap | None = None
 
-    def series(self, data: Array, reference: Array | None) -> "TankSeries":
+    def threads(self) -> AbstractContextManager[Any]:
+        return one_thread()
+
+    def applicable(self, settings: Settings, messages: Messages) -> Settings:
+        if settings.function is not None:
+            raise InputError(
+                f"the method {settings.method} is for the matrix V; with electrodes use direct or refined"
+            )
+        if settings.alpha == "discrepancy":
+            messages.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
+            return replace(settings, alpha="auto")
+        return settings
+
+    def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:
         messages = Messages()
         frames, reference = split_frames(self.setup, data, reference, messages)
         baseline = self._stand_in(frames) if reference is None else self.baseline(reference, True)
         messages.extend(baseline.messages)
         if reference is not None and _equal_their_reference(frames, reference):
             messages.warnings.append(diagnosis.EQUAL_TO_REFERENCE)
-        return TankSeries(self, baseline, frames, messages)
+        return Series(frames, baseline, messages)
+
+    def observe(self, series: Series, settings: Settings) -> Iterator[Data | str]:
+        if settings.uses("one_step"):
+            yield FrameStack(self.linear_map(series.baseline), series.frames)
+            return
+        for values in series.frames:
+            yield _observe_frame(series.baseline, values)
+
+    def linear_map(self, baseline: Baseline) -> LinearMap:
+        if self._linear_map is None or self._linear_map.baseline is not baseline:
+            self._linear_map = LinearMap(baseline)
+        return self._linear_map
 
     def baseline(self, frames: Array, is_reference: bool) -> Baseline:
         """For the mean of these frames."""
@@ -86,34 +117,17 @@ def _equal_their_reference(frames: Array, reference: Array) -> bool:
     return all(np.allclose(frame, mean, rtol=ROUNDING, atol=0, equal_nan=True) for frame in frames)
 
 
-class TankSeries(Series):
-    def __init__(self, problem: Problem, baseline: Baseline, frames: Array, messages: Messages) -> None:
-        self.problem = problem
-        self.count = len(frames)
-        self.messages = messages
-        self._baseline = baseline
-        self._frames = frames
-
-    def observe(self, rows: slice, messages: Messages) -> Iterator[Frames | Unusable]:
-        for place, values in enumerate(self._frames[rows]):
-            frame = self._observed(np.array([place]), values, messages)
-            if isinstance(frame, TankFrame):
-                messages.warnings += frame.doubts(0)
-            yield frame
-
-    def _observed(self, place: Array, values: Array, messages: Messages) -> TankFrame | Unusable:
-        baseline = self._baseline
-        if (np.abs(values) > MAX_MAGNITUDE).any():
-            return Unusable(place, diagnosis.BEYOND_MEASURE)
-        at_ceiling = clipped(values)
-        change = baseline.change(np.where(at_ceiling, np.nan, values))
-        if (count := np.isfinite(change).sum()) < LEAST_VALUES:
-            return Unusable(place, diagnosis.too_few_values(count))
-        if diagnosis.is_out_of_scale(baseline, change):
-            return Unusable(place, diagnosis.UNLIKE)
-        fit = baseline.fit(values, change)
-        if diagnosis.is_unlike(baseline, fit):
-            return Unusable(place, diagnosis.UNLIKE)
-        messages.notes += diagnosis.of_background(fit) if baseline.is_reference else []
-        doubts = diagnosis.doubts(baseline, fit, int(at_ceiling.sum()))
-        return TankFrame(self.problem, place, baseline, fit, doubts)
+def _observe_frame(baseline: Baseline, values: Array) -> TankFrame | str:
+    """Fits the rig's errors to one frame, or says why it is unusable."""
+    if (np.abs(values) > MAX_MAGNITUDE).any():
+        return diagnosis.BEYOND_MEASURE
+    at_ceiling = clipped(values)
+    change = baseline.change(np.where(at_ceiling, np.nan, values))
+    if (count := np.isfinite(change).sum()) < LEAST_VALUES:
+        return diagnosis.too_few_values(count)
+    if diagnosis.is_out_of_scale(baseline, change):
+        return diagnosis.UNLIKE
+    fit = baseline.fit(values, change)
+    if diagnosis.is_unlike(baseline, fit):
+        return diagnosis.UNLIKE
+    return TankFrame(baseline, fit, diagnosis.doubts(baseline, fit, int(at_ceiling.sum())))

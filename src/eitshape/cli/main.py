@@ -16,7 +16,7 @@ from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
 DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
-METHOD_HELP = "direct (default), cayley, bounded, refined, iterative, unsquared, "
+METHOD_HELP = "direct (default), one_step, cayley, bounded, refined, iterative, unsquared, "
 METHOD_HELP += "factorization, monotonicity, dbar or gauss_newton"
 COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
 INTERRUPTED = 128  # plus the signal's number is the exit status
@@ -115,6 +115,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--drop", nargs="+", default=[], metavar="N", help="leave out these electrodes, counted from 1")
     add("--current-order", help="of V: sin-cos (default), cos-sin, sines-first or cosines-first")
     add("--negate", action="store_true", help="V is F(σ) − F(1), the opposite of the paper's")
+    add("--no-objects", action="store_true", help="write the images alone: no outlines, labels or tracks")
     add("--vtu-series", action="store_true", help="write every frame for ParaView, not only the pictured one")
     add(
         "--strict",

@@ -11,7 +11,7 @@ from eitshape.errors import InputError, choice
 from eitshape.geometry.domain import Domain
 from eitshape.inverse.gradients import flux_matrix, gradient_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.own import called, complaint
+from eitshape.own import call_function, complaint
 
 Penalty: TypeAlias = str | Callable[..., Any]
 PENALTIES = ("l2", "depth", "h1", "tapered")
@@ -54,7 +54,7 @@ def _own_penalty(function: Callable[..., Any], space: Space, domain: Domain, len
     """It gives the w of ∫wκ² on each cell, or the matrix itself."""
     mesh = space.mesh
     offered = {"centers": mesh.centroids, "volumes": mesh.volumes, "depths": domain.depth(mesh.centroids)}
-    given = called(function, offered | {"points": mesh.points, "cells": mesh.cells, "length": length})
+    given = call_function(function, offered | {"points": mesh.points, "cells": mesh.cells, "length": length})
     if sparse.issparse(given):
         given = sparse.csr_array(given)
         square = given.shape == (len(space.mass),) * 2

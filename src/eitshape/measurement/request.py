@@ -8,8 +8,8 @@ from typing import Any
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.datafiles import Source
+from eitshape.messages import Messages
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.solution import Messages
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Request:
     domain: str | None = None
     reference_column: str | None = None
     ventilation: bool = False
+    no_objects: bool = False
 
     def place_of(self, source: Source) -> str:
         """For messages."""

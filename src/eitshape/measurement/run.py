@@ -1,13 +1,15 @@
 """Reads the files of a request, reconstructs them a few frames at a time, and publishes the folders."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from tqdm import tqdm
 
 from eitshape import lab
+from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.atomic import staging
 from eitshape.io.numbers.datafiles import Source
@@ -15,24 +17,28 @@ from eitshape.io.results.folder import publish
 from eitshape.io.results.report import Report
 from eitshape.measurement.matrices import matrix_inputs
 from eitshape.measurement.request import Input, Request
-from eitshape.measurement.selection import picked
+from eitshape.measurement.selection import pick_frames
 from eitshape.measurement.workers import in_order, usable_cores
-from eitshape.pipeline import check_method, checked_settings, described, refusal, solve
+from eitshape.messages import Messages
+from eitshape.pipeline import applicable_settings, checked_settings, reconstruct, refusal
 from eitshape.progress import announced, update_interval
 from eitshape.recorder import Recorder
-from eitshape.result import Result, frame_summaries
-from eitshape.shapes.problem import Series
-from eitshape.shapes.settings import Settings
-from eitshape.shapes.solution import UNUSABLE
+from eitshape.result import Result, frame_summaries, record
+from eitshape.solving.problem import Problem, Series
+from eitshape.solving.settings import Settings
 
 CHUNK = 16  # frames at a time
+IMAGES_CHUNK = 128  # the same where no objects are sought, and a frame takes microseconds
 MANY_CHUNKS = 8  # from so many on, more cores pay
+LONG = 200  # frames, from which `direct` keeps a user waiting
+FASTER = "For a long recording, --method one_step is several times faster, and with --no-objects far more."
 
 
 def reconstruct_files(request: Request) -> bool:
     """Returns whether every frame is reliable."""
     reliable = True
     settings = checked_settings(request.alpha, request.noise, request.method, request.sign)
+    settings = replace(settings, objects=not request.no_objects)
     sources = request.sources_by_stem()
     # Nothing is published until every file has succeeded.
     with staging(request.output) as draft:
@@ -62,52 +68,67 @@ def _inputs(sources: list[Source], request: Request) -> tuple[Request, list[Inpu
 
 
 def _process(item: Input, settings: Settings, request: Request, folder: Path) -> bool:
-    problem, rows = item.solver.problem, picked(request.frames, len(item.frames), "--frames")
-    numbers, settings = (rows + 1).tolist(), replace(settings, solver=item.solver)
-    frames = item.frames if len(rows) == len(item.frames) else item.frames[rows]
+    problem, rows = item.solver.problem, pick_frames(request.frames, len(item.frames), "--frames")
+    settings = replace(settings, solver=item.solver)
+    applicable_settings(settings, problem, Messages())  # refuses before any slow work
     with announced("calibrating"):
-        check_method(problem, settings)
-        series = problem.series(frames, item.reference)
-    report = Report(str(item.source), item.messages)
-    usable: list[bool] = []
-    with closing(Recorder(folder, folder.name, problem, numbers, request.vtu_series)) as recorder:
-        for result in _results(series, settings, numbers, folder.name):
-            places = [item.entry_of(row) for row in rows[report.count : report.count + len(result.kappa)]]
-            entries = frame_summaries(result, places)
-            recorder.add(result.solution, result.labels, result.probability, entries)
+        series = problem.series(item.frames, item.reference, settings)
+    report = Report(str(item.source), item.messages, settings.objects)
+    if len(rows) >= LONG and settings.uses("direct") and series.baseline is not None:
+        tqdm.write(FASTER)
+        report.notes.append(FASTER)
+    usable = np.zeros(len(rows), bool)
+    recorder = Recorder(folder, folder.name, problem, _numbers(rows), settings.objects, request.vtu_series)
+    with closing(recorder):
+        for result in _results(problem, series, rows, settings, folder.name):
+            run = slice(report.count, report.count + len(result.kappa))
+            entries = frame_summaries(result, [item.entry_of(row) for row in rows[run]])
+            record(recorder, result, entries)
             report.add(entries, result.notes, result.warnings)
-            usable += [entry["verdict"] != UNUSABLE for entry in entries]
+            usable[run] = [check.usable for check in result.checks]
         if report.none_usable:
-            raise refusal(series.count, report.first_reason)
+            raise refusal(len(rows), report.first_reason)
         if request.ventilation:
-            messages = lab.write_ventilation(problem, item, rows[usable], folder)
-            report.notes += messages.notes
-            report.add([], [], messages.warnings)
+            messages = lab.write_ventilation(problem, series, rows[usable], item.times, folder)
+            report.add([], messages.notes, messages.warnings)
         origin = {"data": str(item.source), "reference": request.reference, "setup": request.setup}
-        origin |= {"reference_frames": request.reference_frames, "domain": request.domain} | described(
-            settings, problem
-        )
+        origin |= {"reference_frames": request.reference_frames, "domain": request.domain}
         with announced("drawing"):
-            recorder.finish(origin | {"notes": report.notes, "warnings": report.warnings})
+            recorder.finish(result.origin | origin | {"notes": report.notes, "warnings": report.warnings})
     report.show()
     return report.all_reliable
 
 
-def _results(series: Series, settings: Settings, numbers: list[int], name: str) -> Iterator[Result]:
-    """A few frames at a time, with a progress bar."""
-    problem, slow = series.problem, settings.method == "refined" or settings.function is not None
-    step = 1 if slow or problem.domain.dimension == 3 else CHUNK
-    runs = [slice(first, first + step) for first in range(0, series.count, step)]
-    workers = usable_cores() if len(runs) >= MANY_CHUNKS and problem.electrodes is not None else 1
-    quiet = series.count == 1 and not slow
-    bar = tqdm(total=series.count, desc=name, unit="frame", disable=quiet, mininterval=update_interval())
+def _numbers(rows: Array) -> Sequence[int]:
+    """Frames are counted from 1. A range takes no memory."""
+    if rows[-1] - rows[0] == len(rows) - 1:
+        return range(rows[0] + 1, rows[-1] + 2)
+    return (rows + 1).tolist()
+
+
+def _results(
+    problem: Problem, series: Series, rows: Array, settings: Settings, name: str
+) -> Iterator[Result]:
+    """Reconstructs these rows a few at a time, with a progress bar."""
+    slow = settings.uses("refined") or settings.function is not None
+    images_only = settings.uses("one_step") and not settings.objects
+    step = IMAGES_CHUNK if images_only else CHUNK
+    if slow or problem.domain.dimension == 3:
+        step = 1
+    runs = [slice(first, first + step) for first in range(0, len(rows), step)]
+    shares_work = len(runs) >= MANY_CHUNKS and series.baseline is not None and not images_only
+    workers = usable_cores() if shares_work else 1
+    quiet = len(rows) == 1 and not slow
+    bar = tqdm(total=len(rows), desc=name, unit="frame", disable=quiet, mininterval=update_interval())
     if workers == 1:
         settings = replace(settings, progress=bar.set_postfix_str)
 
-    def solved(run: slice) -> Result:
-        return Result(problem, solve(series, settings, run, numbers), described(settings, problem))
+    def solve_run(run: slice) -> Result:
+        result = reconstruct(problem, series.only(rows[run]), settings, _numbers(rows[run]))
+        result.verdicts  # noqa: B018  the search must run here, before workers are forked from this process
+        return result
 
     with bar, announced("reconstructing") if quiet else nullcontext():
-        for result in in_order(solved, runs, workers):
+        for result in in_order(solve_run, runs, workers):
             yield result
             bar.update(len(result.kappa))

@@ -10,7 +10,7 @@ from eitshape.errors import InputError, located
 _RUN = re.compile(r"(?P<first>\d{1,9})?(?P<dash>[-–](?P<last>\d{1,9})?)?(?::(?P<step>\d{1,9}))?")
 
 
-def picked(text: str | None, count: int, option: str) -> Array:
+def pick_frames(text: str | None, count: int, option: str) -> Array:
     """The rows, from 0, of `all`, `7`, `1-20`, `100-`, `1-500:10`, or several of these joined by commas."""
     with located(option):
         runs = [_run(part, count) for part in re.sub(r"\s", "", "all" if text is None else text).split(",")]

@@ -15,9 +15,9 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.plotting.images import Panel, draw_electrodes, draw_panel, flat_figure, redraw
 from eitshape.plotting.style import plain, save
-from eitshape.shapes.body import Body
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.shape import Shape
-from eitshape.shapes.solution import Outcome, Solution
+from eitshape.solving.body import Body
 
 MOST_FRAMES = 100  # in an animation; a longer series is thinned evenly
 BAND = 5, 95  # per cent; the outline lies between them 9 times in 10
@@ -43,7 +43,8 @@ class Frame(NamedTuple):
 class Pictures:
     """The still shows the strongest frame, whose peak sets the one colour scale."""
 
-    def __init__(self, body: Body, name: str, numbers: Sequence[int]) -> None:
+    def __init__(self, body: Body, name: str, numbers: Sequence[int], searched: bool) -> None:
+        self._searched = searched
         self._body, self._name, self._numbers = body, plain(name), numbers
         spread = np.linspace(0, len(numbers) - 1, min(len(numbers), MOST_FRAMES))
         self._wanted = set(spread.round().astype(int).tolist()) if body.domain.dimension == 2 else set()
@@ -51,15 +52,22 @@ class Pictures:
         self._limit = -1.0
         self.strongest: Frame
 
-    def add(self, first: int, solution: Solution, probability: Array | None, rows: Iterable[int]) -> None:
-        """These `rows` of a solution whose first frame is the series' `first`."""
+    def add(
+        self,
+        first: int,
+        coefficients: Array,
+        outcomes: Sequence[Outcome],
+        probability: Array | None,
+        rows: Iterable[int],
+    ) -> None:
+        """Takes these `rows` of a run of frames that starts with the series' `first`."""
         for row in rows:
-            kappa = self._body.space.cell_means(solution.coefficients[row])
+            kappa = self._body.space.cell_means(coefficients[row])
             chances = None if probability is None else probability[row].max(axis=0)
             band = (
                 None if chances is None or not chances.any() else (chances >= BAND[0]) & (chances <= BAND[1])
             )
-            frame = Frame(first + row, kappa.astype(np.float32), solution.outcomes[row], band)
+            frame = Frame(first + row, kappa.astype(np.float32), outcomes[row], band)
             if frame.row in self._wanted:
                 self._kept.append(frame)
             if (peak := np.abs(self._body.raster.to_nodes @ kappa).max()) > self._limit:
@@ -80,7 +88,9 @@ class Pictures:
     @property
     def _scale(self) -> float:
         """Without an object, a scale that fits the image would only magnify noise."""
-        return self._limit if self.strongest.outcome.shapes else max(self._limit, LEAST_EMPTY_SCALE)
+        if self.strongest.outcome.shapes or not self._searched and self._limit:
+            return self._limit
+        return max(self._limit, LEAST_EMPTY_SCALE)
 
     def write(self, still: Path, animation: Path) -> None:
         figure = self.still()
@@ -109,9 +119,11 @@ class Pictures:
         next(images).save(animation, save_all=True, append_images=images, duration=100, loop=0)
 
     def _panel(self, frame: Frame) -> Panel:
-        outcome, numbered = frame.outcome, self._numbers[-1] > 1
-        title = self._name + f", frame {self._numbers[frame.row]}" * numbered
-        title += ": no object found" if outcome.usable and not outcome.shapes else ""
+        outcome, title = frame.outcome, self._name
+        if self._numbers[-1] > 1:
+            title += f", frame {self._numbers[frame.row]}"
+        if self._searched and outcome.usable and not outcome.shapes:
+            title += ": no object found"
         image = self._body.raster.image(frame.kappa)
         return Panel(
             title, image, outcome.shapes, verdict=outcome.verdict, reasons=outcome.reasons, band=frame.band

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from eitshape.shapes.solution import DOUBTFUL, RELIABLE, UNUSABLE
+from eitshape.shapes.outcome import DOUBTFUL, RELIABLE, UNUSABLE
 
 COLOURS = {RELIABLE: "#007A5A", DOUBTFUL: "#B85C00", UNUSABLE: "#555555"}
 VERDICT_HEIGHT = 0.9  # inches

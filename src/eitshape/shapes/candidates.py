@@ -87,9 +87,11 @@ def candidates_in(image: Array, evidence: Evidence, sharp: bool) -> list[Candida
     # A peak beyond the saturation is an overshoot, and no measure for a saddle beside it.
     dimension = evidence.lattice.domain.dimension
     ceilings = {
-        sign: float(saturation(sign, dimension)) if evidence.known_scale else np.inf for sign in (1, -1)
+        sign: float(saturation(sign, dimension)) if evidence.priors.known_scale else np.inf
+        for sign in (1, -1)
     }
-    merge, sides = (1.0, evidence.lattice.points[:, 0] > 0) if evidence.paired else (MERGE[sharp], None)
+    sides = evidence.priors.groups
+    merge = MERGE[sharp] if sides is None else 1.0
     found = [
         item
         for sign in (1, -1)

@@ -39,7 +39,7 @@ def of_selection(
             reasons.append(
                 f"The object near {place} is faint, and may be noise or an echo of another. {LESS_NOISE}"
             )
-        elif margin >= 1 and candidates[number].neck < NARROW_NECK and not evidence.paired:
+        elif margin >= 1 and candidates[number].neck < NARROW_NECK and evidence.priors.groups is None:
             reasons.append(f"The object near {place} has a narrow neck, and may be two. {LESS_NOISE}")
         elif 1 / CLOSE_CALL < margin < 1:
             reasons.append(f"There may be another, faint object near {place}. {LESS_NOISE}")
@@ -49,7 +49,7 @@ def of_selection(
 def of_fit(evidence: Evidence, residual: Array) -> list[str]:
     """A result must explain the change, unless there is none beyond the noise."""
     excess = residual @ residual - NOISE_MARGIN * len(residual)
-    if excess <= UNEXPLAINED[evidence.exact_model] ** 2 * (evidence.data @ evidence.data):
+    if excess <= UNEXPLAINED[evidence.priors.exact_model] ** 2 * (evidence.data @ evidence.data):
         return []
     return [
         "The result leaves much of the change unexplained, so objects may be missing or wrong. "
@@ -73,7 +73,7 @@ def of_coverage(evidence: Evidence, eigenvalues: Array) -> list[str]:
 
 def of_contrast(relative: float, evidence: Evidence) -> list[str]:
     """For an object's |κ| over its saturation."""
-    if relative <= IMPOSSIBLE or not evidence.known_scale:
+    if relative <= IMPOSSIBLE or not evidence.priors.known_scale:
         return []
     return [TOO_LARGE]
 

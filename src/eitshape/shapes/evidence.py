@@ -7,6 +7,23 @@ from eitshape.shapes.lattice import Lattice
 
 
 @dataclass(frozen=True, eq=False)
+class Priors:
+    """What is known about the objects and the model before the data are seen. The defaults suit V."""
+
+    exact_model: bool = True  # if not, side lobes are higher, and more is left unexplained
+    # The mean and the deviation of the level of an outline, over its peak. They are needed where the scale
+    # of κ is not known, as when a flat model stands for a deep body.
+    level: tuple[float, float] | None = None
+    groups: Array | None = None  # a label for each lattice point; basins that touch within one are one object
+    least_strength: float = 1e-100  # |κ|√size; a smaller change is no object
+    displacement: float = 0.0  # radii, by which the real boundary may be off
+
+    @property
+    def known_scale(self) -> bool:
+        return self.level is None
+
+
+@dataclass(frozen=True, eq=False)
 class Evidence:
     """data = whitening · responsesᵀκ + white noise of variance 1, for a field κ on the lattice.
 
@@ -18,11 +35,7 @@ class Evidence:
     whitening: Array  # (k, n), or a single factor if k = n
     data: Array  # (k,)
     signal_to_noise: Array  # (k,): λ/α, the prior variance of each datum's signal
-    exact_model: bool = True  # if not, side lobes are higher, and more is left unexplained
-    known_scale: bool = True  # of κ; it is not where a flat model stands for a deep body
-    displacement: float = 0.0  # radii, by which the real boundary may be off
-    paired: bool = False  # the objects are expected as one on either side of x = 0, as lungs are
-    least_strength: float = 1e-100  # |κ|√size; a smaller change is drift
+    priors: Priors = Priors()
 
     def whitened(self, responses: Array) -> Array:
         """For rows of length n."""

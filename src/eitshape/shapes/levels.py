@@ -17,11 +17,10 @@ from eitshape.shapes.selection import RIDGE
 
 EFFECTIVE_DATA = 45  # degrees of freedom of the residual, whose variance is profiled out
 RESIDUAL_FLOOR = 5e-4  # of the squared data; no level set fits better than this means anything
-# The mean and the deviation of the level, by the kind of image.
-SHARP_LEVEL = 0.5, 0.7
-INEXACT_LEVEL = 0.5, 0.1
-LUNG_LEVEL = 0.35, 0.05  # lower, so that a lobe that is less well ventilated stays within the outline
-BLURRED_LEVEL = 0.5, 0.2
+LEVEL_DEVIATION = {
+    True: 0.7,
+    False: 0.2,
+}  # of the level from half the peak, in a sharp image and a blurred one
 # The prior on log(|c| / saturation) is flat, plus for sharp images a Gaussian of this height, place and
 # width.
 SATURATED_ODDS, SATURATED_MEAN, SATURATED_WIDTH = 20.0, -0.15, 0.25
@@ -47,7 +46,7 @@ def level_posteriors(
         contrasts = np.linalg.solve(systems, projections[trials, None])[..., 0]
         residuals = (1 + RESIDUAL_FLOOR) * (data @ data) - (contrasts * projections[trials]).sum(axis=1)
         logs = _level_prior(evidence, sharp)
-        if evidence.known_scale:
+        if evidence.priors.known_scale:
             logs += _contrast_prior(contrasts[:, own] / limits[own], sharp)
             logs -= EFFECTIVE_DATA / 2 * np.log(residuals)
         else:
@@ -58,10 +57,7 @@ def level_posteriors(
 
 
 def _level_prior(evidence: Evidence, sharp: bool) -> Array:
-    if not evidence.known_scale:
-        mean, deviation = LUNG_LEVEL if evidence.paired else INEXACT_LEVEL
-    else:
-        mean, deviation = SHARP_LEVEL if sharp else BLURRED_LEVEL
+    mean, deviation = evidence.priors.level or (LEVELS[HALF], LEVEL_DEVIATION[sharp])
     return -0.5 * ((LEVELS - mean) / deviation) ** 2
 
 

@@ -9,9 +9,9 @@ from eitshape.shapes.candidates import HALF, LEVELS, MOST_OBJECTS, Candidate, ca
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.levels import level_posteriors
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, plausible, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
-from eitshape.shapes.solution import Outcome
 
 # These make the ranges hold 9 times in 10 on the tuning half of the simulated benchmark.
 SIZE_DEVIATIONS = 1.65  # times the posterior deviation of log size
@@ -95,7 +95,7 @@ def _errors(
     dimension, logs = evidence.lattice.domain.dimension, np.log(candidate.sizes)
     saturated = float(saturation(shape.kappa, dimension))
     deviation = np.sqrt(posterior @ (logs - posterior @ logs) ** 2)
-    least = dimension * WIDTH_ERROR if evidence.exact_model else INEXACT_SIZE_ERROR
+    least = dimension * WIDTH_ERROR if evidence.priors.exact_model else INEXACT_SIZE_ERROR
     at_wall = evidence.lattice.depths[candidate.core].min() < WALL_ZONE / 2
     above = np.linalg.norm([SIZE_DEVIATIONS * deviation, least, at_wall * WALL_SIZE_ERROR])
     below = np.hypot(above, LONG_SIZE_ERROR * np.log(candidate.contrast_limit / saturated))
@@ -105,9 +105,9 @@ def _errors(
     center = [
         CENTER_BY_WIDTH * shape.size ** (1 / dimension),
         CENTER_BY_NOISE / np.sqrt(wald),
-        np.hypot(evidence.displacement, evidence.lattice.spacing / 2),
+        np.hypot(evidence.priors.displacement, evidence.lattice.spacing / 2),
     ]
-    if not evidence.exact_model:
+    if not evidence.priors.exact_model:
         center.append(INEXACT_CENTER_ERROR)
         low = min(low, shape.size * abs(shape.kappa) / saturated)  # it may be small and saturated
     return Errors(float(np.linalg.norm(center)), (float(low), float(high)))

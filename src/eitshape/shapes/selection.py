@@ -65,7 +65,9 @@ def selected(
         explained = np.sum((contrasts @ responses[kept] * weights) ** 2)
         wald = regression(responses[kept] * noise_weights, evidence.data * noise_weights)[1]
         strengths = contrasts * np.sqrt(sizes[kept])
-        least = np.maximum((lobes[np.ix_(kept, kept)] * strengths).max(axis=1), evidence.least_strength)
+        least = np.maximum(
+            (lobes[np.ix_(kept, kept)] * strengths).max(axis=1), evidence.priors.least_strength
+        )
         statistics = [
             gains / (LEAST_SHARE * np.sqrt(shape_error) * explained),
             wald / CRITICAL_WALD,
@@ -94,7 +96,7 @@ def _visibility(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
     at_wall = _at_wall(candidates)
     relative = peaks / peaks[np.abs(peaks).argmax()]
     lobes = np.where(relative > 0, *LOBE_PEAKS) * np.where(at_wall, WALL_FACTOR, 1)
-    return np.where(at_wall | (not evidence.exact_model), np.abs(relative) / lobes, np.inf)
+    return np.where(at_wall | (not evidence.priors.exact_model), np.abs(relative) / lobes, np.inf)
 
 
 def _at_wall(candidates: Sequence[Candidate]) -> Array:

@@ -22,10 +22,11 @@ SIZES = {2: "area", 3: "volume"}
 
 @dataclass(frozen=True)
 class Errors:
-    """90 % intervals for one object."""
+    """How far one object can be believed: 90 % intervals, and its resolution."""
 
     center: float  # its distance
     area: tuple[float, float]  # or the volume
+    resolution: float | None = None  # things there that are closer than this may be listed as one
 
 
 @dataclass(frozen=True, eq=False)

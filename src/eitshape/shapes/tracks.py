@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from eitshape.arrays import Array
 
 LONGEST_STEP = 0.5  # radii that an object may move between two frames
-MEMORY = 50  # frames for which an object may be missing, as a lung is between two breaths
+MEMORY = 50  # frames for which an object may be missing, as one that comes and goes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,8 @@ class Tracker:
     def identify(self, objects: Sequence[dict[str, Any]]) -> list[int]:
         """For the objects of the next frame. The pairs of one kind that move least in all are the same."""
         frame = next(self._frames)
+        if not objects:
+            return []
         self._latest = {key: seen for key, seen in self._latest.items() if frame - seen.frame <= MEMORY}
         known = list(self._latest)
         found = [_Sighting(item["kind"], np.array(item["center"]), frame) for item in objects]

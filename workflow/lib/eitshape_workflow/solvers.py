@@ -11,9 +11,9 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.spaces import Space
 from eitshape.io.results.rows import is_short
-from eitshape.shapes.body import Body
-from eitshape.shapes.matrix_problem import MatrixProblem
-from eitshape.shapes.problem import Problem
+from eitshape.solving.body import Body
+from eitshape.solving.matrices import MatrixProblem
+from eitshape.solving.problem import Problem
 from eitshape_workflow.rows import CONTINUUM, Job
 
 

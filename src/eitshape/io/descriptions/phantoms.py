@@ -23,7 +23,7 @@ from eitshape.io.numbers.datafiles import Source
 from eitshape.io.text import read_text
 from eitshape.io.values import Section, as_list, check_format, number, pair, positive
 from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MAX_YAML_BYTES, MIN_CONTRAST
-from eitshape.own import called, complaint, name_of
+from eitshape.own import call_function, complaint, name_of
 
 PRESETS = Path(__file__).parent / "presets"
 RANDOM = "random"
@@ -55,7 +55,7 @@ def phantom_from(
     if isinstance(description, np.ndarray) or callable(description) and takes_coordinates(description):
         return Phantom((), field_from(description, folder))
     if callable(description):
-        made = called(description, {"seed": seed})
+        made = call_function(description, {"seed": seed})
         if not (isinstance(made, Mapping | np.ndarray) or callable(made)):
             raise complaint(description, "must return a dict with the key 'inclusions', or an array")
         with located(name_of(description)):

@@ -9,7 +9,7 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError, choice, located
 from eitshape.io.numbers.datafiles import Source, read_numbers
 from eitshape.limits import BALL_CURRENTS, check_currents
-from eitshape.shapes.solution import Messages
+from eitshape.messages import Messages
 
 _LABEL = re.compile(r"(?P<kind>sine?|cos(ine)?|[sc](?=[\W_]*\d))[\W_]*(?P<k>\d{1,3})?[\W_]*[^\W\d]{0,5}\W*")
 CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")

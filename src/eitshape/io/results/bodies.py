@@ -14,7 +14,7 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.inverse.spaces import Space
 from eitshape.io.results.phantoms import restored_phantom, stored_phantom
-from eitshape.shapes.body import Body
+from eitshape.solving.body import Body
 
 ROUND = 1e-6  # relative; the nodes of a round wall are this near to one circle
 

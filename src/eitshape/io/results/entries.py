@@ -13,7 +13,7 @@ from eitshape.geometry.voxels import parts_of
 from eitshape.shapes.shape import SIZES, Errors, Shape, VoxelShape
 
 
-def described(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
+def describe_object(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
     def in_user_units(coordinates: Any) -> Any:
         return domain.to_user(np.array(coordinates)).round(6 - int(np.log10(domain.radius))).tolist()
 
@@ -24,6 +24,7 @@ def described(shape: Shape, errors: Errors, domain: Domain) -> dict[str, Any]:
         size: shape.size * scale,
         "center_error": errors.center * domain.radius,
         f"{size}_range": [area * scale for area in errors.area],
+        "resolution": errors.resolution and errors.resolution * domain.radius,
         "kappa": float(shape.kappa),
         "conductivity": shape.conductivity,
         "conductivity_bound": shape.bound,

@@ -1,5 +1,6 @@
 """result.npz, summary.json, objects.csv and VTU files, written a few frames at a time."""
 
+import io
 import json
 import shutil
 import tempfile
@@ -16,7 +17,7 @@ from eitshape.geometry.raster import GRIDS, SIZE
 from eitshape.io.results.bodies import stored_body
 from eitshape.io.results.objects import ObjectTable
 from eitshape.io.values import FORMAT
-from eitshape.shapes.body import Body
+from eitshape.solving.body import Body
 
 OUTPUTS = (
     "image.png",
@@ -35,7 +36,7 @@ OUTPUTS = (
 class ResultWriter:
     """Spools frames to disk, so that memory does not grow with their number."""
 
-    def __init__(self, folder: Path, frames: int, body: Body, every_vtu: bool) -> None:
+    def __init__(self, folder: Path, frames: int, body: Body, searched: bool, every_vtu: bool) -> None:
         points, cells = body.domain.to_user(body.space.mesh.points), body.space.mesh.cells
         self._folder, self._frames, self._every_vtu = folder, frames, every_vtu
         self._body, self._points, self._cells, self._written = body, points, cells, 0
@@ -47,14 +48,17 @@ class ResultWriter:
         for name, array in {"format": np.array(FORMAT), "points": points, "cells": cells}.items():
             with self._archive.open(f"{name}.npy", "w") as stream:
                 np.lib.format.write_array(stream, array, allow_pickle=False)
-        self._rows = (folder / "objects.csv").open("w", newline="", encoding="utf-8")
         self._table: ObjectTable | None = None
-        self._labels = self._open_array("labels", "|u1", (frames, *GRIDS[body.domain.dimension]))
+        self._rows: IO[str] = io.StringIO()
+        self._labels: IO[bytes] = io.BytesIO()
+        if searched:
+            self._rows = (folder / "objects.csv").open("w", newline="", encoding="utf-8")
+            self._labels = self._open_array("labels", "|u1", (frames, *GRIDS[body.domain.dimension]))
 
     def add(
         self,
         coefficients: Array,
-        labels: Array,
+        labels: Array | None,
         probability: Array | None,
         frames: Sequence[Mapping[str, Any]],
     ) -> None:
@@ -62,13 +66,15 @@ class ResultWriter:
         kappa = self._body.space.cell_means(coefficients)
         if self._body.space.degree:
             self._coefficients.write(coefficients.astype("<f8").tobytes())
-        self._labels.write(labels.tobytes())
-        self._kappa.write(kappa.astype("<f8").tobytes())
+        self._kappa.write(np.ascontiguousarray(kappa, "<f8").data)
         if probability is not None:
             self._chances.write(probability.tobytes())
-        self._table = self._table or ObjectTable(self._rows, self._points.shape[1], "time" in frames[0])
+        if labels is not None:
+            self._labels.write(labels.tobytes())
+            self._table = self._table or ObjectTable(self._rows, self._points.shape[1], "time" in frames[0])
+            for frame in frames:
+                self._table.add(frame)
         for row, frame in enumerate(frames):
-            self._table.add(frame)
             self._summaries.write((",\n  " if self._written else "  ").encode() + json.dumps(frame).encode())
             self._written += 1
             if self._every_vtu:

@@ -11,8 +11,10 @@ class ObjectTable:
     def __init__(self, stream: IO[str], dimension: int, timed: bool) -> None:
         self._axes, self._size = "xyz"[:dimension], SIZES[dimension]
         size = self._size
-        columns = ["frame", *["time"] * timed, "id", "kind", *self._axes, size, "center_error"]
+        columns = ["frame", "time"] if timed else ["frame"]
+        columns += ["id", "kind", *self._axes, size, "center_error"]
         columns += [f"{size}_low", f"{size}_high", "kappa", "conductivity", "conductivity_bound", "verdict"]
+        columns += ["resolution"]
         self._writer = csv.DictWriter(stream, columns, extrasaction="ignore")
         self._writer.writeheader()
 

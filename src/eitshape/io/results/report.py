@@ -3,26 +3,31 @@
 import math
 import re
 import sys
+from array import array
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
 from typing import Any
 
+import numpy as np
+
+from eitshape.messages import Messages
+from eitshape.shapes.outcome import RELIABLE, UNUSABLE
 from eitshape.shapes.shape import SIZES
-from eitshape.shapes.solution import RELIABLE, UNUSABLE, Messages
 
 MOST_LISTED = 8  # reasons, warnings, and runs of frames; summary.json has them all
+MOST_NOTES = 16
 _PLACE = re.compile(r" near \([^)]*\)")
 
 
 class Report:
-    def __init__(self, name: str, messages: Messages) -> None:
+    def __init__(self, name: str, messages: Messages, searched: bool = True) -> None:
+        self._searched = searched
         self.count = 0
         self.notes = list(messages.notes)
         self._name = name
         self._warnings = dict.fromkeys(messages.warnings)
         self._verdicts: Counter[str] = Counter()
-        self._frames_by_reason: dict[str, list[int]] = {}
+        self._frames_by_reason: dict[str, array[int]] = {}
         self._latest: dict[str, Any] = {}
 
     @property
@@ -43,18 +48,20 @@ class Report:
 
     def add(self, frames: Sequence[dict[str, Any]], notes: list[str], warnings: list[str]) -> None:
         """`frames` are the entries of summary.json."""
-        if self.count == 0:
-            self.notes = list(dict.fromkeys([*self.notes, *notes]))
+        self.notes = list(dict.fromkeys([*self.notes, *notes]))
         self._warnings |= dict.fromkeys(warnings)
         for frame in frames:
             self.count += 1
             self._verdicts[frame["verdict"]] += 1
             self._latest = frame
             for reason in dict.fromkeys(_PLACE.sub("", reason) for reason in frame["reasons"]):
-                self._frames_by_reason.setdefault(reason, []).append(frame["frame"])
+                self._frames_by_reason.setdefault(reason, array("q")).append(frame["frame"])
 
     def lines(self) -> list[str]:
-        lines = [*self.notes, *(_of_frame(self._latest) if self.count == 1 else self._of_series())]
+        lines = self.notes[:MOST_NOTES]
+        if len(self.notes) > MOST_NOTES:
+            lines.append(f"… and {len(self.notes) - MOST_NOTES} more notes, in summary.json")
+        lines += _of_frame(self._latest, self._searched) if self.count == 1 else self._of_series()
         return [f"{self._name}:", *(f"  {line}" for line in lines)]
 
     def show(self) -> None:
@@ -74,8 +81,10 @@ class Report:
         ]
 
 
-def _of_frame(frame: dict[str, Any]) -> list[str]:
-    objects = [_of_object(item) for item in frame["objects"]] or ["no object found"]
+def _of_frame(frame: dict[str, Any], searched: bool) -> list[str]:
+    objects = [_of_object(item) for item in frame["objects"]]
+    if searched and not objects:
+        objects = ["no object found"]
     fit = f"α = {frame['alpha']:.3g}, misfit {float(format(100 * frame['misfit'], '.2g')):g} %"
     return [fit, *objects, f"verdict: {frame['verdict']}", *(f"- {reason}" for reason in frame["reasons"])]
 
@@ -93,6 +102,8 @@ def _of_object(item: dict[str, Any]) -> str:
     words = (
         f"{item['kind']} object at ({center}) ± {_rounded(error, error)}, {size} {area} ({least} to {most})"
     )
+    if item.get("resolution"):
+        words += f", resolution {float(format(item['resolution'], '.2g')):g}"
     if item["conductivity"] is None:
         return words
     bound = {"lower": "at least ", "upper": "at most ", None: ""}[item["conductivity_bound"]]
@@ -106,10 +117,12 @@ def _rounded(value: float, error: float) -> str:
     return f"{round(value, digits) + 0:.{max(digits, 0)}f}"
 
 
-def _runs(numbers: list[int]) -> str:
-    """As in `frames 1-4, 9`."""
-    groups = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-    runs = [[number for _, number in group] for _, group in groups]
-    words = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:MOST_LISTED]]
-    more = f", … ({len(numbers)} in all)" if len(runs) > MOST_LISTED else ""
-    return f"frame{'s' * (len(numbers) > 1)} {', '.join(words)}{more}"
+def _runs(numbers: Sequence[int]) -> str:
+    """Names frames as in `frames 1-4, 9`."""
+    frames = np.asarray(numbers)
+    breaks = np.flatnonzero(np.diff(frames) != 1) + 1
+    runs = np.split(frames, breaks[:MOST_LISTED])[:MOST_LISTED]
+    words = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    if len(breaks) >= MOST_LISTED:
+        words += f", … ({len(frames)} in all)"
+    return f"frames {words}" if len(frames) > 1 else f"frame {words}"

@@ -17,10 +17,10 @@ from eitshape.geometry.voxels import Voxels
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.results.archives import as_bytes, mesh_arrays, read_arrays, write_arrays
 from eitshape.io.results.bodies import stored_body
-from eitshape.shapes.body import Body
-from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.shape import Errors, shape_of
-from eitshape.shapes.solution import Outcome
+from eitshape.solving.body import Body
+from eitshape.solving.matrices import MatrixProblem
 
 CONTINUUM = "continuum"  # the protocol of the paper's V
 UNIT_DOMAINS = {2: "disk", 3: "ball"}
@@ -56,7 +56,9 @@ def is_short(job: Mapping[str, Any]) -> bool:
 def write_reconstructions(path: Path | str, done: Reconstructions) -> None:
     shapes = [[(s.kappa, s.conductivity, s.bound) for s in outcome.shapes] for outcome in done.outcomes]
     doubts = [(o.reasons, [(errors.center, errors.area) for errors in o.errors]) for o in done.outcomes]
+    resolutions = [errors.resolution for outcome in done.outcomes for errors in outcome.errors]
     arrays = {"values": done.values, "text": as_bytes([done.records, shapes]), "doubts": as_bytes(doubts)}
+    arrays["resolutions"] = as_bytes(resolutions)
     if done.body is not None:
         arrays["body"] = as_bytes(stored_body(done.body))
         arrays |= {f"mesh_{name}": value for name, value in mesh_arrays(done.body.space.mesh).items()}
@@ -73,11 +75,12 @@ def reconstructions_in(arrays: Mapping[str, Array]) -> Reconstructions:
     regions = iter(_unpacked(arrays))
     records, described = json.loads(arrays["text"].tobytes())
     doubts = json.loads(arrays["doubts"].tobytes()) if "doubts" in arrays else [([], [])] * len(records)
+    resolutions = iter(json.loads(arrays["resolutions"].tobytes()) if "resolutions" in arrays else [])
     outcomes = [
         Outcome(
             [shape_of(next(regions), *values) for values in row],
             reasons,
-            [Errors(*own) for own in errors],
+            [Errors(center, area, next(resolutions, None)) for center, area in errors],
             usable=not record.get("failure"),
         )
         for record, row, (reasons, errors) in zip(records, described, doubts)

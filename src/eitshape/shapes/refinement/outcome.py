@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import even_band
 from eitshape.shapes.refinement.covariance import laplace_errors
 from eitshape.shapes.refinement.search import Refinement
 from eitshape.shapes.shape import Shape
-from eitshape.shapes.solution import Outcome
 
-UNEXPLAINED = 0.3  # of the data, beyond their noise; flat tanks leave under a third of that
+UNEXPLAINED = 0.3  # of the data, beyond their noise; flat bodies leave under a third of that
 SAME_PLACE = 0.1  # radii
 
 NO_FIT = (

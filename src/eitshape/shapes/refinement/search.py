@@ -16,7 +16,7 @@ from eitshape.shapes.shape import Shape
 
 SOLVES = 110  # a count and not a time, so that the result is the same on every machine
 SIMPLIFYING_SOLVES = 55
-GOOD_FIT = 0.05  # the misfit of a laboratory tank
+GOOD_FIT = 0.05  # the misfit of a careful measurement
 POOR_FIT_PRICE = 800.0  # of a change to the set of objects, over the misfit beyond that
 START = 1.7  # the largest |κ| to begin with
 

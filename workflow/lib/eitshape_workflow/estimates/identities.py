@@ -15,7 +15,7 @@ from eitshape.inverse import zernike
 from eitshape.inverse.moments import reduction
 from eitshape.inverse.spaces import Space
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import bump_projection, regularisation_bound
 
 M, ALPHA = 8, 1e-3
@@ -28,7 +28,7 @@ def _data() -> Array:
 def distance_to_minimiser() -> float:
     problem = MatrixProblem(Space(disk_mesh(0.1)), M)
     solved, minimised = (
-        Reconstructor(problem).reconstruct(_data(), alpha=ALPHA, method=method).solution.coefficients
+        Reconstructor(problem).reconstruct(_data(), alpha=ALPHA, method=method).images.coefficients
         for method in ("direct", "iterative")
     )
     return float(np.linalg.norm(solved - minimised) / np.linalg.norm(solved))
@@ -36,9 +36,7 @@ def distance_to_minimiser() -> float:
 
 def distance_to_span() -> float:
     space, exact = Space(disk_mesh(0.05), 2), zernike.regularised(_data(), ALPHA)
-    discrete = (
-        Reconstructor(MatrixProblem(space, M)).reconstruct(_data(), alpha=ALPHA).solution.coefficients[0]
-    )
+    discrete = Reconstructor(MatrixProblem(space, M)).reconstruct(_data(), alpha=ALPHA).images.coefficients[0]
     return space.distance(discrete, partial(zernike.evaluate, exact)) / float(np.linalg.norm(exact))
 
 

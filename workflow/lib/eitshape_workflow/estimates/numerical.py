@@ -21,8 +21,8 @@ from eitshape.inverse.paper import mesh_of, reduction_in
 from eitshape.inverse.penalties import Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.matrix_problem import MatrixProblem
 from eitshape.shapes.scores import Truth
+from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.orders import FEW_CURRENTS, MANY_CURRENTS, NOISE, SEEDS, study_rows
 from eitshape_workflow.estimates.targets import smoothness_of
 
@@ -77,7 +77,7 @@ class NumericalTarget:
         )
 
         def solved(problem: MatrixProblem) -> Array:
-            return Reconstructor(problem).reconstruct(data, alpha=alpha).solution.coefficients[0]
+            return Reconstructor(problem).reconstruct(data, alpha=alpha).images.coefficients[0]
 
         exact = solved(fine)
 

@@ -17,7 +17,7 @@ from eitshape.inverse.alpha import TINY, paper_alpha
 from eitshape.inverse.paper import unit_mesh
 from eitshape.inverse.spaces import Space
 from eitshape.reconstructor import Reconstructor
-from eitshape.shapes.matrix_problem import MatrixProblem
+from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import fitted_slope
 
 MESH_FREE: dict[int, ModuleType] = {2: zernike, 3: ball_zernike}
@@ -55,13 +55,9 @@ class Target:
 
     def mesh_error(self, space: Space, m: int) -> float:
         """‖κ_r − κ_r^h‖"""
-        solution = (
-            Reconstructor(MatrixProblem(space, m))
-            .reconstruct(self.data(m), alpha=paper_alpha(m, NOISE))
-            .solution
-        )
+        result = Reconstructor(MatrixProblem(space, m)).reconstruct(self.data(m), alpha=paper_alpha(m, NOISE))
         exact = partial(MESH_FREE[self.dimension].evaluate, self.regularised(m))
-        return space.distance(solution.coefficients[0], exact, space.degree + 5 - self.dimension)
+        return space.distance(result.images.coefficients[0], exact, space.degree + 5 - self.dimension)
 
     def noise_errors(self, m: int, noise: float, alpha: float | Array) -> Array:
         """‖Πκ − κ_r‖, in the mean over the seeds. On the disk, α may be several."""

@@ -15,7 +15,7 @@ from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, flag, number, number_or_name, whole
 from eitshape.rivals import RIVALS
-from eitshape.shapes.methods import METHODS
+from eitshape.solving.settings import METHODS
 from eitshape_workflow.calls import parameter_lists
 from eitshape_workflow.user_code import defined_names, function_names
 

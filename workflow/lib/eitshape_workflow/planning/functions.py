@@ -10,7 +10,7 @@ from eitshape.errors import InputError, choice, located, unknown
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.rivals import RIVALS
-from eitshape.shapes.methods import METHODS
+from eitshape.solving.settings import METHODS
 from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of
 from eitshape_workflow.columns import RESERVED
 from eitshape_workflow.staleness.contents import content_digest, digest_of

@@ -14,7 +14,7 @@ from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
 from eitshape.limits import MAX_GRID_JOBS, MAX_GRID_ROWS, USUAL_CURRENTS, check_currents
 from eitshape.rivals import RIVALS
-from eitshape.shapes.methods import METHODS
+from eitshape.solving.settings import METHODS
 from eitshape_workflow import examples
 from eitshape_workflow.calls import RELEASED_METHODS
 from eitshape_workflow.planning.shapes import Catalogue

@@ -7,10 +7,11 @@ from typing import Any
 from eitshape.inverse.alpha import Rule
 from eitshape.own import name_of
 
+METHODS = ("direct", "one_step", "cayley", "bounded", "refined", "iterative", "unsquared")
 SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
 
 
-def _silent(words: str) -> None:
+def _stay_silent(words: str) -> None:
     pass
 
 
@@ -20,8 +21,9 @@ class Settings:
     noise: float | None = None  # δ, relative to the data
     method: str = "direct"
     sign: int = 0  # of κ in every object, or 0 if it is not known
-    progress: Callable[[str], None] = _silent
-    function: Callable[..., Any] | None = None  # the method, if it is a plain function from V to κ
+    objects: bool = True  # whether to search the images for them
+    progress: Callable[[str], None] = _stay_silent
+    function: Callable[..., Any] | None = None  # the method, if it is a plain function from the data to κ
     solver: Any = None  # the `Reconstructor` that such a function is given
 
     @property
@@ -30,3 +32,7 @@ class Settings:
         if callable(self.alpha):
             return name_of(self.alpha)
         return self.alpha if isinstance(self.alpha, str) else "fixed"
+
+    def uses(self, *methods: str) -> bool:
+        """Whether the method is one of these of ours. A user's function may have the same name."""
+        return self.function is None and self.method in methods

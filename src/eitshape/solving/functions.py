@@ -1,4 +1,4 @@
-"""Runs a method that is a plain function from V and a solver to κ: a user's, or one of `eitshape.rivals`."""
+"""Runs a method that is a plain function from the data and a solver to κ: a user's, or a rival."""
 
 import inspect
 from collections.abc import Callable
@@ -8,32 +8,22 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.inverse.spaces import Space
-from eitshape.own import called, complaint
-from eitshape.shapes.matrix_problem import MatrixFrames
-from eitshape.shapes.methods import DeferredOutcomes
-from eitshape.shapes.problem import Frames
-from eitshape.shapes.settings import Settings
-from eitshape.shapes.solution import Solution
+from eitshape.own import call_function, complaint
+from eitshape.solving.settings import Settings
 
 DIVERGED = 1e30  # a sweep stores κ in single precision, which ends soon after
 
 
-def plugged(frames: Frames, alphas: Array, settings: Settings) -> Solution:
-    """Its images are outlined and judged as ours are."""
-    assert isinstance(frames, MatrixFrames) and settings.function is not None
-    space, observation = frames.problem.space, frames.observation
-    coefficients = np.zeros((len(alphas), len(space.mass)))
-    for row in np.flatnonzero(observation.norms).tolist():
-        matrix, estimate = frames.given(row)
-        offered = dict(zip(_first_names(settings.function), (matrix, settings.solver)))
-        offered |= {"noise": settings.noise or estimate, "alpha": float(alphas[row])}
-        kappa = called(settings.function, offered)
-        if (cause := fault_of(kappa, space, frames=False)) is not None:
-            raise complaint(settings.function, f"must return {cause}")
-        coefficients[row] = coefficients_of(kappa, space)
-    misfits = observation.misfit(observation.solver.predict(coefficients) - observation.data)
-    outcomes = DeferredOutcomes(frames, coefficients, np.zeros(len(alphas)), settings)  # α blurs none of them
-    return Solution(coefficients, alphas, misfits, np.zeros(len(alphas), int), outcomes)
+def run_function(settings: Settings, solver: Any, data: Array, noise: float, alpha: float) -> Array:
+    """The coefficients of κ for one frame. `noise` is our estimate, for a caller who gave none."""
+    function, space = settings.function, solver.problem.space
+    assert function is not None
+    offered = dict(zip(_first_names(function), (data, solver)))
+    offered |= {"noise": settings.noise or noise, "alpha": float(alpha)}
+    kappa = call_function(function, offered)
+    if (cause := fault_of(kappa, space, frames=False)) is not None:
+        raise complaint(function, f"must return {cause}")
+    return coefficients_of(kappa, space)
 
 
 def fault_of(kappa: Any, space: Space, frames: bool) -> str | None:

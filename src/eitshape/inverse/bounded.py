@@ -1,55 +1,38 @@
 """Box-constrained Tikhonov regularisation, by a semismooth Newton method on the dual problem."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.geometry.phantom import saturation
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.shape import Shape
 
-PLATEAU = 1.3  # the bound on an object's |κ|, over that of the direct solve
-REACH = 0.15  # radii; how far around an object its sign holds
-DOUBLING_DISTANCE = 0.025  # radii from an object, at which the penalty has doubled
-ALPHA_FACTOR = 0.6  # times the α of the whole body, since far fewer cells are free
 STEPS = 60  # for each α on the way down
 CONTINUATION = (1e3, 1e2, 10.0, 1.0)  # times α: Newton's method needs a good start at a small α
 EARLY_TOLERANCE, TOLERANCE = 1e-3, 1e-9  # relative gradients that end an early stage, and the last
 TRUNCATION = 1e-4  # times α: smaller eigenvalues cannot move the solution
-COARSENESS = 0.01  # radii; distances from outlines need be no better
 BLOCK = 2**23  # entries of the matrix at a time, to bound the memory
 SHORTEST_STEP, SLACK = 1e-6, 1e-3  # of the line search
 
 
-def bounded_solution(
-    observation: Observation, space: Space, frame: int, alpha: float, shapes: Sequence[Shape]
+def bounded_image(
+    observation: Observation, space: Space, row: int, alpha: float, caps: Array, growth: Array
 ) -> tuple[Array, int]:
-    """κ on each cell, and the number of Newton steps. `shapes` are the objects of the direct solve.
+    """κ on each cell for one frame, and the number of Newton steps.
 
-    Near each, κ lies between 0 and a little more than the object's own, and elsewhere it is 0. The penalty
-    is mass-lumped, so that the constraints separate, and grows with the distance from the object.
+    On each cell κ lies between 0 and the cell's cap, which may be negative. The penalty is mass-lumped, so
+    that the constraints separate, and is multiplied by the cell's `growth`.
     """
     solver, mesh = observation.solver, space.mesh
-    values = np.zeros(len(mesh.cells))
-    if not shapes:
-        return values, 0
-    distances = np.array([shape.distances(mesh.centroids, COARSENESS) for shape in shapes])
-    free = distances.min(axis=0) < REACH
-    gaps, owners = distances[:, free].min(axis=0), distances[:, free].argmin(axis=0)
-    plateaus = PLATEAU * np.array([shape.kappa for shape in shapes])
-    most = saturation(plateaus, mesh.dimension)
-    caps = np.clip(plateaus, -most, most)[owners]
+    free = caps != 0
     lumped = space.cell_means(solver.penalty @ space.from_cell_values(np.ones(len(mesh.cells))))
     density = lumped[free].sum() / mesh.volumes[free].sum()
-    weights = density * mesh.volumes[free] * (1 + (gaps / DOUBLING_DISTANCE) ** 2)
+    weights = density * mesh.volumes[free] * growth[free]
     seen = solver.eigenvalues > min(TRUNCATION * alpha, solver.eigenvalues[-1] / 2)
     blocks = np.array_split(np.flatnonzero(seen), 1 + seen.sum() * len(space.mass) // BLOCK)
-    rows = np.vstack([space.cell_means(solver.spectral_rows(block))[:, free] for block in blocks])
-    data = observation.spectrum[frame, seen]
-    alpha *= ALPHA_FACTOR * observation.alpha_factor
-    values[free], steps = solve_in_box(rows, data, weights, alpha, np.minimum(caps, 0), np.maximum(caps, 0))
+    matrix = np.vstack([space.cell_means(solver.spectral_rows(block))[:, free] for block in blocks])
+    low, high = np.minimum(caps[free], 0), np.maximum(caps[free], 0)
+    values = np.zeros(len(mesh.cells))
+    values[free], steps = solve_in_box(matrix, observation.spectrum[row, seen], weights, alpha, low, high)
     return values, steps
 
 

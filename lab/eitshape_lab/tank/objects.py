@@ -1,0 +1,44 @@
+"""What the search for objects is told about a rig, and what the rig adds to its findings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.shapes.evidence import Evidence, Priors
+from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.segmentation import find_objects
+from eitshape_lab.tank import diagnosis
+from eitshape_lab.tank.baseline import Baseline
+
+DRIFT = {False: 0.012, True: 0.002}  # |κ|√area: of water half a degree warmer, and of a heartbeat
+# The mean and the deviation of the level at which an object is cut, where the scale of κ is not known.
+# That of a lung is lower, so that a lobe that is less well ventilated stays within the outline.
+LEVEL = {False: (0.5, 0.1), True: (0.35, 0.05)}
+
+
+def priors_of(baseline: Baseline, moved: float = 0.0) -> Priors:
+    """The wall has `moved` by so many radii since the reference."""
+    lattice, chest = baseline.tank.lattice, baseline.setup.chest
+    has_depth = baseline.is_reference and lattice.domain.dimension == 3
+    known_scale = not baseline.poor or has_depth
+    lungs = chest and baseline.poor
+    return Priors(
+        exact_model=not baseline.poor,
+        level=None if known_scale else LEVEL[lungs],
+        groups=lattice.points[:, 0] > 0 if lungs else None,
+        least_strength=DRIFT[chest],
+        displacement=float(np.hypot(baseline.displacement, moved)),
+    )
+
+
+def find_tank_objects(
+    baseline: Baseline, kappa: Array, evidence: Evidence, sign: int, sharp: bool
+) -> Outcome:
+    found = find_objects(kappa, evidence, sign, sharp)
+    errors = [
+        replace(own, center=float(np.hypot(own.center, baseline.unseen_height(shape))))
+        for shape, own in zip(found.shapes, found.errors)
+    ]
+    reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]
+    return Outcome(found.shapes, reasons, errors)

@@ -1,0 +1,140 @@
+"""The method `one_step`: the paper's solve for electrodes, with one weighting for a whole recording.
+
+The weighting follows from the reference alone. It allows for the noise that the reference shows, and for each
+of the rig's named errors at its usual size. So one eigendecomposition serves every frame and every α.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NoReturn
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
+from eitshape.inverse.images import Images
+from eitshape.inverse.observation import Observation
+from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.outcome import Outcome
+from eitshape.solving.linear import linear_images
+from eitshape.solving.settings import Settings
+from eitshape_lab.errors.fixed import FixedWeighting, fixed_weighting
+from eitshape_lab.errors.model import LEAST_VALUES
+from eitshape_lab.tank import diagnosis
+from eitshape_lab.tank.baseline import Baseline
+from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR
+from eitshape_lab.tank.objects import find_tank_objects, priors_of
+
+BREATHING_ALPHA = 5e-3  # of the largest eigenvalue; it parts the lungs, and keeps a moving wall out of them
+MOST_EXCESS = 3.0  # times the errors that the weighting allows for
+
+
+class LinearMap:
+    """All that the frames of a recording share. The solver's largest eigenvalue is scaled to 1."""
+
+    def __init__(self, baseline: Baseline) -> None:
+        self.baseline = baseline
+        self.weighting: FixedWeighting = fixed_weighting(
+            baseline.errors,
+            np.isfinite(baseline.empty / baseline.gains),
+            baseline.reference_fit,
+            baseline.jitter,
+            baseline.setup.breathes,
+        )
+        solver = baseline.solver.weighted(self.weighting.from_svec)
+        self.noise = float(solver.eigenvalues[-1]) ** -0.5
+        self.solver = solver.scaled(self.noise)
+        used = self.weighting.used.reshape(baseline.empty.shape)
+        self.reasons = [*diagnosis.of_lost_values(baseline, used), *diagnosis.of_rig(baseline)]
+
+    @cached_property
+    def responses(self) -> Array:
+        """(lattice points, data), in the eigenvectors of the solver."""
+        return self.baseline.responses @ self.solver.to_spectrum(np.arange(len(self.solver.eigenvalues))).T
+
+    @cached_property
+    def blindness(self) -> list[str]:
+        return diagnosis.of_blindness(self.baseline, self.weighting.from_svec)
+
+
+class FrameStack:
+    """Frames under one linear map. Nothing is fitted to any of them but its α."""
+
+    notes: list[str] = []
+
+    def __init__(self, shared: LinearMap, frames: Array) -> None:
+        self._shared = shared
+        weighting = shared.weighting
+        with np.errstate(over="ignore", invalid="ignore"):
+            changes = shared.baseline.change(frames).reshape(len(frames), -1)[:, weighting.used]
+            lost = np.isnan(changes)
+            changes[lost] = 0
+            self._factors = weighting.common_factors(changes)
+            data, self._excess = weighting.apply(changes)
+        self._counts = lost.shape[1] - lost.sum(axis=1)
+        in_scale = (self._factors > 1 / diagnosis.MOST_FACTOR) & (self._factors < diagnosis.MOST_FACTOR)
+        is_like = self._excess * weighting.relative_noise < diagnosis.MOST_NOISE
+        self._usable = in_scale & is_like & (self._counts >= LEAST_VALUES)
+        data[~self._usable] = 0
+        data *= shared.noise
+        self.observation = Observation(
+            shared.solver,
+            data,
+            np.sqrt(np.einsum("fi,fi->f", data, data)),
+            data.shape[1],
+            alpha_floor=ALPHA_FLOOR,
+            alpha_factor=ALPHA_FACTOR,
+            has_signal=True,  # a change is drawn even if it is no more than noise
+            noise=shared.noise,
+        )
+        self.checks = self._check()
+
+    def solve(self, settings: Settings) -> Images:
+        setup = self._shared.baseline.setup
+        if settings.alpha == "auto" and setup.breathes:
+            # With one α the map is linear, so the difference of two images is the image of a breath.
+            settings = replace(settings, alpha=BREATHING_ALPHA)
+        return linear_images(self.observation, settings, len(setup.electrodes))
+
+    def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
+        shared, observation = self._shared, self.observation
+        baseline, priors = shared.baseline, priors_of(shared.baseline)
+        alphas = choose_alpha("auto", observation, None, 0)
+        noises = np.maximum(noise_levels(observation, alphas), shared.noise * np.minimum(self._excess, 1))
+        holds_signal = has_signal(replace(observation, has_signal=False))
+        outcomes = []
+        for row, check in enumerate(self.checks):
+            if not check.usable:
+                outcomes.append(check)
+                continue
+            evidence = Evidence(
+                baseline.tank.lattice,
+                shared.responses,
+                np.array(1 / noises[row]),
+                observation.spectrum[row] / noises[row],
+                shared.solver.eigenvalues / alphas[row],
+                priors,
+            )
+            kappa = images.coefficients[row] if holds_signal[row] else np.zeros_like(images.coefficients[row])
+            found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp)
+            outcomes.append(replace(found, reasons=[*check.reasons, *found.reasons, *shared.blindness]))
+        return outcomes
+
+    def nonlinear(self, row: int) -> NoReturn:
+        raise NotImplementedError("`refined` starts from a fit of each frame")
+
+    def _check(self) -> list[Outcome]:
+        shared = self._shared
+        checks = [Outcome(reasons=shared.reasons)] * len(self._usable)
+        is_scaled = np.abs(np.log(np.where(self._usable, self._factors, 1))) > np.log(diagnosis.LARGE_FACTOR)
+        unexplained = (self._excess > MOST_EXCESS) | (self._counts < shared.weighting.used.sum())
+        if not shared.baseline.setup.breathes:
+            unexplained |= is_scaled
+        doubtful = Outcome(reasons=[*shared.reasons, diagnosis.BEYOND_ONE_STEP])
+        for row in np.flatnonzero(unexplained):
+            checks[row] = doubtful
+        for row in np.flatnonzero(~self._usable):
+            count = self._counts[row]
+            reason = diagnosis.UNLIKE if count >= LEAST_VALUES else diagnosis.too_few_values(count)
+            checks[row] = Outcome(reasons=[reason], usable=False)
+        return checks

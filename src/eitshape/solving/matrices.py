@@ -1,0 +1,175 @@
+"""The paper's V: its solver, its images, and the evidence by which objects are found in them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from eitshape.arrays import Array
+from eitshape.errors import InputError
+from eitshape.forward.background import Fields, UnitFields
+from eitshape.forward.continuum import continuum_model
+from eitshape.forward.elements import BoundaryModel, linear_basis
+from eitshape.geometry.domain import UNIT_BODIES
+from eitshape.geometry.medium import Medium
+from eitshape.geometry.mesh import Mesh
+from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
+from eitshape.inverse.cayley import cayley
+from eitshape.inverse.images import Images, images_of
+from eitshape.inverse.observation import Observation
+from eitshape.inverse.operators import Operators
+from eitshape.inverse.paper import matrix_solver, observe_matrices
+from eitshape.inverse.penalties import LENGTH, Penalty
+from eitshape.inverse.sensitivity import svec_matrix
+from eitshape.inverse.spaces import Space
+from eitshape.limits import MAX_MAGNITUDE
+from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverage
+from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
+from eitshape.shapes.segmentation import find_objects
+from eitshape.solving.functions import run_function
+from eitshape.solving.linear import linear_images
+from eitshape.solving.matrix_checks import NOT_FINITE, check_matrices, frobenius_norms
+from eitshape.solving.problem import Problem, Series
+from eitshape.solving.settings import Settings
+
+NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
+VISIBLE = 1e-11  # of the largest eigenvalue
+BLURRED = 5e-4  # α over the largest eigenvalue
+ON_TRANSFORM = ("cayley", "bounded", "refined")  # these image the Cayley transform T in place of V
+ONLY_NOISE = "V looks like noise alone, which may hide objects. Check the file, or average more frames."
+TOO_SMOOTH = "α is so large that neighbouring objects merge, and deep ones fade. "
+
+
+class MatrixProblem(Problem):
+    def __init__(
+        self,
+        space: Space,
+        m: int,
+        penalty: Penalty = "l2",
+        length: float = LENGTH,
+        fields: Fields | None = None,
+    ) -> None:
+        """Without `fields`, the body is the unit disk or ball."""
+        self.fields = fields or UnitFields(Medium(UNIT_BODIES[space.mesh.dimension]), m)
+        super().__init__(space, self.fields.medium)
+        self.currents = m
+        self.solver = matrix_solver(space, self.fields, penalty, length)
+        self.operators = Operators(space, self.fields, self.solver.sensitivity)
+
+    def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:
+        m = self.currents
+        if reference is not None:
+            raise InputError("V = F(1) − F(σ) is already a difference; a reference needs a setup")
+        if data.ndim not in (2, 3) or data.shape[-2:] != (m, m):
+            raise InputError(f"V must be {m} × {m}, or a stack of such frames, not of shape {data.shape}")
+        return Series(data.reshape(-1, m, m))
+
+    def observe(self, series: Series, settings: Settings) -> Iterator["MatrixData"]:
+        yield MatrixData(self, series.frames / self.domain.radius, settings)
+
+    @cached_property
+    def responses(self) -> Array:
+        """(lattice points, data), in the eigenvectors of the solver that stand above rounding."""
+        return self.lattice.responses(self.space.cell_means(self.solver.spectral_rows(self.visible)))
+
+    @cached_property
+    def visible(self) -> Array:
+        return self.solver.eigenvalues > VISIBLE * self.solver.eigenvalues[-1]
+
+    @cached_property
+    def nonlinear_model(self) -> tuple[Mesh, BoundaryModel]:
+        m = min(self.currents, NONLINEAR_CURRENTS)
+        mesh = self.medium.mesh(NONLINEAR_H, NONLINEAR_CURRENTS).mesh
+        return mesh, continuum_model(linear_basis(mesh), m, self.medium)
+
+
+class MatrixData:
+    """A stack of V, in unit coordinates. What the second step needs is worked out when that runs."""
+
+    def __init__(self, problem: MatrixProblem, matrices: Array, settings: Settings) -> None:
+        self._problem = problem
+        self.notes = ["V is complex: its real part is used."] if np.iscomplexobj(matrices) else []
+        matrices = matrices.real
+        norms = frobenius_norms(matrices)
+        usable = norms <= MAX_MAGNITUDE
+        if not usable.all():
+            matrices, norms = np.where(usable[:, None, None], matrices, 0), np.where(usable, norms, 0)
+        self._matrices = matrices
+        self._of_data = observe_matrices(problem.solver, matrices, norms, problem.medium)
+        self.observation = self._of_transform if settings.uses(*ON_TRANSFORM) else self._of_data
+        self.checks = check_matrices(matrices, norms, problem.fields)
+        for row in np.flatnonzero(~usable):
+            self.checks[row] = Outcome(reasons=[NOT_FINITE], usable=False)
+        if self.observation is not self._of_data:
+            self._check_units()
+
+    def solve(self, settings: Settings) -> Images:
+        images = linear_images(self.observation, settings, self._problem.currents)
+        if settings.function is None:
+            return images
+        problem, observation = self._problem, self.observation
+        deviations = noise_levels(observation, self._auto_alphas(observation))
+        coefficients = np.zeros((len(images), len(problem.space.mass)))
+        for row in np.flatnonzero(observation.norms):
+            matrix = self._matrices[row] * problem.domain.radius
+            noise = float(deviations[row] * problem.currents / observation.norms[row])
+            coefficients[row] = run_function(settings, settings.solver, matrix, noise, images.alphas[row])
+        return images_of(coefficients, observation, images.alphas)
+
+    def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
+        problem = self._problem
+        kappas = problem.space.cell_means(images.coefficients)
+        too_smooth = images.alphas > BLURRED * problem.solver.eigenvalues[-1]
+        advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
+        holds_signal = has_signal(self._of_data)
+        outcomes = []
+        for row, (check, evidence) in enumerate(zip(self.checks, self._evidence())):
+            reasons = list(check.reasons)
+            if not self._of_data.norms[row]:
+                outcomes.append(check)
+                continue
+            if not holds_signal[row]:
+                outcomes.append(Outcome(reasons=[*reasons, ONLY_NOISE]))
+                continue
+            if problem.medium.arc is not None:
+                reasons += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
+            if too_smooth[row] and settings.function is None:  # α does not blur a function's image
+                reasons.append(TOO_SMOOTH + advice)
+            found = find_objects(kappas[row], evidence, settings.sign, sharp=False)
+            outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
+        return outcomes
+
+    def nonlinear(self, row: int) -> NonlinearData:
+        used = self._matrices[row, :NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
+        data = svec_matrix(len(used)) @ used.ravel()
+        # The antisymmetric part holds noise alone, and as much of it as the symmetric part.
+        noise = float(np.linalg.norm(used - used.T)) / 2
+        return NonlinearData(*self._problem.nonlinear_model, None, data, noise)
+
+    @cached_property
+    def _of_transform(self) -> Observation:
+        problem = self._problem
+        transforms = cayley(self._matrices, problem.fields.transfer)
+        return observe_matrices(problem.solver, transforms, frobenius_norms(transforms), problem.medium)
+
+    def _evidence(self) -> Iterator[Evidence]:
+        """Objects are tested against T, with the α of `auto`, whatever data and α their image had."""
+        problem, observation = self._problem, self._of_transform
+        eigenvalues = problem.solver.eigenvalues[problem.visible]
+        alphas = self._auto_alphas(observation)
+        for spectrum, alpha, noise in zip(observation.spectrum, alphas, noise_levels(observation, alphas)):
+            data = spectrum[problem.visible] / noise
+            yield Evidence(problem.lattice, problem.responses, np.array(1 / noise), data, eigenvalues / alpha)
+
+    def _auto_alphas(self, observation: Observation) -> Array:
+        return choose_alpha("auto", observation, None, self._problem.currents)
+
+    def _check_units(self) -> None:
+        """The transform of a V in other units is no image of anything, so that must be seen in V itself."""
+        images = linear_images(self._of_data, Settings(), self._problem.currents)
+        peaks = images.coefficients.max(axis=1)
+        for row in np.flatnonzero(peaks > IMPOSSIBLE * self._problem.domain.dimension):
+            self.checks[row] = Outcome(reasons=[*self.checks[row].reasons, TOO_LARGE])
