@@ -155,11 +155,7 @@ def _trials(setup: Setup, transfer: Array, frame: Array) -> Iterator[_Trial]:
     # Contacts make the driven values unpredictable, so the others decide.
     model, driven = setup.voltages(transfer), setup.driven & setup.by_pairs
     for layout in layouts_of(setup):
-        for kept in {0: [slice(None)], 1: [slice(-1), slice(1, None)]}.get(
-            len(frame) - len(layout.places), []
-        ):
-            if kept != slice(None) and setup.stated.extra_value == ("last" if kept.start else "first"):
-                continue
+        for kept in _listed_parts(len(frame) - len(layout.places), setup.stated.extra_value):
             grid = layout.grids(frame[kept])
             blank = (grid == 0) | np.isnan(grid)
             zeros = (
@@ -169,6 +165,16 @@ def _trials(setup: Setup, transfer: Array, frame: Array) -> Iterator[_Trial]:
                 and blank[~driven].mean() < 0.5
             )
             yield _Trial(layout, kept, *_agreement(setup, grid, model, ~blank & ~driven), bool(zeros))
+
+
+def _listed_parts(surplus: int, extra_value: str | None) -> list[slice]:
+    """The parts of a frame that may hold the voltages. Some rigs add one value, first or last."""
+    if surplus == 0:
+        return [slice(None)]
+    if surplus != 1:
+        return []
+    parts = {"last": slice(-1), "first": slice(1, None)}
+    return list(parts.values()) if extra_value is None else [parts[extra_value]]
 
 
 def _agreement(setup: Setup, grid: Array, model: Array, compared: Array) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from eitshape.io.numbers.workbooks import EXCEL_97
 from eitshape.io.text import check_file, decoded_start, is_text
 from eitshape.io.values import whole
 from eitshape.limits import MAX_BINARY_BYTES
+from eitshape.mapped import file_bytes
 from eitshape_lab.devices import draeger
 from eitshape_lab.devices.columns import from_table
 from eitshape_lab.devices.goemf import read_goemf
@@ -101,9 +102,9 @@ def _headerless(path: Path, preset: str | None) -> Recording:
             f"this .eit file is of no maker that is known, or it is damaged; {draeger.WAY_ROUND}"
         )
     if preset == "goemf":
-        return read_goemf(path, path.read_bytes())
+        return read_goemf(path, file_bytes(path))
     if preset == "sheffield":
-        return read_sheffield(path.read_bytes())
+        return read_sheffield(file_bytes(path))
     raise InputError(
         f"this is a binary file of no known format; {_TO_TABLE}. If it is from a Goe-MF II or a "
         f"Sheffield Mk 1, give --setup goemf or sheffield, or let its name end in .get or .raw"

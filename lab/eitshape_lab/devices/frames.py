@@ -8,6 +8,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.datafiles import Source
+from eitshape.mapped import load_rows
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.framing import framed, usual_lengths
@@ -23,7 +24,7 @@ def read_frames(path: str | PathLike[str], column: str | None = None) -> Array:
     recording = read_recording(Source.parse(fspath(path)), column=column)
     for line in recording.warnings:
         warnings.warn(f"{path}: {line}", stacklevel=3)
-    rows = as_rows(recording)
+    rows = load_rows(as_rows(recording), slice(None))
     return np.array(rows) if recording.reference is None else np.vstack([recording.reference, rows])
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from eitshape.mapped import BLOCK, in_double
 from eitshape_lab.devices.recording import (
     Recording,
     adjacent_channels,
@@ -22,12 +23,12 @@ def read_goemf(path: Path, raw: bytes) -> Recording:
     values, channels = frames[:, :208], adjacent_channels()
     check_magnitudes(values, NAME)
     reciprocal = channels[:, 2] < channels[:, 0]
-    if half := np.mean(values[:, reciprocal] == 0) > 0.9:
+    if half := np.mean(values[:BLOCK, reciprocal] == 0) > 0.9:
         values, channels = values[:, ~reciprocal], channels[~reciprocal]
-    name = NAME + " without reciprocals" * bool(half)
+    name = f"{NAME} without reciprocals" if half else NAME
     return Recording(
         name,
-        values.astype(float),
+        in_double(values),
         channels,
         "goemf",
         rate=_rate(path),

@@ -8,6 +8,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.tables import CUT_OFF
+from eitshape.mapped import blocks_of
 
 MOST_RATE = 1e5  # frames a second; more is no rate, but damage
 
@@ -42,7 +43,7 @@ def whole_frames(raw: bytes | memoryview, size: int, kind: str) -> tuple[Array, 
     if count == 0:
         raise InputError("the file is cut off before the end of its first frame; copy it again")
     frames = np.frombuffer(raw[: count * size], kind).reshape(count, -1)
-    return frames, [CUT_OFF] * (len(raw) > count * size)
+    return frames, [CUT_OFF] if len(raw) > count * size else []
 
 
 def adjacent_channels(half: bool = False) -> Array:
@@ -66,10 +67,12 @@ def rising(times: Array) -> Array | None:
 
 def check_magnitudes(values: Array, device: str) -> None:
     """A file without a header can be told only by its numbers."""
-    with np.errstate(invalid="ignore"):
-        plausible = (values == 0) | (values > 1e-12) & (values < 1e9)
-    if plausible.mean(axis=1).max() < 0.9:
-        raise InputError(f"these are not the magnitudes that a {device} records; the file may be damaged")
+    for block in blocks_of(values):
+        with np.errstate(invalid="ignore"):
+            plausible = (block == 0) | (block > 1e-12) & (block < 1e9)
+        if plausible.mean(axis=1).max() >= 0.9:
+            return
+    raise InputError(f"these are not the magnitudes that a {device} records; the file may be damaged")
 
 
 def per_current(values: Array, currents: Array) -> tuple[Array, float | None]:

@@ -1,5 +1,6 @@
 """Sheffield Mk 1 .raw: no header, and records of 104 floats, which the hardware has levelled."""
 
+from eitshape.mapped import in_double
 from eitshape_lab.devices.recording import Recording, adjacent_channels, check_magnitudes, whole_frames
 
 NAME = "Sheffield Mk 1"
@@ -11,7 +12,7 @@ def read_sheffield(raw: bytes) -> Recording:
     channels = adjacent_channels(half=True)
     return Recording(
         NAME,
-        values.astype(float),
+        in_double(values),
         channels,
         "sheffield",
         states_patterns=False,

@@ -1,6 +1,7 @@
 """The orders in which rigs list the values of a frame, and simulated frames in the usual one."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -43,6 +44,7 @@ class Layout:
         return f"order: {self.order}, grouping: {self.grouping}, driven: {self.driven}{omitted}"
 
 
+@lru_cache(maxsize=8)
 def layouts_of(setup: Setup) -> list[Layout]:
     """All that the setup's statements allow, the most usual first."""
     stated = setup.stated

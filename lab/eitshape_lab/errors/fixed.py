@@ -1,6 +1,5 @@
 """The model of a frame with its variances fixed in advance, so that whitening a frame is one product."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,11 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape_lab.errors.model import ErrorModel, FrameFit
 from eitshape_lab.errors.noise import NoiseShape
-from eitshape_lab.errors.weights import INTERACTION, STRONG
+from eitshape_lab.errors.weights import INTERACTION
 from eitshape_lab.gaussian import covariance_root, whitener
 
-LEAST_NOISE = float(
-    os.environ.get("LN", 0.002)
-)  # relative; a linear model errs by as much, however quiet the rig
-STRONG = float(os.environ.get("ST", 0.15))
+LEAST_NOISE = 0.003  # relative; a linear model errs by as much, however quiet the rig
+USUAL_STRENGTH = 0.1  # the relative change that objects make, for which their interaction is allowed for
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +59,7 @@ def fixed_weighting(
     # As in `whitened`, the named errors are estimated outside the range, and marginalised within it.
     root = covariance_root(design.outside_gram / deviation**2, prior)
     uncertain = design.inside @ root / deviation
-    interaction = (INTERACTION * STRONG / deviation) ** 2 * design.interaction
+    interaction = (INTERACTION * USUAL_STRENGTH / deviation) ** 2 * design.interaction
     weights = whitener(np.eye(len(uncertain)) + uncertain @ uncertain.T + interaction)
     sizes = deviation * design.sizes[used]
     empty = errors.expected.ravel()[used] / sizes

@@ -8,7 +8,6 @@ from eitshape_lab.errors.noise import medians
 FRAMES = 10, 60  # the fewest that show a covariance, and the most that are used
 OUTLYING = 3.0  # times the median deviation; such a frame may hold an object
 RESTLESS = 3.0  # times the usual jitter; beyond it a value loses weight
-JITTER_FRAMES = 2000  # that judge the values
 WHITE = 0.55  # the largest autocorrelation of noise in so few frames; breaths and moving objects have more
 
 

@@ -19,7 +19,7 @@ INTERACTION = 0.025  # the deviation of X, over a strong relative change
 STRONG = 0.15  # below this relative change, X falls as its square
 # A move of the wall counts from this share of the other change: in a linear fit, and in a nonlinear one.
 MOVED = {True: 0.1, False: 2.5}
-MESH_ERROR = 0.01  # of the objects' signal, on every value
+MESH_ERROR = 0.003  # of the objects' signal, on every value
 # The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's
 # size.
 CHANNEL_ERROR, TREND_ERROR = 0.1, 0.17

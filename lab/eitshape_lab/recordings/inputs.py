@@ -8,6 +8,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers.datafiles import Source
+from eitshape.mapped import load_rows
 from eitshape.measurement.request import Input, Request
 from eitshape.measurement.selection import pick_frames
 from eitshape.messages import Messages
@@ -61,7 +62,8 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
             frames, reference = split_frames(setup, values, reference, messages)
             if request.reference_frames:
                 rows = pick_frames(request.reference_frames, len(frames), "--reference-frames")
-                reference = frames[rows]
+                is_run = rows[-1] - rows[0] == len(rows) - 1  # a slice copies nothing
+                reference = frames[rows[0] : rows[-1] + 1] if is_run else load_rows(frames, rows)
         inputs.append(Input(source, solver(), frames, reference, messages, recording.clock(len(frames))))
     return inputs
 

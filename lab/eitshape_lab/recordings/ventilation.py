@@ -8,39 +8,67 @@ from matplotlib.tri import Triangulation
 
 from eitshape.arrays import Array
 from eitshape.geometry.raster import node_averages
-from eitshape.measurement.request import Input
+from eitshape.mapped import BLOCK
 from eitshape.messages import Messages
 from eitshape.plotting.style import COLOURS, new_figure, save
-from eitshape_lab.recordings.breaths import LUNG_LEVEL, fills_with_air, find_breaths, indices, lung_region
-from eitshape_lab.recordings.tidal import TidalImager
+from eitshape.solving.problem import Series
+from eitshape.solving.settings import Settings
+from eitshape_lab.recordings.breaths import (
+    LUNG_LEVEL,
+    fills_with_air,
+    find_breaths,
+    indices,
+    layer_shares,
+    longest_pause,
+    lung_region,
+)
+from eitshape_lab.tank.one_step import FrameStack
 from eitshape_lab.tank.problem import TankProblem
 
 COLUMNS = "breath,start,end,tidal,right,left,ventral,dorsal,center_of_ventilation,inhomogeneity"
+COLUMNS += ",end_expiratory_level,layer_1,layer_2,layer_3,layer_4"
+LONG_PAUSE = 4  # usual breaths
 RESEARCH = "These figures are for research, and not for diagnosis or treatment."
 # The halves of the chest, and where their labels stand.
 SIDES = {"right": (-1.1, 0.8), "left": (1.1, 0.8), "ventral": (0, 1.2), "dorsal": (0, -1.2)}
+PAUSE = (
+    "A long stretch has no breath. If the chest was breathing then, breaths are missing: look at tidal.png."
+)
 NO_BREATHING = (
     "No breathing was found, so ventilation.csv has no rows. "
     "The recording may be too short, or hold only a held breath, the heartbeat or noise."
 )
 
 
-def write_ventilation(problem: TankProblem, item: Input, rows: Array, folder: Path) -> Messages:
-    """For these rows of the input's frames."""
-    assert item.reference is not None
-    baseline = problem.baseline(np.atleast_2d(item.reference), is_reference=True)
-    frames, mesh = item.frames[rows], problem.space.mesh
-    times = None if item.times is None else item.times[rows]
-    imager = TidalImager(baseline, frames)
-    air = imager.air(frames)
-    breaths = find_breaths(air, imager.noise, times)
-    total = sum((imager.tidal(frames[breath]) for breath in breaths), np.zeros(len(mesh.cells)))
+def write_ventilation(
+    problem: TankProblem, series: Series, rows: Array, times: Array | None, folder: Path
+) -> Messages:
+    """Finds the breaths in these rows of a series. `times` are those of all its frames."""
+    mesh, shared = problem.space.mesh, problem.linear_map(series.baseline)
+    times = None if times is None else times[rows]
+
+    def stack_of(chosen: Array) -> FrameStack:
+        return FrameStack(shared, series.only(chosen).frames)
+
+    def tidal_image(breath: Array) -> Array:
+        start, end = stack_of(rows[breath]).solve(Settings()).coefficients
+        return start - end
+
+    blocks = np.array_split(rows, 1 + len(rows) // BLOCK)
+    air = -np.concatenate([stack_of(block).mean_kappa() for block in blocks])
+    breaths = find_breaths(air, stack_of(blocks[0]).noise_of_mean(), times)
+    total = sum(map(tidal_image, breaths), np.zeros(len(mesh.cells)))
     if not fills_with_air(total, mesh):
         breaths = breaths[:0]
     mean = total / len(breaths) if len(breaths) else np.zeros_like(total)
     lungs, lines = lung_region(mean), [COLUMNS]
     for number, breath in enumerate(breaths, start=1):
-        figures = indices(imager.tidal(frames[breath]), lungs, mesh).values()
+        tidal = tidal_image(breath)
+        figures = [
+            *indices(tidal, lungs, mesh).values(),
+            air[breath[0]],
+            *layer_shares(tidal, lungs, mesh).values(),
+        ]
         lines.append(
             ",".join([str(number), *map(str, rows[breath] + 1), *(f"{value:.5g}" for value in figures)])
         )
@@ -56,7 +84,10 @@ def write_ventilation(problem: TankProblem, item: Input, rows: Array, folder: Pa
         return Messages(warnings=[NO_BREATHING])
     shares = indices(mean, lungs, mesh)
     words = ", ".join(f"{key} {shares[key]:.0%}" for key in SIDES)
-    return Messages([f"Breaths: {len(breaths)}. Their shares are {words}. {RESEARCH}"])
+    messages = Messages([f"Breaths: {len(breaths)}. Their shares are {words}. {RESEARCH}"])
+    if longest_pause(breaths, len(air)) > LONG_PAUSE:
+        messages.warnings.append(PAUSE)
+    return messages
 
 
 def _draw_tidal_image(axes: Axes, problem: TankProblem, mean: Array, breaths: int) -> None:
@@ -80,5 +111,8 @@ def _draw_breaths(axes: Axes, times: Array, air: Array, breaths: Array) -> None:
     axes.plot(times, air, color="0.2", linewidth=0.8)
     for rows, marker, colour, label in zip(breaths.T, "^v", COLOURS, ("start", "end")):
         axes.plot(times[rows], air[rows], marker, color=colour, markersize=4, label=f"{label} of inspiration")
+    axes.plot(
+        times[breaths[:, 0]], air[breaths[:, 0]], color=COLOURS[0], linewidth=0.8
+    )  # the end-expiratory level
     axes.set(ylabel="mean of −κ")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)

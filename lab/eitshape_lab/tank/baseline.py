@@ -17,7 +17,7 @@ from eitshape_lab.calibration.reading import find_reading, with_leak
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import clipped, dead_electrodes
 from eitshape_lab.errors.model import LEAST_VALUES, ErrorModel, FrameFit
-from eitshape_lab.errors.repeats import FRAMES, JITTER_FRAMES, fluctuations, jitter_factors
+from eitshape_lab.errors.repeats import FRAMES, fluctuations, jitter_factors
 from eitshape_lab.errors.weights import interaction_covariance
 from eitshape_lab.tank.discretisation import Tank
 
@@ -41,7 +41,7 @@ class Baseline:
     """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
 
     def __init__(self, tank: Tank, frame: Array, is_reference: bool, repeats: Array | None = None) -> None:
-        self.tank = tank
+        self.tank, self.frame = tank, frame
         self.is_reference, self.messages = is_reference, Messages()
         at_ceiling = clipped(frame)
         self.clipped = int(at_ceiling.sum())
@@ -82,7 +82,7 @@ class Baseline:
         if repeats is not None:
             noise = fluctuations(self.reading.grids(repeats[: FRAMES[1]]) / self.gains)
             self.errors.allow_for(noise)
-            changes = self.change(repeats[:JITTER_FRAMES]) / np.hypot(self.errors.magnitudes, 1)
+            changes = self.change(repeats) / np.hypot(self.errors.magnitudes, 1)
             self.jitter = jitter_factors(changes.reshape(len(changes), -1))
         self._report()
 

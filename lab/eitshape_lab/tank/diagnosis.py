@@ -43,6 +43,7 @@ BEYOND_ONE_STEP = (
     "The values have errors that the fixed model of one_step does not allow for, or some are missing. "
     "Use the method direct, which fits the errors of each frame."
 )
+TOO_WIDE = "The change fills much of the body, and a linear image then breaks into false objects. Use the method direct."
 NO_REFERENCE = (
     "There is no reference, so a fitted homogeneous model stands in, and its errors can show as objects. "
     "Measure the tank without objects, and give that as --reference; "
@@ -154,9 +155,9 @@ def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
     posterior = fit.posterior
     if np.linalg.norm(posterior.errors[posterior.design.nuisances.names == "strain"]) > LARGE_STRAIN:
         yield (
-            f"The wall seems to have moved by over {100 * LARGE_STRAIN:.0f} % since the reference. "
-            "A long object looks much the same. If there is none, hold the tank still, or take a "
-            "new reference."
+            "There is a long object or a layer at the wall, or else the wall has moved by over "
+            f"{100 * LARGE_STRAIN:.0f} % since the reference; the data look the same. If the picture shows "
+            "neither, hold the tank still, or take a new reference."
         )
     currents = posterior.errors[posterior.design.nuisances.names == "currents"]
     if (

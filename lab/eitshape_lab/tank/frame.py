@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from eitshape.arrays import Array
 from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
 from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
@@ -21,11 +22,17 @@ from eitshape_lab.tank.objects import find_tank_objects, priors_of
 
 ALPHA_FLOOR = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
 ALPHA_FACTOR = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
+LEAST_SHARE = 0.05  # of the errors that are allowed for; data without noise do not make the model exact
 TRUNCATION = 1e-3  # times α; no object shows in eigenvectors below it
 # So large a relative change is searched for objects, even if errors that grow with it hide it from the test.
 CLEAR_CHANGE = 0.02
 WIDE = 0.42  # of the body; an image that fills more is not sparse, and the L¹ term only breaks it into pieces
 LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one small object may show in them
+
+
+def is_wide(image: Array) -> bool:
+    """By the participation ratio, for values at evenly spaced points."""
+    return bool(np.abs(image).mean() ** 2 > WIDE * np.mean(image**2))
 
 
 class TankFrame:
@@ -35,7 +42,9 @@ class TankFrame:
         self._moved = wall_has_moved(fit, linear=True)
         self.checks = [Outcome(reasons=reasons)]
         self.notes = diagnosis.of_background(fit.resistivity) if baseline.is_reference else []
-        observation = self._observe()
+        observation = self._observe(1.0)
+        if (share := self._noise_share(observation)) < 1:
+            observation = self._observe(share)
         self._has_signal = bool(has_signal(observation)[0]) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
@@ -52,7 +61,8 @@ class TankFrame:
     def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
         baseline, evidence = self._baseline, self._evidence
         kappa = images.coefficients[0] if self._has_signal else np.zeros_like(images.coefficients[0])
-        found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp)
+        smoothing = 1.0 if images.sharp else max(images.alphas[0] / self._auto_alpha, 1.0)
+        found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)
         blindness = diagnosis.of_blindness(baseline, evidence.whitening)
         return [replace(found, reasons=[*self.checks[0].reasons, *found.reasons, *blindness])]
 
@@ -62,23 +72,41 @@ class TankFrame:
     def _sharpen(self, linear: Images) -> Images:
         baseline, evidence = self._baseline, self._evidence
         prior = baseline.tank.total_variation
-        matrix = evidence.whitening @ baseline.coarse_sensitivity
+        share = self._noise_share(self.observation)
+        matrix = evidence.whitening @ baseline.coarse_sensitivity / share
         coarse = prior.sharpened(
-            linear.coefficients[0], matrix, evidence.data, evidence.priors.known_scale, baseline.wall_error
+            linear.coefficients[0],
+            matrix,
+            evidence.data / share,
+            evidence.priors.known_scale,
+            baseline.wall_error,
         )
-        participation_ratio = np.abs(coarse).mean() ** 2 / np.mean(coarse**2)
-        if participation_ratio > WIDE:
+        if is_wide(coarse):
             return linear
         kappa = (prior.basis @ coarse)[None]
         return images_of(kappa, self.observation, linear.alphas, total_variation.STEPS, sharp=True)
 
-    def _observe(self) -> Observation:
-        """The solver's largest eigenvalue is scaled to 1, which gives α one meaning on every rig."""
+    def _noise_share(self, observation: Observation) -> float:
+        """The errors that the data show, over those that their weighting allows for; at most 1.
+
+        The allowance for a linear model's error is set for the worst objects. On a quiet rig it is far above
+        the noise, and would cost the resolution that the rig has earned.
+        """
+        if self._moved:  # the errors of a moved wall are smooth, and do not show where the noise does
+            return 1.0
+        alphas = choose_alpha("auto", replace(observation, has_signal=True), None, 0)
+        return float(np.clip(noise_levels(observation, alphas)[0] / observation.noise, LEAST_SHARE, 1.0))
+
+    def _observe(self, share: float) -> Observation:
+        """Whitens the frame, with this share of the allowance for the model's error.
+
+        The solver's largest eigenvalue is scaled to 1, which gives α one meaning on every rig.
+        """
         baseline, fit = self._baseline, self._fit
         error = sensitivity_error(
             fit, baseline.errors.magnitudes, baseline.inexactness, not baseline.setup.chest
         ) + interaction_error(fit)
-        white = whitened(fit, error, rigid=not self._moved)
+        white = whitened(fit, share**2 * error, rigid=not self._moved)
         data = white.data
         if baseline.tank.linearisation is not None:
             data = data + baseline.tank.linearisation.correction(white.matrix, data, fit.resistivity)
@@ -97,10 +125,14 @@ class TankFrame:
         )
 
     @cached_property
+    def _auto_alpha(self) -> float:
+        return float(choose_alpha("auto", self.observation, None, 0)[0])
+
+    @cached_property
     def _evidence(self) -> Evidence:
         """The user's α has no say in it."""
         observation, baseline = self.observation, self._baseline
-        solver, [alpha] = observation.solver, choose_alpha("auto", observation, None, 0)
+        solver, alpha = observation.solver, self._auto_alpha
         seen = solver.eigenvalues > TRUNCATION * alpha
         seen[-LEAST_PATTERNS:] = True
         # The prior's scale goes with the noise that `auto` sees, which is less if the model is better than

@@ -33,9 +33,9 @@ def priors_of(baseline: Baseline, moved: float = 0.0) -> Priors:
 
 
 def find_tank_objects(
-    baseline: Baseline, kappa: Array, evidence: Evidence, sign: int, sharp: bool
+    baseline: Baseline, kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
 ) -> Outcome:
-    found = find_objects(kappa, evidence, sign, sharp)
+    found = find_objects(kappa, evidence, sign, sharp, smoothing)
     errors = [
         replace(own, center=float(np.hypot(own.center, baseline.unseen_height(shape))))
         for shape, own in zip(found.shapes, found.errors)

@@ -22,7 +22,7 @@ from eitshape_lab.errors.fixed import FixedWeighting, fixed_weighting
 from eitshape_lab.errors.model import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
-from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR
+from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
 from eitshape_lab.tank.objects import find_tank_objects, priors_of
 
 BREATHING_ALPHA = 5e-3  # of the largest eigenvalue; it parts the lungs, and keeps a moving wall out of them
@@ -51,6 +51,15 @@ class LinearMap:
     def responses(self) -> Array:
         """(lattice points, data), in the eigenvectors of the solver."""
         return self.baseline.responses @ self.solver.to_spectrum(np.arange(len(self.solver.eigenvalues))).T
+
+    @cached_property
+    def to_mean(self) -> Array:
+        """From a spectrum to the mean of its κ, with the α for breathing."""
+        volumes, solver = self.baseline.tank.mesh.volumes, self.solver
+        duals = solver.duals(
+            np.eye(len(solver.eigenvalues)), np.full(len(solver.eigenvalues), BREATHING_ALPHA)
+        )
+        return duals @ solver.representers.apply(volumes[None] / volumes.sum())[0]
 
     @cached_property
     def blindness(self) -> list[str]:
@@ -96,6 +105,15 @@ class FrameStack:
             settings = replace(settings, alpha=BREATHING_ALPHA)
         return linear_images(self.observation, settings, len(setup.electrodes))
 
+    def mean_kappa(self) -> Array:
+        """Over a body that breathes, for each frame. No image is formed for it."""
+        return self.observation.spectrum @ self._shared.to_mean
+
+    def noise_of_mean(self) -> float:
+        """The deviation of `mean_kappa`, for the noise that the usual frame shows."""
+        shared = self._shared
+        return float(shared.noise * np.median(self._excess) * np.linalg.norm(shared.to_mean))
+
     def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
         shared, observation = self._shared, self.observation
         baseline, priors = shared.baseline, priors_of(shared.baseline)
@@ -116,8 +134,12 @@ class FrameStack:
                 priors,
             )
             kappa = images.coefficients[row] if holds_signal[row] else np.zeros_like(images.coefficients[row])
-            found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp)
-            outcomes.append(replace(found, reasons=[*check.reasons, *found.reasons, *shared.blindness]))
+            smoothing = max(images.alphas[row] / alphas[row], 1.0)
+            found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)
+            reasons = [*check.reasons, *found.reasons, *shared.blindness]
+            if len(found.shapes) > 2 and is_wide(baseline.tank.lattice.sample(kappa)):
+                reasons.append(diagnosis.TOO_WIDE)
+            outcomes.append(replace(found, reasons=reasons))
         return outcomes
 
     def nonlinear(self, row: int) -> NoReturn:

@@ -5,6 +5,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.limits import MAX_MAGNITUDE, check_magnitude
+from eitshape.mapped import BLOCK, blocks_of
 from eitshape.messages import Messages
 from eitshape_lab.complex_columns import join_unnamed_parts
 from eitshape_lab.electrodes.layouts import layouts_of
@@ -43,21 +44,29 @@ def split_frames(
 
 
 def mean_frame(frames: Array) -> Array:
-    """Without lost values, and without frames in which the rig dropped out."""
-    filled = np.where(np.abs(frames) <= MAX_MAGNITUDE, frames, 0)
-    middle = np.median(filled.real, axis=0) + 1j * np.median(filled.imag, axis=0)
-    distances = np.linalg.norm(filled - middle, axis=1)
-    sound = frames[distances <= max(DROPOUT * np.linalg.norm(middle), 2 * np.median(distances))]
-    known = np.isfinite(sound)
-    return np.where(
-        known.any(axis=0), np.where(known, sound, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1), np.nan
-    )
+    """The mean without lost values, and without frames in which the rig dropped out."""
+    stride = 1 + len(frames) // BLOCK
+    sample = _sound_values(np.vstack([block[::stride].copy() for block in blocks_of(frames)]))
+    middle = np.median(sample.real, axis=0) + 1j * np.median(sample.imag, axis=0)
+    reach = max(DROPOUT * np.linalg.norm(middle), 2 * np.median(np.linalg.norm(sample - middle, axis=1)))
+    sums, counts = np.zeros(sample.shape[1], sample.dtype), np.zeros(sample.shape[1])
+    for block in blocks_of(frames):
+        sound = block[np.linalg.norm(_sound_values(block) - middle, axis=1) <= reach]
+        known = np.isfinite(sound)
+        sums += np.where(known, sound, 0).sum(axis=0)
+        counts += known.sum(axis=0)
+    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
+
+
+def _sound_values(frames: Array) -> Array:
+    return np.where(np.abs(frames) <= MAX_MAGNITUDE, frames, 0)
 
 
 def _check_finite(values: Array) -> None:
-    if np.isinf(values).any():
-        raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
-    check_magnitude(np.fmax.reduce(np.abs(values), axis=None))
+    for block in blocks_of(np.atleast_1d(values)):
+        if np.isinf(block).any():
+            raise InputError("a value is infinite; correct it, or write NaN for a lost channel")
+        check_magnitude(np.fmax.reduce(np.abs(block), axis=None))
 
 
 def _frames(values: Array, setup: Setup, messages: Messages) -> tuple[Array, bool]:

@@ -15,6 +15,7 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.penalties import Penalty, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import MAX_MAGNITUDE
+from eitshape.mapped import BLOCK, blocks_of, load_rows
 from eitshape.messages import Messages
 from eitshape.solving.problem import Data, Problem, Series
 from eitshape.solving.settings import Settings
@@ -75,7 +76,7 @@ class TankProblem(Problem):
         frames, reference = split_frames(self.setup, data, reference, messages)
         baseline = self._stand_in(frames) if reference is None else self.baseline(reference, True)
         messages.extend(baseline.messages)
-        if reference is not None and _equal_their_reference(frames, reference):
+        if reference is not None and _all_equal(frames, baseline.frame):
             messages.warnings.append(diagnosis.EQUAL_TO_REFERENCE)
         return Series(frames, baseline, messages)
 
@@ -93,17 +94,20 @@ class TankProblem(Problem):
 
     def baseline(self, frames: Array, is_reference: bool) -> Baseline:
         """For the mean of these frames."""
-        key = bytes([is_reference]) + hashlib.sha256(frames.tobytes()).digest()
+        digest = hashlib.sha256(bytes([is_reference]))
+        for block in blocks_of(frames):
+            digest.update(block.tobytes())
+        key = digest.digest()
         if key not in self._baselines:
             self._baselines.clear()
-            self._baselines[key] = Baseline(
-                self._tank, mean_frame(frames), is_reference, frames if len(frames) > 1 else None
-            )
+            repeats = load_rows(frames, slice(BLOCK)) if len(frames) > 1 else None
+            self._baselines[key] = Baseline(self._tank, mean_frame(frames), is_reference, repeats)
         return self._baselines[key]
 
     def _stand_in(self, frames: Array) -> Baseline:
         """From the first frame that can be read."""
-        sound = frames[~(np.abs(frames) > MAX_MAGNITUDE).any(axis=1)][:STAND_INS]
+        first = load_rows(frames, slice(BLOCK))
+        sound = first[~(np.abs(first) > MAX_MAGNITUDE).any(axis=1)][:STAND_INS]
         if len(sound) == 0:
             raise InputError(diagnosis.BEYOND_MEASURE)
         for frame in sound[:-1]:
@@ -112,8 +116,7 @@ class TankProblem(Problem):
         return self.baseline(sound[-1:], False)
 
 
-def _equal_their_reference(frames: Array, reference: Array) -> bool:
-    mean = mean_frame(reference)
+def _all_equal(frames: Array, mean: Array) -> bool:
     return all(np.allclose(frame, mean, rtol=ROUNDING, atol=0, equal_nan=True) for frame in frames)
 
 

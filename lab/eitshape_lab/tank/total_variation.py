@@ -22,10 +22,12 @@ from eitshape_lab.gaussian import solve_banded_lower
 
 POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electrodes resolve
 BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
-DEPTH_WEIGHTING = 0.2  # the power of the sensitivity in the penalty; else objects move to where it is high
-STEPS = 4
-SMOOTHING = 0.025  # of the peak; |t| is taken as √(t² + this²)
-SPARSITY = {True: 5.0, False: 0.1}  # the weight of the L¹ term, where the scale of κ is known, and where not
+DEPTH_WEIGHTING = 0.3  # the power of the sensitivity in the penalty; else objects move to where it is high
+STEPS = 5
+SMOOTHING = 0.012  # of the peak; |t| is taken as √(t² + this²)
+# The weight of the L¹ term, where the scale of κ is known, and where not. It keeps a gap between neighbours
+# open, which total variation alone would fill to shorten their edges.
+SPARSITY = {True: 10.0, False: 0.1}
 UNSEEN = 0.02  # times α, for an eigenvalue
 CAUTION = 1.5  # times the likeliest α, since each step fits a prior to the same data
 

@@ -16,7 +16,7 @@ from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
 DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
-METHOD_HELP = "direct (default), one_step, cayley, bounded, refined, iterative, unsquared, "
+METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, iterative, unsquared, "
 METHOD_HELP += "factorization, monotonicity, dbar or gauss_newton"
 COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
 INTERRUPTED = 128  # plus the signal's number is the exit status
@@ -98,7 +98,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--ventilation", action="store_true", help="for a chest: the breaths, a tidal image and its indices")
     add("--domain", metavar="FILE", help=DOMAIN_HELP)
     add("--dimension", type=_typed(whole), choices=(2, 3), help="3 if V is that of the unit ball")
-    add("--method", default="direct", help=METHOD_HELP)
+    add("--method", help=METHOD_HELP)
     add(
         "--alpha",
         type=_typed(number_or_name),

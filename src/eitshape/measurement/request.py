@@ -20,7 +20,7 @@ class Request:
     output: Path
     reference: str | None = None
     setup: Any = None  # what `load_setup` takes
-    method: str = "direct"
+    method: str | None = None  # one_step for ventilation, and else direct
     alpha: float | str = "auto"
     noise: float | None = None
     h: float | None = None

@@ -37,7 +37,8 @@ FASTER = "For a long recording, --method one_step is several times faster, and w
 def reconstruct_files(request: Request) -> bool:
     """Returns whether every frame is reliable."""
     reliable = True
-    settings = checked_settings(request.alpha, request.noise, request.method, request.sign)
+    method = request.method or ("one_step" if request.ventilation else "direct")
+    settings = checked_settings(request.alpha, request.noise, method, request.sign)
     settings = replace(settings, objects=not request.no_objects)
     sources = request.sources_by_stem()
     # Nothing is published until every file has succeeded.

@@ -13,10 +13,9 @@ LEVELS = np.linspace(0.2, 0.95, 16)  # of a basin's own peak
 HALF = 6  # the place of the level 0.5
 # Two basins are one if their saddle is above this share of the lower peak: in a sharp image, and a blurred
 # one.
-MERGE = {True: 0.55, False: 0.78}
+MERGE = {True: 0.7, False: 0.78}
 FAINTEST = 0.08  # of the highest peak; a lower one is not seen in the image
 MOST_OBJECTS = 12
-LEAST_SLOPE = 1e-3  # of the peak over one spacing, so that a plateau has an edge
 
 
 class Candidate:
@@ -30,6 +29,12 @@ class Candidate:
         self.summit = evidence.lattice.points[basin.nodes[self._heights.argmax()]]  # the place of the peak
         self.core = basin.nodes[self._heights >= LEVELS[HALF]]  # the points above half the peak
         self.depth = float(evidence.lattice.depths[self.core].sum() / len(self.core))
+
+    @property
+    def middle(self) -> int:
+        """The point of the core that is nearest to its centroid."""
+        points = self._evidence.lattice.points[self.core]
+        return int(self.core[((points - points.mean(axis=0)) ** 2).sum(axis=1).argmin()])
 
     @property
     def heights(self) -> Array:
@@ -54,7 +59,9 @@ class Candidate:
         """Whether each set is in one piece."""
         connected = np.ones(len(LEVELS), dtype=bool)
         for saddle, maximum in np.divide(self._basin.splits, abs(self.peak)):
-            connected &= (max(saddle, LEVELS[HALF]) - LEVELS[1] + LEVELS[0] > LEVELS) | (maximum <= LEVELS)
+            below_saddle = max(saddle, LEVELS[HALF]) - (LEVELS[1] - LEVELS[0]) > LEVELS
+            above_lesser_peak = maximum <= LEVELS
+            connected &= below_saddle | above_lesser_peak
         return connected
 
     @property
@@ -77,12 +84,15 @@ class Candidate:
         """The points that matter, and (levels, points): the share of each one's cell above each level."""
         matters = self._heights > LEVELS[0] / 2
         near = self._basin.nodes[matters]
-        slopes = self._evidence.lattice.slopes(self._image, near) / abs(self.peak) + LEAST_SLOPE
+        slopes = self._evidence.lattice.slopes(self._image, near) / abs(self.peak) + np.finfo(float).eps
         return near, (0.5 + (self._heights[matters] - LEVELS[:, None]) / slopes).clip(0, 1)
 
 
-def candidates_in(image: Array, evidence: Evidence, sharp: bool) -> list[Candidate]:
-    """The strongest first. There is one more than MOST_OBJECTS if the image holds more."""
+def candidates_in(image: Array, evidence: Evidence, merge: float) -> list[Candidate]:
+    """The strongest first. There is one more than MOST_OBJECTS if the image holds more.
+
+    Two basins are one if their saddle is above the share `merge` of the lower peak.
+    """
     faintest, edges = FAINTEST * np.abs(image).max(), evidence.lattice.edges
     # A peak beyond the saturation is an overshoot, and no measure for a saddle beside it.
     dimension = evidence.lattice.domain.dimension
@@ -91,11 +101,12 @@ def candidates_in(image: Array, evidence: Evidence, sharp: bool) -> list[Candida
         for sign in (1, -1)
     }
     sides = evidence.priors.groups
-    merge = MERGE[sharp] if sides is None else 1.0
+    merge = merge if sides is None else 1.0
+    floor = LEVELS[0] * faintest
     found = [
-        item
-        for sign in (1, -1)
-        for item in basins(image, sign, edges, LEVELS[0] * faintest, merge, faintest, ceilings[sign], sides)
+        basin
+        for sign, ceiling in ceilings.items()
+        for basin in basins(image, sign, edges, floor, merge, faintest, ceiling, sides, MOST_OBJECTS + 1)
     ]
     found.sort(key=lambda basin: -np.linalg.norm(image[basin.nodes]))
     return [Candidate(basin, image, evidence) for basin in found[: MOST_OBJECTS + 1]]

@@ -6,13 +6,15 @@ import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.geometry.domain import Domain
-from eitshape.shapes.candidates import MOST_OBJECTS, Candidate
+from eitshape.shapes.candidates import FAINTEST, MOST_OBJECTS, Candidate
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.selection import Selection
 
 CLOSE_CALL = 1.3  # the factor within which a candidate's margin is too near to 1
 NARROW_NECK = 0.85  # of the lower peak; the image of one long object dips less
 UNEXPLAINED = {True: 0.35, False: 0.6}  # of the data, beyond their noise, under an exact and an inexact model
+# ∫κ over that of the mean object, with an object of its sign and without. Side lobes have less.
+UNLISTED = {True: 0.2, False: 1.0}
 NOISE_MARGIN = 2.0  # times the noise's expected energy, which is only an estimate
 IMPOSSIBLE = 2.5  # times the saturation; linearising inflates κ by less
 WIDEST_SPREAD = 0.25  # radii²; where a point is spread over more, no usual object can be placed
@@ -55,6 +57,32 @@ def of_fit(evidence: Evidence, residual: Array) -> list[str]:
         "The result leaves much of the change unexplained, so objects may be missing or wrong. "
         "Look at the picture, and check the order and the units of the data."
     ]
+
+
+def of_unlisted(
+    image: Array, objects: Sequence[Candidate], resolution: float, evidence: Evidence
+) -> list[str]:
+    """Finds a change that the image shows away from the blur of every object.
+
+    A deep object is spread thin, so it is judged by its ∫κ and not by its peak.
+    """
+    lattice = evidence.lattice
+    listed = np.zeros(len(image), bool)
+    listed[np.concatenate([item.core for item in objects])] = True
+    shown = np.abs(image) > FAINTEST * np.abs(image).max()
+    near = lattice.within(listed, resolution / 2)
+    reasons = []
+    for sign in (1, -1):
+        rest = np.where(shown & ~near, np.maximum(sign * image, 0), 0)
+        has_kin = any(item.sign == sign for item in objects)
+        least = UNLISTED[has_kin] * np.abs(image[near]).sum() / len(objects)
+        if rest.sum() > least and (part := lattice.heaviest_part(rest)).sum() > least:
+            place = place_of(part @ lattice.points / part.sum(), lattice.domain)
+            reasons.append(
+                f"The picture shows a change near {place} that is not listed, and may be another object. "
+                f"Look at the picture. {LESS_NOISE}"
+            )
+    return reasons
 
 
 def of_coverage(evidence: Evidence, eigenvalues: Array) -> list[str]:

@@ -103,6 +103,19 @@ class Lattice:
         ahead, behind = (field[self.neighbours[(middle + way * strides)[:, None], chosen]] for way in (1, -1))
         return np.sqrt(((ahead - behind) ** 2).sum(axis=0)) / 2
 
+    def within(self, chosen: Array, distance: float) -> Array:
+        """Which points are within this distance of the chosen ones."""
+        outside = np.ones(self.inside.shape, bool)
+        outside[self.inside] = ~chosen
+        return scipy.ndimage.distance_transform_edt(outside)[self.inside] <= distance / self.spacing
+
+    def heaviest_part(self, field: Array) -> Array:
+        """A field that is nowhere negative, kept only on the connected part with the largest sum."""
+        positive = np.zeros(self.inside.shape, bool)
+        positive[self.inside] = field > 0
+        parts = scipy.ndimage.label(positive)[0][self.inside]
+        return np.where(parts == np.bincount(parts, field).argmax(), field, 0)
+
     def region(self, field: Array, level: float) -> shapely.Polygon | Voxels | None:
         """The largest connected part of the body in which a field exceeds a positive level."""
         image = field[self._nearest]

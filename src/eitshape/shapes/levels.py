@@ -64,4 +64,4 @@ def _level_prior(evidence: Evidence, sharp: bool) -> Array:
 def _contrast_prior(relative_contrasts: Array, sharp: bool) -> Array:
     logs = np.log(np.abs(relative_contrasts) + RIDGE)
     saturated = SATURATED_ODDS * np.exp(-0.5 * ((logs - SATURATED_MEAN) / SATURATED_WIDTH) ** 2)
-    return np.log1p(sharp * saturated) - 0.5 * (np.maximum(logs, 0) / OVERSHOOT) ** 2
+    return np.log1p(saturated if sharp else 0.0) - 0.5 * (np.maximum(logs, 0) / OVERSHOOT) ** 2

@@ -8,17 +8,16 @@ from scipy.spatial import KDTree
 from scipy.special import expit
 
 from eitshape.arrays import Array
-from eitshape.geometry.raster import SIZE, mask_of, pixel_centers
+from eitshape.geometry.raster import PIXEL, SIZE, mask_of, pixel_centers
 from eitshape.shapes.shape import Band, Errors, Shape
 
 TAIL = 1.7  # a logistic curve of this slope is near to a normal one, with longer tails
 REACH = 4.0  # deviations, beyond which a pixel is under 1 %
-BAND_SPACING = 0.01  # radii
 
 
 def even_band(shape: Shape, errors: Errors) -> Band:
     """For an outline that was not fitted point by point."""
-    points = shapely.get_coordinates(shape.region.boundary.segmentize(BAND_SPACING))
+    points = shapely.get_coordinates(shape.region.boundary.segmentize(PIXEL))
     growth = np.diff(errors.area)[0] / shape.region.length
     return Band(points, np.full(len(points), np.hypot(errors.center, growth) / 2))
 

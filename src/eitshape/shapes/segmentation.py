@@ -1,15 +1,18 @@
 """From an image κ to objects. This one search serves every kind of data and every method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.geometry.phantom import saturation
 from eitshape.shapes import doubts
-from eitshape.shapes.candidates import HALF, LEVELS, MOST_OBJECTS, Candidate, candidates_in
+from eitshape.shapes.candidates import HALF, LEVELS, MERGE, MOST_OBJECTS, Candidate, candidates_in
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.levels import level_posteriors
 from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.resolution import resolution_at
 from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, plausible, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
 
@@ -19,44 +22,59 @@ WIDTH_ERROR = 0.08  # relative, at least
 BLUR_ERROR = 1.4  # of log size, times the fourth root of α/λ₁, with which the blur of a linear image grows
 RESOLVED = 0.18  # radii; of a narrower object the data give only ∫κ, so it may be far smaller
 WALL_SIZE_ERROR = 0.65  # of log size, for an object at the wall, which screens what lies behind its face
-LONG_SIZE_ERROR = 1.0  # times the logarithm of a long object's higher saturation; it may be far thinner
 CENTER_BY_WIDTH, CENTER_BY_NOISE = 0.1, 0.4  # times the object's width, and over its signal-to-noise ratio
 INEXACT_SIZE_ERROR, INEXACT_CENTER_ERROR = 0.5, 0.1  # at least, under an inexact model
 
 
-def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool) -> Outcome:
-    """For κ on the cells. A `sharp` image has edges; any other is as blurred as a linear solve leaves it."""
+def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float = 1.0) -> Outcome:
+    """Finds the objects in an image on the cells, and tests them against the data.
+
+    A `sharp` image has edges; any other is as blurred as a linear solve leaves it.
+    `smoothing` is the image's α over that of the evidence.
+    """
     image = evidence.lattice.sample(kappa)
-    found = candidates_in(image, evidence, sharp) if image.any() else []
+    found = candidates_in(image, evidence, MERGE[sharp]) if image.any() else []
     if not found:
         return Outcome(reasons=doubts.of_fit(evidence, evidence.data))
     shape_error = SHAPE_ERROR if sharp else 1.0
-    weights = evidence.weights(shape_error)
-    crowded = len(found) > MOST_OBJECTS
-    found = plausible(found, evidence)
-    first = selected(found, np.full(len(found), HALF), evidence, shape_error)
-    reasons = doubts.of_selection(found, first, evidence, crowded)
-    found = [found[place] for place in first.kept[:MOST_OBJECTS]]
-    if not found:
+    candidates = plausible(found, evidence)
+    selection = selected(candidates, evidence, shape_error)
+    reasons = doubts.of_selection(candidates, selection, evidence, crowded=len(found) > MOST_OBJECTS)
+    objects = [candidates[place] for place in selection.kept[:MOST_OBJECTS]]
+    if not objects:
         return Outcome(reasons=reasons + doubts.of_fit(evidence, evidence.data))
-    posteriors = level_posteriors(found, evidence, weights, sharp)
-    levels = np.rint(posteriors @ np.arange(len(LEVELS))).astype(int)
-    responses = np.array([item.responses[level] for item, level in zip(found, levels)])
+
+    weights = evidence.weights(shape_error)
+    posteriors = level_posteriors(objects, evidence, weights, sharp)
+    levels = list(map(_mean_level, posteriors))
+    responses = np.array([item.responses[level] for item, level in zip(objects, levels)])
     contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
-    of_objects = regression(responses, evidence.data)[0] @ responses
-    of_image = evidence.whitened(image @ evidence.responses)
-    [scale] = regression(of_image[None], evidence.data)[0]  # a method's κ may have any
-    residual = max(evidence.data - of_objects, evidence.data - scale * of_image, key=np.linalg.norm)
-    reasons += doubts.of_fit(evidence, residual)
+    resolutions = [resolution_at(item.middle, evidence, sharp, smoothing) for item in objects]
+    reasons += doubts.of_fit(evidence, _larger_residual(image, responses, evidence))
+    reasons += doubts.of_unlisted(image, objects, max(resolutions), evidence)
+
     shapes, errors = [], []
-    for item, posterior, level, contrast, wald in zip(found, posteriors, levels, contrasts, first.wald):
+    for place, (item, posterior) in enumerate(zip(objects, posteriors)):
         if item.sign * sign < 0:
             reasons.append(doubts.other_sign(item, evidence))
-        elif shape := _outlined(item, posterior, contrast * item.sizes[level], evidence):
+        elif shape := _outlined(item, posterior, contrasts[place] * item.sizes[levels[place]], evidence):
             shapes.append(shape)
-            errors.append(_errors(shape, item, posterior, wald, evidence, sharp))
+            ranges = _errors(shape, item, posterior, selection.wald[place], evidence, sharp)
+            errors.append(replace(ranges, resolution=resolutions[place]))
             reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
     return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
+
+
+def _mean_level(posterior: Array) -> int:
+    return round(posterior @ np.arange(len(LEVELS)))
+
+
+def _larger_residual(image: Array, responses: Array, evidence: Evidence) -> Array:
+    """Both the objects and the image must explain the data. A method's κ may have any scale."""
+    of_objects = regression(responses, evidence.data)[0] @ responses
+    of_image = evidence.whitened(image @ evidence.responses)
+    [scale] = regression(of_image[None], evidence.data)[0]
+    return max(evidence.data - of_objects, evidence.data - scale * of_image, key=np.linalg.norm)
 
 
 def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:
@@ -65,7 +83,7 @@ def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:
         lattice, np.zeros((len(lattice.points), 0)), np.zeros((0, 0)), np.zeros(0), np.zeros(0)
     )
     image = lattice.sample(kappa)
-    found = candidates_in(image, evidence, sharp=False)[:MOST_OBJECTS] if image.any() else []
+    found = candidates_in(image, evidence, MERGE[False])[:MOST_OBJECTS] if image.any() else []
     strengths = np.array([abs(item.peak) * np.sqrt(item.sizes[HALF]) for item in found])
     shapes, errors = [], []
     for item, strength, lobes in zip(found, strengths, side_lobes(found, evidence) if found else ()):
@@ -97,8 +115,9 @@ def _errors(
     deviation = np.sqrt(posterior @ (logs - posterior @ logs) ** 2)
     least = dimension * WIDTH_ERROR if evidence.priors.exact_model else INEXACT_SIZE_ERROR
     at_wall = evidence.lattice.depths[candidate.core].min() < WALL_ZONE / 2
-    above = np.linalg.norm([SIZE_DEVIATIONS * deviation, least, at_wall * WALL_SIZE_ERROR])
-    below = np.hypot(above, LONG_SIZE_ERROR * np.log(candidate.contrast_limit / saturated))
+    above = np.linalg.norm([SIZE_DEVIATIONS * deviation, least, WALL_SIZE_ERROR if at_wall else 0.0])
+    # A long object saturates at a higher κ, so it may be far thinner.
+    below = np.hypot(above, np.log(candidate.contrast_limit / saturated))
     blur = 0.0 if sharp else BLUR_ERROR * evidence.signal_to_noise.max() ** -0.25
     low, high = shape.size * np.exp([-below - blur, above + blur])
     low *= min(shape.size / RESOLVED**dimension, 1)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from eitshape.arrays import Array
-from eitshape.shapes.candidates import Candidate
+from eitshape.shapes.candidates import HALF, Candidate
 from eitshape.shapes.evidence import Evidence
 
 SHAPE_ERROR = 0.04  # of the prior variance: how far objects differ from level sets of a sharp image
@@ -50,12 +50,10 @@ def plausible(candidates: Sequence[Candidate], evidence: Evidence) -> list[Candi
     return list(compress(candidates, kept))
 
 
-def selected(
-    candidates: Sequence[Candidate], levels: Array, evidence: Evidence, shape_error: float
-) -> Selection:
-    """With each candidate cut at its level. The `shape_error` is 1 for the image of a linear solve."""
-    responses = np.array([item.responses[level] for item, level in zip(candidates, levels)])
-    sizes = np.array([item.sizes[level] for item, level in zip(candidates, levels)])
+def selected(candidates: Sequence[Candidate], evidence: Evidence, shape_error: float) -> Selection:
+    """Tests the candidates, each cut at half its peak. The `shape_error` is 1 for the image of a linear solve."""
+    responses = np.array([item.responses[HALF] for item in candidates])
+    sizes = np.array([item.sizes[HALF] for item in candidates])
     lobes, visibility = side_lobes(candidates, evidence), _visibility(candidates, evidence)
     weights, noise_weights = evidence.weights(shape_error), evidence.weights(TEST_ERROR)
     kept = list(range(len(candidates)))

@@ -7,8 +7,6 @@ import numpy as np
 
 from eitshape.arrays import Array
 
-MAX_BASINS = 16  # of one sign; an image with more is noise
-
 
 @dataclass(frozen=True, eq=False)
 class Basin:
@@ -29,8 +27,9 @@ def basins(
     lowest_peak: float = 0.0,
     ceiling: float = np.inf,
     sides: Array | None = None,
+    most: int | None = None,
 ) -> list[Basin]:
-    """The basins of sign · field above `floor`, highest first.
+    """The basins of sign · field above `floor`, highest first; no more than `most`.
 
     Two merge if the saddle between them is above `merge` times the lower maximum, or times the `ceiling`.
     With `sides`, a label for each node, two that touch also merge if their maxima have the same label.
@@ -45,7 +44,7 @@ def basins(
     saddles = np.array([low[crossing], high[crossing]])
     maximum, merges = _merge_shallow(values, maximum, saddles, merge, ceiling, sides)
     maxima = np.flatnonzero(np.bincount(maximum.take(high)))
-    maxima = maxima[np.argsort(-values[maxima])][:MAX_BASINS]
+    maxima = maxima[np.argsort(-values[maxima])][:most]
     maxima = maxima[values[maxima] > lowest_peak]
     left, right = maximum[saddles]
     touching = saddles[:, left != right].ravel()

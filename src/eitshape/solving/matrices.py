@@ -125,6 +125,9 @@ class MatrixData:
         too_smooth = images.alphas > BLURRED * problem.solver.eigenvalues[-1]
         advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
         holds_signal = has_signal(self._of_data)
+        smoothings = np.maximum(images.alphas / self._evidence_alphas, 1)
+        if settings.function is not None or images.sharp:
+            smoothings[:] = 1
         outcomes = []
         for row, (check, evidence) in enumerate(zip(self.checks, self._evidence())):
             reasons = list(check.reasons)
@@ -138,7 +141,7 @@ class MatrixData:
                 reasons += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
             if too_smooth[row] and settings.function is None:  # α does not blur a function's image
                 reasons.append(TOO_SMOOTH + advice)
-            found = find_objects(kappas[row], evidence, settings.sign, sharp=False)
+            found = find_objects(kappas[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row])
             outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
         return outcomes
 
@@ -159,10 +162,14 @@ class MatrixData:
         """Objects are tested against T, with the α of `auto`, whatever data and α their image had."""
         problem, observation = self._problem, self._of_transform
         eigenvalues = problem.solver.eigenvalues[problem.visible]
-        alphas = self._auto_alphas(observation)
+        alphas = self._evidence_alphas
         for spectrum, alpha, noise in zip(observation.spectrum, alphas, noise_levels(observation, alphas)):
             data = spectrum[problem.visible] / noise
             yield Evidence(problem.lattice, problem.responses, np.array(1 / noise), data, eigenvalues / alpha)
+
+    @cached_property
+    def _evidence_alphas(self) -> Array:
+        return self._auto_alphas(self._of_transform)
 
     def _auto_alphas(self, observation: Observation) -> Array:
         return choose_alpha("auto", observation, None, self._problem.currents)

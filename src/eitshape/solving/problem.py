@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from eitshape.arrays import Array
 from eitshape.inverse.images import Images
 from eitshape.inverse.observation import Observation
+from eitshape.mapped import load_rows
 from eitshape.messages import Messages
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.data import NonlinearData
@@ -24,7 +25,7 @@ class Series:
     messages: Messages = field(default_factory=Messages)  # about the input as a whole
 
     def only(self, rows: Array | slice) -> "Series":
-        return replace(self, frames=self.frames[rows])
+        return replace(self, frames=load_rows(self.frames, rows))
 
 
 class Data(Protocol):

@@ -8,6 +8,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import saturation
+from eitshape.geometry.raster import PIXEL
 from eitshape.inverse.bounded import bounded_image
 from eitshape.inverse.images import Images, images_of
 from eitshape.messages import Messages
@@ -23,7 +24,6 @@ PLATEAU = 1.3  # the bound on an object's |κ|, over that of the direct solve
 REACH = 0.15  # radii; how far around an object its sign holds
 DOUBLING_DISTANCE = 0.025  # radii from an object, at which the penalty has doubled
 ALPHA_FACTOR = 0.6  # times the α of the whole body, since far fewer cells are free
-COARSENESS = 0.01  # radii; distances from outlines need be no better
 
 
 def bounded(
@@ -45,7 +45,7 @@ def bounded(
 
 def _bounds(shapes: Sequence[Shape], mesh: Mesh) -> tuple[Array, Array]:
     """The cap on κ in each cell, and the factor on its penalty, which grows away from the nearest object."""
-    distances = np.array([shape.distances(mesh.centroids, COARSENESS) for shape in shapes])
+    distances = np.array([shape.distances(mesh.centroids, PIXEL) for shape in shapes])
     gaps, nearest = distances.min(axis=0), distances.argmin(axis=0)
     plateaus = PLATEAU * np.array([shape.kappa for shape in shapes])
     most = saturation(plateaus, mesh.dimension)

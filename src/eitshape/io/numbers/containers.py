@@ -11,17 +11,19 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, unknown
 from eitshape.limits import MAX_VALUES
+from eitshape.mapped import is_long
 
 MEASURED = ".meas"  # the field of an EIDORS struct that holds its voltages
 
 
-def read_npy(path: Path) -> Array:
+def read_npy(path: Path, may_map: bool = False) -> Array:
     with path.open("rb") as stream:
         shape = _npy_shape(stream)
     if shape is None:
         raise InputError("the array holds text or Python objects, which are never loaded; save plain numbers")
     check_size(shape)
-    return np.load(path, allow_pickle=False)
+    is_recording = may_map and len(shape) == 2 and shape[0] > shape[1] and is_long(path)
+    return np.load(path, "r" if is_recording else None, allow_pickle=False)
 
 
 def read_npz(path: Path, name: str | None, usual: Sequence[str]) -> Array:

@@ -15,6 +15,7 @@ from eitshape.io.numbers import containers, matlab, octave, tables, workbooks
 from eitshape.io.numbers.tables import Table
 from eitshape.io.text import check_file
 from eitshape.limits import MAX_BINARY_BYTES
+from eitshape.mapped import blocks_of, in_double
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,11 @@ def read_numbers(
         values = table.values
         if values.size == 0 or values.dtype.kind not in "iufc":
             raise InputError("the array holds no numbers")
-        if np.isinf(values).any() and not _has_sound_frames(values, frame_lengths):
+        has_infinity = any(np.isinf(block).any() for block in blocks_of(np.atleast_1d(values)))
+        if has_infinity and not _has_sound_frames(values, frame_lengths):
             place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
             raise InputError(f"entry ({place}) is infinite; correct it, or write NaN for a lost channel")
-        return replace(
-            table, values=values.astype(complex if values.dtype.kind == "c" else float, copy=False)
-        )
+        return replace(table, values=in_double(values))
 
 
 @contextmanager
@@ -86,7 +86,7 @@ def _read(
     with path.open("rb") as stream:
         start = stream.read(520)
     if start.startswith(b"\x93NUMPY"):
-        return containers.read_npy(path)
+        return containers.read_npy(path, may_map=bool(frame_lengths))
     if start.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
             is_workbook = "xl/workbook.xml" in archive.namelist()

@@ -34,8 +34,15 @@ def refined_outcome(refinement: Refinement, start: Outcome, of_data: Sequence[st
         bands = [even_band(shape, errors) for shape, errors in zip(start.shapes, start.errors)]
         return replace(start, reasons=[*start.reasons, NO_FIT], bands=bands)
     shapes, errors, bands = map(list, zip(*laplace_errors(state)))
+    errors = [replace(own, resolution=_resolution_near(shape, start)) for shape, own in zip(shapes, errors)]
     reasons = start.reasons if alike else [*of_data, DIFFERENT]
     return Outcome(shapes, reasons, errors, bands)
+
+
+def _resolution_near(shape: Shape, start: Outcome) -> float | None:
+    """The fit may part what it was given as one, but it does not vouch for doing so."""
+    distances = [shape.region.distance(first.region) for first in start.shapes]
+    return start.errors[distances.index(min(distances))].resolution
 
 
 def _alike(shapes: Sequence[Shape], others: Sequence[Shape]) -> bool:

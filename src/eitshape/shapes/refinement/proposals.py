@@ -5,20 +5,19 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from scipy.cluster.vq import kmeans2
 
-from eitshape.geometry.outlines import polygons
+from eitshape.geometry.raster import mask_of, pixel_centers
 from eitshape.inverse.sensitivity import field_sensitivity
 from eitshape.shapes.refinement.curves import Draft
-from eitshape.shapes.refinement.state import State
+from eitshape.shapes.refinement.state import MOST_KAPPA, State
 from eitshape.shapes.refinement.templates import ROUND, TEMPLATES, nearest_of_form
 from eitshape.shapes.shape import Shape
 
 LEAST_INTEGRAL = 0.06  # the ∫|κ| of an object, over that of the largest
 LEAST_DEPTH = 0.13  # radii from the wall, for the centre of a new object
 LEAST_GAIN = 5.0  # the fall in cost that a new object must promise
-ELBOW_ROOM = 0.04  # radii that its neighbours yield to a new object
 CLEARANCE = 0.08  # radii from the others, for the centre of a new object
-SPLIT_ROUGHNESS = 1.12  # perimeter² over that of a disk
 TRIED_FORMS = 2  # of those with corners, the ones most like the outline
 LEAST_OVERLAP = 0.7  # of an object, with a simple form that could stand for it
 
@@ -36,7 +35,7 @@ def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, 
         if integrals[place] < 0.5 * integrals.max():
             yield "remove", shapes[place].region, drafts_of(state, place)
     for disk, kappa in _topological_gradient(state, sign, integrals.max(initial=0)):
-        room = disk.buffer(ELBOW_ROOM)
+        room = disk.buffer(CLEARANCE / 2)
         others = [
             Draft(d.region - room, d.kappa) if d.region.intersects(room) else d for d in drafts_of(state)
         ]
@@ -51,14 +50,9 @@ def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, 
                 [*drafts_of(state, first, second), Draft(joined, (one.kappa + other.kappa) / 2)],
             )
     for place, shape in enumerate(shapes):
-        region = shape.region
-        elongated = region.length**2 > SPLIT_ROUGHNESS * 4 * np.pi * region.area
-        if not region.interiors and elongated and region.area > 0.1:
-            yield (
-                "split",
-                region,
-                [*drafts_of(state, place), *(Draft(part, shape.kappa) for part in _halves(region))],
-            )
+        if not shape.region.interiors and shape.size > np.pi * LEAST_DEPTH**2:
+            for count in (3, 2):
+                yield f"part in {count}", shape.region, [*drafts_of(state, place), *_parts(shape, count)]
 
 
 def simpler_forms(shape: Shape) -> list[Draft]:
@@ -73,15 +67,21 @@ def simpler_forms(shape: Shape) -> list[Draft]:
     return [drafts[form] for form in chosen if overlaps[form] > LEAST_OVERLAP]
 
 
-def _halves(region: shapely.Polygon) -> list[shapely.Polygon]:
-    """Cut across the long axis where the region is narrow, and not far from its middle."""
-    points = shapely.get_coordinates(region.exterior.segmentize(0.02))
-    center, shares = points.mean(axis=0), np.linspace(0.25, 0.75, 11)
-    along, across = np.linalg.svd(points - center, full_matrices=False)[2]
-    places = center + np.outer(np.quantile((points - center) @ along, shares), along)
-    cuts = shapely.linestrings(np.stack([places - 3 * across, places + 3 * across], axis=1))
-    widths = shapely.length(shapely.intersection(cuts, region)) * (1 + 6 * (shares - 0.5) ** 2)
-    return polygons((region - cuts[widths.argmin()].buffer(0.04)).buffer(-0.03).buffer(0.03))
+def _parts(shape: Shape, count: int) -> list[Draft]:
+    """Disks at the k-means of an object, with its ∫κ.
+
+    Neighbours that are blurred into one look larger and fainter than they are, so the disks have more contrast.
+    """
+    points = pixel_centers()[mask_of(shape.region)]
+    offsets = (points - shape.center) @ [1, 1j]
+    # The phase of this moment is that of the object's lobes, if it has so many.
+    lobes = np.exp(1j * (np.angle(np.sum(offsets**count)) + 2 * np.pi * np.arange(count)) / count)
+    starts = shape.center + np.abs(offsets).mean() * np.column_stack([lobes.real, lobes.imag])
+    centers, owners = kmeans2(points, starts, minit="matrix")
+    kappa = np.sign(shape.kappa) * (abs(shape.kappa) + MOST_KAPPA) / 2
+    areas = np.bincount(owners, minlength=count) / len(points) * shape.size * shape.kappa / kappa
+    disks = shapely.buffer(shapely.points(centers), np.sqrt(areas / np.pi))
+    return [Draft(disk, float(kappa)) for disk in disks]
 
 
 def _topological_gradient(state: State, sign: int, largest: float) -> Iterator[tuple[shapely.Polygon, float]]:

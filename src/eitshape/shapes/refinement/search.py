@@ -15,7 +15,6 @@ from eitshape.shapes.refinement.templates import price_of
 from eitshape.shapes.shape import Shape
 
 SOLVES = 110  # a count and not a time, so that the result is the same on every machine
-SIMPLIFYING_SOLVES = 55
 GOOD_FIT = 0.05  # the misfit of a careful measurement
 POOR_FIT_PRICE = 800.0  # of a change to the set of objects, over the misfit beyond that
 START = 1.7  # the largest |κ| to begin with
@@ -64,12 +63,14 @@ def _simplified(state: State, progress: Callable[[str], None]) -> State:
     objective.floor = objective.data.model_error.detail_misfit
     state = State(objective, state.shapes)
 
+    most_solves = SOLVES + SOLVES // 2
+
     def charged(item: State) -> float:
         return item.cost + price * sum(price_of(shape.form) for shape in item.shapes)
 
     for free in list(state.shapes):
         for draft in simpler_forms(free):
-            if state.objective.solves > SOLVES + SIMPLIFYING_SOLVES:
+            if state.objective.solves > most_solves:
                 return state
             place = int(
                 np.argmin([shape.region.centroid.distance(free.region.centroid) for shape in state.shapes])
