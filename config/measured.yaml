@@ -4,4 +4,4 @@ format: 1
 run: measured
 benchmark:
   measured: data
-  methods: [direct, refined]
+  methods: [direct, one_step, refined]

@@ -4,4 +4,4 @@ run: rigs
 benchmark:
   rigs: 240
   kinds: 8
-  methods: [direct, refined]
+  methods: [direct, one_step, refined]

@@ -138,3 +138,15 @@ def test_few_currents_still_show_an_object_and_noise_none(m):
         solver.reconstruct(add_noise(matrix_of("disk")[:m, :m], 0.01, 0)).objects[0], [("c", 0.3 + 0.3j)], 0.2
     )
     assert not solver.reconstruct(np.random.default_rng(m).normal(size=(50, m, m))).labels.any()
+
+
+def test_each_frame_of_a_stack_is_checked(solver):
+    data = matrix_of("disk")
+    for stack in ([data, 1000 * data], [1000 * data, data]):
+        assert solver.reconstruct(stack).warnings
+
+
+def test_a_result_does_not_change_with_its_arrays(solver):
+    result = solver.reconstruct(matrix_of("disk"))
+    result.kappa += 1
+    assert len(result.objects[0]) == 1

@@ -8,19 +8,19 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import ellipse
 from eitshape.inverse.spaces import Space
-from eitshape.messages import Messages
 from eitshape.shapes.refinement.search import refine
 from eitshape.shapes.refinement.state import Objective, State
 from eitshape.shapes.shape import Shape
 from eitshape.solving.matrices import MatrixProblem
+from eitshape.solving.settings import Settings
 from support import assert_objects, disks, distance
 
 
 @pytest.fixture(scope="module")
 def frame():
     data = add_noise(simulate_matrix(disks((0.4, 0.25, 0.1), (-0.3 + 0.4j, 0.15, 5)), 16), 0.005, 0)
-    series = MatrixProblem(Space(disk_mesh(0.2)), 16).series(data, None)
-    return next(series.observe(slice(1), Messages())).nonlinear(0)
+    problem = MatrixProblem(Space(disk_mesh(0.2)), 16)
+    return next(problem.observe(problem.series(data, None, Settings()), Settings())).nonlinear(0)
 
 
 def test_derivatives_match_finite_differences(frame):

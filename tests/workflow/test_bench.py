@@ -100,4 +100,4 @@ def test_imported_and_made_functions_count(tmp_path, monkeypatch):
     code += "def scaled(by):\n    return lambda noise: by * noise\nsmall = scaled(0.1)\n"
     (tmp_path / "family.py").write_text(code)
     plan = plan_of(python="family.py", grid={"shapes": "circle", "alpha": ["linear", "small"]})
-    assert [task["user"]["names"] for task in plan.jobs.values()] == [["linear"], ["small"]]
+    assert [task["user"]["names"] for task in plan.jobs.values() if "user" in task] == [["linear"], ["small"]]

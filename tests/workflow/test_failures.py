@@ -71,10 +71,10 @@ def test_each_kind_of_function(rows, grid, failed, cause):
 
 
 def test_each_row_has_its_own_verdict_warnings_and_rule(rows):
-    table = rows(noise=[0, 0.33], seeds=12, alpha="paper")
+    table = rows(noise=[0, 0.41], seeds=12, alpha="paper")
     assert set(zip(table.noise, table.alpha_rule, table.alpha_setting)) == {
         (0, "auto", "paper"),
-        (0.33, "paper", "paper"),
+        (0.41, "paper", "paper"),
     }
     lopsided = table.warnings.str.contains("far from symmetric")
     assert 0 < lopsided.sum() < 12

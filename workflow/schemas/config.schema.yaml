@@ -97,7 +97,7 @@ properties:
       method:
         description: Iterative and unsquared are the two readings of the paper's baseline.
         type: array
-        items: {enum: [direct, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]}
+        items: {enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]}
         default: [direct]
       data:
         description: The real forward problem, or V = S(κ). Electrodes take nonlinear only.

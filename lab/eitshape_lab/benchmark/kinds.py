@@ -75,6 +75,22 @@ def _small_beside_large(generator: Generator) -> Scene:
     ]
 
 
+def neighbours(kind: str, generator: Generator) -> Phantom:
+    """Three equal rods: a "row" with gaps of 0.3 to 0.35 radii, or a "triangle" with gaps of 0.08 to 0.2."""
+    radius, conductivity = generator.uniform(0.12, 0.16), _contrast(generator, 0.7)
+    if kind == "row":
+        centers = (
+            np.array([-1, 0, 1]) * (2 * radius + generator.uniform(0.3, 0.35)) + 0.2j * generator.random()
+        )
+    else:
+        corners = np.exp(2j * np.pi * (np.arange(3) / 3 + generator.random()))
+        centers = corners * (2 * radius + generator.uniform(0.08, 0.2)) / np.sqrt(3) + generator.uniform(
+            0, 0.35
+        )
+    turn = np.exp(2j * np.pi * generator.random())
+    return Phantom(tuple(Inclusion(circle(turn * center, radius), conductivity) for center in centers))
+
+
 KINDS: dict[str, Callable[[Generator], Scene]] = {
     "lungs": _lungs,
     "very large": lambda generator: [(_disk(generator, 0.5, 0.6), _contrast(generator))],

@@ -1,7 +1,8 @@
-"""Simulated cases on 16 electrodes: the scenes of `kinds`, and bodies that are not the setup's model."""
+"""Simulated cases: the scenes of `kinds`, bodies that are not the setup's model, and quiet rigs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +15,7 @@ from eitshape.geometry.phantom import Inclusion, Phantom, ring
 from eitshape.geometry.solids import ImplicitSolid
 from eitshape.shapes.scores import true_shapes
 from eitshape_lab.benchmark.conditions import Condition, measured
-from eitshape_lab.benchmark.kinds import KINDS, scene_of_kind
+from eitshape_lab.benchmark.kinds import KINDS, neighbours, scene_of_kind
 from eitshape_lab.benchmark.rigs import rig_setup
 from eitshape_lab.benchmark.trials import Known
 from eitshape_lab.electrodes.arcs import evenly_spaced
@@ -23,6 +24,7 @@ from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.setups.loading import load_setup
 
 GOOD_RIG = Condition("good", "ordinary", noise=0.002)
+QUIET_RIG = Condition("quiet", "ordinary", noise=0.0005)
 MISMATCHES = ("wrong outline", "layered reference", "leakage", "deep tank")
 DEEP_TANK = {"domain": {"radius": 1, "height": 2}, "electrodes": {"count": 16, "z": 1, "width": 0.12}}
 
@@ -36,6 +38,16 @@ def cases_of(seed: int) -> Iterator[Known]:
         record = {"seed": seed, "half": "held out" if seed % 2 else "tuning", "condition": name}
         record["family"] = "scenes" if name in KINDS else "mismatched"
         yield Known(record, setup, _frames(name, setup, phantom, generator), true_shapes(phantom))
+
+
+def quiet_cases(seed: int) -> Iterator[Known]:
+    """Rows and triangles of rods on quiet rigs, three of each with 16 electrodes and with 32."""
+    for kind, count, repeat in product(("row", "triangle"), (16, 32), range(3)):
+        generator = np.random.default_rng([seed, len(kind), count, repeat, 5])
+        setup, phantom = rig_setup(count, "adjacent", "round", 0.3), neighbours(kind, generator)
+        record = {"seed": seed, "half": "held out" if seed % 2 else "tuning", "family": "quiet"}
+        record |= {"condition": kind, "electrodes": count, "repeat": repeat}
+        yield Known(record, setup, measured(setup, phantom, QUIET_RIG, generator), true_shapes(phantom))
 
 
 def _rod(generator: Generator) -> Phantom:

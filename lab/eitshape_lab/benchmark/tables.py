@@ -26,10 +26,15 @@ def verdicts_table(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(
         right_and_reliable=rows["right"] & reliable, wrong_yet_reliable=~rows["right"] & reliable
     )
-    rows["case"] = rows.condition + rows.seed.astype(str)
-    drawn = rows[~rows.family.isin(["scenes", "mismatched"])]
+    rows["wrong_beyond_resolution"] = rows.wrong_yet_reliable & rows.resolved
+    rows["case"] = rows.groupby(_case_keys(rows), dropna=False).ngroup()
+    drawn = rows[~rows.family.isin(["scenes", "mismatched", "quiet"])]
     rows = pd.concat([drawn.assign(family="all", condition="all"), rows.assign(condition="all"), rows])
     shares = {name: (name, "mean") for name in ("right", "right_and_reliable", "wrong_yet_reliable", "dice")}
+    shares |= {
+        "wrong_beyond_resolution": ("wrong_beyond_resolution", "mean"),
+        "resolution": ("resolution", "median"),
+    }
     rigs = rows.drop_duplicates([*GROUPS, "case"]).groupby(GROUPS)
     table = rigs.agg(rigs=("seed", "count"), **shares)
     objects = rows.groupby(GROUPS)
@@ -39,9 +44,13 @@ def verdicts_table(rows: pd.DataFrame) -> pd.DataFrame:
     return table.reset_index()
 
 
+def _case_keys(rows: pd.DataFrame) -> list[str]:
+    return [key for key in ("condition", "seed", "electrodes", "repeat") if key in rows]
+
+
 def calibration_table(rows: pd.DataFrame) -> pd.DataFrame:
     """For each half and stated probability, the share of those pixels that are of that kind."""
-    sums = rows.drop_duplicates(["method", "condition", "seed"]).groupby("half").sum(numeric_only=True)
+    sums = rows.drop_duplicates(["method", *_case_keys(rows)]).groupby("half").sum(numeric_only=True)
     records = [
         {"half": half, "stated": stated, "observed": 100 * row[f"hits_{stated}"] / row[f"pixels_{stated}"]}
         for half, row in sums.iterrows()

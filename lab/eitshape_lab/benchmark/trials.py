@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ def judged(cases: Iterable[Known], methods: Sequence[str]) -> Iterator[dict[str,
             record = case.record | {"method": method, "objects": len(truth), "found": len(outcome.shapes)}
             record |= {"right": right, "verdict": outcome.verdict}
             record["dice"] = dice(labels_of(outcome.shapes), labels_of(truth)) if case.outlined else np.nan
+            record |= _resolution(outcome, truth)
             record |= _calibration(outcome, truth, solver.problem.domain)
             yield from [record | _intervals(outcome, *pair) for pair in pairs] or [record]
 
@@ -54,6 +56,13 @@ def _outcome(solver: Reconstructor, case: Known, method: str) -> Outcome:
         return solver.reconstruct(*case.frames, method=method).outcomes[0]
     except InputError as error:
         return Outcome(reasons=[str(error)], usable=False)
+
+
+def _resolution(outcome: Outcome, truth: Sequence[Shape]) -> dict[str, Any]:
+    """The coarsest stated resolution, and whether all true gaps are beyond it, so that the count is vouched for."""
+    resolution = max((errors.resolution or 0 for errors in outcome.errors), default=np.nan)
+    gaps = [one.region.distance(other.region) for one, other in combinations(truth, 2)]
+    return {"resolution": resolution, "resolved": not min(gaps, default=np.inf) <= resolution}
 
 
 def _intervals(outcome: Outcome, found: Shape, true: Shape) -> dict[str, Any]:

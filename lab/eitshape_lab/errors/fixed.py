@@ -19,7 +19,6 @@ class FixedWeighting:
     """A change is a row of the values that are `used`, in the model's units."""
 
     used: Array
-    relative_noise: float  # of the median value
     from_svec: Array  # from a change of the transfer matrix to whitened data
     sizes: Array  # to which each value's noise is in proportion, so that it has variance 1 over them
     to_explained: Array  # (values, …): to coordinates of what objects and named errors explain
@@ -65,7 +64,6 @@ def fixed_weighting(
     empty = errors.expected.ravel()[used] / sizes
     return FixedWeighting(
         used,
-        relative_noise,
         weights @ design.from_svec / deviation,
         sizes,
         np.hstack([design.basis[used], design.outside[used] @ root / deviation]),

@@ -11,7 +11,7 @@ from eitshape_lab.benchmark.contest import TUNING_SCENES
 
 SCENES_A_JOB, RIGS_A_JOB = 7, 20
 JUDGED_SUITES = ("measured", "kinds", "rigs")
-JUDGED = ("direct", "bounded", "refined")  # the methods that give verdicts
+JUDGED = ("direct", "one_step", "bounded", "refined")  # the methods that give verdicts
 
 
 def benchmark_parts(settings: Mapping[str, Any] | None) -> dict[str, dict[str, Any]]:

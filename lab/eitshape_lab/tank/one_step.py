@@ -82,8 +82,7 @@ class FrameStack:
             data, self._excess = weighting.apply(changes)
         self._counts = lost.shape[1] - lost.sum(axis=1)
         in_scale = (self._factors > 1 / diagnosis.MOST_FACTOR) & (self._factors < diagnosis.MOST_FACTOR)
-        is_like = self._excess * weighting.relative_noise < diagnosis.MOST_NOISE
-        self._usable = in_scale & is_like & (self._counts >= LEAST_VALUES)
+        self._usable = in_scale & np.isfinite(self._excess) & (self._counts >= LEAST_VALUES)
         data[~self._usable] = 0
         data *= shared.noise
         self.observation = Observation(

@@ -51,6 +51,10 @@ COMMANDS = [
     "reconstruct U.npy --reference U_reference.npy --setup even.yaml --drop 5 --h 0.1 -o out",
     "reconstruct U.npy --reference-frames all --frames 1 --column 1 --dimension 2 --setup even.yaml -o one",
     "reconstruct V.dat --h 0.1 --strict -o strict",
+    "reconstruct both.csv --column 2 --reference-column 1 --setup even.yaml --h 0.1 -o both",
+    "reconstruct U.npy --reference U_reference.npy --setup even.yaml --h 0.1 --ventilation -o breaths",
+    "simulate disk --m 8 --domain box.yaml -o box.csv",
+    "reconstruct box.csv --domain box.yaml --h 0.1 -o box",
     "inspect U.npy",
     "init study",
 ]
@@ -80,6 +84,10 @@ def test_every_flag_and_every_stored_key(release):
         re.findall(r'add\(\s*(?:"-o", )?"(--[\w-]+)"', (release / "src/eitshape/cli/main.py").read_text())
     )
     assert {"--output", "--drop"} < flags <= set(" ".join(COMMANDS).split())
+    Path("box.yaml").write_text("outline: wall.csv")
+    np.savetxt(
+        "both.csv", np.transpose(eitshape.simulate("rod.yaml", setup="even.yaml")[::-1]), delimiter=","
+    )
     for line in COMMANDS:
         assert main(line.split()) in (0, 3 * ("--strict" in line)), line
     version = subprocess.run(["eitshape", "--version"], capture_output=True, text=True)

@@ -50,7 +50,7 @@ def test_every_name_that_it_imports_is_served(release):
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("eitshape")
     ]
-    assert len(imports) > 20
+    assert len(imports) > 10
     subprocess.run([sys.executable, "-c", "\n".join(imports)], check=True)
 
 

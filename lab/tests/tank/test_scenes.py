@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from eitshape import Reconstructor, load_setup, read_frames, simulate
 from eitshape.cli.main import main
@@ -123,4 +124,6 @@ def test_a_known_liner_puts_the_rod_in_its_place():
     )
     assert_objects(known.objects[0], [("r", 0.45)], 0.02)
     assert known.verdicts == ["reliable"]
-    assert abs(unknown.objects[0][0]["center"][0] - 0.45) > 0.04
+    assert known.objects[0][0]["area"] == pytest.approx(np.pi * 0.18**2, rel=0.1)
+    assert unknown.objects[0][0]["area"] != pytest.approx(np.pi * 0.18**2, rel=0.2)
+    assert "may not be homogeneous" in str(unknown.reasons)

@@ -16,10 +16,11 @@ measurements:
       column: {description: The column of a table that holds the voltages., type: string}
       reference_column: {description: 'The column that holds the reference: in its file, or else in the data.', type: string}
       ventilation: {description: Whether to find the breaths of a chest., type: boolean}
+      no_objects: {description: Whether to write the images alone., type: boolean}
       setup: {description: A preset or a YAML file., type: string}
       method:
         description: As in the grid.
-        enum: [direct, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]
+        enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]
       domain: {description: 'A YAML file with the outline, the arc or the background of V.', type: string}
       alpha:
         description: A number or a rule.
@@ -39,7 +40,7 @@ benchmark:
       description: The folder of all measured sets that have a truth. They are judged into measured.csv.
       type: string
     kinds:
-      description: The number of scenes of each kind, and of each mismatch of body and model. Odd seeds are held out.
+      description: The number of scenes of each kind, of each mismatch of body and model, and of rounds on quiet rigs. Odd seeds are held out.
       type: integer
       minimum: 0
       maximum: 1000
@@ -63,5 +64,5 @@ benchmark:
     methods:
       description: Paper is the L² penalty with the paper's α for 1 %. Pyeit needs that package.
       type: array
-      items: {enum: [paper, pyeit, direct, bounded, refined]}
+      items: {enum: [paper, pyeit, direct, one_step, bounded, refined]}
       default: [paper, direct, bounded, refined]

@@ -1,6 +1,7 @@
 """Judges the objects and the verdicts of each method on one part of a suite."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from eitshape_workflow.jobs import running
 
 from eitshape.io.results.exports import write_records
 from eitshape_lab.benchmark.measured import measured_cases
-from eitshape_lab.benchmark.mismatches import cases_of
+from eitshape_lab.benchmark.mismatches import cases_of, quiet_cases
 from eitshape_lab.benchmark.rigs import Trial
 from eitshape_lab.benchmark.trials import Known, judged
 
@@ -21,7 +22,7 @@ def _known(task: Mapping[str, Any]) -> Iterable[Known]:
     if task["suite"] == "measured":
         return measured_cases(Path(task["folder"]))
     if task["suite"] == "kinds":
-        return (case for seed in task["seeds"] for case in cases_of(seed))
+        return (case for seed in task["seeds"] for case in chain(cases_of(seed), quiet_cases(seed)))
     return (Trial.drawn(seed).known() for seed in task["seeds"])
 
 

@@ -87,6 +87,7 @@ def _import(file: str, content: str) -> ModuleType:
     module.__file__ = file
     sys.path.append(str(Path(file).parent.absolute()))  # it may import its neighbours
     if _SourceFinder not in sys.meta_path:
+        name_in_record(Path(file))  # its first call looks for packages, which must not lead back to it
         sys.meta_path.insert(sys.meta_path.index(PathFinder), _SourceFinder)
     try:
         exec(compile(_parse(file), file, "exec"), vars(module))

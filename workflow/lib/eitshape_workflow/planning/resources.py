@@ -20,7 +20,7 @@ USUAL_UNKNOWNS = 2e4  # at which the seconds of a row have doubled
 STUDY_MB_A_CELL, STUDY_CELLS_A_MINUTE = 5e-3, 1e5
 TIME_MARGIN = 3
 SECONDS_A_ROW = {"direct": 0.02, "iterative": 1.0, "unsquared": 3.0, "bounded": 2.0, "refined": 10.0}
-SECONDS_A_ROW["cayley"] = SECONDS_A_ROW["direct"]
+SECONDS_A_ROW["cayley"] = SECONDS_A_ROW["one_step"] = SECONDS_A_ROW["direct"]
 PLUGGED_SECONDS, PLUGGED_COPIES = 5.0, 3  # for a method that is a function, which may hold m² × cells
 
 
