@@ -7,6 +7,7 @@ dependencies:
   - contourpy>=1.3
   - h5py>=3.11
   - jsonschema>=4.20
+  - markdown-it-py>=3.0
   - matplotlib-base>=3.9
   - meshio>=5.3.5
   - meshpy>=2022.1

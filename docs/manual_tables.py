@@ -3,12 +3,14 @@
 A page marks each with `<!-- name -->` before it and `<!-- end -->` after it.
 """
 
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
+
+from eitshape_workflow.findings import by_noise, fill_findings, markdown
 
 ROOT = Path(__file__).parents[1]
 Tables = Mapping[str, Callable[[], pd.DataFrame]]
@@ -18,36 +20,24 @@ def reference(name: str, run: str = "") -> pd.DataFrame:
     return pd.read_csv(ROOT / "results/reference" / run / f"tables/{name}.csv")
 
 
-def by_noise(cells: pd.Series) -> pd.DataFrame:
-    """With a column for each level of noise, the highest first."""
-    table = cells.unstack("noise", sort=False).sort_index(axis=1, ascending=False)
-    return table.rename(columns=lambda noise: f"δ = {100 * noise:g} %").reset_index()
-
-
-def claims(pattern: str) -> pd.DataFrame:
-    rows = reference("checks")
-    rows = rows[rows.claim.str.match(pattern)]
-    return pd.DataFrame(
-        {
-            "In the paper": rows.source,
-            "Claim, and what is measured": rows.statement,
-            "Expected": rows.expected.str.replace("<=", "≤").str.replace(">=", "≥"),
-            "Measured": rows.measured.map("{:.3g}".format),
-            "Holds": rows.holds.map({True: "yes", False: "**no**"}),
-        }
+def findings() -> str:
+    folder = ROOT / "results/reference/tables"
+    accepted = json.loads((folder / "accepted.json").read_text(encoding="utf-8"))
+    text = fill_findings(
+        folder, "../results/reference/figures", accepted["config"]["paper"], accepted["versions"]
     )
-
-
-def alpha_rules() -> pd.DataFrame:
-    means = reference("alpha_rules").groupby(["alpha_rule", "noise"], sort=False)[["l2_error", "dice"]].mean()
-    cells = means.l2_error.map("{:.3f}".format) + means.dice.map(" ({:.2f})".format).replace(" (nan)", "")
-    return by_noise(cells).rename(columns={"alpha_rule": "Rule for α"})
+    return f"<!-- Made from workflow/report/findings.md by docs/manual_tables.py. -->\n\n{text}"
 
 
 def headline() -> pd.DataFrame:
-    means = reference("alpha_rules").groupby(["alpha_rule", "noise"]).dice.mean()[["paper", "auto"]]
-    names = {"paper": "with the paper's α", "auto": "with our default α"}
-    return by_noise(means.map("{:.2f}".format).rename(names)).rename(columns={"alpha_rule": "Mean Dice"})
+    means = reference("alpha_rules").groupby(["alpha_rule", "noise"])[["dice_half_peak", "dice"]].mean()
+    lines = {
+        "The paper's method: its α, and the level line at half the peak": means.dice_half_peak["paper"],
+        "Its α, and our search for outlines": means.dice["paper"],
+        "Our α, and the level line at half the peak": means.dice_half_peak["auto"],
+        "Our default: our α and our search": means.dice["auto"],
+    }
+    return by_noise(pd.concat(lines, names=["Mean Dice"]).map("{:.2f}".format))
 
 
 def ball_orders() -> pd.DataFrame:
@@ -118,13 +108,6 @@ def arc_errors() -> pd.DataFrame:
 
 TABLES: Tables = {
     "headline": headline,
-    "minimiser": partial(claims, "variational|finite_span|rank|data_in_range"),
-    "rates": partial(claims, "discretisation|projection|forward"),
-    "eigenvalues": partial(claims, "largest|smallest"),
-    "bounds": partial(claims, "explicit|bound|rate_in_noise|total"),
-    "alpha claims": partial(claims, "alpha"),
-    "alpha rules": alpha_rules,
-    "examples": partial(claims, "example"),
     "ball orders": ball_orders,
     "ball dice": ball_dice,
     "comparison": comparison,
@@ -133,11 +116,6 @@ TABLES: Tables = {
     "domain orders": domain_orders,
     "arc errors": arc_errors,
 }
-
-
-def markdown(table: pd.DataFrame) -> str:
-    rows = [table.columns, ["---"] * table.shape[1], *table.fillna("").astype(str).to_numpy()]
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
 def filled(text: str, tables: Tables) -> str:
@@ -153,4 +131,5 @@ def fill(pages: Iterable[Path], tables: Tables) -> None:
 
 
 if __name__ == "__main__":
+    (ROOT / "docs/findings.md").write_text(findings(), encoding="utf-8")
     fill([ROOT / "README.md", *ROOT.glob("docs/*.md")], TABLES)

@@ -9,28 +9,31 @@ from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.results.exports import write_table
-from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow.estimates.numerical import NumericalTarget
-from eitshape_workflow.estimates.orders import MANY_CURRENTS, convergence_table
+from eitshape_workflow.estimates.orders import MANY_CURRENTS, SEEDS, Case, convergence_table
 from eitshape_workflow.estimates.targets import phantom_target
+from eitshape_workflow.rows import seeds_of
 from eitshape_workflow.user_code import functions_in, phantom_in
 
 
 def study_convergence(task: Mapping[str, Any], output: str) -> None:
     medium = medium_from(task.get("domain")) if task["dimension"] == 2 else Medium(UNIT_BALL)
     phantom, lists = medium.place(phantom_in(task, 0, medium.domain)), task["lists"]
-    case = task.get(
-        "case", {"domain": UNIT_DOMAINS[phantom.dimension], "alpha_setting": "paper", "penalty": "l2"}
+    functions, named = functions_in(task), task["case"]
+    chosen = (
+        functions.get(named[key], named[key]) for key in ("alpha_setting", "penalty", "method", "noise_model")
     )
-    if "case" in task:
-        functions = functions_in(task)
-        rule, penalty = (functions.get(case[key], case[key]) for key in ("alpha_setting", "penalty"))
-        table = NumericalTarget(phantom, medium, rule, penalty).table(lists)
-    else:
+    rule, penalty, method, noise_model = chosen
+    norms = {name: functions[name] for name in task["norms"]}
+    seeds = seeds_of(task.get("seeds", SEEDS))
+    case = Case(rule, penalty, method, noise_model, seeds, task.get("expected", {}), norms)
+    if task["mesh_free"]:
         most = max([MANY_CURRENTS[phantom.dimension], *lists.get("m", ())])
-        table = convergence_table(phantom_target(phantom, most), lists).assign(reference="mesh-free")
+        table = convergence_table(phantom_target(phantom, most), lists, case).assign(reference="mesh-free")
+    else:
+        table = NumericalTarget(phantom, medium, case).table(lists)
     table.insert(0, "shape", task["shape"])
-    write_table(table.assign(**case), output)
+    write_table(table.assign(**named), output)
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def score_rows(
 
     scored: dict[int, dict[str, Any]] = {}
     for seed, rows in rows_of_scene.items():
-        truth = Truth(read_truth(forward, seed), body.space, body.domain.wall)
+        truth = Truth(read_truth(forward, seed), body.space, body.domain.wall, body.raster)
         scored.update(zip(rows, score_scene(done.only(rows), body, truth, metrics)))
     records = [scored.get(row, record | _no_scores(metrics)) for row, record in enumerate(done.records)]
     write_records(records, output)
@@ -47,7 +47,8 @@ def score_scene(
     for start in range(0, len(done.records), BATCH):
         rows = slice(start, start + BATCH)
         images = done.coefficients(body, rows)
-        shapes = [outcome.shapes for outcome in done.outcomes[rows]]
+        searched = done.records[start].get("searched", True)
+        shapes = [outcome.shapes if searched else None for outcome in done.outcomes[rows]]
         for record, scores, *found in zip(done.records[rows], truth.scores(images, shapes), images, shapes):
             yield record | scores | _user_scores(truth, metrics or {}, found)
 

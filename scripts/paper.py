@@ -52,8 +52,11 @@ def draw(kappa: Array, points: Array, cells: Array) -> Figure:
     """κ with its level line at half its peak, and the true outline in dashes."""
     figure = Figure(figsize=(5, 4), layout="constrained")
     ax = figure.subplots()
-    image = ax.tripcolor(*points.T, cells, kappa, cmap="RdBu_r", clim=(-kappa.max(), kappa.max()))
-    ax.tricontour(*points[cells].mean(axis=1).T, kappa, levels=[kappa.max() / 2], colors="orange")
+    x, y = points.T
+    image = ax.tripcolor(x, y, kappa, triangles=cells, cmap="RdBu_r", vmin=-kappa.max(), vmax=kappa.max())
+    ax.tricontour(
+        x[cells].mean(axis=1), y[cells].mean(axis=1), kappa, levels=[kappa.max() / 2], colors="orange"
+    )
     angles = np.linspace(0, 2 * np.pi)
     ax.plot(CENTER[0] + RADIUS * np.cos(angles), CENTER[1] + RADIUS * np.sin(angles), "k--")
     ax.set(aspect="equal", title=f"m = {M}, δ = {NOISE:.0%}, α = {ALPHA:.1e}")

@@ -46,7 +46,7 @@ def reconstruct_rows(task: Mapping[str, Any], mesh: str, forward: str, output: s
             continue
         scenes = [read_scene(draw.seed if seeded else None) for draw in batch]
         try:
-            add_rows(done, solver, job, batch, scenes, functions)
+            add_rows(done, solver, job, batch, scenes, functions, task.get("objects", True))
         except FunctionError as error:
             add_failures(done, job, batch, str(error))
     write_reconstructions(output, done)
@@ -67,6 +67,7 @@ def add_rows(
     batch: Sequence[Draw],
     scenes: Sequence[tuple[Array, Array | None]],
     functions: Functions,
+    objects: bool = True,
 ) -> None:
     """`scenes` has the exact data and their reference for each draw."""
     frames = np.array([noisy_frame(job, draw, *scene) for draw, scene in zip(batch, scenes)])
@@ -74,7 +75,7 @@ def add_rows(
     method = job.method if job.method in RELEASED_METHODS else functions.get(job.method, job.method)
     start = time.perf_counter()
     result = solver.reconstruct(
-        frames, reference, alpha=functions.get(alpha, alpha), noise=noise, method=method
+        frames, reference, alpha=functions.get(alpha, alpha), noise=noise, method=method, objects=objects
     )
     seconds = (time.perf_counter() - start) / len(batch)
 
@@ -92,6 +93,7 @@ def add_rows(
             "iterations": int(result.iterations[row]),
             "warnings": " ".join(warnings),
             "verdict": result.verdicts[row],
+            "searched": objects,
         }
         done.records.append(blank_record(job, draw) | found)
         done.outcomes.append(result.outcomes[row])

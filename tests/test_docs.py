@@ -2,7 +2,7 @@
 
 import pytest
 
-from manual_tables import TABLES, filled
+from manual_tables import TABLES, filled, findings
 from support import ROOT, broken_links, has_code, run_page
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "config/README.md"]
@@ -18,3 +18,7 @@ def test_links_lead_somewhere_and_tables_are_current(page):
     assert broken_links(page) == []
     text = page.read_text(encoding="utf-8")
     assert filled(text, TABLES) == text
+
+
+def test_the_findings_are_those_of_the_report():
+    assert (ROOT / "docs/findings.md").read_text(encoding="utf-8") == findings()

@@ -35,7 +35,9 @@ def measure_on_files(m: int, mesh: str, forwards: Sequence[str]) -> pd.DataFrame
 
 def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) -> pd.DataFrame:
     """Means over the seeds. The best α is chosen for each noise draw."""
-    truths = {name: Truth(phantom, problem.space) for name, (phantom, _) in cases.items()}
+    truths = {
+        name: Truth(phantom, problem.space, raster=problem.raster) for name, (phantom, _) in cases.items()
+    }
     rows = []
     for (name, (_, data)), noise in product(cases.items(), NOISES):
         frames = np.array([add_noise(data, noise, seed_from(name, noise, seed)) for seed in range(SEEDS)])
@@ -47,6 +49,9 @@ def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) 
             result = Reconstructor(problem).reconstruct(frames, alpha=rule, noise=noise)
             dice = np.mean([truth.dice(outcome.shapes) for outcome in result.outcomes])
             scores = {"l2_error": truth.l2_error(result.images.coefficients).mean(), "dice": dice}
+            scores["dice_half_peak"] = np.mean(
+                [truth.half_peak_scores(row)["dice_half_peak"] for row in result.kappa]
+            )
             rows.append(case | {"alpha_rule": rule, "alpha": np.median(result.alpha)} | scores)
     return pd.DataFrame(rows)
 
@@ -62,7 +67,7 @@ def _errors_over_alpha(problem: MatrixProblem, frames: Array, truth: Truth) -> A
 
 def draw(table: pd.DataFrame) -> Figure:
     figure, [axes] = page_figure(1, 3, 2.9)
-    columns = {"alpha": "median α", "l2_error": "mean relative L² error", "dice": "mean Dice"}
+    columns = {"alpha": "median α", "l2_error": "mean relative L² error", "dice": "mean Dice, by our search"}
     for ax, (column, label) in zip(axes, columns.items()):
         for index, (rule, rows) in enumerate(table.groupby("alpha_rule", sort=False)):
             curve = rows.groupby("noise")[column].agg("median" if column == "alpha" else "mean").dropna()

@@ -5,35 +5,42 @@ from dataclasses import dataclass, replace
 
 from eitshape_workflow.jobs import running
 
+import numpy as np
 import pandas as pd
 
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.io.results.exports import read_table, write_table
 from eitshape_workflow.estimates import identities
+from eitshape_workflow.estimates.stability import GROWTH, inverse_norm
 from eitshape_workflow.estimates.theory import final_estimate, fitted_slope
-from eitshape_workflow.examples import FIGURES, Example
+from eitshape_workflow.examples import FIGURES, READINGS, Example
 from eitshape_workflow.tables import of_examples
 
 SLOPE = 0.15  # tolerance of a fitted order
+LOGARITHMIC_SLOPE = 0.3  # relative; log 1/δ spans only a factor of 2.4, so the rate is far from its limit
 SATISFACTORY = 0.5  # Dice; the paper gives no measure, so we ask for half the object and the right topology
 
 # Where the paper makes the claims whose names start so.
 SOURCES = {
     "variational": "Theorem 2.1",
-    "finite_span": "(3.4)",
+    "finite_span": "Section 3.1",
+    "lemma_3_1": "Lemma 3.1",
+    "lemma_3_2": "Lemma 3.2",
+    "repaired": "ours",
+    "example3_loop_found_with_auto": "ours",
     "data_in_range": "(2.3)",
     "discretisation": "Theorem 3.3",
     "projection": "Theorem 3.2",
     "forward": "ours",
-    "rank": "(3.20)",
-    "largest": "(3.21)",
-    "smallest": "(3.21)",
-    "explicit_bound": "(3.18) with (3.21)",
-    "bound": "Theorem 3.1, (3.18)",
+    "rank": "(3.18)",
+    "largest": "(3.19)",
+    "smallest": "(3.19)",
+    "explicit_bound": "(3.16) with (3.19)",
+    "bound": "Theorem 3.1, (3.16)",
     "rate_in_noise": "Remark 3.3",
     "total": "Theorem 3.4, Remark 3.3",
-    "alpha": "(3.22)",
+    "alpha": "(3.20)",
     "example1": "Example 1",
     "example2": "Example 2",
     "example3": "Example 3",
@@ -74,7 +81,11 @@ def check_claims(shown_rows: Sequence[str], tables: Mapping[str, str], outputs: 
 
 def checked_claims(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     groups = (_identities(), _rates(tables), _spectrum(tables["spectrum"]), _bounds(tables))
-    checks = pd.DataFrame([check for group in (*groups, _examples(tables["examples"])) for check in group])
+    # The folder of an earlier release has no rules for the studies of the repaired estimate.
+    repaired = _repaired(tables) if "stability" in tables else ()
+    checks = pd.DataFrame(
+        [check for group in (*groups, repaired, _examples(tables["examples"])) for check in group]
+    )
     return checks.assign(source=checks.claim.map(_source))
 
 
@@ -89,6 +100,11 @@ def _identities() -> Iterator[Check]:
         "κ_r lies in the span of the products ∇uᵢ·∇uⱼ: relative distance of a fine quadratic solution from it"
     )
     yield _at_most("finite_span", text, 0, identities.distance_to_span(), 1e-3)
+    projection, regularised = identities.lemma_defects()
+    text = "Πκ has the coefficients (TᵀT)⁻¹Tᵀ vec V: relative distance from Πκ by Zernike polynomials"
+    yield _at_most("lemma_3_1", text, 0, projection, 1e-8)
+    text = "κ_r has the coefficients (αI + TᵀT)⁻¹Tᵀ vec V: relative distance from κ_r by Zernike polynomials"
+    yield _at_most("lemma_3_2", text, 0, regularised, 1e-8)
     text = "V = S(κ) for some κ: share of the V of two disks outside the range of S"
     yield _at_most("data_in_range", text, 0, identities.share_outside_range(), 1e-4)
 
@@ -143,6 +159,33 @@ def _bounds(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
         yield _near(f"alpha_value_noise_{noise}", text, printed, paper_alpha(32, noise), 1e-4 * printed)
 
 
+def _repaired(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
+    stability, source, whole = tables["stability"], tables["source_condition"], tables["whole_estimate"]
+    for model, rows in stability.groupby("noise_model"):
+        text = f"‖κ − κ_r‖ is within the bound, for the {model} noise: largest ratio in {len(rows)} cases"
+        yield _at_most(f"repaired_bound_{model}", text, 1, (rows.error / rows.bound).max())
+    text = "Computed, not proved: ‖w_N‖ ≤ (1 + √2)ᴺ‖κ‖. Largest ratio for N = 2 to 40"
+    yield _at_most("repaired_growth", text, 1, max(inverse_norm(n) / GROWTH**n for n in range(2, 41)))
+    small = stability.query("noise_model == 'white' and alpha_rule == 'paper' and noise <= 1e-5")
+    for smoothness, rows in small.groupby("smoothness"):
+        text = f"The error falls as (log 1/δ)^(−s) for s = {smoothness}: slope for δ ≤ 1e-5, the paper's α"
+        slope = fitted_slope(-np.log(rows.noise), rows.error)
+        yield _near(f"repaired_rate_s{smoothness}", text, -smoothness, slope, LOGARITHMIC_SLOPE * smoothness)
+    text = "Under a source condition the error falls as √δ: slope for a polynomial, δ ≤ 1e-5, the worst noise"
+    rows = source[source.noise <= 1e-5]
+    yield _near("repaired_source_condition", text, 0.5, fitted_slope(rows.noise, rows.worst_error), 0.05)
+    real = whole[whole.data == "real"]
+    text = f"‖κ* − κ_r^h‖ is within the whole estimate on real data: largest ratio in {len(real)} cases"
+    yield _at_most("repaired_whole_estimate", text, 1, (real.error / real.bound).max())
+    errors = whole[whole.noise == whole.noise.min()].groupby(["data", "alpha_rule"]).over_best.mean()
+    text = "On linear data at δ = 1e-4, α = δ^1.75/m is the better rule: its error over that of the paper's α"
+    yield _at_most(
+        "repaired_power_linear", text, 1, errors["linear", "higher_power"] / errors["linear", "paper"]
+    )
+    text = "On real data at δ = 1e-4, the paper's α is the safer rule: its error over that of δ^1.75/m"
+    yield _at_most("repaired_power_real", text, 1, errors["real", "paper"] / errors["real", "higher_power"])
+
+
 def _examples(table: pd.DataFrame) -> Iterator[Check]:
     def rows(example: Example) -> pd.DataFrame:
         alpha = table.alpha_rule if isinstance(example.alpha, str) else table.alpha
@@ -151,9 +194,11 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
 
     def satisfactory(claim: str, example: Example, objects: int, holes: int) -> Check:
         found = rows(example)
-        dice = (found.dice * ((found.objects == objects) & (found.holes == holes))).mean()
+        dice = found.dice_half_peak.where(
+            (found.objects_half_peak == objects) & (found.holes_half_peak == holes), 0
+        ).mean()
         text = f"The {example.method} method with the rule '{example.alpha}' finds {example.shape}: "
-        text += "mean Dice, counted as 0 if the topology is wrong"
+        text += "mean Dice at half the peak, counted as 0 if the topology is wrong"
         return _at_least(claim, text, SATISFACTORY, dice)
 
     for name in ("example1_circle", "example1_arch"):
@@ -165,7 +210,9 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
             ratio = rows(other).l2_error.mean() / rows(rule).l2_error.mean()
             yield _at_least(f"{name}_alpha_too_{word}", text, 1, ratio)
         yield satisfactory(f"{name}_found", rule, 1, 0)
-    [[squared, unsquared, direct]] = FIGURES["example2_iterative"]
+    for example in (example for line in FIGURES["example2_iterative"] for example in line):
+        yield satisfactory(f"example2_{example.method}_found_{example.shape}", example, 1, 0)
+    squared, unsquared, direct = READINGS
     yield satisfactory("example2_direct_found", direct, 2, 0)
     yield satisfactory("example2_iterative_found", squared, 2, 0)
     for reading, other in (("squared", squared), ("unsquared", unsquared)):

@@ -1,6 +1,7 @@
 """The errors of a convergence table, with a line of panels for each shape."""
 
 import textwrap
+from itertools import product
 
 from eitshape_workflow.jobs import running
 
@@ -13,8 +14,8 @@ from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import letter_panels, line_style, page_figure, plain, plain_log_ticks
 from eitshape_workflow.figures.saving import save_figure
 
-MOST_CASES = 24
-CASE_KEYS = ("shape", "domain", "alpha_setting", "penalty")
+LINE_HEIGHT, LEGEND_LINE, PAGE_HEIGHT = 1.9, 0.15, 9.0  # inches
+CURVE_KEYS = ("method", "alpha_setting", "penalty", "noise_model")
 _LABELS = {
     "h": ("mesh size h", "‖κᵣ − κᵣʰ‖ / ‖κᵣ‖"),
     "m": ("currents m", "‖κ − Πκ‖ / ‖κ‖"),
@@ -23,33 +24,44 @@ _LABELS = {
 
 
 def convergence_figure(table: pd.DataFrame) -> Figure:
-    keys = [key for key in CASE_KEYS if key == "shape" or key in table and table[key].nunique() > 1]
-    table = table.assign(case=table[keys].agg(", ".join, axis=1))
-    cases, studies = table.case.unique()[:MOST_CASES], table.varied.unique()
-    figure, axes = page_figure(len(cases), len(studies), 2.5)
+    """Curves that share a shape, a domain, a norm and a study are on one axis."""
+    norms = ["error", *(name.removesuffix("_verdict") for name in table if name.endswith("_verdict"))]
+    places = table["shape"] + (", " + table.domain if table.domain.nunique() > 1 else "")
+    keys = [key for key in CURVE_KEYS if key in table and table[key].nunique() > 1]
+    table = table.assign(place=places, curve=table[keys].astype(str).agg(", ".join, axis=1) if keys else "")
+    lines, studies = list(product(table.place.unique(), norms)), table.varied.unique()
+    curves = table.groupby(["place", "varied", "curve", "degree"], dropna=False).size()
+    height = LINE_HEIGHT + LEGEND_LINE * curves.groupby(["place", "varied"]).size().max()
+    shown = lines[: max(int(PAGE_HEIGHT / height), 1)]
+    figure, axes = page_figure(len(shown), len(studies), min(height + 0.3 / len(shown), PAGE_HEIGHT))
     for (line, column), ax in np.ndenumerate(axes):
-        rows = table[(table.case == cases[line]) & (table.varied == studies[column])]
-        for index, (_, curve) in enumerate(rows.groupby("degree", dropna=False)):
-            _draw_curve(ax, curve, index)
-        x, y = _LABELS[studies[column]]
-        ax.set(xlabel=x, ylabel=y, title=plain(textwrap.fill(cases[line], 24)))
+        (place, norm), study = shown[line], studies[column]
+        rows = table[(table.place == place) & (table.varied == study)]
+        for index, (_, curve) in enumerate(rows.groupby(["curve", "degree"], dropna=False, sort=False)):
+            _draw_curve(ax, curve, norm, index)
+        x, y = _LABELS[study]
+        ax.set(xlabel=x, ylabel=y if norm == "error" else plain(norm), title=plain(textwrap.fill(place, 24)))
         ax.tick_params(labelsize="x-small", which="both")
         ax.grid(alpha=0.25)
-        ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.4, -0.32), fontsize="x-small")
-        if studies[column] != "noise":
+        ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.4, -0.38), fontsize="x-small")
+        if study != "noise":
             plain_log_ticks(ax, rows.value.unique())
     letter_panels(axes.flat)
-    figure.suptitle("Dashed: the order that the paper's estimate predicts", fontsize="medium")
+    cut = f". The first {len(shown)} of {len(lines)} cases" if len(shown) < len(lines) else ""
+    figure.suptitle(f"Dashed: the expected order{cut}", fontsize="medium")
     return figure
 
 
-def _draw_curve(ax: Axes, curve: pd.DataFrame, index: int) -> None:
+def _draw_curve(ax: Axes, curve: pd.DataFrame, norm: str, index: int) -> None:
     last, style = curve.iloc[-1], line_style(index)
-    degree = f"k = {last.degree:.0f}: " if last.varied == "h" else ""
-    label = f"{degree}{last.fitted_order:.2f} for {last.expected:g}, {last.verdict}"
-    ax.loglog(curve.value, curve.error, **style, label=label)
+    columns = ["fitted_order", "verdict"] if norm == "error" else [f"{norm}_order", f"{norm}_verdict"]
+    order, verdict = last[columns]
+    name = ", ".join(filter(None, [last.curve, f"k = {last.degree:.0f}" if last.varied == "h" else ""]))
+    label = f"{name}: " if name else ""
+    label += f"{order:.2f} for {last.expected:g}, {verdict}"
+    ax.loglog(curve.value, curve[norm], **style, label=plain(label))
     slope = -last.expected if last.varied == "m" else last.expected
-    predicted = 0.8 * last.error * (curve.value / last.value) ** slope
+    predicted = 0.8 * last[norm] * (curve.value / last.value) ** slope
     ax.loglog(curve.value, predicted, "--", color=style["color"], linewidth=0.8)
 
 

@@ -8,15 +8,20 @@ from typing import Any
 
 from eitshape_workflow.jobs import running
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from eitshape.arrays import Array
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.raster import grid_centers
 from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions, is_short, read_reconstructions
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
-from eitshape.shapes.scores import Truth
+from eitshape.shapes.half_peak import half_peak_shapes
+from eitshape.shapes.scores import Truth, true_shapes
 from eitshape.solving.body import Body
+from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.intermediates import read_failures, read_medium, read_mesh, read_truth
 from eitshape_workflow.rows import Job
@@ -24,6 +29,7 @@ from eitshape_workflow.solvers import body_of
 
 Row = tuple[Body, Reconstructions, str]
 _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
+_PAPERS_NAMES = {"iterative": "iterative method", "direct": "finite element method"}
 _RULES = {"fixed": "", "paper": " (paper)", "gcv": " (GCV)"}
 
 
@@ -43,7 +49,8 @@ def draw_rows(
         forward = jobs[first_job]["forward"]
         truth = Phantom(()) if seed in read_failures(forward) else read_truth(forward, seed)
         panels.append((truth, [(_body(jobs[job]), done[job], row) for job, row in line]))
-    save_figure(rows_figure(panels, outlines, brief), *outputs)
+    caption = CAPTIONS.get(Path(outputs[0]).stem)
+    save_figure(paper_figure(panels, caption) if caption else rows_figure(panels, outlines, brief), *outputs)
 
 
 def _body(files: Mapping[str, Any]) -> Body:
@@ -59,6 +66,30 @@ def _kept_body(job: Job, mesh: str, written: int, forward: str | None) -> Body:
     return body_of(job, read_mesh(mesh), None if forward is None else read_medium(forward))
 
 
+def paper_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]], caption: str) -> Figure:
+    """The paper's own panels, with the plain level line at half the peak."""
+    panels = []
+    for phantom, rows in lines:
+        true = true_shapes(phantom)
+        line = [Panel("exact shape", phantom.kappa(grid_centers(2)), true=true)]
+        for body, done, name in rows:
+            index, image = _image_of(body, done, name)
+            record = done.records[index]
+            titles = {1: "reconstruction", 2: _PAPERS_NAMES.get(record["method"], "")}
+            title = titles.get(len(rows), f"α = {record['alpha']:.5g}")
+            line.append(Panel(title, image, half_peak_shapes(image), true))
+        panels += [line[:2], line[2:]] if len(line) == 4 else [line]
+    peak = max(np.abs(line[0].image).max() for line in panels if not line[0].found)
+    return panel_grid([(Medium(), line) for line in panels], caption, peak, "half the peak")
+
+
+def _image_of(body: Body, done: Reconstructions, name: str) -> tuple[int, Array]:
+    """The place of a row among those of its job, and its κ on the pixels."""
+    index = [record["row"] for record in done.records].index(name)
+    kappa = body.space.cell_means(done.coefficients(body, slice(index, index + 1)))[0]
+    return index, body.raster.image(kappa)
+
+
 def rows_figure(
     lines: Sequence[tuple[Phantom, Sequence[Row]]], outlines: bool, brief: bool = False
 ) -> Figure:
@@ -71,13 +102,12 @@ def rows_figure(
         body = rows[0][0]
         truth, line = Truth(phantom, body.space, body.domain.wall), []
         for problem, done, name in rows:
-            index = [record["row"] for record in done.records].index(name)
-            kappa = problem.space.cell_means(done.coefficients(problem, slice(index, index + 1)))[0]
+            index, image = _image_of(problem, done, name)
             record, found = done.records[index], done.outcomes[index].shapes
             title = f"{plain(record['method'])}\n{truth.dice(found):.2f}" if brief else _title(record)
             if record.get("failure"):
                 title = f"{plain(record['method'])}\nfailed"
-            line.append(Panel(title, problem.raster.image(kappa), found if outlines else (), truth.shapes))
+            line.append(Panel(title, image, found if outlines else (), truth.shapes))
         centers = grid_centers(phantom.dimension)
         exact = phantom.kappa(centers) * body.domain.contains(centers)
         place = "exact" if body.medium.is_unit else plain(record["domain"])

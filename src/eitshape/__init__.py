@@ -12,15 +12,26 @@ from eitshape.version import __version__ as __version__
 if TYPE_CHECKING:
     from eitshape.errors import InputError
     from eitshape.loading import load_result, load_setup, read_frames
+    from eitshape.mesh_free import MeshFree
     from eitshape.reconstructor import Reconstructor
     from eitshape.result import Result
     from eitshape.simulation import simulate
 
-__all__ = ["InputError", "Reconstructor", "Result", "load_result", "load_setup", "read_frames", "simulate"]
+__all__ = [
+    "InputError",
+    "MeshFree",
+    "Reconstructor",
+    "Result",
+    "load_result",
+    "load_setup",
+    "read_frames",
+    "simulate",
+]
 
 # Imported on first use, so that `eitshape --help` does not wait for NumPy.
 _HOMES = {
     "InputError": "errors",
+    "MeshFree": "mesh_free",
     "Reconstructor": "reconstructor",
     "Result": "result",
     "load_result": "loading",

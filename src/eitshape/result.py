@@ -161,15 +161,13 @@ class Result:
         """For each frame, the errors of metrics.csv against a phantom, in radii; and your own `metrics`."""
         if not all(map(callable, metrics)):
             raise InputError("each metric must be a function")
-        if not self.searched:
-            raise InputError("this result was not searched for objects; reconstruct it with them to score it")
-        shapes = [outcome.shapes for outcome in self.outcomes]
+        shapes = [outcome.shapes if self.searched else None for outcome in self.outcomes]
         return list(self._truth(phantom, seed).scores(self.images.coefficients, shapes, metrics))
 
     def _truth(self, phantom: Any, seed: int) -> Truth:
         medium = self._body.medium
         known = phantom_from(phantom, seed=argument("seed", seed, whole), domain=medium.domain)
-        return Truth(medium.place(known), self._body.space, medium.domain.wall)
+        return Truth(medium.place(known), self._body.space, medium.domain.wall, self._body.raster)
 
     def plot(self, frame: int | None = None, *, ax: Any = None, truth: Any = None, seed: int = 0) -> "Figure":
         """A Matplotlib figure of one frame, counted from 0, or of the strongest.

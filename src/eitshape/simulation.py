@@ -24,9 +24,10 @@ def simulate(
     seed: int = 0,
     *,
     setup: Any = None,
-    noise_model: str = "gaussian",
+    noise_model: str | Callable[..., Any] = "gaussian",
     linear: bool = False,
     domain: Any = None,
+    noise_seed: int | str | None = None,
 ) -> Any:
     """The matrix V; or, with a setup, the voltages and those of the empty tank.
 
@@ -34,14 +35,17 @@ def simulate(
     m: 32 if not given, or 80 for a phantom in 3D
     noise: relative to V, or to the change that the objects make in the voltages
     seed: of the noise, and of a phantom that takes one
+    noise_seed: of the noise alone, if that is to differ
     domain: a dict or a YAML file with any of the keys `outline`, `arc` and `background`; else the unit disk
     linear: whether to give the linearised data S(κ)
     """
     level, seed = argument("noise", noise, number), argument("seed", seed, whole)
     check_noise(level)
-    choice("noise model", noise_model, NOISE_MODELS)
-    if seed < 0:
-        raise InputError(f"the seed must be 0 or more, not {seed}")
+    if not callable(noise_model):
+        choice("noise model", noise_model, NOISE_MODELS)
+    draw = seed if noise_seed is None else argument("noise_seed", noise_seed, whole)
+    if min(seed, draw) < 0:
+        raise InputError(f"the seed must be 0 or more, not {min(seed, draw)}")
     if setup is not None and (m is not None or linear or domain is not None):
         raise InputError("m, linear and domain are for the matrix V; leave them out with a setup")
     rig = None if setup is None else lab.load_setup(setup)
@@ -49,7 +53,7 @@ def simulate(
     known = phantom_from(phantom, seed=seed, domain=medium.domain)
 
     def noisy(values: Array) -> Array:
-        return add_noise(values, level, seed, noise_model)
+        return add_noise(values, level, draw, noise_model)
 
     if setup is None:
         currents = USUAL_CURRENTS[known.dimension] if m is None else argument("m", m, whole)

@@ -1,16 +1,18 @@
 STUDIES = ["discretisation", "projection", "regularisation", "spectrum", "total", "linearisation"]
-STUDIES += ["forward_order"]
+STUDIES += ["forward_order", "stability", "source_condition"]
+ON_SEVEN_SHAPES = ["alpha_rules", "whole_estimate"]
 STUDY_NEEDS = {"mem_mb": 1500, "runtime": 5}
 if CONFIG.get("paper", {}).get("studies"):
-    TARGETS += map(table, [*STUDIES, "alpha_rules", "checks"])
-    TARGETS += map(figure, [*STUDIES, "alpha_rules"])
+    TARGETS += map(table, [*STUDIES, *ON_SEVEN_SHAPES, "checks"])
+    TARGETS += map(figure, [*STUDIES, *ON_SEVEN_SHAPES])
+    TARGETS.append(f"{RUN}/replication.html")
 
 
 def study_need(resource):
     return lambda wildcards, attempt: attempt * STUDY_NEEDS[resource]
 
 
-def alpha_rules_inputs(wildcards):
+def seven_shapes_inputs(wildcards):
     forwards = [f"{SHARED}/forward/{name}.npz" for name in PLAN.seven_shapes["forwards"]]
     return {"mesh": f"{SHARED}/meshes/{PLAN.seven_shapes['mesh']}.npz", "forwards": forwards}
 
@@ -42,30 +44,35 @@ for study in STUDIES:
             "../../scripts/estimates/{params.study}.py"
 
 
-rule alpha_rules:
-    input:
-        unpack(alpha_rules_inputs),
-    output:
-        tables=table_files("alpha_rules", "studies/alpha_rules", "Studies"),
-        figures=figure_files("alpha_rules", "studies/alpha_rules", "Studies"),
-    log:
-        f"{RUN}/logs/studies/alpha_rules.log",
-    benchmark:
-        f"{RUN}/benchmarks/studies/alpha_rules.tsv"
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=study_need("mem_mb"),
-        runtime=study_need("runtime"),
-    params:
-        task=fixed_task(m=CONFIG.get("paper", {}).get("m"), **PLAN.seven_shapes),
-    script:
-        "../../scripts/estimates/alpha_rules.py"
+for study in ON_SEVEN_SHAPES:
+
+    rule:
+        name:
+            study
+        input:
+            unpack(seven_shapes_inputs),
+        output:
+            tables=table_files(study, f"studies/{study}", "Studies"),
+            figures=figure_files(study, f"studies/{study}", "Studies"),
+        log:
+            f"{RUN}/logs/studies/{study}.log",
+        benchmark:
+            f"{RUN}/benchmarks/studies/{study}.tsv"
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=study_need("mem_mb"),
+            runtime=study_need("runtime"),
+        params:
+            study=study,
+            task=fixed_task(m=CONFIG.get("paper", {}).get("m"), **PLAN.seven_shapes),
+        script:
+            "../../scripts/estimates/{params.study}.py"
 
 
 rule checks:
     input:
-        **{name: table(name) for name in [*STUDIES, "alpha_rules", "metrics"]},
+        **{name: table(name) for name in [*STUDIES, *ON_SEVEN_SHAPES, "metrics"]},
     output:
         *table_files("checks", "checks", "Verdicts"),
     log:
@@ -78,3 +85,23 @@ rule checks:
         task=fixed_task(shown_rows=shown_rows()),
     script:
         "../../scripts/estimates/checks.py"
+
+
+rule replication:
+    """The report for a referee."""
+    input:
+        tables=[table(name) for name in ["checks", *STUDIES, *ON_SEVEN_SHAPES]],
+        figures=[figure(name) for name in [*STUDIES, *ON_SEVEN_SHAPES, *figures.example_pictures(PLAN)]],
+        versions=f"{RUN}/versions.txt",
+    output:
+        f"{RUN}/replication.html",
+    log:
+        f"{RUN}/logs/replication.log",
+    benchmark:
+        f"{RUN}/benchmarks/replication.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task(**CONFIG.get("paper", {})),
+    script:
+        "../../scripts/replication.py"

@@ -104,6 +104,9 @@ properties:
         type: array
         items: {enum: [nonlinear, linear]}
         default: [nonlinear]
+      objects:
+        description: False skips the search for objects, and leaves the scores that need it empty.
+        type: boolean
       metrics:
         description: Functions of your own, each of which adds a column to the tables.
         type: array
@@ -118,6 +121,17 @@ properties:
       domain: {description: As in the grid., type: array, items: {type: string}}
       alpha: {description: As in the grid. It is paper if not given., type: array, items: {type: string}}
       penalty: {description: As in the grid. It is l2 if not given., type: array, items: {type: string}}
+      method: {description: As in the grid. It is direct if not given., type: array, items: {type: string}}
+      noise_model: {description: As in the grid., type: array, items: {enum: [gaussian, uniform, relative]}}
+      metrics: {description: 'Norms of your own, each of which adds columns.', type: array, items: {type: string}}
+      seeds:
+        description: The noise draws, as in the grid. There are 5 if not given.
+        oneOf: [{type: integer, minimum: 1}, {type: array, items: {type: integer, minimum: 0}}]
+      expected:
+        description: "The order that you expect of each study, as {noise: 0.5}, in place of the paper's."
+        type: object
+        additionalProperties: false
+        properties: {h: {type: number}, m: {type: number}, noise: {type: number}}
       h: {description: Mesh sizes., type: array, items: *h}
       degree:
         description: The degrees for the study in h; all if not given.

@@ -58,11 +58,11 @@ def test_a_faint_change_that_is_not_listed_is_a_reason_for_doubt():
     assert "not listed" in str(blotted.reasons)
 
 
-def test_refined_parts_a_triangle_that_it_is_given_as_one():
+def test_refined_parts_a_triangle_that_a_linear_image_joins():
     setup = {"electrodes": {"count": 32, "width": 0.06}, "protocol": {"drive": "skip-3"}}
     places = [[-0.5, 0], [-0.1, 0.23], [-0.1, -0.23]]
     rods = [{"shape": "disk", "center": place, "radius": 0.16, "conductivity": 0.2} for place in places]
     tank, frames = Reconstructor.for_setup(setup), simulate({"inclusions": rods}, noise=0.003, setup=setup)
-    [joined] = tank.reconstruct(*frames, alpha=1e-3).objects[0]
+    [joined] = tank.reconstruct(*frames, method="one_step").objects[0]
     assert joined["resolution"] > 0.14  # the gap
-    assert len(tank.reconstruct(*frames, alpha=1e-3, method="refined").objects[0]) == 3
+    assert len(tank.reconstruct(*frames, method="refined").objects[0]) == 3

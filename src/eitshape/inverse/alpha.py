@@ -50,7 +50,7 @@ def checked_alpha(alpha: Rule, noise: float | None) -> Rule:
 
 
 def paper_alpha(m: int, noise: float) -> float:
-    """Equation (3.22) of the paper."""
+    """Equation (3.20) of the paper."""
     return 4 * (3 + noise) * noise / ((2 * m - 3) * np.pi * (1 - noise))
 
 

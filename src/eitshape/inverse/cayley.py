@@ -1,7 +1,7 @@
 """The Cayley transform of the data, T = V(I − KV/2)⁻¹ with K = F(1)⁻¹.
 
 It takes out the reflections between the objects and the wall. For one disk in the unit disk, anywhere and of
-any contrast, T = S(κ*) exactly.
+any contrast, T = S(κ*) in the limit of many currents.
 """
 
 import numpy as np

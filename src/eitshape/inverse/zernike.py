@@ -35,7 +35,7 @@ def eigenvalues(m: int) -> Array:
     The small ones are taken from the inverse, which keeps their relative accuracy.
     """
     values = []
-    for frequency, _ in _blocks(m):
+    for frequency, _ in blocks(m):
         large = np.linalg.svd(block(m, frequency), compute_uv=False)
         reciprocal = np.linalg.svd(inverse_block(m, frequency), compute_uv=False)[::-1]
         small = large**2 < large[0] / reciprocal[-1]
@@ -48,29 +48,41 @@ def regularised(data: Array, alpha: float | Array) -> Array:
     m = len(data)
     reduced = reduction(m) @ data.ravel()
     coefficients = np.empty((*np.shape(alpha), len(reduced)))
-    for frequency, rows in _blocks(m):
+    for frequency, rows in blocks(m):
         left, singular, right = np.linalg.svd(block(m, frequency))
         coefficients[..., rows] = (reduced[rows] @ left * singular / np.add.outer(alpha, singular**2)) @ right
     return coefficients
 
 
+def spectrum(data: Array) -> tuple[Array, Array]:
+    """The eigenvalues of SS*, rising, and V in its eigenvectors. Those below 1e-32 are rounding."""
+    m = len(data)
+    reduced = reduction(m) @ data.ravel()
+    values, coordinates = np.empty((2, len(reduced)))
+    for frequency, rows in blocks(m):
+        left, singular, _ = np.linalg.svd(block(m, frequency))
+        values[rows], coordinates[rows] = singular**2, reduced[rows] @ left
+    order = np.argsort(values)
+    return values[order], coordinates[order]
+
+
 def linear_data_of(coefficients: Array) -> Array:
     """V = S(κ) for the κ with these coefficients."""
     m = _currents(coefficients)
-    reduced = np.concatenate([block(m, frequency) @ coefficients[rows] for frequency, rows in _blocks(m)])
+    reduced = np.concatenate([block(m, frequency) @ coefficients[rows] for frequency, rows in blocks(m)])
     return (reduction(m).T @ reduced).reshape(m, m)
 
 
 def project(points: Array, weighted_kappa: Array, m: int) -> Array:
     """The coefficients of Πκ by a quadrature with these points, and weights times κ."""
-    blocks = _basis(as_complex(points), m)
-    return np.concatenate([radial @ (wave * weighted_kappa) for radial, wave in blocks])
+    basis = _basis(as_complex(points), m)
+    return np.concatenate([radial @ (wave * weighted_kappa) for radial, wave in basis])
 
 
 def evaluate(coefficients: Array, points: Array) -> Array:
     m, z = _currents(coefficients), as_complex(points)
-    blocks = zip(_blocks(m), _basis(z.ravel(), m))
-    parts = (coefficients[rows] @ radial * wave for (_, rows), (radial, wave) in blocks)
+    pairs = zip(blocks(m), _basis(z.ravel(), m))
+    parts = (coefficients[rows] @ radial * wave for (_, rows), (radial, wave) in pairs)
     return sum(parts, start=np.zeros(z.size)).reshape(z.shape)
 
 
@@ -83,7 +95,8 @@ def _currents(coefficients: Array) -> int:
     return 2 * round(np.sqrt(len(coefficients)))
 
 
-def _blocks(m: int) -> Iterator[tuple[int, slice]]:
+def blocks(m: int) -> Iterator[tuple[int, slice]]:
+    """The angular frequency and the rows of each block."""
     a, b, _ = row_exponents(m)
     for start in np.flatnonzero(b == 0):
         yield int(a[start]), slice(start, start + m // 2 - a[start])

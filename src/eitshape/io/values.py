@@ -43,6 +43,8 @@ def positive(value: object) -> float:
 
 
 def whole(value: object) -> int:
+    if re.fullmatch(r"[0-9]{1,20}", str(value)):  # a seed may have more digits than a float
+        return int(str(value))
     if not (result := number(value)).is_integer():
         raise InputError(f"a whole number is needed, not {value}")
     return int(result)

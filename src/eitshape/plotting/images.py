@@ -25,8 +25,8 @@ from eitshape.shapes.shape import Shape
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
 BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
-LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT = 2.1, 0.65, 0.5  # inches
-PANELS_HEIGHT = 7.0  # inches for all lines, which leaves a page room for their titles
+LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT, HEADING_HEIGHT = 2.1, 0.65, 0.5, 0.25  # inches
+PANELS_HEIGHT = 5.5  # inches for all lines, which leaves a page room for their titles
 OVERSHOOT = 1.25  # the end of a line's colour scale, over the peak of its first panel
 ARC_POINTS = 200
 MEANING = "κ  (blue: more resistive, red: more conductive)"
@@ -43,31 +43,37 @@ class Panel:
     band: Array | None = None  # the pixels in which an outline may lie
 
 
-def panel_grid(rows: Sequence[tuple[Medium, Sequence[Panel]]]) -> Figure:
-    """The panels of a line share one colour scale, which the first of them sets."""
+def panel_grid(
+    rows: Sequence[tuple[Medium, Sequence[Panel]]], heading: str = "", peak: float = 0.0, found: str = "found"
+) -> Figure:
+    """The panels of a line share one colour scale, which the first of them sets unless a `peak` is given."""
     columns = max(len(panels) for _, panels in rows)
     size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns, PANELS_HEIGHT / len(rows))
     small = size < LARGEST_PANEL / 2
     pitch = size + (0.28 if small else 0.4)  # with room for a title of two lines
+    title_lines = max(panel.title.count("\n") + 1 for _, panels in rows for panel in panels)
+    pitch += (title_lines - 2) * (0.11 if small else 0.14)
+    top = HEADING_HEIGHT if heading else 0.0
     figure, axes = new_figure(
-        len(rows), columns, size + BAR_WIDTH / columns, pitch + LEGEND_HEIGHT / len(rows)
+        len(rows), columns, size + BAR_WIDTH / columns, pitch + (LEGEND_HEIGHT + top) / len(rows)
     )
+    figure.suptitle(heading, y=0.995, fontsize="medium")
     # Places are fixed in inches, so that no font can move a picture.
     figure.set_layout_engine("none")
     width, height = figure.get_size_inches()
     for (line, column), ax in np.ndenumerate(axes):
-        left, bottom = 0.05 + (column + 0.03) * size, height - (line + 1) * pitch + 0.03
+        left, bottom = 0.05 + (column + 0.03) * size, height - top - (line + 1) * pitch + 0.03
         ax.set_position([left / width, bottom / height, 0.94 * size / width, 0.94 * size / height])
         ax.set_axis_off()
     for (medium, panels), line_axes in zip(rows, axes):
-        limit = OVERSHOOT * np.abs(panels[0].image).max()
+        limit = OVERSHOOT * (peak or np.abs(panels[0].image).max())
         for panel, ax in zip(panels, line_axes):
             shown = draw_panel(ax, panel, medium, limit, thin=small)
             ax.title.set_fontsize("x-small" if small else "small")
         place = ax.inset_axes((1 + 0.1 / size, 0.1, 0.07 / size, 0.8))
         figure.colorbar(shown, cax=place, extend="both").ax.tick_params(labelsize="x-small")
     letter_panels(axes[:, 0] if small else [ax for ax in axes.flat if ax.images])
-    handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label="found")]
+    handles = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label=found)]
     handles = handles[: 1 + any(panel.found for _, panels in rows for panel in panels)]
     figure.legend(handles=handles, loc="lower center", ncols=2, frameon=False, title=MEANING)
     return figure

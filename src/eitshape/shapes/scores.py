@@ -1,30 +1,32 @@
 """Errors of a reconstruction against a known phantom, in unit coordinates."""
 
+import inspect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-import contourpy
 import numpy as np
 import scipy  # its parts load on first use
 import shapely
 from scipy.spatial.distance import directed_hausdorff
 
 from eitshape.arrays import Array
-from eitshape.geometry.domain import UNIT_DISK
+from eitshape.geometry.domain import UNIT_BODIES, UNIT_DISK
 from eitshape.geometry.outlines import polygons
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.quadrature import cell_points
-from eitshape.geometry.raster import AXIS, PIXEL, pixel_centers
+from eitshape.geometry.raster import PIXEL, Raster, pixel_centers
 from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
 from eitshape.own import name_of, number_from
+from eitshape.shapes.half_peak import half_peak_labels, regions_above, topology_of
 from eitshape.shapes.shape import Shape, VoxelShape, labels_of
 
 FAINTEST_TRUTH = 0.1  # of the largest |κ| of a field; where it is fainter, there is no object
 _SHUFFLER = np.random.default_rng(0)  # orders a search, and changes no result; a new one costs as much
+SEARCH_SCORES = ("dice", "objects", "holes", "centroid_distance", "hausdorff_distance")
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
@@ -60,10 +62,8 @@ def _half_peak_shapes(kappa: Array) -> list[Shape]:
         parts, count = scipy.ndimage.label(sign * kappa > FAINTEST_TRUTH * np.abs(kappa).max())
         for part in range(1, count + 1):
             heights = np.where(parts == part, sign * kappa, 0)
-            tracer = contourpy.contour_generator(AXIS, -AXIS, heights)
-            for points, offsets in zip(*tracer.filled(heights.max() / 2, np.inf)):
-                outer, *holes = np.split(points, offsets[1:-1])
-                shapes.append(Shape(shapely.Polygon(outer, holes), float(sign * heights.max())))
+            peak = float(heights.max())
+            shapes += [Shape(region, sign * peak) for region in regions_above(heights, peak / 2)]
     return shapes
 
 
@@ -80,6 +80,7 @@ class Truth:
     phantom: Phantom
     space: Space
     wall: shapely.Polygon = UNIT_DISK.wall  # a field goes on beyond it
+    raster: Raster | None = None  # of the body, if that is not the unit disk or ball
 
     @cached_property
     def shapes(self) -> list[Shape]:
@@ -121,21 +122,50 @@ class Truth:
     def scores(
         self,
         coefficients: Array,
-        shapes: Sequence[Sequence[Shape]],
+        shapes: Sequence[Sequence[Shape] | None],
         metrics: Sequence[Callable[..., Any]] = (),
     ) -> Iterator[dict[str, float]]:
-        """For each row: ours, and the user's `metrics` under their names."""
+        """Gives our scores and the user's `metrics` for each row. Its shapes are None if none were sought."""
         for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
             own = {name_of(metric): self.user_score(metric, row, found) for metric in metrics}
-            yield {"l2_error": float(error)} | self.shape_errors(found) | own
+            searched = dict.fromkeys(SEARCH_SCORES, np.nan) if found is None else self.shape_errors(found)
+            yield {"l2_error": float(error)} | searched | self.half_peak_scores(row) | own
 
-    def user_score(self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape]) -> float:
-        mesh = self.space.mesh
+    def half_peak_scores(self, coefficients: Array) -> dict[str, float]:
+        labels = half_peak_labels(self._raster.image(self.space.cell_means(coefficients)))
+        parts, holes = topology_of(labels) if labels.ndim == 2 else (np.nan, np.nan)
+        return {
+            "dice_half_peak": dice(labels, self.labels),
+            "objects_half_peak": parts,
+            "holes_half_peak": holes,
+        }
+
+    def user_score(
+        self, metric: Callable[..., Any], coefficients: Array, shapes: Sequence[Shape] | None
+    ) -> float:
+        mesh, named = self.space.mesh, inspect.signature(metric).parameters.keys()
+        if shapes is None and "labels" in named:
+            return np.nan
         kappa, truth = (self.space.cell_means(values) for values in (coefficients, self.projection[0]))
         offered = {"kappa": kappa, "truth": truth, "centers": mesh.centroids, "volumes": mesh.volumes}
-        return number_from(
-            metric, offered | {"labels": labels_of(shapes, mesh.dimension), "true_labels": self.labels}
-        )
+        offered |= {"labels": labels_of(shapes or (), mesh.dimension), "true_labels": self.labels}
+        if named & {"points", "weights", "values", "true_values"}:
+            cells, points, weights, true_values = self.quadrature
+            offered |= {"points": points, "weights": weights, "true_values": true_values}
+            offered["values"] = self.space.values(coefficients, cells, points)
+        return number_from(metric, offered)
+
+    @cached_property
+    def quadrature(self) -> tuple[Array, Array, Array, Array]:
+        """The rule by which `l2_error` is integrated: the cell, the place, the weight and κ* of each point."""
+        mesh, cells = self.space.mesh, np.arange(len(self.space.mesh.cells))
+        points, weights = cell_points(mesh, cells, GAUSS_POINTS[mesh.dimension])
+        flat = points.reshape(-1, mesh.dimension)
+        return cells.repeat(weights.shape[1]), flat, weights.ravel(), self.phantom.kappa(points).ravel()
+
+    @cached_property
+    def _raster(self) -> Raster:
+        return self.raster or Raster.over(self.space.mesh, UNIT_BODIES[self.space.mesh.dimension])
 
     def dice(self, shapes: Sequence[Shape]) -> float:
         return dice(labels_of(shapes, self.space.mesh.dimension), self.labels)

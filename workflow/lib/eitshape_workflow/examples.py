@@ -16,11 +16,20 @@ class Example:
     method: str = "direct"
 
 
+# The paper prints the penalty of Example 2 without its square. These rows compare the two readings.
+READINGS = [Example("two_circles", 0.01, "paper", method) for method in ("iterative", "unsquared", "direct")]
+CAPTIONS = {
+    "example1_circle": "Figure 1. A smooth circular object, δ = 5 %",
+    "example1_arch": "Figure 2. An arch, δ = 1 %",
+    "example2_iterative": "Figure 3. The iterative and the finite element method, δ = 1 %",
+    "example3_topology": "Figure 4. A loop and two circles, δ = 1 %",
+}
 FIGURES = {
     "example1_circle": [[Example("circle", 0.05, alpha) for alpha in (1e-1, 1e-5, "paper")]],
     "example1_arch": [[Example("arch", 0.01, alpha) for alpha in (1e-2, 1e-6, "paper")]],
     "example2_iterative": [
-        [Example("two_circles", 0.01, "paper", method) for method in ("iterative", "unsquared", "direct")]
+        [Example(shape, 0.01, "paper", method) for method in ("iterative", "direct")]
+        for shape in ("square", "L")
     ],
     "example3_topology": [[Example(shape, 0.01, "paper")] for shape in ("loop", "two_circles")],
     "alpha_rules_examples": [

@@ -8,18 +8,19 @@ import pandas as pd
 from eitshape.errors import simplified
 from eitshape.limits import USUAL_CURRENTS
 from eitshape_workflow.calls import alpha_setting, calls_of
-from eitshape_workflow.columns import CASE, FAILED, JOB, SCORES, USER_METRIC
+from eitshape_workflow.columns import CASE, FAILED, HALF_PEAK, JOB, SCORES, USER_METRIC
 
 _FIRST = ["shape", "noise", "m", "seed", "alpha_rule", "alpha"]
-_LAST = ["verdict", "failure"]
+_LAST = ["verdict", "failure", *HALF_PEAK]
 
 
 def metrics_table(rows: pd.DataFrame) -> pd.DataFrame:
     """Times are left out, so that the table is the same on every machine."""
     settings = [name for name in [*JOB, "noise_model"] if name not in _FIRST]
     rows, user_scores = _for_users(rows)
-    columns = [*_FIRST, *SCORES, *settings, "row", "warnings", "alpha_setting", *user_scores]
-    return rows[[*columns, *(name for name in _LAST if name not in user_scores)]]
+    first_scores = [name for name in SCORES if name not in HALF_PEAK]
+    columns = [*_FIRST, *first_scores, *settings, "row", "warnings", "alpha_setting", *user_scores, *_LAST]
+    return rows[list(dict.fromkeys(columns))]
 
 
 def summary_table(rows: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +59,7 @@ def comparison_table(rows: pd.DataFrame) -> pd.DataFrame:
     """For each method and level of noise, over all shapes and seeds. The time leaves out the outlines."""
     rows, user_scores = _for_users(rows)
     keys = [key for key in CASE if key in ("method", "noise") or key != "shape" and rows[key].nunique() > 1]
-    scores = {f"{name}_mean": (name, "mean") for name in ("dice", "l2_error", *user_scores)}
+    scores = {f"{name}_mean": (name, "mean") for name in ("dice", "l2_error", *user_scores, "dice_half_peak")}
     groups = rows.groupby(keys, sort=False)
     return groups.agg(
         rows=("misfit", "count"), **scores, dice_least=("dice", "min"), seconds=("seconds", "median")
@@ -77,5 +78,5 @@ def cases_of_grid(summary: pd.DataFrame, grid: Mapping[str, Any]) -> pd.DataFram
 
 def of_examples(rows: pd.DataFrame, shown: Iterable[str]) -> pd.DataFrame:
     """All seeds of the cases to which the rows `shown` belong."""
-    case = [*JOB, "noise", "noise_model"]
+    case = [key for key in [*JOB, "noise", "noise_model"] if key != "method"]
     return rows.merge(rows.loc[rows.row.isin(list(shown)), case].drop_duplicates(), on=case)

@@ -4,13 +4,16 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from scipy.linalg import orth
 
 from eitshape.arrays import Array
 from eitshape.forward.continuum import simulate_matrix
+from eitshape.forward.currents import background_gradients
 from eitshape.forward.noise import add_noise
-from eitshape.geometry.mesh import disk_mesh
+from eitshape.geometry.mesh import as_points, disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
 from eitshape.inverse.moments import reduction
 from eitshape.inverse.spaces import Space
@@ -47,7 +50,7 @@ def share_outside_range() -> float:
 
 
 def worst_ratio(m: int, eigenvalues: Array) -> float:
-    """The largest ‖Πκ − κ_r‖ over the bound (3.18) with these eigenvalues, for several α and δ.
+    """The largest ‖Πκ − κ_r‖ over the bound (3.16) with these eigenvalues, for several α and δ.
 
     κ runs through the Zernike basis, and the noise is −δV, which adds to the bias of the regularisation.
     """
@@ -57,3 +60,21 @@ def worst_ratio(m: int, eigenvalues: Array) -> float:
         errors = np.linalg.norm(zernike.regularised((1 - noise) * data, alphas) - coefficients, axis=1)
         ratios.append(errors / regularisation_bound(alphas, noise, eigenvalues, float(np.linalg.norm(data))))
     return float(np.max(ratios))
+
+
+def lemma_defects() -> tuple[float, float]:
+    """Lemmas 3.1 and 3.2 as printed, with T from the literal products and a quadrature that is exact for them."""
+    z, weights = disk_quadrature(0, 1, 2 * M)
+    gradients = background_gradients(z, M)
+    products = (gradients[:, None] * gradients.conj()).real.reshape(M * M, -1) * np.sqrt(weights)
+    basis = orth(products.T).T  # the ζ̂ at the points, times the roots of their weights
+    matrix = products @ basis.T  # T
+    gram, projection = matrix.T @ matrix, bump_projection(0, M)
+    gamma = np.linalg.solve(gram, matrix.T @ zernike.linear_data_of(projection).ravel())
+    beta = np.linalg.solve(ALPHA * np.eye(len(gram)) + gram, matrix.T @ _data().ravel())
+
+    def defect(coefficients: Array, expected: Array) -> float:
+        values = zernike.evaluate(expected, as_points(z)) * np.sqrt(weights)
+        return float(np.linalg.norm(coefficients @ basis - values) / np.linalg.norm(values))
+
+    return defect(gamma, projection), defect(beta, zernike.regularised(_data(), ALPHA))

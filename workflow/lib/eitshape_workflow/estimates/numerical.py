@@ -1,5 +1,6 @@
-"""The three errors of the paper's estimate where there is no mesh-free solution: in any medium, and under any
-rule and penalty. The background's fields are the same on every mesh, as the estimate takes them to be exact.
+"""The three errors of the paper's estimate where there is no mesh-free solution: in any medium, for any method
+and penalty, and in any norm. The background's fields are the same on every mesh, as the estimate takes them
+to be exact.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,18 +13,18 @@ import pandas as pd
 
 from eitshape.arrays import Array
 from eitshape.forward.background import fields_in
-from eitshape.forward.noise import add_noise
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
+from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import locate
-from eitshape.inverse.alpha import Rule
 from eitshape.inverse.paper import mesh_of, reduction_in
-from eitshape.inverse.penalties import Penalty
 from eitshape.inverse.spaces import Space
+from eitshape.own import number_from
 from eitshape.reconstructor import Reconstructor
+from eitshape.result import Result
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
-from eitshape_workflow.estimates.orders import FEW_CURRENTS, MANY_CURRENTS, NOISE, SEEDS, study_rows
+from eitshape_workflow.estimates.orders import FEW_CURRENTS, MANY_CURRENTS, NOISE, Case, study_rows
 from eitshape_workflow.estimates.targets import smoothness_of
 
 FINER = 3  # the finest mesh of a study over the one that it is measured against
@@ -33,10 +34,11 @@ RESOLVED = 1e-10  # of λ₁; the span of smaller eigenvalues is lost in the err
 
 @dataclass(frozen=True, eq=False)
 class NumericalTarget:
+    """An error is an array with the relative L² error first, and then each of the user's norms."""
+
     phantom: Phantom  # in unit coordinates
     medium: Medium
-    rule: Rule
-    penalty: Penalty
+    case: Case
 
     def table(self, lists: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
         """With the column `reference`, which says what each error is measured against."""
@@ -47,7 +49,7 @@ class NumericalTarget:
         if sizes := sorted(lists.get("h", ()), reverse=True):
             for degree in lists["degree"]:
                 errors, spacings = self._mesh_errors(sizes, degree)
-                rows = study_rows("h", sizes, spacings, errors, degree + 1)
+                rows = self._rows("h", sizes, spacings, errors, degree + 1)
                 yield rows.assign(
                     degree=degree, m=FEW_CURRENTS[dimension], reference=f"h = {sizes[-1] / FINER:.3g}"
                 )
@@ -55,39 +57,57 @@ class NumericalTarget:
         projected = cache(partial(self._projected, truth))
         reference = f"h = {WORKING_H[dimension]}, eigenvalues above {RESOLVED:g} of the largest"
         if counts := sorted(lists.get("m", ())):
-            errors = truth.l2_error(np.array([projected(m)[0] for m in counts]))
+            errors = np.array([self._error_of_exact_data(truth, *projected(m)) for m in counts])
             expected = smoothness_of(self.phantom) / (dimension - 1)
-            yield study_rows("m", counts, 1 / np.array(counts), errors, expected).assign(
+            yield self._rows("m", counts, 1 / np.array(counts), errors, expected).assign(
                 m=counts, reference=reference
             )
         if noises := sorted(lists.get("noise", ()), reverse=True):
             m = MANY_CURRENTS[dimension]
             errors = self._noise_errors(truth.space, *projected(m), noises)
-            yield study_rows("noise", noises, np.array(noises), errors, 0.5).assign(m=m, reference=reference)
+            yield self._rows("noise", noises, np.array(noises), errors, 0.5).assign(m=m, reference=reference)
+
+    def _rows(
+        self, varied: str, values: Sequence[float], steps: Array, errors: Array, usual: float
+    ) -> pd.DataFrame:
+        expected = self.case.expected.get(varied, usual)
+        table, *others = (study_rows(varied, values, steps, column, expected) for column in errors.T)
+        for name, rows in zip(self.case.norms, others):
+            table[[name, f"{name}_order", f"{name}_verdict"]] = rows[["error", "fitted_order", "verdict"]]
+        return table
+
+    def _errors(self, values: Array, true_values: Array, points: Array, weights: Array) -> Array:
+        """From the values at the points of a quadrature, which stand for cells to a user's norm."""
+        offered = {"kappa": values, "truth": true_values, "centers": points, "volumes": weights}
+        offered |= {"values": values, "true_values": true_values, "points": points, "weights": weights}
+        relative = np.sqrt(weights @ (values - true_values) ** 2 / (weights @ true_values**2))
+        return np.array([relative, *(number_from(norm, offered) for norm in self.case.norms.values())])
+
+    def _solver(self, space: Space, m: int) -> Reconstructor:
+        return Reconstructor(MatrixProblem(space, m, self.case.penalty, fields=fields_in(self.medium, m)))
+
+    def _solve(self, solver: Reconstructor, data: Any, alpha: Any, noise: float) -> Result:
+        return solver.reconstruct(data, alpha=alpha, noise=noise, method=self.case.method, objects=False)
 
     def _mesh_errors(self, sizes: Sequence[float], degree: int) -> tuple[Array, Array]:
-        """Relative to κ_r on a finer mesh, with one α throughout; and the mean size of each mesh's cells."""
+        """Against the solution on a finer mesh, with one α throughout; and the mean size of each mesh's cells."""
         m = FEW_CURRENTS[self.medium.domain.dimension]
-        fields = fields_in(self.medium, m)
-        spaces = [Space(mesh_of(self.medium.domain, h), degree) for h in (*sizes, sizes[-1] / FINER)]
-        *coarse, fine = (MatrixProblem(space, m, self.penalty, fields=fields) for space in spaces)
-        data = _linear_data(fine, Truth(self.phantom, fine.space).projection[0])
-        [alpha] = (
-            Reconstructor(fine).reconstruct(add_noise(data, NOISE, 0), alpha=self.rule, noise=NOISE).alpha
-        )
-
-        def solved(problem: MatrixProblem) -> Array:
-            return Reconstructor(problem).reconstruct(data, alpha=alpha).images.coefficients[0]
-
-        exact = solved(fine)
-
-        def at(points: Array) -> Array:
-            flat = points.reshape(-1, points.shape[-1])
-            return fine.space.values(exact, locate(fine.space.mesh, flat)[0], flat).reshape(points.shape[:-1])
-
-        errors = np.array([problem.space.distance(solved(problem), at, degree + 3) for problem in coarse])
-        spacings = [space.mesh.volumes.mean() ** (1 / space.mesh.dimension) for space in spaces[:-1]]
-        return errors / np.sqrt(exact**2 @ fine.space.mass), np.array(spacings)
+        *spaces, fine = (Space(mesh_of(self.medium.domain, h), degree) for h in (*sizes, sizes[-1] / FINER))
+        solver = self._solver(fine, m)
+        data = _linear_data(solver.problem, Truth(self.phantom, fine).projection[0])
+        [alpha] = solver.reconstruct(self.case.draws(data, NOISE)[0], alpha=self.case.rule, noise=NOISE).alpha
+        [exact] = self._solve(solver, data, alpha, NOISE).images.coefficients
+        errors = []
+        for space in spaces:
+            [found] = self._solve(self._solver(space, m), data, alpha, NOISE).images.coefficients
+            cells = np.arange(len(space.mesh.cells))
+            places, weights = cell_points(space.mesh, cells, degree + 3)
+            points = places.reshape(-1, space.mesh.dimension)
+            values = space.values(found, cells.repeat(weights.shape[1]), points)
+            true_values = fine.values(exact, locate(fine.mesh, points)[0], points)
+            errors.append(self._errors(values, true_values, points, weights.ravel()))
+        spacings = [space.mesh.volumes.mean() ** (1 / space.mesh.dimension) for space in spaces]
+        return np.array(errors), np.array(spacings)
 
     def _projected(self, truth: Truth, m: int) -> tuple[Array, Array]:
         """Πκ by the truncated singular value decomposition, and V = S(κ)."""
@@ -98,18 +118,23 @@ class NumericalTarget:
         duals = spectrum[seen] / solver.eigenvalues[seen] @ solver.to_spectrum(seen)
         return solver.expand(duals[None])[0], _linear_data(problem, kappa)
 
+    def _error_of_exact_data(self, truth: Truth, projection: Array, data: Array) -> Array:
+        """Against κ. Πκ is the limit of the paper's method; any other is run with a vanishing α and δ."""
+        if self.case.method != "direct":
+            [projection] = self._solve(
+                self._solver(truth.space, len(data)), data, RESOLVED, RESOLVED**0.5
+            ).kappa
+        cells, points, weights, true_values = truth.quadrature
+        return self._errors(projection[cells], true_values, points, weights)
+
     def _noise_errors(self, space: Space, projection: Array, data: Array, noises: Sequence[float]) -> Array:
-        solver = Reconstructor(
-            MatrixProblem(space, len(data), self.penalty, fields=fields_in(self.medium, len(data)))
-        )
-        errors = []
+        solver, mesh, errors = self._solver(space, len(data)), space.mesh, []
         for noise in noises:
-            frames = [add_noise(data, noise, seed) for seed in range(SEEDS)]
-            images = solver.reconstruct(frames, alpha=self.rule, noise=noise).kappa
-            errors.append(np.sqrt((images - projection) ** 2 @ space.mass).mean())
-        return np.array(errors) / np.sqrt(projection**2 @ space.mass)
+            images = self._solve(solver, self.case.draws(data, noise), self.case.rule, noise).kappa
+            errors.append([self._errors(image, projection, mesh.centroids, mesh.volumes) for image in images])
+        return np.mean(errors, axis=1)
 
 
-def _linear_data(problem: MatrixProblem, coefficients: Array) -> Array:
+def _linear_data(problem: Any, coefficients: Array) -> Array:
     m, reduced = problem.currents, problem.solver.predict(coefficients[None])[0]
     return problem.domain.radius * (reduction_in(problem.medium, m).T @ reduced).reshape(m, m)

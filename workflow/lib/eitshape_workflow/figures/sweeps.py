@@ -17,7 +17,7 @@ from eitshape.plotting.style import (
 MOST_PANELS, MOST_COLUMNS = 48, 5
 PANEL_HEIGHT = 1.7  # inches
 AXES = {"m": "currents or electrodes m", "h": "mesh size h", "noise": "noise δ"}
-LABELS = {"l2_error": "relative L² error", "dice": "Dice"}
+LABELS = {"l2_error": "relative L² error", "dice": "Dice", "dice_half_peak": "Dice at half the peak"}
 SWEEP_DPI = 150  # these figures have many panels, and would be huge at the usual 200
 
 

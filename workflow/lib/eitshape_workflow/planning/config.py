@@ -10,6 +10,7 @@ import yaml
 
 from eitshape import lab
 from eitshape.errors import InputError, choice, located
+from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
@@ -90,7 +91,13 @@ def _allow_functions(schema: dict[str, Any], file: object) -> None:
         for key in ("grid", "convergence")
         if key in schema["properties"]
     ):
-        for axis, ours in {"alpha": RULES, "penalty": PENALTIES, "method": [*METHODS, *RIVALS]}.items():
+        axes = {
+            "alpha": RULES,
+            "penalty": PENALTIES,
+            "method": [*METHODS, *RIVALS],
+            "noise_model": NOISE_MODELS,
+        }
+        for axis, ours in axes.items():
             if axis in section:
                 named = {"enum": list(dict.fromkeys([*ours, *names]))}
                 number = {"type": "number", "exclusiveMinimum": 0}

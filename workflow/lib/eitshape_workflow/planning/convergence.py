@@ -18,6 +18,7 @@ _STUDIES: dict[int, dict[str, list[Any]]] = {
     2: {"h": [0.2, 0.1, 0.05, 0.025], "m": [8, 16, 32, 64], "noise": [1e-2, 1e-3, 1e-4]},
     3: {"h": [0.3, 0.15, 0.1, 0.07], "m": [15, 35, 80, 168], "noise": [1e-2, 1e-3, 1e-4]},
 }
+_USUAL_CASE = {"alpha": "paper", "penalty": "l2", "method": "direct", "noise_model": "gaussian"}
 _DEGREES = {2: [0, 1, 2], 3: [0, 1]}
 
 
@@ -35,23 +36,29 @@ def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -
     with located("convergence"):
         names, dimension = catalogue.shapes.resolve(settings["shapes"])
         domains = catalogue.domains.resolve(settings.get("domain"), dimension)
-        rules = catalogue.functions.labels(settings.get("alpha", ["paper"]))
-        penalties = catalogue.functions.labels(settings.get("penalty", ["l2"]))
-        for name, domain, rule, penalty in product(names, domains, rules, penalties):
+        functions = catalogue.functions
+        axes = {key: functions.labels(settings.get(key, [usual])) for key, usual in _USUAL_CASE.items()}
+        with located("metrics"):
+            norms = functions.for_metrics(settings.get("metrics", [])).get("user", {}).get("names", [])
+        shared = {key: settings[key] for key in ("seeds", "expected") if key in settings} | {"norms": norms}
+        # One reference serves all curves of a study, so one that needs a mesh gives a mesh to all.
+        plain_rules = all(
+            rule == "paper" or dimension == 2 and functions.is_users(rule) for rule in axes["alpha"]
+        )
+        plain = plain_rules and not norms and (axes["penalty"], axes["method"]) == (["l2"], ["direct"])
+        for name, domain, *values in product(names, domains, *axes.values()):
             medium, known = catalogue.domains.media[domain], catalogue.shapes[name]
             if not true_shapes(catalogue.shapes.place(name, medium)):
                 raise InputError(f"shapes: {name} does not differ from the background, so it has no error")
-            mesh_free = medium.is_unit and (rule, penalty) == ("paper", "l2") and known.phantom.field is None
-            lists = _checked_lists(settings, medium, penalty, mesh_free)
-            task = known.task | {"shape": name, "dimension": dimension, "lists": lists}
-            case = (
-                {} if mesh_free else {"case": {"domain": domain, "alpha_setting": rule, "penalty": penalty}}
-            )
-            case |= catalogue.domains.for_task(domain)
-            functions = catalogue.functions.for_task([rule, penalty])
+            case = dict(zip(("alpha_setting", "penalty", "method", "noise_model"), values))
+            mesh_free = plain and medium.is_unit and known.phantom.field is None
+            lists = _checked_lists(settings, medium, case["penalty"], mesh_free)
+            task = known.task | shared | {"shape": name, "dimension": dimension, "lists": lists}
+            task |= {"case": {"domain": domain} | case, "mesh_free": mesh_free}
+            task |= catalogue.domains.for_task(domain) | functions.for_task([*values, *norms])
             if "shape_file" in known.task:
-                task["depends"] = catalogue.functions.depends
-            jobs[slug(name, str(known.task), *case.values())] = task | case | functions
+                task["depends"] = functions.depends
+            jobs[slug(name, str(known.task), domain, *values)] = task
     return jobs
 
 

@@ -1,5 +1,8 @@
 """Which figures a plan calls for, and which rows they show."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from eitshape_workflow import examples
 from eitshape_workflow.calls import calls_of
 from eitshape_workflow.planning.grid import example_draw, example_job
@@ -60,9 +63,15 @@ def has_several_methods(plan: Plan) -> bool:
     return "grid" in plan.config and len(calls_of(plan.config["grid"]["method"])) > 1
 
 
+def main_score(grid: Mapping[str, Any]) -> str:
+    return "dice" if grid.get("objects", True) else "dice_half_peak"
+
+
 def mapped_scores(plan: Plan) -> list[str]:
     """The scores that get a heat map."""
-    return ["l2_error", "dice", *_user_scores(plan)] if "grid" in plan.config else []
+    if "grid" not in plan.config:
+        return []
+    return ["l2_error", main_score(plan.config["grid"]), *_user_scores(plan)]
 
 
 def compared_scores(plan: Plan) -> list[str]:

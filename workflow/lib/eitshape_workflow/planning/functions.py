@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from eitshape.errors import InputError, choice, located, unknown
+from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.rivals import RIVALS
@@ -21,7 +22,7 @@ class Functions:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.file = config.get("python")
         self.defined = defined_names(self.file) if self.file else set()
-        hidden = {*RULES, *PENALTIES, *METHODS, *RIVALS} - self.defined
+        hidden = {*NOISE_MODELS, *RULES, *PENALTIES, *METHODS, *RIVALS} - self.defined
         self.names = [name for name in function_names(self.file) if name not in hidden] if self.file else []
         with located("depends"):
             self.depends = _digest_files(config.get("depends", []))

@@ -50,10 +50,10 @@ def grid_rows(settings: Mapping[str, Any], catalogue: Catalogue) -> pd.DataFrame
 def example_rows(paper: Mapping[str, Any]) -> pd.DataFrame:
     """The rows of the paper's figures, with further seeds for the verdicts."""
     check_matrix_size(paper["m"], paper["h"], 0, "l2")
-    shown = (example for lines in examples.FIGURES.values() for line in lines for example in line)
+    shown = [example for lines in examples.FIGURES.values() for line in lines for example in line]
     return pd.DataFrame(
         vars(example_job(paper, example.shape, example.method)) | vars(example_draw(example, seed))
-        for example, seed in product(shown, range(examples.SEEDS))
+        for example, seed in product(shown + examples.READINGS, range(examples.SEEDS))
     )
 
 

@@ -71,13 +71,14 @@ class Plan:
         tables = []
         if "grid" in self.config:
             with located("grid"):
-                tables.append(grid_rows(self.config["grid"], self.catalogue))
+                rows = grid_rows(self.config["grid"], self.catalogue)
+                tables.append(rows.assign(objects=self.config["grid"].get("objects", True)))
         if "paper" in self.config:
             with located("paper"):
-                tables.append(example_rows(self.config["paper"]))
+                tables.append(example_rows(self.config["paper"]).assign(objects=True))
         if not tables:
             return pd.DataFrame(columns=[*JOB, *DRAW])
-        return pd.concat(tables).drop_duplicates(ignore_index=True)
+        return pd.concat(tables).drop_duplicates([*JOB, *DRAW], ignore_index=True)
 
     def _job(self, rows: pd.DataFrame) -> tuple[str, dict[str, Any]]:
         """The name and the task of the job that makes these rows."""
@@ -91,6 +92,8 @@ class Plan:
             "forward": self._forward(job),
             "draws": rows[DRAW].to_dict("split")["data"],
         }
+        if not rows.objects.any():
+            task["objects"] = False
         return job_name(job, rule), task | functions.for_task([rule, job.penalty, job.method])
 
     def _mesh(self, job: Job) -> str:

@@ -9,11 +9,22 @@ from eitshape_workflow.columns import CASE
 
 RELATIVE = 0.01  # by which a number may differ
 # Levels, α on its grid and counts of steps are discrete, so another BLAS can tip them by one step.
-ABSOLUTE = dict.fromkeys(["dice", "dice_mean", "dice_least", "centroid_distance", "hausdorff_distance"], 0.02)
+ABSOLUTE = dict.fromkeys(
+    [
+        "dice",
+        "dice_mean",
+        "dice_least",
+        "dice_half_peak",
+        "dice_half_peak_mean",
+        "centroid_distance",
+        "hausdorff_distance",
+    ],
+    0.02,
+)
 ABSOLUTE |= {"iterations": 25}
 LEAST_CHANGE = 1e-12  # ranks a changed word below every changed number
 MEASURED_ROUNDING = 1e-6  # for the defect of an identity, in checks.csv
-TIMES = ("seconds", "most_seconds")  # they differ by machine
+TIMES = ("seconds", "setup_seconds", "most_seconds")  # they differ by machine
 KEYS = ("row", "claim")  # a column that names the rows, so that they are matched in any order
 SETTINGS = (*CASE, "seed", "varied", "case", "suite", "set")
 

@@ -82,6 +82,7 @@ def _our_folders() -> dict[str, Path]:
     folders = {
         "<scripts>": ROOT / "scripts",
         "<lab scripts>": ROOT / "lab/workflow/scripts",
+        "<report>": ROOT / "workflow/report",
         "<workflow>": Path(__file__).parents[1],
         "<eitshape>": Path(eitshape.__file__).parent,
     }
