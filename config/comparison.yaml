@@ -1,20 +1,21 @@
 # The paper's method against the classics: snakemake --cores all --configfile config/comparison.yaml
+# Every method has five candidates, and its choice for each noise is made on scenes that are not tested on.
 format: 1
 run: comparison
-shapes:
-  insulator:
-    inclusions: [{shape: disk, center: [0.25, 0.1], radius: 0.55, conductivity: 0.02}]
-  small:
-    inclusions:
-      - {shape: disk, center: [0.5, 0.2], radius: 0.08, conductivity: 20}
-      - {shape: disk, center: [-0.3, -0.45], radius: 0.1, conductivity: 20}
-  mixed:
-    inclusions:
-      - {shape: ellipse, center: [-0.4, 0.2], semi_axes: [0.35, 0.18], angle: 60, conductivity: 0.2}
-      - {shape: polygon, vertices: [[0.2, -0.5], [0.65, -0.1], [0.2, 0.2]], conductivity: 5}
 grid:
-  shapes: [arch, L, insulator, small, mixed, random]
+  shapes: [random]
+  seeds: 30
   noise: [0.1%, 1%, 5%]
-  h: [0.03]
-  method: [direct, cayley, bounded, refined, factorization, monotonicity, dbar, gauss_newton]
-  seeds: 2
+  h: [0.04]
+  alpha: [auto, 1e-7, 1e-6, 1e-5, 1e-4]
+  method:
+    - direct
+    - cayley
+    - bounded
+    - refined
+    - {factorization: {power: [0.5, 1, 2, 4, 8]}}
+    - {monotonicity: {steps: [100, 300, 1000, 3000, 6000]}}
+    - {dbar: {cutoff: [3.5, 4.25, 5, 5.75, 6.5]}}
+    - {gauss_newton: {width: [0.04, 0.055, 0.07, 0.1, 0.14]}}
+    - {total_variation: {weight: [0.3, 1, 3, 10, 30]}}
+compare: {baseline: direct, tune: 8}

@@ -17,23 +17,30 @@ from eitshape.plotting.style import (
 )
 from eitshape_workflow.columns import JOB
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import AXES, SWEEP_DPI, case_panels, finish, is_rule
+from eitshape_workflow.figures.sweeps import AXES, SWEEP_DPI, Look, case_panels, finish, is_rule
+from eitshape_workflow.statistics import half_width
 from eitshape_workflow.tables import cases_of_grid
+
+BARS = "Bars: 95 % intervals over the seeds"
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
     cases = cases_of_grid(read_table(summary), task["grid"])
     for axis, paths in task["outputs"].items():
-        save_figure(error_curves(cases, axis), *paths, dpi=SWEEP_DPI)
+        save_figure(error_curves(cases, axis, Look(task)), *paths, dpi=SWEEP_DPI)
 
 
-def error_curves(summary: pd.DataFrame, axis: str) -> Figure:
-    return alpha_curves(summary) if axis == "alpha" else least_error_curves(summary, axis)
+def error_curves(summary: pd.DataFrame, axis: str, look: Look) -> Figure:
+    return alpha_curves(summary, look) if axis == "alpha" else least_error_curves(summary, axis, look)
 
 
-def alpha_curves(summary: pd.DataFrame) -> Figure:
+def bars_of(rows: pd.DataFrame) -> pd.Series:
+    return half_width(rows.l2_error_std, rows.seeds)
+
+
+def alpha_curves(summary: pd.DataFrame, look: Look | None = None) -> Figure:
     """Lines for fixed α; each rule is a hollow mark at its median α."""
-    figure, panels = case_panels(summary, [*JOB, "noise_model"])
+    figure, panels = case_panels(summary, [*JOB, "noise_model"], look)
     noises, rules = sorted(set(summary.noise)), sorted(filter(is_rule, set(summary.alpha_setting)))
     for ax, rows in panels:
         for noise, curve in rows.sort_values("alpha_median").groupby("noise"):
@@ -41,8 +48,13 @@ def alpha_curves(summary: pd.DataFrame) -> Figure:
                 line_style(noises.index(noise))["color"],
                 curve[~curve.alpha_setting.map(is_rule)],
             )
-            ax.plot(
-                fixed.alpha_median, fixed.l2_error_mean, ".-", color=colour, label=f"δ = {percent(noise)}"
+            ax.errorbar(
+                fixed.alpha_median,
+                fixed.l2_error_mean,
+                bars_of(fixed),
+                fmt=".-",
+                color=colour,
+                label=f"δ = {percent(noise)}",
             )
             for index, rule in enumerate(rules):
                 point, marker = curve[curve.alpha_setting == rule], str(line_style(index)["marker"])
@@ -52,25 +64,29 @@ def alpha_curves(summary: pd.DataFrame) -> Figure:
                 [], [], str(line_style(index)["marker"]), color="black", fillstyle="none", label=plain(rule)
             )
         ax.set(xscale="log", ylim=(0, 1.2))
-    return finish(figure, "α", "mean relative L² error")
+    return finish(figure, f"α\n{BARS}", "mean relative L² error")
 
 
-def least_error_curves(summary: pd.DataFrame, axis: str = "m") -> Figure:
+def least_error_curves(summary: pd.DataFrame, axis: str = "m", look: Look | None = None) -> Figure:
     """The error under the grid's best α setting, against m, h or the noise."""
     lines = "m" if axis == "noise" else "noise"
     figure, panels = case_panels(
-        summary, [*(name for name in JOB if name not in (axis, lines)), "noise_model"]
+        summary, [*(name for name in JOB if name not in (axis, lines)), "noise_model"], look
     )
     values = sorted(set(summary[lines]))
     for ax, rows in panels:
         for value, curve in rows[rows[axis] > 0].groupby(lines):
             label = f"m = {value}" if lines == "m" else f"δ = {percent(value)}"
-            ax.loglog(curve.groupby(axis).l2_error_mean.min(), **line_style(values.index(value)), label=label)
+            best = curve.sort_values([axis, "l2_error_mean"]).drop_duplicates(axis)
+            ax.errorbar(
+                best[axis], best.l2_error_mean, bars_of(best), **line_style(values.index(value)), label=label
+            )
+        ax.set(xscale="log", yscale="log")
         plain_log_ticks(ax, rows[axis][rows[axis] > 0])
         ax.yaxis.set_major_formatter("{x:g}")
         low, high = ax.get_ylim()
         ax.yaxis.set_minor_formatter("{x:g}" if high < 10 * low else "")
-    return finish(figure, AXES[axis], "least mean relative L² error")
+    return finish(figure, f"{AXES[axis]}\n{BARS}", "mean relative L² error, at the best α of the grid")
 
 
 if __name__ == "__main__":

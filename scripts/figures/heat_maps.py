@@ -5,9 +5,13 @@ from typing import Any
 
 from eitshape_workflow.jobs import running
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
+from eitshape.arrays import Array
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     MAGNITUDE,
@@ -16,46 +20,69 @@ from eitshape.plotting.style import (
 )
 from eitshape_workflow.columns import JOB
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import LABELS, SWEEP_DPI, case_panels, is_rule
+from eitshape_workflow.figures.sweeps import LABELS, SWEEP_DPI, Look, case_panels, is_rule
 from eitshape_workflow.regression.tables import ABSOLUTE
 from eitshape_workflow.tables import cases_of_grid
+
+MOST_NUMBERS, MOST_LINES = 24, 8  # across a page and down a panel, that can still be read
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
     cases = cases_of_grid(read_table(summary), task["grid"])
     for score, paths in task["outputs"].items():
-        save_figure(heat_maps(cases, score), *paths, dpi=SWEEP_DPI, slack=ABSOLUTE.get(score, 0))
+        save_figure(heat_maps(cases, score, Look(task)), *paths, dpi=SWEEP_DPI, slack=ABSOLUTE.get(score, 0))
 
 
-def heat_maps(summary: pd.DataFrame, score: str) -> Figure:
+def heat_maps(summary: pd.DataFrame, score: str, look: Look | None = None) -> Figure:
     """Noise against α, on one colour scale."""
+    look = look or Look({})
     values = summary[f"{score}_mean"]
     # An α far too small gives errors without bound, which would take up the whole scale.
     low, high = values.min(), values.max()
     high = max(min(high, 1), low + 0.01) if score in LABELS else high
-    figure, panels = case_panels(summary, [*JOB, "noise_model"])
+    if not high - low > 1e-9 * abs(high):  # or else the colour bar would widen the scale of one panel alone
+        low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
+    figure, panels = case_panels(summary, [*JOB, "noise_model"], look)
+    colours = f"{MAGNITUDE}_r" if score == "l2_error" else MAGNITUDE
+    columns = figure.axes[0].get_gridspec().ncols  # type: ignore[union-attr]
     for ax, rows in panels:
         grid = rows.pivot(index="noise", columns="alpha_setting", values=f"{score}_mean")
         grid = grid[
             sorted(grid.columns, key=lambda name: (is_rule(name), 0 if is_rule(name) else float(name)))
         ]
-        shown = ax.imshow(
-            grid, MAGNITUDE + "_r" * (score == "l2_error"), vmin=low, vmax=high, aspect="auto", origin="lower"
-        )
+        shown = ax.imshow(grid, colours, vmin=low, vmax=high, aspect="auto", origin="lower")
         ax.set_xticks(
             range(grid.shape[1]), map(plain, grid.columns), rotation=60, ha="right", fontsize="x-small"
         )
+        if grid.shape[1] * columns <= MOST_NUMBERS and len(grid) <= MOST_LINES:
+            _write_numbers(ax, grid.to_numpy(), shown)
         ax.set_yticks(range(len(grid)), map(percent, grid.index), fontsize="x-small")
     figure.colorbar(
         shown,
         ax=figure.axes,
-        label=f"mean {LABELS.get(score, score)}",
+        label=f"{look.name(score)}, mean over the seeds",
         shrink=0.8,
         extend="max" if values.max() > high else "neither",
     )
     figure.supxlabel("α", fontsize="medium")
     figure.supylabel("noise δ", fontsize="medium")
     return figure
+
+
+def _write_numbers(ax: Axes, values: Array, shown: AxesImage) -> None:
+    for (row, column), value in np.ndenumerate(values):
+        if np.isfinite(value):
+            is_dark = np.mean(shown.cmap(shown.norm(value))[:3]) < 0.45
+            text = f"{value:.2f}".removeprefix("0") if 0.1 <= abs(value) < 10 else f"{value:.2g}"
+            ax.text(
+                column,
+                row,
+                text,
+                ha="center",
+                va="center",
+                fontsize=5.5,
+                color="white" if is_dark else "black",
+            )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Rows of a sweep beside their truth."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -21,6 +22,7 @@ from eitshape.plotting.style import percent, plain
 from eitshape.shapes.half_peak import half_peak_shapes
 from eitshape.shapes.scores import Truth, true_shapes
 from eitshape.solving.body import Body
+from eitshape_workflow.calls import display_name
 from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.intermediates import read_failures, read_medium, read_mesh, read_truth
@@ -30,6 +32,7 @@ from eitshape_workflow.solvers import body_of
 Row = tuple[Body, Reconstructions, str]
 _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
 _PAPERS_NAMES = {"iterative": "iterative method", "direct": "finite element method"}
+LETTERS_ON_A_PAGE = 115
 _RULES = {"fixed": "", "paper": " (paper)", "gcv": " (GCV)"}
 
 
@@ -39,6 +42,7 @@ def draw_rows(
     outputs: Sequence[str],
     outlines: bool,
     brief: bool = False,
+    names: Mapping[str, Any] | None = None,
 ) -> None:
     """`lines` has a job and a row for each panel. A job has its task, mesh, forward and reconstructions."""
     done = {name: read_reconstructions(job["reconstructions"]) for name, job in jobs.items()}
@@ -50,7 +54,9 @@ def draw_rows(
         truth = Phantom(()) if seed in read_failures(forward) else read_truth(forward, seed)
         panels.append((truth, [(_body(jobs[job]), done[job], row) for job, row in line]))
     caption = CAPTIONS.get(Path(outputs[0]).stem)
-    save_figure(paper_figure(panels, caption) if caption else rows_figure(panels, outlines, brief), *outputs)
+    save_figure(
+        paper_figure(panels, caption) if caption else rows_figure(panels, outlines, brief, names), *outputs
+    )
 
 
 def _body(files: Mapping[str, Any]) -> Body:
@@ -91,7 +97,10 @@ def _image_of(body: Body, done: Reconstructions, name: str) -> tuple[int, Array]
 
 
 def rows_figure(
-    lines: Sequence[tuple[Phantom, Sequence[Row]]], outlines: bool, brief: bool = False
+    lines: Sequence[tuple[Phantom, Sequence[Row]]],
+    outlines: bool,
+    brief: bool = False,
+    names: Mapping[str, Any] | None = None,
 ) -> Figure:
     """Each line begins with its phantom. The paper's own figures show no found `outlines`.
 
@@ -104,21 +113,29 @@ def rows_figure(
         for problem, done, name in rows:
             index, image = _image_of(problem, done, name)
             record, found = done.records[index], done.outcomes[index].shapes
-            title = f"{plain(record['method'])}\n{truth.dice(found):.2f}" if brief else _title(record)
+            method = _wrapped(display_name(record["method"], names or {}), len(rows) + 1)
+            dice = f"Dice {truth.dice(found):.2f}" if record.get("searched", True) else "not outlined"
+            title = f"{method}\n{dice}" if brief else _title(record)
             if record.get("failure"):
-                title = f"{plain(record['method'])}\nfailed"
+                title = f"{method}\nfailed"
             line.append(Panel(title, image, found if outlines else (), truth.shapes))
         centers = grid_centers(phantom.dimension)
         exact = phantom.kappa(centers) * body.domain.contains(centers)
         place = "exact" if body.medium.is_unit else plain(record["domain"])
-        panels.append(
-            (body.medium, [Panel(f"{plain(record['shape'])}\n{place}", exact, true=truth.shapes), *line])
-        )
+        shape = _wrapped(display_name(record["shape"], names or {}), len(rows) + 2)
+        panels.append((body.medium, [Panel(f"{shape}\n{place}", exact, true=truth.shapes), *line]))
     if phantom.dimension == 3:
         from eitshape.plotting.solids import solid_grid  # it is slow to import
 
         return solid_grid([line[1:] for _, line in panels], plain(record["shape"]))
     return panel_grid(panels)
+
+
+def _wrapped(name: str, columns: int) -> str:
+    """A title in as many lines as a panel's width asks for."""
+    words = name.replace("(", " (").replace("_", "_ ")
+    width = min(LETTERS_ON_A_PAGE // columns, 30)
+    return plain(textwrap.fill(words, width, max_lines=4, placeholder="…").replace("_ ", "_"))
 
 
 def _title(record: Mapping[str, Any]) -> str:

@@ -10,41 +10,59 @@ from matplotlib.figure import Figure
 
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
-    line_style,
-    plain,
+    percent,
     plain_log_ticks,
 )
 from eitshape_workflow.columns import JOB
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import AXES, LABELS, SWEEP_DPI, case_panels, finish, is_rule
+from eitshape_workflow.figures.sweeps import AXES, SWEEP_DPI, Look, case_panels, finish, is_rule
 from eitshape_workflow.regression.tables import ABSOLUTE
+from eitshape_workflow.statistics import half_width
 from eitshape_workflow.tables import cases_of_grid
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
     cases = cases_of_grid(read_table(summary), task["grid"])
     for score, paths in task["outputs"].items():
-        save_figure(score_curves(cases, score), *paths, dpi=SWEEP_DPI, slack=ABSOLUTE.get(score, 0))
+        save_figure(
+            score_curves(cases, score, Look(task)), *paths, dpi=SWEEP_DPI, slack=ABSOLUTE.get(score, 0)
+        )
 
 
-def score_curves(summary: pd.DataFrame, score: str) -> Figure:
+def score_curves(summary: pd.DataFrame, score: str, look: Look) -> Figure:
     """A curve for each method and rule on one axis, against the noise, or else against m or h."""
-    axis = next((name for name in ("noise", "m", "h") if summary[name].nunique() > 1), "noise")
+    axis = next((name for name in ("noise", "m", "h") if summary[name].nunique() > 1), None)
     rules = summary[summary.alpha_setting.map(is_rule)]
-    summary = rules if len(rules) else summary
-    named = [key for key in ("method", "alpha_setting") if summary[key].nunique() > 1] or ["method"]
-    summary = summary.assign(curve=summary[named].agg(", ".join, axis=1))
-    figure, panels = case_panels(
-        summary, [key for key in (*JOB, "noise_model") if key not in (axis, "method")]
+    summary = rules if len(rules) and not look.tuned else summary
+    several = summary.alpha_setting.nunique() > 1 and not look.tuned
+    summary = summary.assign(
+        curve=summary.method.map(look.method), setting=summary.alpha_setting if several else ""
     )
-    curves = list(summary.curve.unique())
+    figure, panels = case_panels(
+        summary, [key for key in (*JOB, "noise_model") if key not in (axis, "method")], look
+    )
     for ax, rows in panels:
-        for name, curve in rows.sort_values(axis, kind="stable").groupby("curve", sort=False):
-            ax.plot(curve[axis], curve[f"{score}_mean"], **line_style(curves.index(name)), label=plain(name))
-        ax.set_xscale("log" if summary[axis].min() > 0 else "linear")
-        plain_log_ticks(ax, rows[axis])
+        for place, ((method, setting), curve) in enumerate(rows.groupby(["curve", "setting"], sort=False)):
+            named = [method] if summary.curve.nunique() > 1 or not setting else []
+            label = ", ".join(map(look.name, filter(None, [*named, setting])))
+            curve = curve.sort_values(axis or "noise")
+            bars = half_width(curve[f"{score}_std"], curve.seeds)
+            x = curve[axis] if axis else [place]  # with one level, the methods stand side by side
+            ax.errorbar(
+                x, curve[f"{score}_mean"], bars, **look.style(method, setting), capsize=2, label=label
+            )
+        if axis:
+            ax.set_xscale("log" if summary[axis].min() > 0 else "linear")
+            plain_log_ticks(ax, rows[axis])
+        else:
+            ax.set_xticks([])
+            ax.margins(x=0.2)
         ax.grid(alpha=0.25)
-    return finish(figure, AXES[axis], f"mean {LABELS.get(score, score)}")
+    x_label = AXES[axis] if axis else f"δ = {percent(summary.noise.iloc[0])}"
+    tuned = ". Each method has its tuned α and parameters" if look.tuned else ""
+    return finish(
+        figure, f"{x_label}\nBars: 95 % intervals over the seeds{tuned}", f"mean {look.name(score)}"
+    )
 
 
 if __name__ == "__main__":

@@ -4,30 +4,38 @@ from eitshape_workflow.jobs import running
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from eitshape.io.results.exports import read_table
-from eitshape.plotting.style import (
-    line_style,
-    new_figure,
-    percent,
-    plain,
-)
+from eitshape.plotting.style import page_figure, percent
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import finish
+from eitshape_workflow.figures.sweeps import Look, finish
+
+MOST_NOISES = 4
 
 
-def accuracy_against_time(comparison: pd.DataFrame) -> Figure:
-    """A line for each method, through its levels of noise."""
-    figure, [[ax]] = new_figure(1, 1, 6.0, 3.6)
-    for index, (method, rows) in enumerate(comparison.groupby("method", sort=False)):
-        means = rows.groupby("noise").dice_mean.mean()
-        ax.plot([rows.seconds.median()] * len(means), means, **line_style(index), label=plain(method))
-    noises = ", ".join(map(percent, sorted(set(comparison.noise))))
-    ax.set(xscale="log", title=f"A mark for each level of noise: {noises}")
-    ax.grid(alpha=0.25)
-    return finish(figure, "seconds for one κ, once the solver is set up", "mean Dice")
+def accuracy_against_time(comparison: pd.DataFrame, look: Look | None = None) -> Figure:
+    """A panel for each level of noise, and in it a mark for each row of comparison.csv. None is averaged."""
+    look = look or Look({})
+    score = "dice" if comparison.dice_mean.notna().any() else "dice_half_peak"
+    noises = sorted(set(comparison.noise), reverse=True)[:MOST_NOISES]
+    figure, [axes] = page_figure(1, len(noises), 3.2)
+    for ax, noise in zip(axes, noises):
+        ax.sharey(axes[0])
+        rows = comparison[comparison.noise == noise]
+        for method, marks in rows.groupby(rows.method.map(look.method), sort=False):
+            style = look.style(method) | {"linestyle": "none", "capsize": 2, "label": look.name(method)}
+            ax.errorbar(marks.seconds, marks[f"{score}_mean"], marks[f"{score}_half_width"], **style)
+        ax.set(xscale="log", title=f"δ = {percent(noise)}")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.grid(alpha=0.25)
+    several = comparison.duplicated(["method", "noise"]).any()
+    words = "Bars: 95 % intervals over the scenes" + (
+        ". A mark for each α or other setting" if several else ""
+    )
+    return finish(figure, f"seconds for one more κ, after the set-up\n{words}", f"mean {look.name(score)}")
 
 
 if __name__ == "__main__":
-    with running(snakemake):
-        save_figure(accuracy_against_time(read_table(snakemake.input[0])), *snakemake.output)
+    with running(snakemake) as task:
+        save_figure(accuracy_against_time(read_table(snakemake.input[0]), Look(task)), *snakemake.output)

@@ -104,6 +104,9 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
     images = Images(done.coefficients(body, slice(None)), alphas, misfits, iterations)
     origin = {"method": job["method"], "alpha_rule": job["alpha_rule"], "searched": job.get("searched", True)}
     result = Result(body, images, done.outcomes, Messages(), origin)
+    frames = [done.frames.get(record.get("noise_seed", "")) for record in done.records]
+    if all(frame is not None for frame in frames):
+        result.data = np.array(frames[0] if len(frames) == 1 else frames)
     restore(
         result,
         [{"frame": number, "row": item["row"]} for number, item in enumerate(done.records, 1)],

@@ -122,8 +122,9 @@ class Reconstructor:
         """κ and the objects for one frame or a stack of frames.
 
         alpha: a number, a function, "auto", "gcv", or, with the relative `noise`, "paper" or "discrepancy"
-        method: "direct", "one_step", "cayley", "bounded" or "refined"; the baselines "iterative" and "unsquared"; the
-            rivals "factorization", "monotonicity", "dbar" and "gauss_newton"; or a function from V to κ
+        method: "direct", "one_step", "cayley", "bounded", "refined" or "absolute"; the baselines "iterative"
+            and "unsquared"; the rivals "factorization", "monotonicity", "dbar", "gauss_newton" and
+            "total_variation"; or a function from the data to κ
         sign: "conductive" or "resistive" if all objects are known to be so
         progress: called with a few words after each step of a slow method
         parameters: of a rival or a function, by name

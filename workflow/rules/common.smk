@@ -2,7 +2,9 @@ import sys
 
 from eitshape import InputError
 from eitshape_workflow import ROOT
+from eitshape_workflow.calls import calls_of
 from eitshape_workflow.planning import figures
+from eitshape_workflow.planning.dataset import dataset_task
 from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.rules import accept_command, config_of, outputs_of_user_rules, packed, rerun_stale_jobs
 from eitshape_workflow.staleness.libraries import installed_versions
@@ -18,6 +20,8 @@ except InputError as error:
 RUN = f"results/{CONFIG['run']}"
 SHARED = "results/shared"
 ENVIRONMENT = environment_file(workflow.basedir)
+NAMES = CONFIG.get("names", {})
+LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison}
 TARGETS = []  # each rule file adds what the config asks of it
 FINAL_CHECKS = []
 

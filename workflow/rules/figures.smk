@@ -31,6 +31,7 @@ def picture_task(wildcards):
             "jobs": jobs,
             "outlines": not as_in_the_paper,
             "brief": name == "gallery",
+            "names": NAMES,
         }
     return packed(tasks)
 

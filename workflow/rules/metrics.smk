@@ -1,7 +1,7 @@
 SCORED = [f"{RUN}/metrics/{job}.csv" for job in PLAN.jobs]
 SWEEP_TABLES = ["metrics", "summary", "timings"]
 if figures.has_several_methods(PLAN):
-    SWEEP_TABLES.append("comparison")
+    SWEEP_TABLES += ["comparison", "paired"]
 if PLAN.jobs:
     TARGETS += map(table, SWEEP_TABLES)
 if PLAN.jobs and "python" in CONFIG:
@@ -17,7 +17,7 @@ def metrics_task(wildcards):
 
 
 def sweep_table_files(name):
-    return table_files(name, name, "Sweep", latex=name in ("summary", "comparison"))
+    return table_files(name, name, "Sweep", latex=name in ("summary", "comparison", "paired"))
 
 
 rule metrics:
@@ -52,7 +52,7 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(jobs=list(PLAN.jobs)),
+        task=fixed_task(jobs=list(PLAN.jobs), **LOOK),
     script:
         "../../scripts/tables.py"
 

@@ -1,6 +1,9 @@
 def reconstruct_inputs(wildcards):
     files = job_files(wildcards.job)
-    return {"mesh": files["mesh"], "forward": files["forward"]}
+    inputs = {"mesh": files["mesh"], "forward": files["forward"]}
+    if PLAN.jobs[wildcards.job].get("stage") == "test":
+        inputs["tuning"] = table("tuning")
+    return inputs
 
 
 rule reconstruct:

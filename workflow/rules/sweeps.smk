@@ -24,7 +24,7 @@ def sweep_task(prefix, names=()):
 
     def task(wildcards):
         outputs = {name: [figure(prefix + name), figure(prefix + name, "pdf")] for name in names or wildcards}
-        return packed({"grid": CONFIG.get("grid"), "outputs": outputs})
+        return packed(LOOK | {"outputs": outputs})
 
     return task
 
@@ -157,5 +157,7 @@ rule time_figure:
         f"{RUN}/benchmarks/figures/accuracy_against_time.tsv"
     conda:
         ENVIRONMENT
+    params:
+        task=fixed_task(**LOOK),
     script:
         "../../scripts/figures/times.py"

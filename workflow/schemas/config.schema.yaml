@@ -50,7 +50,7 @@ properties:
         items: {type: number, minimum: 0, exclusiveMaximum: 1}
         default: [0.01]
       noise_model:
-        description: The noise is scaled to ‖E‖ = δ‖V‖. `relative` is in proportion to each entry.
+        description: The noise is scaled to ‖E‖ = δ‖V‖. `relative` is in proportion to each entry. It may be a function of yours.
         type: array
         items: {enum: [gaussian, uniform, relative]}
         default: [gaussian]
@@ -77,6 +77,10 @@ properties:
         description: How many noise draws each case gets, numbered from 0; or a list of their numbers. A shape may take the seed too.
         oneOf: [{type: integer, minimum: 1}, {type: array, items: {type: integer, minimum: 0}}]
         default: 1
+      draws:
+        description: How many noise draws each seed gets, so that one scene of a seeded shape can have several.
+        type: integer
+        minimum: 1
       h:
         description: The mesh size in radii. If not given it is 0.02 on the disk, 0.08 on the ball, 0.04 with `electrodes`.
         type: array
@@ -97,7 +101,7 @@ properties:
       method:
         description: Iterative and unsquared are the two readings of the paper's baseline.
         type: array
-        items: {enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]}
+        items: {enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton, total_variation]}
         default: [direct]
       data:
         description: The real forward problem, or V = S(κ). Electrodes take nonlinear only.
@@ -111,6 +115,23 @@ properties:
         description: Functions of your own, each of which adds a column to the tables.
         type: array
         items: {type: string}
+  compare:
+    description: How the grid's methods are compared. Without it, they are compared with direct, or with the first.
+    type: object
+    additionalProperties: false
+    properties:
+      baseline: {description: The method that each other one is set against., type: string}
+      score: {description: The column of metrics.csv to compare and to tune by. It is dice if not given., type: string}
+      better:
+        description: Which way a score of your own is better. It is higher if not given.
+        enum: [higher, lower]
+      tune:
+        description: A number of further seeds, on which each method's α and parameters are chosen for each noise.
+        type: integer
+        minimum: 1
+  names:
+    description: "What figures and LaTeX tables call a method, a rule, a shape or a score, as {direct: One-step FEM}."
+    type: object
   convergence:
     description: The orders of the errors for your shapes. Each of h, m and noise is one study; without any, all run.
     type: object

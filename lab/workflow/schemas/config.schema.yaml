@@ -20,7 +20,7 @@ measurements:
       setup: {description: A preset or a YAML file., type: string}
       method:
         description: As in the grid.
-        enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton]
+        enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton, total_variation]
       domain: {description: 'A YAML file with the outline, the arc or the background of V.', type: string}
       alpha:
         description: A number or a rule.

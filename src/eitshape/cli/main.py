@@ -17,7 +17,7 @@ from eitshape.io.values import number, number_or_name, whole
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
 DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
 METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, iterative, unsquared, "
-METHOD_HELP += "factorization, monotonicity, dbar or gauss_newton"
+METHOD_HELP += "factorization, monotonicity, dbar, gauss_newton or total_variation"
 COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
 INTERRUPTED = 128  # plus the signal's number is the exit status
 
@@ -138,6 +138,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--noise", type=_typed(number), default=0.0, help="relative noise, as 0.01 or 1%% (default 0)")
     add("--noise-model", default="gaussian", help="gaussian (default), uniform or relative")
     add("--seed", type=_typed(whole), default=0, help="of the noise, and of the shape random (default 0)")
+    add("--noise-seed", type=_typed(whole), metavar="N", help="of the noise alone, if that is to differ")
     add("--domain", metavar="FILE", help=DOMAIN_HELP)
     add("--linear", action="store_true", help="the linearised data V = S(κ)")
     add("--setup", help=f"{SETUP_HELP}; also writes the empty tank to <stem>_reference")

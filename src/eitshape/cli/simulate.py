@@ -12,7 +12,8 @@ def run(options: Namespace) -> None:
     check_array_suffix(options.output)
     setup = None if options.setup is None else lab.load_setup(options.setup)
     given = {
-        name: getattr(options, name) for name in ("m", "noise", "seed", "noise_model", "linear", "domain")
+        name: getattr(options, name)
+        for name in ("m", "noise", "seed", "noise_model", "linear", "domain", "noise_seed")
     }
     with announced("simulating"):
         made = simulate(options.phantom, setup=setup, **given)

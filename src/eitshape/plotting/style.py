@@ -26,7 +26,9 @@ COLOURS = [
     "#56B4E9",
     "#000000",
     "#888888",
-]  # Okabe, Ito
+    "#882255",
+    "#999933",
+]  # Okabe and Ito's, and two of Tol's
 MARKERS = "osD^vPX"
 DPI = 200
 PAGE_WIDTH, WIDEST_PANEL = 7.0, 4.6  # inches; the first is the text of a journal's page

@@ -1,7 +1,8 @@
 """The regularised D-bar method: Knudsen, Lassas, Mueller and Siltanen, Inverse Probl. Imaging 3, 2009.
 
-The scattering transform is taken in its Born form, t(k) = ∫ exp(ik̄z̄) (Λ_σ − Λ₁) exp(ikz) ds, and cut at
-|k| < cutoff. For each point z, the ∂̄ equation is solved as an integral equation, by GMRES:
+The scattering transform t(k) = ∫ exp(ik̄z̄) (Λ_σ − Λ₁) ψ ds is cut at |k| < cutoff. On the boundary, ψ solves
+ψ + S_k(Λ_σ − Λ₁)ψ = exp(ikz), where S_k is the single layer of Faddeev's Green's function. The Born form takes
+ψ = exp(ikz) instead. For each point z, the ∂̄ equation is solved as an integral equation, by GMRES:
 
     μ(k) = 1 + ∫ t(s) exp(−2i Re sz) conj μ(s) / (4π² (k − s) s̄) ds,      σ(z) = μ(0)².
 """
@@ -21,8 +22,17 @@ MOST_NOISE = 2.0  # the deviation of t that the noise may reach at the cutoff
 TOLERANCE, MOST_STEPS = 1e-3, 40  # of GMRES
 
 
-def dbar(data: NDArray, solver: Any, noise: float, cutoff: float | None = None, points: int = 28) -> NDArray:
+def dbar(
+    data: NDArray,
+    solver: Any,
+    noise: float,
+    cutoff: float | None = None,
+    points: int = 28,
+    born: bool = False,
+) -> NDArray:
     """With so many `points` across the disk in k, and in z. Without a `cutoff`, the noise sets it."""
+    if data.ndim != 2:
+        raise InputError("the method dbar is for the matrix V, and not for electrodes")
     slopes = np.sqrt(np.pi) * solver.gradients(solver.points[::50])[:2].T  # of y and x, on the disk
     if (
         len(slopes) != 2
@@ -37,18 +47,26 @@ def dbar(data: NDArray, solver: Any, noise: float, cutoff: float | None = None, 
     k, area = cutoff * grid[np.abs(grid) < 1], (2 * cutoff / points) ** 2
     z, sigma = grid / axis[-1], np.ones(grid.shape)
     near = np.abs(z) < 1 + 3 / points
-    sigma[near] = conductivity(k, scattering_transform(data, k), area, z[near])
+    sigma[near] = conductivity(k, scattering_transform(data, k, born), area, z[near])
     spline = scipy.interpolate.RectBivariateSpline(axis / axis[-1], axis / axis[-1], sigma)
     sigma = spline(*solver.centers.T, grid=False).clip(0)
     return 2 * (sigma - 1) / (sigma + 1)
 
 
-def scattering_transform(data: NDArray, k: NDArray) -> NDArray:
+def scattering_transform(data: NDArray, k: NDArray, born: bool = False) -> NDArray:
     orders = np.arange(len(data)) // 2 + 1
     difference = np.linalg.inv(np.diag(1 / orders) - (data + data.T) / 2) - np.diag(orders)
     # exp(ikz) in the sines and cosines over √π.
     waves = np.sqrt(np.pi) * (1j * k[:, None]) ** orders / factorial(orders) * np.resize([1j, 1], len(data))
-    return ((waves * (-1.0) ** orders).conj() @ difference * waves).sum(axis=1)
+    mirrored = waves * (-1.0) ** orders  # exp(−ikz)
+    traces = waves
+    if not born:
+        # Faddeev's function is the Laplacian's, less Re Σ (ik(z − y))ʲ / (2π j·j!), and a constant that no current
+        # sees. The binomial theorem parts each power into the waves of z and of y.
+        smooth = np.einsum("ka,kb->kab", waves, mirrored).real / (2 * np.pi * np.add.outer(orders, orders))
+        single_layers = np.diag(1 / (2 * orders)) - smooth
+        traces = np.linalg.solve(np.eye(len(data)) + single_layers @ difference, waves[..., None])[..., 0]
+    return (mirrored.conj() @ difference * traces).sum(axis=1)
 
 
 def conductivity(k: NDArray, transform: NDArray, area: float, z: NDArray) -> NDArray:

@@ -13,12 +13,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from eitshape.errors import InputError
+
 
 def factorization(data: NDArray, solver: Any, noise: float, power: float = 2.0) -> NDArray:
     """The indicator spans decades, so the image is its logarithm, to a `power` that sharpens it."""
+    if data.ndim != 2:
+        raise InputError("the method factorization is for the matrix V, and not for electrodes")
     values, vectors = np.linalg.eigh((data + data.T) / 2)
     delta = noise * np.linalg.norm(data) * np.sqrt(2 / len(data))  # the spectral norm of symmetric noise
-    gradients = solver.gradients(solver.centers)
+    if "factorization" not in solver.cache:
+        solver.cache["factorization"] = solver.gradients(solver.centers)
+    gradients = solver.cache["factorization"]
     energies = (np.tensordot(vectors.T, gradients, 1) ** 2).sum(axis=2)
     indicator = energies.sum(axis=0) / ((1 / (np.abs(values) + delta)) @ energies)
     kinds = np.sign(values / (np.abs(values) + delta) * (np.abs(values) > delta) @ energies)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from eitshape.errors import InputError
+from eitshape.rivals.pixels import check_plane, distinct_values
 
 ALPHAS = np.logspace(-9, 0, 91)  # over the largest eigenvalue
 FIRST_ALPHA, REDUCTION = 1e-2, 0.1  # over the largest eigenvalue, and from one step to the next
@@ -23,27 +23,26 @@ HALVINGS = 4  # of a step that does not lower the residual
 
 def gauss_newton(data: NDArray, solver: Any, noise: float, steps: int = 7, width: float = 0.05) -> NDArray:
     """`width` is the bumps' standard deviation, in radii."""
-    if solver.centers.shape[1] != 2:
-        raise InputError("the method gauss_newton is for plane domains, not for the ball")
-    basis, background = (
-        _bumps(solver.centers, width * np.ptp(solver.points, axis=0).max() / 2),
-        solver.background,
-    )
-    i, j = np.triu_indices(len(data))
-    weights = np.where(i == j, 1, np.sqrt(2))
-    deviation = noise * float(np.linalg.norm(data)) / len(data)  # of each entry
+    check_plane(solver, "gauss_newton")
+    if ("gauss_newton", width) not in solver.cache:
+        solver.cache["gauss_newton", width] = _bumps(
+            solver.centers, width * np.ptp(solver.points, axis=0).max() / 2
+        )
+    basis, background = solver.cache["gauss_newton", width], solver.background
+    distinct = distinct_values(data)
+    deviation = noise * float(np.linalg.norm(data)) / np.sqrt(data.size)  # of each entry
 
     def sigma(coefficients: NDArray) -> NDArray:
         return background * np.exp(basis @ coefficients)
 
     def residual_of(coefficients: NDArray) -> NDArray:
-        return weights * ((data + data.T) / 2 - solver.forward(sigma(coefficients)))[i, j]
+        return distinct @ (data - solver.forward(sigma(coefficients))).ravel()
 
     coefficients = np.zeros(basis.shape[1])
     residual = residual_of(coefficients)
     for step in range(steps):
         size = float(np.linalg.norm(residual))
-        jacobian = weights[:, None] * (basis.T @ solver.jacobian(sigma(coefficients)).T).T[i * len(data) + j]
+        jacobian = distinct @ (basis.T @ solver.jacobian(sigma(coefficients)).T).T
         aim = _regularised(
             jacobian, residual + jacobian @ coefficients, FIRST_ALPHA * REDUCTION**step, deviation
         )

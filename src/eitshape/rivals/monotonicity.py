@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from eitshape.errors import InputError
+from eitshape.rivals.pixels import check_plane, pixels_over
 
-CONTRASTS = 2.0 ** np.arange(-4, 2.1, 0.25)  # that are tried
+CONTRASTS = 2.0 ** np.arange(-3, 2.1, 0.5)  # that are tried
 TOLERANCE = 1.1  # the smallest contrast is taken whose residual is within this factor of the least
 TRUNCATION = 1e-8  # of the largest eigenvalue; smaller ones do not move the solution in so few steps
 
@@ -26,22 +26,35 @@ def monotonicity(
     pixels: int = 36,
     steps: int = 1500,
 ) -> NDArray:
-    """On `pixels` across the body. The paper takes the `contrast` as known; without it, the data choose."""
-    if solver.centers.shape[1] != 2:
-        raise InputError("the method monotonicity is for plane domains, not for the ball")
-    side = np.ptp(solver.points, axis=0).max() / pixels
-    owners = np.unique(np.floor(solver.centers / side) @ [1, 1j], return_inverse=True)[1]
-    membership = sparse.csr_array((np.ones(len(owners)), (owners, np.arange(len(owners)))))
-    responses = np.array([membership @ row for row in solver.sensitivity]).T
+    """Works on `pixels` across the body. The source takes the `contrast` as known; without it, the data choose.
+
+    They choose by the residual within the range of S. The rest of V is the same for every contrast, and
+    would hide the differences.
+    """
+    check_plane(solver, "monotonicity")
+    if data.ndim != 2:
+        raise InputError("the method monotonicity is for the matrix V, and not for electrodes")
+    if ("monotonicity", pixels) not in solver.cache:
+        solver.cache["monotonicity", pixels] = _set_up(solver, pixels)
+    membership, responses, basis = solver.cache["monotonicity", pixels]
     delta = noise * np.linalg.norm(data) * np.sqrt(2 / len(data))
     contrasts = CONTRASTS if contrast is None else np.array([contrast])
     most = np.minimum.outer(contrasts, bounds(data, responses, delta))
     eigenvalues = np.linalg.eigvalsh((data + data.T) / 2)
-    high = most * (eigenvalues.max() > 2 * delta)
-    low = -most * (eigenvalues.min() < -2 * delta)
-    images = _projected_gradients(responses, data.ravel(), low, high, steps)
-    residuals = np.linalg.norm(images @ responses - data.ravel(), axis=1)
-    return images[np.argmax(residuals <= TOLERANCE * residuals.min())][owners]
+    high = most if eigenvalues.max() > 2 * delta else np.zeros_like(most)
+    low = -most if eigenvalues.min() < -2 * delta else np.zeros_like(most)
+    matrix, seen = responses @ basis, data.ravel() @ basis
+    images = _projected_gradients(matrix, seen, low, high, steps)
+    residuals = np.linalg.norm(images @ matrix - seen, axis=1)
+    return membership @ images[np.argmax(residuals <= TOLERANCE * residuals.min())]
+
+
+def _set_up(solver: Any, pixels: int) -> tuple[Any, NDArray, NDArray]:
+    """The pixels, the linear data of each, and an orthonormal basis of their span, the strongest last."""
+    membership, _ = pixels_over(solver, pixels)
+    responses = membership.T @ solver.sensitivity.T
+    values, vectors = np.linalg.eigh(responses.T @ responses)
+    return membership, responses, vectors[:, values > TRUNCATION * values[-1]]
 
 
 def bounds(data: NDArray, responses: NDArray, delta: float) -> NDArray:
@@ -51,15 +64,16 @@ def bounds(data: NDArray, responses: NDArray, delta: float) -> NDArray:
     return 1 / np.linalg.eigvalsh(root.T @ responses.reshape(-1, *data.shape) @ root)[:, -1]
 
 
-def _projected_gradients(
-    responses: NDArray, data: NDArray, low: NDArray, high: NDArray, steps: int
-) -> NDArray:
-    """FISTA, for each row of bounds at once."""
-    values, vectors = np.linalg.eigh(responses @ responses.T)
-    kept = values > TRUNCATION * values[-1]
-    root, pull = vectors[:, kept] * np.sqrt(values[kept] / values[-1]), responses @ data / values[-1]
-    images = ahead = np.zeros(low.shape)
+def _projected_gradients(matrix: NDArray, data: NDArray, low: NDArray, high: NDArray, steps: int) -> NDArray:
+    """FISTA, for each row of bounds at once. Single precision is ample for so few steps, and twice as fast."""
+    largest = np.linalg.norm(matrix[:, -1])
+    matrix, data, low, high = (
+        item.astype(np.float32) for item in (matrix / largest, data / largest, low, high)
+    )
+    transposed = np.ascontiguousarray(matrix.T)
+    images = ahead = np.zeros_like(low)
     for step in range(steps):
-        images, previous = np.clip(ahead + pull - ahead @ root @ root.T, low, high), images
+        previous = images
+        images = np.minimum(np.maximum(ahead - (ahead @ matrix - data) @ transposed, low), high)
         ahead = images + step / (step + 3) * (images - previous)
-    return images
+    return images.astype(float)

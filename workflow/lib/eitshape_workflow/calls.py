@@ -1,7 +1,8 @@
 """Entries of a grid that name a function with parameters, as {tsvd: {rank: [20, 40]}} does."""
 
+import inspect
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -52,3 +53,23 @@ def _typed(value: Any) -> Any:
     with suppress(InputError):
         return number(value)
     return {"true": True, "false": False}.get(value.casefold(), value)
+
+
+def family_of(label: str) -> str:
+    """The name of a method without its parameters."""
+    return label.partition("(")[0]
+
+
+def ignores_alpha(function: Callable[..., Any] | None) -> bool:
+    """Whether this method is a function that is not handed the grid's α."""
+    if function is None:
+        return False
+    parameters = inspect.signature(function).parameters
+    takes_all = any(item.kind is item.VAR_KEYWORD for item in parameters.values())
+    return "alpha" in getattr(function, "keywords", {}) or not ("alpha" in parameters or takes_all)
+
+
+def display_name(label: str, names: Mapping[str, Any]) -> str:
+    """What the config's `names` call this label, or else its method, whose parameters are then kept."""
+    family = family_of(label)
+    return str(names.get(label, f"{names.get(family, family)}{label.removeprefix(family)}"))

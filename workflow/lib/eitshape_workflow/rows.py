@@ -10,6 +10,7 @@ from eitshape.forward.noise import add_noise, seed_from
 from eitshape.io.results.rows import CONTINUUM as CONTINUUM
 from eitshape.io.results.rows import UNIT_DOMAINS
 
+TUNED = "tuned"  # in the plan, for the α of a row that takes the choice of the tuning
 BATCH = 50  # rows in memory at a time
 
 
@@ -35,11 +36,21 @@ class Draw:
     noise_model: str
     alpha: float | str
     seed: int
+    draw: int = 0  # of the noise, for one seed
 
 
 def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
     """All combinations in each of several small grids, once each."""
-    axes = ((grid["noise"], grid["noise_model"], grid["alpha"], seeds_of(grid["seeds"])) for grid in grids)
+    axes = (
+        (
+            grid["noise"],
+            grid["noise_model"],
+            grid["alpha"],
+            seeds_of(grid["seeds"]),
+            range(grid.get("draws", 1)),
+        )
+        for grid in grids
+    )
     return list(dict.fromkeys(Draw(*values) for lists in axes for values in product(*lists)))
 
 
@@ -53,7 +64,7 @@ def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
 
 
 def row_name(job: Job, draw: Draw) -> str:
-    return f"r{seed_from(*identity_of(job), *vars(draw).values()):016x}"
+    return f"r{seed_from(*identity_of(job), draw.noise, draw.noise_model, draw.alpha, *_seeds(draw)):016x}"
 
 
 def identity_of(job: Job) -> list[Any]:
@@ -63,8 +74,19 @@ def identity_of(job: Job) -> list[Any]:
     ]
 
 
-def noisy_frame(job: Job, draw: Draw, data: Array, reference: Array | None) -> Array:
-    """A row's noise depends on its shape, rig, noise and seed alone, so all α and methods see the same."""
+def noise_seed(job: Job, draw: Draw) -> int:
+    """It depends on the row's shape, rig, noise and seed alone, so all α and methods see the same noise."""
+    return seed_from(job.shape, job.m, job.protocol, draw.noise, draw.noise_model, *_seeds(draw))
+
+
+def noisy_frame(
+    job: Job, draw: Draw, data: Array, reference: Array | None, functions: Mapping[Any, Any]
+) -> Array:
     empty = 0 if reference is None else reference
-    seed = seed_from(job.shape, job.m, job.protocol, draw.noise, draw.noise_model, draw.seed)
-    return add_noise(data - empty, draw.noise, seed, draw.noise_model) + empty
+    model = functions.get(draw.noise_model, draw.noise_model)
+    return add_noise(data - empty, draw.noise, noise_seed(job, draw), model) + empty
+
+
+def _seeds(draw: Draw) -> list[int]:
+    """The first draw goes unnamed, as it did in the names that releases have stored."""
+    return [draw.seed, draw.draw] if draw.draw else [draw.seed]

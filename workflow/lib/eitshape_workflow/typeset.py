@@ -1,13 +1,15 @@
 """The tables of a run as they go into a paper: only the columns that vary, under short headings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from eitshape.io.atomic import atomic_file
 from eitshape.io.results.exports import write_table
 from eitshape.io.results.latex import tabular
+from eitshape_workflow.calls import display_name
 from eitshape_workflow.columns import CASE, SCORES
 
 HEADINGS = {
@@ -15,34 +17,70 @@ HEADINGS = {
     "alpha_setting": "α",
     "l2_error": "L² error",
     "dice": "Dice",
+    "dice_half_peak": "Dice, half peak",
     "dice_least": "least Dice",
+    "noise_model": "noise model",
+    "fitted_order": "fitted",
+    "seeds": "n",
+    "setup_seconds": "set-up",
+    "at_edge": "at the edge",
 }
-HEADINGS |= {"noise_model": "noise model", "fitted_order": "fitted"}
-_SHOWN = {"convergence": ["varied", "value", "error", "order", "expected", "verdict"]}
-_SHOWN["comparison"] = ["dice_least", "seconds"]
+SHOWN = {
+    "summary": ["seeds"],
+    "convergence": ["varied", "value", "error", "order", "expected", "verdict"],
+    "comparison": ["n", "seconds", "setup_seconds"],
+    "paired": ["difference", "low", "high", "p", "wins", "n"],
+    "tuning": ["mean", "n", "at_edge"],
+}
+NOTES = {
+    "summary": "Mean ± standard deviation over n seeds.",
+    "comparison": "Mean ± half of its 95 % interval over n scenes. Seconds are medians, for one more image.",
+    "paired": "{score} less that of {baseline}: the mean over n scenes, with its 95 % interval from low to high. "
+    "p is that of a paired t-test, with Holm's correction over this table. Wins are scenes.",
+    "tuning": "The choices, with their mean {score} over n tuning scenes.",
+}
 
 
-def write_formats(table: pd.DataFrame, paths: Iterable[str]) -> None:
-    """Writes a table as CSV, HTML or LaTeX, by the suffix of each path."""
+def write_formats(table: pd.DataFrame, paths: Iterable[str], names: Mapping[str, Any] | None = None) -> None:
+    """Writes a table as CSV, HTML or LaTeX, by the suffix of each path. LaTeX shows the user's `names`."""
     for path in paths:
-        (write_latex if Path(path).suffix == ".tex" else write_table)(table, path)
+        if Path(path).suffix == ".tex":
+            write_latex(table, path, names or {})
+        else:
+            write_table(table, path)
 
 
-def write_latex(table: pd.DataFrame, path: str) -> None:
+def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> None:
     """The file's name says which table it is."""
-    name, keys = Path(path).stem, [key for key in (*CASE, "reference") if key in table]
-    columns = {key: table[key] for key in keys if table[key].nunique() > 1 or key == keys[0]}
+    name, headings = Path(path).stem, HEADINGS | {key: str(value) for key, value in names.items()}
+    table = table[table.chosen] if name == "tuning" else table
+    keys = [key for key in (*CASE, "reference") if key in table]
+    first = "shape" if "shape" in table else "method"
+    columns = {key: _setting(table[key], names) for key in keys if table[key].nunique() > 1 or key == first}
     for score in (key.removesuffix("_mean") for key in table if key.endswith("_mean")):
-        if score in ("dice", "l2_error") or score not in SCORES:
-            columns[score] = _with_deviation(table[f"{score}_mean"], table.get(f"{score}_std"))
-    columns |= {key: table[key] for key in _SHOWN.get(name, [])}
-    shown = pd.DataFrame(columns).astype(object)
-    rows = shown.where(shown.notna(), float("nan")).itertuples(index=False)
+        means = table[f"{score}_mean"]
+        if (score in ("dice", "dice_half_peak", "l2_error") or score not in SCORES) and means.notna().any():
+            columns[score] = list(zip(means, table.get(f"{score}_std", table.get(f"{score}_half_width"))))
+    columns |= {key: list(table[key]) for key in SHOWN.get(name, [])}
+    words = {
+        key: ", ".join(
+            dict.fromkeys(headings.get(value, display_name(value, names)) for value in table.get(key, []))
+        )
+        for key in ("score", "baseline")
+    }
+    text = tabular(
+        [headings.get(key, key) for key in columns],
+        zip(*columns.values()),
+        NOTES.get(name, "").format(**words),
+    )
     with atomic_file(path) as draft:
-        draft.write_text(tabular([HEADINGS.get(key, key) for key in columns], rows), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
 
 
-def _with_deviation(means: pd.Series, deviations: pd.Series | None) -> pd.Series:
-    if deviations is None or deviations.isna().any():
-        return means
-    return means.map("{:.3f}".format) + deviations.map(" ± {:.3f}".format)
+def _setting(values: pd.Series, names: Mapping[str, Any]) -> list[Any]:
+    """A number for α is stored as text, beside the names of rules."""
+    if values.name == "noise":
+        return [f"{100 * value:g} %" for value in values]
+    if values.name == "alpha_setting":
+        return [float(value) if value[0].isdecimal() else display_name(value, names) for value in values]
+    return [display_name(value, names) if isinstance(value, str) else value for value in values]

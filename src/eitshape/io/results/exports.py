@@ -17,7 +17,17 @@ if TYPE_CHECKING:
 
 ARRAY_SUFFIXES = (".csv", ".txt", ".dat", ".npy")
 PAGE_ROWS = 1000
-_TEXT_COLUMNS = ("shape", "case", "alpha_setting", "alpha_rule", "penalty", "warnings", "method", "domain")
+_TEXT_COLUMNS: tuple[str, ...] = (
+    "shape",
+    "case",
+    "alpha_setting",
+    "alpha_rule",
+    "penalty",
+    "warnings",
+    "method",
+    "domain",
+)
+_TEXT_COLUMNS += ("scene", "noise_seed", "baseline")
 _STYLE = (
     "body{font:14px sans-serif;margin:2em}table{border-collapse:collapse;border:0}"
     "th,td{padding:.3em .7em;border:0;border-bottom:1px solid #ddd;text-align:left}"

@@ -2,48 +2,87 @@
 
 import math
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import Any
 
-_SPECIAL = {char: f"\\{char}" for char in "#$%&_{}"} | {"-": "-{}", "[": "{[}", "*": "{*}", "`": r"\`{}"}
+_SPECIAL = {char: f"\\{char}" for char in "#$%&_{}"} | {"[": "{[}", "*": "{*}", "`": r"\`{}"}
 _SPECIAL |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': "''"}
 _SPECIAL |= {"<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "²": "$^2$"}
+_SPECIAL |= {"µ": r"$\mu$", "°": r"$^\circ$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "−": "$-$"}
+_SPECIAL |= {"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "³": "$^3$", "·": r"$\cdot$"}
+_SPECIAL |= {"≈": r"$\approx$", "→": r"$\to$", "∞": r"$\infty$", "…": r"\dots{}", "ı": r"\i{}", "\xa0": "~"}
+DIGITS = 3  # significant ones
+SPAN = 1000  # the numbers of a column that differ by more are written with powers of ten
 _LATIN = set("ßæÆøØœŒłŁ")
-_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030a\u0327")  # which the default font encoding has
+# The commands for the accents that the default font encoding has.
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327", "`'^~=u.\"rHvdc")
+)
 _GREEK_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 
 
-def tabular(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    body = [list(row) for row in rows]
-    numeric = [all(isinstance(row[place], Real) for row in body) for place in range(len(header))]
-    lines = [" & ".join(map(_cell, row)) + r" \\" for row in (header, *body)]
-    columns = "".join("r" if is_numeric else "l" for is_numeric in numeric)
-    top = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-    return "\n".join([*top, lines[0], r"\midrule", *lines[1:], r"\bottomrule", r"\end{tabular}", ""])
+def tabular(header: Sequence[str], rows: Iterable[Sequence[object]], note: str = "") -> str:
+    """A cell is text, a number, or a pair of a number and its ±. The `note` stands below the table."""
+    columns = [_column(list(cells)) for cells in zip(*rows)]
+    lines = [
+        " & ".join(cells) + r" \\" for cells in (map(escaped, header), *zip(*(cells for _, cells in columns)))
+    ]
+    alignment = "".join(side for side, _ in columns) or "l" * len(header)
+    top = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
+    below = [
+        rf"\multicolumn{{{len(header)}}}{{l}}{{\footnotesize {escaped(line)}}} \\"
+        for line in textwrap.wrap(note, 90)
+    ]
+    return "\n".join([*top, lines[0], r"\midrule", *lines[1:], r"\bottomrule", *below, r"\end{tabular}", ""])
 
 
 def escaped(text: str) -> str:
-    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+    parts = re.split("(?<=-)(?=-)", unicodedata.normalize("NFC", text))  # two hyphens must not become a dash
+    return "{}".join("".join(map(_character, part)) for part in parts)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, Integral):
-        return str(value)
-    if not isinstance(value, Real):
-        return escaped(str(value))
+def _column(cells: list[Any]) -> tuple[str, list[str]]:
+    """The numbers of a column share one format, so that their points align."""
+    pairs = [cell if isinstance(cell, tuple) else (cell,) for cell in cells]
+    if all(isinstance(cell, Integral) for cell in cells):
+        return "r", [f"${cell}$" for cell in cells]
+    if not all(isinstance(pair[0], Real) for pair in pairs):
+        return "l", [_number(cell, None) if isinstance(cell, float) else escaped(str(cell)) for cell in cells]
+    sizes = [abs(pair[0]) for pair in pairs if math.isfinite(pair[0]) and pair[0]] or [1.0]
+    decimals: int | None = max(DIGITS - 1 - math.floor(math.log10(max(sizes))), 0)
+    if max(sizes) > 1e5 or max(sizes) < 1e-3 or min(sizes) < max(sizes) / SPAN:
+        decimals = None
+    elif min(sizes) < max(sizes) / 10:
+        decimals = max(DIGITS - 2 - math.floor(math.log10(min(sizes))), 0)
+    shown = ([_number(value, decimals) for value in pair if math.isfinite(value)] for pair in pairs)
+    return "r", [r" $\pm$ ".join(parts) or "--" for parts in shown]
+
+
+def _number(value: float, decimals: int | None) -> str:
+    """Without `decimals`, with a power of ten."""
     if not math.isfinite(value):
         return "--"
-    number = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", f"{value:.3g}")
-    return f"${number}$"
+    if decimals is not None or value == 0:
+        return f"${value:.{decimals or 0}f}$"
+    mantissa, exponent = f"{value:.{DIGITS - 1}e}".split("e")
+    return rf"${mantissa} \cdot 10^{{{int(exponent)}}}$"
 
 
 def _character(char: str) -> str:
     if char.isascii():
         return _SPECIAL.get(char, char if char.isprintable() else " ")
     base, *marks = list(unicodedata.normalize("NFD", char))
-    if char in _SPECIAL or char in _LATIN or base.isascii() and set(marks) <= _ACCENTS and ord(char) < 0x100:
+    if char in _SPECIAL or char in _LATIN:
         return _SPECIAL.get(char, char)
+    if base.isascii() and marks and set(marks) <= _ACCENTS.keys():
+        if ord(char) < 0x100:
+            return char
+        for mark in marks:
+            base = f"\\{_ACCENTS[mark]}{{{base}}}"
+        return base
     greek = re.fullmatch(
         r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, "").replace("LAMDA", "LAMBDA")
     )

@@ -34,10 +34,11 @@ class Reconstructions:
     outcomes: list[Outcome] = field(default_factory=list)
     records: list[dict[str, Any]] = field(default_factory=list)
     body: Body | None = None
+    frames: dict[str, Array] = field(default_factory=dict)  # the noisy data, by the seed of their noise
 
     def only(self, rows: Sequence[int]) -> "Reconstructions":
         values, outcomes = [self.values[row] for row in rows], [self.outcomes[row] for row in rows]
-        return Reconstructions(values, outcomes, [self.records[row] for row in rows], self.body)
+        return Reconstructions(values, outcomes, [self.records[row] for row in rows], self.body, self.frames)
 
     def coefficients(self, body: Body, rows: slice) -> Array:
         """The body must be the job's problem if the values are short."""
@@ -59,6 +60,8 @@ def write_reconstructions(path: Path | str, done: Reconstructions) -> None:
     resolutions = [errors.resolution for outcome in done.outcomes for errors in outcome.errors]
     arrays = {"values": done.values, "text": as_bytes([done.records, shapes]), "doubts": as_bytes(doubts)}
     arrays["resolutions"] = as_bytes(resolutions)
+    if done.frames:
+        arrays |= {"frames": list(done.frames.values()), "noise_seeds": as_bytes(list(done.frames))}
     if done.body is not None:
         arrays["body"] = as_bytes(stored_body(done.body))
         arrays |= {f"mesh_{name}": value for name, value in mesh_arrays(done.body.space.mesh).items()}
@@ -85,7 +88,10 @@ def reconstructions_in(arrays: Mapping[str, Array]) -> Reconstructions:
         )
         for record, row, (reasons, errors) in zip(records, described, doubts)
     ]
-    return Reconstructions(list(arrays["values"]), outcomes, records)
+    frames = (
+        dict(zip(json.loads(arrays["noise_seeds"].tobytes()), arrays["frames"])) if "frames" in arrays else {}
+    )
+    return Reconstructions(list(arrays["values"]), outcomes, records, frames=frames)
 
 
 def _packed(regions: Sequence[Any]) -> dict[str, Array]:

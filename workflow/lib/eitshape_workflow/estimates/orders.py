@@ -26,7 +26,7 @@ FEW_CURRENTS, MANY_CURRENTS = {2: 8, 3: 15}, {2: 32, 3: 48}
 NOISE = 0.01  # sets α while h varies; the data are exact
 SEEDS = 5
 LAST_ROWS = 3  # to which an order is fitted
-TOLERANCE = 0.15  # of an order, or of 1 if that is more
+TOLERANCE = 0.15  # of an order, or of 1 if that is more; but never over half of the order
 EXACT = 1e-7  # relative; a smaller error is rounding
 
 
@@ -148,7 +148,7 @@ def _order_status(fitted: float, errors: Array, orders: Array, expected: float) 
     """An estimate is an upper bound, so a faster fall holds too."""
     if np.isnan(fitted):
         return "too few values"
-    tolerance = TOLERANCE * max(expected, 1)
+    tolerance = min(TOLERANCE * max(expected, 1), abs(expected) / 2)
     if errors[-1] < EXACT or fitted >= expected - tolerance:
         return "holds"
     rising = len(orders) > 2 and orders[-1] > orders[1] + tolerance / 2 and orders[-1] > expected / 2

@@ -1,7 +1,8 @@
 """The panels and labels of the figures of a sweep."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,18 @@ from matplotlib.figure import Figure
 
 from eitshape.plotting.style import (
     letter_panels,
+    line_style,
     page_figure,
     plain,
 )
+from eitshape_workflow.calls import calls_of, display_name, family_of
 
-MOST_PANELS, MOST_COLUMNS = 48, 5
-PANEL_HEIGHT = 1.7  # inches
+MOST_ROWS, MOST_COLUMNS = 5, 4  # of panels, which then fit a page
+PANEL_HEIGHT = 1.65  # inches
 AXES = {"m": "currents or electrodes m", "h": "mesh size h", "noise": "noise δ"}
 LABELS = {"l2_error": "relative L² error", "dice": "Dice", "dice_half_peak": "Dice at half the peak"}
+LETTERS_AN_INCH = 13
+DASHES = ("-", "--", ":", "-.")
 SWEEP_DPI = 150  # these figures have many panels, and would be huge at the usual 200
 
 
@@ -25,12 +30,47 @@ def is_rule(setting: str) -> bool:
     return not setting[0].isdecimal()
 
 
-def case_panels(summary: pd.DataFrame, keys: list[str]) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame]]]:
+class Look:
+    """The name and the style of each method and rule, which are the same in every figure of a run."""
+
+    def __init__(self, task: Mapping[str, Any]) -> None:
+        grid = task.get("grid") or {}
+        self.names = task.get("names", {})
+        self.tuned = bool(task.get("comparison", {}).get("tune"))
+        self._methods = list(dict.fromkeys(map(self.method, calls_of(grid.get("method", [])))))
+        self._rules = [label for label in calls_of(grid.get("alpha", [])) if isinstance(label, str)]
+
+    def method(self, label: str) -> str:
+        """A tuned method is one curve, whatever parameters were chosen along it."""
+        return family_of(label) if self.tuned else label
+
+    def name(self, label: str) -> str:
+        return plain(self.names.get(label) or LABELS.get(label) or display_name(label, self.names))
+
+    def style(self, method: str, setting: str = "") -> dict[str, Any]:
+        """A method has its colour, and each of its α a kind of line. A single method's rules have colours."""
+        if method not in self._methods:
+            self._methods.append(method)
+        if setting and setting not in self._rules:
+            self._rules.append(setting)
+        place = self._rules.index(setting) if setting else 0
+        if len(self._methods) == 1:
+            return line_style(place)
+        return line_style(self._methods.index(method)) | {"linestyle": DASHES[place % len(DASHES)]}
+
+
+def case_panels(
+    summary: pd.DataFrame, keys: list[str], look: Look | None = None
+) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame]]]:
     varying = [key for key in keys if key == "shape" or summary[key].nunique() > 1]
     groups = list(summary.groupby(varying, sort=False))
-    shown = groups[:MOST_PANELS]
-    per_shape = len(groups) // summary["shape"].nunique()
-    columns = per_shape if 1 < per_shape <= MOST_COLUMNS else 2 if len(shown) == 4 else min(len(shown), 3)
+    per_shape, look = len(groups) // summary["shape"].nunique(), look or Look({})
+    columns = 2 if len(groups) == 4 else min(len(groups), 3)
+    if 1 < per_shape <= MOST_COLUMNS + 1:
+        columns = per_shape
+    if len(groups) > columns * MOST_ROWS:
+        columns = max(columns, MOST_COLUMNS)
+    shown = groups[: columns * MOST_ROWS]
     rows = int(np.ceil(len(shown) / columns))
     figure, axes = page_figure(rows, columns, PANEL_HEIGHT + 0.8 / rows)
     if len(shown) < len(groups):
@@ -38,8 +78,11 @@ def case_panels(summary: pd.DataFrame, keys: list[str]) -> tuple[Figure, Iterato
     for ax in axes.ravel()[len(shown) :]:
         ax.remove()
     for ax, (values, _) in zip(axes.flat, shown):
-        parts = [str(v) if isinstance(v, str) else f"{key} = {v}" for key, v in zip(varying, values)]
-        ax.set_title(plain(textwrap.fill(", ".join(parts), 80 // columns)), y=1, fontsize="small")
+        parts = [
+            display_name(v, look.names) if isinstance(v, str) else f"{key} = {v}"
+            for key, v in zip(varying, values)
+        ]
+        ax.set_title(plain(textwrap.fill(", ".join(parts), 66 // columns)), y=1, fontsize="small")
         ax.tick_params(labelsize="x-small", which="both")
     letter_panels(axes.ravel()[: len(shown)])
     return figure, zip(axes.flat, (rows for _, rows in shown))
@@ -47,6 +90,7 @@ def case_panels(summary: pd.DataFrame, keys: list[str]) -> tuple[Figure, Iterato
 
 def finish(figure: Figure, x: str, y: str) -> Figure:
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    figure.supxlabel(x, fontsize="medium")
+    letters = int(LETTERS_AN_INCH * figure.get_figwidth())
+    figure.supxlabel("\n".join(textwrap.fill(line, letters) for line in x.splitlines()), fontsize="medium")
     figure.supylabel(y, fontsize="medium")
     return figure

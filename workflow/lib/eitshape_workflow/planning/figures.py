@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from eitshape_workflow import examples
-from eitshape_workflow.calls import calls_of
+from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.planning.grid import example_draw, example_job
 from eitshape_workflow.planning.names import job_name, slug
 from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.rows import Job, draws_in, row_name
 
 MOST_PICTURED = 6  # noise levels in the figure of a 3D shape
-GALLERY_LINES, GALLERY_COLUMNS = 8, 9  # that fit a page
+GALLERY_LINES, GALLERY_COLUMNS = 6, 9  # that fit a page
 PICTURED_NOISE = 0.01  # the gallery shows the level nearest to this
 
 Panel = tuple[str, str]  # a job and one of its rows
@@ -36,7 +36,7 @@ def slice_pictures(plan: Plan) -> Pictures:
     for name, task in plan.jobs.items():
         job = Job(**task["job"])
         figure = f"slices_{slug(job.shape)}"
-        if job.domain == "ball" and figure not in pictures:
+        if job.domain == "ball" and task.get("stage") != "tune" and figure not in pictures:
             rows: dict[float, str] = {}
             for draw in draws_in(task):
                 rows.setdefault(draw.noise, row_name(job, draw))
@@ -51,6 +51,8 @@ def gallery_pictures(plan: Plan) -> Pictures:
         return {}
     lines: dict[tuple[str, str], dict[str, Panel]] = {}
     for name, task in plan.jobs.items():
+        if task.get("stage") == "tune":
+            continue
         job = Job(**task["job"])
         draw = min(draws_in(task), key=lambda draw: abs(draw.noise - PICTURED_NOISE))
         line = lines.setdefault((job.shape, job.domain), {})
@@ -60,7 +62,8 @@ def gallery_pictures(plan: Plan) -> Pictures:
 
 
 def has_several_methods(plan: Plan) -> bool:
-    return "grid" in plan.config and len(calls_of(plan.config["grid"]["method"])) > 1
+    labels = calls_of(plan.config.get("grid", {}).get("method", []))
+    return len(set(map(family_of, labels)) if is_tuned(plan) else labels) > 1
 
 
 def main_score(grid: Mapping[str, Any]) -> str:
@@ -69,6 +72,15 @@ def main_score(grid: Mapping[str, Any]) -> str:
 
 def mapped_scores(plan: Plan) -> list[str]:
     """The scores that get a heat map."""
+    return [] if is_tuned(plan) else _drawn_scores(plan)
+
+
+def is_tuned(plan: Plan) -> bool:
+    """Then each method has one α and one set of parameters for each noise, and only its tuning has more."""
+    return bool(plan.comparison.get("tune"))
+
+
+def _drawn_scores(plan: Plan) -> list[str]:
     if "grid" not in plan.config:
         return []
     return ["l2_error", main_score(plan.config["grid"]), *_user_scores(plan)]
@@ -80,13 +92,13 @@ def compared_scores(plan: Plan) -> list[str]:
         return []
     rules = [label for label in calls_of(plan.config["grid"]["alpha"]) if isinstance(label, str)]
     if has_several_methods(plan) or len(rules) > 1:
-        return mapped_scores(plan)
+        return _drawn_scores(plan)
     return _user_scores(plan)
 
 
 def varied_axes(plan: Plan) -> list[str]:
     """The axes of the grid along which the error is drawn."""
-    grid = plan.config.get("grid", {})
+    grid = {} if is_tuned(plan) else plan.config.get("grid", {})
     values = {axis: {*calls_of(grid.get(axis, []))} - {0} for axis in ("alpha", "m", "h", "noise")}
     values["m"].update(grid.get("electrodes", []))
     return [axis for axis in values if len(values[axis]) > 1]

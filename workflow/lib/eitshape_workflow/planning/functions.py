@@ -3,6 +3,7 @@
 import glob
 import inspect
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.rivals import RIVALS
 from eitshape.solving.settings import METHODS
-from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of
+from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of, ignores_alpha
 from eitshape_workflow.columns import RESERVED
 from eitshape_workflow.staleness.contents import content_digest, digest_of
 from eitshape_workflow.user_code import defined_names, function_names, load_function
@@ -41,6 +42,13 @@ class Functions:
 
     def is_users(self, label: Any) -> bool:
         return self.name_in(label) in self.names
+
+    def ignores_alpha(self, label: Any) -> bool:
+        name, given = self._calls.get(label, (label, {}))
+        if name in RELEASED_METHODS:
+            return False
+        function = load_function(str(self.file), name) if name in self.names else RIVALS.get(name)
+        return function is not None and ignores_alpha(partial(function, **given))
 
     def for_task(self, labels: Iterable[Any]) -> dict[str, Any]:
         """What `user_code.functions_in` needs to call these."""

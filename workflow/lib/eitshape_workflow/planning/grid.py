@@ -26,7 +26,7 @@ def grid_rows(settings: Mapping[str, Any], catalogue: Catalogue) -> pd.DataFrame
     grid = dict(settings)
     shapes, dimension = catalogue.shapes.resolve(grid["shapes"])
     domains = catalogue.domains.resolve(grid.get("domain"), dimension)
-    for axis in grid.keys() & {"alpha", "penalty", "method"}:
+    for axis in grid.keys() & {"alpha", "penalty", "method", "noise_model"}:
         with located(axis):
             grid[axis] = catalogue.functions.labels(grid[axis])
     if dimension == 3 and ("electrodes" in grid or "refined" in grid["method"]):
@@ -92,6 +92,7 @@ def _check_count(grid: Mapping[str, Any], cases: int) -> None:
     rows = (
         jobs
         * len(seeds_of(grid["seeds"]))
+        * grid.get("draws", 1)
         * prod(len(grid[axis]) for axis in ("noise", "noise_model", "alpha"))
     )
     if jobs > MAX_GRID_JOBS or rows > MAX_GRID_ROWS:

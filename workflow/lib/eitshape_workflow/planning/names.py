@@ -14,6 +14,6 @@ def slug(name: str, *identity: object) -> str:
     return plain if plain == name and not identity else f"{plain}-{seed_from(name, *identity):016x}"[:-6]
 
 
-def job_name(job: Job, rule: str = "") -> str:
-    """`rule` is the label of a user's rule for α, if the job is for one."""
-    return slug(f"{job.shape}-m{job.m}-{job.method}", *identity_of(job), *filter(None, [rule]))
+def job_name(job: Job, rule: str = "", stage: str = "") -> str:
+    """`rule` is the label of a user's rule for α, if the job is for one. `stage` is tune or test, under `tune`."""
+    return slug(f"{job.shape}-m{job.m}-{job.method}", *identity_of(job), *filter(None, [rule, stage]))

@@ -13,7 +13,9 @@ import pandas as pd
 from eitshape import lab
 from eitshape.errors import InputError, located
 from eitshape_workflow import examples
+from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.columns import JOB
+from eitshape_workflow.planning.comparison import comparison_of, tuned_rows
 from eitshape_workflow.planning.convergence import convergence_jobs
 from eitshape_workflow.planning.grid import example_job, example_rows, grid_rows
 from eitshape_workflow.planning.names import job_name, slug
@@ -31,13 +33,16 @@ class Plan:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.config = config
         self.catalogue = Catalogue(config)
+        self.comparison = comparison_of(config)
         self.rows = self._all_rows()
         self.meshes: Tasks = {}
         self.forwards: Tasks = {}
         # A rule of the user's has jobs of its own, so that an edit of it reruns no other rows.
         is_users = self.catalogue.functions.is_users
         rules = self.rows.alpha.map(lambda alpha: alpha if is_users(alpha) else "").rename("rule")
-        self.jobs: Tasks = dict(self._job(rows) for _, rows in self.rows.groupby([*JOB, rules], sort=False))
+        self.jobs: Tasks = dict(
+            self._job(rows) for _, rows in self.rows.groupby([*JOB, rules, "stage"], sort=False)
+        )
         self.seven_shapes = self._seven_shapes()
         with located("grid"), located("metrics"):
             self.metrics = self.catalogue.functions.for_metrics(config.get("grid", {}).get("metrics", []))
@@ -71,14 +76,16 @@ class Plan:
         tables = []
         if "grid" in self.config:
             with located("grid"):
-                rows = grid_rows(self.config["grid"], self.catalogue)
-                tables.append(rows.assign(objects=self.config["grid"].get("objects", True)))
+                grid, tune = self.config["grid"], self.comparison.get("tune")
+                rows = tuned_rows(grid, tune, self.catalogue) if tune else grid_rows(grid, self.catalogue)
+                tables.append(rows.assign(objects=grid.get("objects", True)))
         if "paper" in self.config:
             with located("paper"):
                 tables.append(example_rows(self.config["paper"]).assign(objects=True))
         if not tables:
-            return pd.DataFrame(columns=[*JOB, *DRAW])
-        return pd.concat(tables).drop_duplicates([*JOB, *DRAW], ignore_index=True)
+            return pd.DataFrame(columns=[*JOB, *DRAW, "stage"])
+        rows = pd.concat(tables).drop_duplicates([*JOB, *DRAW], ignore_index=True)
+        return rows.assign(stage=rows.stage.fillna("") if "stage" in rows else "")
 
     def _job(self, rows: pd.DataFrame) -> tuple[str, dict[str, Any]]:
         """The name and the task of the job that makes these rows."""
@@ -94,7 +101,14 @@ class Plan:
         }
         if not rows.objects.any():
             task["objects"] = False
-        return job_name(job, rule), task | functions.for_task([rule, job.penalty, job.method])
+        labels, stage = [rule, job.penalty, job.method, *rows.noise_model.unique()], rows.stage.iloc[0]
+        if stage:
+            task["stage"] = stage
+        if stage == "test":  # any of the method's calls, and any rule, may be chosen
+            grid = self.config["grid"]
+            labels += [label for label in calls_of(grid["method"]) if family_of(label) == job.method]
+            labels += calls_of(grid["alpha"])
+        return job_name(job, rule, stage), task | functions.for_task(labels)
 
     def _mesh(self, job: Job) -> str:
         electrodes = 0 if job.protocol == CONTINUUM else job.m

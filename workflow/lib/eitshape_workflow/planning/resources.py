@@ -52,9 +52,10 @@ def for_job(entry: Mapping[str, Any], mesh: Mapping[str, Any]) -> dict[str, int]
     unknowns = _cells(job["h"], mesh["dimension"]) * comb(job["degree"] + mesh["dimension"], job["degree"])
     rows = len(entry["draws"])
     whole_rows = 0 if is_short(job) else rows
+    frame_numbers = job["m"] ** 2
     solver_numbers = 3 * rank * unknowns + 6 * rank**2
     solver_numbers += PLUGGED_COPIES * job["m"] ** 2 * unknowns * (job["method"] not in SECONDS_A_ROW)
-    row_numbers = unknowns * (4 * BATCH + whole_rows) + rows * (rank + NUMBERS_A_ROW)
+    row_numbers = unknowns * (4 * BATCH + whole_rows) + rows * (rank + frame_numbers + NUMBERS_A_ROW)
     solver_seconds = SECONDS_AN_OPERATION * rank**2 * (unknowns + 5 * rank)
     row_seconds = rows * SECONDS_A_ROW.get(job["method"], PLUGGED_SECONDS) * (1 + unknowns / USUAL_UNKNOWNS)
     return with_overhead(

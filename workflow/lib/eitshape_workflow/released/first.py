@@ -25,6 +25,8 @@ def reconstruct_draws(
     solver, done = Reconstructor(problem), Reconstructions(body=problem)
     for batch in script.batches(draws, rows.BATCH):
         script.add_rows(done, solver, job, batch, [(data, reference)] * len(batch), {})
+    for record in done.records:
+        record |= {"split": "test", "scene": job.shape, "setup_seconds": 0.0}
     return done
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import eitshape
 from eitshape import lab
+from eitshape.errors import InputError
 from eitshape_workflow import ROOT
 from eitshape_workflow.planning import figures
 from eitshape_workflow.planning import plan as planning
@@ -33,6 +34,8 @@ OUTPUTS = {
 
 def plan_run(folder: str | Path, files: Sequence[str | Path], overrides: Mapping[str, Any]) -> dict[str, Any]:
     config = load_config(Path(folder), [Path(name) for name in files], overrides)
+    if config.get("compare", {}).get("tune"):
+        raise InputError("compare: `tune` needs today's rules; run `eitshape init` in a new folder")
     plan, inspector, run = planning.Plan(config), Inspector(), config["run"]
     for kind, pattern in OUTPUTS.items():
         for name, task in plan.tasks[kind].items():

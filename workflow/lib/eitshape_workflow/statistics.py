@@ -1,0 +1,69 @@
+"""Means, intervals and paired tests. The unit is the scene: its draws of the noise are averaged first."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy  # its parts load on first use
+
+from eitshape.arrays import Array
+from eitshape_workflow.calls import family_of
+from eitshape_workflow.columns import CASE
+
+CONFIDENCE = 0.95
+PAIRED = ["method", "baseline", "noise", "score", "difference", "low", "high", "p", "wins", "n"]
+
+
+def half_width(deviation: Any, count: Any) -> Any:
+    """Of Student's interval for a mean. It is NaN for a single value."""
+    return scipy.special.stdtrit(count - 1, (1 + CONFIDENCE) / 2) * deviation / np.sqrt(count)
+
+
+def scene_means(rows: pd.DataFrame, keys: Sequence[str], score: str) -> pd.DataFrame:
+    """For each value of the keys: the `mean` over the scenes, the `half_width` of its interval, and `n`."""
+    scenes = rows.groupby([*keys, "scene"], sort=False)[score].mean()
+    table = scenes.groupby(list(keys), sort=False).agg(mean="mean", deviation="std", n="count")
+    return table.assign(half_width=half_width(table.deviation, table.n))
+
+
+def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFrame:
+    """Each method less the baseline, on the test rows. Settings that vary are never pooled, but get columns."""
+    score, tuned = comparison["score"], bool(comparison["tune"])
+    pooled = ("shape", "method", "noise", "alpha_setting") if tuned else ("shape", "method", "noise")
+    varied = [key for key in CASE if key not in pooled and rows[key].nunique() > 1]
+    records = []
+    for values, group in rows.groupby(["noise", *varied], sort=False):
+        scenes = group.groupby(["method", "scene"], sort=False)[score].mean().unstack("method", sort=False)
+        baselines = [
+            name for name in scenes if (family_of(name) if tuned else name) == comparison["baseline"]
+        ]
+        for baseline in baselines:
+            for method in scenes.columns.drop(baseline):
+                differences = (scenes[method] - scenes[baseline]).dropna().to_numpy()
+                wins = np.sum(differences > 0 if comparison["better"] == "higher" else differences < 0)
+                record = {"method": method, "baseline": baseline, "score": score, "wins": wins}
+                records.append(record | dict(zip(["noise", *varied], values)) | paired_test(differences))
+    table = pd.DataFrame(records, columns=[*PAIRED, *varied])
+    return table.assign(p=holm(table.p.to_numpy(float)))
+
+
+def paired_test(differences: Array) -> dict[str, float]:
+    """The paired t-test. One scene gives neither an interval nor a p."""
+    mean = differences.mean() if len(differences) else np.nan
+    low = high = p = np.nan
+    if len(differences) > 1 and np.ptp(differences) > 0:
+        test = scipy.stats.ttest_1samp(differences, 0)
+        (low, high), p = test.confidence_interval(CONFIDENCE), test.pvalue
+    elif len(differences) > 1:  # equal differences have no variance, and only their signs can be tested
+        low = high = mean
+        p = min(2.0 ** (1 - len(differences)), 1.0) if mean else 1.0
+    return {"difference": mean, "low": low, "high": high, "p": p, "n": len(differences)}
+
+
+def holm(p: Array) -> Array:
+    """Holm's step-down correction, over the values that are there."""
+    order = np.argsort(p)[: np.isfinite(p).sum()]
+    corrected = np.full(len(p), np.nan)
+    corrected[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    return corrected
