@@ -10,6 +10,7 @@ from eitshape_workflow.jobs import running
 import h5py
 import numpy as np
 
+from eitshape.errors import InputError
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.raster import grid_centers
 from eitshape.io.atomic import atomic_file
@@ -34,7 +35,9 @@ def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
             phantom, exact, _ = simulate_scene(simulation["forward"], medium, seed)
             centers = grid_centers(phantom.dimension)
             inside = (medium.domain if phantom.dimension == 2 else UNIT_BALL).contains(centers)
-            sigma = np.where(inside, phantom.conductivity(centers), np.nan).astype(np.float32)
+            sigma = np.where(inside, phantom.conductivity(centers), np.nan).astype(
+                np.complex64 if phantom.is_complex else np.float32
+            )
             labels = labels_of(true_shapes(phantom), phantom.dimension) * inside
             for draw in of_scene:
                 yield {
@@ -59,6 +62,8 @@ def export(task: Mapping[str, Any], output: str) -> None:
                     file.create_dataset(
                         name, (0, *shape), kind, maxshape=(None, *shape), chunks=chunks, compression="gzip"
                     )
+                if np.iscomplexobj(value) and file[name].dtype.kind != "c":
+                    raise InputError("dataset: real and complex shapes need a run each")
                 file[name].resize(row + 1, axis=0)
                 file[name][row] = value
 

@@ -1,6 +1,7 @@
 """The errors of one job's rows. This is the first stage that sees the truth."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from eitshape_workflow.jobs import running
@@ -33,7 +34,8 @@ def score_rows(
 
     scored: dict[int, dict[str, Any]] = {}
     for seed, rows in rows_of_scene.items():
-        truth = Truth(read_truth(forward, seed), body.space, body.domain.wall, body.raster)
+        phantom = replace(read_truth(forward, seed), part=done.records[rows[0]].get("part", "real"))
+        truth = Truth(phantom, body.space, body.domain.wall, body.raster)
         scored.update(zip(rows, score_scene(done.only(rows), body, truth, metrics)))
     records = [scored.get(row, record | _no_scores(metrics)) for row, record in enumerate(done.records)]
     write_records(records, output)

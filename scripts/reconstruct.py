@@ -46,6 +46,7 @@ def reconstruct_rows(
     setup_seconds = time.perf_counter() - start
     failures, choices = read_failures(forward), None if tuning is None else read_choices(tuning)
     read_scene = cache(lambda seed: read_data(forward, seed))
+    options = {key: task[key] for key in ("objects", "part") if key in task}
     earlier: dict[tuple[Job, Draw], int] = {}
     # Rows are solved together, unless one of them can fail by itself.
     for planned in batches(draws, 1 if functions or failures or job.method in RIVALS else BATCH):
@@ -57,9 +58,7 @@ def reconstruct_rows(
         # A method is not run again for an α that it ignores.
         key = actual, replace(batch[0], alpha="")
         try:
-            add_rows(
-                done, solver, actual, batch, scenes, functions, task.get("objects", True), earlier.get(key)
-            )
+            add_rows(done, solver, actual, batch, scenes, functions, options, earlier.get(key))
         except FunctionError as error:
             add_failures(done, actual, batch, str(error))
             continue
@@ -82,18 +81,19 @@ def add_rows(
     batch: Sequence[Draw],
     scenes: Sequence[tuple[Array, Array | None]],
     functions: Functions,
-    objects: bool = True,
+    options: Mapping[str, Any] | None = None,
     same_as: int | None = None,
 ) -> None:
     """`scenes` has the exact data and their reference for each draw. One row may be the `same_as` an earlier one."""
     frames = np.array([noisy_frame(job, draw, *scene, functions) for draw, scene in zip(batch, scenes)])
     alpha, noise, reference = batch[0].alpha, batch[0].noise, scenes[0][1]
     method = job.method if job.method in RELEASED_METHODS else functions.get(job.method, job.method)
+    options = {"objects": True, "part": "real", **(options or {})}
     if same_as is not None:
-        method, objects = "one_step", False  # for the α alone
+        method, options["objects"] = "one_step", False  # for the α alone
     start = time.perf_counter()
     result = solver.reconstruct(
-        frames, reference, alpha=functions.get(alpha, alpha), noise=noise, method=method, objects=objects
+        frames, reference, alpha=functions.get(alpha, alpha), noise=noise, method=method, **options
     )
     seconds = (time.perf_counter() - start) / len(batch)
 
@@ -109,7 +109,8 @@ def add_rows(
             "iterations": int(result.iterations[row]),
             "warnings": " ".join(warnings),
             "verdict": result.verdicts[row],
-            "searched": objects,
+            "searched": options["objects"],
+            "part": options["part"],
         }
         if same_as is not None:
             found = {key: done.records[same_as][key] for key in found} | {"seconds": np.nan}

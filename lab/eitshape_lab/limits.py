@@ -3,6 +3,7 @@
 from eitshape.errors import InputError
 
 MIN_ELECTRODES, MAX_ELECTRODES = 4, 128
+LEAST_VALUES = 5  # of a frame
 MAX_CHANNELS = 20_000
 MAX_TANK_CELLS = 300_000  # in 3D
 

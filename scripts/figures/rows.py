@@ -49,9 +49,11 @@ def draw_rows(
     panels = []
     for line in lines:
         first_job, first_row = line[0]
-        [seed] = (record["seed"] for record in done[first_job].records if record["row"] == first_row)
+        [first] = (record for record in done[first_job].records if record["row"] == first_row)
+        seed = first["seed"]
         forward = jobs[first_job]["forward"]
         truth = Phantom(()) if seed in read_failures(forward) else read_truth(forward, seed)
+        truth = replace(truth, part=first.get("part", "real"))
         panels.append((truth, [(_body(jobs[job]), done[job], row) for job, row in line]))
     caption = CAPTIONS.get(Path(outputs[0]).stem)
     save_figure(

@@ -28,6 +28,7 @@ _EXPORTS = {
     "tank.problem": ["problem_for_setup"],
     "recordings.inputs": ["voltage_inputs"],
     "recordings.ventilation": ["write_ventilation"],
+    "recordings.spectrum": ["write_spectrum"],
     "commands": ["inspect_command", "write_simulated"],
     # For the workflow.
     "study.plan": ["plan_tasks"],

@@ -1,6 +1,7 @@
 """Opens stored results, setups and recordings. They are plain data, and opening one runs no code."""
 
 import json
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -103,6 +104,7 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
     )
     images = Images(done.coefficients(body, slice(None)), alphas, misfits, iterations)
     origin = {"method": job["method"], "alpha_rule": job["alpha_rule"], "searched": job.get("searched", True)}
+    origin["part"] = job.get("part", "real")
     result = Result(body, images, done.outcomes, Messages(), origin)
     frames = [done.frames.get(record.get("noise_seed", "")) for record in done.records]
     if all(frame is not None for frame in frames):
@@ -138,8 +140,13 @@ def _result(summary: dict[str, Any], arrays: dict[str, Array]) -> Result:
     )
     messages = Messages(summary["notes"], summary["warnings"])
     origin = {key: value for key, value in summary.items() if key not in ("frames", "body")}
-    result = Result(body, Images(coefficients, alphas, misfits, iterations), outcomes, messages, origin)
-    places = [{key: frame[key] for key in ("frame", "time") if key in frame} for frame in frames]
+    images = Images(coefficients, alphas, misfits, iterations)
+    if any("background_conductivity" in frame for frame in frames):
+        images = replace(
+            images, backgrounds=np.array([frame.get("background_conductivity") for frame in frames], float)
+        )
+    result = Result(body, images, outcomes, messages, origin)
+    places = [{key: frame[key] for key in ("frame", "time", "frequency") if key in frame} for frame in frames]
     found = {"labels": labels, "probability": arrays.get("probability"), "points": arrays["points"]}
     restore(result, places if all(places) else [], objects=[frame["objects"] for frame in frames], **found)
     return result

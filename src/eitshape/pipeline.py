@@ -21,7 +21,7 @@ from eitshape.rivals import RIVALS
 from eitshape.shapes.outcome import Outcome
 from eitshape.solving.problem import Problem, Series
 from eitshape.solving.restarts import RESTARTS
-from eitshape.solving.settings import METHODS, SIGNS, Settings
+from eitshape.solving.settings import DIFFERENCES, METHODS, PARTS, SIGNS, Settings
 
 Method: TypeAlias = str | Callable[..., Any]
 NO_SEARCH = "Objects were not searched for, so each verdict is on the data alone."
@@ -60,6 +60,8 @@ def reconstruct(
     images = Images.joined(parts)
     messages.warnings += _warnings(images, checks, numbers or range(1, len(checks) + 1))
     origin: dict[str, Any] = {"method": settings.method, "alpha_rule": settings.rule}
+    if (settings.part, settings.difference) != ("real", "time"):
+        origin |= {"part": settings.part, "difference": settings.difference}
     if not settings.objects:
         outcomes, origin = checks, origin | {"searched": False}
         messages.notes.append(NO_SEARCH)
@@ -92,6 +94,8 @@ def checked_settings(
     method: Method,
     sign: str = "both",
     parameters: Mapping[str, Any] | None = None,
+    part: str = "real",
+    difference: str = "time",
 ) -> Settings:
     if noise is not None:
         check_noise(noise)
@@ -100,13 +104,20 @@ def checked_settings(
     if parameters is not None and _checked_parameters(name, function, parameters) and function is not None:
         name, function = label_of(name, parameters), partial(function, **parameters)
     sign = choice("sign", sign, SIGNS)
-    return Settings(checked_alpha(alpha, noise), noise, name, SIGNS[sign], function=function)
+    part, difference = choice("part", part, PARTS), choice("difference", difference, DIFFERENCES)
+    return Settings(
+        checked_alpha(alpha, noise), noise, name, SIGNS[sign], part, difference, function=function
+    )
 
 
 def applicable_settings(settings: Settings, problem: Problem, messages: Messages) -> Settings:
     """Refuses a method that cannot work here, and puts `auto` in place of such a rule for α."""
-    if settings.uses("refined") and problem.domain.dimension == 3:
-        raise InputError("the method refined works in two dimensions only; use direct or bounded")
+    if settings.uses("refined", "absolute") and problem.domain.dimension == 3:
+        raise InputError(f"the method {settings.method} works in two dimensions only; use direct or bounded")
+    if settings.uses("refined", "absolute") and (settings.part, settings.difference) != ("real", "time"):
+        raise InputError(
+            f"the method {settings.method} fits a real conductivity at one frequency; use direct"
+        )
     if settings.noise == 0 and settings.alpha in ("paper", "discrepancy"):
         messages.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
         settings = replace(settings, alpha="auto")

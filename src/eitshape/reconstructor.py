@@ -46,6 +46,7 @@ class Reconstructor:
             )
         self.problem = problem  # internal
         self.cache: dict[Any, Any] = {}  # where a method keeps what it computes once for this solver
+        self._weighted: Any = None
 
     def __repr__(self) -> str:
         problem = self.problem
@@ -118,6 +119,8 @@ class Reconstructor:
         progress: Callable[[str], None] | None = None,
         parameters: Mapping[str, Any] | None = None,
         objects: bool = True,
+        part: str = "real",
+        difference: str = "time",
     ) -> Result:
         """κ and the objects for one frame or a stack of frames.
 
@@ -129,11 +132,15 @@ class Reconstructor:
         progress: called with a few words after each step of a slow method
         parameters: of a rival or a function, by name
         objects: False gives the images alone
+        part: "imaginary" images that part of κ, from complex data
+        difference: "frequency" if the reference is the same scene at another frequency
         """
         rule = argument("alpha", alpha, number_or_name) if isinstance(alpha, str) else alpha
         level = argument("noise", noise, number) if isinstance(noise, str) else noise
         settings = replace(
-            checked_settings(rule, level, method, sign, parameters), solver=self, objects=bool(objects)
+            checked_settings(rule, level, method, sign, parameters, part, difference),
+            solver=self,
+            objects=bool(objects),
         )
         if not (progress is None or callable(progress)):
             raise InputError("progress must be a function, such as print")
@@ -198,8 +205,8 @@ class Reconstructor:
 
     @property
     def sensitivity(self) -> Array:
-        """(m², M): the matrix A, with A @ κ = S(κ).ravel(). It is made on first use, and is read-only."""
-        return self._for_matrix("sensitivity").operators.sensitivity
+        """(data, M): the matrix A, with A @ κ = S(κ).ravel(). It is made on first use, and is read-only."""
+        return self._operators.sensitivity
 
     def gradients(self, points: ArrayLike) -> Array:
         """(m, n, d): the gradients of the background's potentials at n points."""
@@ -215,16 +222,25 @@ class Reconstructor:
         return problem.fields.gradients(domain.to_unit(given)).transpose(2, 0, 1) / np.sqrt(domain.radius)
 
     def forward(self, sigma: ArrayLike) -> Array:
-        """(m, m): V for a conductivity on each cell, by linear elements on this mesh."""
-        problem = self._for_matrix("forward")
-        return problem.domain.radius * problem.operators.forward(self._conductivity(sigma))
+        """The data for a conductivity on each cell, real or complex, by linear elements on this mesh.
+
+        They are V; or, for a setup, the voltages of the empty tank less those with this conductivity.
+        """
+        return self._operators.forward(self._conductivity(sigma))
 
     def jacobian(self, sigma: ArrayLike) -> Array:
-        """(m², M): the derivative of `forward` with respect to log σ."""
-        problem = self._for_matrix("jacobian")
-        rows = problem.operators.jacobian(self._conductivity(sigma))
-        rows *= problem.domain.radius
-        return rows
+        """(data, M): the derivative of `forward` with respect to log σ."""
+        return self._operators.jacobian(self._conductivity(sigma))
+
+    @property
+    def _operators(self) -> Any:
+        return self._weighted or self.problem.operators
+
+    def weighted_by(self, operators: Any, cache: dict[Any, Any]) -> "Reconstructor":
+        """Internal: this solver as a method gets it for measured data, with the weighting of those."""
+        solver = Reconstructor(self.problem)
+        solver._weighted, solver.cache = operators, cache
+        return solver
 
     def _for_matrix(self, name: str) -> MatrixProblem:
         if not isinstance(self.problem, MatrixProblem):
@@ -233,12 +249,10 @@ class Reconstructor:
 
     def _conductivity(self, sigma: ArrayLike) -> Array:
         values, count = argument("sigma", sigma, numbers), len(self.problem.space.mesh.cells)
-        if (
-            values.shape != (count,)
-            or np.iscomplexobj(values)
-            or not (np.isfinite(values) & (values > 0)).all()
-        ):
-            raise InputError(f"sigma must have a finite value above 0 for each of the {count} cells")
+        if values.shape != (count,) or not (np.isfinite(values) & (values.real > 0)).all():
+            raise InputError(
+                f"sigma must have a finite value, with a real part above 0, for each of the {count} cells"
+            )
         return values
 
 

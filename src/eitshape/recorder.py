@@ -10,6 +10,7 @@ from eitshape.plotting.overview import Overview
 from eitshape.plotting.series import Pictures
 from eitshape.plotting.style import save
 from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.shape import Shape
 from eitshape.shapes.tracks import Tracker
 from eitshape.solving.body import Body
 from eitshape.version import __version__
@@ -55,6 +56,11 @@ class Recorder:
             save(self._overview.figure(), self._folder / "overview.png", OVERVIEW_DPI)
         self._writer.write_vtu("result.vtu", self._pictures.strongest.kappa)
         self._writer.finish({"eitshape": __version__, **summary})
+
+    @property
+    def strongest_shapes(self) -> Sequence[Shape]:
+        """The objects of the frame that the picture shows."""
+        return self._pictures.strongest.outcome.shapes
 
     def close(self) -> None:
         self._writer.close()

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from eitshape.arrays import Array
 from eitshape.errors import InputError
+from eitshape.geometry.phantom import conductivity_of
 from eitshape.geometry.raster import locate, pixel_centers
 from eitshape.inverse.images import Images
 from eitshape.io.arrays import numbers
@@ -144,6 +145,19 @@ class Result:
         """For each frame, the likely causes of doubt, each with a remedy."""
         return [list(outcome.reasons) for outcome in self.outcomes]
 
+    @property
+    def background_conductivity(self) -> Array | None:
+        """With `absolute`, (frames,): in S/m if the setup has the current and the depth."""
+        return None if self.images.backgrounds is None else self.images.backgrounds.copy()
+
+    @cached_property
+    def sigma(self) -> Array | None:
+        """With `absolute`, (frames, M): the conductivity of each cell, in the units of the background's."""
+        if self.images.backgrounds is None:
+            return None
+        known = self._body.medium.conductivity(self._body.space.mesh.centroids)
+        return self.images.backgrounds[:, None] * known * conductivity_of(self.images.coefficients)
+
     def evaluate(self, points: ArrayLike) -> Array:
         """κ at its full degree: (frames, …) for points (…, d). It is NaN outside the body."""
         given, domain, space = argument("points", points, numbers).real, self._body.domain, self._body.space
@@ -167,6 +181,7 @@ class Result:
     def _truth(self, phantom: Any, seed: int) -> Truth:
         medium = self._body.medium
         known = phantom_from(phantom, seed=argument("seed", seed, whole), domain=medium.domain)
+        known = replace(known, part=self.origin.get("part", "real"))
         return Truth(medium.place(known), self._body.space, medium.domain.wall, self._body.raster)
 
     def plot(self, frame: int | None = None, *, ax: Any = None, truth: Any = None, seed: int = 0) -> "Figure":
@@ -233,7 +248,14 @@ def frame_summaries(result: Result, places: Sequence[Mapping[str, Any]]) -> list
             "iterations": int(result.iterations[frame]),
             "verdict": result.verdicts[frame],
             "reasons": result.reasons[frame],
+            **_background_entry(result.images.backgrounds, frame),
             "objects": objects,
         }
         for frame, objects in enumerate(result.objects)
     ]
+
+
+def _background_entry(backgrounds: Array | None, frame: int) -> dict[str, float | None]:
+    if backgrounds is None:
+        return {}
+    return {"background_conductivity": float(backgrounds[frame]) if np.isfinite(backgrounds[frame]) else None}

@@ -59,4 +59,4 @@ def simulate(
         currents = USUAL_CURRENTS[known.dimension] if m is None else argument("m", m, whole)
         return noisy(simulate_matrix(known, currents, linear=linear, medium=medium))
     data, reference = lab.simulate_frames(known, rig)
-    return reference + noisy(data - reference), reference
+    return reference + noisy(data - reference), reference.astype(data.dtype)

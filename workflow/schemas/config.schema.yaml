@@ -108,6 +108,9 @@ properties:
         type: array
         items: {enum: [nonlinear, linear]}
         default: [nonlinear]
+      part:
+        description: The part of κ that is imaged and scored, for shapes with a complex conductivity.
+        enum: [real, imaginary]
       objects:
         description: False skips the search for objects, and leaves the scores that need it empty.
         type: boolean

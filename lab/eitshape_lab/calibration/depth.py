@@ -24,16 +24,20 @@ class Depth:
     miss: float = 0.0  # relative, of the best homogeneous body of any depth
 
 
+def long_body_grids(setup: Setup) -> Array:
+    """The values of the kernel 1/r, of a contact impedance, and two that an object at the centre adds."""
+    points = setup.electrodes.domain.wall_points(setup.arcs.centers)
+    z, own = as_complex(points), np.eye(len(points))
+    kernels = [1 / (cdist(points, points) + own), own, *(np.outer(z**k, z.conj() ** k).real for k in (1, 2))]
+    return np.array([setup.drive.T @ kernel @ setup.measure for kernel in kernels])
+
+
 def depth_of(setup: Setup, grid: Array, expected: Array) -> Depth:
     """By regression of the measured grid on the flat model's and on that of the kernel 1/r."""
-    points = setup.electrodes.domain.wall_points(setup.arcs.centers)
     known = np.isfinite(grid) & ~(setup.driven & setup.by_pairs)
-    if known.sum() < len(points):
+    if known.sum() < len(setup.electrodes):
         return Depth()
-    z, own = as_complex(points), np.eye(len(points))
-    # After the first two come a contact impedance, and what an object at the centre adds.
-    kernels = [1 / (cdist(points, points) + own), own, *(np.outer(z**k, z.conj() ** k).real for k in (1, 2))]
-    grids = [expected, *(setup.drive.T @ kernel @ setup.measure for kernel in kernels)]
+    grids = [expected, *long_body_grids(setup)]
     scales = value_scales(setup, expected, known)[known]
     terms = np.array([centred(setup, item, known)[known] for item in grids]) / scales
     values = centred(setup, grid, known)[known] / scales

@@ -58,8 +58,6 @@ def find_reading(
     usable &= (grid != 0) | (np.abs(model) < 0.05 * np.median(np.abs(model))) | setup.grounded
     factors, magnitudes = _factors(setup, np.where(usable, grid, np.nan), model)
     messages.notes.append(f"Read as {best}, values: {'magnitude' if magnitudes else 'signed'}.")
-    if np.iscomplexobj(frame):
-        messages.notes.append("Values are complex: the part in phase with the reference is used.")
     return Reading(best.layout, best.kept, factors)
 
 
@@ -73,9 +71,9 @@ def _best_trial(setup: Setup, transfer: Array, frame: Array, is_reference: bool)
     # Where the order is stated, the blanks say nothing new: a file's reader may have put them there.
     stated = setup.stated.order is not None or setup.places is not None
     telling = best.zeros_fit and (not stated or not np.isnan(frame).any())
-    # Where a table names the electrodes of each value, a reference that fits badly is not homogeneous.
-    named = setup.places is not None and not setup.chest
-    trusted = is_reference and (telling or named or bool(setup.stated.gains and stated))
+    # Where a file names the electrodes of each value, a body that fits badly is not homogeneous, or not flat.
+    named = (setup.places is not None or setup.stated.injections) and not setup.chest
+    trusted = named or is_reference and (telling or bool(setup.stated.gains and stated))
     if best.error > CLOSE / 3 and not trusted:
         others = (
             (trial.error, words)

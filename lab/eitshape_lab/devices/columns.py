@@ -84,6 +84,11 @@ def _unnamed(table: Table) -> Recording:
     if values.ndim == 2 and 1 < values.shape[1] <= FEW_COLUMNS < len(values):
         counting = ((values.real % 1 == 0) & (values.real >= 0) & (values.real <= MOST_COUNT)).all(axis=0)
         counting &= np.ptp(values.real, axis=0) > 0
+        if counting.sum() >= 4 and _has_current(values[:, ~counting]):
+            raise InputError(
+                "this looks like a meter's list of electrodes, current and voltage, but it has no header. "
+                "Add a first line that names the columns, such as index,a,b,m,n,current,voltage"
+            )
         if counting.any() and not counting.all():
             numbers = ", ".join(map(str, np.flatnonzero(counting) + 1))
             return Recording(
@@ -95,6 +100,13 @@ def _unnamed(table: Table) -> Recording:
     return Recording(
         "table", values, times=rising(table.index[1].real) if table.index is not None and timed else None
     )
+
+
+def _has_current(columns: Array) -> bool:
+    """Whether one of several columns is about constant, as no list of voltages is."""
+    sizes = np.median(np.abs(columns), axis=0)
+    steady = np.ptp(columns.real, axis=0) < sizes
+    return bool(steady.any() and not steady.all())
 
 
 def _by_names(columns: _Columns, column: str | None, reference_column: str | None) -> Recording:

@@ -7,6 +7,7 @@ import numpy as np
 
 from eitshape.errors import InputError, located
 from eitshape.io.numbers.datafiles import Source, read_numbers
+from eitshape.io.numbers.signatures import is_hdf5, refuse_mesh
 from eitshape.io.numbers.workbooks import EXCEL_97
 from eitshape.io.text import check_file, decoded_start, is_text
 from eitshape.io.values import whole
@@ -28,22 +29,31 @@ from eitshape_lab.framing import usual_lengths
 USUAL_VARIABLES = ("Uel", "Uelref")  # in the archives of KIT4 and KTC2023
 START = 4096  # bytes, by which a format is told
 _DRAEGER = b"---Draeger EIT-Software"
-_CONTAINERS = (b"\x93NUMPY", b"PK\x03\x04", b"\x89HDF", b"MATLAB", b"Octave-1-", EXCEL_97)
+_CONTAINERS = (b"\x93NUMPY", b"PK\x03\x04", b"MATLAB", b"Octave-1-", EXCEL_97)
 _CONTAINER_SUFFIXES = (".mat", ".npy", ".npz", ".xlsx")
 _SENTEC = {b"\0\0\0\2": 2, b"\0\0\0\4": 4, b"\4\0\0\0": 4, b"\5\0\0\0": 5, b"\1\0\0\0": 1}
 _IMAGES = {".bin": "Dräger", ".zri": "Sentec"}
 _UNREAD = {".et0": "FMMU", ".et3": "FMMU", ".erd": "FMMU", ".mes": "Infivision"}
 _HEADERLESS = {".get": "goemf", ".raw": "sheffield"}
 _TO_TABLE = "save its voltages as a table with a frame in each row, as CSV, .npy or .mat"
+# Its messages with values begin with the byte B4.
+_SCIOSPEC_BYTES = re.compile(r"(?i)\b(0x)?b4(([\s,;'\"]{1,4}(0x)?[0-9a-f]{1,2}\b){24}|[0-9a-f]{48})")
 _SCIOSPEC = re.compile(rb"\s*\d{1,2}\s*\n(.*\n){1,2}\d{4}\.\d\d\.\d\d\.")
 
 
 def read_recording(
-    source: Source, setup: Setup | None = None, column: str | None = None, reference_column: str | None = None
+    source: Source,
+    setup: Setup | None = None,
+    column: str | None = None,
+    reference_column: str | None = None,
+    frequency: int | None = None,
 ) -> Recording:
-    """A file with spare channels or without a header needs the `setup`. The columns are those of a table."""
+    """A file with spare channels or without a header needs the `setup`.
+
+    The columns are those of a table. The `frequency` is counted from 1.
+    """
     with located(source):
-        recording = _from_device(source, setup)
+        recording = _from_device(source, setup, frequency)
         if recording is not None and (column or reference_column):
             raise InputError(
                 f"--column and --reference-column are for tables, and this is a file of {recording.format}"
@@ -68,17 +78,17 @@ def preset_for(source: Source) -> str | None:
 
 
 @np.errstate(all="ignore")  # damaged bytes may be any floats
-def _from_device(source: Source, setup: Setup | None) -> Recording | None:
+def _from_device(source: Source, setup: Setup | None, frequency: int | None = None) -> Recording | None:
     path, suffix = source.path, source.path.suffix.lower()
     electrodes = None if setup is None else len(setup.electrodes)
     if path.is_dir() and (files := _frame_files(path)):
-        return read_sciospec(files, electrodes, whole(source.variable or 1))
+        return read_sciospec(files, electrodes, frequency or whole(source.variable or 1))
     check_file(path, MAX_BINARY_BYTES)
     with path.open("rb") as stream:
         start = stream.read(START)
-    if start.startswith(b"\x89HDF"):
-        return read_eit_hdf5(source)
-    if start.startswith(_CONTAINERS) or start[512:516] == b"\x89HDF" or suffix in _CONTAINER_SUFFIXES:
+    if is_hdf5(path):
+        return read_eit_hdf5(source, electrodes, frequency)
+    if start.startswith(_CONTAINERS) or suffix in _CONTAINER_SUFFIXES:
         return None
     textual = is_text(start)
     _refuse_by_name(start, suffix, textual)
@@ -87,7 +97,7 @@ def _from_device(source: Source, setup: Setup | None) -> Recording | None:
     if start.startswith(b"\0\0\0\3") and suffix not in _HEADERLESS:
         return read_swisstom(path.read_bytes())
     if _SCIOSPEC.match(start) or suffix == ".eit" and textual and b"magnitudes" not in start:
-        return read_sciospec([path], electrodes, whole(source.variable or 1))
+        return read_sciospec([path], electrodes, frequency or whole(source.variable or 1))
     if not textual:
         preset = None if setup is None else setup.preset
         return _headerless(path, _HEADERLESS.get(suffix, preset))
@@ -112,6 +122,12 @@ def _headerless(path: Path, preset: str | None) -> Recording:
 
 
 def _refuse_by_name(start: bytes, suffix: str, textual: bool) -> None:
+    refuse_mesh(start)
+    if textual and _SCIOSPEC_BYTES.search(decoded_start(start)):
+        raise InputError(
+            "this is a log of a Sciospec's serial messages, as hex bytes, which is not read. Record .eit "
+            f"files with the maker's program; or decode the messages, and {_TO_TABLE}"
+        )
     if suffix in _UNREAD and not textual:
         raise InputError(f"a {suffix} file is one of {_UNREAD[suffix]}'s, which are not read; {_TO_TABLE}")
     if start.startswith(_DRAEGER):

@@ -14,14 +14,15 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.io.numbers.datafiles import Source, damage_reported
 from eitshape.io.numbers.matlab import dataset_numbers, stored_arrays
-from eitshape_lab.devices.recording import Recording, per_current, rising
+from eitshape_lab.devices.recording import Recording, per_current, plausible_rate, rising
 from eitshape_lab.devices.roles import unit_factor
+from eitshape_lab.limits import MAX_ELECTRODES
 
 _DRIVE = re.compile(r"data\.(.+)\.protocol\.Stim\.I\.\d+.*")
 
 
-def read_eit_hdf5(source: Source) -> Recording | None:
-    """None for any other HDF5 file, or if the source names one array."""
+def read_eit_hdf5(source: Source, electrodes: int | None, frequency: int | None) -> Recording | None:
+    """None for any other HDF5 file, or if the source names one array. Frequencies are counted from 1."""
     import h5py
 
     with damage_reported(), h5py.File(source.path, "r") as file:
@@ -29,24 +30,34 @@ def read_eit_hdf5(source: Source) -> Recording | None:
         # A set without currents, such as an ECG, is no EIT.
         drives = ((_DRIVE.fullmatch(key), item) for key, item in arrays.items())
         sets = sorted({found[1] for found, item in drives if found and dataset_numbers(item).any()})
-        if not sets or source.variable in arrays:
+        name = source.variable
+        if not sets or name in arrays:
             return None
-        if source.variable not in sets and (source.variable or len(sets) > 1):
+        if name and name.isdecimal() and name not in sets:
+            name, frequency = None, frequency or int(name[:9])
+        if name not in sets and (name or len(sets) > 1):
             raise InputError(f"pick a set of data with {source.path.name}:NAME from {', '.join(sets)}")
-        prefix = f"data.{source.variable or sets[0]}."
+        prefix = f"data.{name or sets[0]}."
         own = {key.removeprefix(prefix): item for key, item in arrays.items() if key.startswith(prefix)}
-        return _recording(own, f"{source.path.name}:{prefix}")
+        own |= {key: item for key, item in arrays.items() if key.startswith("instrument.")}
+        return _recording(own, f"{source.path.name}:{prefix}", electrodes, frequency or 1)
 
 
-def _recording(arrays: Mapping[str, Any], place: str) -> Recording:
-    drive, measure = (_weights(arrays, kind) for kind in ("Stim.I", "Meas.V"))
+def _recording(arrays: Mapping[str, Any], place: str, electrodes: int | None, frequency: int) -> Recording:
+    numbers, drive, measure = _protocol(arrays)
     values = _values(arrays, len(drive))
-    frequencies = _first(arrays, r"protocol\.Stim\.I\.freq.*")
-    notes = []
-    if frequencies is not None and frequencies.size == len(drive) and np.ptp(frequencies):
-        kept = frequencies.ravel() == frequencies.min()
-        drive, measure, values = drive[kept], measure[kept], values[:, kept]
-        notes.append(f"Of several frequencies, only {frequencies.min():g} Hz is read.")
+    kept, frequencies, notes = _at_frequency(arrays, len(drive), frequency)
+    wired = _wired(arrays, numbers, drive, measure, electrodes)
+    if len(wired) < len(numbers):
+        notes.append(f"Of {len(numbers)} channels, {len(wired)} are wired and read.")
+        idle = np.delete(np.abs(drive) + np.abs(measure), wired, axis=1)
+        kept &= ~idle.any(axis=1)
+    if not kept.any():
+        raise InputError("none of its values comes from the channels that it lists as wired")
+    drive, measure, values = drive[kept][:, wired], measure[kept][:, wired], values[:, kept]
+    if not _are_pairs(measure):  # each injection's potentials, in the electrodes' order
+        order = np.lexsort([measure.argmax(axis=1), np.arange(len(measure)) // len(wired)])
+        drive, measure, values = drive[order], measure[order], values[:, order]
     channels = _channels(drive, measure)
     if channels is None:
         raise InputError(
@@ -54,23 +65,78 @@ def _recording(arrays: Mapping[str, Any], place: str) -> Recording:
             f"values, as in {place}Meas.V.Abs"
         )
     values, current = per_current(values, drive.max(axis=1) * measure.max(axis=1))
-    times = _times(arrays, len(values))
+    rate = _first(arrays, r"(?i)instrument\..*frame_?rate.*")
     return Recording(
-        "HDF5 for EIT", values, channels, times=times, current=current, saturated_drive=True, notes=notes
+        "HDF5 for EIT",
+        values,
+        channels,
+        times=_times(arrays, len(values)),
+        rate=None if rate is None or rate.size != 1 else plausible_rate(rate.item()),
+        frequencies=frequencies,
+        current=current,
+        saturated_drive=True,
+        notes=notes,
     )
+
+
+def _at_frequency(
+    arrays: Mapping[str, Any], length: int, number: int
+) -> tuple[Array, Array | None, list[str]]:
+    """Which values have the frequency of that number; all frequencies; and a note if there are several."""
+    stated = _first(arrays, r"protocol\.Stim\.I\.freq.*")
+    frequencies = None if stated is None or stated.size not in (1, length) else np.unique(stated)
+    count = 1 if frequencies is None else len(frequencies)
+    if not 1 <= number <= count:
+        raise InputError(f"there is no frequency {number}; the file has {count}")
+    if frequencies is None or stated is None or count == 1:
+        return np.ones(length, bool), frequencies, []
+    chosen = frequencies[number - 1]
+    return stated.ravel() == chosen, frequencies, [f"Of several frequencies, only {chosen:g} Hz is read."]
+
+
+def _wired(
+    arrays: Mapping[str, Any], numbers: Array, drive: Array, measure: Array, electrodes: int | None
+) -> Array:
+    """The places of the channels that are electrodes, in the electrodes' order."""
+    order = _first(arrays, r"(?i)instrument\..*channel_?order.*")
+    if order is not None:
+        order = np.ravel(order)
+        if not np.isin(order, numbers).all() or len(set(order)) < len(order):
+            raise InputError("its channelOrder repeats a channel, or names one that its protocol lacks")
+        return np.searchsorted(numbers, order)
+    if _are_pairs(measure):
+        return np.arange(len(numbers))
+    # A device records the potential of every channel. Those after the last that carries current are spare.
+    driven = np.flatnonzero(drive.any(axis=0)).max() + 1
+    return np.arange(np.clip(electrodes or driven, driven, len(numbers)))
 
 
 def _first(arrays: Mapping[str, Any], pattern: str) -> Array | None:
     return next((dataset_numbers(item) for key, item in arrays.items() if re.fullmatch(pattern, key)), None)
 
 
-def _weights(arrays: Mapping[str, Any], kind: str) -> Array:
-    """(values, electrodes)"""
+def _protocol(arrays: Mapping[str, Any]) -> tuple[Array, Array, Array]:
+    """The electrodes' numbers, and (values, electrodes) weights of the drive and of the measurement.
+
+    An electrode without a list has no part in it.
+    """
+    lists = [_weights(arrays, kind) for kind in ("Stim.I", "Meas.V")]
+    lengths = {len(column) for weights in lists for column in weights.values()}
+    if len(lengths) != 1 or not all(lists):
+        raise InputError("its protocol needs lists Stim.I.NN and Meas.V.NN, all of the same length")
+    listed = [number for weights in lists for number in weights]
+    if max(listed) > MAX_ELECTRODES:
+        raise InputError(f"its protocol names electrode {max(listed)}, and at most {MAX_ELECTRODES} are read")
+    numbers, unused = np.arange(min(*listed, 1), max(listed) + 1), np.zeros(lengths.pop())
+    drive, measure = (
+        np.column_stack([weights.get(number, unused) for number in numbers]) for weights in lists
+    )
+    return numbers, drive, measure
+
+
+def _weights(arrays: Mapping[str, Any], kind: str) -> dict[int, Array]:
     named = ((re.fullmatch(rf"protocol\.{kind}\.(\d+).*", key), item) for key, item in arrays.items())
-    weights = {int(found[1]): np.ravel(dataset_numbers(item)) for found, item in named if found}
-    if len({len(column) for column in weights.values()}) != 1 or max(weights) - min(weights) >= len(weights):
-        raise InputError(f"its protocol needs a list {kind}.NN of the same length for each electrode")
-    return np.column_stack([weights[number] for number in sorted(weights)]).astype(float)
+    return {int(found[1]): np.ravel(dataset_numbers(item)).astype(float) for found, item in named if found}
 
 
 def _values(arrays: Mapping[str, Any], length: int) -> Array:
@@ -103,6 +169,6 @@ def _are_pairs(weights: Array) -> bool:
 
 def _times(arrays: Mapping[str, Any], frames: int) -> Array | None:
     for key, item in arrays.items():
-        if re.fullmatch(r"Time\.\w+\(m?s\)", key) and item.size == frames:
+        if re.fullmatch(r"(Time\.\w+|protocol\.Meas\.Dtime)\(m?s\)", key) and item.size == frames:
             return rising(np.ravel(dataset_numbers(item)) * unit_factor(key, "s"))
     return None

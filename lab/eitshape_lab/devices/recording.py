@@ -21,6 +21,7 @@ class Recording:
     preset: str | None = None
     times: Array | None = None  # seconds from the first frame
     rate: float | None = None
+    frequencies: Array | None = None  # in Hz: all that the file has, of which `values` holds one
     reference: Array | None = None  # if the file holds one beside its frames
     places: Array | None = None  # (electrodes, 2 or 3), if the file states them
     current: float | None = None  # that made the values, if the file states it; 1 if they are divided by it

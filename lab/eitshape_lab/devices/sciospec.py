@@ -29,6 +29,7 @@ class _Frame:
     values: Array
     time: float
     rate: float | None
+    frequencies: Array | None
 
 
 def read_sciospec(paths: Sequence[Path], electrodes: int | None, frequency: int) -> Recording:
@@ -55,7 +56,15 @@ def read_sciospec(paths: Sequence[Path], electrodes: int | None, frequency: int)
     )
     warnings = [CUT_OFF] * (len(frames) < len(paths))
     return Recording(
-        name, values, first.channels, None, times, first.rate, saturated_drive=True, warnings=warnings
+        name,
+        values,
+        first.channels,
+        None,
+        times,
+        first.rate,
+        first.frequencies,
+        saturated_drive=True,
+        warnings=warnings,
     )
 
 
@@ -85,7 +94,16 @@ def _frame(path: Path, electrodes: int | None, frequency: int) -> _Frame:
         values[:, columns[:count]].ravel(),
         _seconds(header[3]),
         plausible_rate(rate.real) if rate else None,
+        _frequencies(header),
     )
+
+
+def _frequencies(header: list[str]) -> Array | None:
+    """From the lowest, the highest, whether the steps are logarithmic, and the count."""
+    lowest, highest, logarithmic = (number_in(line) for line in header[4:7])
+    if not (isinstance(lowest, float) and isinstance(highest, float) and 0 < lowest <= highest < np.inf):
+        return None
+    return (np.geomspace if logarithmic else np.linspace)(lowest, highest, int(header[7][:9]))
 
 
 def _body(body: list[list[str]], count: int, frequency: int) -> tuple[Array, Array]:
@@ -113,10 +131,16 @@ def _channels(pairs: Array, count: int, mode: str, in_groups: bool) -> Array:
 
 
 def _seconds(text: str) -> float:
+    """A seventh number is a decimal fraction, or after a colon or a space a count of milliseconds."""
+    numbers = re.findall(r"\d{1,9}", text)
     try:
-        return (datetime.strptime(text, "%Y.%m.%d. %H:%M:%S.%f") - datetime(2000, 1, 1)).total_seconds()
+        whole = datetime.strptime(" ".join(numbers[:6]), "%Y %m %d %H %M %S") - datetime(2000, 1, 1)
     except ValueError:
         return np.nan
+    fraction = "".join(numbers[6:7])
+    if not re.search(r"[.,]\d+$", text):
+        fraction = fraction.zfill(3)
+    return whole.total_seconds() + float(f"0.{fraction}0")
 
 
 def _numbers(lines: list[list[str]]) -> Array:

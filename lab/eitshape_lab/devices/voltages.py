@@ -27,7 +27,9 @@ def voltages_for(recording: Recording, setup: Setup) -> tuple[Array, Setup]:
     if (channels[:, 3] < 0).all():
         setup = replace(setup, drive=pair_patterns(channels[::count, :2], count), places=None)
         values = _differences(values.reshape(len(values), -1, count), setup.measure)
-        setup = replace(setup, stated=Stated("electrode-1", "injection", "kept", gains=gains))
+        setup = replace(
+            setup, stated=Stated("electrode-1", "injection", "kept", gains=gains, injections=True)
+        )
         driven = setup.driven.ravel()
     else:
         setup = with_channels(replace(setup, stated=replace(setup.stated, gains=gains)), channels)

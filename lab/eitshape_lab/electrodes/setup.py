@@ -39,6 +39,7 @@ class Stated:
     columns: str | None = None
     omitted: str | None = None
     extra_value: str | None = None
+    injections: bool = False  # whether the file itself names the electrodes of each
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,8 @@ class Setup:
     preset: str | None = None  # that it starts from
     leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
     background: Phantom | None = None  # σ₀, in unit coordinates, if it is known not to be even
+    current: float | None = None  # in A, that a weight of 1 in a pattern stands for
+    depth: float | None = None  # of the water in a flat tank, in the units of the domain
     ventilated: bool = False  # whether breaths are sought in it, though it is no preset of a chest
 
     def __post_init__(self) -> None:

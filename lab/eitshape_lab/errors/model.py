@@ -14,13 +14,13 @@ from eitshape_lab.errors.faults import Swaps, faulty_electrodes
 from eitshape_lab.errors.noise import NoiseShape
 from eitshape_lab.errors.nuisances import Nuisances
 from eitshape_lab.errors.variances import UNSEEN, Design, Parts, Posterior
+from eitshape_lab.limits import LEAST_VALUES
 
 KEPT = 6  # designs, for the frames of a series that differ in their noise
 ROUNDS = 4  # of revising the noise's shape; a gross fault needs them all
 ROUGH_STEPS, LAST_STEPS = 2, 3  # of the variances, before each revision and after the last
 SWAP_CHANGE = 0.8  # of its usual size; swapped cables change some value by more
 SIGNAL_QUANTILE = 0.8  # of the values; most hardly see a small object
-LEAST_VALUES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +74,12 @@ class ErrorModel:
         self.unit = float(np.median(sizes[used]))
         self.magnitudes = sizes / self.unit
         self._scales = value_scales(setup, calibration.expected, used)
-        self.channels = _channel_map(setup, calibration.electrode_gains)
+        self.channels = channel_map(setup, calibration.electrode_gains)
         eigenvalues, vectors = np.linalg.eigh(gram)
         seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
         self._modes = self.channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
         grids = {name: setup.voltages(stack) for name, stack in deformations.items()}
-        self._grids = grids | _electrical_errors(setup, calibration, used)
+        self._grids = grids | electrical_errors(setup, calibration, used)
         self.nuisances = Nuisances.of(self._grids)
         self._interactions = interactions
         self.design = lru_cache(KEPT)(self._new_design)
@@ -147,7 +147,7 @@ def _without(setup: Setup, used: Array, electrodes: tuple[int, ...]) -> NoiseSha
     return NoiseShape.plain(left if left.sum() >= LEAST_VALUES else used)
 
 
-def _electrical_errors(setup: Setup, calibration: Calibration, used: Array) -> dict[str, Array]:
+def electrical_errors(setup: Setup, calibration: Calibration, used: Array) -> dict[str, Array]:
     expected = calibration.expected
     contacts = (CONTACT + calibration.contacts)[:, None, None] * calibration.contact_derivatives
     grids = {
@@ -163,7 +163,7 @@ def _electrical_errors(setup: Setup, calibration: Calibration, used: Array) -> d
     return grids
 
 
-def _channel_map(setup: Setup, electrode_gains: Array) -> Array:
+def channel_map(setup: Setup, electrode_gains: Array) -> Array:
     """Φ: from svec of a symmetric transfer matrix to the flattened grid."""
     basis = current_basis(len(setup.electrodes))
     injections, measurements = np.indices(setup.driven.shape).reshape(2, -1)

@@ -18,9 +18,10 @@ from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.voltages import keeps_patterns, voltages_for
 from eitshape_lab.electrodes.outlines import outlines_of
 from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.recordings.matching import with_shared_channels
 from eitshape_lab.setups.geometry import OFF_THE_WALL, electrode_numbers
 from eitshape_lab.setups.loading import load_setup
-from eitshape_lab.tank.pairing import split_frames
+from eitshape_lab.tank.pairing import mean_frame, split_frames
 
 
 def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
@@ -43,6 +44,13 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     recordings = [read_recording(source, given, request.column, own_column) for source in sources]
     if request.ventilation:
         _check_ventilation(request, given)
+    if request.difference == "frequency" and not (empty or request.reference_frames or own_column):
+        recordings = [_over_frequencies(*pair, given) for pair in zip(sources, recordings)]
+    with located(request.place_of(sources[0])):
+        if empty is None:
+            recordings = with_shared_channels(recordings)
+        else:
+            empty, *recordings = with_shared_channels([empty, *recordings])
     first = empty or recordings[0]
     with located(request.reference or sources[0]):
         setup = voltages_for(first, given)[1]
@@ -53,19 +61,39 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
     for source, recording in zip(sources, recordings):
         messages = _messages(recording, empty, given, setup)
         with located(request.place_of(source)):
-            values = _values(_in_order_of(first, recording), given, setup)
+            values = _values(recording, given, setup)
             if empty is not None and empty.current and recording.current:
                 values = values * (empty.current / recording.current)
             reference = None if empty is None else _reference(empty, given, setup)
             if recording.reference is not None and empty is None and not request.reference_frames:
-                reference = _reference(_in_order_of(first, recording), given, setup)
+                reference = _reference(recording, given, setup)
             frames, reference = split_frames(setup, values, reference, messages)
             if request.reference_frames:
                 rows = pick_frames(request.reference_frames, len(frames), "--reference-frames")
                 is_run = rows[-1] - rows[0] == len(rows) - 1  # a slice copies nothing
                 reference = frames[rows[0] : rows[-1] + 1] if is_run else load_rows(frames, rows)
-        inputs.append(Input(source, solver(), frames, reference, messages, recording.clock(len(frames))))
+        spectral = recording.frequencies if recording.reference is not None and empty is None else None
+        times = recording.clock(len(frames))
+        inputs.append(Input(source, solver(), frames, reference, messages, times, spectral))
     return inputs
+
+
+def _over_frequencies(source: Source, recording: Recording, setup: Setup) -> Recording:
+    """The mean frame at each frequency. That of the lowest is the reference."""
+    if recording.reference is not None:
+        return recording
+    if recording.frequencies is None or len(recording.frequencies) < 2:
+        raise InputError(
+            f"{source}: --difference frequency needs a file with several frequencies, "
+            "or the same scene at another frequency as --reference"
+        )
+    numbers = range(1, len(recording.frequencies) + 1)
+    parts = [read_recording(source, setup, frequency=number) for number in numbers]
+    if any(not np.array_equal(part.channels, parts[0].channels) for part in parts):
+        raise InputError(f"{source}: its frequencies differ in their injections, so they cannot be compared")
+    lowest, *others = (mean_frame(part.values) for part in parts)
+    note = f"Each frame is the mean at one frequency, against {recording.frequencies[0]:g} Hz."
+    return replace(recording, values=np.array(others), reference=lowest, times=None, rate=None, notes=[note])
 
 
 def _check_options(request: Request) -> None:
@@ -115,18 +143,6 @@ def _is_placed(setup: Setup, places: Array) -> bool:
     own = outlines_of(setup.electrodes).points.mean(axis=1)[:, :2]
     given = (places[:, :2] - domain.center[:2]) / domain.radius
     return own.shape == given.shape and bool(np.linalg.norm(own - given, axis=1).max() < OFF_THE_WALL)
-
-
-def _in_order_of(first: Recording, recording: Recording) -> Recording:
-    """Two files may list the same channels in different orders."""
-    if first.channels is None or recording.channels is None or recording.channels[0, 3] < 0:
-        return recording
-    own, wanted = (np.lexsort(item.channels.T) for item in (recording, first))  # type: ignore[union-attr]
-    if not np.array_equal(recording.channels[own], first.channels[wanted]):
-        return recording
-    order = own[np.argsort(wanted)]
-    reference = None if recording.reference is None else recording.reference[order]
-    return replace(recording, values=recording.values[:, order], channels=first.channels, reference=reference)
 
 
 def _reference(recording: Recording, given: Setup, setup: Setup) -> Array:

@@ -84,14 +84,26 @@ def _of_recording(source: Source, column: str | None, recording: Recording) -> I
     facts |= {"frames": f"{len(rows)}, of {rows.shape[1]} values each"}
     facts |= {"rate": "not in the file" if rate is None else f"{rate:.4g} frames a second"}
     facts |= {"noise": _share(survey.noise_of(rows), "of the median value", "needs three frames")}
+    if recording.frequencies is not None:
+        facts["frequencies"] = ", ".join(f"{value:g}" for value in recording.frequencies) + " Hz"
     paired = recording.reference is not None or HOLDS_REFERENCE in health.get("layout", "")
-    reference = (
-        " --reference-frames all"
-        if len(rows) > 2
-        else " --reference EMPTY" * (not paired and recording.places is None)
-    )
-    command += f"{reference} --setup {keys.get('preset', SETUP_FILE)} -o out"
+    options = _options_for(recording, len(rows), paired)
+    command += f"{options} --setup {keys.get('preset', SETUP_FILE)} -o out"
     return Inspection(facts | health, command, keys, list(recording.warnings))
+
+
+def _options_for(recording: Recording, frames: int, paired: bool) -> str:
+    """Where the reference comes from, if the file does not hold it."""
+    if frames > 2:
+        return " --reference-frames all"
+    if paired:
+        return ""
+    if recording.frequencies is not None and len(recording.frequencies) > 1:
+        return " --difference frequency"
+    if recording.places is None:
+        return " --reference EMPTY"
+    # A trunk or a core has no empty state, and may be far from any homogeneous body.
+    return " --method absolute" if recording.places.shape[1] == 2 else ""
 
 
 def _setup_for(recording: Recording, rows: Array) -> tuple[dict[str, Any], Setup | None]:

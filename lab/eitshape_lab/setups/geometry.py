@@ -27,6 +27,7 @@ _FLAT_KEYS = [
     "contact_impedance",
     "drop",
 ]
+DOMAIN_KEYS = ["radius", "outline", "height", "depth"]
 _SOLID_KEYS = ["z", "rings", "height"]
 _DIRECTIONS = {
     "clockwise": True,
@@ -38,6 +39,10 @@ _DIRECTIONS = {
 OFF_THE_WALL = 0.15  # radii; a position that far from the wall is in other units
 LEAST_USUAL_WIDTH = 1e-3  # radii; electrodes at one place are then refused as overlapping
 CONTACT_RANGE = (1e-6, 1e3)  # radii; beyond it the data do not change, but the solve loses digits
+ON_A_FACE = (
+    ". In 2D the electrodes lie on the outline. If these are on the face of a thin slab, give the domain "
+    "a `height` of over 1/25 of its length, the electrodes a `height`, and each position a z of 0"
+)
 
 
 def electrode_numbers(value: object) -> tuple[int, ...]:
@@ -46,7 +51,9 @@ def electrode_numbers(value: object) -> tuple[int, ...]:
 
 
 def domain_of(value: object, folder: Path) -> Domain:
-    section = Section(value, ["radius", "outline", "height"])
+    section = Section(value, DOMAIN_KEYS)
+    if "depth" in section and "height" in section:
+        raise InputError("`depth` is that of a flat tank, and `height` makes it 3D; give one")
     if ("radius" in section) == ("outline" in section):
         raise InputError("give either `radius` or `outline`")
     if "radius" in section:
@@ -160,8 +167,9 @@ def _centers(section: Section, domain: Domain, folder: Path) -> Array:
         centers = domain.wall_positions(points)
         apart = np.linalg.norm(domain.wall_points(centers) - points, axis=1)
         if apart.max() > OFF_THE_WALL:
+            advice = ON_A_FACE if domain.contains(points).all() else ""
             raise InputError(
-                f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain"
+                f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain{advice}"
             )
         return centers
     clockwise = _DIRECTIONS[section.get("direction", partial(choice, "direction", known=_DIRECTIONS), "ccw")]

@@ -15,7 +15,7 @@ from eitshape.geometry.domain import UNIT_DISK
 from eitshape.io.descriptions.media import background_from
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.numbers.datafiles import Source, read_array, read_numbers
-from eitshape.io.values import Section, as_list, check_format, flag, number, whole
+from eitshape.io.values import Section, as_list, check_format, flag, number, positive, whole
 from eitshape_lab.electrodes import setup as model
 from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.channels import with_channels
@@ -23,7 +23,7 @@ from eitshape_lab.electrodes.protocols import named_patterns, pair_patterns
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup, Stated
 from eitshape_lab.limits import MAX_CHANNELS
-from eitshape_lab.setups.geometry import domain_of, electrodes_of
+from eitshape_lab.setups.geometry import DOMAIN_KEYS, domain_of, electrodes_of
 
 SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets"
@@ -66,8 +66,17 @@ def _setup(description: object, folder: Path) -> Setup:
     variables = tuple(map(str, section.get("variables", as_list, [])))
     preset = section.get("preset", lambda name: simplified(str(name)), None)
     background = section.get("background", partial(background_from, domain=domain, folder=folder), None)
+    depth = section.get(
+        "domain", lambda given: Section(given, DOMAIN_KEYS).get("depth", positive, None), None
+    )
     return replace(
-        setup, contact=contact, dropped=dropped, variables=variables, preset=preset, background=background
+        setup,
+        depth=depth,
+        contact=contact,
+        dropped=dropped,
+        variables=variables,
+        preset=preset,
+        background=background,
     )
 
 
@@ -78,10 +87,17 @@ def _on_preset(value: object) -> object:
         return value
     presets = {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
     merged = read_yaml(presets[section.get("preset", partial(choice, "preset", known=presets))])
-    if "domain" in section:  # the preset's lengths are in other units
+    body = section.get("domain", lambda given: given, {})
+    # With a depth alone, or with the preset's own radius, its lengths still hold. Else they are in other units.
+    keeps_body = isinstance(body, Mapping) and all(
+        key == "depth" or merged.get("domain", {}).get(key) == item for key, item in body.items()
+    )
+    if not keeps_body:
         merged["electrodes"].pop("width", None)
     for key in (key for key in _KEYS if key in section):
         own = section.get(key, lambda given: given)
+        if key == "domain" and keeps_body:
+            own = merged.get("domain", {"radius": 1}) | dict(own)
         if key in ("electrodes", "protocol") and isinstance(own, Mapping):
             own = {str(name).casefold(): item for name, item in own.items()}
             replaced = [name for given in own for name in _REPLACES.get(given, ())]
@@ -98,7 +114,7 @@ def setup_file(name: str | PathLike[str]) -> Path:
 
 
 def _protocol(value: object, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Setup:
-    section = Section(value, ["drive", "measure", "channels", "gains", *_STATED])
+    section = Section(value, ["drive", "measure", "channels", "gains", "current", *_STATED])
     read, adjacent = (
         partial(_patterns, electrodes=electrodes, folder=folder),
         named_patterns("adjacent", electrodes),
@@ -109,6 +125,7 @@ def _protocol(value: object, electrodes: Electrodes | RectangularElectrodes, fol
     stated["driven"] = "kept" if stated["driven"] == "zeros" else stated["driven"]
     patterns = section.get("drive", read, adjacent), section.get("measure", read, adjacent)
     setup = Setup(electrodes, *patterns, Stated(**stated, gains=section.get("gains", flag, None)))
+    setup = replace(setup, current=section.get("current", positive, None))
     return section.get("channels", lambda given: with_channels(setup, _channels(given, folder)), setup)
 
 

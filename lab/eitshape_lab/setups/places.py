@@ -1,5 +1,6 @@
 """A setup from the places of electrodes alone, as a meter's file gives them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,16 @@ def setup_around(places: Array) -> dict[str, Any]:
     """The wall is a smooth curve through them. In 3D the body reaches a little above and below them."""
     radii = np.linalg.norm(places[:, :2], axis=1)
     outline = _outline(places[:, :2])
-    is_round = np.ptp(radii) < 2 * ROUND * radii.mean()
-    domain = {"radius": _rounded(radii.mean())} if is_round else {"outline": _rounded(outline)}
     radius = np.ptp(outline, axis=0).max() / 2
+    rounded = partial(_rounded, size=radius)
+    is_round = np.ptp(radii) < 2 * ROUND * radius
+    domain = {"radius": rounded(radii.mean())} if is_round else {"outline": rounded(outline)}
     if places.shape[1] == 3:
         low, high = places[:, 2].min(), places[:, 2].max()
         margin = low if 0 < low < high - low + radius else radius / 2
         places = places + [0, 0, margin - low]
-        domain["height"] = _rounded(high - low + 2 * margin)
-    return {"domain": domain, "electrodes": {"positions": _rounded(places), "width": _rounded(NAIL * radius)}}
+        domain["height"] = rounded(high - low + 2 * margin)
+    return {"domain": domain, "electrodes": {"positions": rounded(places), "width": rounded(NAIL * radius)}}
 
 
 def _outline(points: Array) -> Array:
@@ -44,5 +46,6 @@ def _outline(points: Array) -> Array:
     return middle + radii[:, None] * np.column_stack([np.cos(around), np.sin(around)])
 
 
-def _rounded(values: Any) -> Any:
-    return (np.round(values, 4 - int(np.log10(np.abs(values).max()))) + 0.0).tolist()
+def _rounded(values: Any, size: float) -> Any:
+    """To five digits of the body's size, wherever the body lies."""
+    return (np.round(values, 4 - int(np.log10(size))) + 0.0).tolist()

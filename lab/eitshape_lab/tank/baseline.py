@@ -5,20 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from eitshape.arrays import Array
-from eitshape.errors import InputError
-from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity
-from eitshape.inverse.tikhonov import Tikhonov
-from eitshape.messages import Messages
 from eitshape.shapes.shape import Shape
 from eitshape.threads import one_thread
 from eitshape_lab.calibration.depth import MISS_QUANTILE, Depth, depth_of
-from eitshape_lab.calibration.fit import calibrate, channel_gains, value_scales
-from eitshape_lab.calibration.reading import find_reading, with_leak
+from eitshape_lab.calibration.fit import channel_gains, value_scales
+from eitshape_lab.calibration.rig import calibrate_rig
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import clipped, dead_electrodes
-from eitshape_lab.errors.model import LEAST_VALUES, ErrorModel, FrameFit
+from eitshape_lab.errors.model import FrameFit
 from eitshape_lab.errors.repeats import FRAMES, fluctuations, jitter_factors
-from eitshape_lab.errors.weights import interaction_covariance
 from eitshape_lab.tank.discretisation import Tank
 
 GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
@@ -35,6 +30,11 @@ SATURATED = 0.7  # its gain over that of the others
 LARGEST = 0.9  # the quantile that stands for the largest of the other values
 SMALL = 0.25  # of the median; a smaller value may well pass through zero
 NOISE_MARGIN = 2.0  # standard deviations of a value's noise floor that are no miss of the model
+FITTED = "Fitted background:"
+DEEP = (
+    "The values fall off as in a deep body, so a flat setup shows objects too near to the wall. "
+    "For a model with depth, give the domain a `height`, and the electrodes a `z`."
+)
 
 
 class Baseline:
@@ -42,27 +42,20 @@ class Baseline:
 
     def __init__(self, tank: Tank, frame: Array, is_reference: bool, repeats: Array | None = None) -> None:
         self.tank, self.frame = tank, frame
-        self.is_reference, self.messages = is_reference, Messages()
+        self.is_reference = is_reference
         at_ceiling = clipped(frame)
         self.clipped = int(at_ceiling.sum())
-        body = tank.model.with_contacts(tank.setup.contact)
-        fields = body.fields()
-        transfer = body.transfer(fields)
-        frame = np.where(at_ceiling, np.nan, frame)
-        setup = self.setup = with_leak(tank.setup, transfer, frame)
-        self.reading = find_reading(setup, transfer, frame, is_reference, self.messages)
-        grid = np.where(setup.avoiding(setup.dropped), self.reading.grids(frame), np.nan)
-        if np.isfinite(grid).sum() < LEAST_VALUES:
-            raise InputError("fewer than five values are left, which is too few; use more electrodes")
-        self.calibration = calibrate(setup, tank.model, fields, grid, is_reference)
-        body = tank.model.with_contacts(self.calibration.contacts)
-        gradients = body.cell_gradients(self.calibration.fields)
-        self.solver = Tikhonov.of(Sensitivity(field_sensitivity(gradients)), tank.penalty)
-        interactions = interaction_covariance(gradients, tank.depths)
-        deformations = tank.deformations(self.calibration, gradients, self.solver.sensitivity.block)
-        self.errors = ErrorModel(
-            setup, self.calibration, np.isfinite(grid), self.solver.gram, deformations, interactions
+        rig = calibrate_rig(tank.setup, tank.model, np.where(at_ceiling, np.nan, frame), is_reference)
+        self.setup, self.reading, self.calibration, self.messages = (
+            rig.setup,
+            rig.reading,
+            rig.calibration,
+            rig.messages,
         )
+        setup, grid = rig.setup, rig.grid
+        gradients = tank.gradients(rig.calibration)
+        self.solver = tank.solver(gradients)
+        self.errors = tank.error_model(rig, gradients, self.solver)
         self.gains = self.calibration.gains
         self.faulty: tuple[int, ...] = ()
         self.swapped: tuple[int, ...] = ()
@@ -176,6 +169,8 @@ class Baseline:
                 f"The amplifier seems to leak {100 * self.setup.leak:.0f} % of the common mode into "
                 f"each value."
             )
+        if self.depth.long and self.is_reference and not self.setup.chest:
+            notes.append(DEEP)
         if self.own_gains:
             notes.append(
                 "A homogeneous body does not fit the reference, so each channel gets a gain of its own, "
@@ -186,6 +181,6 @@ class Baseline:
         domain = self.setup.electrodes.domain
         depth, length = (" × depth", 1.0) if domain.dimension == 2 else ("", domain.radius)
         notes.append(
-            f"Fitted background: conductivity{depth} = {1 / calibration.scale / length:.4g} "
+            f"{FITTED} conductivity{depth} = {1 / calibration.scale / length:.4g} "
             f"for a current of 1; contact impedance × conductivity = {contact:.2g}."
         )

@@ -31,6 +31,10 @@ UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
 )
+UNLIKE_ANY_BODY = (
+    "The values are too noisy, or too far from those of any homogeneous body, to be imaged by themselves. "
+    "Check the setup, leave out the values that are not sound, or average more frames."
+)
 EQUAL_TO_REFERENCE = (
     "The data equal the reference, value for value, so they can show nothing. Check the files. "
     "If one file holds both, tell them apart with --column and --reference-column, "
@@ -47,7 +51,7 @@ TOO_WIDE = "The change fills much of the body, and a linear image then breaks in
 NO_REFERENCE = (
     "There is no reference, so a fitted homogeneous model stands in, and its errors can show as objects. "
     "Measure the tank without objects, and give that as --reference; "
-    "or name the quiet frames of a recording with --reference-frames."
+    "or name the quiet frames of a recording with --reference-frames. If there can be none, use --method absolute."
 )
 LONG_BODY = (
     "There is no reference, and the values fall off as in a long body, not in a flat one. In a flat "

@@ -10,11 +10,13 @@ from scipy.linalg import sqrtm
 from eitshape.arrays import Array, Sparse
 from eitshape.forward.elements import linear_basis
 from eitshape.geometry.mesh import Mesh
-from eitshape.inverse.sensitivity import svec_matrix
+from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity, svec_matrix
+from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.refinement.data import NONLINEAR_H
 from eitshape_lab.calibration.fit import Calibration
+from eitshape_lab.calibration.rig import CalibratedRig
 from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh
 from eitshape_lab.electrodes.extruded.model import ExtrudedModel, tank_tetrahedra
 from eitshape_lab.electrodes.model import ElectrodeModel
@@ -27,6 +29,8 @@ from eitshape_lab.errors.deformation import (
     second_order,
     wall_derivatives,
 )
+from eitshape_lab.errors.model import ErrorModel
+from eitshape_lab.errors.weights import interaction_covariance
 from eitshape_lab.limits import MAX_TANK_CELLS
 from eitshape_lab.tank.linearisation import Linearisation
 from eitshape_lab.tank.total_variation import TotalVariation
@@ -96,6 +100,20 @@ class Tank:
         mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
         return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs, self.setup.background)
 
+    def gradients(self, calibration: Calibration) -> Array:
+        """Of the fields in the calibrated empty body."""
+        return self.model.with_contacts(calibration.contacts).cell_gradients(calibration.fields)
+
+    def solver(self, gradients: Array) -> Tikhonov:
+        return Tikhonov.of(Sensitivity(field_sensitivity(gradients)), self.penalty)
+
+    def error_model(self, rig: CalibratedRig, gradients: Array, solver: Tikhonov) -> ErrorModel:
+        deformations = self.deformations(rig.calibration, gradients, solver.sensitivity.block)
+        interactions = interaction_covariance(gradients, self.depths)
+        return ErrorModel(
+            rig.setup, rig.calibration, np.isfinite(rig.grid), solver.gram, deformations, interactions
+        )
+
     def deformations(
         self, calibration: Calibration, gradients: Array, sensitivity: Array
     ) -> dict[str, Array]:
@@ -106,13 +124,17 @@ class Tank:
             water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, sensitivity)}
             return found | water | {"movement": movement}
         squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
-        movement = movement_derivatives(self._shears, gradients)
+        movement = self.movement_derivatives(gradients)
         return {
             "strain": found["strain"],
             "strain²": squares,
             "bending": found["bending"],
             "movement": movement,
         }
+
+    def movement_derivatives(self, gradients: Array) -> Array:
+        """In a flat tank, for each electrode's slide along the wall."""
+        return movement_derivatives(self._shears, gradients)
 
     @cached_property
     def _shears(self) -> list[tuple[Array, Array]]:

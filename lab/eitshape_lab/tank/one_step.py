@@ -6,24 +6,28 @@ of the rig's named errors at its usual size. So one eigendecomposition serves ev
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from eitshape.arrays import Array
 from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
-from eitshape.inverse.images import Images
+from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.selection import CRITICAL_WALD
+from eitshape.solving.functions import run_function
 from eitshape.solving.linear import linear_images
 from eitshape.solving.settings import Settings
 from eitshape_lab.errors.fixed import FixedWeighting, fixed_weighting
-from eitshape_lab.errors.model import LEAST_VALUES
+from eitshape_lab.errors.weights import CHANNEL_ERROR
+from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
 from eitshape_lab.tank.objects import find_tank_objects, priors_of
+from eitshape_lab.tank.operators import TankOperators
 
 BREATHING_ALPHA = 5e-3  # of the largest eigenvalue; it parts the lungs, and keeps a moving wall out of them
 MOST_EXCESS = 3.0  # times the errors that the weighting allows for
@@ -44,6 +48,10 @@ class LinearMap:
         solver = baseline.solver.weighted(self.weighting.from_svec)
         self.noise = float(solver.eigenvalues[-1]) ** -0.5
         self.solver = solver.scaled(self.noise)
+        self.operators = TankOperators(
+            baseline.tank, baseline.calibration.contacts, self.noise * self.weighting.from_svec
+        )
+        self.cache: dict[Any, Any] = {}  # of a method that is a function
         used = self.weighting.used.reshape(baseline.empty.shape)
         self.reasons = [*diagnosis.of_lost_values(baseline, used), *diagnosis.of_rig(baseline)]
 
@@ -102,7 +110,30 @@ class FrameStack:
         if settings.alpha == "auto" and setup.breathes:
             # With one α the map is linear, so the difference of two images is the image of a breath.
             settings = replace(settings, alpha=BREATHING_ALPHA)
-        return linear_images(self.observation, settings, len(setup.electrodes))
+        images = linear_images(self.observation, settings, len(setup.electrodes))
+        return images if settings.function is None else self._run_function(settings, images.alphas)
+
+    def changes_beside(self, imaged: "FrameStack") -> Array:
+        """Whether each of these frames holds a change, beyond its noise and what leaks from the imaged part."""
+        beyond_leak = self.observation.norms > CHANNEL_ERROR * imaged.observation.norms
+        beyond_noise = self.observation.norms**2 > CRITICAL_WALD * self._shared.noise**2
+        return has_signal(replace(self.observation, has_signal=False)) & beyond_leak & beyond_noise
+
+    def _run_function(self, settings: Settings, alphas: Array) -> Images:
+        shared, observation = self._shared, self.observation
+        solver = settings.solver.weighted_by(shared.operators, shared.cache)
+        deviations = self._noises(choose_alpha("auto", observation, None, 0))
+        kappas = np.zeros((len(alphas), len(shared.baseline.tank.mesh.cells)))
+        for row in np.flatnonzero(observation.norms):
+            noise = deviations[row] * np.sqrt(observation.entries) / observation.norms[row]
+            kappas[row] = run_function(settings, solver, observation.data[row], float(noise), alphas[row])
+        return images_of(kappas, observation, alphas)
+
+    def _noises(self, alphas: Array) -> Array:
+        """The deviation of each frame's data: what they show, and at least what their rest shows."""
+        return np.maximum(
+            noise_levels(self.observation, alphas), self._shared.noise * np.minimum(self._excess, 1)
+        )
 
     def mean_kappa(self) -> Array:
         """Over a body that breathes, for each frame. No image is formed for it."""
@@ -117,7 +148,7 @@ class FrameStack:
         shared, observation = self._shared, self.observation
         baseline, priors = shared.baseline, priors_of(shared.baseline)
         alphas = choose_alpha("auto", observation, None, 0)
-        noises = np.maximum(noise_levels(observation, alphas), shared.noise * np.minimum(self._excess, 1))
+        noises = self._noises(alphas)
         holds_signal = has_signal(replace(observation, has_signal=False))
         outcomes = []
         for row, check in enumerate(self.checks):
@@ -133,7 +164,7 @@ class FrameStack:
                 priors,
             )
             kappa = images.coefficients[row] if holds_signal[row] else np.zeros_like(images.coefficients[row])
-            smoothing = max(images.alphas[row] / alphas[row], 1.0)
+            smoothing = 1.0 if settings.function else max(images.alphas[row] / alphas[row], 1.0)
             found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)
             reasons = [*check.reasons, *found.reasons, *shared.blindness]
             if len(found.shapes) > 2 and is_wide(baseline.tank.lattice.sample(kappa)):
@@ -156,6 +187,7 @@ class FrameStack:
             checks[row] = doubtful
         for row in np.flatnonzero(~self._usable):
             count = self._counts[row]
-            reason = diagnosis.UNLIKE if count >= LEAST_VALUES else diagnosis.too_few_values(count)
+            unlike = diagnosis.UNLIKE if shared.baseline.is_reference else diagnosis.UNLIKE_ANY_BODY
+            reason = unlike if count >= LEAST_VALUES else diagnosis.too_few_values(count)
             checks[row] = Outcome(reasons=[reason], usable=False)
         return checks

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,21 +18,27 @@ from eitshape.inverse.spaces import Space
 from eitshape.limits import MAX_MAGNITUDE
 from eitshape.mapped import BLOCK, blocks_of, load_rows
 from eitshape.messages import Messages
+from eitshape.shapes.outcome import Outcome
 from eitshape.solving.problem import Data, Problem, Series
-from eitshape.solving.settings import Settings
+from eitshape.solving.settings import NOT_COMPLEX, Settings, other_part_changed
 from eitshape.threads import one_thread
 from eitshape_lab.electrodes.extruded.penalty import LayeredPenalty
 from eitshape_lab.electrodes.extruded.prisms import Prisms
+from eitshape_lab.electrodes.layouts import usual_layout
 from eitshape_lab.electrodes.outlines import outlines_of
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.faults import clipped
-from eitshape_lab.errors.model import LEAST_VALUES
+from eitshape_lab.errors.model import channel_map
+from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
-from eitshape_lab.tank.baseline import Baseline
+from eitshape_lab.tank.absolute import AbsoluteFrame
+from eitshape_lab.tank.baseline import FITTED, Baseline
 from eitshape_lab.tank.discretisation import Tank, tank_mesh
 from eitshape_lab.tank.frame import TankFrame
 from eitshape_lab.tank.one_step import FrameStack, LinearMap
+from eitshape_lab.tank.operators import TankOperators
 from eitshape_lab.tank.pairing import mean_frame, split_frames
+from eitshape_lab.tank.parts import with_part, without_common_factor
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
 ROUNDING = 1e-12
@@ -62,30 +69,65 @@ class TankProblem(Problem):
         return one_thread()
 
     def applicable(self, settings: Settings, messages: Messages) -> Settings:
-        if settings.function is not None:
-            raise InputError(
-                f"the method {settings.method} is for the matrix V; with electrodes use direct or refined"
-            )
         if settings.alpha == "discrepancy":
             messages.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
             return replace(settings, alpha="auto")
         return settings
 
+    @cached_property
+    def operators(self) -> TankOperators:  # type: ignore[override]
+        """For the values as `simulate` lists them."""
+        channels = channel_map(self.setup, np.ones(len(self.setup.electrodes)))
+        return TankOperators(self._tank, self.setup.contact, channels[usual_layout(self.setup).places])
+
     def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:
         messages = Messages()
-        frames, reference = split_frames(self.setup, data, reference, messages)
-        baseline = self._stand_in(frames) if reference is None else self.baseline(reference, True)
+        frames, empties = split_frames(self.setup, data, reference, messages)
+        if settings.uses("absolute"):
+            if reference is not None:
+                raise InputError("the method absolute takes no reference; leave it out, or use direct")
+            empties = None
+        if empties is None and (settings.part, settings.difference) != ("real", "time"):
+            raise InputError("the imaginary part, and a difference in frequency, need a reference")
+        if settings.part == "imaginary" and not np.iscomplexobj(frames):
+            raise InputError(NOT_COMPLEX)
+        baseline = self._stand_in(frames) if empties is None else self.baseline(empties, True)
         messages.extend(baseline.messages)
-        if reference is not None and _all_equal(frames, baseline.frame):
+        if settings.uses("absolute"):  # it fits the background anew, together with the objects
+            messages.notes[:] = [note for note in messages.notes if not note.startswith(FITTED)]
+        if np.iscomplexobj(frames):
+            phase = "in phase" if settings.part == "real" else "in quadrature"
+            messages.notes.append(f"Values are complex: the part {phase} with the reference is used.")
+        if empties is not None and _all_equal(frames, baseline.frame):
             messages.warnings.append(diagnosis.EQUAL_TO_REFERENCE)
         return Series(frames, baseline, messages)
 
     def observe(self, series: Series, settings: Settings) -> Iterator[Data | str]:
-        if settings.uses("one_step"):
-            yield FrameStack(self.linear_map(series.baseline), series.frames)
+        baseline, whole = series.baseline, series.frames
+        if settings.difference == "frequency":
+            whole = without_common_factor(whole, baseline.frame)
+        frames, first = with_part(whole, baseline.frame, settings.part), 0
+        changed = np.zeros(len(frames), bool)
+        if np.iscomplexobj(frames) and baseline.is_reference:
+            others = with_part(whole, baseline.frame, settings.other_part)
+            shared = self.linear_map(baseline)
+            changed = FrameStack(shared, others).changes_beside(FrameStack(shared, frames))
+        for data in self._observe_frames(baseline, frames, settings):
+            checks = [Outcome()] if isinstance(data, str) else data.checks
+            for row in np.flatnonzero(changed[first : first + len(checks)]):
+                checks[row] = replace(
+                    checks[row], reasons=[*checks[row].reasons, other_part_changed(settings)]
+                )
+            first += len(checks)
+            yield data
+
+    def _observe_frames(self, baseline: Baseline, frames: Array, settings: Settings) -> Iterator[Data | str]:
+        """A function gets the fixed weighting too, so that what it keeps holds for every frame."""
+        if settings.uses("one_step") or settings.function is not None:
+            yield FrameStack(self.linear_map(baseline), frames)
             return
-        for values in series.frames:
-            yield _observe_frame(series.baseline, values)
+        for values in frames:
+            yield _observe_frame(baseline, values, settings)
 
     def linear_map(self, baseline: Baseline) -> LinearMap:
         if self._linear_map is None or self._linear_map.baseline is not baseline:
@@ -120,7 +162,7 @@ def _all_equal(frames: Array, mean: Array) -> bool:
     return all(np.allclose(frame, mean, rtol=ROUNDING, atol=0, equal_nan=True) for frame in frames)
 
 
-def _observe_frame(baseline: Baseline, values: Array) -> TankFrame | str:
+def _observe_frame(baseline: Baseline, values: Array, settings: Settings) -> Data | str:
     """Fits the rig's errors to one frame, or says why it is unusable."""
     if (np.abs(values) > MAX_MAGNITUDE).any():
         return diagnosis.BEYOND_MEASURE
@@ -128,9 +170,12 @@ def _observe_frame(baseline: Baseline, values: Array) -> TankFrame | str:
     change = baseline.change(np.where(at_ceiling, np.nan, values))
     if (count := np.isfinite(change).sum()) < LEAST_VALUES:
         return diagnosis.too_few_values(count)
+    if settings.uses("absolute"):
+        return AbsoluteFrame(baseline, np.where(at_ceiling, np.nan, values), int(at_ceiling.sum()), settings)
+    unlike = diagnosis.UNLIKE if baseline.is_reference else diagnosis.UNLIKE_ANY_BODY
     if diagnosis.is_out_of_scale(baseline, change):
-        return diagnosis.UNLIKE
+        return unlike
     fit = baseline.fit(values, change)
     if diagnosis.is_unlike(baseline, fit):
-        return diagnosis.UNLIKE
+        return unlike
     return TankFrame(baseline, fit, diagnosis.doubts(baseline, fit, int(at_ceiling.sum())))

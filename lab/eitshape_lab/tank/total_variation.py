@@ -62,13 +62,13 @@ class TotalVariation:
         The whitened data ≈ matrix · coefficients.
         """
         coefficients = start @ self.basis / (self.basis.sum(axis=0) + np.finfo(float).tiny)
-        weights = 1 + wall_error * (taper(self._clearances) - 1)
+        weights = 1 + wall_error * (taper(self.clearances) - 1)
         # Averaged, since on a coarse mesh some points have no cell.
         sensitivities = np.linalg.norm(matrix, axis=0)[self.lattice.neighbours].mean(axis=0)
         weights *= np.maximum(sensitivities, sensitivities[sensitivities > 0].min()) ** DEPTH_WEIGHTING
         for _ in range(STEPS):
             factor = cholesky_banded(
-                self._penalty(coefficients, SPARSITY[known_scale], weights), lower=True, check_finite=False
+                self.penalty(coefficients, SPARSITY[known_scale], weights), lower=True, check_finite=False
             )
             standard = solve_banded_lower(factor, matrix.T)
             eigenvalues, vectors = np.linalg.eigh(standard.T @ standard)
@@ -82,14 +82,14 @@ class TotalVariation:
         return coefficients
 
     @property
-    def _clearances(self) -> Array:
+    def clearances(self) -> Array:
         """Floor and surface count too: an object that touches one has less edge to pay for."""
         domain, depths = self.lattice.domain, self.lattice.depths
         if not isinstance(domain, ExtrudedDomain):
             return depths
         return np.minimum(depths, domain.top - np.abs(self.lattice.points[:, 2]))
 
-    def _penalty(self, coefficients: Array, sparsity: float, weights: Array) -> Array:
+    def penalty(self, coefficients: Array, sparsity: float, weights: Array) -> Array:
         """The quadratic majoriser at these coefficients, in LAPACK's lower banded form."""
         values, (first, second) = coefficients / np.abs(coefficients).max(), self.edges
 

@@ -17,10 +17,12 @@ measurements:
       reference_column: {description: 'The column that holds the reference: in its file, or else in the data.', type: string}
       ventilation: {description: Whether to find the breaths of a chest., type: boolean}
       no_objects: {description: Whether to write the images alone., type: boolean}
+      part: {description: The part of κ to image., enum: [real, imaginary]}
+      difference: {description: In what the reference differs., enum: [time, frequency]}
       setup: {description: A preset or a YAML file., type: string}
       method:
         description: As in the grid.
-        enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton, total_variation]
+        enum: [direct, one_step, cayley, bounded, refined, absolute, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton, total_variation]
       domain: {description: 'A YAML file with the outline, the arc or the background of V.', type: string}
       alpha:
         description: A number or a rule.

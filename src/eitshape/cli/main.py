@@ -4,6 +4,7 @@ import argparse
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -16,7 +17,7 @@ from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
 DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
-METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, iterative, unsquared, "
+METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, absolute, iterative, unsquared, "
 METHOD_HELP += "factorization, monotonicity, dbar, gauss_newton or total_variation"
 COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
 INTERRUPTED = 128  # plus the signal's number is the exit status
@@ -33,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         options = parse(arguments)
-        with _tidy_on_termination():
+        with _tidy_on_termination(), _plain_warnings():
             return import_module(f"eitshape.cli.{options.command}").run(options) or 0
     except InputError as error:
         print(f"eitshape: error: {error}", file=sys.stderr)
@@ -41,6 +42,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interrupt:
         print("eitshape: interrupted; earlier results are untouched", file=sys.stderr)
         return INTERRUPTED + (interrupt.args[0] if interrupt.args else signal.SIGINT)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Each is printed once, and without a line of our code."""
+    shown = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            print(f"eitshape: warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager
@@ -112,6 +128,16 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="mesh size in radii (0.02 for V, 0.04 with a setup; in 3D 0.08 and 0.12)",
     )
     add("--sign", default="both", help="conductive or resistive, if all objects are known to be so")
+    add(
+        "--part",
+        default="real",
+        help="real (default) or imaginary: the part of κ to image, from complex data",
+    )
+    add(
+        "--difference",
+        default="time",
+        help="time (default); or frequency, if the reference is the same scene",
+    )
     add("--drop", nargs="+", default=[], metavar="N", help="leave out these electrodes, counted from 1")
     add("--current-order", help="of V: sin-cos (default), cos-sin, sines-first or cosines-first")
     add("--negate", action="store_true", help="V is F(σ) − F(1), the opposite of the paper's")

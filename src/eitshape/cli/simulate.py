@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from eitshape import lab
+from eitshape.io.descriptions.stamps import stamp_of
 from eitshape.io.results.exports import check_array_suffix, write_array
 from eitshape.progress import announced
 from eitshape.simulation import simulate
@@ -18,7 +19,7 @@ def run(options: Namespace) -> None:
     with announced("simulating"):
         made = simulate(options.phantom, setup=setup, **given)
     if setup is None:
-        write_array(options.output, made)
+        write_array(options.output, made, stamp_of(options.domain))
         print(f"Wrote V ({len(made)} × {len(made)}) to {options.output}")
     else:
         lab.write_simulated(options.output, setup, *made, options.noise)

@@ -4,6 +4,7 @@ A concentric disk of radius ρ gives the diagonal 2qρ²ᵏ / (k (1 + qρ²ᵏ))
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m
     return np.diag(np.repeat(2 * reflected / (k * (1 + reflected)), 2))
 
 
-def eccentric_disk(center: complex, radius: float, conductivity: float, m: int) -> Array:
+def eccentric_disk(center: complex, radius: float, conductivity: Any, m: int) -> Array:
     """V for any disk. A Möbius map makes it concentric, and leaves the Dirichlet energy unchanged."""
     distance = abs(center)
     spread = 1 + distance**2 - radius**2
@@ -39,7 +40,8 @@ def eccentric_disk(center: complex, radius: float, conductivity: float, m: int) 
     waves = powers((z - pole) / (1 - pole.conjugate() * z), count + 1)[1:] / np.sqrt(np.pi)
     coefficients = current_densities(angles, m) @ waves.T * (2 * np.pi / samples)
     concentric = np.diag(concentric_layers([image_radius], [conductivity], 2 * count))[::2]
-    return ((coefficients * concentric) @ coefficients.conj().T).real
+    waves_as_real = np.hstack([coefficients.real, coefficients.imag])
+    return (waves_as_real * np.tile(concentric, 2)) @ waves_as_real.T
 
 
 def concentric_ball(radius: float, conductivity: float, m: int) -> Array:

@@ -72,7 +72,9 @@ def _in_plane(phantom: Phantom, medium: Medium, m: int, h: float | None, linear:
     relative = phantom.conductivity(points, fitted.mesh.centroids) / phantom.known(points)
     if linear and medium.is_unit:
         weighted = kappa_of(relative) * basis.dx
-        return linear_data(as_complex(points)[weighted != 0], weighted[weighted != 0], m)
+        places, weighted = as_complex(points)[weighted != 0], weighted[weighted != 0]
+        real = linear_data(places, weighted.real, m)
+        return real + 1j * linear_data(places, weighted.imag, m) if phantom.is_complex else real
     model = continuum_model(basis, m, medium)
     empty = model.fields()
     if linear:

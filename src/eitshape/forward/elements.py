@@ -114,7 +114,7 @@ def grounding(size: int) -> Sparse:
 
 
 def factorise(matrix: Sparse, ordering: str = "MMD_AT_PLUS_A") -> Sparse:
-    """A sparse factorisation of a symmetric positive definite matrix."""
+    """A sparse factorisation of a symmetric matrix whose real part is positive definite."""
     options = {"SymmetricMode": True}
     return splu(sparse.csc_array(matrix), permc_spec=ordering, diag_pivot_thresh=0, options=options)
 
@@ -155,7 +155,8 @@ class BoundaryModel:
 
     def fields(self, conductivity: Array | float = 1.0) -> Array:
         """One factorisation serves all currents."""
-        return np.ascontiguousarray(factorise(self.stiffness(conductivity) + self.boundary).solve(self.loads))
+        matrix = self.stiffness(conductivity) + self.boundary
+        return np.ascontiguousarray(factorise(matrix).solve(self.loads.astype(matrix.dtype, copy=False)))
 
     def transfer(self, fields: Array) -> Array:
         return self.loads.T @ fields

@@ -19,6 +19,11 @@ from eitshape.geometry.outlines import circle, simple_polygon
 ROUNDNESS = 1e-4  # radii, by which the polygon of a round tank may miss its circle
 FLATTEST = 0.04  # of the larger of height and width, for the smaller; less fills no two voxels
 LEAST_WIDTH = 0.01  # radii, on average; a thinner body would need a mesh finer than any that is allowed
+THIN_SLAB = (
+    "If this is a thin slab, give it a height of {:.3g} or more, since its voltages only scale with that; "
+    "or leave out the height, if the electrodes are on its rim"
+)
+LONG_PIPE = "If this is a long pipe, describe only the part within a few widths of the electrodes"
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +115,8 @@ class ExtrudedDomain(Domain):
         outline = shapely.transform(outline, lambda points: points * floor.radius / radius)
         if min(height / 2 / radius, floor.radius / radius) < FLATTEST:
             raise InputError(
-                f"height and width differ by over a factor {1 / FLATTEST:g}; use one unit for both"
+                f"height and width differ by over a factor {1 / FLATTEST:g}. Use one unit for both. "
+                + (THIN_SLAB.format(2.02 * FLATTEST * radius) if height < floor.radius else LONG_PIPE)
             )
         return cls(radius, (*floor.center, height / 2), outline, height / 2 / radius)
 

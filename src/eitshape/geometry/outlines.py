@@ -13,6 +13,9 @@ POINTS_PER_TURN = 4096  # a chord then misses its arc by 3e-7 radii
 LARGEST_COORDINATE = 1e12  # in any unit; beyond it, a number marks a missing value
 SAME_POINT = 1e-6  # of the outline's size: the rounding of a file with six digits
 TOUCHING = 1e-7  # of the outline's size
+MOST_CORNERS = 2000  # each takes nodes of the mesh, and with more the meshing takes minutes
+CORNER = np.radians(20)  # the least turn of one
+JITTER = 0.01  # of the outline's size; the usual mesh is about as fine
 
 
 def arc(center: complex, radius: float, start: float = 0.0, sweep: float = 2 * np.pi) -> Array:
@@ -63,3 +66,21 @@ def turning_angles(vertices: Array) -> Array:
     """The change of direction at each vertex of a closed chain, positive to the left."""
     z = vertices @ [1, 1j]
     return np.angle((np.roll(z, -1) - z) / (z - np.roll(z, 1)))
+
+
+def is_jittered(vertices: Array) -> bool:
+    """Whether the chain has too many corners, as a scan has."""
+    if not MOST_CORNERS < len(vertices) <= MAX_VERTICES or not np.isfinite(vertices).all():
+        return False
+    with np.errstate(all="ignore"):  # a point may be repeated
+        return bool(np.sum(np.abs(turning_angles(vertices)) > CORNER) > MOST_CORNERS)
+
+
+def without_jitter(vertices: Array) -> Array:
+    """The mean of each run of points that stay near the run's first."""
+    reach = JITTER * np.ptp(vertices, axis=0).max()
+    points, starts = (vertices @ [1, 1j]).tolist(), [0]
+    for place, point in enumerate(points):
+        if abs(point - points[starts[-1]]) > reach:
+            starts.append(place)
+    return np.add.reduceat(vertices, starts) / np.diff(starts, append=len(points))[:, None]

@@ -1,6 +1,7 @@
 """Known conductivities to simulate. Without a known background, that is 1."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from eitshape.geometry.outlines import arc, circle
 from eitshape.geometry.solids import ImplicitSolid
 
 LEAST_THICKNESS = {2: 1e-5, 3: 5e-3}  # radii; thinner ones need millions of cells
+ONLY_PLANE = "a complex conductivity is for two dimensions only"
 SAMPLES = 48  # along each axis of a form, to see whether it lies inside
 
 
@@ -24,7 +26,7 @@ class Inclusion:
     """A region of one conductivity. With `power` > 0 it is a disk whose contrast fades as (1 − r²/R²)ᵖ."""
 
     region: Polygon  # or, in three dimensions, an ImplicitSolid
-    conductivity: float
+    conductivity: Any  # a float, or a complex admittivity
     power: float = 0.0
 
     def covers(self, points: Array) -> Array:
@@ -49,10 +51,15 @@ class Phantom:
     inclusions: tuple[Inclusion, ...]
     field: PixelField | FunctionField | None = None
     background: "Phantom | None" = None  # σ₀, in unit coordinates; κ is relative to it
+    part: str = "real"  # of κ, that `kappa` gives
 
     @property
     def dimension(self) -> int:
         return 3 if any(isinstance(item.region, ImplicitSolid) for item in self.inclusions) else 2
+
+    @property
+    def is_complex(self) -> bool:
+        return any(isinstance(item.conductivity, complex) for item in self.inclusions)
 
     def inside(self, domain: Domain, background: "Phantom | None" = None, clipped: bool = False) -> "Phantom":
         """The phantom in the domain's unit coordinates. If `clipped`, inclusions may pass the wall."""
@@ -72,20 +79,24 @@ class Phantom:
                 )
             if thickness < LEAST_THICKNESS[domain.dimension]:
                 raise InputError(f"inclusion {number} is too small or too thin to mesh")
-        return Phantom(tuple(placed), self.field and self.field.inside(domain), background or self.background)
+        return Phantom(
+            tuple(placed), self.field and self.field.inside(domain), background or self.background, self.part
+        )
 
     def conductivity(self, points: Array, anchors: Array | None = None) -> Array:
         """σ at points (n, d), or at groups (n, q, d) that each lie where their anchor (n, d) does."""
         where = points if anchors is None else anchors
         known = self.known(points)
-        sigma = np.array(known if self.field is None else self.field(points))
+        sigma = np.array(
+            known if self.field is None else self.field(points), complex if self.is_complex else float
+        )
         for item in self.inclusions:
             covered = item.covers(where)
             if item.power:
                 sigma[covered] += (item.conductivity - known[covered]) * item.profile(points[covered])
             else:
                 sigma[covered] = item.conductivity
-        if (sigma <= 0).any():
+        if (sigma.real <= 0).any():
             raise InputError("resistive bumps add up to a conductivity below 0; move them apart")
         return sigma
 
@@ -95,7 +106,9 @@ class Phantom:
 
     def kappa(self, points: Array, anchors: Array | None = None) -> Array:
         """κ* of `kappa_of`, for σ/σ₀."""
-        return kappa_of(self.conductivity(points, anchors) / self.known(points), self.dimension)
+        return part_of(
+            kappa_of(self.conductivity(points, anchors) / self.known(points), self.dimension), self.part
+        )
 
 
 def _placed(region: Polygon | ImplicitSolid, domain: Domain) -> tuple[Polygon | ImplicitSolid, bool, float]:
@@ -107,6 +120,10 @@ def _placed(region: Polygon | ImplicitSolid, domain: Domain) -> tuple[Polygon | 
     points = form.samples(SAMPLES)[0]
     side = domain.section if isinstance(domain, ExtrudedDomain) else domain
     return form, bool(side.contains(points).all() and domain.contains(points).any()), form.sizes.min()
+
+
+def part_of(values: Any, part: str) -> Any:
+    return np.imag(values) if part == "imaginary" else np.real(values)
 
 
 def kappa_of(conductivity: Array, dimension: int = 2) -> Array:

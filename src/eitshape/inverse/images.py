@@ -26,6 +26,7 @@ class Images:
     iterations: Array
     representers: Sensitivity | None = None
     sharp: bool = False  # whether they have edges, which a linear solve does not leave
+    backgrounds: Array | None = None  # the fitted conductivities to which κ is relative, without a reference
 
     def __len__(self) -> int:
         return len(self.values)
@@ -44,7 +45,13 @@ class Images:
         values, alphas, misfits, iterations = (
             np.concatenate([getattr(part, name) for part in parts]) for name in names
         )
-        return cls(values, alphas, misfits, iterations)
+        backgrounds = None
+        if any(part.backgrounds is not None for part in parts):
+            known = (
+                np.full(len(part), np.nan) if part.backgrounds is None else part.backgrounds for part in parts
+            )
+            backgrounds = np.concatenate(list(known))
+        return cls(values, alphas, misfits, iterations, backgrounds=backgrounds)
 
     @cached_property
     def coefficients(self) -> Array:

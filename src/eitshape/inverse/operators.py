@@ -8,17 +8,19 @@ from eitshape.arrays import Array
 from eitshape.errors import InputError
 from eitshape.forward.background import Fields
 from eitshape.forward.continuum import continuum_model
-from eitshape.forward.elements import BoundaryModel, grounding, linear_basis
+from eitshape.forward.elements import grounding, linear_basis
 from eitshape.forward.harmonics import background_fields
 from eitshape.forward.scattering import scattered
+from eitshape.geometry.phantom import ONLY_PLANE
+from eitshape.inverse.forward_model import ForwardModel
 from eitshape.inverse.paper import reduction_in
-from eitshape.inverse.sensitivity import Sensitivity
+from eitshape.inverse.sensitivity import Sensitivity, svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import MAX_SOLVER_BYTES
 
 
 class Operators:
-    """In unit coordinates, for values that are constant on each cell."""
+    """In the user's units, for values that are constant on each cell."""
 
     def __init__(self, space: Space, fields: Fields, reduced: Sensitivity) -> None:
         self._space, self._fields, self._reduced = space, fields, reduced
@@ -42,28 +44,24 @@ class Operators:
         """V, by linear elements."""
         mesh = self._space.mesh
         if mesh.dimension == 3:
+            if np.iscomplexobj(conductivity):
+                raise InputError(ONLY_PLANE)
             fields = partial(background_fields, m=self._fields.m)
             return scattered(mesh, conductivity, grounding(len(mesh.points)), fields)
-        change = self._empty - self._model.transfer(self._model.fields(conductivity / self.background))
-        return (change + change.T) / 2
+        return self._model.forward(conductivity / self.background).reshape(self._fields.m, -1)
 
     def jacobian(self, conductivity: Array) -> Array:
         """(m², cells): the derivative of `forward` with respect to log σ."""
         if self._space.mesh.dimension == 3:
             raise InputError("the Jacobian is for plane domains; on the ball there is only `sensitivity`")
         self._check_size()
-        relative = conductivity / self.background
-        gradients = self._model.cell_gradients(self._model.fields(relative))
-        products = (gradients * relative[:, None, None]).swapaxes(1, 2) @ gradients
-        return products.reshape(len(products), -1).T
+        return self._model.jacobian(conductivity / self.background)
 
     @cached_property
-    def _model(self) -> BoundaryModel:
-        return continuum_model(linear_basis(self._space.mesh), self._fields.m, self._fields.medium)
-
-    @cached_property
-    def _empty(self) -> Array:
-        return self._model.transfer(self._model.fields())
+    def _model(self) -> ForwardModel:
+        medium, m = self._fields.medium, self._fields.m
+        body = continuum_model(linear_basis(self._space.mesh), m, medium)
+        return ForwardModel(body, medium.domain.radius * svec_matrix(m).T.tocsr())
 
     def _check_size(self) -> None:
         needed = np.dtype(float).itemsize * self._fields.m**2 * len(self._space.mesh.cells)

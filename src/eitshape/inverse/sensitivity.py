@@ -69,7 +69,7 @@ def field_sensitivity(gradients: Array) -> Array:
     """A in svec coordinates, from the g of `BoundaryModel.cell_gradients`."""
     by_current = np.ascontiguousarray(gradients.transpose(2, 1, 0))
     count = len(by_current)
-    rows = np.empty((count * (count + 1) // 2, len(gradients)))
+    rows = np.empty((count * (count + 1) // 2, len(gradients)), gradients.dtype)
     start = 0
     for i in range(count):
         np.einsum(

@@ -15,6 +15,7 @@ _MARKS = [
 ]
 
 
+MOST_STRAY = 512  # characters; with more the file is binary
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -34,10 +35,12 @@ def check_file(path: Path, limit: int) -> None:
         raise InputError(f"the file has {size / 2**20:.0f} MiB, over the limit of {limit // 2**20}; split it")
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The text, with \\n for every kind of line end."""
+def read_text(path: Path, limit: int, logged: bool = False) -> str:
+    """The text, with \\n for every kind of line end. If it may be `logged`, it may hold stray bytes."""
     check_file(path, limit)
     text = _decoded(path.read_bytes()).rstrip("\x1a")  # old Windows programs end a file with it
+    if logged:
+        text = _without_stray_lines(text)
     if _CONTROL.search(text):
         raise InputError("this is a binary file, not text; save it as CSV, .npy, .npz, .mat or .xlsx")
     return re.sub(r"\r+\n?|[\x85\u2028\u2029\f]", "\n", text).replace("\ufeff", "")
@@ -49,8 +52,20 @@ def decoded_start(start: bytes) -> str:
 
 def is_text(start: bytes) -> bool:
     """From the first bytes of a file. Random bytes are valid UTF-16, but few of them are ASCII there."""
-    text = decoded_start(start)
+    text = _without_stray_lines(decoded_start(start))
     return not _CONTROL.search(text) and 2 * sum(map(str.isascii, text)) >= len(text)
+
+
+def _without_stray_lines(text: str) -> str:
+    """A serial port gives a few stray bytes at a reset. Their lines are emptied, unless they hold values."""
+    if not _CONTROL.search(text):
+        return text
+    lines = text.split("\n")
+    strays = {line for line in lines if _CONTROL.search(line)}
+    size = sum(len(line) for line in lines if line in strays)
+    if size > min(MOST_STRAY, len(text) / 4) or any(re.search(r"\d[.,]\d", line) for line in strays):
+        return text
+    return "\n".join("" if line in strays else line for line in lines)
 
 
 def _encoding(raw: bytes) -> str | None:

@@ -42,6 +42,20 @@ def positive(value: object) -> float:
     return result
 
 
+def admittivity(value: object) -> float | complex:
+    """A number above 0, or a complex one such as 0.5+0.8j whose real part is."""
+    text = re.sub(r"[\s()]", "", str(value).lower().replace("\u2212", "-"))
+    if not re.fullmatch(r"[-+.\de]*\d\.?[ij]", text):
+        return positive(value)
+    try:
+        result = complex(f"{text[:-1]}j")
+    except ValueError:
+        raise InputError(f"a complex number is written as 0.5+0.8j, not {str(value)[:60]!r}") from None
+    if not (result.real > 0 and math.isfinite(abs(result))):
+        raise InputError(f"the real part of {value} must be finite and above 0")
+    return result if result.imag else result.real
+
+
 def whole(value: object) -> int:
     if re.fullmatch(r"[0-9]{1,20}", str(value)):  # a seed may have more digits than a float
         return int(str(value))

@@ -38,6 +38,8 @@ class Request:
     reference_column: str | None = None
     ventilation: bool = False
     no_objects: bool = False
+    part: str = "real"
+    difference: str = "time"
 
     def place_of(self, source: Source) -> str:
         """For messages."""
@@ -71,8 +73,10 @@ class Input:
     reference: Array | None = None
     messages: Messages = field(default_factory=Messages)
     times: Array | None = None  # in seconds
+    frequencies: Array | None = None  # in Hz, of the reference and of each frame of one scene
 
     def entry_of(self, row: int) -> dict[str, Any]:
         """As in summary.json."""
         timed = {} if self.times is None else {"time": round(float(self.times[row]), 6)}
-        return {"frame": int(row) + 1} | timed
+        tuned = {} if self.frequencies is None else {"frequency": float(self.frequencies[row + 1])}
+        return {"frame": int(row) + 1} | timed | tuned

@@ -38,7 +38,9 @@ def reconstruct_files(request: Request) -> bool:
     """Returns whether every frame is reliable."""
     reliable = True
     method = request.method or ("one_step" if request.ventilation else "direct")
-    settings = checked_settings(request.alpha, request.noise, method, request.sign)
+    settings = checked_settings(
+        request.alpha, request.noise, method, request.sign, None, request.part, request.difference
+    )
     settings = replace(settings, objects=not request.no_objects)
     sources = request.sources_by_stem()
     # Nothing is published until every file has succeeded.
@@ -92,6 +94,11 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
         if request.ventilation:
             messages = lab.write_ventilation(problem, series, rows[usable], item.times, folder)
             report.add([], messages.notes, messages.warnings)
+        if item.frequencies is not None and settings.objects:
+            messages = lab.write_spectrum(
+                problem, series, item.frequencies, recorder.strongest_shapes, folder
+            )
+            report.add([], messages.notes, messages.warnings)
         origin = {"data": str(item.source), "reference": request.reference, "setup": request.setup}
         origin |= {"reference_frames": request.reference_frames, "domain": request.domain}
         with announced("drawing"):
@@ -111,7 +118,7 @@ def _results(
     problem: Problem, series: Series, rows: Array, settings: Settings, name: str
 ) -> Iterator[Result]:
     """Reconstructs these rows a few at a time, with a progress bar."""
-    slow = settings.uses("refined") or settings.function is not None
+    slow = settings.uses("refined", "absolute") or settings.function is not None
     images_only = settings.uses("one_step") and not settings.objects
     step = IMAGES_CHUNK if images_only else CHUNK
     if slow or problem.domain.dimension == 3:

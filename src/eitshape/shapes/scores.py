@@ -15,7 +15,7 @@ from scipy.spatial.distance import directed_hausdorff
 from eitshape.arrays import Array
 from eitshape.geometry.domain import UNIT_BODIES, UNIT_DISK
 from eitshape.geometry.outlines import polygons
-from eitshape.geometry.phantom import Phantom, kappa_of
+from eitshape.geometry.phantom import Phantom, kappa_of, part_of
 from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import PIXEL, Raster, pixel_centers
 from eitshape.geometry.voxels import parts_of, voxel_centers
@@ -47,11 +47,12 @@ def true_shapes(phantom: Phantom) -> list[Shape]:
         shapes = [Shape(part, old.kappa) for old in shapes for part in polygons(old.region - item.region)]
         region = item.region
         relative = item.conductivity / phantom.known(np.array(region.representative_point().coords))[0]
+        kappa = float(part_of(kappa_of(relative), phantom.part))
         if item.power:
-            radius = np.sqrt(1 - (2 / (relative + 3)) ** (1 / item.power))
+            radius = np.sqrt(1 - (2 / (relative.real + 3)) ** (1 / item.power))
             region = shapely.affinity.scale(region, radius, radius)
-        if relative != 1:
-            shapes.append(Shape(region, float(kappa_of(relative))))
+        if kappa:
+            shapes.append(Shape(region, kappa))
     return shapes
 
 

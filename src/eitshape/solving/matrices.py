@@ -14,16 +14,18 @@ from eitshape.forward.elements import BoundaryModel, linear_basis
 from eitshape.geometry.domain import UNIT_BODIES
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.phantom import part_of
 from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
 from eitshape.inverse.cayley import cayley
 from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.operators import Operators
-from eitshape.inverse.paper import matrix_solver, observe_matrices
+from eitshape.inverse.paper import ROUNDING, matrix_solver, observe_matrices
 from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.limits import MAX_MAGNITUDE
+from eitshape.messages import Messages
 from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverage
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
@@ -33,7 +35,7 @@ from eitshape.solving.functions import run_function
 from eitshape.solving.linear import linear_images
 from eitshape.solving.matrix_checks import NOT_FINITE, check_matrices, frobenius_norms
 from eitshape.solving.problem import Problem, Series
-from eitshape.solving.settings import Settings
+from eitshape.solving.settings import NOT_COMPLEX, Settings, other_part_changed
 
 NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
 VISIBLE = 1e-11  # of the largest eigenvalue
@@ -59,12 +61,25 @@ class MatrixProblem(Problem):
         self.solver = matrix_solver(space, self.fields, penalty, length)
         self.operators = Operators(space, self.fields, self.solver.sensitivity)
 
+    def applicable(self, settings: Settings, messages: Messages) -> Settings:
+        if settings.uses("absolute"):
+            raise InputError(
+                "the method absolute is for electrode voltages; V is a difference, so use gauss_newton"
+            )
+        if settings.difference != "time":
+            raise InputError(
+                "a difference in frequency is for electrode voltages; for V, subtract the two matrices"
+            )
+        return settings
+
     def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:
         m = self.currents
         if reference is not None:
             raise InputError("V = F(1) − F(σ) is already a difference; a reference needs a setup")
         if data.ndim not in (2, 3) or data.shape[-2:] != (m, m):
             raise InputError(f"V must be {m} × {m}, or a stack of such frames, not of shape {data.shape}")
+        if settings.part == "imaginary" and not np.iscomplexobj(data):
+            raise InputError(NOT_COMPLEX)
         return Series(data.reshape(-1, m, m))
 
     def observe(self, series: Series, settings: Settings) -> Iterator["MatrixData"]:
@@ -91,18 +106,24 @@ class MatrixData:
 
     def __init__(self, problem: MatrixProblem, matrices: Array, settings: Settings) -> None:
         self._problem = problem
-        self.notes = ["V is complex: its real part is used."] if np.iscomplexobj(matrices) else []
-        matrices = matrices.real
-        norms = frobenius_norms(matrices)
+        self._part, is_complex = settings.part, np.iscomplexobj(matrices)
+        self.notes = [f"V is complex: its {settings.part} part is used."] if is_complex else []
+        norms = frobenius_norms(np.abs(matrices) if is_complex else matrices)
         usable = norms <= MAX_MAGNITUDE
         if not usable.all():
             matrices, norms = np.where(usable[:, None, None], matrices, 0), np.where(usable, norms, 0)
+        self._whole, whole_norms = matrices, norms
+        if is_complex:
+            matrices = part_of(matrices, settings.part)
+            norms = frobenius_norms(matrices)
         self._matrices = matrices
         self._of_data = observe_matrices(problem.solver, matrices, norms, problem.medium)
         self.observation = self._of_transform if settings.uses(*ON_TRANSFORM) else self._of_data
         self.checks = check_matrices(matrices, norms, problem.fields)
         for row in np.flatnonzero(~usable):
             self.checks[row] = Outcome(reasons=[NOT_FINITE], usable=False)
+        if is_complex:
+            self._check_other_part(settings, whole_norms)
         if self.observation is not self._of_data:
             self._check_units()
 
@@ -155,7 +176,7 @@ class MatrixData:
     @cached_property
     def _of_transform(self) -> Observation:
         problem = self._problem
-        transforms = cayley(self._matrices, problem.fields.transfer)
+        transforms = part_of(cayley(self._whole, problem.fields.transfer), self._part)
         return observe_matrices(problem.solver, transforms, frobenius_norms(transforms), problem.medium)
 
     def _evidence(self) -> Iterator[Evidence]:
@@ -173,6 +194,13 @@ class MatrixData:
 
     def _auto_alphas(self, observation: Observation) -> Array:
         return choose_alpha("auto", observation, None, self._problem.currents)
+
+    def _check_other_part(self, settings: Settings, whole_norms: Array) -> None:
+        problem, others = self._problem, part_of(self._whole, settings.other_part)
+        norms = frobenius_norms(others)
+        changed = has_signal(observe_matrices(problem.solver, others, norms, problem.medium))
+        for row in np.flatnonzero(changed & (norms > ROUNDING * whole_norms)):
+            self.checks[row] = Outcome(reasons=[*self.checks[row].reasons, other_part_changed(settings)])
 
     def _check_units(self) -> None:
         """The transform of a V in other units is no image of anything, so that must be seen in V itself."""

@@ -49,6 +49,7 @@ class Problem(Body):
     """A body with a solver. An item of `observe` is data, or the reason why one frame is unusable."""
 
     currents: int  # the m of the paper's rule for α
+    operators: Any  # with `sensitivity`, `forward` and `jacobian`
 
     def threads(self) -> AbstractContextManager[Any]:
         """The limit on BLAS under which this problem's frames are solved."""

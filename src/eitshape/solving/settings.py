@@ -7,7 +7,9 @@ from typing import Any
 from eitshape.inverse.alpha import Rule
 from eitshape.own import name_of
 
-METHODS = ("direct", "one_step", "cayley", "bounded", "refined", "iterative", "unsquared")
+METHODS = ("direct", "one_step", "cayley", "bounded", "refined", "iterative", "unsquared", "absolute")
+PARTS = ("real", "imaginary")
+DIFFERENCES = ("time", "frequency")
 SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
 
 
@@ -21,6 +23,8 @@ class Settings:
     noise: float | None = None  # δ, relative to the data
     method: str = "direct"
     sign: int = 0  # of κ in every object, or 0 if it is not known
+    part: str = "real"  # of κ, that is imaged
+    difference: str = "time"  # in what the reference differs from the data
     objects: bool = True  # whether to search the images for them
     progress: Callable[[str], None] = _stay_silent
     function: Callable[..., Any] | None = None  # the method, if it is a plain function from the data to κ
@@ -33,6 +37,23 @@ class Settings:
             return name_of(self.alpha)
         return self.alpha if isinstance(self.alpha, str) else "fixed"
 
+    @property
+    def other_part(self) -> str:
+        return PARTS[1 - PARTS.index(self.part)]
+
     def uses(self, *methods: str) -> bool:
         """Whether the method is one of these of ours. A user's function may have the same name."""
         return self.function is None and self.method in methods
+
+
+def other_part_changed(settings: Settings) -> str:
+    """The reason for doubt."""
+    return (
+        f"The {settings.other_part} part has changed beyond the noise, and is not in this picture. Image it with "
+        f'--part {settings.other_part}, or part="{settings.other_part}"; if there is no such change, check the phase of the data.'
+    )
+
+
+NOT_COMPLEX = (
+    "the values are real, so they have no imaginary part to image; give both parts, or magnitude and phase"
+)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from eitshape.errors import InputError, located
 from eitshape.geometry.domain import UNIT_DISK, Domain
@@ -14,6 +15,7 @@ from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, check_format, pair
 
+KEYS = ["format", "outline", "arc", "background"]
 SHORTEST_ARC = 0.01  # of the perimeter; the currents of a shorter one need too fine a mesh
 
 
@@ -29,6 +31,20 @@ def medium_from(description: object, folder: Path = Path()) -> Medium:
         return _medium(description, folder)
 
 
+def plain_description(name: str | None) -> dict[str, Any]:
+    """That of a YAML file, with the outline's points in it. Of a background it only says that there is one."""
+    if name in (None, "disk"):
+        return {}
+    path = Path(str(name))
+    section = Section(read_yaml(path), KEYS)
+    described = {
+        "outline": section.get("outline", lambda value: read_points(value, path.parent).tolist(), None),
+        "arc": section.get("arc", lambda value: list(pair(value)), None),
+        "background": "background" in section,
+    }
+    return {key: value for key, value in described.items() if value}
+
+
 def background_from(description: object, domain: Domain, folder: Path) -> Phantom:
     """In unit coordinates. Its inclusions may pass the wall, as a liner or a layer does."""
     if domain.dimension == 3:
@@ -38,7 +54,7 @@ def background_from(description: object, domain: Domain, folder: Path) -> Phanto
 
 
 def _medium(description: object, folder: Path) -> Medium:
-    section = Section(description, ["format", "outline", "arc", "background"])
+    section = Section(description, KEYS)
     section.get("format", check_format, None)
     domain, start = section.get("outline", partial(_outlined, folder=folder), (UNIT_DISK, 0.0))
     first, share = section.get("arc", _arc, (0.0, None))

@@ -13,7 +13,7 @@ from shapely import Polygon
 from eitshape.errors import InputError, choice, located, simplified
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.outlines import circle, simple_polygon
-from eitshape.geometry.phantom import Inclusion, Phantom, arch, ellipse, ring
+from eitshape.geometry.phantom import ONLY_PLANE, Inclusion, Phantom, arch, ellipse, ring
 from eitshape.geometry.scenes import random_phantom
 from eitshape.io.descriptions.fields import ARRAYS, PICTURES, field_from, takes_coordinates
 from eitshape.io.descriptions.outlines import read_points
@@ -21,7 +21,7 @@ from eitshape.io.descriptions.solids import SOLID_KEYS, solid_of
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.text import read_text
-from eitshape.io.values import Section, as_list, check_format, number, pair, positive
+from eitshape.io.values import Section, admittivity, as_list, check_format, number, pair, positive
 from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MAX_YAML_BYTES, MIN_CONTRAST
 from eitshape.own import call_function, complaint, name_of
 
@@ -113,8 +113,10 @@ def _inclusion(item: object, folder: Path) -> Inclusion:
         raise InputError(f"there is no shape {word!r}; write `shape: {_SYNONYMS[word]}`")
     shape = choice("shape", named["shape"], _KEYS)
     section = Section(item, ["shape", "conductivity", *_KEYS[shape]])
-    conductivity = section.get("conductivity", positive)
-    if not MIN_CONTRAST <= conductivity <= MAX_CONTRAST:
+    conductivity = section.get("conductivity", admittivity)
+    if isinstance(conductivity, complex) and shape in SOLID_KEYS:
+        raise InputError(ONLY_PLANE)
+    if not MIN_CONTRAST <= abs(conductivity) <= MAX_CONTRAST:
         raise InputError(f"conductivity must lie between {MIN_CONTRAST:g} and {MAX_CONTRAST:g}")
     if shape in SOLID_KEYS:
         return Inclusion(solid_of(shape, section), conductivity)

@@ -16,6 +16,9 @@ _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+([eEdD][+-]?\d+)?[ij
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d{3}|\D?\d?\D?\d*\.\d{3}")
 _LABEL = re.compile(r"(.*?[:=>]|[^\W\d].*?\s)\s*[\[{]?\s*([+-]?[\d.,]+(?:[eE][+-]?\d+)?)")
 _BRACKETS = re.compile(r"^\s*[\[{]+(?=\s*[+-]?[\d.])|(?<=[\d.,\s])[\]}]+(?=[,;]?\s*$)")
+_CLOCK = r"\d{1,2}:\d\d:\d\d([.,:]\d+)?"
+# What a serial monitor puts before each line: "12:00:00.000 -> ", or "[2024-01-31 12:00:00] ".
+_STAMP = re.compile(rf"(?m)^[ \t]*({_CLOCK} ?-?>|\[([\d./-]+[ T])?{_CLOCK}\](?![,;\t]))[ ]*")
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "})
 
 
@@ -54,6 +57,8 @@ def filled_width(cells: list[str]) -> int:
 def split_cells(text: str, columns: int | None) -> list[Row]:
     """`columns`, where the caller knows it, settles whether "1,5" is one number or two."""
     text = _SPACED_COMPLEX.sub(r"\1", text.translate(_SIGNS))
+    if ":" in text:
+        text = _STAMP.sub("", text)
     lines = [(number, _COMMENT.sub("", line)) for number, line in enumerate(text.split("\n"), start=1)]
     if "]" in text or "}" in text:  # a list, as a program prints it
         lines = [(number, _BRACKETS.sub("", line)) for number, line in lines]
@@ -114,16 +119,10 @@ def _split(line: str, separator: str | None) -> list[str]:
 def _separator(lines: list[str], columns: int | None) -> str | None:
     """The one that makes most lines into numbers. None stands for runs of spaces."""
 
-    def score(separator: str | None) -> float:
-        total = 0.0
-        for line in lines:
-            cells = [cell for cell in _split(line, separator)[:SAMPLE_CELLS] if cell]
-            first, *rest = [number_in(cell) is not None for cell in cells] or [False]
-            rest = rest[:-1] if first and rest[-1:] == [False] and len(rest) > 1 else rest  # a note
-            total += all(rest) * (1 if first else 0.5 * bool(rest))  # the first may be a label
-        return total
-
-    scores = {separator: score(separator) for separator in (";", "\t", None, ",")}
+    scores = {
+        separator: sum(_score(_split(line, separator)) for line in lines)
+        for separator in (";", "\t", None, ",")
+    }
     best = max(scores, key=scores.__getitem__)
     both = [
         line.strip()
@@ -144,6 +143,18 @@ def _separator(lines: list[str], columns: int | None) -> str | None:
         f"{both[0]!r} could be one number with a decimal comma, or two whole numbers; "
         "save the file with decimal points, or with semicolons between the columns"
     )
+
+
+def _score(cells: list[str]) -> float:
+    """1 for a line of numbers, and half if a label comes first. A remark may come last."""
+    are_numbers = [number_in(cell) is not None for cell in cells[:SAMPLE_CELLS] if cell]
+    has_label = are_numbers[:1] == [False]
+    values = are_numbers[has_label:]
+    if len(values) > 2 and not values[-1]:
+        values.pop()
+    if not values or not all(values):
+        return 0.0
+    return 0.5 if has_label else 1.0
 
 
 def _check_decimal_marks(rows: list[Row]) -> None:

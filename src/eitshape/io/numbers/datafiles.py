@@ -12,6 +12,7 @@ import numpy as np
 from eitshape.arrays import Array
 from eitshape.errors import InputError, located
 from eitshape.io.numbers import containers, matlab, octave, tables, workbooks
+from eitshape.io.numbers.signatures import is_hdf5, refuse_mesh
 from eitshape.io.numbers.tables import Table
 from eitshape.io.text import check_file
 from eitshape.limits import MAX_BINARY_BYTES
@@ -95,8 +96,9 @@ def _read(
     if start.startswith((b"PK\x03\x04", workbooks.EXCEL_97)):
         rows = workbooks.sheet_rows(path, name, old=start.startswith(workbooks.EXCEL_97))
         return tables.table_of(rows, columns, frame_lengths)
-    if b"\x89HDF" in (start[:4], start[512:516]):
+    if is_hdf5(path):
         return matlab.read_hdf5(path, name, usual)
+    refuse_mesh(start)
     if start.startswith(b"Octave-1-"):
         raise InputError("this is Octave's own binary format; save it again with `save -v7`")
     if path.suffix.lower() == ".mat" and b"\0" in start or start.startswith(b"MATLAB 5.0 MAT"):

@@ -1,8 +1,9 @@
 """Variables in the files of MATLAB and Octave. A field of a struct is named `struct.field`."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from scipy import sparse
@@ -15,10 +16,10 @@ DEEPEST = 3  # structs within structs
 
 
 def read_mat(path: Path, name: str | None, usual: Sequence[str]) -> Array:
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     with path.open("rb") as stream:
-        listed = whosmat(stream)
+        listed = _variables(stream)
         shapes = {key: shape for key, shape, kind in listed if kind in {*_NUMBERS, "sparse"}}
         fields = {} if name in shapes else dict(numeric_fields(read_structs(path)))
         picked = pick(shapes | {key: value.shape for key, value in fields.items()}, name, usual, path)
@@ -28,12 +29,25 @@ def read_mat(path: Path, name: str | None, usual: Sequence[str]) -> Array:
 
 def read_structs(path: Path) -> dict[str, Any]:
     """Each as a dict, or a list of dicts."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     with path.open("rb") as stream:
-        names = [key for key, _, kind in whosmat(stream) if kind == "struct"]
+        names = [key for key, _, kind in _variables(stream) if kind == "struct"]
         found = loadmat(stream, variable_names=names, simplify_cells=True) if names else {}
     return {key: found[key] for key in names}
+
+
+def _variables(stream: IO[bytes]) -> list[tuple[str, tuple[int, ...], str]]:
+    """The name, shape and class of each. SciPy cannot list a datetime, a string or a table."""
+    from scipy.io.matlab import varmats_from_mat, whosmat
+
+    with suppress(TypeError):
+        return whosmat(stream)
+    listed = []
+    for _, variable in varmats_from_mat(stream):
+        with suppress(TypeError):
+            listed += whosmat(variable)
+    return listed
 
 
 def numeric_fields(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

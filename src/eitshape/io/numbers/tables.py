@@ -54,7 +54,7 @@ class Table:
 def read_text_table(path: Path, columns: int | None = None, frame_lengths: Collection[int] = ()) -> Table:
     """With `frame_lengths` the file may be a recording, whose frames have one of these numbers of values."""
     long_table = _plain_table(path) if path.stat().st_size > LONG_TEXT else None
-    return long_table or _text_table(read_text(path, MAX_TEXT_BYTES), columns, frame_lengths)
+    return long_table or _text_table(read_text(path, MAX_TEXT_BYTES, logged=True), columns, frame_lengths)
 
 
 def _text_table(text: str, columns: int | None = None, frame_lengths: Collection[int] = ()) -> Table:
@@ -94,6 +94,8 @@ def table_of(rows: list[Row], columns: int | None = None, frame_lengths: Collect
         if sum(map(looks_numeric, cells)) > 1
     ]
     body = [row for block in blocks for row in block]
+    if filled_width(header) < usual and (len(blocks) > 1 or count_numbers(header)):
+        header = []  # a marker, such as "Frame 1"
     if len(blocks) > 1:
         notes.append(f"Lines of text part the numbers into {len(blocks)} blocks.")
     elif len(body) > 1 and numbers_the_columns(body, filled_width(header) >= usual, frame_lengths):
@@ -136,11 +138,8 @@ def _columns(body: list[Row], width: int, header: list[str], units: list[str], c
         notes = [f"The first column, which begins with {labels[0][:20]!r}, is taken as the rows' labels."]
         first += 1
     values = np.array([_numbers(number, cells[first:width]) for number, cells in body])
-    swapped = columns == 2 and [name[:1].casefold() for name in header[first:width]] == ["y", "x"]
     names = header[first:width] if len(header) >= width else header if len(header) == width - first else []
-    return Table(
-        values[:, ::-1] if swapped else values, names, index, labels * bool(index), units, notes=notes
-    )
+    return Table(values, names, index, labels * bool(index), units, notes=notes)
 
 
 def _with_gaps(body: list[Row], frame_lengths: Collection[int]) -> list[Row]:

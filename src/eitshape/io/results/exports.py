@@ -39,12 +39,19 @@ def check_array_suffix(path: Path) -> None:
         raise InputError(f"{path}: the name must end in one of {', '.join(ARRAY_SUFFIXES)}")
 
 
-def write_array(path: Path, values: Array) -> None:
+def write_array(path: Path, values: Array, remark: str = "") -> None:
+    """A text file gets the `remark` as a comment in its first line, and a .npy file after its array."""
     with atomic_file(path) as draft, draft.open("wb") as stream:
         if path.suffix.lower() == ".npy":
             np.save(stream, values, allow_pickle=False)
+            if remark:
+                stream.write(f"# {remark}\n".encode())
         else:
-            np.savetxt(stream, values, "%.16e", delimiter="," if path.suffix.lower() == ".csv" else " ")
+            separator = "," if path.suffix.lower() == ".csv" else " "
+            if np.iscomplexobj(values):
+                np.savetxt(stream, np.vectorize("{:.16e}".format)(values), "%s", separator, header=remark)
+            else:
+                np.savetxt(stream, values, "%.16e", separator, header=remark)
 
 
 def write_table(table: "DataFrame", *paths: Path | str) -> None:

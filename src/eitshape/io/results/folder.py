@@ -30,6 +30,8 @@ OUTPUTS = (
     "series.pvd",
     "tidal.png",
     "ventilation.csv",
+    "spectrum.csv",
+    "spectrum.png",
 )
 
 

@@ -14,7 +14,9 @@ from eitshape.geometry.solids import ImplicitSolid
 
 def stored_phantom(phantom: Phantom) -> Any:
     """A plain phantom is the list of its inclusions. A function is stored by its values on pixels."""
-    inclusions = [(_stored(item.region), item.conductivity, item.power) for item in phantom.inclusions]
+    inclusions = [
+        (_stored(item.region), _plain(item.conductivity), item.power) for item in phantom.inclusions
+    ]
     if phantom.field is None and phantom.background is None:
         return inclusions
     stored: dict[str, Any] = {"inclusions": inclusions}
@@ -31,7 +33,10 @@ def stored_phantom(phantom: Phantom) -> Any:
 
 def restored_phantom(stored: Any) -> Phantom:
     stored = stored if isinstance(stored, dict) else {"inclusions": stored}
-    inclusions = tuple(Inclusion(_restored(region), *values) for region, *values in stored["inclusions"])
+    inclusions = tuple(
+        Inclusion(_restored(region), complex(*sigma) if isinstance(sigma, list) else sigma, *rest)
+        for region, sigma, *rest in stored["inclusions"]
+    )
     field = None
     if "field" in stored:
         rows, text = stored["field"]
@@ -39,6 +44,10 @@ def restored_phantom(stored: Any) -> Phantom:
     return Phantom(
         inclusions, field, restored_phantom(stored["background"]) if "background" in stored else None
     )
+
+
+def _plain(conductivity: float | complex) -> Any:
+    return [conductivity.real, conductivity.imag] if isinstance(conductivity, complex) else conductivity
 
 
 def _stored(region: shapely.Polygon | ImplicitSolid) -> Any:

@@ -48,6 +48,8 @@ def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -
         plain = plain_rules and not norms and (axes["penalty"], axes["method"]) == (["l2"], ["direct"])
         for name, domain, *values in product(names, domains, *axes.values()):
             medium, known = catalogue.domains.media[domain], catalogue.shapes[name]
+            if known.phantom.is_complex:
+                raise InputError(f"shapes: {name} is complex, and the estimates are for a real κ")
             if not true_shapes(catalogue.shapes.place(name, medium)):
                 raise InputError(f"shapes: {name} does not differ from the background, so it has no error")
             case = dict(zip(("alpha_setting", "penalty", "method", "noise_model"), values))

@@ -14,7 +14,6 @@ from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
 from eitshape.limits import MAX_GRID_JOBS, MAX_GRID_ROWS, USUAL_CURRENTS, check_currents
 from eitshape.rivals import RIVALS
-from eitshape.solving.settings import METHODS
 from eitshape_workflow import examples
 from eitshape_workflow.calls import RELEASED_METHODS
 from eitshape_workflow.planning.shapes import Catalogue
@@ -31,6 +30,9 @@ def grid_rows(settings: Mapping[str, Any], catalogue: Catalogue) -> pd.DataFrame
             grid[axis] = catalogue.functions.labels(grid[axis])
     if dimension == 3 and ("electrodes" in grid or "refined" in grid["method"]):
         raise InputError("shapes in 3D go with `m`, and not with `electrodes` or the method refined")
+    if grid.get("part") == "imaginary":
+        for name in (name for name in shapes if not catalogue.shapes[name].phantom.is_complex):
+            raise InputError(f"part: {name} has a real conductivity, and so no imaginary part")
     with located("m"):
         for m, name in product(grid.get("m", []), domains):
             check_currents(m, dimension, catalogue.domains.media[name].arc is not None)
@@ -76,10 +78,12 @@ def _check_method(job: Job, catalogue: Catalogue) -> None:
     name = catalogue.functions.name_in(job.method)
     is_users = catalogue.functions.is_users(job.method) and name not in RELEASED_METHODS
     on_disk = catalogue.domains.media[job.domain].is_unit
-    if job.protocol != CONTINUUM and (is_users or name not in METHODS or not on_disk):
-        raise InputError(
-            "`electrodes` go with the disk, and with our own methods; give the rest a run of its own"
-        )
+    if job.protocol != CONTINUUM and not on_disk:
+        raise InputError("`electrodes` go with the disk; give the other domains a run of their own")
+    if job.protocol != CONTINUUM and not is_users and name in ("factorization", "monotonicity", "dbar"):
+        raise InputError(f"method: {name} is for the matrix V, and not for `electrodes`")
+    if not is_users and name == "absolute":
+        raise InputError("method: a grid's rows have a reference, so absolute is for `measurements`")
     if not is_users and name == "dbar" and job.domain != "disk":
         raise InputError(f"method: dbar needs the unit disk, and does not apply to {job.domain}")
     if not is_users and name in RIVALS and name != "factorization" and job.domain == "ball":

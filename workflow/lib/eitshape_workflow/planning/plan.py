@@ -99,6 +99,11 @@ class Plan:
             "forward": self._forward(job),
             "draws": rows[DRAW].to_dict("split")["data"],
         }
+        if (
+            self.config.get("grid", {}).get("part") == "imaginary"
+            and self.catalogue.shapes[job.shape].phantom.is_complex
+        ):
+            task["part"] = "imaginary"
         if not rows.objects.any():
             task["objects"] = False
         labels, stage = [rule, job.penalty, job.method, *rows.noise_model.unique()], rows.stage.iloc[0]
