@@ -8,18 +8,19 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from importlib import import_module
+from functools import partial
 from pathlib import Path
 from timeit import timeit
 
 import numpy as np
 
 from eitshape import Reconstructor, simulate
-from eitshape.io.descriptions.phantoms import phantom_from
 
-RELEASE = "3a9612b"
-TURNS = 3
+RELEASE = "e911c55"
+TURNS = 2
+ROWS = 100  # of one shape
 SHAPES = ("circle", "arch", "loop", "two_circles")
+SWEEP = ("--configfile", "config/sweep.yaml")
 RING = {"electrodes": {"count": 16, "width": 0.1}}
 CYLINDER = {
     "domain": {"radius": 1, "height": 2},
@@ -34,20 +35,14 @@ def forward() -> float:
 
 
 def row() -> float:
-    is_release = RELEASE in os.environ["PYTHONPATH"]
-    scores = import_module("eitshape.analysis.metrics" if is_release else "eitshape.shapes.scores")
     solver, generator, spent = Reconstructor.for_disk(), np.random.default_rng(0), 0.0
     for shape in SHAPES:
         exact = simulate(shape)
         result = solver.reconstruct(
-            exact + generator.normal(0, 0.01 * np.linalg.norm(exact) / 32, (51, 32, 32))
+            exact + generator.normal(0, 0.01 * np.linalg.norm(exact) / 32, (ROWS, 32, 32))
         )
-        solution, body = (result._solution, result._body) if is_release else (result.solution, solver.problem)
-        outcome = solution.outcome if is_release else solution.outcomes.__getitem__
-        truth = scores.Truth(phantom_from(shape), body.space)
-        truth.shape_errors(outcome(50).shapes)  # what all rows share is not timed
-        spent += timeit(lambda: [truth.shape_errors(outcome(n).shapes) for n in range(50)], number=1)  # noqa: B023
-    return spent / 50 / len(SHAPES)
+        spent += timeit(partial(result.score, shape), number=1)
+    return spent / ROWS / len(SHAPES)
 
 
 def tank() -> float:
@@ -87,8 +82,8 @@ def case_seconds(case: str, package: str) -> float:
     )
 
 
-def sweep_seconds(folder: Path, package: str, *options: str) -> float:
-    command = [sys.executable, "-m", "snakemake", "-F", "-c2", "--configfile", "config/sweep.yaml", *options]
+def run_seconds(folder: Path, package: str, *options: str) -> float:
+    command = [sys.executable, "-m", "snakemake", "-F", "-c2", *options]
     variables = os.environ | {"PYTHONPATH": package}
     return timeit(
         lambda: subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True), number=1
@@ -104,16 +99,17 @@ def main(scratch: Path) -> None:
     old.mkdir()
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", old / "src"], check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", old / "src", old / "lab"], check=True)
     subprocess.run(["eitshape", "init", new], check=True, capture_output=True)
+    package_of_release = f"{old}/src{os.pathsep}{old}/lab"
     print("| Work | Now | The release | Ratio |\n| --- | --- | --- | --- |")
     for name in CASES:
-        turns = [[case_seconds(name, package) for package in ("", f"{old}/src")] for _ in range(TURNS)]
+        turns = [[case_seconds(name, package) for package in ("", package_of_release)] for _ in range(TURNS)]
         report(name, *np.min(turns, axis=0))
-    now = sweep_seconds(new, "")
-    report("The 10,000 rows of config/sweep.yaml", now, sweep_seconds(old, f"{old}/src"))
-    shorter = sweep_seconds(new, "", "--config", "grid={seeds: 1}")
-    print(f"\nThat is {now / shorter:.1f} times as long as a tenth of the rows take.")
+    now = run_seconds(new, "", *SWEEP)
+    report("The 10,000 rows of config/sweep.yaml", now, run_seconds(old, package_of_release, *SWEEP))
+    now = run_seconds(new, "")
+    report("The paper's run", now, run_seconds(old, package_of_release))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ grid:
     - refined
     - {factorization: {power: [0.5, 1, 2, 4, 8]}}
     - {monotonicity: {steps: [100, 300, 1000, 3000, 6000]}}
-    - {dbar: {cutoff: [3.5, 4.25, 5, 5.75, 6.5]}}
+    - {dbar: {cutoff: [2.5, 3, 3.5, 4.5, 5.5]}}
     - {gauss_newton: {width: [0.04, 0.055, 0.07, 0.1, 0.14]}}
     - {total_variation: {weight: [0.3, 1, 3, 10, 30]}}
 compare: {baseline: direct, tune: 8}

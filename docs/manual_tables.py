@@ -65,17 +65,32 @@ def ball_dice() -> pd.DataFrame:
     return by_noise(means["auto"] + " (" + means["paper"] + ")").rename(columns={"shape": "Shape"})
 
 
+def _methods(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without their tuned parameters, which differ from noise to noise."""
+    return rows.assign(method=rows.method.str.partition("(")[0]).set_index(["method", "noise"])
+
+
+def _means(score: str) -> pd.DataFrame:
+    rows = _methods(reference("comparison", "comparison"))
+    cells = rows[f"{score}_mean"].map("{:.2f}".format) + rows[f"{score}_half_width"].map(" ± {:.2f}".format)
+    return by_noise(cells)
+
+
 def comparison() -> pd.DataFrame:
-    rows = reference("comparison", "comparison")
-    table = by_noise(rows.set_index(["method", "noise"]).dice_mean.map("{:.2f}".format))
+    table, rows = _means("dice"), _methods(reference("comparison", "comparison"))
     seconds = rows.groupby("method").seconds.median().map(lambda value: f"{float(f'{value:.1g}'):g}")
     return table.assign(Seconds=table.method.map(seconds)).rename(columns={"method": "Mean Dice"})
 
 
-def comparison_by_shape() -> pd.DataFrame:
-    rows = reference("metrics", "comparison").query("noise == 0.01")
-    means = rows.pivot_table("dice", "method", "shape", sort=False)
-    return means.map("{:.2f}".format).reset_index(names="Dice at δ = 1 %")
+def comparison_half_peak() -> pd.DataFrame:
+    return _means("dice_half_peak").rename(columns={"method": "Dice at half the peak"})
+
+
+def paired() -> pd.DataFrame:
+    rows = _methods(reference("paired", "comparison"))
+    cells = rows.difference.map("{:+.3f}".format) + (rows.high - rows.difference).map(" ± {:.3f}".format)
+    marked = cells.where(rows.p >= 0.05, "**" + cells + "**")
+    return by_noise(marked).rename(columns={"method": "Dice, less that of `direct`"})
 
 
 def domain_dice() -> pd.DataFrame:
@@ -111,7 +126,8 @@ TABLES: Tables = {
     "ball orders": ball_orders,
     "ball dice": ball_dice,
     "comparison": comparison,
-    "comparison by shape": comparison_by_shape,
+    "comparison half peak": comparison_half_peak,
+    "paired": paired,
     "domain dice": domain_dice,
     "domain orders": domain_orders,
     "arc errors": arc_errors,

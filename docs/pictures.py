@@ -13,10 +13,12 @@ from eitshape import Reconstructor, simulate
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import kappa_of
 from eitshape.geometry.raster import pixel_centers
+from eitshape.inverse.alpha import SIGNAL_DECAY
 from eitshape.io.descriptions.phantoms import phantom_from, ready_shapes
 from eitshape.plotting.images import Panel, draw_panel
 from eitshape.plotting.style import SIGNED, new_figure, save
 from eitshape.shapes.scores import true_shapes
+from eitshape.solving.settings import Settings
 
 DOCS = Path(__file__).parent
 PICTURES = DOCS / "pictures"
@@ -33,7 +35,7 @@ def truth(shape: str, title: str) -> Panel:
     return Panel(title, kappa_of(phantom.conductivity(pixel_centers())), true=true_shapes(phantom))
 
 
-def found(solver: Reconstructor, shape: str, title: str, alpha: str = "auto") -> Panel:
+def found(solver: Reconstructor, shape: str | dict, title: str, alpha: str = "auto") -> Panel:
     result = solver.reconstruct(simulate(shape, noise=0.01), alpha=alpha, noise=0.01)
     image = solver.problem.raster.image(result.kappa[0])
     return Panel(title, image, result.outcomes[0].shapes, true_shapes(phantom_from(shape)))
@@ -51,6 +53,38 @@ def method_picture(solver: Reconstructor) -> None:
     draw(axes[2], found(solver, "arch", "κ with the paper's α", "paper"))
     draw(axes[3], found(solver, "arch", "κ with our default α"))
     save(figure, PICTURES / "method.png", DPI)
+
+
+def auto_picture(solver: Reconstructor) -> None:
+    problem, data = solver.problem, simulate("arch", noise=0.01)
+    [frames] = problem.observe(problem.series(data, None, Settings()), Settings())
+    eigenvalues, [spectrum] = frames.observation.solver.eigenvalues, frames.observation.spectrum
+    [alpha] = solver.reconstruct(data).alpha
+    shown = eigenvalues > 1e-13
+    variances = 1 + (eigenvalues[shown] / alpha) ** SIGNAL_DECAY
+    deviation = np.sqrt(np.mean(spectrum[shown] ** 2 / variances))
+    figure, [[ax]] = new_figure(1, 1, 5.2, 3.0)
+    ax.loglog(
+        eigenvalues[shown], np.abs(spectrum[shown]), ".", color="0.5", label="the data of an arch, δ = 1 %"
+    )
+    ax.loglog(eigenvalues[shown], deviation * np.sqrt(variances), label="their fitted deviation")
+    ax.axvline(alpha, color="C1", label="α")
+    ax.set(xlabel="eigenvalue λ", ylabel="|y|")
+    ax.legend(frameon=False)
+    save(figure, PICTURES / "auto.png", DPI)
+
+
+def search_picture(solver: Reconstructor) -> None:
+    disks = [((-0.4, 0.1), 0.3, 4.0), ((0.45, -0.2), 0.2, 1.5)]
+    keys = ("center", "radius", "conductivity")
+    scene = {"inclusions": [{"shape": "disk"} | dict(zip(keys, disk)) for disk in disks]}
+    searched = found(solver, scene, "our search")
+    figure, [axes] = new_figure(1, 2, 2.4, 2.6)
+    draw(axes[0], Panel("one level line, at half the peak", searched.image, true=searched.true))
+    image, centers = np.nan_to_num(searched.image), np.moveaxis(pixel_centers(), -1, 0)
+    axes[0].contour(*centers, image, [image.max() / 2], colors="orange", linewidths=1.2)
+    draw(axes[1], searched)
+    save(figure, PICTURES / "search.png", DPI)
 
 
 def gallery(solver: Reconstructor) -> None:
@@ -82,6 +116,8 @@ def tutorial() -> None:
 if __name__ == "__main__":
     disk = Reconstructor.for_disk()
     method_picture(disk)
+    auto_picture(disk)
+    search_picture(disk)
     gallery(disk)
     tutorial()
     # It shows times, so it is no part of the reference.

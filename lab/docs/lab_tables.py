@@ -64,6 +64,20 @@ def rigs() -> pd.DataFrame:
     return cells.loc[list(FAMILIES)].rename(index=FAMILIES, columns=SHARES).reset_index(names="Per cent")
 
 
+def counts() -> pd.DataFrame:
+    rows = held_out().query(
+        "(family == 'ordinary' and condition == 'all') or condition in ['row', 'triangle']"
+    )
+    names = {"all": "ordinary rigs", "row": "rows of three", "triangle": "triangles"}
+    table = pd.DataFrame({"Scenes": rows.condition.map(names), "Method": rows.method.map("`{}`".format)})
+    table["Rigs"] = rows.rigs
+    titles = {"right": "Right", "wrong_yet_reliable": "Wrong yet `reliable`"}
+    for name, title in (titles | {"wrong_beyond_resolution": "… beyond the resolution"}).items():
+        table[title] = (rows[name] * rows.rigs).map("{:.0f}".format)
+    table["Median resolution"] = rows.resolution.map("{:.2f}".format)
+    return table.sort_values("Scenes", kind="stable")
+
+
 def kinds() -> pd.DataFrame:
     rows = held_out().query("family in ['scenes', 'mismatched'] and condition != 'all'")
     values = rows.set_index(["method", "condition"])[["dice", "right", "area_holds"]]
@@ -77,7 +91,14 @@ def calibration() -> pd.DataFrame:
     return pd.DataFrame([observed], columns=["Stated `probability`", *rows.stated.astype(str)])
 
 
-TABLES = {"measured": measured, "scores": scores, "rigs": rigs, "kinds": kinds, "calibration": calibration}
+TABLES = {
+    "measured": measured,
+    "scores": scores,
+    "rigs": rigs,
+    "counts": counts,
+    "kinds": kinds,
+    "calibration": calibration,
+}
 
 if __name__ == "__main__":
     sys.path.append(str(DOCS.parents[1] / "docs"))

@@ -178,11 +178,11 @@ def _repaired(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
     text = f"‖κ* − κ_r^h‖ is within the whole estimate on real data: largest ratio in {len(real)} cases"
     yield _at_most("repaired_whole_estimate", text, 1, (real.error / real.bound).max())
     errors = whole[whole.noise == whole.noise.min()].groupby(["data", "alpha_rule"]).over_best.mean()
-    text = "On linear data at δ = 1e-4, α = δ^1.75/m is the better rule: its error over that of the paper's α"
+    text = "On linear data at δ = 1e-5, α = δ^1.75/m is the better rule: its error over that of the paper's α"
     yield _at_most(
         "repaired_power_linear", text, 1, errors["linear", "higher_power"] / errors["linear", "paper"]
     )
-    text = "On real data at δ = 1e-4, the paper's α is the safer rule: its error over that of δ^1.75/m"
+    text = "On real data at δ = 1e-5, the paper's α is the safer rule: its error over that of δ^1.75/m"
     yield _at_most("repaired_power_real", text, 1, errors["real", "paper"] / errors["real", "higher_power"])
 
 

@@ -26,7 +26,7 @@ from eitshape_workflow.examples import SEVEN_SHAPES
 from eitshape_workflow.figures.studies import label_axes, lettered, write_study
 from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
 
-NOISES = (0.05, 0.01, 1e-3, 1e-4)
+NOISES = (0.05, 0.01, 1e-3, 1e-4, 1e-5)
 LABELS = {"paper": "the paper's α", "higher_power": "α = δ^1.75/m"}
 SEARCHED = np.logspace(-12, -2, 41)
 

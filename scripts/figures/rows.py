@@ -32,6 +32,7 @@ from eitshape_workflow.solvers import body_of
 Row = tuple[Body, Reconstructions, str]
 _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
 _PAPERS_NAMES = {"iterative": "iterative method", "direct": "finite element method"}
+OVERHANG = 2  # letters, that fit into the gap between panels
 LETTERS_ON_A_PAGE = 115
 _RULES = {"fixed": "", "paper": " (paper)", "gcv": " (GCV)"}
 
@@ -135,9 +136,12 @@ def rows_figure(
 
 def _wrapped(name: str, columns: int) -> str:
     """A title in as many lines as a panel's width asks for."""
-    words = name.replace("(", " (").replace("_", "_ ")
+    words = name.replace("(", " (").replace("_", "_ ").replace("=", "= ")
     width = min(LETTERS_ON_A_PAGE // columns, 30)
-    return plain(textwrap.fill(words, width, max_lines=4, placeholder="…").replace("_ ", "_"))
+    # A word is broken only if it would reach into the next panel's title.
+    whole_words = max(map(len, words.split()), default=0) <= width + OVERHANG
+    lines = textwrap.fill(words, width, max_lines=4, placeholder="…", break_long_words=not whole_words)
+    return plain(lines.replace("_ ", "_").replace("= ", "="))
 
 
 def _title(record: Mapping[str, Any]) -> str:

@@ -22,6 +22,7 @@ REFUTED = {
     "example1_circle_alpha_too_small",
     "example1_arch_alpha_too_small",
     "example2_sharper_than_squared",
+    "example3_loop_found",
 }
 
 
