@@ -1,4 +1,4 @@
-"""The pace of a recording of 16 electrodes on one core, beside its baselines: ./run python benchmarks/recordings.py
+"""A recording of 16 electrodes on one core, and its baselines: ./run python benchmarks/recordings.py
 
 Each case runs in a process of its own, and the best of three turns counts.
 """

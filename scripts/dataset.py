@@ -1,4 +1,4 @@
-"""The grid's scenes with their truths, in one HDF5 file. They are made one at a time, so memory stays bounded."""
+"""The grid's scenes with their truths, in one HDF5 file. Only one is in memory at a time."""
 
 import json
 from collections.abc import Iterator, Mapping

@@ -84,7 +84,7 @@ def add_rows(
     options: Mapping[str, Any] | None = None,
     same_as: int | None = None,
 ) -> None:
-    """`scenes` has the exact data and their reference for each draw. One row may be the `same_as` an earlier one."""
+    """`scenes` has each draw's exact data and reference. A row may be the `same_as` an earlier one."""
     frames = np.array([noisy_frame(job, draw, *scene, functions) for draw, scene in zip(batch, scenes)])
     alpha, noise, reference = batch[0].alpha, batch[0].noise, scenes[0][1]
     method = job.method if job.method in RELEASED_METHODS else functions.get(job.method, job.method)
@@ -142,7 +142,7 @@ def blank_record(job: Job, draw: Draw) -> dict[str, Any]:
 def finish(
     done: Reconstructions, task: Mapping[str, Any], seeded: bool, setup_seconds: float, output: str
 ) -> None:
-    """What the first call of a method takes beyond the others is set-up too, such as filling `solver.cache`."""
+    """What the first call of a method takes beyond the others is set-up too, as for `solver.cache`."""
     job = Job(**task["job"])
     for record, draw in zip(done.records, draws_in(task)):
         record["row"] = row_name(job, draw)  # as planned, whatever was chosen

@@ -65,7 +65,8 @@ if __name__ == "__main__":
         write_formats(table, snakemake.output, task["names"])
         for row in table[table.at_edge != ""].itertuples():
             announce(
-                f"warning: at noise {row.noise:g}, the best {row.at_edge} of {row.method} is at the edge of its list"
+                f"warning: at noise {row.noise:g}, the best {row.at_edge} of {row.method} "
+                "is at the edge of its list"
             )
         if (rows.scene == rows["shape"]).any():
             announce(

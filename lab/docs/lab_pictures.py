@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from eitshape import simulate
+from eitshape import Reconstructor, simulate
 from eitshape.cli.main import main
+from eitshape.plotting.style import new_figure, save
 
 DOCS = Path(__file__).parent
 WIDTH = 1100
@@ -39,6 +40,27 @@ def chest(folder: Path) -> Path:
     return folder / "chest/tidal.png"
 
 
+def admittivity(folder: Path) -> Path:
+    setup = {"electrodes": {"count": 16}}
+    rod = {"shape": "disk", "center": [0.4, 0.3], "radius": 0.25, "conductivity": 0.99 + 0.15j}
+    organs = [
+        {"shape": "ellipse", "center": [x, 0.1], "semi_axes": [0.22, 0.45], "conductivity": 0.55}
+        for x in (-0.5, 0.5)
+    ]
+    organs.append({"shape": "disk", "center": [0, -0.55], "radius": 0.22, "conductivity": 1.8})
+    solver = Reconstructor.for_setup(setup)
+    figure, [[left, right]] = new_figure(1, 2, 3.6, 3.4)
+    phase, body = ({"inclusions": items} for items in ([rod], organs))
+    solver.reconstruct(*simulate(phase, setup=setup, noise=0.01), part="imaginary").plot(ax=left)
+    solver.reconstruct(simulate(body, setup=setup, noise=0.001)[0], method="absolute").plot(
+        ax=right, truth=body
+    )
+    left.set_title("Im κ of a rod that differs in phase")
+    right.set_title("κ without a reference")
+    save(figure, folder / "admittivity.png")
+    return folder / "admittivity.png"
+
+
 if __name__ == "__main__":
     sys.path.append(str(DOCS.parents[1] / "tests"))
     from support import run_page
@@ -48,3 +70,4 @@ if __name__ == "__main__":
             keep(run_page(DOCS / f"{page}.md", Path(scratch)) / made / "image.png", name)
     with tempfile.TemporaryDirectory() as scratch:
         keep(chest(Path(scratch)), "tidal")
+        keep(admittivity(Path(scratch)), "admittivity")

@@ -99,7 +99,7 @@ def test_the_left_share_falls_after_the_injury(data, pig):
 
 
 def trial(seed):
-    """40 breaths of uneven length and depth, with a heartbeat, noise, steps of PEEP, a sigh and a bad frame."""
+    """40 uneven breaths, with a heartbeat, noise, steps of PEEP, a sigh and a bad frame."""
     generator = np.random.default_rng(seed)
     period = generator.choice([6, 10, 25, 80])
     phases = np.cumsum(np.repeat(generator.uniform(0.85, 1.15, 60), period)) / period

@@ -25,7 +25,7 @@ def measure() -> pd.DataFrame:
     data, rows = zernike.linear_data_of(polynomial), []
     for noise in NOISES:
         alpha, size = paper_alpha(M, noise), noise * float(np.linalg.norm(data))
-        errors = {"error": estimate.error(zernike.regularised(add_noise(data, noise, seed=0), alpha))}
+        errors = {"error": float(estimate.error(zernike.regularised(add_noise(data, noise, seed=0), alpha)))}
         errors |= {"worst_error": estimate.worst_error(alpha, size), "bound": estimate.bound(alpha, size)}
         rows.append({"noise": noise, "alpha": alpha} | {key: errors[key] / estimate.norm for key in errors})
     return pd.DataFrame(rows)

@@ -1,4 +1,4 @@
-"""‖κ − κ_r‖ beside the bound that does hold, for three smoothnesses, three rules, and white and worst noise."""
+"""‖κ − κ_r‖ beside the bound that does hold, by smoothness, by rule, and for white and worst noise."""
 
 from itertools import product
 

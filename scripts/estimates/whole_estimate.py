@@ -1,4 +1,4 @@
-"""The whole estimate, with the errors of the mesh and of linearising, and what it means for the rule for α."""
+"""The whole estimate, with the errors of the mesh and of linearising, and what it means for α."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product

@@ -46,7 +46,8 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
         ax.tick_params(labelsize="x-small")
     for ax in axes.ravel()[len(panels) :]:
         ax.remove()
-    words = "Circles: the choices. Bars: 95 % intervals over the tuning scenes. Other parameters are at their best"
+    words = "Circles: the choices. Bars: 95 % intervals over the tuning scenes.\n"
+    words += "Other parameters are at their best"
     return finish(figure, words, f"mean {look.name(task['score'])}")
 
 

@@ -69,7 +69,7 @@ def reconstruct(
 
 
 def outline(problem: Problem, series: Series, coefficients: Array) -> Result:
-    """Finds the objects in images from elsewhere, one for each frame, as `reconstruct` does for a function."""
+    """Finds the objects in images from elsewhere, one for each frame, as for a method."""
     if len(coefficients) != len(series.frames):
         raise InputError(f"there are {len(coefficients)} images for {len(series.frames)} frames of data")
     settings = Settings(method="given", function=outline)

@@ -181,7 +181,7 @@ class Result:
     def _truth(self, phantom: Any, seed: int) -> Truth:
         medium = self._body.medium
         known = phantom_from(phantom, seed=argument("seed", seed, whole), domain=medium.domain)
-        known = replace(known, part=self.origin.get("part", "real"))
+        known = replace(known, part=str(self.origin.get("part", "real")))
         return Truth(medium.place(known), self._body.space, medium.domain.wall, self._body.raster)
 
     def plot(self, frame: int | None = None, *, ax: Any = None, truth: Any = None, seed: int = 0) -> "Figure":

@@ -63,6 +63,8 @@ def test_every_released_config_plans_the_rows_that_it_did(release):
             with chdir(release):
                 plan = plan_run(release, [f"config/{name}"], {})
             tasks = plan["tasks"]["job"].values()
+            if name == "paper.yaml":  # the objects of the paper's Figure 3 have rows that no release had
+                tasks = [task for task in tasks if task["job"]["shape"] not in ("square", "L")]
             rows = sorted(row_name(Job(**task["job"]), draw) for task in tasks for draw in draws_in(task))
             assert [len(rows), hashlib.sha256("".join(rows).encode()).hexdigest()[:16]] == expected, name
 

@@ -155,7 +155,10 @@ properties:
         description: "The order that you expect of each study, as {noise: 0.5}, in place of the paper's."
         type: object
         additionalProperties: false
-        properties: {h: {type: number}, m: {type: number}, noise: {type: number}}
+        properties:
+          h: {description: In the mesh size., type: number}
+          m: {description: In the number of currents., type: number}
+          noise: {description: In the noise., type: number}
       h: {description: Mesh sizes., type: array, items: *h}
       degree:
         description: The degrees for the study in h; all if not given.

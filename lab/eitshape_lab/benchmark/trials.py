@@ -59,7 +59,7 @@ def _outcome(solver: Reconstructor, case: Known, method: str) -> Outcome:
 
 
 def _resolution(outcome: Outcome, truth: Sequence[Shape]) -> dict[str, Any]:
-    """The coarsest stated resolution, and whether all true gaps are beyond it, so that the count is vouched for."""
+    """The coarsest stated resolution, and whether all true gaps are beyond it."""
     resolution = max((errors.resolution or 0 for errors in outcome.errors), default=np.nan)
     gaps = [one.region.distance(other.region) for one, other in combinations(truth, 2)]
     return {"resolution": resolution, "resolved": not min(gaps, default=np.inf) <= resolution}

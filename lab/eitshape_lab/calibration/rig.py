@@ -1,4 +1,4 @@
-"""From one frame to all that is known about the rig: how it lists its values, its background and its contacts."""
+"""What one frame says about the rig: how it lists its values, its background and its contacts."""
 
 from dataclasses import dataclass
 

@@ -31,10 +31,11 @@ def read_eit_hdf5(source: Source, electrodes: int | None, frequency: int | None)
         drives = ((_DRIVE.fullmatch(key), item) for key, item in arrays.items())
         sets = sorted({found[1] for found, item in drives if found and dataset_numbers(item).any()})
         name = source.variable
-        if not sets or name in arrays:
+        if not sets or (name or "") in arrays:
             return None
         if name and name.isdecimal() and name not in sets:
-            name, frequency = None, frequency or int(name[:9])
+            frequency = frequency or int(name[:9])
+            name = None
         if name not in sets and (name or len(sets) > 1):
             raise InputError(f"pick a set of data with {source.path.name}:NAME from {', '.join(sets)}")
         prefix = f"data.{name or sets[0]}."
@@ -129,7 +130,7 @@ def _protocol(arrays: Mapping[str, Any]) -> tuple[Array, Array, Array]:
         raise InputError(f"its protocol names electrode {max(listed)}, and at most {MAX_ELECTRODES} are read")
     numbers, unused = np.arange(min(*listed, 1), max(listed) + 1), np.zeros(lengths.pop())
     drive, measure = (
-        np.column_stack([weights.get(number, unused) for number in numbers]) for weights in lists
+        np.column_stack([weights.get(int(number), unused) for number in numbers]) for weights in lists
     )
     return numbers, drive, measure
 

@@ -41,7 +41,7 @@ class FixedWeighting:
 def fixed_weighting(
     errors: ErrorModel, used: Array, reference: FrameFit | None, jitter: Array, breathes: bool
 ) -> FixedWeighting:
-    """`jitter` is a factor on each value's noise. In a body that `breathes`, a change of the whole is signal."""
+    """`jitter` scales each value's noise. In a body that `breathes`, a change of the whole is signal."""
     floor = 1.0 if reference is None else reference.shape.floor
     found = (
         0.0 if reference is None else np.sqrt(2 * reference.posterior.variances.noise) * np.hypot(1, floor)

@@ -89,7 +89,7 @@ def _over_frequencies(source: Source, recording: Recording, setup: Setup) -> Rec
         )
     numbers = range(1, len(recording.frequencies) + 1)
     parts = [read_recording(source, setup, frequency=number) for number in numbers]
-    if any(not np.array_equal(part.channels, parts[0].channels) for part in parts):
+    if len({np.asarray(part.channels).tobytes() for part in parts}) > 1:
         raise InputError(f"{source}: its frequencies differ in their injections, so they cannot be compared")
     lowest, *others = (mean_frame(part.values) for part in parts)
     note = f"Each frame is the mean at one frequency, against {recording.frequencies[0]:g} Hz."

@@ -29,6 +29,10 @@ SETUP_FILE = "setup.yaml"
 ARCHIVES = {1264: "kit4", 2356: "ktc2023", 993: "act3"}  # by the values in one of their files
 ONE_PLANE = 0.05  # of the wall's extent, for the electrodes' heights
 SURVEY_H = 0.06  # radii
+NOT_RECOGNISED = (
+    "not recognised; the setup below is only the most usual one. It gives each channel a gain of its own, "
+    "so no data check it: try it on an object at a known place"
+)
 
 
 @dataclass
@@ -75,7 +79,7 @@ def _of_recording(source: Source, column: str | None, recording: Recording) -> I
     if setup is None and _is_matrix(recording):
         facts = {"format": f"the paper's matrix V, with m = {recording.values.shape[-1]}"}
         return Inspection(facts, f"{command} -o out")
-    health: dict[str, str] = {"protocol": "not recognised; the setup below is only the most usual one"}
+    health: dict[str, str] = {"protocol": NOT_RECOGNISED}
     if setup is not None:
         rows, health = _health(recording, rows, setup)
     times = recording.clock(len(rows))
@@ -125,8 +129,16 @@ def _setup_for(recording: Recording, rows: Array) -> tuple[dict[str, Any], Setup
         "adjacent",
         "adjacent",
     )
-    keys = _round(count) | {"protocol": {"drive": drive, "measure": measure}}
+    protocol = {"drive": drive, "measure": measure}
+    keys = _round(count) | {"protocol": protocol if likely else protocol | _assumed(rows.shape[1])}
     return keys, likely and Setup.even(count, drive, measure).unstated()
+
+
+def _assumed(length: int) -> dict[str, Any]:
+    """What must be stated for values that fit no model, since nothing can be detected from them."""
+    keys = {"order": "electrode-1", "grouping": "injection", "gains": True}
+    has_extra = length not in usual_lengths() and length - 1 in usual_lengths()
+    return keys | {"extra_value": "last"} if has_extra else keys
 
 
 def _round(count: int) -> dict[str, Any]:

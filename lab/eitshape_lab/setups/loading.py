@@ -88,7 +88,7 @@ def _on_preset(value: object) -> object:
     presets = {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
     merged = read_yaml(presets[section.get("preset", partial(choice, "preset", known=presets))])
     body = section.get("domain", lambda given: given, {})
-    # With a depth alone, or with the preset's own radius, its lengths still hold. Else they are in other units.
+    # The preset's lengths hold with a depth alone, or with its own radius. Else they are in other units.
     keeps_body = isinstance(body, Mapping) and all(
         key == "depth" or merged.get("domain", {}).get(key) == item for key, item in body.items()
     )
@@ -119,7 +119,7 @@ def _protocol(value: object, electrodes: Electrodes | RectangularElectrodes, fol
         partial(_patterns, electrodes=electrodes, folder=folder),
         named_patterns("adjacent", electrodes),
     )
-    stated = {
+    stated: dict[str, Any] = {
         key: section.get(key, partial(choice, "value", known=known), None) for key, known in _STATED.items()
     }
     stated["driven"] = "kept" if stated["driven"] == "zeros" else stated["driven"]

@@ -1,4 +1,4 @@
-"""The method `absolute`: one frame without a reference. The fit gives its image, and the usual search its objects."""
+"""The method `absolute`: the fit gives the image of one frame, and the usual search its objects."""
 
 from dataclasses import replace
 from typing import NoReturn
@@ -124,7 +124,7 @@ class AbsoluteFrame:
         residual, readout = self._fit.residual, self._fit.readout
         coefficients, _, rank, _ = np.linalg.lstsq(readout, residual)
         reciprocal = readout @ coefficients
-        noise = np.linalg.norm(residual - reciprocal) / np.sqrt(max(len(residual) - rank, 1))
+        noise = np.linalg.norm(residual - reciprocal) / np.sqrt(max(len(residual) - int(rank), 1))
         if np.linalg.norm(reciprocal) / np.sqrt(rank) <= NOISE_MARGIN * max(noise, LEAST_NOISE):
             return []
         return [NOT_FITTED.format(100 * np.sqrt(np.mean(residual**2)))]

@@ -5,8 +5,8 @@ The values are modelled as
     U = b · voltages(F(σ, z) + D) + Gθ + noise,        log σ = Bx.
 
 b is the background's resistivity, z are the contacts, and D is what this mesh misses in the empty body. The
-columns of G are the errors of currents, gains and electrodes' places. x has the prior of `total_variation`, by
-lagged diffusivity. Its weight and the noise follow from MacKay's fixed point at each step.
+columns of G are the errors of currents, gains and electrodes' places. x has the prior of `total_variation`,
+by lagged diffusivity. Its weight and the noise follow from MacKay's fixed point at each step.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ from eitshape_lab.calibration.fit import (
     gain_derivatives,
     value_scales,
 )
-from eitshape_lab.electrodes.model import current_basis, simulate_transfer
+from eitshape_lab.electrodes.model import ElectrodeModel, current_basis, simulate_transfer
 from eitshape_lab.errors.model import channel_map
 from eitshape_lab.tank.baseline import Baseline
 
@@ -145,6 +145,7 @@ class AbsoluteModel:
     def _linearise(self, logs: Array, resistivity: float, wanted: Array) -> tuple[Array, Array, Array]:
         """The relative residual without θ, and the derivatives of the values by x and by the errors."""
         tank, setup = self._baseline.tank, self._baseline.setup
+        assert isinstance(tank.model, ElectrodeModel)  # a tank with a height was refused
         contacts = np.clip(wanted, LEAST_CONTACT, MOST_CONTACT)
         conductivity, body = np.exp(self._prior.basis @ logs), tank.model.with_contacts(contacts)
         fields = body.fields(conductivity)

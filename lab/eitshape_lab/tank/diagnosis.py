@@ -47,11 +47,15 @@ BEYOND_ONE_STEP = (
     "The values have errors that the fixed model of one_step does not allow for, or some are missing. "
     "Use the method direct, which fits the errors of each frame."
 )
-TOO_WIDE = "The change fills much of the body, and a linear image then breaks into false objects. Use the method direct."
+TOO_WIDE = (
+    "The change fills much of the body, and a linear image then breaks into false objects. "
+    "Use the method direct."
+)
 NO_REFERENCE = (
     "There is no reference, so a fitted homogeneous model stands in, and its errors can show as objects. "
     "Measure the tank without objects, and give that as --reference; "
-    "or name the quiet frames of a recording with --reference-frames. If there can be none, use --method absolute."
+    "or name the quiet frames of a recording with --reference-frames. "
+    "If there can be none, use --method absolute."
 )
 LONG_BODY = (
     "There is no reference, and the values fall off as in a long body, not in a flat one. In a flat "

@@ -92,7 +92,7 @@ class TankFrame:
         The allowance for a linear model's error is set for the worst objects. On a quiet rig it is far above
         the noise, and would cost the resolution that the rig has earned.
         """
-        # The errors of a moved wall, and of data that are not linearised, are smooth. They hide in the signal.
+        # The errors of a moved wall, and of data that are not linearised, are smooth and hide in the signal.
         if self._moved or self._baseline.tank.linearisation is None:
             return 1.0
         alphas = choose_alpha("auto", replace(observation, has_signal=True), None, 0)

@@ -114,7 +114,7 @@ class FrameStack:
         return images if settings.function is None else self._run_function(settings, images.alphas)
 
     def changes_beside(self, imaged: "FrameStack") -> Array:
-        """Whether each of these frames holds a change, beyond its noise and what leaks from the imaged part."""
+        """Whether each frame holds a change, beyond its noise and what leaks from the imaged part."""
         beyond_leak = self.observation.norms > CHANNEL_ERROR * imaged.observation.norms
         beyond_noise = self.observation.norms**2 > CRITICAL_WALD * self._shared.noise**2
         return has_signal(replace(self.observation, has_signal=False)) & beyond_leak & beyond_noise

@@ -75,7 +75,7 @@ class TankProblem(Problem):
         return settings
 
     @cached_property
-    def operators(self) -> TankOperators:  # type: ignore[override]
+    def operators(self) -> TankOperators:
         """For the values as `simulate` lists them."""
         channels = channel_map(self.setup, np.ones(len(self.setup.electrodes)))
         return TankOperators(self._tank, self.setup.contact, channels[usual_layout(self.setup).places])

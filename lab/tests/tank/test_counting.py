@@ -24,10 +24,12 @@ def quiet(*rods, noise=QUIET_RIG.noise):
 
 @pytest.mark.slow
 def test_rows_and_triangles_on_quiet_rigs():
-    rows = pd.DataFrame(judged((case for seed in (1, 3) for case in quiet_cases(seed)), ["direct"]))
-    rows = rows.drop_duplicates(["seed", "condition", "electrodes", "repeat"])
-    right = rows.groupby("condition").right.sum()
-    assert right["row"] >= 10 and right["triangle"] >= 4
+    rows = pd.DataFrame(
+        judged((case for seed in (1, 3) for case in quiet_cases(seed)), ["direct", "refined"])
+    )
+    rows = rows.drop_duplicates(["method", "seed", "condition", "electrodes", "repeat"])
+    right = rows.groupby(["method", "condition"]).right.sum()
+    assert right["direct", "row"] >= 10 and right["refined", "triangle"] >= 4
     assert (~rows.right & (rows.verdict == "reliable") & rows.resolved).sum() <= 1
     assert rows.resolution.median() <= 0.4
 

@@ -17,7 +17,8 @@ from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
 DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
-METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, absolute, iterative, unsquared, "
+METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, "
+METHOD_HELP += "absolute, iterative, unsquared, "
 METHOD_HELP += "factorization, monotonicity, dbar, gauss_newton or total_variation"
 COLUMN_HELP = "the name or number of the column of a table that holds the voltages"
 INTERRUPTED = 128  # plus the signal's number is the exit status

@@ -1,8 +1,8 @@
 """The regularised D-bar method: Knudsen, Lassas, Mueller and Siltanen, Inverse Probl. Imaging 3, 2009.
 
 The scattering transform t(k) = ∫ exp(ik̄z̄) (Λ_σ − Λ₁) ψ ds is cut at |k| < cutoff. On the boundary, ψ solves
-ψ + S_k(Λ_σ − Λ₁)ψ = exp(ikz), where S_k is the single layer of Faddeev's Green's function. The Born form takes
-ψ = exp(ikz) instead. For each point z, the ∂̄ equation is solved as an integral equation, by GMRES:
+ψ + S_k(Λ_σ − Λ₁)ψ = exp(ikz), where S_k is the single layer of Faddeev's Green's function. The Born form
+takes ψ = exp(ikz) instead. For each point z, the ∂̄ equation is solved as an integral equation, by GMRES:
 
     μ(k) = 1 + ∫ t(s) exp(−2i Re sz) conj μ(s) / (4π² (k − s) s̄) ds,      σ(z) = μ(0)².
 """
@@ -61,8 +61,8 @@ def scattering_transform(data: NDArray, k: NDArray, born: bool = False) -> NDArr
     mirrored = waves * (-1.0) ** orders  # exp(−ikz)
     traces = waves
     if not born:
-        # Faddeev's function is the Laplacian's, less Re Σ (ik(z − y))ʲ / (2π j·j!), and a constant that no current
-        # sees. The binomial theorem parts each power into the waves of z and of y.
+        # Faddeev's function is the Laplacian's, less Re Σ (ik(z − y))ʲ / (2π j·j!), and a constant that
+        # no current sees. The binomial theorem parts each power into the waves of z and of y.
         smooth = np.einsum("ka,kb->kab", waves, mirrored).real / (2 * np.pi * np.add.outer(orders, orders))
         single_layers = np.diag(1 / (2 * orders)) - smooth
         traces = np.linalg.solve(np.eye(len(data)) + single_layers @ difference, waves[..., None])[..., 0]

@@ -26,9 +26,9 @@ def monotonicity(
     pixels: int = 36,
     steps: int = 1500,
 ) -> NDArray:
-    """Works on `pixels` across the body. The source takes the `contrast` as known; without it, the data choose.
+    """Works on `pixels` across the body. The source takes the `contrast` as known.
 
-    They choose by the residual within the range of S. The rest of V is the same for every contrast, and
+    Without it, the residual within the range of S chooses. The rest of V is the same for every contrast, and
     would hide the differences.
     """
     check_plane(solver, "monotonicity")
@@ -65,8 +65,8 @@ def bounds(data: NDArray, responses: NDArray, delta: float) -> NDArray:
 
 
 def _projected_gradients(matrix: NDArray, data: NDArray, low: NDArray, high: NDArray, steps: int) -> NDArray:
-    """FISTA, for each row of bounds at once. Single precision is ample for so few steps, and twice as fast."""
-    largest = np.linalg.norm(matrix[:, -1])
+    """FISTA, for each row of bounds at once. Single precision is ample, and twice as fast."""
+    largest = np.linalg.norm(matrix, 2)
     matrix, data, low, high = (
         item.astype(np.float32) for item in (matrix / largest, data / largest, low, high)
     )

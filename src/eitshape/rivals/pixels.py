@@ -1,4 +1,4 @@
-"""What several rivals need: square pixels over the cells of a plane mesh, and the distinct values of the data."""
+"""What several rivals need: square pixels over a plane mesh, and the distinct values of the data."""
 
 from typing import Any
 
@@ -25,5 +25,5 @@ def pixels_over(solver: Any, count: int) -> tuple[Any, NDArray]:
 
 
 def distinct_values(data: NDArray) -> Any:
-    """A sparse matrix from the flattened data to orthonormal coordinates of what a model can give. V is symmetric."""
+    """A sparse map from the flattened data to orthonormal coordinates of what a model can give."""
     return svec_matrix(len(data)) if data.ndim == 2 else sparse.eye_array(len(data), format="csr")

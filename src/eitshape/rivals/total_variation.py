@@ -4,7 +4,7 @@ For x = log(σ/σ₀) on pixels, and the deviation s of each value's noise, it m
 
     ‖V(x) − V‖² / (2s²) + weight · ∫ |∇x|.
 
-Borsic, Graham, Adler and Lionheart, IEEE Trans. Med. Imaging 29, 2010, minimise the same by a primal-dual method.
+Borsic, Graham, Adler and Lionheart, IEEE Trans. Med. Imaging 29, 2010, use a primal-dual method for it.
 """
 
 from typing import Any

@@ -33,11 +33,11 @@ GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 def true_shapes(phantom: Phantom) -> list[Shape]:
     """What shows of each inclusion. A bump or a field counts where its κ is above half its peak."""
     if phantom.dimension == 3:
-        kappa = phantom.kappa(voxel_centers())
+        voxels = phantom.kappa(voxel_centers())
         return [
             VoxelShape(part, value)
-            for value in np.unique(kappa[kappa != 0])
-            for part in parts_of(kappa == value)
+            for value in np.unique(voxels[voxels != 0])
+            for part in parts_of(voxels == value)
         ]
     pairs = combinations(phantom.inclusions, 2)
     if phantom.field or any((a.power or b.power) and a.region.intersects(b.region) for a, b in pairs):
@@ -158,7 +158,7 @@ class Truth:
 
     @cached_property
     def quadrature(self) -> tuple[Array, Array, Array, Array]:
-        """The rule by which `l2_error` is integrated: the cell, the place, the weight and κ* of each point."""
+        """The quadrature of `l2_error`: the cell, the place, the weight and κ* of each point."""
         mesh, cells = self.space.mesh, np.arange(len(self.space.mesh.cells))
         points, weights = cell_points(mesh, cells, GAUSS_POINTS[mesh.dimension])
         flat = points.reshape(-1, mesh.dimension)

@@ -66,7 +66,7 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoot
 
 
 def _mean_level(posterior: Array) -> int:
-    return round(posterior @ np.arange(len(LEVELS)))
+    return round(float(posterior @ np.arange(len(LEVELS))))
 
 
 def _larger_residual(image: Array, responses: Array, evidence: Evidence) -> Array:

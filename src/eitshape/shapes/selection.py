@@ -51,7 +51,7 @@ def plausible(candidates: Sequence[Candidate], evidence: Evidence) -> list[Candi
 
 
 def selected(candidates: Sequence[Candidate], evidence: Evidence, shape_error: float) -> Selection:
-    """Tests the candidates, each cut at half its peak. The `shape_error` is 1 for the image of a linear solve."""
+    """Tests the candidates, each cut at half its peak. The `shape_error` is 1 for a linear image."""
     responses = np.array([item.responses[HALF] for item in candidates])
     sizes = np.array([item.sizes[HALF] for item in candidates])
     lobes, visibility = side_lobes(candidates, evidence), _visibility(candidates, evidence)

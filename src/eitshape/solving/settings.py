@@ -49,8 +49,9 @@ class Settings:
 def other_part_changed(settings: Settings) -> str:
     """The reason for doubt."""
     return (
-        f"The {settings.other_part} part has changed beyond the noise, and is not in this picture. Image it with "
-        f'--part {settings.other_part}, or part="{settings.other_part}"; if there is no such change, check the phase of the data.'
+        f"The {settings.other_part} part has changed beyond the noise, and is not in this picture. "
+        f'Image it with --part {settings.other_part}, or part="{settings.other_part}"; '
+        "if there is no such change, check the phase of the data."
     )
 
 

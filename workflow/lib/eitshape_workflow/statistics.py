@@ -28,7 +28,7 @@ def scene_means(rows: pd.DataFrame, keys: Sequence[str], score: str) -> pd.DataF
 
 
 def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFrame:
-    """Each method less the baseline, on the test rows. Settings that vary are never pooled, but get columns."""
+    """Each method less the baseline, on the test rows. Settings that vary get columns of their own."""
     score, tuned = comparison["score"], bool(comparison["tune"])
     pooled = ("shape", "method", "noise", "alpha_setting") if tuned else ("shape", "method", "noise")
     varied = [key for key in CASE if key not in pooled and rows[key].nunique() > 1]

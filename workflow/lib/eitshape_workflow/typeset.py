@@ -35,7 +35,8 @@ SHOWN = {
 NOTES = {
     "summary": "Mean ± standard deviation over n seeds.",
     "comparison": "Mean ± half of its 95 % interval over n scenes. Seconds are medians, for one more image.",
-    "paired": "{score} less that of {baseline}: the mean over n scenes, with its 95 % interval from low to high. "
+    "paired": "{score} less that of {baseline}: the mean over n scenes, "
+    "with its 95 % interval from low to high. "
     "p is that of a paired t-test, with Holm's correction over this table. Wins are scenes.",
     "tuning": "The choices, with their mean {score} over n tuning scenes.",
 }

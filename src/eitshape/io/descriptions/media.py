@@ -32,7 +32,7 @@ def medium_from(description: object, folder: Path = Path()) -> Medium:
 
 
 def plain_description(name: str | None) -> dict[str, Any]:
-    """That of a YAML file, with the outline's points in it. Of a background it only says that there is one."""
+    """That of a YAML file, with the outline's points in it. A background is only flagged."""
     if name in (None, "disk"):
         return {}
     path = Path(str(name))
@@ -50,6 +50,11 @@ def background_from(description: object, domain: Domain, folder: Path) -> Phanto
     if domain.dimension == 3:
         raise InputError("a known background is for two dimensions only")
     placed = phantom_from(description, folder).inside(domain, clipped=True)
+    if placed.is_complex:
+        raise InputError(
+            "a known background must be real. A complex one is allowed for only if it is homogeneous, "
+            "and then needs no `background`"
+        )
     return replace(placed, field=placed.field and placed.field.sampled())
 
 

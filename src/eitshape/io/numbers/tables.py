@@ -153,13 +153,15 @@ def _with_gaps(body: list[Row], frame_lengths: Collection[int]) -> list[Row]:
 
 def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:
     """Without a last column that holds text beside every row of numbers; and a note if there is one."""
-    numeric = [cells for _, cells in rows if count_numbers(cells) > 1]
-    if len(numeric) < 2 or any(
-        number_in(cells[-1]) is not None or looks_numeric(cells[-1]) for cells in numeric
-    ):
+    numeric = [cells[: filled_width(cells)] for _, cells in rows if count_numbers(cells) > 1]
+    last_cells = [cells[-1] for cells in numeric]
+    if len(numeric) < 2 or any(number_in(cell) is not None or looks_numeric(cell) for cell in last_cells):
         return rows, []
-    shorter = [(number, cells[:-1] if len(cells) == len(numeric[-1]) else cells) for number, cells in rows]
-    return shorter, [f"The last column holds text, such as {numeric[0][-1][:20]!r}, and is not read."]
+    width = len(numeric[-1])
+    shorter = [
+        (number, cells[: width - 1] if filled_width(cells) == width else cells) for number, cells in rows
+    ]
+    return shorter, [f"The last column holds text, such as {last_cells[0][:20]!r}, and is not read."]
 
 
 def _is_index(cells: list[str], header: list[str]) -> bool:

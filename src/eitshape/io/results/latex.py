@@ -52,11 +52,9 @@ def _column(cells: list[Any]) -> tuple[str, list[str]]:
     if not all(isinstance(pair[0], Real) for pair in pairs):
         return "l", [_number(cell, None) if isinstance(cell, float) else escaped(str(cell)) for cell in cells]
     sizes = [abs(pair[0]) for pair in pairs if math.isfinite(pair[0]) and pair[0]] or [1.0]
-    decimals: int | None = max(DIGITS - 1 - math.floor(math.log10(max(sizes))), 0)
+    decimals: int | None = max(DIGITS - 1 - math.floor(math.log10(min(sizes))), 0)
     if max(sizes) > 1e5 or max(sizes) < 1e-3 or min(sizes) < max(sizes) / SPAN:
         decimals = None
-    elif min(sizes) < max(sizes) / 10:
-        decimals = max(DIGITS - 2 - math.floor(math.log10(min(sizes))), 0)
     shown = ([_number(value, decimals) for value in pair if math.isfinite(value)] for pair in pairs)
     return "r", [r" $\pm$ ".join(parts) or "--" for parts in shown]
 

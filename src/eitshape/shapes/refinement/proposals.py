@@ -70,7 +70,7 @@ def simpler_forms(shape: Shape) -> list[Draft]:
 def _parts(shape: Shape, count: int) -> list[Draft]:
     """Disks at the k-means of an object, with its ∫κ.
 
-    Neighbours that are blurred into one look larger and fainter than they are, so the disks have more contrast.
+    Neighbours blurred into one look larger and fainter than they are, so the disks are stronger.
     """
     points = pixel_centers()[mask_of(shape.region)]
     offsets = (points - shape.center) @ [1, 1j]

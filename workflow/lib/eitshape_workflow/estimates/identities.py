@@ -63,7 +63,7 @@ def worst_ratio(m: int, eigenvalues: Array) -> float:
 
 
 def lemma_defects() -> tuple[float, float]:
-    """Lemmas 3.1 and 3.2 as printed, with T from the literal products and a quadrature that is exact for them."""
+    """Lemmas 3.1 and 3.2 as printed, with T from the literal products and an exact quadrature."""
     z, weights = disk_quadrature(0, 1, 2 * M)
     gradients = background_gradients(z, M)
     products = (gradients[:, None] * gradients.conj()).real.reshape(M * M, -1) * np.sqrt(weights)

@@ -1,4 +1,4 @@
-"""The three errors of the paper's estimate where there is no mesh-free solution: in any medium, for any method
+"""The estimate's three errors where there is no mesh-free solution: in any medium, for any method
 and penalty, and in any norm. The background's fields are the same on every mesh, as the estimate takes them
 to be exact.
 """
@@ -90,7 +90,7 @@ class NumericalTarget:
         return solver.reconstruct(data, alpha=alpha, noise=noise, method=self.case.method, objects=False)
 
     def _mesh_errors(self, sizes: Sequence[float], degree: int) -> tuple[Array, Array]:
-        """Against the solution on a finer mesh, with one α throughout; and the mean size of each mesh's cells."""
+        """Against the solution on a finer mesh, with one α throughout; and each mesh's mean cell size."""
         m = FEW_CURRENTS[self.medium.domain.dimension]
         *spaces, fine = (Space(mesh_of(self.medium.domain, h), degree) for h in (*sizes, sizes[-1] / FINER))
         solver = self._solver(fine, m)

@@ -15,5 +15,5 @@ def slug(name: str, *identity: object) -> str:
 
 
 def job_name(job: Job, rule: str = "", stage: str = "") -> str:
-    """`rule` is the label of a user's rule for α, if the job is for one. `stage` is tune or test, under `tune`."""
+    """`rule` is the label of a user's rule for α, if it has one. `stage` is tune, test or none."""
     return slug(f"{job.shape}-m{job.m}-{job.method}", *identity_of(job), *filter(None, [rule, stage]))
