@@ -50,7 +50,7 @@ def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) 
             dice = np.mean([truth.dice(outcome.shapes) for outcome in result.outcomes])
             scores = {"l2_error": truth.l2_error(result.images.coefficients).mean(), "dice": dice}
             scores["dice_half_peak"] = np.mean(
-                [truth.half_peak_scores(row)["dice_half_peak"] for row in result.kappa]
+                [truth.half_peak_scores(row, counted=False)["dice_half_peak"] for row in result.kappa]
             )
             rows.append(case | {"alpha_rule": rule, "alpha": np.median(result.alpha)} | scores)
     return pd.DataFrame(rows)

@@ -130,11 +130,12 @@ class Truth:
         for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
             own = {name_of(metric): self.user_score(metric, row, found) for metric in metrics}
             searched = dict.fromkeys(SEARCH_SCORES, np.nan) if found is None else self.shape_errors(found)
-            yield {"l2_error": float(error)} | searched | self.half_peak_scores(row) | own
+            yield {"l2_error": float(error)} | searched | self.half_peak_scores(row, found is not None) | own
 
-    def half_peak_scores(self, coefficients: Array) -> dict[str, float]:
+    def half_peak_scores(self, coefficients: Array, counted: bool) -> dict[str, float]:
+        """Parts and holes are `counted` only if asked for, since that takes longer than all else."""
         labels = half_peak_labels(self._raster.image(self.space.cell_means(coefficients)))
-        parts, holes = topology_of(labels) if labels.ndim == 2 else (np.nan, np.nan)
+        parts, holes = topology_of(labels) if counted and labels.ndim == 2 else (np.nan, np.nan)
         return {
             "dice_half_peak": dice(labels, self.labels),
             "objects_half_peak": parts,

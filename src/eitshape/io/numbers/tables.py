@@ -158,9 +158,7 @@ def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:
     if len(numeric) < 2 or any(number_in(cell) is not None or looks_numeric(cell) for cell in last_cells):
         return rows, []
     width = len(numeric[-1])
-    shorter = [
-        (number, cells[: width - 1] if filled_width(cells) == width else cells) for number, cells in rows
-    ]
+    shorter = [(line, cells[: width - 1] if filled_width(cells) == width else cells) for line, cells in rows]
     return shorter, [f"The last column holds text, such as {last_cells[0][:20]!r}, and is not read."]
 
 
