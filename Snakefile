@@ -4,6 +4,7 @@ min_version("9.20")
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/functions.smk"
 
 
 report: "workflow/report/workflow.rst"

@@ -10,14 +10,6 @@ if TUNING_JOBS:
 DATASET_MB, SCENES_A_MINUTE = 2000, 60
 
 
-def dataset_minutes(wildcards, attempt):
-    return attempt * (5 + len(PLAN.rows.drop_duplicates(["shape", "seed"])) // SCENES_A_MINUTE)
-
-
-def dataset_of_plan(wildcards):
-    return packed(dataset_task(PLAN))
-
-
 rule tuning:
     input:
         [f"{RUN}/metrics/{job}.csv" for job in TUNING_JOBS],

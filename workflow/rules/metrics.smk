@@ -8,18 +8,6 @@ if PLAN.jobs and "python" in CONFIG:
     FINAL_CHECKS.append(f"{RUN}/failures.txt")
 
 
-def metrics_inputs(wildcards):
-    return job_files(wildcards.job)
-
-
-def metrics_task(wildcards):
-    return packed({"job": PLAN.jobs[wildcards.job]["job"]} | PLAN.metrics)
-
-
-def sweep_table_files(name):
-    return table_files(name, name, "Sweep", latex=name in ("summary", "comparison", "paired"))
-
-
 rule metrics:
     input:
         unpack(metrics_inputs),

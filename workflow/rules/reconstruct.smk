@@ -1,11 +1,3 @@
-def reconstruct_inputs(wildcards):
-    files = job_files(wildcards.job)
-    inputs = {"mesh": files["mesh"], "forward": files["forward"]}
-    if PLAN.jobs[wildcards.job].get("stage") == "test":
-        inputs["tuning"] = table("tuning")
-    return inputs
-
-
 rule reconstruct:
     """All noise levels, α and seeds of one shape and solver, because starting a job costs more than a row."""
     input:

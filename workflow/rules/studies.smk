@@ -8,19 +8,6 @@ if CONFIG.get("paper", {}).get("studies"):
     TARGETS.append(f"{RUN}/replication.html")
 
 
-def study_need(resource):
-    return lambda wildcards, attempt: attempt * STUDY_NEEDS[resource]
-
-
-def seven_shapes_inputs(wildcards):
-    forwards = [f"{SHARED}/forward/{name}.npz" for name in PLAN.seven_shapes["forwards"]]
-    return {"mesh": f"{SHARED}/meshes/{PLAN.seven_shapes['mesh']}.npz", "forwards": forwards}
-
-
-def shown_rows():
-    return [row for lines in figures.example_pictures(PLAN).values() for line in lines for _, row in line]
-
-
 for study in STUDIES:
 
     rule:

@@ -10,25 +10,6 @@ if figures.has_several_methods(PLAN):
     TARGETS.append(figure("accuracy_against_time"))
 
 
-def sweep_files(prefix, names):
-    return [path for name in names for path in figure_files(prefix + name, "sweep_figures", "Sweep")]
-
-
-def other_than(names, pattern="[^/.]+"):
-    """A wildcard's pattern, without the figures that the plan already calls for."""
-    return "".join(f"(?!{name}[.])" for name in names) + pattern
-
-
-def sweep_task(prefix, names=()):
-    """For the figures of these names, or for that of the job's wildcard."""
-
-    def task(wildcards):
-        outputs = {name: [figure(prefix + name), figure(prefix + name, "pdf")] for name in names or wildcards}
-        return packed(LOOK | {"outputs": outputs})
-
-    return task
-
-
 if MAPPED:
 
     rule heat_maps:
