@@ -46,9 +46,8 @@ def test_without_the_lab_a_call_that_needs_it_says_so(monkeypatch, tmp_path, cap
 @pytest.mark.slow
 def test_a_copy_with_no_lab_and_no_history_runs_a_sweep_and_skips_what_needs_them(tmp_path):
     need_package_index()
-    copy = shutil.copytree(
-        ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "lab", "results", "__pycache__")
-    )
+    copy = shutil.copytree(ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "lab", "__pycache__"))
+    shutil.rmtree(copy / "results")
     call(copy / "run", "snakemake", "--cores", "2", "--configfile", "config/smoke.yaml", cwd=copy)
     output = call(
         copy / "run", "pytest", "-n", "0", "tests/released", "tests/test_api.py", "tests/cli", cwd=copy

@@ -9,6 +9,7 @@ from support import ROOT, broken_links, has_code, run_page
 PAGES = [ROOT / "lab/README.md", *sorted(ROOT.glob("lab/docs/*.md"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(has_code, PAGES)), ids=lambda page: page.name)
 def test_commands_and_snippets_run(page, tmp_path):
     run_page(page, tmp_path)

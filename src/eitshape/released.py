@@ -30,7 +30,8 @@ NAMES: dict[str, dict[str, str]] = {
     "analysis": {},
     "analysis.benchmark": _in_lab("TUNING_SCENES", "simulated_cases", "compare"),
     "analysis.checks": {"checks_table": "workflow.scripts.estimates.checks:checked_claims"},
-    "analysis.examples": _moved("workflow.examples", "FIGURES", "SEEDS", "SEVEN_SHAPES", "Example"),
+    "analysis.examples": _moved("workflow.examples", "SEEDS", "SEVEN_SHAPES", "Example")
+    | {"FIGURES": "workflow.examples:FIGURES_WITH_READINGS"},
     "analysis.metrics": _moved("shapes.scores", "Truth"),
     "analysis.studies": {},
     **{

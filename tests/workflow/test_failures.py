@@ -81,6 +81,7 @@ def test_each_row_has_its_own_verdict_warnings_and_rule(rows):
     assert set(table.verdict[lopsided]) == {"doubtful"}
 
 
+@pytest.mark.slow
 def test_the_run_makes_everything_and_ends_with_a_count(tmp_path):
     grid = "{shapes: disk, m: 8, h: 0.2, method: {steps: {step: [1, 3]}}, metrics: verdict}"
     write_files(tmp_path, {"f.py": CODE, "f.yaml": f"python: f.py\ngrid: {grid}"})

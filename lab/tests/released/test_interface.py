@@ -74,6 +74,7 @@ def folder(tmp_path, monkeypatch):
     Path("pairs.csv").write_text("a,b\n2,1\n1,8\n3,2\n4,3\n5,4\n6,5\n7,6\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["docs/api.md", "lab/docs/your-data.md", "lab/docs/three-dimensions.md"])
 def test_the_released_examples_run(release, page, tmp_path):
     run_released_page(release / page.removeprefix("lab/"), ROOT / page, tmp_path)

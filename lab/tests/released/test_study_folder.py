@@ -112,9 +112,10 @@ def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, r
     snakemake(study, *no_figures, "--configfile", "mixed.yaml", package=path_of(release))
     run = study / "results/mixed"
     before = pd.read_csv(run / "tables/metrics.csv")
-    # Today's code draws a row from the files that the release stored, and then runs everything again.
+    # Today's code draws a row from the images that the release stored, and then runs everything again.
+    # Only the forward data are made anew, since their names no longer hold a digest of the shape.
     picture = f"results/mixed/figures/rows/{before.row[0]}.png"
-    snakemake(study, picture, "--allowed-rules", "row_figure", "--configfile", "mixed.yaml")
+    snakemake(study, picture, "--allowed-rules", "row_figure", "forward", "--configfile", "mixed.yaml")
     assert (study / picture).stat().st_size > 10_000
     measured = ["--config", f"benchmark={{kit4: '{DATA / 'kit4'}'}}"] if DATA.is_dir() else []
     snakemake(study, "--configfile", "mixed.yaml", *measured)

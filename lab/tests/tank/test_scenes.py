@@ -96,6 +96,7 @@ def test_the_summary_names_the_rule_that_chose_alpha(tmp_path, monkeypatch):
     assert '"alpha_rule": "auto"' in (tmp_path / "out/U/summary.json").read_text()
 
 
+@pytest.mark.slow
 def test_the_hard_tanks(data):
     cases = [case for case in measured_cases(data) if case.record["set"].startswith("Ottawa")]
     rows = pd.DataFrame(judged(cases, ["direct", "refined"]))

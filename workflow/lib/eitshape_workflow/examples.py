@@ -37,3 +37,5 @@ FIGURES = {
         for shape, noise in (("circle", 0.05), ("arch", 0.01), ("loop", 0.01), ("two_circles", 0.01))
     ],
 }
+# A study folder of the first release computes only the rows that a figure shows.
+FIGURES_WITH_READINGS = FIGURES | {"example2_iterative": [*FIGURES["example2_iterative"], READINGS[:2]]}

@@ -20,6 +20,7 @@ LEAST_GAIN = 5.0  # the fall in cost that a new object must promise
 CLEARANCE = 0.08  # radii from the others, for the centre of a new object
 TRIED_FORMS = 2  # of those with corners, the ones most like the outline
 LEAST_OVERLAP = 0.7  # of an object, with a simple form that could stand for it
+ROUNDNESS = 1.12  # perimeter² over that of a disk; up to it an object is round
 
 
 def drafts_of(state: State, *left_out: int) -> list[Draft]:
@@ -51,7 +52,9 @@ def proposals(state: State, sign: int) -> Iterator[tuple[str, shapely.Geometry, 
             )
     for place, shape in enumerate(shapes):
         if not shape.region.interiors and shape.size > np.pi * LEAST_DEPTH**2:
-            for count in (3, 2):
+            # Three neighbours may blur into a round object, but two cannot.
+            is_round = shape.region.length**2 <= ROUNDNESS * 4 * np.pi * shape.size
+            for count in (3,) if is_round else (3, 2):
                 yield f"part in {count}", shape.region, [*drafts_of(state, place), *_parts(shape, count)]
 
 
