@@ -152,6 +152,18 @@ def test_sciospec_keeps_its_milliseconds(fraction):
     np.testing.assert_allclose(read_recording(Source.parse("a")).times, [0, 0.05], atol=1e-6)
 
 
+def test_stated_injections_are_not_overruled_in_a_deep_tank():
+    """Around an electrode of a deep body the potential falls as 1/r."""
+    kernel = 1 / np.hypot(np.abs(PLACES[:, None] - PLACES), 0.1)
+    potentials = kernel - np.roll(kernel, -1, axis=0)
+    text = "9\ntank\n2020.01.01. 12:00:00.000\n1e3\n1e3\n0\n1\n0.001\n10\n"
+    for source, row in enumerate(potentials + 0j):
+        text += f"{source + 1} {(source + 1) % 16 + 1}\n" + lines(*row.view(float))
+    Path("a.eit").write_text(text)
+    Path("s.yaml").write_text("electrodes: {count: 16}")
+    assert "deep body" in " ".join(reconstructed("a.eit --reference a.eit --setup s.yaml")["notes"])
+
+
 def test_a_thin_slab_is_named_with_a_way_round():
     outline = {"outline": [[0, 0], [24, 0], [24, 60], [0, 60]]}
     places = [[x, y] for x in (3, 9, 15, 21) for y in (6, 22, 38, 54)]

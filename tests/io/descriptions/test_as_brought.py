@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xlwt
 from PIL import Image
 
 from eitshape import InputError, simulate
@@ -147,3 +148,12 @@ def test_labels_and_remarks_and_meshes():
     Path("a.msh").write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n")
     with pytest.raises(InputError, match="Gmsh mesh"):
         read_points("a.msh", Path())
+
+
+def test_an_excel_97_array_is_a_phantom():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("sigma")
+    for row, column in np.ndindex(15, 15):
+        sheet.write(row, column, float(spot((column - 7) / 7.5, (7 - row) / 7.5)))
+    book.save("a.xls")
+    assert_spot("a.xls")
