@@ -10,6 +10,7 @@ include: "workflow/rules/functions.smk"
 report: "workflow/report/workflow.rst"
 
 
+include: "workflow/rules/depends.smk"
 include: "workflow/rules/mesh.smk"
 include: "workflow/rules/forward.smk"
 include: "workflow/rules/reconstruct.smk"
@@ -34,7 +35,8 @@ rule all:
     default_target: True
     input:
         all_targets,
-        FINAL_CHECKS,
+        verified_run,
 
 
-rerun_stale_jobs(workflow)
+group_tuning_apart(workflow, TUNING_JOBS)
+GRAPH.rerun_stale_jobs()

@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - contourpy>=1.3
   - h5py>=3.11
+  - jinja2>=3.1
   - jsonschema>=4.20
   - markdown-it-py>=3.0
   - matplotlib-base>=3.9
@@ -18,7 +19,7 @@ dependencies:
   - pyyaml>=6.0
   - scikit-fem>=10.0
   - scikit-image>=0.24
-  - scipy>=1.14
+  - scipy>=1.15
   - shapely>=2.1
   - threadpoolctl>=3.5
   - tqdm>=4.66

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from eitshape_workflow.findings import by_noise, fill_findings, markdown
+from eitshape_workflow.statistics import spread
 
 ROOT = Path(__file__).parents[1]
 Tables = Mapping[str, Callable[[], pd.DataFrame]]
@@ -108,7 +109,7 @@ def domain_orders() -> pd.DataFrame:
     rows["study"] = rows.varied + degrees
     last = rows.groupby(["study", "domain"], sort=False).last()
     marks = last.verdict.map({"holds": "", "fails": " **no**", "not yet reached": " not yet"})
-    table = (last.fitted_order.map("{:.2f}".format) + marks).unstack("domain", sort=False)
+    table = spread(last.fitted_order.map("{:.2f}".format) + marks, "domain")
     table.insert(0, "Expected", last.expected.groupby("study").first().map("{:g}".format))
     return table.reset_index(names="Order in")
 

@@ -11,11 +11,15 @@ from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.media import medium_from
 from eitshape_workflow.intermediates import Scene, write_scenes
+from eitshape_workflow.staleness.scenes import check_scenes
+from eitshape_workflow.staleness.watching import note_failure
 from eitshape_workflow.user_code import phantom_in
 
 
 def simulate_forward(task: Mapping[str, Any], output: str) -> None:
     medium = medium_from(task.get("domain"))
+    if "scenes_digest" in task:
+        check_scenes(task, medium)
     if "seeds" not in task:
         write_scenes(output, {"": simulate_scene(task, medium, seed=0)}, medium)
         return
@@ -27,6 +31,7 @@ def simulate_forward(task: Mapping[str, Any], output: str) -> None:
             if "shape_file" not in task:
                 raise
             failures[seed] = str(error)
+            note_failure()
     write_scenes(output, scenes, medium, failures)
 
 

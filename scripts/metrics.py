@@ -17,6 +17,7 @@ from eitshape_workflow.columns import FAILED, SCORES, USER_METRIC
 from eitshape_workflow.intermediates import is_seeded, read_medium, read_mesh, read_truth
 from eitshape_workflow.rows import BATCH, Job
 from eitshape_workflow.solvers import body_of
+from eitshape_workflow.staleness.watching import note_failure
 from eitshape_workflow.user_code import functions_in
 
 Metrics = Mapping[str, Callable[..., Any]]
@@ -60,6 +61,7 @@ def _user_scores(truth: Truth, metrics: Metrics, found: Sequence[Any]) -> dict[s
         return {USER_METRIC + name: truth.user_score(metric, *found) for name, metric in metrics.items()}
     except FunctionError as error:
         print(error)
+        note_failure()
         return _no_scores(metrics) | {"verdict": FAILED, "failure": str(error)}
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eitshape_workflow.jobs import running
+from eitshape_workflow.jobs import logged_job, recorded_job
 
 import yaml
 
 from eitshape.io.atomic import atomic_file
 from eitshape.io.results.exports import write_records
+from eitshape_workflow.versions import installed_versions, required_libraries
 
 
 def record_provenance(
@@ -21,9 +22,11 @@ def record_provenance(
 
 
 if __name__ == "__main__":
-    with running(snakemake) as task:
-        record_provenance(
-            task["config"], task["versions"], snakemake.output.config, snakemake.output.versions
-        )
-        if task["jobs"]:
-            write_records(task["jobs"], snakemake.output.jobs[0])
+    with logged_job(snakemake) as task:
+        # Here, and not in the rule, since Snakemake may run its jobs in another environment than its own.
+        versions, files = installed_versions(), snakemake.output
+        with recorded_job(snakemake) as record:
+            record.libraries = dict.fromkeys(required_libraries())
+            record_provenance(task["config"], versions, files.config, files.versions)
+            if task["jobs"]:
+                write_records(task["jobs"], files.jobs[0])

@@ -22,6 +22,7 @@ from eitshape_workflow.columns import FAILED
 from eitshape_workflow.intermediates import is_seeded, read_data, read_failures, read_medium, read_mesh
 from eitshape_workflow.rows import BATCH, Draw, Job, draws_in, noise_seed, noisy_frame, row_name
 from eitshape_workflow.solvers import body_of, problem_of
+from eitshape_workflow.staleness.watching import note_failure
 from eitshape_workflow.tuning import apply_choice, read_choices
 from eitshape_workflow.user_code import functions_in
 
@@ -124,6 +125,7 @@ def add_rows(
 
 def add_failures(done: Reconstructions, job: Job, draws: Iterable[Draw], message: str) -> None:
     print(message)
+    note_failure()
     for draw in draws:
         done.values.append(_blank_values(job, done.body))
         done.outcomes.append(Outcome(reasons=[message], usable=False))

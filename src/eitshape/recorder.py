@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
+
 from eitshape.arrays import Array
 from eitshape.io.results.folder import ResultWriter
 from eitshape.plotting.overview import Overview
@@ -53,7 +55,8 @@ class Recorder:
     def finish(self, summary: Mapping[str, Any]) -> None:
         self._pictures.write(self._folder / "image.png", self._folder / "animation.gif")
         if self._written > 1:
-            save(self._overview.figure(), self._folder / "overview.png", OVERVIEW_DPI)
+            with rc_context():
+                save(self._overview.figure(), self._folder / "overview.png", OVERVIEW_DPI)
         self._writer.write_vtu("result.vtu", self._pictures.strongest.kappa)
         self._writer.finish({"eitshape": __version__, **summary})
 

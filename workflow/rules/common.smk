@@ -1,21 +1,26 @@
-import sys
-
-from eitshape import InputError
 from eitshape_workflow import ROOT
 from eitshape_workflow.calls import calls_of
+from eitshape_workflow.depends import paths_under_depends
+from eitshape_workflow.job_graph import graph_of
 from eitshape_workflow.planning import figures
 from eitshape_workflow.planning.dataset import dataset_task
 from eitshape_workflow.planning.plan import Plan
-from eitshape_workflow.rules import accept_command, config_of, outputs_of_user_rules, packed, rerun_stale_jobs
-from eitshape_workflow.staleness.libraries import installed_versions
+from eitshape_workflow.regression.run import remove_page
+from eitshape_workflow.rules import (
+    accept_command,
+    config_errors_reported,
+    config_of,
+    group_tuning_apart,
+    job_task,
+    outputs_of_user_rules,
+    path_placer,
+)
 from eitshape_workflow.study_folder import environment_file
+from eitshape_workflow.versions import own_version
 
-try:
+with config_errors_reported():
     CONFIG = config_of(workflow, config)
     PLAN = Plan(CONFIG)
-except InputError as error:
-    print(f"Error in the config: {error}", file=sys.stderr)
-    sys.exit(2)
 
 RUN = f"results/{CONFIG['run']}"
 SHARED = "results/shared"
@@ -23,7 +28,8 @@ ENVIRONMENT = environment_file(workflow.basedir)
 NAMES = CONFIG.get("names", {})
 LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison}
 TARGETS = []  # each rule file adds what the config asks of it
-FINAL_CHECKS = []
+GRAPH = graph_of(workflow)
+placed = path_placer(workflow)  # for paths in tasks, which a module's prefix does not reach
 
 
 wildcard_constraints:
@@ -35,18 +41,21 @@ wildcard_constraints:
 
 
 def all_targets(wildcards):
-    return [*TARGETS, *outputs_of_user_rules(workflow, RUN)]
+    folders = (placed(f"{RUN}/tables/"), placed(f"{RUN}/figures/"))
+    return [*TARGETS, *(local(path) for path in outputs_of_user_rules(workflow) if path.startswith(folders))]
 
 
-def task(wildcards):
-    """A job's one wildcard says what kind of job it is, and which."""
+def planned_task(wildcards):
+    """Returns the plan's task. A job's one wildcard says what kind of job it is, and which."""
     [(kind, name)] = wildcards.items()
-    return packed(PLAN.tasks[kind][name])
+    return PLAN.tasks[kind][name]
+
+
+task = job_task(planned_task)
 
 
 def fixed_task(**values):
-    """As a function, so that Snakemake does not look for wildcards in it."""
-    return lambda wildcards: packed(values)
+    return job_task(lambda wildcards: values)
 
 
 def need(resource):

@@ -63,6 +63,8 @@ rule paired_figure:
 
 rule dataset:
     """The grid's scenes with their truths, on demand."""
+    input:
+        dataset_inputs,
     output:
         f"{RUN}/dataset.h5",
     log:

@@ -4,6 +4,8 @@ if CONVERGING:
 
 
 rule convergence:
+    input:
+        unpack(convergence_inputs),
     output:
         f"{RUN}/convergence/{{converging}}.csv",
     log:
@@ -33,7 +35,7 @@ rule convergence_table:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(studies=CONVERGING),
+        task=fixed_task(),
     script:
         "../../scripts/convergence_table.py"
 
@@ -49,5 +51,7 @@ rule convergence_figure:
         f"{RUN}/benchmarks/figures/convergence.tsv"
     conda:
         ENVIRONMENT
+    params:
+        task=fixed_task(),
     script:
         "../../scripts/figures/convergence.py"

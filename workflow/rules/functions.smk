@@ -1,20 +1,41 @@
 # The inputs, tasks and needs of single rules, in the order of the stages.
 
 
+def depends_files(wildcards):
+    with config_errors_reported():
+        return map_local(paths_under_depends(CONFIG.get("depends", []), outputs_of_user_rules(workflow)))
+
+
+def map_local(paths):
+    """Keeps a module's prefix from the user's own paths."""
+    return [local(path) for path in paths]
+
+
+def depends_of(task):
+    """Returns the digests of `depends` as a named input, if the task calls a function of the user's."""
+    is_needed = "depends" in CONFIG and ("user" in task or "shape_file" in task)
+    return {"depends": f"{RUN}/depends.json"} if is_needed else {}
+
+
+def convergence_inputs(wildcards):
+    return depends_of(planned_task(wildcards))
+
+
 def reconstruct_inputs(wildcards):
     files = job_files(wildcards.job)
     inputs = {"mesh": files["mesh"], "forward": files["forward"]}
     if PLAN.jobs[wildcards.job].get("stage") == "test":
         inputs["tuning"] = table("tuning")
-    return inputs
+    return inputs | depends_of(PLAN.jobs[wildcards.job])
 
 
 def metrics_inputs(wildcards):
-    return job_files(wildcards.job)
+    return job_files(wildcards.job) | depends_of(PLAN.metrics)
 
 
+@job_task
 def metrics_task(wildcards):
-    return packed({"job": PLAN.jobs[wildcards.job]["job"]} | PLAN.metrics)
+    return {"job": PLAN.jobs[wildcards.job]["job"]} | PLAN.metrics
 
 
 def sweep_table_files(name):
@@ -40,10 +61,13 @@ def picture_inputs(wildcards):
     return [path for job in jobs_in(*pictures_of(wildcards).values()) for path in job_files(job).values()]
 
 
+@job_task
 def picture_task(wildcards):
     tasks = {}
     for name, lines in pictures_of(wildcards).items():
-        jobs = {job: {"task": {"job": PLAN.jobs[job]["job"]}} | job_files(job) for job in jobs_in(lines)}
+        jobs = {job: {"task": {"job": PLAN.jobs[job]["job"]}} for job in jobs_in(lines)}
+        for job, entry in jobs.items():
+            entry |= {key: placed(path) for key, path in job_files(job).items()}
         as_in_the_paper = name.startswith("example")
         tasks[name] = {
             "lines": lines,
@@ -52,7 +76,7 @@ def picture_task(wildcards):
             "brief": name == "gallery",
             "names": NAMES,
         }
-    return packed(tasks)
+    return tasks
 
 
 def picture_need(resource):
@@ -76,9 +100,13 @@ def other_than(names, pattern="[^/.]+"):
 def sweep_task(prefix, names=()):
     """For the figures of these names, or for that of the job's wildcard."""
 
+    @job_task
     def task(wildcards):
-        outputs = {name: [figure(prefix + name), figure(prefix + name, "pdf")] for name in names or wildcards}
-        return packed(LOOK | {"outputs": outputs})
+        outputs = {
+            name: [placed(figure(prefix + name, kind)) for kind in ("png", "pdf")]
+            for name in names or wildcards
+        }
+        return LOOK | {"outputs": outputs}
 
     return task
 
@@ -87,8 +115,15 @@ def dataset_minutes(wildcards, attempt):
     return attempt * (5 + len(PLAN.rows.drop_duplicates(["shape", "seed"])) // SCENES_A_MINUTE)
 
 
+def dataset_inputs(wildcards):
+    """Lists the files under `depends` that no rule makes, since a rule may train on the data set."""
+    made = set(outputs_of_user_rules(workflow))
+    return [path for path in depends_files(wildcards) if path not in made]
+
+
+@job_task
 def dataset_of_plan(wildcards):
-    return packed(dataset_task(PLAN))
+    return dataset_task(PLAN)
 
 
 def study_need(resource):
@@ -102,3 +137,30 @@ def seven_shapes_inputs(wildcards):
 
 def shown_rows():
     return [row for lines in figures.example_pictures(PLAN).values() for line in lines for _, row in line]
+
+
+def verified_run(wildcards):
+    GRAPH.demand_verification(placed(VERIFIED))
+    return VERIFIED
+
+
+def chain_of_targets(wildcards, input):
+    """Returns all steps of the run. Snakemake does not rerun for a parameter that follows from `input`."""
+    return GRAPH.chain_of([path for path in input if path != placed(VERIFIED)], placed(RUN))
+
+
+def run_of_targets(wildcards, input):
+    """Returns where the run and its reference lie, and how the run is accepted."""
+    places = {"folder": RUN, "reference": REFERENCE, "differences": "results/differences"}
+    return {key: placed(path) for key, path in places.items()} | {"accept_command": ACCEPT_COMMAND}
+
+
+def users_shapes(wildcards, input):
+    return [forward for forward in PLAN.forwards.values() if "scenes_digest" in forward]
+
+
+def forget_differences(wildcards):
+    """Removes the page of an earlier comparison, which would mislead if a job failed before this one."""
+    if GRAPH.is_running:
+        remove_page(placed("results/differences"), CONFIG["run"])
+    return []

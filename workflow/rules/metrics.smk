@@ -4,8 +4,6 @@ if figures.has_several_methods(PLAN):
     SWEEP_TABLES += ["comparison", "paired"]
 if PLAN.jobs:
     TARGETS += map(table, SWEEP_TABLES)
-if PLAN.jobs and "python" in CONFIG:
-    FINAL_CHECKS.append(f"{RUN}/failures.txt")
 
 
 rule metrics:
@@ -40,22 +38,6 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(jobs=list(PLAN.jobs), **LOOK),
+        task=fixed_task(**LOOK),
     script:
         "../../scripts/tables.py"
-
-
-rule failures:
-    """Fails if a user's function failed on any row, once everything else is made."""
-    input:
-        all_targets,
-        parts=SCORED,
-    output:
-        f"{RUN}/failures.txt",
-    log:
-        f"{RUN}/logs/failures.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/failures.py"

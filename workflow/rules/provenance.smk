@@ -13,6 +13,6 @@ rule provenance:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(config=CONFIG, versions=installed_versions(), jobs=PLAN.jobs_table()),
+        task=fixed_task(config=CONFIG, eitshape=own_version(), jobs=PLAN.jobs_table()),
     script:
         "../../scripts/provenance.py"

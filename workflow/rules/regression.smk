@@ -1,21 +1,43 @@
 # The paper's own run has its reference at the top, and every other in a folder of its name.
 REFERENCE = "results/reference" if CONFIG["run"] == "paper" else f"results/reference/{CONFIG['run']}"
-COMPARISON = fixed_task(
-    folder=RUN, reference=REFERENCE, config=CONFIG, accept_command=accept_command(workflow)
-)
+VERIFIED = f"{RUN}/verified.txt"
+ACCEPT_COMMAND = accept_command(workflow)
+
+
+rule verify_run:
+    """Fails if any result is stale or any row failed, once everything else is made."""
+    input:
+        all_targets,
+    output:
+        VERIFIED,
+    log:
+        f"{RUN}/logs/verify.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task(config=CONFIG),
+        run=run_of_targets,
+        chain=chain_of_targets,
+        users_shapes=users_shapes,
+    script:
+        "../../scripts/verify.py"
 
 
 rule accept:
     """Stores the run's tables and figures as its reference."""
     input:
         all_targets,
+        verified_run,
     log:
         f"{RUN}/logs/accept.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        task=COMPARISON,
+        task=fixed_task(config=CONFIG),
+        run=run_of_targets,
+        chain=chain_of_targets,
     script:
         "../../scripts/accept.py"
 
@@ -24,12 +46,16 @@ rule regression:
     """Fails if the run differs from its reference."""
     input:
         all_targets,
+        verified_run,
+        forget_differences,
     log:
         f"{RUN}/logs/regression.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        task=COMPARISON,
+        task=fixed_task(config=CONFIG),
+        run=run_of_targets,
+        chain=chain_of_targets,
     script:
         "../../scripts/regression.py"

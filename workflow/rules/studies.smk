@@ -27,6 +27,7 @@ for study in STUDIES:
             runtime=study_need("runtime"),
         params:
             study=study,  # the script's path is read only when the job runs, long after this loop
+            task=fixed_task(),
         script:
             "../../scripts/estimates/{params.study}.py"
 

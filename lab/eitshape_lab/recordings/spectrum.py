@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 
 from eitshape.arrays import Array
 from eitshape.messages import Messages
@@ -18,6 +19,7 @@ PARTS = ("real", "imaginary")
 ONLY_CHANGES = "An object whose contrast is the same at all frequencies is not seen."
 
 
+@rc_context()
 def write_spectrum(
     problem: TankProblem, series: Series, frequencies: Array, shapes: Sequence[Shape], folder: Path
 ) -> Messages:

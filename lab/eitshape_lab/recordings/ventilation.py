@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.tri import Triangulation
 
@@ -40,6 +41,7 @@ NO_BREATHING = (
 )
 
 
+@rc_context()
 def write_ventilation(
     problem: TankProblem, series: Series, rows: Array, times: Array | None, folder: Path
 ) -> Messages:

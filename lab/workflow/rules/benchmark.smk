@@ -30,7 +30,7 @@ rule benchmark_tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(parts=[*PARTS, *RIGS]),
+        task=fixed_task(),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -47,7 +47,7 @@ rule gallery:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(parts=list(PARTS)),
+        task=fixed_task(),
     script:
         "../scripts/gallery.py"
 
@@ -84,7 +84,7 @@ rule rig_tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(parts=[*PARTS, *RIGS]),
+        task=fixed_task(),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -102,7 +102,7 @@ rule measured_table:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(parts=[*PARTS, *RIGS]),
+        task=fixed_task(),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -118,5 +118,7 @@ rule calibration_figure:
         f"{RUN}/benchmarks/figures/calibration.tsv"
     conda:
         ENVIRONMENT
+    params:
+        task=fixed_task(),
     script:
         "../scripts/calibration_figure.py"

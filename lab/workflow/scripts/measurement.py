@@ -8,10 +8,13 @@ from eitshape_workflow.jobs import running
 
 from eitshape.measurement.request import Request
 from eitshape.measurement.run import reconstruct_files
+from eitshape.plotting.style import observing_saves
+from eitshape_workflow.figures.saving import keep_drawing
 
 
 def reconstruct_measurement(task: Mapping[str, Any], folder: str) -> None:
-    reconstruct_files(Request(output=Path(folder), **task["request"]))
+    with observing_saves(keep_drawing):  # so that `regression` judges the pictures by their numbers
+        reconstruct_files(Request(output=Path(folder), **task["request"]))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -73,7 +74,11 @@ class Pictures:
             if (peak := np.abs(self._body.raster.to_nodes @ kappa).max()) > self._limit:
                 self._limit, self.strongest = peak, frame
 
+    @rc_context()
     def still(self, true: Sequence[Shape] = ()) -> Figure:
+        return self._figure(true)
+
+    def _figure(self, true: Sequence[Shape] = ()) -> Figure:
         return body_figure(replace(self._panel(self.strongest), true=true), self._body, self._scale)
 
     def draw(self, ax: Axes, true: Sequence[Shape]) -> Figure:
@@ -92,8 +97,9 @@ class Pictures:
             return self._limit
         return max(self._limit, LEAST_EMPTY_SCALE)
 
+    @rc_context()
     def write(self, still: Path, animation: Path) -> None:
-        figure = self.still()
+        figure = self._figure()
         save(figure, still, dpi=150)
         if len(self._kept) < 2:
             return

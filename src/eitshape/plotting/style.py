@@ -1,6 +1,7 @@
 """One look for all figures. A file `matplotlibrc` in the working directory overrides it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from itertools import count, product
 from pathlib import Path
@@ -55,8 +56,14 @@ WIDE_FONTS += (
 )
 
 
+_observers: list[Callable[[Figure, Path], None]] = []
+
+
 def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Array]:
-    """Sizes are inches for each panel."""
+    """Starts a figure, with these inches for each panel, and sets our style for all that is drawn next.
+
+    So whatever a user's program calls must draw within `matplotlib.rc_context`, which restores their style.
+    """
     matplotlib.rcdefaults()
     ours: dict[Any, Any] = {
         "font.size": 9,
@@ -130,8 +137,18 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:g} %"
 
 
-def save(figure: Figure, path: Path, dpi: float = DPI, notes: dict[str, str] | None = None) -> None:
-    """The layout is worked out once, however many files a figure goes to. A PNG keeps the `notes`."""
+@contextmanager
+def observing_saves(observer: Callable[[Figure, Path], None]) -> Iterator[None]:
+    """Calls a function with each figure that the block saves, and with its file."""
+    _observers.append(observer)
+    try:
+        yield
+    finally:
+        _observers.remove(observer)
+
+
+def save(figure: Figure, path: Path, dpi: float = DPI) -> None:
+    """Writes a figure. Its layout is worked out once, however many files it goes to."""
     engine = figure.get_layout_engine()
     if isinstance(engine, ConstrainedLayoutEngine):
         figure.set_dpi(dpi)
@@ -142,5 +159,7 @@ def save(figure: Figure, path: Path, dpi: float = DPI, notes: dict[str, str] | N
     if path.suffix == ".pdf":
         options = {"metadata": {"CreationDate": None}}
     elif path.suffix == ".png":
-        options = {"metadata": notes, "pil_kwargs": {"compress_level": PNG_EFFORT}}
+        options = {"pil_kwargs": {"compress_level": PNG_EFFORT}}
     figure.savefig(path, dpi=_own_style().get("savefig.dpi", dpi), **options)
+    for observer in _observers:
+        observer(figure, path)

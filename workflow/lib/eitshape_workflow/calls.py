@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-from eitshape.errors import InputError
-from eitshape.io.values import as_list, number
+from eitshape.errors import InputError, located
+from eitshape.io.values import as_list, number, whole
 from eitshape.own import label_of
 
 Call = tuple[Any, dict[str, Any]]  # a name, or a number for α, and the parameters
@@ -33,13 +33,20 @@ def alpha_setting(alpha: float | str) -> str:
     return alpha if isinstance(alpha, str) else f"{alpha:.12g}"
 
 
-def parameter_lists(given: object) -> dict[str, list[Any]]:
-    """Text that spells a number or a truth value becomes one."""
+def parameter_lists(given: object, rival: Callable[..., Any] | None = None) -> dict[str, list[Any]]:
+    """Reads the parameters of a call. Text that spells a number or a truth value becomes one.
+
+    Where a `rival` takes a count, 1e3 becomes 1000.
+    """
     if not isinstance(given, Mapping | None):
         raise InputError("parameters are written as in {tsvd: {rank: [20, 40]}}")
     lists = {str(key): [_typed(item) for item in as_list(values)] for key, values in (given or {}).items()}
     if not all(lists.values()):
         raise InputError("a list of parameters is empty; give a value or remove the key")
+    for key, parameter in inspect.signature(rival).parameters.items() if rival else ():
+        if key in lists and parameter.annotation is int:
+            with located(key):
+                lists[key] = [whole(value) for value in lists[key]]
     return lists
 
 

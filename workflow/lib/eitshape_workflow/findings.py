@@ -13,6 +13,7 @@ import pandas as pd
 
 from eitshape.io.results.exports import read_table
 from eitshape_workflow import ROOT
+from eitshape_workflow.statistics import spread
 
 SOURCE = ROOT / "workflow/report/findings.md"
 
@@ -43,7 +44,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 def by_noise(cells: pd.Series) -> pd.DataFrame:
     """With a column for each level of noise, the highest first."""
-    table = cells.unstack("noise", sort=False).sort_index(axis=1, ascending=False)
+    table = spread(cells, "noise").sort_index(axis=1, ascending=False)
     return table.rename(columns=lambda noise: f"δ = {100 * noise:g} %").reset_index()
 
 

@@ -5,7 +5,7 @@ import json
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
+from contextlib import AbstractContextManager, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from traceback import print_exc
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from eitshape.errors import InputError
-from eitshape_workflow.staleness.records import recording
+from eitshape_workflow.staleness.records import Record, recording
 
 # Imports make many objects and no garbage, and to search them for it takes a fifth of a short job.
 # So scripts import this module first, and `logged` starts the collector again.
@@ -23,14 +23,26 @@ if hasattr(sys.modules["__main__"], "snakemake"):
 
 @contextmanager
 def running(snakemake: Any) -> Iterator[Any]:
-    """Runs the body of a script, and gives it the task from its rule."""
-    task = json.loads(snakemake.params.get("task", "null"))
+    """Runs the body of a script with a log and a record, and gives it the task from its rule."""
+    with logged_job(snakemake) as task, recorded_job(snakemake):
+        yield task
+
+
+@contextmanager
+def logged_job(snakemake: Any) -> Iterator[Any]:
+    """Runs the body of a script with a log, and gives it the task from its rule."""
     # Our scripts must not hide a user's modules of the same names.
     sys.path[:] = [folder for folder in sys.path if folder != snakemake.scriptdir]
-    inputs, outputs = list(snakemake.input), list(snakemake.output)
-    record = recording(task, inputs, outputs) if outputs else nullcontext()
-    with logged(snakemake.log[0], snakemake.threads), record:
-        yield task
+    with logged(snakemake.log[0], snakemake.threads):
+        yield json.loads(snakemake.params.get("task", "null"))
+
+
+def recorded_job(snakemake: Any) -> AbstractContextManager[Record]:
+    """Records what a block reads. The files under `depends` have been hashed once, for all jobs."""
+    task = json.loads(snakemake.params.get("task", "null"))
+    digests = snakemake.input.get("depends")
+    hashed = json.loads(Path(digests).read_bytes())["digests"] if digests else {}
+    return recording(task, list(snakemake.input), list(snakemake.output), hashed, log=snakemake.log[0])
 
 
 @contextmanager

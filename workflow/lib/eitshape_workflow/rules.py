@@ -1,18 +1,28 @@
-"""What the rule files ask of Snakemake: the config, the tasks of jobs, and which jobs are stale."""
+"""What the rule files ask of Snakemake: the config, the tasks of jobs, and their groups on a cluster."""
 
 import json
 import os
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from snakemake.logging import logger
-
+from eitshape.errors import InputError
 from eitshape_workflow import ROOT
 from eitshape_workflow.planning.config import load_config
-from eitshape_workflow.staleness.records import Inspector
+
+
+@contextmanager
+def config_errors_reported() -> Iterator[None]:
+    """Ends Snakemake with one line, and no traceback, if the block finds a mistake in the config."""
+    try:
+        yield
+    except InputError as error:
+        print(f"Error in the config: {error}", file=sys.stderr)
+        sys.exit(2)
 
 
 def config_of(workflow: Any, own: Mapping[str, Any]) -> dict[str, Any]:
@@ -32,14 +42,34 @@ def config_of(workflow: Any, own: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def packed(task: Any) -> str:
-    """JSON without markup, because Snakemake's report shows the parameters of each job."""
+    """Returns JSON without markup, because Snakemake's report shows the parameters of each job."""
     return re.sub(r"[<>&']", lambda match: f"\\u{ord(match[0]):04x}", json.dumps(task))
 
 
+def job_task(values_for: Callable[[Any], Any]) -> Callable[[Any], str]:
+    """Makes the parameter `task` from a function of the wildcards. It is what marks a rule as ours."""
+
+    def task(wildcards: Any) -> str:
+        return packed(values_for(wildcards))
+
+    task.is_job_task = True  # type: ignore[attr-defined]
+    return task
+
+
+def is_ours(rule: Any) -> bool:
+    return hasattr(rule.params.get("task"), "is_job_task")
+
+
+def path_placer(workflow: Any) -> Callable[[str], str]:
+    """Returns the function that tells where a path of the rules lies, after a module's `prefix`."""
+    modifier = workflow.modifier.path_modifier
+    return lambda path: str(modifier.replace_prefix(path))
+
+
 def accept_command(workflow: Any) -> str:
-    """The command that accepts the run which this one compares."""
+    """Returns the command that accepts the run which this one compares."""
     given, start = workflow.config_settings, workflow.workdir_init
-    words = ["snakemake", "accept", "--cores", "all"]
+    words = ["snakemake", workflow.modifier.modify_rulename("accept"), "--cores", "all"]
     if Path(workflow.main_snakefile).absolute() != Path(start, "Snakefile"):
         words += ["--snakefile", os.path.relpath(workflow.main_snakefile, start)]
     if workflow.overwrite_workdir:
@@ -51,42 +81,26 @@ def accept_command(workflow: Any) -> str:
     return shlex.join(words)
 
 
-def outputs_of_user_rules(workflow: Any, run: str) -> Iterator[str]:
-    """The files that a study's own rules put into the run's tables/ and figures/."""
-    for rule in workflow.rules:
-        if not _is_ours(rule) and not rule.has_wildcards():
-            yield from (
-                str(path) for path in rule.output if path.startswith((f"{run}/tables/", f"{run}/figures/"))
-            )
+def outputs_of_user_rules(workflow: Any) -> list[str]:
+    """Lists what a study's own rules make, but for those with wildcards."""
+    rules = [rule for rule in workflow.rules if not is_ours(rule) and not rule.has_wildcards()]
+    return [str(path) for rule in rules for path in rule.output]
 
 
-def rerun_stale_jobs(workflow: Any) -> None:
-    """Makes Snakemake run each job of ours whose record does not match its task and the files as they are.
+def group_tuning_apart(workflow: Any, tuning_jobs: Collection[str]) -> None:
+    """Gives the jobs that tune a group of their own, where a cluster's profile groups their rules.
 
-    An input function is the one hook that Snakemake calls for every job before it decides what to run.
+    The jobs that test wait for the table of all that tune, so no group may hold both.
     """
-    inspector = Inspector(jobs_share_environment=not workflow.deployment_settings.deployment_method)
-    causes: set[str] = set()
-
-    def check_of(rule: Any) -> Callable[[Any], list[str]]:
-        def force_if_stale(wildcards: Any) -> list[str]:
-            outputs = [str(path.apply_wildcards(wildcards)) for path in rule.output]
-            task = json.loads(rule.params["task"](wildcards)) if rule.params.get("task") else None
-            if cause := inspector.why_stale(task, outputs):
-                workflow.dag.forcefiles.add(outputs[0])
-                if cause not in causes:
-                    causes.add(cause)
-                    logger.info(f"Some results are out of date: {cause}.")
-            return []
-
-        return force_if_stale
-
+    settings = workflow.group_settings
+    groups, sizes = dict(settings.overwrite_groups), dict(settings.group_components)
     for rule in workflow.rules:
-        if _is_ours(rule) and rule.output:
-            rule.set_input(check_of(rule))
+        if tuning_jobs and is_ours(rule) and "job" in rule.wildcard_names and rule.name in groups:
+            group = groups.pop(rule.name)
+            sizes[f"{group}_tuning"] = sizes.get(group, 1)
+            rule.group = _group_by_stage(group, set(tuning_jobs))
+    settings.overwrite_groups, settings.group_components = groups, sizes
 
 
-def _is_ours(rule: Any) -> bool:
-    return any(
-        Path(rule.snakefile).resolve().is_relative_to(ROOT.resolve() / part) for part in ("workflow", "lab")
-    )
+def _group_by_stage(group: str, tuning_jobs: Collection[str]) -> Callable[[Any], str]:
+    return lambda wildcards: f"{group}_tuning" if wildcards.job in tuning_jobs else group

@@ -27,6 +27,15 @@ def scene_means(rows: pd.DataFrame, keys: Sequence[str], score: str) -> pd.DataF
     return table.assign(half_width=half_width(table.deviation, table.n))
 
 
+def spread(values: pd.Series, level: str) -> pd.DataFrame:
+    """Unstacks a level of the index into columns. Rows and columns keep the order of their first values.
+
+    `unstack(sort=False)` would put values under the wrong labels in pandas 2.
+    """
+    rows, columns = values.index.droplevel(level).unique(), values.index.unique(level)
+    return values.unstack(level).reindex(index=rows, columns=columns)
+
+
 def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFrame:
     """Each method less the baseline, on the test rows. Settings that vary get columns of their own."""
     score, tuned = comparison["score"], bool(comparison["tune"])
@@ -34,7 +43,7 @@ def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFr
     varied = [key for key in CASE if key not in pooled and rows[key].nunique() > 1]
     records = []
     for values, group in rows.groupby(["noise", *varied], sort=False):
-        scenes = group.groupby(["method", "scene"], sort=False)[score].mean().unstack("method", sort=False)
+        scenes = spread(group.groupby(["method", "scene"], sort=False)[score].mean(), "method")
         baselines = [
             name for name in scenes if (family_of(name) if tuned else name) == comparison["baseline"]
         ]

@@ -11,7 +11,7 @@ from eitshape.errors import InputError
 from eitshape.io.atomic import atomic_file, staging
 from eitshape.version import __version__
 from eitshape_workflow import ROOT
-from eitshape_workflow.staleness.libraries import installed_versions
+from eitshape_workflow.versions import installed_versions
 
 SNAKEFILE = str(ROOT / "Snakefile")
 COPIED = ("config", "workflow/profiles")

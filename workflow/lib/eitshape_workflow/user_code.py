@@ -1,10 +1,12 @@
 """The Python file that a config names: the only code of a user's that is ever run."""
 
 import ast
+import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from inspect import Parameter, Signature
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -16,9 +18,11 @@ from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.text import read_text
 from eitshape.limits import MAX_YAML_BYTES
 from eitshape.own import failure, name_of
-from eitshape_workflow.staleness.contents import is_ours, name_in_record
+from eitshape_workflow.staleness.libraries import INSTALLED, STANDARD_LIBRARY
+from eitshape_workflow.staleness.names import our_name
 
 MODULE = "eitshape_own"
+FILE_VARIABLE = "EITSHAPE_OWN_FILE"  # tells the workers of a user's process pool which file that module is
 
 
 def function_names(file: str) -> list[str]:
@@ -32,8 +36,28 @@ def defined_names(file: str) -> set[str]:
     return {item.name for item in _parse(file).body if isinstance(item, ast.FunctionDef)}
 
 
+def load_module(file: str) -> ModuleType:
+    return _import(file, ast.dump(_parse(file)))
+
+
+def stub_of(file: str, name: str) -> Callable[..., Any]:
+    """Returns a function that does nothing, with the arguments of the file's `def`. Nothing is run."""
+    *_, found = (
+        item for item in _parse(file).body if isinstance(item, ast.FunctionDef) and item.name == name
+    )
+    named = [*found.args.posonlyargs, *found.args.args, *found.args.kwonlyargs]
+    parameters = [Parameter(item.arg, Parameter.KEYWORD_ONLY) for item in named]
+    if found.args.kwarg:
+        parameters.append(Parameter(found.args.kwarg.arg, Parameter.VAR_KEYWORD))
+
+    def stub(**arguments: Any) -> None: ...
+
+    stub.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    return stub
+
+
 def load_function(file: str, name: str) -> Callable[..., Any]:
-    function = getattr(_import(file, ast.dump(_parse(file))), name, None)
+    function = getattr(load_module(file), name, None)
     if not callable(function):
         raise InputError(f"{Path(file).name}: {name} is a {type(function).__name__}, not a function")
     if name_of(function) != name:  # it came from a factory, and the tables know it by the config's name
@@ -85,9 +109,12 @@ def _import(file: str, content: str) -> ModuleType:
     """The content only tells the cache of an edit."""
     module = sys.modules[MODULE] = ModuleType(MODULE)
     module.__file__ = file
-    sys.path.append(str(Path(file).parent.absolute()))  # it may import its neighbours
+    os.environ[FILE_VARIABLE] = str(Path(file).absolute())
+    folder = str(Path(file).parent.absolute())
+    if folder not in sys.path:
+        sys.path.append(folder)  # it may import its neighbours
     if _SourceFinder not in sys.meta_path:
-        name_in_record(Path(file))  # its first call looks for packages, which must not lead back to it
+        our_name(file)  # its first call looks for packages, which must not lead back to it
         sys.meta_path.insert(sys.meta_path.index(PathFinder), _SourceFinder)
     try:
         exec(compile(_parse(file), file, "exec"), vars(module))
@@ -107,9 +134,9 @@ class _SourceFinder(PathFinder):
     ) -> ModuleSpec | None:
         spec = PathFinder.find_spec(fullname, path, target)
         if spec is not None and isinstance(spec.loader, SourceFileLoader):
-            name = name_in_record(Path(spec.loader.path))
-            if name is not None and not is_ours(name):
-                spec.loader = _SourceLoader(fullname, spec.loader.path)
+            file = spec.loader.path
+            if not (INSTALLED.search(file) or file.startswith(STANDARD_LIBRARY) or our_name(file)):
+                spec.loader = _SourceLoader(fullname, file)
         return spec
 
 

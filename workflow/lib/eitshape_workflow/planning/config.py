@@ -84,8 +84,10 @@ def load_config(
 def _allow_functions(schema: dict[str, Any], file: object) -> None:
     """The functions of the user's file are then among the rules, the penalties and the methods."""
     names = [] if file is None else function_names(str(file))
-    for name in sorted({*RULES, *PENALTIES, "fixed"} & (defined_names(str(file)) if names else set())):
+    defined = defined_names(str(file)) if names else set()
+    for name in sorted({*RULES, *PENALTIES, "fixed"} & defined):
         raise InputError(f"the function {name} has the name of one of ours; rename it")
+    rivals = {name: rival for name, rival in RIVALS.items() if name not in defined}
     for section in (
         schema["properties"][key]["properties"]
         for key in ("grid", "convergence")
@@ -101,7 +103,7 @@ def _allow_functions(schema: dict[str, Any], file: object) -> None:
             if axis in section:
                 named = {"enum": list(dict.fromkeys([*ours, *names]))}
                 number = {"type": "number", "exclusiveMinimum": 0}
-                section[axis]["items"] = {"calls": named} | (
+                section[axis]["items"] = {"calls": named, "rivals": rivals} | (
                     {"anyOf": [number, named]} if axis == "alpha" else named
                 )
 
@@ -139,7 +141,8 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
             raise InputError("the list is empty; give a value or remove the key")
         return items if any(isinstance(item, dict) for item in items) else list(dict.fromkeys(items))
     if "calls" in schema and isinstance(value, Mapping):
-        return {_typed(name, schema["calls"]): parameter_lists(given) for name, given in value.items()}
+        calls = {_typed(name, schema["calls"]): given for name, given in value.items()}
+        return {name: parameter_lists(given, schema["rivals"].get(name)) for name, given in calls.items()}
     if "oneOf" in schema:
         return _typed(value, schema["oneOf"][isinstance(value, list)])
     if "anyOf" in schema:

@@ -58,8 +58,6 @@ def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -
             task = known.task | shared | {"shape": name, "dimension": dimension, "lists": lists}
             task |= {"case": {"domain": domain} | case, "mesh_free": mesh_free}
             task |= catalogue.domains.for_task(domain) | functions.for_task([*values, *norms])
-            if "shape_file" in known.task:
-                task["depends"] = functions.depends
             jobs[slug(name, str(known.task), domain, *values)] = task
     return jobs
 

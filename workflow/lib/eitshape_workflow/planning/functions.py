@@ -1,13 +1,12 @@
 """The functions that a config may name: those of its Python file, and the rivals."""
 
-import glob
 import inspect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError, choice, located, unknown
+from eitshape.errors import FunctionError, InputError, choice, unknown
 from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
@@ -15,8 +14,8 @@ from eitshape.rivals import RIVALS
 from eitshape.solving.settings import METHODS
 from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of, ignores_alpha
 from eitshape_workflow.columns import RESERVED
-from eitshape_workflow.staleness.contents import content_digest, digest_of
-from eitshape_workflow.user_code import defined_names, function_names, load_function
+from eitshape_workflow.staleness.names import matching_paths
+from eitshape_workflow.user_code import defined_names, function_names, load_function, stub_of
 
 
 class Functions:
@@ -25,8 +24,7 @@ class Functions:
         self.defined = defined_names(self.file) if self.file else set()
         hidden = {*NOISE_MODELS, *RULES, *PENALTIES, *METHODS, *RIVALS} - self.defined
         self.names = [name for name in function_names(self.file) if name not in hidden] if self.file else []
-        with located("depends"):
-            self.depends = _digest_files(config.get("depends", []))
+        self.missing_files = [name for name in config.get("depends", []) if not matching_paths(name)]
         self._calls: dict[Any, Call] = {}
 
     def labels(self, entries: Iterable[Any]) -> list[Any]:
@@ -47,7 +45,7 @@ class Functions:
         name, given = self._calls.get(label, (label, {}))
         if name in RELEASED_METHODS:
             return False
-        function = load_function(str(self.file), name) if name in self.names else RIVALS.get(name)
+        function = self._function_or_stub(name)
         return function is not None and ignores_alpha(partial(function, **given))
 
     def for_task(self, labels: Iterable[Any]) -> dict[str, Any]:
@@ -55,7 +53,7 @@ class Functions:
         labels = [label for label in labels if label not in RELEASED_METHODS]
         task: dict[str, Any] = {}
         if names := [self.name_in(label) for label in labels if self.is_users(label)]:
-            task["user"] = {"file": self.file, "names": names, "depends": digest_of(self.depends)}
+            task["user"] = {"file": self.file, "names": names}
         if calls := {label: self._calls[label] for label in labels if label != self.name_in(label)}:
             task["calls"] = calls
         return task
@@ -71,7 +69,7 @@ class Functions:
     def _check(self, name: Any, given: Mapping[str, Any]) -> None:
         if not given:
             return
-        function = load_function(str(self.file), name) if name in self.names else RIVALS.get(name)
+        function = self._function_or_stub(name)
         if function is None or name in RELEASED_METHODS:
             raise InputError(f"{name} takes no parameters here; `alpha` and `length` are keys of the grid")
         parameters = inspect.signature(function).parameters
@@ -81,15 +79,12 @@ class Functions:
             known = [key for key in parameters if key not in ("data", "solver")]
             raise unknown(f"parameter of {name}", min(strange), known)
 
-
-def _digest_files(patterns: Iterable[str]) -> dict[str, str]:
-    """The digest of each file that matches, or lies in a folder that does."""
-    digests: dict[str, str] = {}
-    for pattern in patterns:
-        matches = [pattern] if Path(pattern).exists() else glob.glob(pattern, recursive=True)  # noqa: PTH207
-        if not matches:
-            raise InputError(f"no file matches {pattern}; paths start at the working directory")
-        for match in map(Path, matches):
-            files = match.rglob("*") if match.is_dir() else [match]
-            digests |= {str(path): content_digest(path) for path in files if "__pycache__" not in path.parts}
-    return dict(sorted(digests.items()))
+    def _function_or_stub(self, name: Any) -> Callable[..., Any] | None:
+        """Returns the function, or just its signature if its file loads what a rule has yet to make."""
+        if name not in self.names:
+            return RIVALS.get(name)
+        if self.missing_files and name in self.defined:
+            with suppress(FunctionError):
+                return load_function(str(self.file), name)
+            return stub_of(str(self.file), name)
+        return load_function(str(self.file), name)

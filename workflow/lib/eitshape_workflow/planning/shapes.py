@@ -1,29 +1,26 @@
 """The shapes and domains that a config may name: its own, its Python file's, and the ready ones."""
 
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
-import shapely
 
 from eitshape.errors import InputError, choice, located
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
-from eitshape.geometry.solids import ImplicitSolid
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.phantoms import RANDOM, phantom_from, ready_shapes
 from eitshape.io.results.bodies import stored_medium
 from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow.planning.functions import Functions
 from eitshape_workflow.staleness.contents import digest_of
+from eitshape_workflow.staleness.scenes import scenes_digest
 from eitshape_workflow.user_code import load_function
 
 LONGEST_NAME = 200
 TRIED_SEEDS = 20  # a function that gives no phantom for any of these is taken to be broken
-DECIMALS = 9  # of the numbers in a digest; beyond them the nodes of a cluster may differ
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class Catalogue:
 
 class Shapes:
     def __init__(self, config: Mapping[str, Any], functions: Functions) -> None:
-        self._file = str(functions.file)
+        self._file, self._missing_files = str(functions.file), functions.missing_files
         ready = [*ready_shapes(), RANDOM]
         self._functions = [name for name in functions.names if name in functions.defined or name not in ready]
         self._known: dict[str, Known] = {}
@@ -58,7 +55,8 @@ class Shapes:
         if name not in self._known:
             with located(name):
                 if name in self._functions:
-                    self._known[name] = self._from_function(name)
+                    with self._hint_at_missing_files():
+                        self._known[name] = self._from_function(name)
                 else:
                     self._known[name] = _from_description(ready_shapes().get(name, name))
         return self._known[name]
@@ -84,13 +82,19 @@ class Shapes:
         """For a user's function, a digest of the phantoms that it gives. Their data rerun only with that."""
         if "shape_file" not in self[name].task:
             return {}
-        function, digests = load_function(self._file, name), []
-        for seed in seeds:
-            try:
-                digests.append(digest_of(_content_of(medium.place(phantom_from(function, seed=seed)))))
-            except InputError as error:
-                digests.append(str(error))
-        return {"scenes_digest": digest_of(digests)}
+        return {"scenes_digest": scenes_digest(self._file, name, seeds, medium)}
+
+    @contextmanager
+    def _hint_at_missing_files(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not self._missing_files:
+                raise
+            raise InputError(
+                f"{error}. The plan needs the shapes, and so their files before any rule runs. "
+                f"Make {self._missing_files[0]} first, with a command that does not name this config"
+            ) from None
 
     def _from_function(self, name: str) -> Known:
         function = load_function(self._file, name)
@@ -150,18 +154,3 @@ def _named(entries: Mapping[Any, Any], ready: Sequence[str]) -> dict[str, Any]:
 
 def _from_description(description: Any) -> Known:
     return Known({"phantom": description}, phantom_from(description), description == RANDOM)
-
-
-def _content_of(phantom: Phantom) -> list[Any]:
-    """All the numbers that define a phantom. A field is given by its values on pixels."""
-    arrays: list[Any] = [] if phantom.field is None else [phantom.field.sampled().values]
-    kinds = []
-    for item in phantom.inclusions:
-        region = item.region
-        arrays.append([item.conductivity, item.power])
-        if isinstance(region, ImplicitSolid):
-            kinds.append(region.kind)
-            arrays += [region.center, region.sizes, region.axes]
-        else:
-            arrays += [shapely.get_coordinates(ring) for ring in shapely.get_rings(region)]
-    return [kinds, *((np.round(values, DECIMALS) + 0.0).tobytes().hex() for values in arrays)]

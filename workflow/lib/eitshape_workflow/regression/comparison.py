@@ -1,93 +1,140 @@
-"""Compares a run with its reference, and says what has changed since that was accepted."""
+"""Compares a run with its reference.
 
-import json
-from collections.abc import Iterator, Mapping
+A user's files are always held to it. So are the numbers in our tables. What a later eitshape adds, or draws
+or typesets in another way, is put down to the upgrade, and is named.
+"""
+
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from eitshape.errors import InputError
-from eitshape.io.results.exports import read_table
-from eitshape_workflow.regression.pictures import figure_difference, plotted_numbers
-from eitshape_workflow.regression.reference import Run
-from eitshape_workflow.regression.tables import table_differences
+from eitshape_workflow.regression.causes import Causes
+from eitshape_workflow.regression.files import Difference, Terms, file_difference
+from eitshape_workflow.regression.kinds import why_not_compared
+from eitshape_workflow.regression.page import Report, write_obstacle, write_page
+from eitshape_workflow.regression.reference import manifest_of, notes_on_left_out, touch_notes, wrapped
+from eitshape_workflow.regression.run import OURS, Run, remove_page
+from eitshape_workflow.staleness.verification import verify_chain
 
-MOST_NAMED = 6  # files or settings in one sentence
+UPGRADED = "another version of eitshape accepted the reference, and did not make them in this way"
+NOT_HELD = "the release that accepted the reference did not keep them in full"
 
 
 def compare(run: Run) -> str:
-    """Returns a sentence if the run matches, and raises an error that lists the differences if not."""
-    for picture in Path(run.differences).glob("*.png"):
-        picture.unlink()
-    found, expected, manifest = run.compared_files(), run.stored_files(), run.stored_manifest()
-    if not expected:
-        raise InputError(
-            f"there is no reference in {run.reference} yet; look at the run, then run `{run.accept_command}`"
+    """Returns a few lines if the run matches. If not, it writes a page, and raises an error that says why."""
+    remove_page(run.differences, run.name)
+    try:
+        verify_chain(run.chain)
+        if not run.stored_files():
+            advice = f"look at the run, then run `{run.accept_command}`"
+            raise InputError(f"there is no reference in {run.reference} yet; {advice}")
+    except InputError as error:
+        write_obstacle(run, str(error))
+        raise
+
+    manifest = manifest_of(run)
+    comparison = Comparison(run, manifest)
+    differences = comparison.differences()
+    notes = [*touch_notes(manifest, run.manifest), *notes_on_left_out(comparison.left_out)]
+    if {UPGRADED, NOT_HELD} & set(comparison.left_out.values()):
+        notes.append(f"To hold the run to all of its files again, look at them and run: {run.accept_command}")
+    if not differences:
+        return "\n".join([f"The run matches {run.reference}", *map(wrapped, notes)])
+    report = Report(run, differences, comparison.causes, notes)
+    page = write_page(report)
+    lines = [f"the run differs from {run.reference}:", *(f"  {line}" for line in report.headlines())]
+    lines += [*report.sentences_on_causes(), *map(wrapped, notes), f"See {page}"]
+    raise InputError("\n".join([*lines, f"If you mean this, run: {run.accept_command}"]))
+
+
+class Comparison:
+    """Goes through the files of a run and of its reference. `left_out` says which do not count, and why."""
+
+    def __init__(self, run: Run, manifest: Mapping[str, Any]) -> None:
+        self.left_out = why_not_compared(run)
+        self.causes = Causes.between(manifest, run.manifest) if run.manifest else None
+        self._run, self._stored = run, run.stored_files()
+        self._is_earlier = "files" not in run.manifest
+        self._is_upgraded = _is_upgrade(manifest, run.manifest)
+        self._is_renamed = self.causes is not None and self.causes.renames
+        self._may_grow = self._is_upgraded and not (self.causes and self.causes.may_ask_for_more)
+
+    def differences(self) -> list[Difference]:
+        """Lists the differences, those of tables first."""
+        names = sorted({*self._run.makers, *self._stored}, key=lambda name: (not name.endswith(".csv"), name))
+        return list(filter(None, map(self._difference_of, names)))
+
+    def _difference_of(self, name: str) -> Difference | None:
+        found, expected = Path(self._run.folder, name), Path(self._run.reference, name)
+        is_ours = self._run.makers.get(name, self._stored.get(name)) == OURS
+        # Our figures and LaTeX only show our tables, under the config's names.
+        may_be_redrawn = is_ours and not name.endswith(".csv") and self._is_upgraded and not self._is_renamed
+        if name not in self._run.makers:
+            if may_be_redrawn:
+                return self._leave_out(name, UPGRADED)
+            return _about_one_file(name, "it is only in the reference", {"Accepted": expected})
+        if name not in self._stored:
+            return self._of_added_file(name, is_ours)
+        if name in self._run.manifest.get("not_compared", []) or is_ours and name in self.left_out:
+            return self._leave_out(name, self.left_out.get(name, NOT_HELD))
+        if not expected.is_file():
+            return Difference(name, [f"it was accepted, but {expected} is missing. Is it committed?"])
+        if self._is_earlier and is_ours and name.endswith(".png"):
+            if self._is_renamed:
+                both = {"Accepted": expected, "This run": found}
+                return _about_one_file(name, "the config's `names` have changed", both)
+            return self._leave_out(name, NOT_HELD)
+        if (
+            name == "tables/checks.csv" and not self._run.manifest
+        ):  # later releases judge some claims more fairly
+            return self._leave_out(name, UPGRADED)
+        self.left_out.pop(name, None)
+        difference = file_difference(name, found, expected, self._terms_for(is_ours))
+        return self._leave_out(name, UPGRADED) if difference and may_be_redrawn else difference
+
+    def _of_added_file(self, name: str, is_ours: bool) -> Difference | None:
+        if is_ours and name in self.left_out:
+            return None
+        if self._is_earlier and not name.endswith((".csv", ".png")):
+            return self._leave_out(name, self.left_out.get(name, NOT_HELD))
+        if is_ours and self._may_grow:
+            return self._leave_out(name, UPGRADED)
+        return _about_one_file(name, "it is only in the run", {"This run": Path(self._run.folder, name)})
+
+    def _leave_out(self, name: str, reason: str) -> Difference | None:
+        self.left_out[name] = reason
+        return None
+
+    def _terms_for(self, is_ours: bool) -> Terms:
+        config = self._run.config
+        return Terms(
+            is_ours=is_ours,
+            is_rounded=is_ours and not self._is_renamed,
+            names=config.get("names", {}),
+            may_add_columns=is_ours and self._is_upgraded,
+            may_add_rows=is_ours and self._may_grow,
+            users_columns=[
+                name for key in ("grid", "convergence") for name in config.get(key, {}).get("metrics", [])
+            ],
+            is_earlier=self._is_earlier,
+            has_same_matplotlib=self.causes is None or "matplotlib" not in self.causes.versions,
         )
-    skipped = [] if manifest else _redone_since(found, expected)
-    problems = [f"{name} is only in the reference" for name in sorted(expected.keys() - found.keys())]
-    if manifest:
-        problems += [f"{name} is only in the run" for name in sorted(found.keys() - expected.keys())]
-    for name in sorted(found.keys() & expected.keys() - set(skipped), key=lambda name: (name.suffix, name)):
-        if name.suffix == ".csv":
-            lines = table_differences(read_table(found[name]), read_table(expected[name]), not manifest)
-            problems += [f"{name}: {line}" for line in lines]
-        elif line := figure_difference(found[name], expected[name], Path(run.differences, _flat(name))):
-            problems.append(f"{name}: {line}")
-    if problems:
-        causes = list(_causes(run.manifest(), manifest)) if manifest else []
-        heading = f"the run differs from {run.reference}:"
-        advice = f"If you mean this, run: {run.accept_command}"
-        raise InputError("\n".join([heading, *(f"  {line}" for line in problems), *causes, advice]))
-    if skipped:
-        return (
-            f"The run matches {run.reference}. An earlier release accepted that, so {len(skipped)} files "
-            f"that follow from the tables were not compared. To include them, run: {run.accept_command}"
-        )
-    return f"The run matches {run.reference}"
 
 
-def _redone_since(found: Mapping[Path, Path], expected: Mapping[Path, Path]) -> list[Path]:
-    """The files of an old reference that we now draw or word in another way, from the same tables."""
-    both = found.keys() & expected.keys()
-    figures = [name for name in both if name.suffix == ".png" and plotted_numbers(found[name]) is not None]
-    return figures + [name for name in both if name == Path("tables/checks.csv")]
+def _is_upgrade(now: Mapping[str, Any], then: Mapping[str, Any]) -> bool:
+    """Tells whether another version of our tables and figures was accepted. An edit to a commit is none."""
+    if now["presentation"] == then.get("presentation"):
+        return False
+    commits = [
+        re.search(r"eitshape==\S+\+g(\w+)", " ".join(each.get("versions", []))) for each in (now, then)
+    ]
+    return not (commits[0] and commits[1] and commits[0][1] == commits[1][1])
 
 
-def _flat(name: Path) -> str:
-    return "-".join(name.parts[1:])
-
-
-def _causes(now: Mapping[str, Any], then: Mapping[str, Any]) -> Iterator[str]:
-    config = _flattened(json.loads(json.dumps(now["config"])))
-    versions = [dict(line.split("==") for line in manifest["versions"]) for manifest in (now, then)]
-    differing = {
-        "The config differs in": _differing(config, _flattened(then["config"])),
-        "These versions differ:": [
-            f"{name} {versions[1].get(name)} → {versions[0].get(name)}" for name in _differing(*versions)
-        ],
-        "These files differ from those of the accepted run:": [
-            name for name in _differing(now["digests"], then["digests"]) if name in now["digests"]
-        ],
+def _about_one_file(name: str, line: str, originals: Mapping[str, Path]) -> Difference:
+    pictures = {
+        caption: path for caption, path in originals.items() if path.suffix == ".png" and path.is_file()
     }
-    for words, names in differing.items():
-        if names:
-            more = f", and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-            yield f"{words} {', '.join(names[:MOST_NAMED])}{more}."
-    if not any(differing.values()):
-        yield "The config, the versions and the code are those of the accepted run."
-
-
-def _differing(now: Mapping[str, Any], then: Mapping[str, Any]) -> list[str]:
-    """A user's files come before ours."""
-    names = [name for name in {*now, *then} if now.get(name) != then.get(name)]
-    return sorted(names, key=lambda name: (name.startswith("<"), name))
-
-
-def _flattened(config: Mapping[str, Any]) -> dict[str, Any]:
-    """With keys such as grid.alpha."""
-    flat: dict[str, Any] = {}
-    for key, value in config.items():
-        flat |= (
-            {f"{key}.{inner}": value[inner] for inner in value} if isinstance(value, dict) else {key: value}
-        )
-    return flat
+    return Difference(name, [line], pictures)

@@ -1,88 +1,105 @@
-"""The reference of a run: its tables and figures, and a manifest of what they were made with."""
+"""Stores the reference of a run: its tables and figures, and a manifest of what they were made with."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import shutil
+import textwrap
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from eitshape.io.atomic import staging
 from eitshape.io.results.exports import read_table
-from eitshape.io.values import FORMAT, check_format
-from eitshape_workflow.regression.pictures import store_picture
-from eitshape_workflow.staleness.contents import content_digest
-from eitshape_workflow.staleness.libraries import installed_versions
-from eitshape_workflow.staleness.records import sources_of
+from eitshape.io.values import FORMAT
+from eitshape_workflow.figures.embedding import embed_drawing, embedded_drawing
+from eitshape_workflow.regression.kinds import why_not_compared
+from eitshape_workflow.regression.pictures import png_bytes, small_picture
+from eitshape_workflow.regression.run import MANIFEST, OURS, Run, remove_page
+from eitshape_workflow.staleness.contents import ABSENT, content_digest
+from eitshape_workflow.staleness.verification import verify_chain
+from eitshape_workflow.versions import installed_versions, presentation_digest
 
-KINDS = ("tables", "figures", "measurements")
-MANIFEST = Path("tables/accepted.json")
-# Times differ by machine, and the other two only repeat metrics.csv.
-NOT_COMPARED = (
-    "tables/timings.csv",
-    "figures/accuracy_against_time.png",
-    "tables/summary.csv",
-    "tables/jobs.csv",
-)
-
-
-@dataclass(frozen=True)
-class Run:
-    folder: str
-    files: Sequence[str]
-    reference: str
-    config: Mapping[str, Any] = field(default_factory=dict)
-    accept_command: str = "snakemake accept"
-    differences: str = "results/differences"
-
-    def compared_files(self) -> dict[Path, Path]:
-        return _by_place(Path(self.folder), self.files)
-
-    def stored_files(self) -> dict[Path, Path]:
-        """The paper's reference is at the top, beside those of runs that may be named `tables`."""
-        root = Path(self.reference)
-        files = _by_place(root, [root / kind for kind in KINDS if (root / kind).is_dir()])
-        if root.name != "reference":
-            return files
-        return {name: path for name, path in files.items() if name.parts[1] not in KINDS}
-
-    def manifest(self) -> dict[str, Any]:
-        digests = sources_of(self.files)
-        if python := self.config.get("python"):
-            digests.setdefault(Path(python).as_posix(), content_digest(Path(python)))
-        return {"format": FORMAT, "config": self.config, "versions": installed_versions(), "digests": digests}
-
-    def stored_manifest(self) -> dict[str, Any] | None:
-        """None for a reference that an earlier release accepted."""
-        path = self.reference / MANIFEST
-        if not path.is_file():
-            return None
-        manifest = json.loads(path.read_bytes())
-        check_format(manifest["format"])
-        return manifest
+LINE_WIDTH = 110
 
 
 def accept(run: Run) -> str:
-    """All new files are ready before any old one is touched."""
-    files, reference = run.compared_files(), Path(run.reference)
+    """Makes the run its own reference, and says so. All new files are ready before any old one is touched."""
+    verify_chain(run.chain)
+    reference, left_out = Path(run.reference), why_not_compared(run)
+    stored = [name for name in run.makers if name not in left_out]
     with staging(reference) as draft:
-        for name in [*files, MANIFEST]:
+        for name in [*stored, MANIFEST]:
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
-        for name, path in files.items():
-            if path.suffix == ".csv":
-                read_table(path).to_csv(draft / name, index=False, float_format="%.6g")
-            else:
-                store_picture(path, draft / name)
-        (draft / MANIFEST).write_text(json.dumps(run.manifest(), indent=1) + "\n", encoding="utf-8")
-        for path in run.stored_files().values():
-            path.unlink()
-        for name in [*files, MANIFEST]:
+        for name in stored:
+            _store(Path(run.folder, name), draft / name, run.makers[name] == OURS)
+        # Of a user's file that cannot be compared, the reference can still tell that it is there.
+        files = {name: maker for name, maker in sorted(run.makers.items()) if name in stored or maker != OURS}
+        manifest = manifest_of(run) | {"files": files, "not_compared": sorted(files.keys() - set(stored))}
+        (draft / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+        for name in run.stored_files():
+            (reference / name).unlink(missing_ok=True)
+        for name in [*stored, MANIFEST]:
             (reference / name).parent.mkdir(parents=True, exist_ok=True)
             (draft / name).replace(reference / name)
-    return f"{len(files)} files are now the reference in {reference}"
+    remove_page(run.differences, run.name)
+    lines = [f"{len(stored)} files are now the reference in {reference}", *touch_notes(manifest, {})]
+    return "\n".join([*lines, *map(wrapped, notes_on_left_out(left_out))])
 
 
-def _by_place(root: Path, targets: Iterable[str | Path]) -> dict[Path, Path]:
-    """The tables and pictures among the targets, by their places below the root."""
-    files = (file for path in map(Path, targets) for file in (path.rglob("*.*") if path.is_dir() else [path]))
-    places = {file.relative_to(root): file for file in files if file.suffix in (".csv", ".png")}
-    return {name: path for name, path in places.items() if name.as_posix() not in NOT_COMPARED}
+def manifest_of(run: Run) -> dict[str, Any]:
+    """Returns what a run is made with: the config, the versions, and digests of all code and data."""
+    records = run.chain.records()
+    made = {name for record in records for name in record.outputs}
+    digests: dict[str, str] = {}
+    for record in records:
+        digests |= record.files | {name: digest for name, digest in record.inputs.items() if name not in made}
+        if record.is_users:  # such as a trained network
+            digests |= {
+                name: digest
+                for name, digest in record.outputs.items()
+                if not name.startswith(f"{run.folder}/")
+            }
+    if python := run.config.get("python"):
+        digests.setdefault(Path(python).as_posix(), content_digest(python))
+    return {
+        "format": FORMAT,
+        "config": run.config,
+        "versions": installed_versions(),
+        "presentation": presentation_digest(),
+        "touched": sorted({change for record in records for change in record.touched}),
+        "digests": {name: digest for name, digest in sorted(digests.items()) if digest != ABSENT},
+    }
+
+
+def touch_notes(now: Mapping[str, Any], then: Mapping[str, Any]) -> list[str]:
+    """Says which changes `snakemake --touch` has excused, by the manifests of a run and its reference."""
+    return [
+        f"`snakemake --touch` kept some results of {which}, although {', and '.join(manifest['touched'])}."
+        for which, manifest in (("this run", now), ("the accepted run", then))
+        if manifest.get("touched")
+    ]
+
+
+def notes_on_left_out(reasons: Mapping[str, str]) -> list[str]:
+    """Names the files that are not compared, with one sentence for each reason."""
+    files: dict[str, list[str]] = {}
+    for name, reason in sorted(reasons.items()):
+        files.setdefault(reason, []).append(name)
+    return [f"Not compared, since {reason}: {', '.join(names)}" for reason, names in files.items()]
+
+
+def wrapped(note: str) -> str:
+    return textwrap.fill(
+        note, LINE_WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _store(source: Path, target: Path, is_ours: bool) -> None:
+    """Copies a file, and makes it smaller where that loses nothing that is compared."""
+    if source.suffix == ".csv" and is_ours:
+        read_table(source).to_csv(target, index=False, float_format="%.6g")
+    elif source.suffix == ".png" and (drawing := embedded_drawing(source)) is not None:
+        target.write_bytes(png_bytes(small_picture(source)))
+        embed_drawing(replace(drawing, summary=None), target)
+    else:
+        shutil.copyfile(source, target)

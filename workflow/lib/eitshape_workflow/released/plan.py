@@ -13,13 +13,15 @@ import eitshape
 from eitshape import lab
 from eitshape.errors import InputError
 from eitshape_workflow import ROOT
+from eitshape_workflow.depends import paths_under_depends
 from eitshape_workflow.planning import figures
 from eitshape_workflow.planning import plan as planning
 from eitshape_workflow.planning.config import load_config
-from eitshape_workflow.staleness.contents import content_digest, digest_of
-from eitshape_workflow.staleness.libraries import installed_versions
-from eitshape_workflow.staleness.records import Inspector, read_record, record_path
+from eitshape_workflow.staleness.chain import Inspector, makers_among
+from eitshape_workflow.staleness.contents import content_digest, digest_of, tree_digest
+from eitshape_workflow.staleness.records import read_record, record_path
 from eitshape_workflow.staleness.watching import STYLE_FILE
+from eitshape_workflow.versions import installed_versions
 
 # The first output of each kind of job that may read a user's files.
 OUTPUTS = {
@@ -36,7 +38,11 @@ def plan_run(folder: str | Path, files: Sequence[str | Path], overrides: Mapping
     config = load_config(Path(folder), [Path(name) for name in files], overrides)
     if config.get("compare", {}).get("tune"):
         raise InputError("compare: `tune` needs today's rules; run `eitshape init` in a new folder")
-    plan, inspector, run = planning.Plan(config), Inspector(), config["run"]
+    plan, inspector, run = planning.Plan(config), Inspector(makers_among([])), config["run"]
+    depends = [(path, tree_digest(path)) for path in paths_under_depends(config.get("depends", []))]
+    for task in [*plan.jobs.values(), *plan.tasks["converging"].values(), plan.metrics]:
+        if "user" in task or "shape_file" in task:
+            task["depends"] = digest_of(depends)
     for kind, pattern in OUTPUTS.items():
         for name, task in plan.tasks[kind].items():
             task["token"] = _token(pattern.format(run=run, name=name), inspector)
@@ -65,15 +71,15 @@ def job_of_row(plan: Mapping[str, Any], row: str) -> str:
 def fingerprint(stage: str) -> str:
     """Changes with any of our code and any library, and for a figure also with the study's style."""
     style = content_digest(Path(STYLE_FILE)) if stage.startswith("draw_") else ""
-    return digest_of([_code_digests(), installed_versions(), style])
+    libraries = [line for line in installed_versions() if not line.startswith("eitshape==")]
+    return digest_of([_code_digests(), libraries, style])
 
 
 def _token(output: str, inspector: Inspector) -> str:
     record = read_record(record_path(output))
     if record is None:
         return ""
-    token = record.get("token", "")
-    return digest_of(token) if inspector.what_changed(record) else token
+    return digest_of(record.token) if inspector.what_changed(record) else record.token
 
 
 @cache

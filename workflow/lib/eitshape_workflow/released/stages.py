@@ -10,7 +10,7 @@ from typing import Any
 from eitshape.errors import InputError
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.results.exports import read_table, write_table
-from eitshape_workflow.staleness.records import recording
+from eitshape_workflow.staleness.records import Record, recording
 
 Task = Mapping[str, Any]
 Paths = Sequence[str]
@@ -136,7 +136,7 @@ def _script(name: str) -> ModuleType:
     return import_module(f"eitshape_workflow.scripts.{name}")
 
 
-def _recording(task: Task, output: str, *inputs: str) -> AbstractContextManager[None]:
+def _recording(task: Task, output: str, *inputs: str) -> AbstractContextManager[Record]:
     return recording(task, list(map(str, inputs)), [str(output)], token=task.get("token", ""))
 
 

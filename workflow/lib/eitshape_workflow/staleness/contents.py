@@ -1,91 +1,86 @@
-"""Digests of files and folders, and the names under which a record lists them."""
+"""Digests of values, files and folders."""
 
 import hashlib
 import json
 import os
-import sysconfig
-from functools import cache
+import stat
+import time
+from contextlib import suppress
 from pathlib import Path
 
-import eitshape
-from eitshape import lab
-from eitshape_workflow import ROOT
+from eitshape.errors import InputError
+from eitshape.io.atomic import atomic_file
 
 ABSENT = "absent"
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/zoneinfo/")
-_STANDARD_LIBRARY = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "platstdlib"))
-_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
-_CACHE_FOLDERS = {"__pycache__", ".snakemake", "matplotlib", ".matplotlib", "fonts", ".fonts"}
+KEPT_DIGESTS = Path(".snakemake/eitshape/digests")
+LARGE_BYTES = 2**20  # a smaller file is read again about as fast as its digest is looked up
+SETTLED_NANOSECONDS = 2e9  # the coarsest clock of a file system; a younger file can change and keep its stamp
+_CLUTTER = {"__pycache__", ".snakemake_timestamp", ".DS_Store"}
+
+Stamp = tuple[int, ...]
 
 
 def digest_of(value: object) -> str:
-    """A digest of anything that JSON can hold."""
+    """Returns a digest of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
 
 
-def content_digest(path: Path) -> str:
-    """A digest of a file's bytes, or of the names in a folder."""
+def content_digest(path: Path | str) -> str:
+    """Returns a digest of a file's bytes, or of the names in a folder."""
     try:
-        if path.is_dir():
+        status = os.stat(path)  # noqa: PTH116
+        if stat.S_ISDIR(status.st_mode):
             names = {name for name in os.listdir(path) if not name.startswith(".")}  # noqa: PTH208
             return digest_of(sorted(names - {"__pycache__", "results"}))
-        if not path.is_file():  # reading a pipe would take its data away
+        if not stat.S_ISREG(status.st_mode):  # reading a pipe would take its data away
             return ABSENT
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
-    except OSError:
+        return _hash_file(path) if status.st_size < LARGE_BYTES else _hash_file_once(path)
+    except (OSError, ValueError):
         return ABSENT
 
 
-def stamp_of(path: Path) -> list[int]:
-    """What the system changes whenever a file is written. While it stays, the file need not be read again."""
+def tree_digest(path: Path | str) -> str:
+    """Returns a digest of a file, or of all the files below a folder."""
+    if not Path(path).is_dir():
+        return content_digest(path)
+    return digest_of([(file.relative_to(path).as_posix(), content_digest(file)) for file in files_in(path)])
+
+
+def files_in(path: Path | str) -> list[Path]:
+    """Lists the files below a folder, or else the path itself."""
+    if not Path(path).is_dir():
+        return [Path(path)]
+    files = []
+    for folder, subfolders, names in os.walk(path, followlinks=True):
+        subfolders[:] = set(subfolders) - _CLUTTER
+        files += [Path(folder, name) for name in names if name not in _CLUTTER]
+    return sorted(files)
+
+
+def stamp_of(path: Path | str) -> Stamp:
+    """Returns what the system changes whenever a file is written, with the time of that change last."""
     try:
-        status = path.stat()
+        status = os.stat(path)  # noqa: PTH116
     except (OSError, ValueError):
-        return []
-    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def is_ours(name: str) -> bool:
-    return name.partition("/")[0] in _our_folders()
+def _hash_file(path: Path | str) -> str:
+    with open(path, "rb") as stream:  # noqa: PTH123
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 
 
-def name_in_record(path: Path) -> str | None:
-    """The name of a file that is followed by its content, or None for one of a library or the system.
-
-    Ours go by their place in the package, and a study's by their place in it, so both may be moved.
-    """
-    if "__pycache__" in path.parts:
-        return None
-    for name, folder in _our_folders().items():
-        if path.is_relative_to(folder):
-            return f"{name}/{path.relative_to(folder).as_posix()}"
-    if is_library(path) or str(path).startswith(_SYSTEM):
-        return None
-    if path.is_relative_to(Path.cwd()):
-        inner = path.relative_to(Path.cwd())
-        return None if ".snakemake" in inner.parts else inner.as_posix()
-    return None if _CACHE_FOLDERS.intersection(path.parts) else str(path)
-
-
-def path_in_record(name: str) -> Path:
-    package, _, inner = name.partition("/")
-    return _our_folders()[package] / inner if is_ours(name) else Path(name)
-
-
-def is_library(path: Path) -> bool:
-    return str(path).startswith(_STANDARD_LIBRARY) or not _LIBRARY_FOLDERS.isdisjoint(path.parts)
-
-
-@cache
-def _our_folders() -> dict[str, Path]:
-    folders = {
-        "<scripts>": ROOT / "scripts",
-        "<lab scripts>": ROOT / "lab/workflow/scripts",
-        "<report>": ROOT / "workflow/report",
-        "<workflow>": Path(__file__).parents[1],
-        "<eitshape>": Path(eitshape.__file__).parent,
-    }
-    if (folder := lab.folder()) is not None:
-        folders["<lab>"] = folder
-    return folders
+def _hash_file_once(path: Path | str) -> str:
+    """Hashes a large file, unless any job or run has kept its digest and its stamp is still the same."""
+    kept, stamp = KEPT_DIGESTS / digest_of(str(Path(path).absolute())), stamp_of(path)
+    with suppress(OSError, ValueError):
+        kept_stamp, digest = json.loads(kept.read_bytes())
+        if tuple(kept_stamp) == stamp:
+            return digest
+    is_settled = bool(stamp) and time.time_ns() - stamp[-1] > SETTLED_NANOSECONDS
+    digest = _hash_file(path)
+    if is_settled and stamp_of(path) == stamp:
+        with suppress(InputError), atomic_file(kept) as draft:  # a study that is read-only keeps none
+            draft.write_text(json.dumps([stamp, digest]))
+    return digest

@@ -1,146 +1,193 @@
-"""Writes the record of a job, and tells from it whether the job's outputs are stale."""
+"""The record of a job: digests of its task, of what it read and of what it wrote."""
 
 import json
+import os
 import platform
+import shutil
 import sys
-import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from eitshape.io.atomic import atomic_file
-from eitshape_workflow.staleness.contents import (
-    ABSENT,
-    content_digest,
-    digest_of,
-    is_ours,
-    name_in_record,
-    path_in_record,
-    stamp_of,
-)
-from eitshape_workflow.staleness.libraries import changed_library, library_folders, versions_in
-from eitshape_workflow.staleness.watching import Watch, watching
+from eitshape_workflow.staleness.contents import ABSENT, digest_of, stamp_of, tree_digest
+from eitshape_workflow.staleness.libraries import Libraries, import_folders, normalised
+from eitshape_workflow.staleness.names import LIBRARY, LINK, is_ours, name_in_record, present_digest
+from eitshape_workflow.staleness.watching import Watch, module_files, watching
 
-FORMAT = 1
-RECORDS = Path("results/.records")
-SETTLED_NANOSECONDS = 2e9  # the coarsest clock of a file system; a younger file can change and keep its stamp
+FORMAT = 2
+UNFINISHED = "their job did not finish"
+ROWS_FAILED = "some of their rows failed"
+CHANGED_MEANWHILE = "changed while the job ran"  # in place of a digest, which it never equals
+
+
+@dataclass
+class Record:
+    """All mappings but `libraries` lead from a name to a digest."""
+
+    task: str = ""
+    inputs: dict[str, str] = field(default_factory=dict)
+    outputs: dict[str, str] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)  # whatever else the job read
+    products: dict[str, str] = field(default_factory=dict)  # what a user's code wrote, read and left behind
+    originals: dict[str, str] = field(default_factory=dict)  # the study's files, if named by absolute paths
+    libraries: dict[str, str | None] = field(default_factory=dict)  # versions; None if sought in vain
+    python: str = ""
+    folders: list[str] = field(default_factory=list)  # of the libraries
+    log: str = ""
+    failure: str | None = None
+    touched: list[str] = field(default_factory=list)  # the changes that `snakemake --touch` has excused
+    is_users: bool = False  # of a rule of the study's own
+    token: str = ""  # for the study folders of earlier releases
+
+    def write(self) -> None:
+        with atomic_file(record_path(next(iter(self.outputs)))) as draft:
+            draft.write_text(json.dumps({"format": FORMAT, **vars(self)}), encoding="utf-8")
 
 
 def record_path(output: str | Path) -> Path:
-    """A job's record is named after its first output."""
-    parts = [part for part in Path(output).parts if part not in ("/", "..")]
-    return RECORDS.joinpath(*parts[:-1], f"{parts[-1]}.json")
+    """Returns the place of a job's record, which is named after the job's first output."""
+    root, parts = _split_at_results(output)
+    return root.joinpath(".records", *parts[:-1], f"{parts[-1]}.json")
 
 
-def read_record(path: Path) -> dict[str, Any] | None:
+def product_mark(output: str, name: str, digest: str) -> Path:
+    """Returns the file whose presence says that some job left a product with this content."""
+    return _split_at_results(output)[0] / ".records" / "products" / digest_of([name, digest])
+
+
+def _split_at_results(output: str | Path) -> tuple[Path, list[str]]:
+    """Returns the folder `results`, which a module's prefix may have moved, and the path from there on."""
+    parts = Path(output).parts
+    start = parts.index("results") if "results" in parts[:-1] else 0
+    return Path(*parts[:start], "results"), [part for part in parts[start:] if part not in ("/", "..")]
+
+
+def read_record(path: Path) -> Record | None:
+    """Returns None for a record that is missing or damaged. One of format 1 tells only what its job wrote."""
     try:
-        record = json.loads(path.read_bytes())
-    except (OSError, ValueError):
+        fields = json.loads(path.read_bytes())
+        if fields["format"] == 1:
+            outputs = dict.fromkeys(fields["outputs"], "")
+            return Record(
+                outputs=outputs, failure="an earlier release made them", token=fields.get("token", "")
+            )
+        return Record(**fields) if fields.pop("format") == FORMAT else None
+    except (OSError, ValueError, TypeError, KeyError):
         return None
-    return record if isinstance(record, dict) and record.get("format") == FORMAT else None
+
+
+def remove_outputs(record: Record, folder: Path, kept: Container[str]) -> list[str]:
+    """Removes and names a record's outputs within a folder, unless they were edited or are `kept`."""
+    removed = []
+    for name, digest in record.outputs.items():
+        path = Path(name)
+        is_inside = path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts
+        if name in kept or not is_inside or not path.exists() or digest not in ("", tree_digest(path)):
+            continue
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+        removed.append(name)
+    return removed
 
 
 @contextmanager
-def recording(task: Any, inputs: Sequence[str], outputs: Sequence[str], **extra: str) -> Iterator[None]:
-    """The record is written only if the block succeeds. Snakemake itself follows the `inputs`."""
-    target = record_path(outputs[0])
-    target.unlink(missing_ok=True)
-    folders = library_folders()
-    versions = versions_in(folders)
+def recording(
+    task: Any, inputs: Sequence[str], outputs: Sequence[str], unwatched: Iterable[str] = (), **fields: Any
+) -> Iterator[Record]:
+    """Watches a block, and writes its record. Until the block has succeeded, the record says so.
+
+    `unwatched` are files and folders for which one of the inputs vouches. The block may add names to the
+    record's `files` and `libraries`, and their digests and versions are filled in.
+    """
+    if earlier := read_record(record_path(outputs[0])):
+        remove_outputs(earlier, Path(outputs[0]).parent, kept=outputs)
+    record = Record(digest_of(task), outputs=dict.fromkeys(outputs, ""), failure=UNFINISHED, **fields)
+    record.write()
+
+    libraries = Libraries(import_folders())
+    versions = libraries.versions  # before a long job, during which a library may be upgraded
+    record.python, record.folders = platform.python_version(), libraries.folders
+    record.inputs = {name: tree_digest(name) for name in inputs}
     with watching() as watch:
-        yield
-    files = _digests(watch, [*inputs, *outputs])
+        yield record
+    record.files = {name: present_digest(name, libraries) for name in record.files}
+    _add_readings(record, watch, libraries, declared=[*inputs, *outputs, *unwatched])
+    _add_missing_modules(record, watch, libraries)
+    record.libraries = {name: versions.get(normalised(name)) for name in map(normalised, record.libraries)}
     if isinstance(task, Mapping) and "scenes_digest" in task:
         # The task holds what the user's code gives, so that an edit elsewhere in that code reruns nothing.
-        files = {name: entry for name, entry in files.items() if is_ours(name)}
-    record = {
-        "format": FORMAT,
-        "task": digest_of(task),
-        "inputs": list(inputs),
-        "outputs": list(outputs),
-        "files": files,
-        "python": platform.python_version(),
-        "folders": folders,
-        "versions": versions,
-        "imported": sorted({name.partition(".")[0] for name in sys.modules} - sys.stdlib_module_names),
-    }
-    with atomic_file(target) as draft:
-        draft.write_text(json.dumps(record | extra), encoding="utf-8")
+        record.files = {name: digest for name, digest in record.files.items() if is_ours(name)}
+        record.products, record.originals = {}, {}
+    for name, digest in record.products.items():
+        mark = product_mark(outputs[0], name, digest)
+        mark.parent.mkdir(parents=True, exist_ok=True)
+        mark.touch()
+    record.outputs = {name: tree_digest(name) for name in outputs}
+    record.failure = ROWS_FAILED if watch.has_failures else None
+    record.write()
 
 
-def _digests(watch: Watch, declared: Sequence[str]) -> dict[str, tuple[str, list[int] | None]]:
-    """The digest of each file that was read, and its stamp if that can stand for the digest."""
-    skipped = {Path(name).absolute() for name in declared}
-    files: dict[str, tuple[str, list[int] | None]] = {}
+def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: Sequence[str]) -> None:
+    """Enters each file that was read: as a library's, as a source, or as the job's own product."""
+    skipped = {os.path.abspath(name) for name in declared}  # noqa: PTH100
     for path, first_stamp in watch.read.items():
-        name = name_in_record(path)
-        if name is None or not skipped.isdisjoint([path, *path.parents]):
+        name, owners = name_in_record(path, libraries)
+        # Snakemake only starts a job, and changes no result.
+        record.libraries |= dict.fromkeys(owner for owner in owners if not owner.startswith("snakemake"))
+        if name is None or path in skipped or not skipped.isdisjoint(map(str, Path(path).parents)):
             continue
-        digest, stamp = content_digest(path), stamp_of(path)
-        if path in watch.written:
-            if digest == ABSENT:  # a scratch file
-                continue
-        elif stamp != first_stamp and not path.is_dir():
-            files[name] = ("changed while the job ran", None)
+        digest = present_digest(name, libraries)
+        if _is_product(path, watch) and not is_ours(name):
+            if digest != ABSENT:  # or else it was a scratch file
+                record.products[name] = digest
             continue
-        is_settled = not stamp or time.time_ns() - stamp[-1] > SETTLED_NANOSECONDS
-        files[name] = (digest, stamp if is_settled else None)
-    return files
+        if path in watch.listed:
+            digest = watch.listed[path]
+        elif not Path(path).is_dir() and (stamp_of(path) != first_stamp or _is_new(path, watch)):
+            digest = CHANGED_MEANWHILE
+        record.files[name] = digest
+        is_in_study = not name.startswith("<") and name != path
+        if is_in_study and path in watch.spelled_out and not path.endswith(".py"):
+            record.originals[path] = digest
+    for path in watch.links:
+        if (
+            (name := name_in_record(path, libraries)[0])
+            and not name.startswith("<")
+            and Path(path).is_symlink()
+        ):
+            record.files[LINK + name] = present_digest(LINK + name, libraries)
 
 
-class Inspector:
-    """Checks records against the files as they are now. Each file is read at most once."""
-
-    def __init__(self, jobs_share_environment: bool = True) -> None:
-        """Jobs that Snakemake runs in an environment of their own are checked against that."""
-        self._shared = jobs_share_environment
-        self._versions: dict[tuple[str, ...], dict[str, str]] = {}
-        self._folders = library_folders()
-        self._stamps: dict[str, list[int]] = {}
-        self._digests: dict[str, str] = {}
-
-    def why_stale(self, task: Any, outputs: Sequence[str]) -> str | None:
-        record = read_record(record_path(outputs[0]))
-        if record is None:
-            return "there is no record of how they were made" if Path(outputs[0]).exists() else None
-        if record["task"] != digest_of(task):
-            return "their settings have changed"
-        return self.what_changed(record)
-
-    def what_changed(self, record: Mapping[str, Any]) -> str | None:
-        if self._shared and record["python"] != platform.python_version():
-            return "Python has another version"
-        folders = tuple(self._folders if self._shared else record["folders"])
-        if folders not in self._versions:
-            self._versions[folders] = versions_in(folders)
-        if library := changed_library(record["versions"], self._versions[folders], record["imported"]):
-            return f"{library} has another version"
-        for name, (digest, stamp) in record["files"].items():
-            if self._has_changed(name, digest, stamp):
-                return f"{name} has changed"
-        return None
-
-    def _has_changed(self, name: str, digest: str, stamp: list[int] | None) -> bool:
-        if name not in self._stamps:
-            self._stamps[name] = stamp_of(path_in_record(name))
-        if stamp == self._stamps[name]:
-            return False
-        if name not in self._digests:
-            self._digests[name] = content_digest(path_in_record(name))
-        return digest != self._digests[name]
+def _is_product(path: str, watch: Watch) -> bool:
+    """Tells whether the job made or changed a file that it read, by itself or through another process."""
+    if path in watch.listed:
+        return _is_new(path, watch) or any(str(Path(name).parent) == path for name in watch.written)
+    is_changed = path in watch.written and stamp_of(path) != watch.read[path]
+    return is_changed or path in watch.overwritten or _is_new(path, watch)
 
 
-def sources_of(targets: Sequence[str]) -> dict[str, str]:
-    """The digests of all code and data from which these files were made, by any job on the way."""
-    makers: dict[str, Any] = {}
-    for path in RECORDS.rglob("*.json"):
-        if record := read_record(path):
-            makers |= dict.fromkeys(record["outputs"], record)
-    digests: dict[str, str] = {}
-    waiting = list(targets)
-    while waiting:
-        if record := makers.pop(waiting.pop(), None):
-            digests |= {name: digest for name, (digest, _) in record["files"].items() if digest != ABSENT}
-            waiting += record["inputs"]
-    return dict(sorted(digests.items()))
+def _is_new(path: str, watch: Watch) -> bool:
+    """Tells whether a file had been written since the job's start when it was first read."""
+    return bool(watch.read[path]) and watch.read[path][-1] >= watch.started
+
+
+def _add_missing_modules(record: Record, watch: Watch, libraries: Libraries) -> None:
+    """Enters as absent all that would supply a module which a user's code did not find."""
+    for module, folders in watch.missing_modules.items():
+        if module in sys.modules:  # it was found later
+            continue
+        names = [
+            name_in_record(f"{folder}/{file}", libraries)[0]
+            for folder in folders
+            for file in module_files(module)
+        ]
+        if "." not in module:
+            record.libraries[module] = None
+            names += [LIBRARY + file for file in module_files(module)]
+        for name in filter(None, names):
+            record.files.setdefault(name, present_digest(name, libraries))

@@ -1,0 +1,169 @@
+"""Says how one file of a run differs from its reference, with what a reviewer needs to see of it."""
+
+import zlib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from functools import partial
+from os.path import commonprefix
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+import pandas as pd
+
+from eitshape.arrays import Array
+from eitshape.io.results.exports import read_table
+from eitshape.io.results.latex import escaped
+from eitshape_workflow.figures.embedding import embedded_drawing
+from eitshape_workflow.regression.drawings import drawing_changes
+from eitshape_workflow.regression.earlier_figures import summary_difference
+from eitshape_workflow.regression.kinds import PIXELS, kind_of
+from eitshape_workflow.regression.pictures import pixel_difference, png_bytes
+from eitshape_workflow.regression.tables import RELATIVE, TIMES, ChangedRows, changed_rows, table_differences
+from eitshape_workflow.regression.words import changed_latex_rows, changed_lines
+from eitshape_workflow.typeset import HEADINGS
+
+MOST_REDRAWN = 8  # panels of one figure
+MOST_ROWS = 200  # of one table or text, on the page
+LONGEST_QUOTE, QUOTED_BEFORE = 50, 30  # letters of a line, and of those before its first change
+
+
+@dataclass
+class Difference:
+    """How a file differs. Each of the `pictures` is a caption, and a function that draws a PNG."""
+
+    name: str
+    lines: list[str]
+    originals: dict[str, Path] = field(default_factory=dict)  # the whole figure, before and after
+    pictures: list[tuple[str, Callable[[], bytes | None]]] = field(default_factory=list)
+    rows: ChangedRows | None = None
+    text_lines: list[tuple[int, str, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What is allowed to differ in a file, beyond the tolerances."""
+
+    is_ours: bool = False
+    is_rounded: bool = False  # it prints numbers from our tables under unchanged names
+    names: dict[str, Any] = field(default_factory=dict)  # of the config
+    may_add_columns: bool = False
+    may_add_rows: bool = False
+    users_columns: Collection[str] = ()
+    is_earlier: bool = False  # an earlier release accepted the reference
+    has_same_matplotlib: bool = True
+
+
+def file_difference(name: str, found: Path, expected: Path, terms: Terms) -> Difference | None:
+    """Compares two files by the kind of the accepted one."""
+    judges = {"drawing": _of_drawings, "pixels": _of_pixels, "table": _of_tables, "arrays": _of_arrays}
+    try:
+        difference = judges.get(kind_of(expected) or "", _of_texts)(name, found, expected, terms)
+    except (OSError, ValueError, BadZipFile, EOFError, zlib.error) as error:
+        return Difference(name, [f"it or its reference cannot be read: {error}"])
+    if found.suffix.lower() in PIXELS:
+        difference.originals = {"Accepted": expected, "This run": found}
+    return difference if difference.lines else None
+
+
+def _of_drawings(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
+    new, old = embedded_drawing(found), embedded_drawing(expected)
+    if new is None or old is None:
+        return Difference(name, ["it no longer holds its numbers, as a figure from `save_figure` does"])
+    changes = drawing_changes(new, old, terms.is_rounded)
+    difference = Difference(
+        name, [f"in {change.name}, {line}" for change in changes for line in change.lines]
+    )
+    for change in changes:
+        from eitshape_workflow.regression.redrawing import redrawn_panel  # Matplotlib is slow to import
+
+        panels = new.panels[change.place], old.panels[change.place]
+        if len(difference.pictures) < MOST_REDRAWN and any(
+            "points" in mark.arrays for mark in panels[0].marks
+        ):
+            difference.pictures.append((change.name, partial(redrawn_panel, *panels, change, old.slack)))
+    return difference
+
+
+def _of_pixels(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
+    if terms.is_earlier:
+        line = summary_difference(found, expected, terms.has_same_matplotlib)
+        return Difference(name, [line] if line else [])
+    if (change := pixel_difference(found, expected)) is None:
+        return Difference(name, [])
+    line, marked = change
+    advice = "A figure from `save_figure` would be judged by its numbers, and not by its fonts or layout"
+    difference = Difference(name, [f"{line}. {advice}"])
+    if marked is not None:
+        difference.pictures.append(("Where this run's pixels differ", partial(png_bytes, marked)))
+    return difference
+
+
+def _of_tables(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
+    try:
+        new, old = read_table(found), read_table(expected)
+    except ValueError:  # a user's file that is no table after all
+        return _of_texts(name, found, expected, terms)
+    if not terms.is_ours and not terms.is_earlier and not _is_plain_table(old):
+        return _of_texts(name, found, expected, terms)
+    if terms.may_add_columns:
+        added = [key for key in new if key not in old and key not in terms.users_columns]
+        reworded = [key for key in ("statement", "source", "warnings") if key not in terms.users_columns]
+        new, old = (
+            new.drop(columns=added + reworded, errors="ignore"),
+            old.drop(columns=reworded, errors="ignore"),
+        )
+    lines = list(table_differences(new, old, terms.may_add_rows))
+    return Difference(name, lines, rows=changed_rows(new, old, MOST_ROWS) if lines else None)
+
+
+def _is_plain_table(table: pd.DataFrame) -> bool:
+    """Tells whether a file has a line of names, and a name for every column."""
+    has_names = pd.to_numeric(table.columns.str.strip(), errors="coerce").isna().any()
+    return has_names and len(table.columns) > 1 and isinstance(table.index, pd.RangeIndex)
+
+
+def _of_arrays(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
+    new, old = _arrays_in(found), _arrays_in(expected)
+    differing = [
+        key for key in {**old, **new} if key not in new or key not in old or not _agree(new[key], old[key])
+    ]
+    return Difference(name, [f"the array {key} differs" for key in differing])
+
+
+def _arrays_in(path: Path) -> dict[str, Array]:
+    content = np.load(path, allow_pickle=False)
+    if isinstance(content, np.ndarray):
+        return {path.stem: content}
+    with content:
+        return dict(content)
+
+
+def _agree(new: Array, old: Array) -> bool:
+    if new.shape != old.shape or not {new.dtype.kind, old.dtype.kind} <= {"f", "c"}:
+        return np.array_equal(new, old)
+    largest = np.abs(old[np.isfinite(old)]).max(initial=0)
+    return np.allclose(new, old, rtol=0, atol=RELATIVE * largest, equal_nan=True)
+
+
+def _of_texts(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
+    new, old = (path.read_text("utf-8", errors="backslashreplace") for path in (found, expected))
+    if terms.is_ours and found.suffix == ".tex":
+        timed = [escaped(str((HEADINGS | terms.names).get(key, key))) for key in TIMES]
+        changes = changed_latex_rows(new, old, timed)
+    else:
+        changes = changed_lines(new, old)
+    if not changes:
+        return Difference(name, [])
+    number, then, now = changes[0]
+    start = max(len(commonprefix([then, now])) - QUOTED_BEFORE, 0)
+    line = f"line {number}: {_quote(then, start)} → {_quote(now, start)}"
+    more = f", and {len(changes) - 1} more lines" if len(changes) > 1 else ""
+    return Difference(name, [line + more], text_lines=changes)
+
+
+def _quote(text: str, start: int) -> str:
+    part = " ".join(text[start : start + LONGEST_QUOTE].split())
+    before, after = "…" if start else "", "…" if len(text) > start + LONGEST_QUOTE else ""
+    return f"“{before}{part}{after}”" if text.strip() else "nothing"
