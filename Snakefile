@@ -38,5 +38,4 @@ rule all:
         verified_run,
 
 
-group_tuning_apart(workflow, TUNING_JOBS)
 GRAPH.rerun_stale_jobs()

@@ -28,7 +28,7 @@ from eitshape_workflow.study_folder import write_study
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("EITSHAPE_DATA", ROOT.parent / "shared" / "data"))
-RELEASES = ("7150311", "3a9612b", "e911c55")
+RELEASES = ("7150311", "3a9612b", "e911c55", "5ea9ccb")
 COMMAND = "import sys; from eitshape.cli.main import main; sys.exit(main())"
 REFERENCE = json.loads((ROOT / "tests/reference/values.json").read_text())
 ADJACENT = "electrodes: {count: 16, first_angle: 90, direction: clockwise, width: 0.15}\n"
@@ -70,6 +70,18 @@ def snakemake(folder, *arguments, check=True):
     )
     assert not check or done.returncode == 0, done.stdout[-4000:]
     return done
+
+
+def keep_differences(folder):
+    """Puts the page of a failed `regression` where CI looks for it."""
+    if (folder / "results/differences").exists():
+        shutil.copytree(folder / "results/differences", ROOT / "results/differences", dirs_exist_ok=True)
+
+
+def assert_held_to_every_file(output):
+    """`regression` has passed, and has not put any difference down to another version of eitshape."""
+    assert "The run matches" in output
+    assert "To hold the run to all of its files" not in output, output[-3000:]
 
 
 def rules_in(output):
@@ -169,10 +181,10 @@ def call(*command, **options):
     return done.stdout
 
 
-def installed(home, source, *options):
+def installed(home, source, *options, python=sys.executable):
     """A function that runs a command in a new environment, which has nothing but `source` installed."""
     need_package_index()
-    call(sys.executable, "-m", "venv", "--without-pip", home / "env")
+    call(python, "-m", "venv", "--without-pip", home / "env")
     call("uv", "pip", "install", "-q", "-p", home / "env/bin/python", *options, source)
     variables = os.environ | {"PATH": f"{home / 'env/bin'}:/usr/bin:/bin", "PYTHONPATH": ""}
     return lambda *command, cwd=home: call(*command, cwd=cwd, env=variables)
@@ -213,7 +225,9 @@ def run_released(release, program, *arguments):
 
 
 def path_of(release):
-    return os.pathsep.join(str(release / part) for part in ("src", "lab"))
+    return os.pathsep.join(
+        str(release / part) for part in ("src", "lab", "workflow/lib") if (release / part).is_dir()
+    )
 
 
 def assert_opens_whole(folder):

@@ -12,10 +12,15 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2 # it brings the newest Python
+        with: {init-shell: none}
       - run: sudo env "PATH=$PATH" .ci/run # the test cluster needs root
+      - name: Show what differs from the reference
+        if: failure()
+        run: cat results/differences/*.md >>"$GITHUB_STEP_SUMMARY" || true # none if a job failed before
       - uses: actions/upload-artifact@v6
         if: failure()
         with:
-          name: figure-differences
+          name: differences
           path: results/differences
           if-no-files-found: ignore

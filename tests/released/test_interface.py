@@ -12,9 +12,19 @@ import pytest
 import eitshape
 from eitshape import lab
 from eitshape.cli.main import main
-from eitshape.stages import plan_run
+from eitshape_workflow.planning.config import load_config
+from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.rows import Job, draws_in, row_name
-from support import COMMAND, ROOT, assert_opens_whole, call, released_files, run_released, run_released_page
+from support import (
+    COMMAND,
+    RELEASES,
+    ROOT,
+    assert_opens_whole,
+    call,
+    released_files,
+    run_released,
+    run_released_page,
+)
 
 SIGNATURES = """
 import inspect, json, eitshape
@@ -61,9 +71,9 @@ def test_every_released_config_plans_the_rows_that_it_did(release):
     for name, expected in json.loads(PLANNED.read_text())[release.name].items():
         if "benchmark:" not in (release / "config" / name).read_text() or lab.folder():
             with chdir(release):
-                plan = plan_run(release, [f"config/{name}"], {})
-            tasks = plan["tasks"]["job"].values()
-            if name == "paper.yaml":  # the objects of the paper's Figure 3 have rows that no release had
+                tasks = Plan(load_config(release, [Path("config", name)], {})).jobs.values()
+            # The objects of the paper's Figure 3 have rows that the first three releases lacked.
+            if name == "paper.yaml" and release.name in RELEASES[:3]:
                 tasks = [task for task in tasks if task["job"]["shape"] not in ("square", "L")]
             rows = sorted(row_name(Job(**task["job"]), draw) for task in tasks for draw in draws_in(task))
             assert [len(rows), hashlib.sha256("".join(rows).encode()).hexdigest()[:16]] == expected, name

@@ -1,5 +1,6 @@
 """A new study's example method: swept, compared, typeset, accepted and checked."""
 
+import os
 import shutil
 
 import numpy as np
@@ -90,7 +91,12 @@ def test_the_regression_passes_until_the_method_changes(study):
     assert done.returncode and "4 of 8 rows changed" in done.stdout and "mine.py" in done.stdout
     assert rules_in(done.stdout).count("reconstruct") == 2
     assert "snakemake accept --cores all --configfile config/mine.yaml" in done.stdout
-    assert (study / "results/differences/misfit.png").is_file()
+    assert "figures/misfit.png" in (study / "results/differences/mine.html").read_text()
+    [summary] = (
+        step["run"] for step in workflow["jobs"]["regression"]["steps"] if "SUMMARY" in step.get("run", "")
+    )
+    call("bash", "-ec", summary, cwd=study, env=os.environ | {"GITHUB_STEP_SUMMARY": "shown.md"})
+    assert "4 of 8 rows changed" in (study / "shown.md").read_text()
 
 
 def test_imported_and_made_functions_count(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ from scipy import stats
 from eitshape import Reconstructor, load_result, simulate
 from eitshape.io.results.latex import tabular
 from eitshape_workflow.columns import CASE
-from eitshape_workflow.statistics import holm, paired_table, paired_test
+from eitshape_workflow.statistics import holm, paired_table, paired_test, spread
 from support import snakemake, write_files
 
 COMPARISON = {"baseline": "a", "score": "dice", "better": "higher", "tune": 0}
@@ -125,3 +125,12 @@ def test_a_row_is_redone_from_python_and_is_in_the_dataset(run):
 def test_the_papers_rule_retyped_has_the_same_errors(run):
     errors = table(run, "convergence").pivot_table("error", "value", "alpha_setting")
     np.testing.assert_allclose(errors.retyped, errors.paper, rtol=1e-6)
+
+
+def test_spreading_a_level_keeps_each_value_under_its_labels():
+    index = pd.MultiIndex.from_tuples(
+        [("z", "b"), ("y", "b"), ("z", "a"), ("y", "c")], names=["method", "scene"]
+    )
+    table = spread(pd.Series([1, 2, 3, 4], index), "method")
+    assert (list(table.columns), list(table.index)) == (["z", "y"], ["b", "a", "c"])
+    np.testing.assert_array_equal(table, [[1, 2], [3, np.nan], [np.nan, 4]])

@@ -9,7 +9,7 @@ import pytest
 
 from eitshape import InputError
 from eitshape.stages import plan_run
-from support import ROOT, blocks, snakemake
+from support import ROOT, assert_held_to_every_file, blocks, keep_differences, snakemake
 
 FILES = {name: text for _, name, text in blocks(ROOT / "docs/own-methods.md") if name}
 OWN = ("--configfile", "own.yaml")
@@ -80,4 +80,6 @@ def test_the_manual_defines_every_column(study):
 @pytest.mark.slow
 def test_the_small_ball_matches_its_reference(tmp_path):
     shutil.copytree(ROOT / "results/reference/small_ball", tmp_path / "results/reference/small_ball")
-    snakemake(tmp_path, "regression", "--configfile", ROOT / "tests/small_ball.yaml")
+    done = snakemake(tmp_path, "regression", "--configfile", ROOT / "tests/small_ball.yaml", check=False)
+    keep_differences(tmp_path)
+    assert_held_to_every_file(done.stdout)

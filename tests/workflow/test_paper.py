@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from eitshape_workflow.examples import FIGURES
-from support import ROOT, installed, wheel
+from support import ROOT, assert_held_to_every_file, installed, keep_differences, wheel
 
 pytestmark = pytest.mark.slow
 REFUTED = {
@@ -52,10 +52,9 @@ def test_tables_and_figures_match_the_reference(run, study):
     folder, command = study
     shutil.copytree(ROOT / "results/reference", folder / "results/reference")
     try:
-        command("snakemake --cores all regression")
+        assert_held_to_every_file(command("snakemake --cores all regression"))
     finally:
-        if (folder / "results/differences").exists():
-            shutil.copytree(folder / "results/differences", ROOT / "results/differences", dirs_exist_ok=True)
+        keep_differences(folder)
     assert all((run / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF") for name in FIGURES)
 
 

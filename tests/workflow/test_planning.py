@@ -52,7 +52,7 @@ def test_overrides_arrive_as_text_and_merge_into_the_default():
             "grid: {shapes: a}\nshapes: {a: {inclusions: {shape: disk, radius: 2, conductivity: 2}}}",
             "shapes: a: .*outside",
         ),
-        ("grid: {shapes: loop}\ndepends: nets/*.pt", "depends: no file matches"),
+        ("grid: {shapes: loop, method: {monotonicity: {steps: 2.5}}}", "steps: a whole number"),
         ("grid: {shapes: loop}\nrun: ../up", "run: "),
         ("grid: {shapes: loop}\nrun: reference", "run: "),
         ("grid: {m: [8, 16]}", "inherits nothing.*--config"),
@@ -93,3 +93,8 @@ def test_the_environment_files_agree_with_the_project():
 
 def test_a_blank_run_is_named_after_its_file(load):
     assert load("run:\ngrid: {shapes: disk}")[0]["run"] == "mine"
+
+
+def test_a_rivals_count_may_be_written_with_an_exponent(load):
+    _, plan = load("grid: {shapes: disk, method: {monotonicity: {steps: 1e3}}}")
+    assert list(plan.rows.method) == ["monotonicity(steps=1000)"]

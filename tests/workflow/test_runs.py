@@ -63,11 +63,32 @@ def test_a_change_under_src_reruns_what_it_affects(smoke, tmp_path, monkeypatch,
     assert kept not in rules
 
 
-def test_another_version_of_a_library_reruns_everything(smoke, tmp_path, monkeypatch):
-    (tmp_path / "scikit_fem-99.0.dist-info").mkdir()
-    (tmp_path / "scikit_fem-99.0.dist-info/METADATA").write_text("Name: scikit-fem\nVersion: 99.0\n")
+@pytest.mark.parametrize(
+    ("library", "rules"),
+    [
+        (
+            "scikit_fem",
+            {
+                "mesh",
+                "forward",
+                "reconstruct",
+                "metrics",
+                "tables",
+                "heat_maps",
+                "score_curves",
+                "error_curves",
+            },
+        ),
+        ("matplotlib", {"heat_maps", "score_curves", "error_curves"}),
+        ("openpyxl", set()),
+    ],
+)
+def test_another_version_of_a_library_reruns_the_jobs_that_use_it(
+    smoke, tmp_path, monkeypatch, library, rules
+):
+    (tmp_path / f"{library}-99.0.dist-info").mkdir()
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert {"mesh", "forward", "reconstruct", "provenance"} <= planned(smoke, *SMOKE)
+    assert planned(smoke, *SMOKE) == rules | {"provenance", "verify_run", "all"}
 
 
 def test_the_jobs_table_has_the_plan(smoke):

@@ -5,7 +5,9 @@ import sys
 import pandas as pd
 import pytest
 
+from eitshape import lab
 from eitshape.stages import plan_run
+from eitshape_workflow.study_folder import write_study
 from support import ROOT, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
@@ -21,6 +23,22 @@ def test_memory_and_time_grow_with_m_and_h():
     assert all(small[key] < more[key] < finer[key] for key in ("mem_mb", "runtime"))
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(path.name, marks=() if path.stem == "comparison" else pytest.mark.slow)
+        for path in sorted(ROOT.glob("config/*.yaml"))
+    ],
+)
+def test_each_shipped_config_plans_under_the_profile(name, tmp_path):
+    if "benchmark:" in (ROOT / "config" / name).read_text() and not lab.folder():
+        pytest.skip("this config needs the lab")
+    write_study(tmp_path)
+    (tmp_path / "data").mkdir()  # for the measured sets
+    profile = ("--profile", "workflow/profiles/slurm")
+    assert "verify_run" in snakemake(tmp_path, "--dry-run", *profile, "--configfile", f"config/{name}").stdout
+
+
 @pytest.mark.slow
 def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
     if missing := [
@@ -33,6 +51,7 @@ def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
         pytest.skip("a private network for Slurm needs root")
     state, local = tmp_path_factory.mktemp("s"), tmp_path_factory.mktemp("local")
     table = "results/smoke/tables/metrics.csv"
+    tuned = (*SMOKE, "--config", "compare={tune: 1}")
     command = [
         "unshare",
         "-nm",
@@ -43,9 +62,6 @@ def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
         sys.executable,
         "-m",
         "snakemake",
-        table,
-        "results/smoke/figures/heatmap_dice.png",
-        "results/smoke/versions.txt",
     ]
     command += ["-s", ROOT / "Snakefile", "--profile", ROOT / "workflow/profiles/slurm", "--slurm-no-account"]
     command += [
@@ -53,11 +69,12 @@ def test_a_cluster_run_equals_a_local_one(tmp_path, tmp_path_factory):
         "2",
         "--seconds-between-status-checks",
         "2",
-        *SMOKE,
+        *tuned,
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
     jobs = (state / "jobs").read_text().split()
     assert 0 < len(jobs) < len(list(tmp_path.glob("results/*/logs/**/*.log"))) / 2
-    snakemake(local, table, *SMOKE)
+    assert (tmp_path / "results/smoke/verified.txt").is_file()
+    snakemake(local, table, *tuned)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / table), pd.read_csv(local / table), rtol=1e-9)

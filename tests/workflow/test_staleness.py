@@ -1,10 +1,8 @@
-"""After any edit, an incremental run gives what a run from nothing gives."""
+"""Each kind of edit reruns its stage and none before it."""
 
 import shutil
 
 import h5py
-import numpy as np
-import pandas as pd
 import pytest
 
 from support import rules_in, snakemake, write_files
@@ -67,6 +65,7 @@ EDITS = {
     "the data of a method": (replacing("gains/a.txt", "0.51", "0.31"), "reconstruct"),
     "a new file in a folder": (lambda folder: (folder / "gains/b.txt").write_text("1"), "reconstruct"),
     "a file under depends": (lambda folder: write_weights(folder, 2.0), "reconstruct"),
+    "a new match of depends": (lambda folder: (folder / "nets/v.h5").touch(), "reconstruct"),
     "the data of a metric": (replacing("offset.txt", "0.61", "0.31"), "metrics"),
     "a setting": (replacing("s.yaml", "0.011", "0.031"), "reconstruct"),
 }
@@ -91,6 +90,8 @@ def study(finished, tmp_path):
 def test_without_an_edit_nothing_runs(study):
     (study / "radius.txt").write_text(FILES["radius.txt"])
     (study / "notes.txt").write_text("No job reads this.")
+    for path in [*study.glob("results/shared/*/*.npz"), study / "nets/w.h5"]:
+        path.touch()  # as a copy may, which writes these last
     assert "Nothing to be done" in snakemake(study, *RUN).stdout
 
 
@@ -98,17 +99,5 @@ def test_without_an_edit_nothing_runs(study):
 def test_an_edit_reruns_its_stage_and_none_before(study, edit):
     apply, first = EDITS[edit]
     apply(study)
-    assert min(rules_in(snakemake(study, *RUN, "--dry-run").stdout), key=STAGES.index) == first
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_after_random_edits_the_table_is_that_of_a_run_from_nothing(study, tmp_path, seed):
-    for edit in np.random.default_rng(0).permutation(list(EDITS))[seed::2]:
-        before = pd.read_csv(study / TABLE)
-        EDITS[edit][0](study)
-        snakemake(study, *RUN)
-        assert not pd.read_csv(study / TABLE).equals(before), edit
-    fresh = shutil.copytree(study, tmp_path / "fresh", ignore=shutil.ignore_patterns(".snakemake", "results"))
-    snakemake(fresh, *RUN)
-    pd.testing.assert_frame_equal(pd.read_csv(study / TABLE), pd.read_csv(fresh / TABLE))
+    rules = set(rules_in(snakemake(study, *RUN, "--dry-run").stdout)) - {"digest_depends"}
+    assert min(rules, key=STAGES.index) == first

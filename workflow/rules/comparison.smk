@@ -12,7 +12,7 @@ DATASET_MB, SCENES_A_MINUTE = 2000, 60
 
 rule tuning:
     input:
-        [f"{RUN}/metrics/{job}.csv" for job in TUNING_JOBS],
+        tuning_inputs,
     output:
         *table_files("tuning", "tuning", "Sweep", latex=True),
     log:

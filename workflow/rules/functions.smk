@@ -38,6 +38,11 @@ def metrics_task(wildcards):
     return {"job": PLAN.jobs[wildcards.job]["job"]} | PLAN.metrics
 
 
+def tuning_inputs(wildcards):
+    group_tuning_apart(workflow, TUNING_JOBS)  # here, since Snakemake knows a profile's groups only by now
+    return [f"{RUN}/metrics/{job}.csv" for job in TUNING_JOBS]
+
+
 def sweep_table_files(name):
     return table_files(name, name, "Sweep", latex=name in ("summary", "comparison", "paired"))
 

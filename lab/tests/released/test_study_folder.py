@@ -14,7 +14,7 @@ import pytest
 from eitshape.cli.main import main
 from eitshape.released import NAMES
 from eitshape_workflow.regression.tables import table_differences
-from support import ADJACENT, DATA, path_of, write_files
+from support import ADJACENT, COMMAND, DATA, path_of, run_released, write_files
 
 MIXED = """
 grid: {shapes: loop, m: 8, electrodes: 12, h: 0.1, method: [direct, bounded]}
@@ -23,8 +23,15 @@ benchmark: {scenes: 1, methods: [paper, direct]}
 """
 
 
+def has_no_copy_of_the_rules(release):
+    return (release / "workflow/lib/eitshape_workflow").is_dir()
+
+
 @pytest.fixture
 def study(release, tmp_path):
+    if has_no_copy_of_the_rules(release):
+        run_released(release, COMMAND, "init", tmp_path / "study")
+        return tmp_path / "study"
     shutil.copytree(
         release, tmp_path / "study", ignore=shutil.ignore_patterns("src", "tests", "results", "eitshape_lab")
     )
@@ -40,6 +47,8 @@ def snakemake(folder, *arguments, package=""):
 
 
 def test_every_name_that_it_imports_is_served(release):
+    if has_no_copy_of_the_rules(release):
+        pytest.skip("its study folders import only `eitshape.stages`, which the next test covers")
     rules = (release / "workflow/rules/common.smk").read_text().split("SHARED")[0]
     scripts = [
         path.read_text() for path in [*release.glob("scripts/*.py"), *release.glob("workflow/lib/*.py")]
@@ -60,7 +69,7 @@ def test_its_rules_plan_the_paper(study):
 
 @pytest.mark.slow
 def test_its_reference_still_holds_and_its_results_are_never_stale(study, release):
-    if release.name != "e911c55":
+    if release.name in ("7150311", "3a9612b"):
         pytest.skip("this release has no `regression` for a user's method")
     files = {
         "m.py": "import deep\ndef mine(data, solver):\n    return deep.A * solver.reconstruct(data).kappa[0]"
@@ -73,6 +82,12 @@ def test_its_reference_still_holds_and_its_results_are_never_stale(study, releas
     (study / "deeper.py").write_text("A = 3")
     with pytest.raises(AssertionError, match="1 of 1 rows changed"):
         snakemake(study, "regression", "--configfile", "s.yaml")
+    # A job that fails in between must not leave the earlier scores in place.
+    (study / "deeper.py").write_text("A = 1 / 0")
+    with pytest.raises(AssertionError, match="ZeroDivisionError"):
+        snakemake(study, "--configfile", "s.yaml")
+    (study / "deeper.py").write_text("A = 1")
+    snakemake(study, "regression", "--configfile", "s.yaml")
 
 
 def test_the_table_of_released_names_is_current():
@@ -88,9 +103,10 @@ def test_the_paper_runs_from_nothing(study, release):
         for run in (study / "results/paper", release / "results/reference")
     )
     both = found.merge(expected, on="claim").query("claim != 'total_error'")  # it could not fail then
-    assert len(both) == 34
-    # The releases judged the loop by our search, which finds the hole that the plain level line fills.
-    assert list(both.claim[both.holds_x != both.holds_y]) == ["example3_loop_found"]
+    is_latest = has_no_copy_of_the_rules(release)
+    assert len(both) == (50 if is_latest else 34)
+    # Earlier releases judged the loop by our search, which finds the hole that the plain level line fills.
+    assert list(both.claim[both.holds_x != both.holds_y]) == ([] if is_latest else ["example3_loop_found"])
     for name in ("discretisation", "total", "spectrum"):
         tables = (
             pd.read_csv(run / f"tables/{name}.csv")
@@ -108,7 +124,11 @@ def test_sweeps_measurements_and_the_benchmark_run_over_earlier_results(study, r
     (study / "tank.yaml").write_text(ADJACENT)
     (study / "mixed.yaml").write_text(MIXED)
     assert main(["simulate", "disk", "--setup", "tank.yaml", "-o", "U.csv"]) == 0
-    no_figures = ("--omit-from", "sweep_figures", "gallery")
+    no_figures = (
+        "--omit-from",
+        "heat_maps" if has_no_copy_of_the_rules(release) else "sweep_figures",
+        "gallery",
+    )
     snakemake(study, *no_figures, "--configfile", "mixed.yaml", package=path_of(release))
     run = study / "results/mixed"
     before = pd.read_csv(run / "tables/metrics.csv")

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from os.path import normpath
+from pathlib import Path
 
 from eitshape.errors import InputError
+from eitshape_workflow.staleness.contents import files_in
 from eitshape_workflow.staleness.names import matching_paths
 
 
@@ -19,8 +21,10 @@ def paths_under_depends(patterns: Iterable[str], made: Sequence[str] = ()) -> li
                 f"depends: no file matches {pattern}, and no rule without wildcards makes one; "
                 "paths start at the working directory"
             )
-        # A folder that rules fill is there only afterwards, so it is listed by its files at all times.
-        paths += sorted({*coming, *(path for path in present if not _holds_any(path, coming))})
+        # The list must be the same before and after the rules have run, so their folders go by their files.
+        listed = [files_in(path) if _holds_any(path, coming) else [Path(path)] for path in present]
+        others = (file.as_posix() for files in listed for file in files)
+        paths += sorted({*coming, *(path for path in others if not _lies_in_any(path, coming))})
     return list(dict.fromkeys(paths))
 
 
@@ -36,3 +40,7 @@ def _is_needed_for(output: str, pattern: str) -> bool:
 
 def _holds_any(folder: str, paths: Iterable[str]) -> bool:
     return any(path.startswith(f"{folder}/") for path in paths)
+
+
+def _lies_in_any(path: str, folders: Iterable[str]) -> bool:
+    return any(path.startswith(f"{folder}/") for folder in folders)

@@ -1,6 +1,7 @@
 """The plan's jobs as Snakemake's rules give them, and how Snakemake is made to rerun the stale ones."""
 
 import json
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
@@ -16,7 +17,6 @@ from eitshape_workflow.staleness.chain import (
     NOT_MADE,
     Inspector,
     Step,
-    align_times,
     steps_behind,
 )
 from eitshape_workflow.staleness.contents import digest_of
@@ -35,7 +35,8 @@ class JobGraph:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self._makers: dict[str, Step | None] = {}
-        self._scripts: dict[str, str] = {}  # by the first output of a step, as are the next two
+        # These three go by the first output of a step.
+        self._aligners: dict[str, Callable[[], None]] = {}
         self._prepared: set[str] = set()
         self._requested: set[str] = set()
         self._hooked: list[Any] = []
@@ -129,7 +130,7 @@ class JobGraph:
             if cause := self._inspector.why_stale(step):
                 self._force(step, cause)
             elif not step.is_users:
-                align_times(step, self._scripts[step.outputs[0]])
+                self._aligners[step.outputs[0]]()
 
     def _maker_unless(self, excluded: set[str], path: str) -> Step | None:
         step = self.maker_of(path)
@@ -161,9 +162,28 @@ class JobGraph:
         else:
             inputs += [_within_study(script)] if Path(script).is_file() else []
             step = Step(_code_digest(rule), _once_each(inputs), outputs, is_users=True)
-        self._scripts[outputs[0]] = script
+        benchmarks = [str(rule.benchmark.apply_wildcards(wildcards))] if rule.benchmark else []
+        self._aligners[outputs[0]] = partial(_date_after, [*outputs, *benchmarks], [*inputs, script])
         self._makers |= dict.fromkeys(outputs, step)
         return step
+
+
+def _date_after(products: Sequence[str], sources: Sequence[str]) -> None:
+    """Dates what a fresh job wrote after its inputs and its script, which a copy or a reinstall may undo.
+
+    Snakemake would otherwise run it again for these times alone.
+    """
+    with suppress(OSError):
+        newest = max(_dated_file(name).stat().st_mtime_ns for name in sources)
+        for file in map(_dated_file, products):
+            if file.stat().st_mtime_ns < newest:
+                os.utime(file)
+
+
+def _dated_file(path: str) -> Path:
+    """Returns the file by which Snakemake dates an input or an output."""
+    stamp = Path(path, ".snakemake_timestamp")
+    return stamp if stamp.is_file() else Path(path)
 
 
 def _once_each(paths: Sequence[str]) -> tuple[str, ...]:

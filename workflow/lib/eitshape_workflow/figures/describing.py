@@ -110,6 +110,7 @@ def _add_children(panel: Panel, children: list[Artist], ax: Axes | None) -> list
             for mark in marks_of(child, ax):
                 mark.name = "" if name.startswith("_") or name == "None" else name
                 panel.marks.append(mark)
+    panel.marks.sort(key=lambda mark: mark.kind)  # versions of Matplotlib mix the kinds in other orders
     return inner
 
 

@@ -13,6 +13,7 @@ from matplotlib.image import AxesImage, BboxImage, FigureImage
 from matplotlib.lines import AxLine, Line2D
 from matplotlib.patches import ConnectionPatch, FancyArrowPatch, Patch
 from matplotlib.path import Path
+from matplotlib.table import Table
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Transform
 
@@ -20,6 +21,7 @@ from eitshape.arrays import Array
 from eitshape_workflow.figures.drawing import Mark
 
 COLOUR_SAMPLES = np.linspace(0, 1, 9)  # by which a colour map is known
+CURVE_SAMPLES = np.linspace(0, 1, 7)[1:]
 IMAGE_STEPS = 1024  # up to the end of its colour scale; finer ones would only take room
 LAYOUT_SLACK = 0.1  # an arrow's head and the gap for a contour's label are measured in points
 GAP = np.full((1, 2), np.nan)
@@ -41,6 +43,9 @@ def marks_of(artist: Artist, ax: Axes | None) -> Iterator[Mark]:
         yield _image(artist)
     elif isinstance(artist, Text):
         yield from _text(artist, ax)
+    elif isinstance(artist, Table):
+        for _, cell in sorted(artist.get_celld().items()):
+            yield from _text(cell.get_text(), None)
     else:
         for part in artist.findobj(lambda item: isinstance(item, Text | BboxImage) and item.get_visible()):
             yield from marks_of(part, None)
@@ -103,7 +108,7 @@ def _line(line: Line2D, ax: Axes | None) -> Mark:
 def _patch(patch: Patch, ax: Axes | None) -> Mark:
     mark = look_of(patch)
     path = patch.get_patch_transform().transform_path(patch.get_path())
-    _place(mark, _joined([path]), patch.get_data_transform(), ax)
+    _place(mark, _joined([_flattened(path)]), patch.get_data_transform(), ax)
     if isinstance(patch, FancyArrowPatch):
         mark.slack = LAYOUT_SLACK
     return mark
@@ -221,6 +226,19 @@ def _place(mark: Mark, points: Array, transform: Transform, ax: Axes | None) -> 
     else:
         mark.in_data = [transform == ax.get_xaxis_transform(), transform == ax.get_yaxis_transform()]
     mark.arrays["points"] = points
+
+
+def _flattened(path: Path) -> Path:
+    """Replaces the curves of a path by short lines, since their control points do not lie on them."""
+    if path.codes is None or not np.isin(path.codes, (Path.CURVE3, Path.CURVE4)).any():
+        return path
+    vertices, codes = [], []
+    pieces: Any = path.iter_bezier()
+    for curve, code in pieces:
+        points = curve(CURVE_SAMPLES if curve.degree > 1 else [1.0])
+        vertices.append(points)
+        codes += [code if code == Path.MOVETO else Path.LINETO] * len(points)
+    return Path(np.vstack(vertices), codes)
 
 
 def _joined(paths: Iterable[Path]) -> Array:

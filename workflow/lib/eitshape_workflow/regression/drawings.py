@@ -134,7 +134,10 @@ class PanelJudge:
         values, panel = mark.arrays["points"][..., axis], self._accepted
         if not self._is_on_data(mark, axis):
             return _tolerances(values, False, [np.inf], 0)
-        return _tolerances(values, panel.scales[axis] == "log", panel.limits[axis], self._slack)
+        is_log, limits = panel.scales[axis] == "log", panel.limits[axis]
+        # A text only points at its place, so that counts against the length of the axis.
+        slack = self._slack + (RELATIVE * abs(limits[1] - limits[0]) if mark.kind == "text" else 0)
+        return _tolerances(values, is_log, limits, slack)
 
     def _is_on_data(self, mark: Mark, axis: int) -> bool:
         return axis < len(self._accepted.scales) and [*mark.in_data, True][axis]

@@ -15,8 +15,9 @@ import pandas as pd
 from eitshape.arrays import Array
 from eitshape.io.results.exports import read_table
 from eitshape.io.results.latex import escaped
+from eitshape_workflow.figures.drawing import Panel
 from eitshape_workflow.figures.embedding import embedded_drawing
-from eitshape_workflow.regression.drawings import drawing_changes
+from eitshape_workflow.regression.drawings import PanelChange, drawing_changes
 from eitshape_workflow.regression.earlier_figures import summary_difference
 from eitshape_workflow.regression.kinds import PIXELS, kind_of
 from eitshape_workflow.regression.pictures import pixel_difference, png_bytes
@@ -76,14 +77,23 @@ def _of_drawings(name: str, found: Path, expected: Path, terms: Terms) -> Differ
         name, [f"in {change.name}, {line}" for change in changes for line in change.lines]
     )
     for change in changes:
-        from eitshape_workflow.regression.redrawing import redrawn_panel  # Matplotlib is slow to import
-
         panels = new.panels[change.place], old.panels[change.place]
         if len(difference.pictures) < MOST_REDRAWN and any(
             "points" in mark.arrays for mark in panels[0].marks
         ):
-            difference.pictures.append((change.name, partial(redrawn_panel, *panels, change, old.slack)))
+            difference.pictures.append((change.name, partial(_redrawn, *panels, change, old.slack)))
     return difference
+
+
+def _redrawn(new: Panel, old: Panel, change: PanelChange, slack: float) -> bytes | None:
+    """Draws a panel again, unless Matplotlib refuses its numbers. The page has the whole figure anyway."""
+    from eitshape_workflow.regression.redrawing import redrawn_panel  # Matplotlib is slow to import
+
+    try:
+        return redrawn_panel(new, old, change, slack)
+    except (ValueError, TypeError, IndexError, OverflowError) as error:
+        print(f"{change.name} could not be drawn again: {error}")
+        return None
 
 
 def _of_pixels(name: str, found: Path, expected: Path, terms: Terms) -> Difference:

@@ -45,7 +45,6 @@ def redrawn_panel(new: Panel, old: Panel, change: PanelChange, slack: float) -> 
             difference,
             new,
             "What changed" if difference.has_data() else "No number changed",
-            has_legend=False,
         )
         for ax in (before, after, difference):
             _set_axes(ax, new, old)

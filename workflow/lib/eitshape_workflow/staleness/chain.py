@@ -1,9 +1,7 @@
 """Tells from the records whether a job and all jobs before it are fresh."""
 
-import os
 import platform
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -183,22 +181,3 @@ class Inspector:
 
     def _libraries_of(self, record: Record) -> Libraries:
         return self._libraries(tuple(record.folders) if self._own_folders is None else self._own_folders)
-
-
-def align_times(step: Step, script: str) -> None:
-    """Dates a fresh step's outputs after its inputs and its script, which a copy or a reinstall may undo.
-
-    Snakemake would otherwise run it again for its times alone.
-    """
-    with suppress(OSError):
-        times = [_dated_file(name).stat().st_mtime_ns for name in step.inputs]
-        earliest = max([Path(script).stat().st_mtime_ns + 1, *times])
-        for file in map(_dated_file, step.outputs):
-            if file.stat().st_mtime_ns < earliest:
-                os.utime(file)
-
-
-def _dated_file(path: str) -> Path:
-    """Returns the file by which Snakemake dates an input or an output."""
-    stamp = Path(path, ".snakemake_timestamp")
-    return stamp if stamp.is_file() else Path(path)
