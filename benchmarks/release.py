@@ -16,11 +16,17 @@ import numpy as np
 
 from eitshape import Reconstructor, simulate
 
-RELEASE = "e911c55"
+RELEASE = "5ea9ccb"
 TURNS = 2
 ROWS = 100  # of one shape
 SHAPES = ("circle", "arch", "loop", "two_circles")
 SWEEP = ("--configfile", "config/sweep.yaml")
+RUNS = {
+    "The 10,000 rows of config/sweep.yaml": ("-F", *SWEEP),
+    "That sweep with nothing to do": SWEEP,
+    "The paper's run": ("-F",),
+    "The paper's run with nothing to do": (),
+}
 RING = {"electrodes": {"count": 16, "width": 0.1}}
 CYLINDER = {
     "domain": {"radius": 1, "height": 2},
@@ -83,7 +89,7 @@ def case_seconds(case: str, package: str) -> float:
 
 
 def run_seconds(folder: Path, package: str, *options: str) -> float:
-    command = [sys.executable, "-m", "snakemake", "-F", "-c2", *options]
+    command = [sys.executable, "-m", "snakemake", "-c2", *options]
     variables = os.environ | {"PYTHONPATH": package}
     return timeit(
         lambda: subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True), number=1
@@ -91,25 +97,26 @@ def run_seconds(folder: Path, package: str, *options: str) -> float:
 
 
 def report(what: str, now: float, before: float) -> None:
-    print(f"| {what} | {now:.3g} s | {before:.3g} s | {before / now:.1f} |", flush=True)
+    print(f"| {what} | {now:.3g} s | {before:.3g} s | {before / now:.2f} |", flush=True)
 
 
 def main(scratch: Path) -> None:
-    old, new = scratch / RELEASE, scratch / "study"
+    old, studies = scratch / RELEASE, [scratch / "now", scratch / "before"]
     old.mkdir()
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", old / "src", old / "lab"], check=True)
-    subprocess.run(["eitshape", "init", new], check=True, capture_output=True)
-    package_of_release = f"{old}/src{os.pathsep}{old}/lab"
+    folders = [old / "src", old / "lab", old / "workflow/lib"]
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *folders], check=True)
+    for study in studies:  # a study takes its rules from whichever package is imported
+        subprocess.run(["eitshape", "init", study], check=True, capture_output=True)
+    packages = ("", os.pathsep.join(map(str, folders)))
     print("| Work | Now | The release | Ratio |\n| --- | --- | --- | --- |")
     for name in CASES:
-        turns = [[case_seconds(name, package) for package in ("", package_of_release)] for _ in range(TURNS)]
+        turns = [[case_seconds(name, package) for package in packages] for _ in range(TURNS)]
         report(name, *np.min(turns, axis=0))
-    now = run_seconds(new, "", *SWEEP)
-    report("The 10,000 rows of config/sweep.yaml", now, run_seconds(old, package_of_release, *SWEEP))
-    now = run_seconds(new, "")
-    report("The paper's run", now, run_seconds(old, package_of_release))
+    for name, options in RUNS.items():
+        turns = [[run_seconds(*pair, *options) for pair in zip(studies, packages)] for _ in range(TURNS)]
+        report(name, *np.min(turns, axis=0))
 
 
 if __name__ == "__main__":

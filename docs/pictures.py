@@ -19,6 +19,10 @@ from eitshape.plotting.images import Panel, draw_panel
 from eitshape.plotting.style import SIGNED, new_figure, save
 from eitshape.shapes.scores import true_shapes
 from eitshape.solving.settings import Settings
+from eitshape_workflow.figures.describing import panels_of
+from eitshape_workflow.figures.drawing import Drawing
+from eitshape_workflow.regression.drawings import drawing_changes
+from eitshape_workflow.regression.redrawing import redrawn_panel
 
 DOCS = Path(__file__).parent
 PICTURES = DOCS / "pictures"
@@ -99,6 +103,19 @@ def gallery(solver: Reconstructor) -> None:
     save(figure, PICTURES / "gallery.png", DPI)
 
 
+def difference_picture(solver: Reconstructor) -> None:
+    """Draws what the page of a failed regression shows, when a method's α changes."""
+    drawings = []
+    for alpha in ("auto", "paper"):
+        figure, [[ax]] = new_figure(1, 1, 3, 3)
+        draw(ax, found(solver, "arch", "", alpha))
+        drawings.append(Drawing(list(panels_of(figure))))
+    old, new = drawings
+    [change] = drawing_changes(new, old)
+    picture = redrawn_panel(new.panels[change.place], old.panels[change.place], change, slack=0)
+    (PICTURES / "difference.png").write_bytes(picture or b"")
+
+
 def tutorial() -> None:
     sys.path.append(str(DOCS.parent / "tests"))
     from support import run_page
@@ -119,6 +136,7 @@ if __name__ == "__main__":
     auto_picture(disk)
     search_picture(disk)
     gallery(disk)
+    difference_picture(disk)
     tutorial()
     # It shows times, so it is no part of the reference.
     shutil.copy(DOCS.parent / "results/comparison/figures/accuracy_against_time.png", PICTURES)

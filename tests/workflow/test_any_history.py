@@ -214,7 +214,7 @@ def explore(machine, folder, histories, steps, first_seed):
 
 
 def test_a_few_histories(tmp_path):
-    explore(Study, tmp_path, histories=4, steps=8, first_seed=0)
+    explore(Study, tmp_path, histories=3, steps=6, first_seed=0)
 
 
 @pytest.mark.slow

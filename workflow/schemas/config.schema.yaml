@@ -28,6 +28,7 @@ properties:
     description: >-
       Files, folders or patterns such as "nets/*.pt" that your functions read in a way that eitshape cannot see,
       as through h5py, a C library or another process. A change in one reruns the jobs of your functions.
+      A rule of your own may make them.
     type: array
     items: {type: string}
   grid:

@@ -55,6 +55,8 @@ COMMANDS = [
     "reconstruct U.npy --reference U_reference.npy --setup even.yaml --h 0.1 --ventilation -o breaths",
     "simulate disk --m 8 --domain box.yaml -o box.csv",
     "reconstruct box.csv --domain box.yaml --h 0.1 -o box",
+    "simulate disk --m 8 --noise 1% --noise-seed 2 -o W.npy",
+    "reconstruct W.npy --h 0.1 --no-objects --part real --difference time -o plain",
     "inspect U.npy",
     "init study",
 ]
