@@ -109,7 +109,7 @@ def difference_picture(solver: Reconstructor) -> None:
     for alpha in ("auto", "paper"):
         figure, [[ax]] = new_figure(1, 1, 3, 3)
         draw(ax, found(solver, "arch", "", alpha))
-        drawings.append(Drawing(list(panels_of(figure))))
+        drawings.append(Drawing(panels_of(figure)))
     old, new = drawings
     [change] = drawing_changes(new, old)
     picture = redrawn_panel(new.panels[change.place], old.panels[change.place], change, slack=0)

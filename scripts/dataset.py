@@ -20,7 +20,7 @@ from eitshape.shapes.scores import true_shapes
 from eitshape.shapes.shape import labels_of
 from eitshape_workflow.rows import Job, draws_of, noise_seed, noisy_frame
 from eitshape_workflow.scripts.forward import simulate_scene
-from eitshape_workflow.user_code import functions_in
+from eitshape_workflow.user_code import functions_in, phantom_in
 
 SETTINGS_A_CHUNK = 1024
 
@@ -32,7 +32,8 @@ def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     for simulation in task["simulations"]:
         job, medium = Job(**simulation["job"]), medium_from(simulation["forward"].get("domain"))
         for seed, of_scene in groupby(draws, key=lambda draw: draw.seed if simulation["seeded"] else 0):
-            phantom, exact, _ = simulate_scene(simulation["forward"], medium, seed)
+            described = phantom_in(simulation["forward"], seed, medium.domain)
+            phantom, exact, _ = simulate_scene(simulation["forward"], medium, described)
             centers = grid_centers(phantom.dimension)
             inside = (medium.domain if phantom.dimension == 2 else UNIT_BALL).contains(centers)
             sigma = np.where(inside, phantom.conductivity(centers), np.nan).astype(

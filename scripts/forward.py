@@ -9,34 +9,38 @@ from eitshape import lab
 from eitshape.errors import InputError
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.medium import Medium
+from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.media import medium_from
 from eitshape_workflow.intermediates import Scene, write_scenes
-from eitshape_workflow.staleness.scenes import check_scenes
-from eitshape_workflow.staleness.watching import note_failure
+from eitshape_workflow.staleness.contents import digest_of
+from eitshape_workflow.staleness.scenes import scene_digest
+from eitshape_workflow.staleness.watching import follow_only_our_files, note_failure
 from eitshape_workflow.user_code import phantom_in
 
 
 def simulate_forward(task: Mapping[str, Any], output: str) -> None:
+    """Simulates a shape, once or for each of its seeds, and writes the scenes to `output`."""
     medium = medium_from(task.get("domain"))
-    if "scenes_digest" in task:
-        check_scenes(task, medium)
-    if "seeds" not in task:
-        write_scenes(output, {"": simulate_scene(task, medium, seed=0)}, medium)
-        return
-    scenes, failures = {}, {}
-    for seed in task["seeds"]:
+    scenes, failures, digests = {}, {}, []
+    for seed in task.get("seeds", [0]):
         try:
-            scenes[str(seed)] = simulate_scene(task, medium, seed)
+            phantom = phantom_in(task, seed, medium.domain)
+            scenes[str(seed) if "seeds" in task else ""] = simulate_scene(task, medium, phantom)
         except InputError as error:
-            if "shape_file" not in task:
+            if "shape_file" not in task or "seeds" not in task:
                 raise
             failures[seed] = str(error)
             note_failure()
+            continue
+        if "scenes_digest" in task:
+            digests.append(scene_digest(phantom))
+    if digest_of(digests) == task.get("scenes_digest"):
+        # The task holds what the user's code gives, so that an edit elsewhere in that code reruns nothing.
+        follow_only_our_files()
     write_scenes(output, scenes, medium, failures)
 
 
-def simulate_scene(task: Mapping[str, Any], medium: Medium, seed: int) -> Scene:
-    phantom = phantom_in(task, seed, medium.domain)
+def simulate_scene(task: Mapping[str, Any], medium: Medium, phantom: Phantom) -> Scene:
     if task["protocol"] != "continuum":
         data, reference = lab.sweep_data(phantom, task["m"], task["protocol"])
         return phantom, data, reference

@@ -1,9 +1,9 @@
 """A small figure of each kind that Matplotlib draws. `k` is 1, or else it changes one thing that is shown."""
 
 import numpy as np
-from matplotlib.colors import LogNorm
+from matplotlib.colors import BoundaryNorm, LogNorm, TwoSlopeNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.tri import Triangulation
 
 X = np.linspace(0, 1, 100)
@@ -58,6 +58,15 @@ KINDS = {
     ),
     "table": lambda ax, k: ax.table([[f"{k:.3f}"]]),
     "heading": lambda ax, k: ax.figure.suptitle(f"Dice {0.5 * k:.3f}"),
+    "centre_of_the_scale": lambda ax, k: ax.imshow(bump(1), norm=TwoSlopeNorm(0.5 * k, 0, 1)),
+    "bounds_of_the_scale": lambda ax, k: ax.imshow(bump(1), norm=BoundaryNorm([0, 0.5 * k, 1], 256)),
+    "clipped_image": lambda ax, k: ax.imshow(bump(1)).set_clip_path(
+        Circle((50, 50), 40 * k, transform=ax.transData)
+    ),
+    "second_unit": lambda ax, k: ax.secondary_xaxis("top", (lambda x: k * x, lambda x: x / k)),
+    "unit_of_ticks": lambda ax, k: ax.xaxis.set_major_formatter(lambda x, _: f"{k * x:.3f} m"),
+    "key_of_arrows": lambda ax, k: ax.quiverkey(ax.quiver([0], [0], [1], [1]), 0.5, 0.5, k, "current"),
+    "arrow": lambda ax, k: ax.add_patch(FancyArrowPatch((0.1, 0.1), (0.5 * k, 0.5), mutation_scale=20)),
     "curve_in_space": lambda ax, k: in_space(ax).plot(X, X, X * k),
     "points_in_space": lambda ax, k: in_space(ax).scatter(X, X, X * k),
     "surface": lambda ax, k: in_space(ax).plot_trisurf(GRID, GRID.x * k),

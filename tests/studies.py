@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 from eitshape import InputError
 from eitshape_workflow.depends import paths_under_depends
+from eitshape_workflow.planning.config import load_config
 from eitshape_workflow.scripts import forward, mesh, metrics, reconstruct, tables, verify  # noqa: F401
 from eitshape_workflow.staleness.chain import Inspector, Step, makers_among
 from eitshape_workflow.staleness.contents import digest_of
@@ -133,7 +134,17 @@ def run_study(folder, config, killed_at=None):
                 return False, ran
         run = str(Path(steps[-1].outputs[0]).parents[1])
         chain = json.dumps({"steps": [vars(step) for step in steps], "on_demand": []})
-        shapes = [job.task for job in jobs if "scenes_digest" in job.task]
-        params = {"chain": chain, "run": {"folder": run, "reference": "none"}, "users_shapes": shapes}
-        check = Job("verify", {"config": {}}, {}, {"file": f"{run}/verified.txt"}, params)
+        scenes = {
+            Path(job.step.outputs[0]).stem: job.task["scenes_digest"]
+            for job in jobs
+            if "scenes_digest" in job.task
+        }
+        params = {"chain": chain, "run": {"folder": run, "reference": "none"}, "scene_digests": scenes}
+        check = Job(
+            "verify",
+            {"config": load_config(ROOT, [Path(config)], {})},
+            {},
+            {"file": f"{run}/verified.txt"},
+            params,
+        )
         return bool(in_a_fork(check.run)), ran

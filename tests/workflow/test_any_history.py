@@ -62,6 +62,12 @@ VERSIONS = {
     ],
     "b.yaml": [GRID + f"shapes: [egg, blob], method: mine, noise: {noise}}}" for noise in (0.02, 0.03)],
 }
+OWN_RULE = """
+rule own:
+    input: "helper.py", "results/a/tables/metrics.csv"
+    output: "results/a/tables/own.txt"
+    shell: "cat {input} > {output}"
+"""
 EDITS = [(name, text) for name, texts in VERSIONS.items() for text in texts]
 CONFIGS = st.sampled_from(["a.yaml", "b.yaml"])
 _from_nothing = {}
@@ -123,7 +129,7 @@ class Study(RuleBasedStateMachine):
         passed, _ = self.run_jobs(self.folder, config)
         assert passed == (expected is not None)
         if passed:
-            assert results_of(self.folder, config) == expected
+            self.assert_as_from_nothing(config, expected)
             assert self.run_jobs(self.folder, config) == (True, [])
 
     @rule(
@@ -174,6 +180,9 @@ class Study(RuleBasedStateMachine):
     def move(self):
         self.folder = self.folder.rename(self.next_place())
 
+    def assert_as_from_nothing(self, config, expected):
+        assert results_of(self.folder, config) == expected
+
     def next_place(self):
         return self.home / f"{int(self.folder.name) + 1}"
 
@@ -188,6 +197,20 @@ class Study(RuleBasedStateMachine):
 
 class StudyUnderSnakemake(Study):
     """Here an interrupt or a kill hits Snakemake too, and the next run does what the manual says."""
+
+    @classmethod
+    def prepare(cls, folder):
+        super().prepare(folder)
+        with (folder / "Snakefile").open("a") as file:
+            file.write(OWN_RULE)
+
+    def assert_as_from_nothing(self, config, expected):
+        super().assert_as_from_nothing(config, expected)
+        if config == "a.yaml":
+            parts = [
+                (self.folder / name).read_text() for name in ("helper.py", "results/a/tables/metrics.csv")
+            ]
+            assert (self.folder / "results/a/tables/own.txt").read_text() == "".join(parts)
 
     @staticmethod
     def run_jobs(folder, config, killed_at=None):

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.transforms import Affine2D
 from PIL import Image
 
 import eitshape
@@ -17,12 +18,12 @@ from eitshape_workflow.figures.embedding import embedded_drawing
 from eitshape_workflow.regression.drawings import drawing_changes
 from eitshape_workflow.regression.redrawing import redrawn_panel
 from eitshape_workflow.regression.words import Rounding, words_agree
-from figure_zoo import KINDS, X, bump, figure_of
+from figure_zoo import KINDS, X, bump, figure_of, in_space
 from support import call
 
 
 def drawing_of(figure):
-    return drawing_from(drawing_bytes(Drawing(list(panels_of(figure)))))
+    return drawing_from(drawing_bytes(Drawing(panels_of(figure))))
 
 
 def changes(new, old):
@@ -76,6 +77,21 @@ OTHERWISE = {
     "scale": lambda ax, new: (ax.plot(X + 1), ax.set_yscale("log" if new else "linear")),
     "hidden curve": lambda ax, new: ax.plot(X, visible=not new),
     "lost value": lambda ax, new: ax.plot([1, np.nan if new else 2, 3]),
+    "reversed far from zero": lambda ax, new: ax.plot(1000 + X[:: -1 if new else 1]),
+    "other dates": lambda ax, new: ax.plot(np.datetime64("2024-01-01") + np.arange(9) + 30 * new, X[:9]),
+    "small values on symlog": lambda ax, new: (ax.plot([1e4, 10 if new else 0.1]), ax.set_yscale("symlog")),
+    "turned image": lambda ax, new: ax.imshow(
+        bump(1), transform=Affine2D().rotate_deg(90 * new) + ax.transData
+    ),
+    "opacity": lambda ax, new: ax.imshow(bump(1), alpha=bump(2 if new else 1)),
+    "colour below the scale": lambda ax, new: ax.imshow(
+        bump(1), matplotlib.colormaps["gray"].with_extremes(under="r" if new else "w")
+    ),
+    "minor ticks": lambda ax, new: ax.set_xticks([0.3, 0.7], list("BA" if new else "AB"), minor=True),
+    "colour of a label": lambda ax, new: ax.text(0, 0, "ours", color="C1" if new else "C0"),
+    "colours of cells": lambda ax, new: ax.table([["a"]], [["r" if new else "g"]]),
+    "colour in space": lambda ax, new: in_space(ax).scatter(X, X, X, color="r" if new else "g"),
+    "dashes of rules": lambda ax, new: ax.hlines(1, 0, 1, linestyles=":" if new else "--"),
     "kind of line": lambda ax, new: ax.plot(X, "--" if new else "-"),
 }
 
@@ -85,13 +101,28 @@ def test_order_labels_and_meaning_count(change):
     assert changes(figure_of(OTHERWISE[change], True), figure_of(OTHERWISE[change], False))
 
 
+LAYOUTS = {
+    "size of marks": lambda ax, new: ax.scatter(X, X, s=50 if new else 20),
+    "colour bar": lambda ax, new: ax.figure.colorbar(
+        ax.imshow(bump(1)), location="bottom" if new else "right", label="κ"
+    ),
+    "legend": lambda ax, new: (ax.plot(X, label="a"), (ax.figure if new else ax).legend()),
+    "a magnified wiggle": lambda ax, new: ax.plot([0.5002, 0.5, 0.5001] if new else [0.5, 0.5001, 0.5002]),
+}
+
+
+@pytest.mark.parametrize("change", LAYOUTS)
+def test_where_things_stand_and_how_large_they_are_does_not_count(change):
+    assert not changes(figure_of(LAYOUTS[change], True), figure_of(LAYOUTS[change], False))
+
+
 def test_a_panel_that_only_shares_its_scale_with_a_changed_one_is_not_reported():
     def maps(ax, worst):
         for panel, value, title in ((ax, 0.9, "direct"), (ax.figure.add_subplot(), worst, "tsvd")):
             panel.imshow([[value]], vmin=worst, vmax=0.9)
             panel.set_title(title)
 
-    assert [change.name for change in changes(figure_of(maps, 0.35), figure_of(maps, 0.84))] == ["tsvd"]
+    assert [change.name for change in changes(figure_of(maps, 0.35), figure_of(maps, 0.84))] == ["“tsvd”"]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +136,7 @@ def test_a_panel_that_only_shares_its_scale_with_a_changed_one_is_not_reported()
         ("-0.5", "0.5", False, False),
         (r"$1.001 \cdot 10^{-3}$", "$0.00100$", True, True),
         (r"$1.00 \cdot 10^{-4}$", r"$1.00 \cdot 10^{-3}$", False, False),
-        ("0.900 ± 0.004", "0.900 ± 0.002", True, True),
+        ("0.900 ± 0.004", "0.900 ± 0.002", False, True),
     ],
 )
 def test_numbers_within_texts(new, old, plainly, if_rounded):

@@ -50,6 +50,11 @@ WRITERS = {
     "tables/mine.tsv": lambda path, k: path.write_text(f"dice\tn\n{0.5 * k:.3f}\t3\n"),
     "tables/mine.json": lambda path, k: path.write_text(json.dumps({"dice": 0.5 * k})),
     "tables/mine.npz": lambda path, k: np.savez(path, names=["a"], dice=[0.5 * k]),
+    "figures/deep.tif": lambda path, k: Image.fromarray(np.float32(np.eye(30) * round(k, 1) ** 9 / 99)).save(
+        path
+    ),
+    "tables/column.csv": lambda path, k: path.write_text(f"count\n{1000 * k:.0f}\n"),
+    "tables/order.csv": lambda path, k: TABLE.iloc[:, :: -1 if k > 1.05 else 1].to_csv(path, index=False),
     "tables/README": lambda path, k: path.write_text("good" if k < 1.05 else "bad"),
 }
 
@@ -76,6 +81,26 @@ def test_a_file_that_cannot_be_compared_is_named_and_must_be_there(name):
     assert re.search(f"Not compared.*{name}", compare(run()), re.DOTALL)
     Path("results/a", name).unlink()
     with pytest.raises(InputError, match=f"{name}: it is only in the reference"):
+        compare(run())
+
+
+def test_pickled_arrays_and_a_users_times_are_named():
+    np.save("results/a/tables/objects.npy", {"a": 1})
+    TABLE.assign(seconds=1).to_csv("results/a/tables/mine.csv", index=False)
+    accept(run())
+    notes = " ".join(compare(run()).split())
+    assert "tables/objects.npy" in notes and "the column seconds of tables/mine.csv" in notes
+
+
+def test_after_an_upgrade_our_figure_may_be_drawn_anew_but_not_from_other_numbers():
+    path, stored = "results/a/figures/gallery.png", Path("results/reference/a", MANIFEST)
+    drawn(path, 1)
+    accept(run())
+    stored.write_text(json.dumps(json.loads(stored.read_text()) | {"presentation": "", "commit": "other"}))
+    save_figure(figure_of(KINDS["bars"]), path, dpi=50)
+    assert "figures/gallery.png" in compare(run())
+    drawn(path, 2)
+    with pytest.raises(InputError, match="gallery.png: .*the numbers of a line"):
         compare(run())
 
 

@@ -1,11 +1,13 @@
 """A run, `accept` and `regression` end with a check of the whole chain, whatever Snakemake was told."""
 
+import os
 import shutil
 
 import pandas as pd
 import pytest
 
 from eitshape_workflow.study_folder import write_study
+from studies import run_study
 from support import rules_in, snakemake, write_files
 
 RUN = ("--configfile", "s.yaml", "--latency-wait", "0")
@@ -34,8 +36,13 @@ rule train:
 
 rule count:
     input: "results/s/tables/metrics.csv"
-    output: "results/s/tables/count.txt"
+    output: temp("lines.txt")
     shell: "wc -l < {input} > {output}"
+
+rule keep:
+    input: "lines.txt"
+    output: "results/s/tables/count.txt"
+    shell: "cp {input} {output}"
 """
 
 
@@ -144,7 +151,47 @@ def test_a_failure_of_one_of_our_rivals_ends_the_run_with_an_error(tmp_path):
 def test_an_edit_of_a_users_rule_is_seen_without_snakemakes_notes(study):
     shutil.rmtree(study / ".snakemake")
     replace(study / "Snakefile", "wc -l", "wc -c")
-    assert rules_in(snakemake(study, *RUN, "--dry-run").stdout) == ["count", "verify_run", "all"]
+    assert rules_in(snakemake(study, *RUN, "--dry-run").stdout) == ["count", "keep", "verify_run", "all"]
+
+
+def swap_back_after_an_experiment(study):
+    (study / "source.txt").write_text("5")
+    snakemake(study, "gain.txt", *RUN)
+    (study / "source.txt").write_text(FILES["source.txt"])
+    os.utime(study / "source.txt", (1e9, 1e9))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("mishap", "rule"),
+    [
+        (lambda study: (study / "results/s/tables/count.txt").write_text("7"), "keep"),
+        (lambda study: (study / "gain.txt").write_text("0."), "train"),
+        (swap_back_after_an_experiment, "train"),
+    ],
+)
+def test_what_a_users_rule_did_not_make_from_todays_sources_is_made_again(study, mishap, rule):
+    mishap(study)
+    assert rule in rules_in(snakemake(study, *RUN, "--dry-run").stdout)
+    held_back = snakemake(study, *RUN, "--allowed-rules", "all", "verify_run", check=False)
+    assert held_back.returncode and "out of date, and Snakemake has not" in held_back.stdout
+
+
+@pytest.mark.slow
+def test_a_network_that_was_trained_by_itself_is_not_trained_again(study):
+    (study / "source.txt").write_text("5")
+    snakemake(study, "gain.txt", *RUN)
+    rules = rules_in(snakemake(study, *RUN).stdout)
+    assert "reconstruct" in rules and "train" not in rules
+
+
+@pytest.mark.slow
+def test_a_users_rule_with_a_missing_input_and_a_partial_regression_are_refused(study):
+    done = snakemake(study, "regression", "--omit-from", "reconstruct", *RUN, check=False)
+    assert done.returncode and "need the whole run" in done.stdout
+    replace(study / "Snakefile", '"source.txt"', '"suorce.txt"')
+    done = snakemake(study, *RUN, check=False)
+    assert done.returncode and "gain.txt must be made from suorce.txt, which is missing" in done.stdout
 
 
 @pytest.mark.slow
@@ -172,7 +219,7 @@ def test_a_shape_whose_file_a_rule_changes_during_the_run_is_not_passed(study):
     snakemake(study, *RUN)
     (study / "source.txt").write_text("3")
     done = snakemake(study, *RUN, check=False)
-    assert done.returncode and "the shape blob is not what it was" in done.stdout
+    assert done.returncode and "a shape of yours has changed" in done.stdout
     assert "forward" in rules_in(snakemake(study, *RUN).stdout)
 
 
@@ -190,3 +237,35 @@ def test_a_module_with_a_prefix_and_other_names_keeps_to_them(tmp_path):
     done = snakemake(tmp_path, "e_regression", *RUN, check=False)
     assert "snakemake e_accept" in done.stdout and "See eit/results/differences/s.html" in done.stdout
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize("seed", ["0", ""])
+def test_a_shape_that_draws_from_a_generator_of_its_own_still_runs(tmp_path, seed):
+    code = f"""
+import numpy as np
+GENERATOR = np.random.default_rng({seed})
+def blob():
+    return {{"inclusions": [{{"shape": "disk", "radius": GENERATOR.uniform(0.2, 0.4), "conductivity": 2}}]}}
+"""
+    write_files(tmp_path, {"m.py": code, "s.yaml": "python: m.py\ngrid: {shapes: blob, m: 4, h: 0.4}"})
+    assert run_study(tmp_path, "s.yaml")[0]
+    assert bool(run_study(tmp_path, "s.yaml")[1]) == (seed == "")
+
+
+@pytest.mark.slow
+def test_a_users_rule_may_stand_in_for_one_of_ours(study):
+    rule = """
+rule my_map:
+    input: "results/s/tables/summary.csv"
+    output: "results/s/figures/heatmap_{score}.png"
+    run:
+        from PIL import Image
+        Image.new("RGB", (9, 9)).save(output[0])
+
+ruleorder: my_map > heat_maps > heat_map
+"""
+    (study / "Snakefile").write_text((study / "Snakefile").read_text() + rule)
+    shutil.rmtree(study / "results/s/figures")
+    snakemake(study, "accept", *RUN)
+    assert "Nothing to be done" in snakemake(study, *RUN).stdout
+    assert (study / "results/reference/s/figures/heatmap_l2_error.png").stat().st_size < 200

@@ -14,6 +14,7 @@ from eitshape_workflow.rules import (
     job_task,
     outputs_of_user_rules,
     path_placer,
+    refuse_partial_run,
 )
 from eitshape_workflow.study_folder import environment_file
 from eitshape_workflow.versions import own_version

@@ -149,6 +149,11 @@ def verified_run(wildcards):
     return VERIFIED
 
 
+def whole_verified_run(wildcards):
+    refuse_partial_run(workflow)
+    return verified_run(wildcards)
+
+
 def chain_of_targets(wildcards, input):
     """Returns all steps of the run. Snakemake does not rerun for a parameter that follows from `input`."""
     return GRAPH.chain_of([path for path in input if path != placed(VERIFIED)], placed(RUN))
@@ -160,8 +165,8 @@ def run_of_targets(wildcards, input):
     return {key: placed(path) for key, path in places.items()} | {"accept_command": ACCEPT_COMMAND}
 
 
-def users_shapes(wildcards, input):
-    return [forward for forward in PLAN.forwards.values() if "scenes_digest" in forward]
+def planned_scene_digests(wildcards, input):
+    return PLAN.scene_digests()
 
 
 def forget_differences(wildcards):

@@ -19,7 +19,7 @@ rule verify_run:
         task=fixed_task(config=CONFIG),
         run=run_of_targets,
         chain=chain_of_targets,
-        users_shapes=users_shapes,
+        scene_digests=planned_scene_digests,
     script:
         "../../scripts/verify.py"
 
@@ -28,7 +28,7 @@ rule accept:
     """Stores the run's tables and figures as its reference."""
     input:
         all_targets,
-        verified_run,
+        whole_verified_run,
     log:
         f"{RUN}/logs/accept.log",
     localrule: True
@@ -46,7 +46,7 @@ rule regression:
     """Fails if the run differs from its reference."""
     input:
         all_targets,
-        verified_run,
+        whole_verified_run,
         forget_differences,
     log:
         f"{RUN}/logs/regression.log",

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from eitshape.errors import InputError, choice, located
 
 T = TypeVar("T")
-FORMAT = 1  # of every file that eitshape reads or writes
+FORMAT = 1  # of results, references, configs, setups and phantoms
 _REQUIRED: Any = object()
 # The default of these would move, turn or mirror the result without a word.
 _NEVER_BLANK = {

@@ -1,7 +1,10 @@
 """The plan's jobs as Snakemake's rules give them, and how Snakemake is made to rerun the stale ones."""
 
+import inspect
 import json
 import os
+import re
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
@@ -19,7 +22,7 @@ from eitshape_workflow.staleness.chain import (
     Step,
     steps_behind,
 )
-from eitshape_workflow.staleness.contents import digest_of
+from eitshape_workflow.staleness.contents import ABSENT, digest_of, stamp_of, tree_digest
 
 
 def graph_of(workflow: Any) -> "JobGraph":
@@ -35,8 +38,9 @@ class JobGraph:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self._makers: dict[str, Step | None] = {}
-        # These three go by the first output of a step.
-        self._aligners: dict[str, Callable[[], None]] = {}
+        # These four go by the first output of a step.
+        self._states: dict[str, dict[str, Any]] = {}
+        self._date_outputs: dict[str, Callable[[], None]] = {}
         self._prepared: set[str] = set()
         self._requested: set[str] = set()
         self._hooked: list[Any] = []
@@ -81,6 +85,7 @@ class JobGraph:
                     on_demand.append(step)
         chain = {
             "steps": [vars(step) for step in steps],
+            "users_at_start": {step.outputs[0]: self._state_of(step) for step in steps if step.is_users},
             "on_demand": [vars(step) for step in on_demand],
             "requested": sorted(self._requested - needed),
             "latency_wait": self._workflow.execution_settings
@@ -89,17 +94,24 @@ class JobGraph:
         return json.dumps(chain)
 
     def maker_of(self, path: str) -> Step | None:
+        """Returns the step that makes a file. A source has none, nor has a user's rule with wildcards."""
         if path not in self._makers:
-            rule = next((rule for rule in self._rules if any(name.match(path) for name in rule.output)), None)
-            step = None if rule is None else self._step_of(rule, rule.get_wildcards(path))
-            self._makers.setdefault(path, step)
+            rules = self._rules_for(path)
+            first = [rule for rule in rules if not any(other > rule for other in rules)]  # by `ruleorder`
+            rule = next((rule for rule in first if is_ours(rule) or not rule.has_wildcards()), None)
+            self._makers[path] = None if rule is None else self._step_of(rule, rule.get_wildcards(path))
         return self._makers[path]
 
-    @cached_property
-    def _rules(self) -> list[Any]:
-        """The study's own come first, since one of them may stand in for a rule of ours."""
-        rules = [rule for rule in self._workflow.rules if is_ours(rule) or not rule.has_wildcards()]
-        return sorted(rules, key=lambda rule: (is_ours(rule), rule.has_wildcards()))
+    def _state_of(self, step: Step) -> dict[str, Any]:
+        """Returns how a user's step stood before any job ran: its first output, and what no rule makes."""
+        if step.outputs[0] not in self._states:
+            sources = [name for name in step.inputs if not self._rules_for(name)]
+            digests = {name: tree_digest(name) for name in sources}
+            self._states[step.outputs[0]] = {"stamp": stamp_of(step.outputs[0]), "sources": digests}
+        return self._states[step.outputs[0]]
+
+    def _rules_for(self, path: str) -> list[Any]:
+        return [rule for rule in self._workflow.rules if any(name.match(path) for name in rule.output)]
 
     @cached_property
     def _inspector(self) -> Inspector:
@@ -127,10 +139,19 @@ class JobGraph:
             self._prepared.add(step.outputs[0])
             if self._workflow.touch:
                 self._inspector.excuse_changes(step)
+            if step.is_users and not self._workflow.touch:
+                self._refuse_missing_sources(step)
             if cause := self._inspector.why_stale(step):
                 self._force(step, cause)
             elif not step.is_users:
-                self._aligners[step.outputs[0]]()
+                self._date_outputs[step.outputs[0]]()
+
+    def _refuse_missing_sources(self, step: Step) -> None:
+        """Stops if a user's rule must run and cannot. Snakemake would go on with what it made before."""
+        missing = [name for name, digest in self._state_of(step)["sources"].items() if digest == ABSENT]
+        must_run = self._inspector.why_stale(step) or not Path(step.outputs[0]).exists()
+        if missing and must_run:
+            sys.exit(f"error: {step.outputs[0]} must be made from {missing[0]}, which is missing")
 
     def _maker_unless(self, excluded: set[str], path: str) -> Step | None:
         step = self.maker_of(path)
@@ -152,19 +173,29 @@ class JobGraph:
         outputs = tuple(str(name.apply_wildcards(wildcards)) for name in rule.output)
         was_expanding, self._is_expanding = self._is_expanding, True
         try:
-            inputs = [str(name) for name in rule.expand_input(wildcards)[0] if not name.is_ancient]
+            files = rule.expand_input(wildcards)[0]
         finally:
             self._is_expanding = was_expanding
+        inputs = [str(name) for name in files if not name.is_ancient and not name.is_storage]
         script = _script_of(rule)
         if is_ours(rule):
             task = json.loads(rule.apply_input_function(rule.params.task, wildcards)[0])
             step = Step(digest_of(task), _once_each(inputs), outputs)
         else:
             inputs += [_within_study(script)] if Path(script).is_file() else []
-            step = Step(_code_digest(rule), _once_each(inputs), outputs, is_users=True)
+            is_shown = any({"tables", "figures"} & set(Path(name).parts[1:-1]) for name in outputs)
+            step = Step(
+                _code_digest(rule, files),
+                _once_each(inputs),
+                outputs,
+                is_users=True,
+                makes_tables_or_figures=is_shown,
+            )
         benchmarks = [str(rule.benchmark.apply_wildcards(wildcards))] if rule.benchmark else []
-        self._aligners[outputs[0]] = partial(_date_after, [*outputs, *benchmarks], [*inputs, script])
+        self._date_outputs[outputs[0]] = partial(_date_after, [*outputs, *benchmarks], [*inputs, script])
         self._makers |= dict.fromkeys(outputs, step)
+        if step.is_users:
+            self._state_of(step)
         return step
 
 
@@ -201,7 +232,21 @@ def _within_study(path: str) -> str:
     return (file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file).as_posix()
 
 
-def _code_digest(rule: Any) -> str:
-    """Digests the command and the plain parameters of a study's own rule."""
-    parameters = json.dumps(list(rule.params), default=lambda value: type(value).__name__, skipkeys=True)
-    return digest_of([rule.shellcmd or rule.run_func_src, parameters])
+def _code_digest(rule: Any, files: Any) -> str:
+    """Digests the command, the names of the files and the parameters of a study's own rule."""
+    names = [[(name, str(paths)) for name, paths in each.items()] for each in (files, rule.output)]
+    values = []
+    for value in rule.params:
+        is_of_wildcards = callable(value) and len(inspect.signature(value).parameters) == 1
+        values.append(rule.apply_input_function(value, {})[0] if is_of_wildcards else value)
+    parameters = json.dumps([list(rule.params.keys()), values], default=_plain_value, skipkeys=True)
+    return digest_of([rule.shellcmd or rule.run_func_src, names, parameters])
+
+
+def _plain_value(value: Any) -> Any:
+    """Returns what stands in JSON for any other value, and is the same in every process."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, set | frozenset):
+        return sorted(map(str, value))
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value)).replace(str(Path.cwd()), ".")

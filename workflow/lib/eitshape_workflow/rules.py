@@ -81,6 +81,13 @@ def accept_command(workflow: Any) -> str:
     return shlex.join(words)
 
 
+def refuse_partial_run(workflow: Any) -> None:
+    """Stops `accept` or `regression` under an option by which Snakemake may skip it, and still succeed."""
+    settings = workflow.dag_settings
+    if settings.omit_from or settings.until:
+        sys.exit("error: accept and regression need the whole run; leave out --omit-from and --until")
+
+
 def outputs_of_user_rules(workflow: Any) -> list[str]:
     """Lists what a study's own rules make, but for those with wildcards."""
     rules = [rule for rule in workflow.rules if not is_ours(rule) and not rule.has_wildcards()]

@@ -19,7 +19,7 @@ class Mark:
     """One thing that is drawn.
 
     Of its `arrays`, `points` has a row for each point, and a row of NaN after each path. `values` are shown
-    as colours within the `scale`. `colours` are RGBA, and `sizes` and `arrows` go with the points.
+    as colours within the `scale`. `colours` are RGBA. The others, such as `sizes`, go with the points.
     """
 
     kind: str  # line, marks, paths, surface, image, mesh, text, or the key of a legend
@@ -28,7 +28,7 @@ class Mark:
     arrays: dict[str, Array] = field(default_factory=dict)
     words: str = ""
     in_data: list[bool] = field(default_factory=lambda: [True, True])  # or else in shares of the axis
-    slack: float = 0  # of an outline whose course depends on the layout, as a share of its extent
+    layout_share: float = 0  # of an outline's extent, by which the layout may move it
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Panel:
 class Drawing:
     panels: list[Panel]
     slack: float = 0  # by which its numbers may move, beyond the usual tolerance
-    summary: Any = None  # see regression/earlier_summary.py
+    summary: Any = None  # see earlier_summary.py
 
 
 def drawing_bytes(drawing: Drawing) -> bytes:

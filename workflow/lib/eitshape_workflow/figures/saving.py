@@ -8,8 +8,8 @@ from eitshape.io.atomic import atomic_file
 from eitshape.plotting.style import DPI, save
 from eitshape_workflow.figures.describing import panels_of
 from eitshape_workflow.figures.drawing import Drawing
+from eitshape_workflow.figures.earlier_summary import summary_of
 from eitshape_workflow.figures.embedding import SUFFIXES, embed_drawing
-from eitshape_workflow.regression.earlier_summary import summary_of
 
 
 def save_figure(figure: Figure, *paths: str | Path, dpi: float = DPI, slack: float = 0) -> None:
@@ -17,7 +17,7 @@ def save_figure(figure: Figure, *paths: str | Path, dpi: float = DPI, slack: flo
 
     The numbers are kept in each PNG, and in a PDF or SVG unless a PNG of the same name is among the paths.
     """
-    drawing = Drawing(list(panels_of(figure)), float(slack), summary_of(figure))
+    drawing = Drawing(panels_of(figure), float(slack), summary_of(figure))
     files = [Path(path) for path in paths]
     for file in files:
         has_twin = file.suffix != ".png" and file.with_suffix(".png") in files
@@ -29,4 +29,4 @@ def save_figure(figure: Figure, *paths: str | Path, dpi: float = DPI, slack: flo
 
 def keep_drawing(figure: Figure, path: Path) -> None:
     """Adds its drawing to the PNG of a figure that the package has saved by itself."""
-    embed_drawing(Drawing(list(panels_of(figure))), path)
+    embed_drawing(Drawing(panels_of(figure)), path)

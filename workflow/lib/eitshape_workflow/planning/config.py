@@ -21,6 +21,7 @@ from eitshape_workflow.calls import parameter_lists
 from eitshape_workflow.user_code import defined_names, function_names
 
 SCHEMA = "workflow/schemas/config.schema.yaml"
+_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # every run reads the schema
 _SCALARS = {"number": number, "integer": whole, "boolean": flag}
 _COMPLAINTS = {
     "minimum": "must be at least {}",
@@ -35,9 +36,9 @@ _COMPLAINTS = {
 
 def load_schema(folder: Path) -> dict[str, Any]:
     """That of the study folder, whose rules may be older than the package, with the lab's keys."""
-    schema = yaml.safe_load((folder / SCHEMA).read_text(encoding="utf-8"))
+    schema = yaml.load((folder / SCHEMA).read_text(encoding="utf-8"), _FAST_LOADER)
     if (folder / "lab" / SCHEMA).is_file():
-        schema["properties"] |= yaml.safe_load((folder / "lab" / SCHEMA).read_text(encoding="utf-8"))
+        schema["properties"] |= yaml.load((folder / "lab" / SCHEMA).read_text(encoding="utf-8"), _FAST_LOADER)
     return schema
 
 

@@ -69,6 +69,12 @@ class Plan:
             for name, task in self.jobs.items()
         ]
 
+    def scene_digests(self) -> dict[str, str]:
+        """Returns, for each forward job of a user's function, the digest of the scenes that it gave."""
+        return {
+            name: task["scenes_digest"] for name, task in self.forwards.items() if "scenes_digest" in task
+        }
+
     def job_of_row(self, row: str) -> str:
         return job_of_row(self.jobs, row)
 
@@ -132,8 +138,8 @@ class Plan:
             task["seeds"] = self._seeds.get(job.shape, [0])
         name = slug(f"{job.shape}-m{job.m}", *map(str, task.values()))
         if name not in self.forwards:
-            seeds, medium = task.get("seeds", [0]), self.catalogue.domains.media[job.domain]
-            self.forwards[name] = task | self.catalogue.shapes.digest_scenes(job.shape, seeds, medium)
+            seeds = task.get("seeds", [0])
+            self.forwards[name] = task | self.catalogue.shapes.digest_scenes(job.shape, seeds)
         return name
 
     @cached_property

@@ -78,11 +78,11 @@ class Shapes:
             is_random = known.task == {"phantom": RANDOM}
             return medium.place(phantom_from(RANDOM, domain=medium.domain) if is_random else known.phantom)
 
-    def digest_scenes(self, name: str, seeds: Sequence[int], medium: Medium) -> dict[str, str]:
+    def digest_scenes(self, name: str, seeds: Sequence[int]) -> dict[str, str]:
         """For a user's function, a digest of the phantoms that it gives. Their data rerun only with that."""
         if "shape_file" not in self[name].task:
             return {}
-        return {"scenes_digest": scenes_digest(self._file, name, seeds, medium)}
+        return {"scenes_digest": scenes_digest(self._file, name, seeds)}
 
     @contextmanager
     def _hint_at_missing_files(self) -> Iterator[None]:

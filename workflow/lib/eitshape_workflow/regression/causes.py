@@ -7,7 +7,7 @@ from typing import Any
 
 from eitshape_workflow import ROOT
 from eitshape_workflow.planning.config import load_schema
-from eitshape_workflow.staleness.names import is_ours
+from eitshape_workflow.staleness.names import is_our_name
 
 MOST_NAMED = 6  # files or settings in one sentence
 Changes = dict[str, tuple[Any, Any]]  # from a name to its accepted and its present value, or None
@@ -22,14 +22,17 @@ class Causes:
     @classmethod
     def between(cls, now: Mapping[str, Any], then: Mapping[str, Any]) -> "Causes":
         """Compares two manifests. A key that the accepted config lacks is taken to have had its default."""
-        config, old_config = _flattened(json.loads(json.dumps(now["config"]))), _flattened(then["config"])
+        config, old_config = (
+            _flatten_keys(json.loads(json.dumps(now["config"]))),
+            _flatten_keys(then["config"]),
+        )
         defaults = {key: value for key, value in _defaults().items() if config.get(key) == value}
         versions, old_versions = (dict(line.split("==") for line in each["versions"]) for each in (now, then))
         files = _changes(now["digests"], then["digests"])
         return cls(
             _changes(config, defaults | old_config),
             _changes(versions, old_versions),
-            {name: files[name] for name in sorted(files, key=lambda name: (is_ours(name), name))},
+            {name: files[name] for name in sorted(files, key=lambda name: (is_our_name(name), name))},
         )
 
     @property
@@ -70,7 +73,7 @@ def _changes(now: Mapping[str, Any], then: Mapping[str, Any]) -> Changes:
     }
 
 
-def _flattened(config: Mapping[str, Any]) -> dict[str, Any]:
+def _flatten_keys(config: Mapping[str, Any]) -> dict[str, Any]:
     """Returns a config with keys such as grid.alpha."""
     flat: dict[str, Any] = {}
     for key, value in config.items():

@@ -4,7 +4,6 @@ A user's files are always held to it. So are the numbers in our tables. What a l
 or typesets in another way, is put down to the upgrade, and is named.
 """
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,14 +11,15 @@ from typing import Any
 from eitshape.errors import InputError
 from eitshape_workflow.regression.causes import Causes
 from eitshape_workflow.regression.files import Difference, Terms, file_difference
-from eitshape_workflow.regression.kinds import why_not_compared
+from eitshape_workflow.regression.kinds import TIMES_DIFFER, why_not_compared
 from eitshape_workflow.regression.page import Report, write_obstacle, write_page
-from eitshape_workflow.regression.reference import manifest_of, notes_on_left_out, touch_notes, wrapped
+from eitshape_workflow.regression.reference import manifest_of, notes_on_left_out, touch_notes, wrap_note
 from eitshape_workflow.regression.run import OURS, Run, remove_page
 from eitshape_workflow.staleness.verification import verify_chain
 
-UPGRADED = "another version of eitshape accepted the reference, and did not make them in this way"
-NOT_HELD = "the release that accepted the reference did not keep them in full"
+ADDED = "this version of eitshape has added or dropped them"
+REDRAWN = "this version of eitshape draws or words them in another way, and they differ"
+NOT_IN_FULL = "the release that accepted the reference did not keep them in full"
 
 
 def compare(run: Run) -> str:
@@ -38,14 +38,14 @@ def compare(run: Run) -> str:
     comparison = Comparison(run, manifest)
     differences = comparison.differences()
     notes = [*touch_notes(manifest, run.manifest), *notes_on_left_out(comparison.left_out)]
-    if {UPGRADED, NOT_HELD} & set(comparison.left_out.values()):
+    if {ADDED, REDRAWN, NOT_IN_FULL} & set(comparison.left_out.values()):
         notes.append(f"To hold the run to all of its files again, look at them and run: {run.accept_command}")
     if not differences:
-        return "\n".join([f"The run matches {run.reference}", *map(wrapped, notes)])
+        return "\n".join([f"The run matches {run.reference}", *map(wrap_note, notes)])
     report = Report(run, differences, comparison.causes, notes)
     page = write_page(report)
     lines = [f"the run differs from {run.reference}:", *(f"  {line}" for line in report.headlines())]
-    lines += [*report.sentences_on_causes(), *map(wrapped, notes), f"See {page}"]
+    lines += [*report.sentences_on_causes(), *map(wrap_note, notes), f"See {page}"]
     raise InputError("\n".join([*lines, f"If you mean this, run: {run.accept_command}"]))
 
 
@@ -56,7 +56,7 @@ class Comparison:
         self.left_out = why_not_compared(run)
         self.causes = Causes.between(manifest, run.manifest) if run.manifest else None
         self._run, self._stored = run, run.stored_files()
-        self._is_earlier = "files" not in run.manifest
+        self._predates_file_list = "files" not in run.manifest
         self._is_upgraded = _is_upgrade(manifest, run.manifest)
         self._is_renamed = self.causes is not None and self.causes.renames
         self._may_grow = self._is_upgraded and not (self.causes and self.causes.may_ask_for_more)
@@ -67,41 +67,56 @@ class Comparison:
         return list(filter(None, map(self._difference_of, names)))
 
     def _difference_of(self, name: str) -> Difference | None:
-        found, expected = Path(self._run.folder, name), Path(self._run.reference, name)
+        """Returns how a file fails the comparison, or None if it passes or is left out."""
         is_ours = self._run.makers.get(name, self._stored.get(name)) == OURS
-        # Our figures and LaTeX only show our tables, under the config's names.
-        may_be_redrawn = is_ours and not name.endswith(".csv") and self._is_upgraded and not self._is_renamed
         if name not in self._run.makers:
-            if may_be_redrawn:
-                return self._leave_out(name, UPGRADED)
-            return _about_one_file(name, "it is only in the reference", {"Accepted": expected})
+            return self._of_lost_file(name, is_ours)
         if name not in self._stored:
             return self._of_added_file(name, is_ours)
-        if name in self._run.manifest.get("not_compared", []) or is_ours and name in self.left_out:
-            return self._leave_out(name, self.left_out.get(name, NOT_HELD))
-        if not expected.is_file():
-            return Difference(name, [f"it was accepted, but {expected} is missing. Is it committed?"])
-        if self._is_earlier and is_ours and name.endswith(".png"):
-            if self._is_renamed:
-                both = {"Accepted": expected, "This run": found}
-                return _about_one_file(name, "the config's `names` have changed", both)
-            return self._leave_out(name, NOT_HELD)
-        if (
-            name == "tables/checks.csv" and not self._run.manifest
-        ):  # later releases judge some claims more fairly
-            return self._leave_out(name, UPGRADED)
-        self.left_out.pop(name, None)
-        difference = file_difference(name, found, expected, self._terms_for(is_ours))
-        return self._leave_out(name, UPGRADED) if difference and may_be_redrawn else difference
+        if name in self._run.manifest.get("not_compared", []) or (is_ours and name in self.left_out):
+            return self._leave_out(name, self.left_out.get(name, NOT_IN_FULL))
+        return self._of_shared_file(name, is_ours)
+
+    def _of_lost_file(self, name: str, is_ours: bool) -> Difference | None:
+        if self._may_be_redrawn(name, is_ours):
+            return self._leave_out(name, ADDED)
+        return _about_one_file(
+            name, "it is only in the reference", {"Accepted": Path(self._run.reference, name)}
+        )
 
     def _of_added_file(self, name: str, is_ours: bool) -> Difference | None:
         if is_ours and name in self.left_out:
             return None
-        if self._is_earlier and not name.endswith((".csv", ".png")):
-            return self._leave_out(name, self.left_out.get(name, NOT_HELD))
+        if self._predates_file_list and not name.endswith((".csv", ".png")):
+            return self._leave_out(name, self.left_out.get(name, NOT_IN_FULL))
         if is_ours and self._may_grow:
-            return self._leave_out(name, UPGRADED)
+            return self._leave_out(name, ADDED)
         return _about_one_file(name, "it is only in the run", {"This run": Path(self._run.folder, name)})
+
+    def _of_shared_file(self, name: str, is_ours: bool) -> Difference | None:
+        found, expected = Path(self._run.folder, name), Path(self._run.reference, name)
+        if not expected.is_file():
+            return Difference(name, [f"it was accepted, but {expected} is missing. Is it committed?"])
+        if self._predates_file_list and is_ours and name.endswith(".png"):
+            if not self._is_renamed:
+                return self._leave_out(name, NOT_IN_FULL)
+            both = {"Accepted": expected, "This run": found}
+            return _about_one_file(name, "the config's `names` have changed", both)
+        # The releases that wrote no manifest judged some of the paper's claims in another way.
+        if name == "tables/checks.csv" and not self._run.manifest:
+            return self._leave_out(name, REDRAWN)
+
+        self.left_out.pop(name, None)
+        difference = file_difference(name, found, expected, self._terms_for(is_ours))
+        for column in difference.columns_left_out:
+            self._leave_out(f"the column {column} of {name}", REDRAWN if is_ours else TIMES_DIFFER)
+        if difference.lines and self._may_be_redrawn(name, is_ours) and not difference.is_in_data_alone:
+            return self._leave_out(name, REDRAWN)
+        return difference if difference.lines else None
+
+    def _may_be_redrawn(self, name: str, is_ours: bool) -> bool:
+        """Tells whether a file is a figure or LaTeX of ours, which an upgrade may show in another way."""
+        return is_ours and not name.endswith(".csv") and self._is_upgraded and not self._is_renamed
 
     def _leave_out(self, name: str, reason: str) -> Difference | None:
         self.left_out[name] = reason
@@ -118,7 +133,7 @@ class Comparison:
             users_columns=[
                 name for key in ("grid", "convergence") for name in config.get(key, {}).get("metrics", [])
             ],
-            is_earlier=self._is_earlier,
+            has_small_pictures=self._predates_file_list,
             has_same_matplotlib=self.causes is None or "matplotlib" not in self.causes.versions,
         )
 
@@ -127,10 +142,7 @@ def _is_upgrade(now: Mapping[str, Any], then: Mapping[str, Any]) -> bool:
     """Tells whether another version of our tables and figures was accepted. An edit to a commit is none."""
     if now["presentation"] == then.get("presentation"):
         return False
-    commits = [
-        re.search(r"eitshape==\S+\+g(\w+)", " ".join(each.get("versions", []))) for each in (now, then)
-    ]
-    return not (commits[0] and commits[1] and commits[0][1] == commits[1][1])
+    return now["commit"] is None or now["commit"] != then.get("commit")
 
 
 def _about_one_file(name: str, line: str, originals: Mapping[str, Path]) -> Difference:

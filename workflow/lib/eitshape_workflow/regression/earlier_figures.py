@@ -18,7 +18,7 @@ from eitshape_workflow.regression.pictures import pixel_gaps, small_picture
 from eitshape_workflow.regression.tables import RELATIVE
 
 NOTE = "eitshape plotted numbers"  # the key of the summary in a PNG
-SLACK = 2  # pixels by which another font may move things
+SHIFT = 2  # pixels by which another font may move things
 LEVELS, SHARE = 12, 0.002  # a picture differs if this share of it is off by this much, out of 255
 FINE, COARSE = 2, 16  # pixels of blur; under the second, text in another font looks the same
 UNMOVED = 2e-5  # relative; numbers that agree so well leave the axes as they were
@@ -90,4 +90,4 @@ def _differing_pixels(found: Image.Image, expected: Image.Image, has_numbers: bo
 
 def _distances(images: Sequence[Array], blur: float) -> Array:
     first, second = (ndimage.gaussian_filter(image, (blur, blur, 0)) for image in images)
-    return pixel_gaps(first, second, SLACK)
+    return pixel_gaps(first, second, SHIFT)

@@ -17,16 +17,24 @@ from eitshape.io.results.exports import read_table
 from eitshape.io.results.latex import escaped
 from eitshape_workflow.figures.drawing import Panel
 from eitshape_workflow.figures.embedding import embedded_drawing
-from eitshape_workflow.regression.drawings import PanelChange, drawing_changes
+from eitshape_workflow.regression.drawings import PanelChange, drawing_changes, form_of
 from eitshape_workflow.regression.earlier_figures import summary_difference
-from eitshape_workflow.regression.kinds import PIXELS, kind_of
+from eitshape_workflow.regression.kinds import PIXELS, arrays_in, kind_of
 from eitshape_workflow.regression.pictures import pixel_difference, png_bytes
-from eitshape_workflow.regression.tables import RELATIVE, TIMES, ChangedRows, changed_rows, table_differences
+from eitshape_workflow.regression.tables import (
+    KEYS,
+    RELATIVE,
+    TIMES,
+    ChangedRows,
+    changed_rows,
+    table_differences,
+)
 from eitshape_workflow.regression.words import changed_latex_rows, changed_lines
 from eitshape_workflow.typeset import HEADINGS
 
 MOST_REDRAWN = 8  # panels of one figure
 MOST_ROWS = 200  # of one table or text, on the page
+WORDING = ("statement", "source", "warnings")  # columns of our tables that a release may word anew
 LONGEST_QUOTE, QUOTED_BEFORE = 50, 30  # letters of a line, and of those before its first change
 
 
@@ -40,6 +48,8 @@ class Difference:
     pictures: list[tuple[str, Callable[[], bytes | None]]] = field(default_factory=list)
     rows: ChangedRows | None = None
     text_lines: list[tuple[int, str, str]] = field(default_factory=list)
+    is_in_data_alone: bool = False  # the figure is drawn as it was, from other numbers
+    columns_left_out: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -52,12 +62,12 @@ class Terms:
     may_add_columns: bool = False
     may_add_rows: bool = False
     users_columns: Collection[str] = ()
-    is_earlier: bool = False  # an earlier release accepted the reference
+    has_small_pictures: bool = False  # the reference is from before `save_figure` kept whole figures
     has_same_matplotlib: bool = True
 
 
-def file_difference(name: str, found: Path, expected: Path, terms: Terms) -> Difference | None:
-    """Compares two files by the kind of the accepted one."""
+def file_difference(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
+    """Compares two files by the kind of the accepted one. If they agree, the difference has no lines."""
     judges = {"drawing": _of_drawings, "pixels": _of_pixels, "table": _of_tables, "arrays": _of_arrays}
     try:
         difference = judges.get(kind_of(expected) or "", _of_texts)(name, found, expected, terms)
@@ -65,7 +75,7 @@ def file_difference(name: str, found: Path, expected: Path, terms: Terms) -> Dif
         return Difference(name, [f"it or its reference cannot be read: {error}"])
     if found.suffix.lower() in PIXELS:
         difference.originals = {"Accepted": expected, "This run": found}
-    return difference if difference.lines else None
+    return difference
 
 
 def _of_drawings(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
@@ -76,16 +86,19 @@ def _of_drawings(name: str, found: Path, expected: Path, terms: Terms) -> Differ
     difference = Difference(
         name, [f"in {change.name}, {line}" for change in changes for line in change.lines]
     )
+    difference.is_in_data_alone = form_of(new) == form_of(old) and any(
+        item.has_other_data for item in changes
+    )
     for change in changes:
         panels = new.panels[change.place], old.panels[change.place]
         if len(difference.pictures) < MOST_REDRAWN and any(
             "points" in mark.arrays for mark in panels[0].marks
         ):
-            difference.pictures.append((change.name, partial(_redrawn, *panels, change, old.slack)))
+            difference.pictures.append((change.name, partial(_try_redrawing, *panels, change, old.slack)))
     return difference
 
 
-def _redrawn(new: Panel, old: Panel, change: PanelChange, slack: float) -> bytes | None:
+def _try_redrawing(new: Panel, old: Panel, change: PanelChange, slack: float) -> bytes | None:
     """Draws a panel again, unless Matplotlib refuses its numbers. The page has the whole figure anyway."""
     from eitshape_workflow.regression.redrawing import redrawn_panel  # Matplotlib is slow to import
 
@@ -97,7 +110,7 @@ def _redrawn(new: Panel, old: Panel, change: PanelChange, slack: float) -> bytes
 
 
 def _of_pixels(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
-    if terms.is_earlier:
+    if terms.has_small_pictures:
         line = summary_difference(found, expected, terms.has_same_matplotlib)
         return Difference(name, [line] if line else [])
     if (change := pixel_difference(found, expected)) is None:
@@ -115,39 +128,45 @@ def _of_tables(name: str, found: Path, expected: Path, terms: Terms) -> Differen
         new, old = read_table(found), read_table(expected)
     except ValueError:  # a user's file that is no table after all
         return _of_texts(name, found, expected, terms)
-    if not terms.is_ours and not terms.is_earlier and not _is_plain_table(old):
+    if not terms.is_ours and not terms.has_small_pictures and not _is_plain_table(old):
         return _of_texts(name, found, expected, terms)
+    # Our own tables are documented to have times, but a user's column may only share such a name.
+    left_out = [] if terms.is_ours else [key for key in TIMES if key in old]
     if terms.may_add_columns:
         added = [key for key in new if key not in old and key not in terms.users_columns]
-        reworded = [key for key in ("statement", "source", "warnings") if key not in terms.users_columns]
-        new, old = (
-            new.drop(columns=added + reworded, errors="ignore"),
-            old.drop(columns=reworded, errors="ignore"),
-        )
+        new = new.drop(columns=added)
+        left_out += [key for key in WORDING if _is_reworded(key, new, old) and key not in terms.users_columns]
+    new, old = new.drop(columns=left_out, errors="ignore"), old.drop(columns=left_out)
     lines = list(table_differences(new, old, terms.may_add_rows))
-    return Difference(name, lines, rows=changed_rows(new, old, MOST_ROWS) if lines else None)
+    if not lines and not terms.is_ours and not _are_in_one_order(new, old):
+        lines = ["its rows or its columns are in another order"]
+    rows = changed_rows(new, old, MOST_ROWS) if lines else None
+    return Difference(name, lines, rows=rows, columns_left_out=left_out)
+
+
+def _is_reworded(column: str, new: pd.DataFrame, old: pd.DataFrame) -> bool:
+    return column in new and column in old and not new[column].equals(old[column])
+
+
+def _are_in_one_order(new: pd.DataFrame, old: pd.DataFrame) -> bool:
+    """Tells whether two tables that agree have their columns, and the names of their rows, in one order."""
+    named = [key for key in KEYS if key in old and old[key].dtype.kind != "f"]
+    return list(new) == list(old) and all(new[key].equals(old[key]) for key in named)
 
 
 def _is_plain_table(table: pd.DataFrame) -> bool:
     """Tells whether a file has a line of names, and a name for every column."""
     has_names = pd.to_numeric(table.columns.str.strip(), errors="coerce").isna().any()
-    return has_names and len(table.columns) > 1 and isinstance(table.index, pd.RangeIndex)
+    has_other_separator = len(table.columns) == 1 and not set(table.columns[0]).isdisjoint(";\t ")
+    return has_names and not has_other_separator and isinstance(table.index, pd.RangeIndex)
 
 
 def _of_arrays(name: str, found: Path, expected: Path, terms: Terms) -> Difference:
-    new, old = _arrays_in(found), _arrays_in(expected)
+    new, old = arrays_in(found), arrays_in(expected)
     differing = [
         key for key in {**old, **new} if key not in new or key not in old or not _agree(new[key], old[key])
     ]
     return Difference(name, [f"the array {key} differs" for key in differing])
-
-
-def _arrays_in(path: Path) -> dict[str, Array]:
-    content = np.load(path, allow_pickle=False)
-    if isinstance(content, np.ndarray):
-        return {path.stem: content}
-    with content:
-        return dict(content)
 
 
 def _agree(new: Array, old: Array) -> bool:

@@ -2,10 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from eitshape.arrays import Array
 from eitshape_workflow.figures.embedding import embedded_drawing
 from eitshape_workflow.regression.run import MANIFEST, OURS, Run
 
 TIMED = ("tables/timings", "figures/accuracy_against_time")
+TIMES_DIFFER = "times differ by machine"
 REPEATING = ("tables/summary.csv", "tables/jobs.csv")
 PIXELS = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
 VECTORS = (".pdf", ".svg", ".eps", ".ps", ".pgf")  # as text, they would differ by their fonts and dates
@@ -19,10 +23,26 @@ def kind_of(path: Path) -> str | None:
     if suffix in PIXELS:
         return "pixels"
     if suffix in (".npy", ".npz"):
-        return "arrays"
+        return "arrays" if _holds_plain_arrays(path) else None
     if suffix in VECTORS or b"\0" in path.read_bytes():
         return None
     return "table" if suffix == ".csv" else "text"
+
+
+def arrays_in(path: Path) -> dict[str, Array]:
+    content = np.load(path, allow_pickle=False)
+    if isinstance(content, np.ndarray):
+        return {path.stem: content}
+    with content:
+        return dict(content)
+
+
+def _holds_plain_arrays(path: Path) -> bool:
+    """Tells whether a file has only arrays of numbers or of texts. Objects are pickles, and stay shut."""
+    try:
+        return not any(values.dtype.names for values in arrays_in(path).values())
+    except ValueError:
+        return False
 
 
 def why_not_compared(run: Run) -> dict[str, str]:
@@ -41,7 +61,7 @@ def _reason_for(name: str, run: Run) -> str | None:
     # The folders of earlier releases ask for only one file of a pair.
     is_ours = run.makers.get(name, None if run.chain.steps else run.makers.get(twin)) == OURS
     if is_ours and stem in TIMED:
-        return "times differ by machine"
+        return TIMES_DIFFER
     if is_ours and (name in REPEATING or twin != name):
         return "they repeat a CSV or PNG file"
     if name not in run.makers:

@@ -20,6 +20,7 @@ from eitshape_workflow.regression.drawings import PanelChange, PanelJudge
 
 SIZE, DPI = (11.5, 3.4), 90  # inches
 ACCEPTED_COLOUR = "0.7"
+MARGIN = 0.05  # of an axis, so that no mark lies on the frame
 MOST_TEXTS = 200
 _STYLE = {"font.size": 9, "text.parse_math": False, "axes.formatter.use_mathtext": False}
 
@@ -30,6 +31,7 @@ def redrawn_panel(new: Panel, old: Panel, change: PanelChange, slack: float) -> 
         old.scales and new.scales
     ):
         return None
+    new, old = _from_the_side(new), _from_the_side(old)
     with matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=SIZE, layout="constrained")
         before, after, difference = figure.subplots(1, 3)
@@ -51,6 +53,21 @@ def redrawn_panel(new: Panel, old: Panel, change: PanelChange, slack: float) -> 
         picture = io.BytesIO()
         figure.savefig(picture, format="png", dpi=DPI)
     return picture.getvalue()
+
+
+def _from_the_side(panel: Panel) -> Panel:
+    """Returns a panel in space as it is seen along y, and any other as it is."""
+    if len(panel.scales) < 3:
+        return panel
+    marks = [
+        replace(mark, arrays=mark.arrays | {"points": mark.arrays["points"][..., ::2]})
+        if mark.arrays.get("points", np.zeros(0)).shape[-1] == 3
+        else replace(mark, arrays={})
+        for mark in panel.marks
+    ]
+    texts = panel.texts | {"y label": panel.texts["z label"] or ["z"], "y ticks": panel.texts["z ticks"]}
+    axes = {"scales": panel.scales[::2], "limits": panel.limits[::2], "ticks": panel.ticks[::2]}
+    return replace(panel, marks=marks, texts=texts, **axes)  # type: ignore[arg-type]
 
 
 def _shared_scale(marks: Sequence[Mark]) -> ScalarMappable | None:
@@ -93,10 +110,10 @@ def _shapes_of(mark: Mark) -> dict[str, tuple[int, ...]]:
 
 
 def _draw_mark(ax: Axes, mark: Mark, scale: ScalarMappable | None, colour: str | None = None) -> None:
-    """Draws a mark in its own colours, or else in this `colour`. A mark in space is seen from above."""
+    """Draws a mark in its own colours, or else in this `colour`."""
     if not len(mark.arrays.get("points", [])):
         return
-    points, values = mark.arrays["points"][..., :2], mark.arrays.get("values")
+    points, values = mark.arrays["points"], mark.arrays.get("values")
     x, y = np.moveaxis(points, -1, 0)
     mapping: dict[str, Any] = {} if scale is None else {"norm": scale.norm, "cmap": scale.cmap}
     own: Any = colour or "0.3"
@@ -159,7 +176,7 @@ def _label(ax: Axes, panel: Panel, title: str) -> None:
     ax.set_xscale("log" if panel.scales[0] == "log" else "linear")
     ax.set_yscale("log" if panel.scales[1] == "log" else "linear")
     for axis, name, places in zip((ax.xaxis, ax.yaxis), "xy", panel.ticks):
-        if places:
+        if places and len(places) == len(panel.texts[f"{name} ticks"]):
             axis.set_ticks(places, panel.texts[f"{name} ticks"], fontsize="small")
             axis.set_ticks([], minor=True)
         elif axis.get_scale() == "log":  # its usual labels are formulas, and here all text is plain
@@ -177,5 +194,8 @@ def _set_axes(ax: Axes, new: Panel, old: Panel) -> None:
         ends = [*new.limits[axis], *old.limits[axis]]
         if "log" in (new.scales[axis], old.scales[axis]):
             ends = [end for end in ends if end > 0]
+        elif not any(mark.kind in ("image", "mesh") for mark in new.marks):
+            margin = MARGIN * (max(ends) - min(ends))
+            ends = [min(ends) - margin, max(ends) + margin]
         is_rising = new.limits[axis][0] < new.limits[axis][1]
         ax.set(**{name: (min(ends), max(ends)) if is_rising else (max(ends), min(ends))})

@@ -11,7 +11,9 @@ from typing import Any
 from eitshape.io.atomic import staging
 from eitshape.io.results.exports import read_table
 from eitshape.io.values import FORMAT
+from eitshape_workflow import ROOT
 from eitshape_workflow.figures.embedding import embed_drawing, embedded_drawing
+from eitshape_workflow.origin import read_origin
 from eitshape_workflow.regression.kinds import why_not_compared
 from eitshape_workflow.regression.pictures import png_bytes, small_picture
 from eitshape_workflow.regression.run import MANIFEST, OURS, Run, remove_page
@@ -43,7 +45,7 @@ def accept(run: Run) -> str:
             (draft / name).replace(reference / name)
     remove_page(run.differences, run.name)
     lines = [f"{len(stored)} files are now the reference in {reference}", *touch_notes(manifest, {})]
-    return "\n".join([*lines, *map(wrapped, notes_on_left_out(left_out))])
+    return "\n".join([*lines, *map(wrap_note, notes_on_left_out(left_out))])
 
 
 def manifest_of(run: Run) -> dict[str, Any]:
@@ -65,6 +67,7 @@ def manifest_of(run: Run) -> dict[str, Any]:
         "format": FORMAT,
         "config": run.config,
         "versions": installed_versions(),
+        "commit": read_origin(ROOT)[0],
         "presentation": presentation_digest(),
         "touched": sorted({change for record in records for change in record.touched}),
         "digests": {name: digest for name, digest in sorted(digests.items()) if digest != ABSENT},
@@ -88,7 +91,7 @@ def notes_on_left_out(reasons: Mapping[str, str]) -> list[str]:
     return [f"Not compared, since {reason}: {', '.join(names)}" for reason, names in files.items()]
 
 
-def wrapped(note: str) -> str:
+def wrap_note(note: str) -> str:
     return textwrap.fill(
         note, LINE_WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
     )

@@ -54,11 +54,9 @@ class Run:
         """Who makes each table and figure of the run."""
         if not self.chain.steps:
             return {name: _released_maker(name) for name in _places(self.folder, self.targets)}
-        return {
-            name: USERS if step.is_users else OURS
-            for step in self.chain.steps
-            for name in _places(self.folder, step.outputs)
-        }
+        ours = _places(self.folder, [name for step in self.chain.our_steps for name in step.outputs])
+        made = [*self.targets, *(name for step in self.chain.steps for name in step.outputs)]
+        return dict.fromkeys(_places(self.folder, made), USERS) | dict.fromkeys(ours, OURS)
 
     def other_files(self) -> list[str]:
         """Lists what else lies among the run's tables and figures."""
@@ -83,9 +81,8 @@ class Run:
     def stored_files(self) -> dict[str, str]:
         """Returns the files of the reference, with who made each."""
         names = _places(self.reference, [Path(self.reference, kind) for kind in KINDS])
-        if (
-            Path(self.reference).name == "reference"
-        ):  # the paper's, beside those of runs that may be named `tables`
+        # The paper's reference lies beside those of other runs, which may be named `tables`.
+        if Path(self.reference).name == "reference":
             names = [name for name in names if name.split("/")[1] not in KINDS]
         found = {name: _released_maker(name) for name in names if name.endswith((".csv", ".png"))}
         listed = self.manifest.get("files", {})

@@ -46,7 +46,7 @@ def table_differences(found: pd.DataFrame, expected: pd.DataFrame, may_grow: boo
         yield f"the columns {', '.join(lost)} are only in the reference"
     if added := [name for name in found if name not in expected]:
         yield f"the columns {', '.join(added)} are only in the run"
-    found, expected, is_named = _indexed(found, expected)
+    found, expected, is_named = _index_by_name(found, expected)
     both = expected.index[expected.index.isin(found.index)]
     if not is_named and len(found) != len(expected):
         yield f"it has {len(found)} rows, and the reference has {len(expected)}"
@@ -60,9 +60,9 @@ def table_differences(found: pd.DataFrame, expected: pd.DataFrame, may_grow: boo
 
 def changed_rows(found: pd.DataFrame, expected: pd.DataFrame, most: int) -> ChangedRows | None:
     """Lists the rows that changed, the largest change first, and then those that only one table has."""
-    found, expected, is_named = _indexed(found, expected)
+    found, expected, is_named = _index_by_name(found, expected)
     if not is_named and len(found) != len(expected):
-        found, expected = _indexed_by_content(found), _indexed_by_content(expected)
+        found, expected = _index_by_content(found), _index_by_content(expected)
     both = expected.index[expected.index.isin(found.index)]
     sizes = _all_sizes(found.loc[both], expected.loc[both])
     largest = sizes.max(axis=1)
@@ -88,7 +88,7 @@ def changed_rows(found: pd.DataFrame, expected: pd.DataFrame, most: int) -> Chan
     return ChangedRows(["", *columns], cells, len(changed) + len(lost) + len(added)) if cells else None
 
 
-def _indexed(found: pd.DataFrame, expected: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
+def _index_by_name(found: pd.DataFrame, expected: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
     """Indexes two tables by the column that names their rows, and says whether there is one."""
     key = next((name for name in KEYS if _names_rows(name, found) and _names_rows(name, expected)), None)
     if key is None:
@@ -96,7 +96,7 @@ def _indexed(found: pd.DataFrame, expected: pd.DataFrame) -> tuple[pd.DataFrame,
     return found.set_index(key, drop=False), expected.set_index(key, drop=False), True
 
 
-def _indexed_by_content(table: pd.DataFrame) -> pd.DataFrame:
+def _index_by_content(table: pd.DataFrame) -> pd.DataFrame:
     """Indexes a table by its settings, or else its first column, and by how often these have come before."""
     columns = [name for name in SETTINGS if name in table] or list(table.columns[:1])
     names = pd.Series([str(values) for values in table[columns].to_numpy().tolist()], table.index, str)

@@ -32,7 +32,8 @@ def words_agree(new: str, old: str, rounding: Rounding | None = None) -> bool:
         return False
     size = 0.0
     for words, now, then in zip(old_parts[::2], new_parts[1::2], old_parts[1::2]):
-        is_spread = "±" in words or r"\pm" in words  # it moves with the number before it
+        # A spread that we print moves with the numbers of its mean, which may each move by the tolerance.
+        is_spread = rounding is not None and ("±" in words or r"\pm" in words)
         size = max(abs(float(then)), size if is_spread else 0)
         allowed = RELATIVE * size
         if rounding is not None:
@@ -42,6 +43,10 @@ def words_agree(new: str, old: str, rounding: Rounding | None = None) -> bool:
         if now != then and (are_whole or not abs(float(now) - float(then)) <= allowed):
             return False
     return True
+
+
+def without_numbers(text: str) -> str:
+    return _NUMBER.sub("#", text)
 
 
 def _parts_of(text: str) -> list[str]:
@@ -65,7 +70,7 @@ def _differing_lines(new: list[str], old: list[str]) -> Iterator[tuple[int, str,
             (number, *pair) for number, pair in enumerate(zip(old, new), 1) if not words_agree(*pair[::-1])
         )
         return
-    old_words, new_words = ([_NUMBER.sub("#", line) for line in lines] for lines in (old, new))
+    old_words, new_words = (list(map(without_numbers, lines)) for lines in (old, new))
     for action, old_start, old_end, start, end in SequenceMatcher(None, old_words, new_words).get_opcodes():
         if action != "equal":
             yield start + 1, "\n".join(old[old_start:old_end]), "\n".join(new[start:end])
@@ -99,5 +104,6 @@ def _cells_of(line: str) -> list[str]:
 
 
 def _cells_agree(new: str, old: str, heading: str) -> bool:
-    is_number = old.startswith("$")
-    return words_agree(new, old, Rounding(ABSOLUTE["dice"] * ("Dice" in heading)) if is_number else None)
+    if not old.startswith("$"):  # a name, and no number
+        return words_agree(new, old)
+    return words_agree(new, old, Rounding(ABSOLUTE["dice"] if "Dice" in heading else 0))

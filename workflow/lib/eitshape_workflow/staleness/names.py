@@ -57,7 +57,7 @@ def present_digest(name: str, libraries: Libraries) -> str:
     if name.startswith(LIBRARY):
         path = libraries.find(inner)
         return ABSENT if path is None else content_digest(path)
-    return content_digest(f"{_our_folders()[package]}/{inner}" if is_ours(name) else name)
+    return content_digest(f"{_our_folders()[package]}/{inner}" if is_our_name(name) else name)
 
 
 def matching_paths(pattern: str) -> list[str]:
@@ -67,7 +67,7 @@ def matching_paths(pattern: str) -> list[str]:
     return sorted(name for name in glob.glob(pattern, recursive=True) if not _CACHES.search(f"/{name}"))  # noqa: PTH207
 
 
-def is_ours(name: str) -> bool:
+def is_our_name(name: str) -> bool:
     return name.partition("/")[0] in _our_folders()
 
 

@@ -5,7 +5,7 @@ import os
 import platform
 import shutil
 import sys
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any
 from eitshape.io.atomic import atomic_file
 from eitshape_workflow.staleness.contents import ABSENT, digest_of, stamp_of, tree_digest
 from eitshape_workflow.staleness.libraries import Libraries, import_folders, normalised
-from eitshape_workflow.staleness.names import LIBRARY, LINK, is_ours, name_in_record, present_digest
+from eitshape_workflow.staleness.names import LIBRARY, LINK, is_our_name, name_in_record, present_digest
 from eitshape_workflow.staleness.watching import Watch, module_files, watching
 
 FORMAT = 2
@@ -25,14 +25,16 @@ CHANGED_MEANWHILE = "changed while the job ran"  # in place of a digest, which i
 
 @dataclass
 class Record:
-    """All mappings but `libraries` lead from a name to a digest."""
+    """What a job was asked, read and wrote. All mappings but `libraries` lead from a name to a digest."""
 
     task: str = ""
     inputs: dict[str, str] = field(default_factory=dict)
     outputs: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)  # whatever else the job read
-    products: dict[str, str] = field(default_factory=dict)  # what a user's code wrote, read and left behind
-    originals: dict[str, str] = field(default_factory=dict)  # the study's files, if named by absolute paths
+    scratch_files: dict[str, str] = field(
+        default_factory=dict
+    )  # what a user's code wrote, read and left behind
+    absolute_paths: dict[str, str] = field(default_factory=dict)  # by which it read the study's own files
     libraries: dict[str, str | None] = field(default_factory=dict)  # versions; None if sought in vain
     python: str = ""
     folders: list[str] = field(default_factory=list)  # of the libraries
@@ -53,9 +55,9 @@ def record_path(output: str | Path) -> Path:
     return root.joinpath(".records", *parts[:-1], f"{parts[-1]}.json")
 
 
-def product_mark(output: str, name: str, digest: str) -> Path:
-    """Returns the file whose presence says that some job left a product with this content."""
-    return _split_at_results(output)[0] / ".records" / "products" / digest_of([name, digest])
+def scratch_mark(output: str, name: str, digest: str) -> Path:
+    """Returns the file whose presence says that some job left a scratch file with this content."""
+    return _split_at_results(output)[0] / ".records" / "scratch" / digest_of([name, digest])
 
 
 def _split_at_results(output: str | Path) -> tuple[Path, list[str]]:
@@ -70,7 +72,7 @@ def read_record(path: Path) -> Record | None:
     try:
         fields = json.loads(path.read_bytes())
         if fields["format"] == 1:
-            outputs = dict.fromkeys(fields["outputs"], "")
+            outputs = dict.fromkeys(fields["outputs"], "not known")  # so they are never taken for unedited
             return Record(
                 outputs=outputs, failure="an earlier release made them", token=fields.get("token", "")
             )
@@ -118,13 +120,12 @@ def recording(
     record.files = {name: present_digest(name, libraries) for name in record.files}
     _add_readings(record, watch, libraries, declared=[*inputs, *outputs, *unwatched])
     _add_missing_modules(record, watch, libraries)
-    record.libraries = {name: versions.get(normalised(name)) for name in map(normalised, record.libraries)}
-    if isinstance(task, Mapping) and "scenes_digest" in task:
-        # The task holds what the user's code gives, so that an edit elsewhere in that code reruns nothing.
-        record.files = {name: digest for name, digest in record.files.items() if is_ours(name)}
-        record.products, record.originals = {}, {}
-    for name, digest in record.products.items():
-        mark = product_mark(outputs[0], name, digest)
+    record.libraries = {name: versions.get(name) for name in map(normalised, record.libraries)}
+    if not watch.follows_users_files:
+        record.files = {name: digest for name, digest in record.files.items() if is_our_name(name)}
+        record.scratch_files, record.absolute_paths = {}, {}
+    for name, digest in record.scratch_files.items():
+        mark = scratch_mark(outputs[0], name, digest)
         mark.parent.mkdir(parents=True, exist_ok=True)
         mark.touch()
     record.outputs = {name: tree_digest(name) for name in outputs}
@@ -133,7 +134,7 @@ def recording(
 
 
 def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: Sequence[str]) -> None:
-    """Enters each file that was read: as a library's, as a source, or as the job's own product."""
+    """Enters each file that was read: as a library's, as a source, or as the job's own scratch file."""
     skipped = {os.path.abspath(name) for name in declared}  # noqa: PTH100
     for path, first_stamp in watch.read.items():
         name, owners = name_in_record(path, libraries)
@@ -142,9 +143,9 @@ def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: 
         if name is None or path in skipped or not skipped.isdisjoint(map(str, Path(path).parents)):
             continue
         digest = present_digest(name, libraries)
-        if _is_product(path, watch) and not is_ours(name):
-            if digest != ABSENT:  # or else it was a scratch file
-                record.products[name] = digest
+        if _is_scratch(path, watch) and not is_our_name(name):
+            if digest != ABSENT:  # or else the job has removed it again
+                record.scratch_files[name] = digest
             continue
         if path in watch.listed:
             digest = watch.listed[path]
@@ -153,7 +154,7 @@ def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: 
         record.files[name] = digest
         is_in_study = not name.startswith("<") and name != path
         if is_in_study and path in watch.spelled_out and not path.endswith(".py"):
-            record.originals[path] = digest
+            record.absolute_paths[path] = digest
     for path in watch.links:
         if (
             (name := name_in_record(path, libraries)[0])
@@ -163,7 +164,7 @@ def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: 
             record.files[LINK + name] = present_digest(LINK + name, libraries)
 
 
-def _is_product(path: str, watch: Watch) -> bool:
+def _is_scratch(path: str, watch: Watch) -> bool:
     """Tells whether the job made or changed a file that it read, by itself or through another process."""
     if path in watch.listed:
         return _is_new(path, watch) or any(str(Path(name).parent) == path for name in watch.written)

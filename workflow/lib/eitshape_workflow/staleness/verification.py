@@ -5,15 +5,15 @@ It does not rest on what Snakemake has decided to run.
 
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from eitshape.errors import InputError
 from eitshape_workflow.staleness.chain import AFTER_STALE, Inspector, Step, makers_among
-from eitshape_workflow.staleness.contents import tree_digest
+from eitshape_workflow.staleness.contents import stamp_of, tree_digest
 from eitshape_workflow.staleness.records import ROWS_FAILED, Record, read_record, record_path, remove_outputs
 
 MOST_LISTED = 5
@@ -28,6 +28,8 @@ class Chain:
     on_demand: Sequence[Step] = ()  # further figures of this plan that lie in the run's folder
     requested: Sequence[str] = ()  # further files that this call of Snakemake makes
     latency_wait: float = 0
+    # For each of a user's steps: the `stamp` of its first output and its `sources`, before any job ran.
+    users_at_start: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @classmethod
     def unpacked(cls, text: str) -> "Chain":
@@ -45,7 +47,7 @@ class Chain:
 
 
 def verify_chain(chain: Chain) -> None:
-    """Raises an error unless all of our jobs are fresh, and none of their rows failed.
+    """Raises an error unless all jobs are fresh, and none of their rows failed.
 
     On a shared file system a record may be late, so this waits as long as Snakemake does for an output.
     """
@@ -53,6 +55,7 @@ def verify_chain(chain: Chain) -> None:
     while True:
         inspector = Inspector(makers_among(chain.our_steps))
         causes = {step.outputs[0]: inspector.why_stale(step) for step in chain.our_steps}
+        causes |= {step.outputs[0]: _why_not_run(step, chain) for step in chain.steps if step.is_users}
         stale = {
             name: cause for name, cause in causes.items() if cause not in (None, AFTER_STALE, ROWS_FAILED)
         }
@@ -63,10 +66,22 @@ def verify_chain(chain: Chain) -> None:
         lines = [f"  {name}: {cause}" for name, cause in stale.items()]
         more = [f"  and {len(lines) - MOST_LISTED} more"] if len(lines) > MOST_LISTED else []
         heading = "these results are out of date, and Snakemake has not made them again:"
-        advice = "If a file was edited during the run, or an option held jobs back, run again without that."
+        advice = "If a file was edited during the run, run again. If an option held jobs back, leave it out."
         raise InputError("\n".join([heading, *lines[:MOST_LISTED], *more, advice]))
     if ROWS_FAILED in causes.values():
         raise InputError(_count_failed_rows(chain))
+
+
+def _why_not_run(step: Step, chain: Chain) -> str | None:
+    """Returns why a user's step is stale, unless it has run in this call of Snakemake on today's sources."""
+    start = chain.users_at_start.get(step.outputs[0], {})
+    for name, digest in start.get("sources", {}).items():
+        if tree_digest(name) != digest:
+            return f"{name} has changed"
+    # An output that was absent has been made by now, even if it was marked `temp` and is gone again.
+    if not start.get("stamp") or stamp_of(step.outputs[0]) != tuple(start["stamp"]):
+        return None
+    return Inspector(makers_among(chain.steps)).why_users_is_stale(step)
 
 
 def _count_failed_rows(chain: Chain) -> str:
@@ -88,11 +103,8 @@ def record_users_steps(chain: Chain) -> None:
             )
             record = Record(step.task, inputs, outputs, is_users=True)
             earlier = read_record(record_path(step.outputs[0]))
-            if earlier is None or (earlier.task, earlier.inputs, earlier.outputs) != (
-                step.task,
-                inputs,
-                outputs,
-            ):
+            # An unchanged record keeps what `snakemake --touch` has noted in it.
+            if earlier is None or replace(earlier, touched=[]) != record:
                 record.write()
 
 

@@ -30,6 +30,7 @@ class Watch:
         self.links: set[str] = set()
         self.missing_modules: dict[str, list[str]] = {}  # with the folders that were searched
         self.has_failures = False
+        self.follows_users_files = True
 
     def note_reading(self, name: Any) -> None:
         path = _absolute(name)
@@ -102,6 +103,12 @@ def note_failure() -> None:
     """Marks the running job as one with failed rows, which is never fresh."""
     if _active:
         _active[-1].has_failures = True
+
+
+def follow_only_our_files() -> None:
+    """Tells the running job's record that its task vouches for all that the user's code has read."""
+    if _active:
+        _active[-1].follows_users_files = False
 
 
 @cache
