@@ -38,10 +38,13 @@ def compare(run: Run) -> str:
     comparison = Comparison(run, manifest)
     differences = comparison.differences()
     notes = [*touch_notes(manifest, run.manifest), *notes_on_left_out(comparison.left_out)]
-    if {ADDED, REDRAWN, NOT_IN_FULL} & set(comparison.left_out.values()):
-        notes.append(f"To hold the run to all of its files again, look at them and run: {run.accept_command}")
     if not differences:
-        return "\n".join([f"The run matches {run.reference}", *map(wrap_note, notes)])
+        lines = [f"The run matches {run.reference}", *map(wrap_note, notes)]
+        if {ADDED, REDRAWN, NOT_IN_FULL} & set(comparison.left_out.values()):
+            lines.append(
+                f"To hold the run to all of its files again, look at them and run: {run.accept_command}"
+            )
+        return "\n".join(lines)
     report = Report(run, differences, comparison.causes, notes)
     page = write_page(report)
     lines = [f"the run differs from {run.reference}:", *(f"  {line}" for line in report.headlines())]
