@@ -12,6 +12,7 @@ import pytest
 from eitshape import InputError
 from eitshape.cli.main import main
 from eitshape.stages import plan_run
+from eitshape_workflow.figures.embedding import embedded_drawing
 from support import ROOT, call, matrix_of, plan_of, rules_in, snakemake, write_files
 
 ONLY_V = """
@@ -99,7 +100,8 @@ def test_a_measurement_follows_the_files_of_its_setup(tmp_path, monkeypatch):
     setup = "domain: {outline: wall.csv}\nelectrodes: {count: 8}"
     write_files(tmp_path, {"m.yaml": config, "tank.yaml": setup, "wall.csv": "-1,-1\n1,-1\n1,1\n-1,1"})
     assert main(["simulate", "disk", "--setup", "tank.yaml", "-o", "U.csv"]) == 0
-    snakemake(tmp_path, "--configfile", "m.yaml")
+    snakemake(tmp_path, "accept", "--configfile", "m.yaml")
+    assert embedded_drawing(tmp_path / "results/reference/m/measurements/U/U/image.png") is not None
     assert "Nothing to be done" in snakemake(tmp_path, "--configfile", "m.yaml").stdout
     (tmp_path / "wall.csv").write_text("-1,-1\n1,-1\n1,2\n-1,1")
     assert "measurement" in rules_in(snakemake(tmp_path, "--configfile", "m.yaml", "--dry-run").stdout)
