@@ -24,9 +24,8 @@ def reference(name: str, run: str = "") -> pd.DataFrame:
 def findings() -> str:
     folder = ROOT / "results/reference/tables"
     accepted = json.loads((folder / "accepted.json").read_text(encoding="utf-8"))
-    text = fill_findings(
-        folder, "../results/reference/figures", accepted["config"]["paper"], accepted["versions"]
-    )
+    versions = [line.partition("+")[0] for line in accepted["versions"]]  # a page cannot name its own commit
+    text = fill_findings(folder, "../results/reference/figures", accepted["config"]["paper"], versions)
     return f"<!-- Made from workflow/report/findings.md by docs/manual_tables.py. -->\n\n{text}"
 
 

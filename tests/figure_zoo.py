@@ -63,7 +63,7 @@ KINDS = {
     "clipped_image": lambda ax, k: ax.imshow(bump(1)).set_clip_path(
         Circle((50, 50), 40 * k, transform=ax.transData)
     ),
-    "second_unit": lambda ax, k: ax.secondary_xaxis("top", (lambda x: k * x, lambda x: x / k)),
+    "second_unit": lambda ax, k: ax.secondary_xaxis("top", functions=(lambda x: k * x, lambda x: x / k)),
     "unit_of_ticks": lambda ax, k: ax.xaxis.set_major_formatter(lambda x, _: f"{k * x:.3f} m"),
     "key_of_arrows": lambda ax, k: ax.quiverkey(ax.quiver([0], [0], [1], [1]), 0.5, 0.5, k, "current"),
     "arrow": lambda ax, k: ax.add_patch(FancyArrowPatch((0.1, 0.1), (0.5 * k, 0.5), mutation_scale=20)),

@@ -76,9 +76,9 @@ _from_nothing = {}
 def results_of(folder, config):
     """Returns the rows of a run, and the names of its intermediate files and tables."""
     run = folder / "results" / Path(config).stem
-    parts = sorted(path.name for kind in ("reconstructions", "metrics") for path in (run / kind).iterdir())
-    has_comparison = (run / "tables/comparison.csv").exists()
-    return pd.read_csv(run / "tables/metrics.csv").to_csv(float_format="%.9g"), parts, has_comparison
+    files = {path.name for kind in ("reconstructions", "metrics") for path in (run / kind).iterdir()}
+    files |= {path.name for path in run.glob("tables/comparison.csv")}
+    return pd.read_csv(run / "tables/metrics.csv").to_csv(float_format="%.9g"), files
 
 
 def from_nothing(folder, config):
@@ -100,6 +100,7 @@ class Study(RuleBasedStateMachine):
 
     def __init__(self):
         super().__init__()
+        self.has_lost_files = False
         self.home = Path(tempfile.mkdtemp())
         self.folder = shutil.copytree(self.start, self.home / "0")
 
@@ -142,7 +143,7 @@ class Study(RuleBasedStateMachine):
         with patch.dict(os.environ, TROUBLE=trouble):
             passed, _ = self.run_jobs(self.folder, config)
         if passed:
-            assert results_of(self.folder, config) == from_nothing(self.folder, config)
+            self.assert_as_from_nothing(config, from_nothing(self.folder, config))
 
     @rule(config=CONFIGS, job=st.integers(0, 5), edit=st.sampled_from(EDITS))
     def kill_any_job(self, config, job, edit):
@@ -159,7 +160,7 @@ class Study(RuleBasedStateMachine):
         ]
         if not paths:
             return
-        path = paths[place % len(paths)]
+        path, self.has_lost_files = paths[place % len(paths)], True
         if path.is_dir():
             shutil.rmtree(path)
         elif damages:
@@ -181,7 +182,10 @@ class Study(RuleBasedStateMachine):
         self.folder = self.folder.rename(self.next_place())
 
     def assert_as_from_nothing(self, config, expected):
-        assert results_of(self.folder, config) == expected
+        rows, files = results_of(self.folder, config)
+        assert rows == expected[0]
+        # A file of an earlier config stays if it was edited or has lost its record, as it may be a user's.
+        assert files >= expected[1] if self.has_lost_files else files == expected[1]
 
     def next_place(self):
         return self.home / f"{int(self.folder.name) + 1}"

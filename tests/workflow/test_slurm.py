@@ -30,11 +30,12 @@ def test_memory_and_time_grow_with_m_and_h():
         for path in sorted(ROOT.glob("config/*.yaml"))
     ],
 )
-def test_each_shipped_config_plans_under_the_profile(name, tmp_path):
+def test_each_shipped_config_plans_under_the_profile(name, tmp_path, request):
     if "benchmark:" in (ROOT / "config" / name).read_text() and not lab.folder():
         pytest.skip("this config needs the lab")
     write_study(tmp_path)
-    (tmp_path / "data").mkdir()  # for the measured sets
+    if name == "measured.yaml":
+        (tmp_path / "data").symlink_to(request.getfixturevalue("data").resolve())
     profile = ("--profile", "workflow/profiles/slurm")
     assert "verify_run" in snakemake(tmp_path, "--dry-run", *profile, "--configfile", f"config/{name}").stdout
 

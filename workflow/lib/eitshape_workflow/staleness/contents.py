@@ -58,7 +58,7 @@ def files_in(path: Path | str) -> list[Path]:
 
 
 def stamp_of(path: Path | str) -> Stamp:
-    """Returns what the system changes whenever a file is written, with the time of that change last."""
+    """Returns a file's inode and size, when it was written, and when it or its status last changed."""
     try:
         status = os.stat(path)  # noqa: PTH116
     except (OSError, ValueError):

@@ -31,9 +31,7 @@ class Record:
     inputs: dict[str, str] = field(default_factory=dict)
     outputs: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)  # whatever else the job read
-    scratch_files: dict[str, str] = field(
-        default_factory=dict
-    )  # what a user's code wrote, read and left behind
+    scratch_files: dict[str, str] = field(default_factory=dict)  # that it wrote, read and left behind
     absolute_paths: dict[str, str] = field(default_factory=dict)  # by which it read the study's own files
     libraries: dict[str, str | None] = field(default_factory=dict)  # versions; None if sought in vain
     python: str = ""
@@ -136,7 +134,7 @@ def recording(
 def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: Sequence[str]) -> None:
     """Enters each file that was read: as a library's, as a source, or as the job's own scratch file."""
     skipped = {os.path.abspath(name) for name in declared}  # noqa: PTH100
-    for path, first_stamp in watch.read.items():
+    for path in watch.read:
         name, owners = name_in_record(path, libraries)
         # Snakemake only starts a job, and changes no result.
         record.libraries |= dict.fromkeys(owner for owner in owners if not owner.startswith("snakemake"))
@@ -149,18 +147,15 @@ def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: 
             continue
         if path in watch.listed:
             digest = watch.listed[path]
-        elif not Path(path).is_dir() and (stamp_of(path) != first_stamp or _is_new(path, watch)):
+        elif not Path(path).is_dir() and _is_edited_meanwhile(path, watch):
             digest = CHANGED_MEANWHILE
         record.files[name] = digest
         is_in_study = not name.startswith("<") and name != path
         if is_in_study and path in watch.spelled_out and not path.endswith(".py"):
             record.absolute_paths[path] = digest
     for path in watch.links:
-        if (
-            (name := name_in_record(path, libraries)[0])
-            and not name.startswith("<")
-            and Path(path).is_symlink()
-        ):
+        name, _ = name_in_record(path, libraries)
+        if name and not name.startswith("<") and Path(path).is_symlink():
             record.files[LINK + name] = present_digest(LINK + name, libraries)
 
 
@@ -170,6 +165,13 @@ def _is_scratch(path: str, watch: Watch) -> bool:
         return _is_new(path, watch) or any(str(Path(name).parent) == path for name in watch.written)
     is_changed = path in watch.written and stamp_of(path) != watch.read[path]
     return is_changed or path in watch.overwritten or _is_new(path, watch)
+
+
+def _is_edited_meanwhile(path: str, watch: Watch) -> bool:
+    """Tells whether a source was written while the job ran. A new link to it, or a new owner, is no edit."""
+    first, now = watch.read[path][:-1], stamp_of(path)[:-1]
+    # A module is noted only at the job's end, when its first stamp is already the new one.
+    return now != first or (_is_new(path, watch) and first[-1] >= watch.started)
 
 
 def _is_new(path: str, watch: Watch) -> bool:
