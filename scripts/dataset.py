@@ -10,7 +10,7 @@ from eitshape_workflow.jobs import running
 import h5py
 import numpy as np
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.raster import grid_centers
 from eitshape.io.atomic import atomic_file

@@ -6,7 +6,7 @@ from typing import Any
 from eitshape_workflow.jobs import running
 
 from eitshape import lab
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom

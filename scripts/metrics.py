@@ -8,7 +8,7 @@ from eitshape_workflow.jobs import running
 
 import numpy as np
 
-from eitshape.errors import FunctionError
+from eitshape.common.errors import FunctionError
 from eitshape.io.results.exports import write_records
 from eitshape.io.results.rows import Reconstructions, read_reconstructions
 from eitshape.shapes.scores import Truth

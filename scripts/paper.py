@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import eitshape
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 M, H = 16, 0.06  # the number of currents, and the mesh size
 NOISE = 0.01  # δ, relative to the data

@@ -12,10 +12,10 @@ from eitshape_workflow.jobs import running
 import numpy as np
 
 from eitshape import Reconstructor
-from eitshape.arrays import Array
-from eitshape.errors import FunctionError
+from eitshape.api.methods import RIVALS
+from eitshape.common.arrays import Array
+from eitshape.common.errors import FunctionError
 from eitshape.io.results.rows import Reconstructions, is_short, write_reconstructions
-from eitshape.rivals import RIVALS
 from eitshape.shapes.outcome import Outcome
 from eitshape_workflow.calls import RELEASED_METHODS, alpha_setting, ignores_alpha
 from eitshape_workflow.columns import FAILED

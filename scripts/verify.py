@@ -6,7 +6,7 @@ from typing import Any
 
 from eitshape_workflow.jobs import announce, logged_job, recorded_job
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.atomic import atomic_file
 from eitshape_workflow.regression.run import Run, remove_page
 from eitshape_workflow.staleness.verification import record_users_steps, remove_strays, verify_chain

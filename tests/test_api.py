@@ -12,10 +12,10 @@ from scipy import sparse
 import eitshape
 from eitshape import InputError, Reconstructor, load_result, simulate
 from eitshape.cli.main import main
+from eitshape.common.progress import announced
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.noise import add_noise
 from eitshape.inverse import zernike
-from eitshape.progress import announced
 from support import assert_survives_a_file_and_a_pickle, distance, matrix_of
 
 V = matrix_of("disk")[:8, :8]
@@ -148,8 +148,8 @@ def test_a_program_may_set_its_locale():
 
 
 def test_a_long_step_shows_that_it_is_alive(capsys, monkeypatch):
-    monkeypatch.setattr("eitshape.progress.DELAY", 0.01)
-    monkeypatch.setattr("eitshape.progress.LOG_INTERVAL", 0.15)
+    monkeypatch.setattr("eitshape.common.progress.DELAY", 0.01)
+    monkeypatch.setattr("eitshape.common.progress.LOG_INTERVAL", 0.15)
     with announced("simulating"):
         time.sleep(0.5)
     assert "simulating: " in capsys.readouterr().err

@@ -7,11 +7,11 @@ from scipy.optimize import lsq_linear
 from scipy.special import j0, j1
 
 from eitshape import InputError, Reconstructor, simulate
+from eitshape.api.methods import RIVALS
 from eitshape.forward.closed_forms import concentric_layers, eccentric_disk
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.noise import add_noise
 from eitshape.inverse.cayley import cayley
-from eitshape.rivals import RIVALS
 from eitshape.rivals.dbar import scattering_transform
 from eitshape.rivals.monotonicity import _projected_gradients, bounds
 from support import assert_survives_a_file_and_a_pickle, disks, distance

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import yaml
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.progress import announced
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.results.exports import write_array
 from eitshape.io.values import FORMAT
-from eitshape.progress import announced
 from eitshape_lab.electrodes.layouts import usual_layout
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.recordings.inspection import SETUP_FILE, inspect_file
@@ -46,7 +46,8 @@ def _comment(text: str) -> None:
 def write_simulated(path: Path, setup: Setup, data: Array, reference: Array, noise: float) -> None:
     if noise and (data == reference).all():
         print(
-            "warning: noise is relative to the change that the objects make, and there are none",
+            "warning: noise is relative to the change that the objects make, and there are none; "
+            "give --noise-scale background",
             file=sys.stderr,
         )
     empty = path.with_stem(f"{path.stem}_reference")

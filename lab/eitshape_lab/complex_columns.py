@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 
 SAMPLED_COLUMNS = 8
 ALIKE = 0.6  # relative; a second frame is nearer to the first than this, and an imaginary part is not

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 LEAST_FRAME = 20  # values; 8 electrodes give no fewer
 USUAL_ELECTRODES = (8, 12, 16, 24, 32, 48, 64, 128)

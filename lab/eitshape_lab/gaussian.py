@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 JITTER = 1e-12  # of the diagonal; rounding must not make a covariance indefinite
 

@@ -1,6 +1,6 @@
 """The sizes of a rig that are refused before any memory is taken."""
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 MIN_ELECTRODES, MAX_ELECTRODES = 4, 128
 LEAST_VALUES = 5  # of a frame

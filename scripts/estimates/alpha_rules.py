@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eitshape.arrays import Array
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
 from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.paper import observe_matrices
 from eitshape.inverse.spaces import Space
 from eitshape.plotting.style import line_style, page_figure, percent
-from eitshape.reconstructor import Reconstructor
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.examples import SEVEN_SHAPES

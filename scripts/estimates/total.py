@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from eitshape.api.reconstructor import Reconstructor
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import Space
 from eitshape.plotting.style import line_style, page_figure
-from eitshape.reconstructor import Reconstructor
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import TOTAL_POWER, bump, bump_norm, bump_projection
 from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.linalg import block_diag
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
 from eitshape.geometry.phantom import Phantom
 from eitshape.inverse import zernike

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     MAGNITUDE,

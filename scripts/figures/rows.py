@@ -12,7 +12,7 @@ from eitshape_workflow.jobs import running
 import numpy as np
 from matplotlib.figure import Figure
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.raster import grid_centers

@@ -10,12 +10,12 @@ from eitshape.released import serve_released_names
 from eitshape.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from eitshape.errors import InputError
-    from eitshape.loading import load_result, load_setup, read_frames
-    from eitshape.mesh_free import MeshFree
-    from eitshape.reconstructor import Reconstructor
-    from eitshape.result import Result
-    from eitshape.simulation import simulate
+    from eitshape.api.loading import load_result, load_setup, read_frames
+    from eitshape.api.mesh_free import MeshFree
+    from eitshape.api.reconstructor import Reconstructor
+    from eitshape.api.result import Result
+    from eitshape.api.simulation import simulate
+    from eitshape.common.errors import InputError
 
 __all__ = [
     "InputError",
@@ -30,14 +30,14 @@ __all__ = [
 
 # Imported on first use, so that `eitshape --help` does not wait for NumPy.
 _HOMES = {
-    "InputError": "errors",
-    "MeshFree": "mesh_free",
-    "Reconstructor": "reconstructor",
-    "Result": "result",
-    "load_result": "loading",
-    "load_setup": "loading",
-    "read_frames": "loading",
-    "simulate": "simulation",
+    "InputError": "common.errors",
+    "MeshFree": "api.mesh_free",
+    "Reconstructor": "api.reconstructor",
+    "Result": "api.result",
+    "load_result": "api.loading",
+    "load_setup": "api.loading",
+    "read_frames": "api.loading",
+    "simulate": "api.simulation",
 }
 
 serve_released_names()

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 PACKAGE = "eitshape_lab"
 MISSING = (

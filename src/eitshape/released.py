@@ -72,6 +72,9 @@ NAMES: dict[str, dict[str, str]] = {
     | _moved("workflow.scripts.figures.errors", "alpha_curves")
     | {"size_curves": "workflow.scripts.figures.errors:least_error_curves"},
 }
+# Modules that have moved whole. Study folders and copies of our rivals import them, and pickles name them.
+MOVED = {name: f"api.{name}" for name in ("loading", "mesh_free", "reconstructor", "result", "simulation")}
+MOVED |= {name: f"common.{name}" for name in ("arrays", "errors", "limits", "messages")}
 
 
 def serve_released_names() -> None:
@@ -85,7 +88,7 @@ class _Finder:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         package, _, inner = name.partition(".")
-        if package != "eitshape" or inner not in NAMES:
+        if package != "eitshape" or inner not in NAMES and inner not in MOVED:
             return None
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None:  # an upgrade can leave an old folder behind, without code
@@ -102,6 +105,8 @@ class _Loader(SourceFileLoader):
 
 
 def _old_name(module: str, name: str) -> Any:
+    if module in MOVED:
+        return getattr(import_module(f"eitshape.{MOVED[module]}"), name)
     if name not in NAMES[module]:
         raise AttributeError(f"module 'eitshape.{module}' has no attribute {name!r}")
     home, new_name = NAMES[module][name].split(":")

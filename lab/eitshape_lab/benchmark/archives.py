@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.io.numbers.datafiles import Source, read_array
 from eitshape.shapes.shape import labels_of
 from eitshape_lab.benchmark import kit4, ktc

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.random import Generator
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.phantom import Inclusion, Phantom

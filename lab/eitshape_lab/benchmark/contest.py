@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE
-from eitshape.reconstructor import Reconstructor
 from eitshape.shapes.scores import dice, true_shapes
 from eitshape.shapes.shape import labels_of
 from eitshape_lab.benchmark import ktc

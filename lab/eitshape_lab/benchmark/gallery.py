@@ -6,7 +6,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.plotting.style import COLOURS, new_figure, plain
 
 MOST_CASES = 9

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, SIZE
 from eitshape_lab.electrodes.setup import Setup
 

@@ -8,7 +8,7 @@ import numpy as np
 from shapely import Polygon
 from skimage.measure import find_contours
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.raster import CONDUCTIVE, PIXEL, RESISTIVE
 from eitshape.io.descriptions.yaml_files import read_yaml

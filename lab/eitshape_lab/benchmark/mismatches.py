@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from shapely import affinity
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom, ring

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.mesh import as_complex, as_points, straight_mesh
 from eitshape.geometry.raster import Raster

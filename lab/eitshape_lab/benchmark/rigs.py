@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import shapely
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Phantom

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE, pixel_centers
-from eitshape.reconstructor import Reconstructor
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import dice

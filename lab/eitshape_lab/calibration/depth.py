@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_complex
 from eitshape_lab.calibration.fit import value_scales
 from eitshape_lab.calibration.reading import centred

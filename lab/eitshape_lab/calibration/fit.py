@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.extruded.model import ExtrudedModel
 from eitshape_lab.electrodes.model import ElectrodeModel, current_basis

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
-from eitshape.messages import Messages
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.messages import Messages
 from eitshape_lab.electrodes.layouts import Layout, layouts_of
 from eitshape_lab.electrodes.protocols import named_patterns, usual_protocols
 from eitshape_lab.electrodes.setup import Setup, Stated

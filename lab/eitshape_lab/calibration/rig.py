@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
-from eitshape.messages import Messages
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.messages import Messages
 from eitshape_lab.calibration.fit import Calibration, calibrate
 from eitshape_lab.calibration.reading import Reading, find_reading, with_leak
 from eitshape_lab.electrodes.extruded.model import ExtrudedModel

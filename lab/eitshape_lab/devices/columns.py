@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice
 from eitshape.io.numbers.headings import FEW_COLUMNS
 from eitshape.io.numbers.tables import Table
 from eitshape_lab.complex_columns import join_parts

@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_lab.devices.recording import Recording, adjacent_channels, plausible_rate, rising, whole_frames
 
 FRAME_BYTES = {32: 5200, 51: 5495}

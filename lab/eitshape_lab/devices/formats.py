@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import MAX_BINARY_BYTES
+from eitshape.common.mapped import file_bytes
 from eitshape.io.numbers.datafiles import Source, read_numbers
 from eitshape.io.numbers.signatures import is_hdf5, refuse_mesh
 from eitshape.io.numbers.workbooks import EXCEL_97
 from eitshape.io.text import check_file, decoded_start, is_text
 from eitshape.io.values import whole
-from eitshape.limits import MAX_BINARY_BYTES
-from eitshape.mapped import file_bytes
 from eitshape_lab.devices import draeger
 from eitshape_lab.devices.columns import from_table
 from eitshape_lab.devices.goemf import read_goemf

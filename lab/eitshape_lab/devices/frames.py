@@ -5,10 +5,10 @@ from os import PathLike, fspath
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.mapped import load_rows
 from eitshape.io.numbers.datafiles import Source
-from eitshape.mapped import load_rows
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.framing import framed, usual_lengths

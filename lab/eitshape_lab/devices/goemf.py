@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.mapped import BLOCK, in_double
+from eitshape.common.mapped import BLOCK, in_double
 from eitshape_lab.devices.recording import (
     Recording,
     adjacent_channels,

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.io.numbers.datafiles import Source, damage_reported
 from eitshape.io.numbers.matlab import dataset_numbers, stored_arrays
 from eitshape_lab.devices.recording import Recording, per_current, plausible_rate, rising

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_TEXT_BYTES
 from eitshape.io.descriptions.coordinates import coordinate_of, metres_of, plane_points
 from eitshape.io.numbers.cells import number_in
 from eitshape.io.text import read_text
-from eitshape.limits import MAX_TEXT_BYTES
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.roles import unit_factor
 from eitshape_lab.limits import MAX_ELECTRODES

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_TEXT_BYTES
 from eitshape.io.text import read_text
-from eitshape.limits import MAX_TEXT_BYTES
 from eitshape_lab.devices.recording import Recording
 
 TWO_TERMINAL = 28  # values: each pair of 8 electrodes, measured where it is driven

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.mapped import blocks_of
 from eitshape.io.numbers.tables import CUT_OFF
-from eitshape.mapped import blocks_of
 
 MOST_RATE = 1e5  # frames a second; more is no rate, but damage
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 _PLUS, _MINUS = r"(\+|p|pos|plus|positive|hi|high|1)", r"(-|n|m|neg|minus|negative|lo|low|2)"
 _DRIVE, _SENSE = r"(i|c|cs|inj\w*|drive|stim|exc\w*|current)", r"(v|u|p|meas\w*|sense|volt\w*)"

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import MAX_TEXT_BYTES
 from eitshape.io.numbers.cells import number_in
 from eitshape.io.numbers.tables import CUT_OFF
 from eitshape.io.text import read_text
-from eitshape.limits import MAX_TEXT_BYTES
 from eitshape_lab.devices.recording import Recording, plausible_rate, rising
 
 SHORTEST_HEADER = 9  # lines; it lacks that of the version

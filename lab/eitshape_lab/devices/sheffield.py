@@ -1,6 +1,6 @@
 """Sheffield Mk 1 .raw: no header, and records of 104 floats, which the hardware has levelled."""
 
-from eitshape.mapped import in_double
+from eitshape.common.mapped import in_double
 from eitshape_lab.devices.recording import Recording, adjacent_channels, check_magnitudes, whole_frames
 
 NAME = "Sheffield Mk 1"

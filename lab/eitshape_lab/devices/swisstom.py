@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_lab.devices.recording import CUT_OFF, Recording, plausible_rate, rising
 
 ELECTRODES = 32

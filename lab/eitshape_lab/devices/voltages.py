@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.electrodes.channels import with_channels
 from eitshape_lab.electrodes.protocols import pair_patterns

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.mesh import Mesh

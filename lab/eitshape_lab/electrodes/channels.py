@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape_lab.electrodes.protocols import pair_patterns
 from eitshape_lab.electrodes.setup import Setup
 

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.electrodes.extruded.model import extruded_transfers
 from eitshape_lab.electrodes.model import simulate_transfer

@@ -10,7 +10,7 @@ import skfem
 from scipy import sparse
 from scipy.linalg import helmert
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.elements import (
     BoundaryModel,
     curved_quadratic_basis,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice
 from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom

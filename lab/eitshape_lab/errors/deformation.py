@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.mesh import Mesh, as_complex
 from eitshape_lab.electrodes.arcs import Electrodes

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.model import current_basis
 from eitshape_lab.electrodes.protocols import touched

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_lab.errors.model import ErrorModel, FrameFit
 from eitshape_lab.errors.noise import NoiseShape
 from eitshape_lab.errors.weights import INTERACTION

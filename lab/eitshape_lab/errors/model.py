@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_lab.calibration.fit import Calibration, by_injection, gain_derivatives, magnitudes, value_scales
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.model import CONTACT, current_basis

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 FLOORS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the value, over the median, at which both parts are equal
 CHANGE_OF_FLOOR = 4.0  # the fall in −2 log likelihood for which another floor is worth a new fit

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 
 @dataclass(frozen=True)

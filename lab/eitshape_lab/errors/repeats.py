@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_lab.errors.noise import medians
 
 FRAMES = 10, 60  # the fewest that show a covariance, and the most that are used

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse.alpha import SIGNAL_DECAY
 from eitshape_lab.errors.nuisances import Nuisances
 from eitshape_lab.gaussian import covariance_root

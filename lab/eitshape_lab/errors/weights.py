@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_lab.errors.model import SIGNAL_QUANTILE, FrameFit
 from eitshape_lab.gaussian import covariance_root, symmetric_kronecker, whitener
 

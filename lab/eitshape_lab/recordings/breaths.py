@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage, signal
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import Mesh
 
 FEWEST_FRAMES = 6

@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.mapped import load_rows
+from eitshape.common.messages import Messages
 from eitshape.io.numbers.datafiles import Source
-from eitshape.mapped import load_rows
 from eitshape.measurement.request import Input, Request
 from eitshape.measurement.selection import pick_frames
-from eitshape.messages import Messages
-from eitshape.reconstructor import Reconstructor
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.voltages import keeps_patterns, voltages_for

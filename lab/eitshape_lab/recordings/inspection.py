@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.messages import Messages
 from eitshape.io.numbers.datafiles import Source, damage_reported
-from eitshape.messages import Messages
 from eitshape.solving.matrix_checks import LOPSIDED
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.frames import as_rows

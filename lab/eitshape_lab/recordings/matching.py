@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_lab.devices.recording import Recording
 
 LEAST_SHARED = 0.5  # of the longest list; files that share less come from different protocols

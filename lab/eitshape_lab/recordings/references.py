@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.io.atomic import atomic_file
 from eitshape.io.numbers.datafiles import Source, read_array
 from eitshape.io.results.exports import write_array

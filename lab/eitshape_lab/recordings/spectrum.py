@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib import rc_context
 
-from eitshape.arrays import Array
-from eitshape.messages import Messages
+from eitshape.common.arrays import Array
+from eitshape.common.messages import Messages
 from eitshape.plotting.style import COLOURS, new_figure, save
 from eitshape.shapes.shape import Shape, cell_values
 from eitshape.solving.problem import Series

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.elements import linear_basis
 from eitshape_lab.calibration.reading import CLOSE, best_fit
 from eitshape_lab.electrodes.arcs import electrode_mesh

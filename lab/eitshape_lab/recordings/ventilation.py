@@ -7,10 +7,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.tri import Triangulation
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.mapped import BLOCK
+from eitshape.common.messages import Messages
 from eitshape.geometry.raster import node_averages
-from eitshape.mapped import BLOCK
-from eitshape.messages import Messages
 from eitshape.plotting.style import COLOURS, new_figure, save
 from eitshape.solving.problem import Series
 from eitshape.solving.settings import Settings

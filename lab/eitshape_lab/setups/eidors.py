@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.io.numbers.matlab import DEEPEST, read_structs
 
 DETAIL = 2e-3  # of the wall's extent; finer wiggles are left out

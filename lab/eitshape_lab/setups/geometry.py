@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice
 from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.io.descriptions.outlines import read_points
 from eitshape.io.values import Section, as_list, number, positive, whole

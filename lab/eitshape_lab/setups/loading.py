@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice, located, simplified
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice, located, simplified
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.io.descriptions.media import background_from
 from eitshape.io.descriptions.yaml_files import read_yaml

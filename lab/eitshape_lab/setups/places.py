@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 
 ROUND = 0.01  # of the radius; electrodes that near to a circle about the origin lie on it
 NAIL = 0.03  # radii, the width of an electrode; those of meters are nails or screws

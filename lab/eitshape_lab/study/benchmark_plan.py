@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
 from eitshape_lab.benchmark.archives import ktc_files
 from eitshape_lab.benchmark.contest import TUNING_SCENES
 

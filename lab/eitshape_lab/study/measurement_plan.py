@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
 from eitshape.inverse.alpha import checked_alpha
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.numbers.datafiles import Source

@@ -1,7 +1,7 @@
 """Grids over evenly spaced electrodes on the unit disk. A job's m counts the electrodes."""
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.penalties import Penalty

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse.alpha import choose_alpha
 from eitshape.inverse.images import Images
 from eitshape.inverse.observation import Observation

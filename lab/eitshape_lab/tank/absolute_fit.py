@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve, null_space, orth
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.forward_model import ForwardModel
 from eitshape.inverse.penalties import taper

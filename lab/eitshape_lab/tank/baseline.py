@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.threads import one_thread
 from eitshape.shapes.shape import Shape
-from eitshape.threads import one_thread
 from eitshape_lab.calibration.depth import MISS_QUANTILE, Depth, depth_of
 from eitshape_lab.calibration.fit import channel_gains, value_scales
 from eitshape_lab.calibration.rig import calibrate_rig

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.shapes.doubts import LESS_NOISE, place_of
 from eitshape.shapes.selection import CRITICAL_WALD, WALL_ZONE

@@ -7,12 +7,12 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.linalg import sqrtm
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
+from eitshape.common.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
 from eitshape.forward.elements import linear_basis
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity, svec_matrix
 from eitshape.inverse.tikhonov import Tikhonov
-from eitshape.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.refinement.data import NONLINEAR_H
 from eitshape_lab.calibration.fit import Calibration

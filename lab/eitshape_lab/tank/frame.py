@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
 from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
@@ -54,7 +54,7 @@ class TankFrame:
         linear = linear_images(self.observation, settings, len(baseline.setup.electrodes))
         left_to_us = settings.alpha == "auto" and baseline.tank.usual_penalty
         has_edges = self._evidence.priors.groups is None  # ventilation has none
-        if settings.uses("direct", "cayley", "bounded", "refined") and left_to_us and has_edges:
+        if settings.method.sharpens and left_to_us and has_edges:
             return self._sharpen(linear) if self._has_signal else linear
         return linear
 

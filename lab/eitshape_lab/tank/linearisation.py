@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.inverse.cayley import cayley
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape_lab.electrodes.arcs import Electrodes

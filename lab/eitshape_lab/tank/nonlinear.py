@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.shapes.refinement.data import ModelError, NonlinearData
 from eitshape_lab.errors.model import FrameFit
 from eitshape_lab.errors.weights import sensitivity_error, wall_has_moved, whitened

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.shapes.evidence import Evidence, Priors
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.segmentation import find_objects

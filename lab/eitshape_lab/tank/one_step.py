@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
 from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
@@ -111,7 +111,7 @@ class FrameStack:
             # With one α the map is linear, so the difference of two images is the image of a breath.
             settings = replace(settings, alpha=BREATHING_ALPHA)
         images = linear_images(self.observation, settings, len(setup.electrodes))
-        return images if settings.function is None else self._run_function(settings, images.alphas)
+        return images if settings.method.function is None else self._run_function(settings, images.alphas)
 
     def changes_beside(self, imaged: "FrameStack") -> Array:
         """Whether each frame holds a change, beyond its noise and what leaks from the imaged part."""
@@ -164,7 +164,8 @@ class FrameStack:
                 priors,
             )
             kappa = images.coefficients[row] if holds_signal[row] else np.zeros_like(images.coefficients[row])
-            smoothing = 1.0 if settings.function else max(images.alphas[row] / alphas[row], 1.0)
+            is_blurred = settings.method.is_blurred_by_alpha
+            smoothing = max(images.alphas[row] / alphas[row], 1.0) if is_blurred else 1.0
             found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)
             reasons = [*check.reasons, *found.reasons, *shared.blindness]
             if len(found.shapes) > 2 and is_wide(baseline.tank.lattice.sample(kappa)):

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.inverse.forward_model import ForwardModel
 from eitshape.inverse.sensitivity import field_sensitivity
 from eitshape_lab.electrodes.model import ElectrodeModel

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
-from eitshape.limits import MAX_MAGNITUDE, check_magnitude
-from eitshape.mapped import BLOCK, blocks_of
-from eitshape.messages import Messages
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import MAX_MAGNITUDE, check_magnitude
+from eitshape.common.mapped import BLOCK, blocks_of
+from eitshape.common.messages import Messages
 from eitshape_lab.complex_columns import join_unnamed_parts
 from eitshape_lab.electrodes.layouts import layouts_of
 from eitshape_lab.electrodes.setup import Setup

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 
 def with_part(frames: Array, reference: Array, part: str) -> Array:

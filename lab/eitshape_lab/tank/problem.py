@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_MAGNITUDE
+from eitshape.common.mapped import BLOCK, blocks_of, load_rows
+from eitshape.common.messages import Messages
+from eitshape.common.threads import one_thread
 from eitshape.geometry.domain import ExtrudedDomain
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.penalties import Penalty, penalty_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.limits import MAX_MAGNITUDE
-from eitshape.mapped import BLOCK, blocks_of, load_rows
-from eitshape.messages import Messages
 from eitshape.shapes.outcome import Outcome
 from eitshape.solving.problem import Data, Problem, Series
 from eitshape.solving.settings import NOT_COMPLEX, Settings, other_part_changed
-from eitshape.threads import one_thread
 from eitshape_lab.electrodes.extruded.penalty import LayeredPenalty
 from eitshape_lab.electrodes.extruded.prisms import Prisms
 from eitshape_lab.electrodes.layouts import usual_layout
@@ -83,7 +83,7 @@ class TankProblem(Problem):
     def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:
         messages = Messages()
         frames, empties = split_frames(self.setup, data, reference, messages)
-        if settings.uses("absolute"):
+        if settings.method.is_absolute:
             if reference is not None:
                 raise InputError("the method absolute takes no reference; leave it out, or use direct")
             empties = None
@@ -93,7 +93,7 @@ class TankProblem(Problem):
             raise InputError(NOT_COMPLEX)
         baseline = self._stand_in(frames) if empties is None else self.baseline(empties, True)
         messages.extend(baseline.messages)
-        if settings.uses("absolute"):  # it fits the background anew, together with the objects
+        if settings.method.is_absolute:  # it fits the background anew, together with the objects
             messages.notes[:] = [note for note in messages.notes if not note.startswith(FITTED)]
         if np.iscomplexobj(frames):
             phase = "in phase" if settings.part == "real" else "in quadrature"
@@ -123,7 +123,7 @@ class TankProblem(Problem):
 
     def _observe_frames(self, baseline: Baseline, frames: Array, settings: Settings) -> Iterator[Data | str]:
         """A function gets the fixed weighting too, so that what it keeps holds for every frame."""
-        if settings.uses("one_step") or settings.function is not None:
+        if settings.method.shares_weighting:
             yield FrameStack(self.linear_map(baseline), frames)
             return
         for values in frames:
@@ -170,7 +170,7 @@ def _observe_frame(baseline: Baseline, values: Array, settings: Settings) -> Dat
     change = baseline.change(np.where(at_ceiling, np.nan, values))
     if (count := np.isfinite(change).sum()) < LEAST_VALUES:
         return diagnosis.too_few_values(count)
-    if settings.uses("absolute"):
+    if settings.method.is_absolute:
         return AbsoluteFrame(baseline, np.where(at_ceiling, np.nan, values), int(at_ceiling.sum()), settings)
     unlike = diagnosis.UNLIKE if baseline.is_reference else diagnosis.UNLIKE_ANY_BODY
     if diagnosis.is_out_of_scale(baseline, change):

@@ -12,7 +12,7 @@ from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 from scipy.spatial import KDTree
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.alpha import GRID

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from eitshape import Reconstructor, load_result, mapped
+from eitshape import Reconstructor, load_result
 from eitshape.cli.main import main
+from eitshape.common import mapped
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.benchmark.conditions import CONDITIONS, measured
 from eitshape_lab.electrodes.setup import Setup

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from eitshape import __version__
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
@@ -164,6 +164,12 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--m", type=_typed(whole), help="number of currents (default 32; 80 for a 3D phantom)")
     add("--noise", type=_typed(number), default=0.0, help="relative noise, as 0.01 or 1%% (default 0)")
     add("--noise-model", default="gaussian", help="gaussian (default), uniform or relative")
+    add(
+        "--noise-scale",
+        default="signal",
+        help="what the noise is relative to: signal (default) or background",
+    )
+    add("--forward", default="elements", help="elements (default), or integral for inclusions in the disk")
     add("--seed", type=_typed(whole), default=0, help="of the noise, and of the shape random (default 0)")
     add("--noise-seed", type=_typed(whole), metavar="N", help="of the noise alone, if that is to differ")
     add("--domain", metavar="FILE", help=DOMAIN_HELP)

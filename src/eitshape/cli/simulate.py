@@ -3,19 +3,17 @@
 from argparse import Namespace
 
 from eitshape import lab
+from eitshape.api.simulation import simulate
+from eitshape.common.progress import announced
 from eitshape.io.descriptions.stamps import stamp_of
 from eitshape.io.results.exports import check_array_suffix, write_array
-from eitshape.progress import announced
-from eitshape.simulation import simulate
 
 
 def run(options: Namespace) -> None:
     check_array_suffix(options.output)
     setup = None if options.setup is None else lab.load_setup(options.setup)
-    given = {
-        name: getattr(options, name)
-        for name in ("m", "noise", "seed", "noise_model", "linear", "domain", "noise_seed")
-    }
+    names = "m", "noise", "seed", "noise_model", "linear", "domain", "noise_seed", "noise_scale", "forward"
+    given = {name: getattr(options, name) for name in names}
     with announced("simulating"):
         made = simulate(options.phantom, setup=setup, **given)
     if setup is None:

@@ -3,7 +3,7 @@
 import numpy as np
 import skfem
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.continuum import USUAL_ORDER, continuum_model
 from eitshape.forward.currents import background_gradients
 from eitshape.forward.elements import Triangles
@@ -64,3 +64,8 @@ Fields = UnitFields | ElementFields
 
 def fields_in(medium: Medium, m: int) -> Fields:
     return UnitFields(medium, m) if medium.is_unit else ElementFields(medium, m)
+
+
+def background_matrix(fields: Fields) -> Array:
+    """Returns F(σ₀) in the units of the user's V."""
+    return fields.medium.domain.radius * fields.transfer

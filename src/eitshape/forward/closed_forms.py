@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.currents import current_densities, powers
 
 DECAY = 20  # the series is cut where ρᵏ has fallen to e⁻²⁰, and so its terms to rounding

@@ -11,7 +11,8 @@ import numpy as np
 import shapely
 import skfem
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.limits import check_currents, check_mesh_size
 from eitshape.forward.currents import linear_data, wall_densities
 from eitshape.forward.elements import (
     BoundaryModel,
@@ -28,7 +29,6 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.tetrahedra import ball_mesh
-from eitshape.limits import check_currents, check_mesh_size
 
 FORWARD_H = 0.04  # V is then good to 1e-4, but for objects that almost touch the wall
 COARSE_H, WALL_H = 0.065, 0.1  # on the disk, away from the interfaces and on the wall

@@ -5,7 +5,7 @@ The current cos kφ / √π has the field u = Re zᵏ / (k√π), and sin kφ / 
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.medium import Medium
 
 CHUNK = 8192  # quadrature points at a time, to bound the memory

@@ -9,7 +9,7 @@ import skfem
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.fitted import FittedMesh
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import gauss

@@ -9,7 +9,7 @@ from math import isqrt
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 STEP = 1e-5  # radii; it balances rounding and truncation in a central difference
 

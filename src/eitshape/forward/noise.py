@@ -1,4 +1,4 @@
-"""Seeded noise E with ‖E‖ = δ‖V‖ exactly."""
+"""Seeded noise E whose norm is exactly the share δ of that of V, or of that of the background's data."""
 
 import hashlib
 from collections.abc import Callable
@@ -6,26 +6,37 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import choice
-from eitshape.limits import check_noise
-from eitshape.own import call_function, complaint
+from eitshape.common.arrays import Array
+from eitshape.common.errors import choice
+from eitshape.common.limits import check_noise
+from eitshape.common.own import call_function, complaint
 
 NOISE_MODELS = ("gaussian", "uniform", "relative")
+NOISE_SCALES = ("signal", "background")
 
 
-def add_noise(data: Array, level: float, seed: int, model: str | Callable[..., Any] = "gaussian") -> Array:
-    """`relative` is Gaussian in proportion to each entry. A user's function gives a draw, which is scaled."""
+def add_noise(
+    data: Array,
+    level: float,
+    seed: int,
+    model: str | Callable[..., Any] = "gaussian",
+    background: Array | None = None,
+) -> Array:
+    """Adds noise in proportion to the data, or else to the `background`'s, whatever the objects are.
+
+    `relative` is Gaussian in proportion to each entry of these. A user's function gives a draw, which is scaled.
+    """
     check_noise(level)
     generator = np.random.default_rng(seed)
+    measure = data if background is None else background.astype(np.result_type(data, background))
     if callable(model):
-        draw = _users_draw(model, data, generator)
+        draw = _users_draw(model, measure, generator)
     else:
         model = choice("noise model", model, NOISE_MODELS)
-        draw = _our_draw(model, data, generator)
-        if np.iscomplexobj(data):
-            draw = draw + 1j * _our_draw(model, data, generator)
-    size = np.linalg.norm(data)
+        draw = _our_draw(model, measure, generator)
+        if np.iscomplexobj(measure):
+            draw = draw + 1j * _our_draw(model, measure, generator)
+    size = np.linalg.norm(measure)
     return data + level * size / np.linalg.norm(draw) * draw if size else data.copy()
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array, Sparse
+from eitshape.common.errors import InputError
 from eitshape.forward.elements import factorise
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom

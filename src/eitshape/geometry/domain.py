@@ -11,8 +11,8 @@ import shapely
 from shapely import Polygon
 from shapely.affinity import affine_transform
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.outlines import circle, simple_polygon
 
@@ -63,6 +63,9 @@ class Domain:
         return (points - self.center) / self.radius
 
     def shape_to_unit(self, shape: Polygon) -> Polygon:
+        """Returns the very same polygon if the user's units are unit coordinates."""
+        if self.radius == 1 and not any(self.center):
+            return shape
         scale = 1 / self.radius
         return affine_transform(shape, [scale, 0, 0, scale, *(-scale * np.array(self.center[:2]))])
 

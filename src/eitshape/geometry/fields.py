@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy  # its parts load on first use
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_CONTRAST, MIN_CONTRAST
 from eitshape.geometry.domain import UNIT_DISK, Domain
-from eitshape.limits import MAX_CONTRAST, MIN_CONTRAST
 
 SAMPLES = 384  # pixels along a side, for a function that must be stored
 RANGE = f"a conductivity must be a number from {MIN_CONTRAST:g} to {MAX_CONTRAST:g} everywhere in the domain"

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh, as_points, straight_mesh
 from eitshape.geometry.outlines import turning_angles

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.fitted import CORNER, FittedMesh, fitted_mesh
 from eitshape.geometry.outlines import turning_angles
@@ -28,6 +28,10 @@ class Medium:
     def is_unit(self) -> bool:
         """Whether it is the paper's disk or the ball, whose fields have closed forms."""
         return self.domain.outline is None and self.arc is None and self.background is None
+
+    @property
+    def is_unit_disk(self) -> bool:
+        return self.is_unit and self.domain.dimension == 2
 
     @property
     def length(self) -> float:

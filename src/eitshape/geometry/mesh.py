@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.limits import check_mesh_size
 from eitshape.geometry.triangle import closed_chain, signed_areas, triangulate
-from eitshape.limits import check_mesh_size
 
 SECTORS = 6  # so that equilateral cells meet at the centre
 

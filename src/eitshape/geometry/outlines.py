@@ -1,13 +1,15 @@
 """Checked polygons. Smooth curves are polygons so fine that the difference is below every other error."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from shapely import Polygon
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_VERTICES
 from eitshape.geometry.mesh import as_points
-from eitshape.limits import MAX_VERTICES
 
 POINTS_PER_TURN = 4096  # a chord then misses its arc by 3e-7 radii
 LARGEST_COORDINATE = 1e12  # in any unit; beyond it, a number marks a missing value
@@ -20,8 +22,13 @@ JITTER = 0.01  # of the outline's size; the usual mesh is about as fine
 
 def arc(center: complex, radius: float, start: float = 0.0, sweep: float = 2 * np.pi) -> Array:
     """Points along an arc, both ends included."""
+    return as_points(center + radius * _unit_arc(start, sweep))
+
+
+@lru_cache(maxsize=4)
+def _unit_arc(start: float, sweep: float) -> Array:
     count = max(8, int(POINTS_PER_TURN * abs(sweep) / (2 * np.pi)))
-    return as_points(center + radius * np.exp(1j * np.linspace(start, start + sweep, count + 1)))
+    return np.exp(1j * np.linspace(start, start + sweep, count + 1))
 
 
 def circle(center: complex, radius: float) -> Polygon:

@@ -8,8 +8,9 @@ import shapely
 from shapely import Polygon
 from shapely.affinity import rotate, scale
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.geometry.curves import Curve, circular_arc, elliptic_arc, lines
 from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.geometry.fields import FunctionField, PixelField
 from eitshape.geometry.mesh import as_complex
@@ -28,6 +29,7 @@ class Inclusion:
     region: Polygon  # or, in three dimensions, an ImplicitSolid
     conductivity: Any  # a float, or a complex admittivity
     power: float = 0.0
+    curves: tuple[Curve, ...] = ()  # the exact outline, where the region's polygon only stands for it
 
     def covers(self, points: Array) -> Array:
         if isinstance(self.region, ImplicitSolid):
@@ -71,7 +73,7 @@ class Phantom:
         placed = []
         for number, item in enumerate(self.inclusions, start=1):
             region, within, thickness = _placed(item.region, domain)
-            placed.append(replace(item, region=region))
+            placed.append(replace(item, region=region, curves=item.curves if region is item.region else ()))
             if not (within or clipped and domain.wall.intersects(region)):
                 raise InputError(
                     f"inclusion {number} reaches outside the domain (radius {domain.radius:g}); "
@@ -155,3 +157,26 @@ def arch(center: complex, inner: float, outer: float, start: float, end: float) 
     """The part of a ring from `start` counter-clockwise to `end`, in degrees."""
     first, sweep = np.radians(start), np.radians((end - start) % 360)
     return Polygon(np.vstack([arc(center, outer, first, sweep), arc(center, inner, first, sweep)[::-1]]))
+
+
+def ellipse_curves(center: complex, semi_axes: tuple[float, float], angle: float) -> tuple[Curve, ...]:
+    """Returns the exact outline of `ellipse`."""
+    turn = np.exp(1j * np.radians(angle))
+    return (Curve(elliptic_arc(center, semi_axes[0] * turn, 1j * semi_axes[1] * turn, 0, 2 * np.pi)),)
+
+
+def ring_curves(center: complex, inner: float, outer: float) -> tuple[Curve, ...]:
+    """Returns the exact outline of `ring`."""
+    return Curve(circular_arc(center, outer)), Curve(circular_arc(center, inner, sweep=-2 * np.pi))
+
+
+def arch_curves(center: complex, inner: float, outer: float, start: float, end: float) -> tuple[Curve, ...]:
+    """Returns the exact outline of `arch`."""
+    first, sweep = np.radians(start), np.radians((end - start) % 360)
+    curve = Curve.of(
+        circular_arc(center, outer, first, sweep),
+        lines(center + np.array([outer, inner]) * np.exp(1j * (first + sweep))),
+        circular_arc(center, inner, first + sweep, -sweep),
+        lines(center + np.array([inner, outer]) * np.exp(1j * first)),
+    )
+    return (curve,)

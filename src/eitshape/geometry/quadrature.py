@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import Mesh, as_complex, as_points
 
 

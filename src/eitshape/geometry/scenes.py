@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from shapely import Polygon, affinity
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Inclusion, Phantom

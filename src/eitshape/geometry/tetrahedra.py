@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import Mesh
 
 EDGES = np.array(list(combinations(range(4), 2)))

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from meshpy import triangle
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 
 AREA_PER_H_SQUARED = 0.65  # gives a mean edge of about h
 LEAST_AREA = 1e-9  # of the whole outline; Triangle exits on one that is flat

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # its parts load on first use, and 2D has no use for ndimage
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 SIDE = 64
 VOXEL = 2 / SIDE

@@ -13,11 +13,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice
+from eitshape.common.own import complaint, number_from
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.tikhonov import Tikhonov
-from eitshape.own import complaint, number_from
 
 Rule: TypeAlias = float | str | Callable[..., float]
 RULES = ("auto", "paper", "discrepancy", "gcv")

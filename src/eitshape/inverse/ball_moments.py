@@ -11,7 +11,7 @@ from math import isqrt
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.harmonics import background_fields, highest_degree, solid_harmonics
 from eitshape.geometry.quadrature import cell_points, gauss
 from eitshape.geometry.tetrahedra import HALF_TURNS

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 from scipy.special import eval_jacobi
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
+from eitshape.common.limits import BALL_CURRENTS
 from eitshape.forward.harmonics import highest_degree, solid_harmonics
 from eitshape.geometry.quadrature import gauss
 from eitshape.inverse.ball_moments import reduction, row_indices, row_scales
-from eitshape.limits import BALL_CURRENTS
 
 CHUNK = 4096  # points at a time, to bound the memory
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.spaces import Space
 

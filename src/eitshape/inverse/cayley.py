@@ -6,7 +6,7 @@ any contrast, T = S(κ*) in the limit of many currents.
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 LARGEST = 1.1  # eigenvalue of KV that is transformed as it is; a conductivity gives less than 1
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.elements import BoundaryModel
 from eitshape.inverse.sensitivity import field_sensitivity, svec_matrix
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.quadrature import cell_points, gauss
 from eitshape.inverse.spaces import Space

@@ -1,15 +1,15 @@
 """From observed frames to images κ. `tikhonov_images` is the paper's solve."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.inverse.iterative import Iteration
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.sensitivity import Sensitivity
-from eitshape.inverse.tikhonov import Tikhonov
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +71,7 @@ def tikhonov_images(observation: Observation, alphas: Array) -> Images:
     return Images(duals, alphas, observation.misfit(residuals), steps, solver.representers)
 
 
-def iterated_images(
-    iteration: Callable[[Tikhonov, Array, float], tuple[Array, int]], observation: Observation, alphas: Array
-) -> Images:
+def iterated_images(iteration: Iteration, observation: Observation, alphas: Array) -> Images:
     """Runs an iteration of `inverse.iterative` on each frame. This is the baseline of Example 2."""
     runs = [iteration(observation.solver, frame, alpha) for frame, alpha in zip(observation.data, alphas)]
     coefficients, steps = map(np.array, zip(*runs))

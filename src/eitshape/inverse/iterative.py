@@ -8,11 +8,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse.tikhonov import Tikhonov
 
 TOLERANCE = 1e-6  # bounds the relative error of κ in the norm of P
 MAX_STEPS = 20_000
+
+Iteration = Callable[[Tikhonov, Array, float], tuple[Array, int]]  # from a frame and α to κ and the steps
 
 
 def conjugate_gradients(solver: Tikhonov, data: Array, alpha: float) -> tuple[Array, int]:

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.currents import powers
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.quadrature import cell_quadrature

@@ -4,8 +4,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_SOLVER_BYTES
 from eitshape.forward.background import Fields
 from eitshape.forward.continuum import continuum_model
 from eitshape.forward.elements import grounding, linear_basis
@@ -16,7 +17,6 @@ from eitshape.inverse.forward_model import ForwardModel
 from eitshape.inverse.paper import reduction_in
 from eitshape.inverse.sensitivity import Sensitivity, svec_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.limits import MAX_SOLVER_BYTES
 
 
 class Operators:

@@ -6,8 +6,16 @@ In any other medium its coordinates are svec V, and the range is that of the sol
 
 import numpy as np
 
-from eitshape.arrays import Array, Sparse
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array, Sparse
+from eitshape.common.errors import InputError
+from eitshape.common.limits import (
+    DENSE_COPIES,
+    SECTOR_COPIES,
+    check_currents,
+    check_mesh_size,
+    check_solid_cells,
+    check_solver_size,
+)
 from eitshape.forward.background import Fields
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.fitted import fitted_mesh
@@ -20,14 +28,6 @@ from eitshape.inverse.penalties import SMOOTHING, Penalty, penalty_matrix
 from eitshape.inverse.sensitivity import quadrature_sensitivity, svec_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.inverse.tikhonov import Tikhonov
-from eitshape.limits import (
-    DENSE_COPIES,
-    SECTOR_COPIES,
-    check_currents,
-    check_mesh_size,
-    check_solid_cells,
-    check_solver_size,
-)
 
 DISK_H, BALL_H = 0.02, 0.08
 USUAL_H = {2: DISK_H, 3: BALL_H}

@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
-from eitshape.errors import InputError, choice
+from eitshape.common.arrays import Array, Sparse
+from eitshape.common.errors import InputError, choice
+from eitshape.common.own import call_function, complaint
 from eitshape.geometry.domain import Domain
 from eitshape.inverse.gradients import flux_matrix, gradient_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.own import call_function, complaint
 
 Penalty: TypeAlias = str | Callable[..., Any]
 PENALTIES = ("l2", "depth", "h1", "tapered")

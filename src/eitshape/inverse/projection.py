@@ -4,7 +4,7 @@ from types import ModuleType
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.scattering import fitted_tetrahedra
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.fitted import fitted_mesh

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.background import Fields
 from eitshape.geometry.quadrature import cell_points
 from eitshape.inverse.spaces import Space

@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import cell_points
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammaln
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_complex
 from eitshape.inverse.moments import reduction, row_exponents
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 
 
 def numbers(values: ArrayLike) -> Array:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

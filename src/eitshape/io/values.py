@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from eitshape.errors import InputError, choice, located
+from eitshape.common.errors import InputError, choice, located
 
 T = TypeVar("T")
 FORMAT = 1  # of results, references, configs, setups and phantoms

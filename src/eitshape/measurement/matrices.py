@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.errors import InputError
+from eitshape.common.messages import Messages
 from eitshape.inverse.paper import USUAL_H
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.stamps import stamped_domain, stamped_part
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.numbers.matrices import read_matrices
 from eitshape.measurement.request import Input, Request
-from eitshape.messages import Messages
-from eitshape.reconstructor import Reconstructor
 
 
 def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:

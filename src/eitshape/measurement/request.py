@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.messages import Messages
 from eitshape.io.numbers.datafiles import Source
-from eitshape.messages import Messages
-from eitshape.reconstructor import Reconstructor
 
 
 @dataclass(frozen=True)

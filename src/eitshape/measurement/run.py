@@ -9,8 +9,13 @@ import numpy as np
 from tqdm import tqdm
 
 from eitshape import lab
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.api.pipeline import applicable_settings, checked_settings, reconstruct, refusal
+from eitshape.api.recorder import Recorder
+from eitshape.api.result import Result, frame_summaries, record
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.messages import Messages
+from eitshape.common.progress import announced, update_interval
 from eitshape.io.atomic import staging
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.results.folder import publish
@@ -19,17 +24,14 @@ from eitshape.measurement.matrices import matrix_inputs
 from eitshape.measurement.request import Input, Request
 from eitshape.measurement.selection import pick_frames
 from eitshape.measurement.workers import in_order, usable_cores
-from eitshape.messages import Messages
-from eitshape.pipeline import applicable_settings, checked_settings, reconstruct, refusal
-from eitshape.progress import announced, update_interval
-from eitshape.recorder import Recorder
-from eitshape.result import Result, frame_summaries, record
+from eitshape.solving.method import DIRECT
 from eitshape.solving.problem import Problem, Series
 from eitshape.solving.settings import Settings
 
 CHUNK = 16  # frames at a time
 IMAGES_CHUNK = 128  # the same where no objects are sought, and a frame takes microseconds
 MANY_CHUNKS = 8  # from so many on, more cores pay
+SLOW_SECONDS = 5.0  # for a frame, from which a method gets one at a time
 LONG = 200  # frames, from which `direct` keeps a user waiting
 FASTER = "For a long recording, --method one_step is several times faster, and with --no-objects far more."
 
@@ -77,7 +79,7 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
     with announced("calibrating"):
         series = problem.series(item.frames, item.reference, settings)
     report = Report(str(item.source), item.messages, settings.objects)
-    if len(rows) >= LONG and settings.uses("direct") and series.baseline is not None:
+    if len(rows) >= LONG and settings.method == DIRECT and series.baseline is not None:
         tqdm.write(FASTER)
         report.notes.append(FASTER)
     usable = np.zeros(len(rows), bool)
@@ -118,8 +120,8 @@ def _results(
     problem: Problem, series: Series, rows: Array, settings: Settings, name: str
 ) -> Iterator[Result]:
     """Reconstructs these rows a few at a time, with a progress bar."""
-    slow = settings.uses("refined", "absolute") or settings.function is not None
-    images_only = settings.uses("one_step") and not settings.objects
+    slow = settings.method.seconds >= SLOW_SECONDS
+    images_only = settings.method.shares_weighting and not slow and not settings.objects
     step = IMAGES_CHUNK if images_only else CHUNK
     if slow or problem.domain.dimension == 3:
         step = 1

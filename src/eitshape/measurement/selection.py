@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
 
 _RUN = re.compile(r"(?P<first>\d{1,9})?(?P<dash>[-–](?P<last>\d{1,9})?)?(?::(?P<step>\d{1,9}))?")
 

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon as Patch
 from matplotlib.patches import Rectangle
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import PIXEL

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.plotting import verdicts
 from eitshape.plotting.images import draw_electrodes
 from eitshape.plotting.style import COLOURS, new_figure, plain

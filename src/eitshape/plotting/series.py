@@ -12,8 +12,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.plotting.images import Panel, draw_electrodes, draw_panel, flat_figure, redraw
 from eitshape.plotting.style import plain, save
 from eitshape.shapes.outcome import Outcome

@@ -12,7 +12,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from scipy import ndimage
 from skimage.measure import marching_cubes
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_BALL, Domain, ExtrudedDomain
 from eitshape.geometry.voxels import voxel_centers, voxel_indices, voxel_points
 from eitshape.plotting.images import FOUND_LINE, MEANING, TRUE_LINE, Panel

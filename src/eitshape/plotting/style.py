@@ -15,7 +15,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 SIGNED, MAGNITUDE = "RdBu_r", "viridis"
 COLOURS = [

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.special import factorial
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 CUTOFFS = np.arange(2.0, 8.1, 0.1)  # that are tried
 MOST_NOISE = 2.0  # the deviation of t that the noise may reach at the cutoff

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 
 def factorization(data: NDArray, solver: Any, noise: float, power: float = 2.0) -> NDArray:

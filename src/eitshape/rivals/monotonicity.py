@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.rivals.pixels import check_plane, pixels_over
 
 CONTRASTS = 2.0 ** np.arange(-3, 2.1, 0.5)  # that are tried

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.inverse.sensitivity import svec_matrix
 
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.phantom import saturation
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.watershed import Basin, basins

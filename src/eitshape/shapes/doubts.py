@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.shapes.candidates import FAINTEST, MOST_OBJECTS, Candidate
 from eitshape.shapes.evidence import Evidence

@@ -5,7 +5,7 @@ import numpy as np
 import scipy  # its parts load on first use
 import shapely
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.raster import AXIS, CONDUCTIVE, RESISTIVE
 from eitshape.shapes.shape import Shape
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy  # its parts load on first use
 import shapely
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.outlines import polygons, without_specks

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import softmax
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.shapes.candidates import HALF, LEVELS, Candidate
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.selection import RIDGE

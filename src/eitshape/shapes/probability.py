@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.raster import PIXEL, SIZE, mask_of, pixel_centers
 from eitshape.shapes.shape import Band, Errors, Shape
 

@@ -12,7 +12,8 @@ import scipy  # its parts load on first use
 import shapely
 from scipy.spatial.distance import directed_hausdorff
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.own import name_of, number_from
 from eitshape.geometry.domain import UNIT_BODIES, UNIT_DISK
 from eitshape.geometry.outlines import polygons
 from eitshape.geometry.phantom import Phantom, kappa_of, part_of
@@ -20,7 +21,6 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import PIXEL, Raster, pixel_centers
 from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
-from eitshape.own import name_of, number_from
 from eitshape.shapes.half_peak import half_peak_labels, regions_above, topology_of
 from eitshape.shapes.shape import Shape, VoxelShape, labels_of
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.phantom import saturation
 from eitshape.shapes import doubts
 from eitshape.shapes.candidates import HALF, LEVELS, MERGE, MOST_OBJECTS, Candidate, candidates_in

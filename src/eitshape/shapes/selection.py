@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.shapes.candidates import HALF, Candidate
 from eitshape.shapes.evidence import Evidence
 

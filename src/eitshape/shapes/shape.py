@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Polygon
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.raster import CONDUCTIVE, GRIDS, RESISTIVE, mask_of

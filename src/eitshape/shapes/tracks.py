@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 LONGEST_STEP = 0.5  # radii that an object may move between two frames
 MEMORY = 50  # frames for which an object may be missing, as one that comes and goes

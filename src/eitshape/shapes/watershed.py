@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import Raster
 from eitshape.inverse.spaces import Space

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.own import call_function, complaint
 from eitshape.inverse.spaces import Space
-from eitshape.own import call_function, complaint
 from eitshape.solving.settings import Settings
 
 DIVERGED = 1e30  # a sweep stores κ in single precision, which ends soon after
@@ -16,7 +16,7 @@ DIVERGED = 1e30  # a sweep stores κ in single precision, which ends soon after
 
 def run_function(settings: Settings, solver: Any, data: Array, noise: float, alpha: float) -> Array:
     """The coefficients of κ for one frame. `noise` is our estimate, for a caller who gave none."""
-    function, space = settings.function, solver.problem.space
+    function, space = settings.method.function, solver.problem.space
     assert function is not None
     offered = dict(zip(_first_names(function), (data, solver)))
     offered |= {"noise": settings.noise or noise, "alpha": float(alpha)}

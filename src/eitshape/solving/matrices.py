@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_MAGNITUDE
+from eitshape.common.messages import Messages
 from eitshape.forward.background import Fields, UnitFields
 from eitshape.forward.continuum import continuum_model
 from eitshape.forward.elements import BoundaryModel, linear_basis
@@ -24,8 +26,6 @@ from eitshape.inverse.paper import ROUNDING, matrix_solver, observe_matrices
 from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.limits import MAX_MAGNITUDE
-from eitshape.messages import Messages
 from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverage
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
@@ -40,7 +40,6 @@ from eitshape.solving.settings import NOT_COMPLEX, Settings, other_part_changed
 NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
 VISIBLE = 1e-11  # of the largest eigenvalue
 BLURRED = 5e-4  # α over the largest eigenvalue
-ON_TRANSFORM = ("cayley", "bounded", "refined")  # these image the Cayley transform T in place of V
 ONLY_NOISE = "V looks like noise alone, which may hide objects. Check the file, or average more frames."
 TOO_SMOOTH = "α is so large that neighbouring objects merge, and deep ones fade. "
 
@@ -62,10 +61,6 @@ class MatrixProblem(Problem):
         self.operators = Operators(space, self.fields, self.solver.sensitivity)
 
     def applicable(self, settings: Settings, messages: Messages) -> Settings:
-        if settings.uses("absolute"):
-            raise InputError(
-                "the method absolute is for electrode voltages; V is a difference, so use gauss_newton"
-            )
         if settings.difference != "time":
             raise InputError(
                 "a difference in frequency is for electrode voltages; for V, subtract the two matrices"
@@ -118,7 +113,7 @@ class MatrixData:
             norms = frobenius_norms(matrices)
         self._matrices = matrices
         self._of_data = observe_matrices(problem.solver, matrices, norms, problem.medium)
-        self.observation = self._of_transform if settings.uses(*ON_TRANSFORM) else self._of_data
+        self.observation = self._of_transform if settings.method.images_transform else self._of_data
         self.checks = check_matrices(matrices, norms, problem.fields)
         for row in np.flatnonzero(~usable):
             self.checks[row] = Outcome(reasons=[NOT_FINITE], usable=False)
@@ -129,7 +124,7 @@ class MatrixData:
 
     def solve(self, settings: Settings) -> Images:
         images = linear_images(self.observation, settings, self._problem.currents)
-        if settings.function is None:
+        if settings.method.function is None:
             return images
         problem, observation = self._problem, self.observation
         deviations = noise_levels(observation, self._auto_alphas(observation))
@@ -147,7 +142,7 @@ class MatrixData:
         advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
         holds_signal = has_signal(self._of_data)
         smoothings = np.maximum(images.alphas / self._evidence_alphas, 1)
-        if settings.function is not None or images.sharp:
+        if images.sharp or not settings.method.is_blurred_by_alpha:
             smoothings[:] = 1
         outcomes = []
         for row, (check, evidence) in enumerate(zip(self.checks, self._evidence())):
@@ -160,7 +155,7 @@ class MatrixData:
                 continue
             if problem.medium.arc is not None:
                 reasons += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
-            if too_smooth[row] and settings.function is None:  # α does not blur a function's image
+            if too_smooth[row] and settings.method.is_blurred_by_alpha:
                 reasons.append(TOO_SMOOTH + advice)
             found = find_objects(kappas[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row])
             outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.limits import BALL_CURRENTS
 from eitshape.forward.background import Fields
 from eitshape.inverse.paper import split_data
-from eitshape.limits import BALL_CURRENTS
 from eitshape.shapes.outcome import Outcome
 
 LOPSIDED = 0.5  # ‖V − Vᵀ‖ / ‖V‖; noise of 35 % gives as much

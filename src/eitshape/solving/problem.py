@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.mapped import load_rows
+from eitshape.common.messages import Messages
 from eitshape.inverse.images import Images
 from eitshape.inverse.observation import Observation
-from eitshape.mapped import load_rows
-from eitshape.messages import Messages
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.data import NonlinearData
 from eitshape.solving.body import Body

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
+from eitshape.common.messages import Messages
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import saturation
 from eitshape.geometry.raster import PIXEL
 from eitshape.inverse.bounded import bounded_image
 from eitshape.inverse.images import Images, images_of
-from eitshape.messages import Messages
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.outcome import refined_outcome
 from eitshape.shapes.refinement.search import refine
@@ -77,6 +77,3 @@ def refined(
             f"Refining took the nonlinear misfit from {fit.first_misfit:.2%} to {misfits[row]:.2%}."
         )
     return Images(space.from_cell_values(values), start.alphas, misfits, steps, sharp=True), outcomes
-
-
-RESTARTS = {"bounded": bounded, "refined": refined}

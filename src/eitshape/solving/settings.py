@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from eitshape.common.own import name_of
 from eitshape.inverse.alpha import Rule
-from eitshape.own import name_of
+from eitshape.solving.method import DIRECT, Method
 
-METHODS = ("direct", "one_step", "cayley", "bounded", "refined", "iterative", "unsquared", "absolute")
 PARTS = ("real", "imaginary")
 DIFFERENCES = ("time", "frequency")
 SIGNS = {"both": 0, "conductive": 1, "resistive": -1}
@@ -21,14 +21,13 @@ def _stay_silent(words: str) -> None:
 class Settings:
     alpha: Rule = "auto"
     noise: float | None = None  # δ, relative to the data
-    method: str = "direct"
+    method: Method = DIRECT
     sign: int = 0  # of κ in every object, or 0 if it is not known
     part: str = "real"  # of κ, that is imaged
     difference: str = "time"  # in what the reference differs from the data
     objects: bool = True  # whether to search the images for them
     progress: Callable[[str], None] = _stay_silent
-    function: Callable[..., Any] | None = None  # the method, if it is a plain function from the data to κ
-    solver: Any = None  # the `Reconstructor` that such a function is given
+    solver: Any = None  # the `Reconstructor` that a method which is a plain function is given
 
     @property
     def rule(self) -> str:
@@ -40,10 +39,6 @@ class Settings:
     @property
     def other_part(self) -> str:
         return PARTS[1 - PARTS.index(self.part)]
-
-    def uses(self, *methods: str) -> bool:
-        """Whether the method is one of these of ours. A user's function may have the same name."""
-        return self.function is None and self.method in methods
 
 
 def other_part_changed(settings: Settings) -> str:

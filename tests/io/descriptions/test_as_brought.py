@@ -8,12 +8,12 @@ import xlwt
 from PIL import Image
 
 from eitshape import InputError, simulate
+from eitshape.api.loading import load_result
 from eitshape.cli.main import main
 from eitshape.geometry.domain import Domain
 from eitshape.io.descriptions.outlines import read_points
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.numbers.datafiles import Source, read_array
-from eitshape.loading import load_result
 from support import distance
 
 PROBES = np.array([[0.4, 0.3], [0.3, -0.4], [-0.3, 0.4], [0.4, -0.3], [0.4, 0.6]])

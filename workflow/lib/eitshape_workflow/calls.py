@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
+from eitshape.common.own import label_of
 from eitshape.io.values import as_list, number, whole
-from eitshape.own import label_of
 
 Call = tuple[Any, dict[str, Any]]  # a name, or a number for α, and the parameters
 # No user's function hides these.

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from os.path import normpath
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_workflow.staleness.contents import files_in
 from eitshape_workflow.staleness.names import matching_paths
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_workflow.staleness.records import Record, recording
 
 # Imports make many objects and no garbage, and to search them for it takes a fifth of a short job.

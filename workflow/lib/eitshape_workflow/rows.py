@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
 from eitshape.io.results.rows import CONTINUUM as CONTINUUM
 from eitshape.io.results.rows import UNIT_DOMAINS

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy  # its parts load on first use
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.columns import CASE
 

@@ -7,7 +7,7 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.atomic import atomic_file, staging
 from eitshape.version import __version__
 from eitshape_workflow import ROOT

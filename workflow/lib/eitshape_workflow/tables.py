@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from eitshape.errors import simplified
-from eitshape.limits import USUAL_CURRENTS
+from eitshape.common.errors import simplified
+from eitshape.common.limits import USUAL_CURRENTS
 from eitshape_workflow.calls import alpha_setting, calls_of
 from eitshape_workflow.columns import CASE, FAILED, HALF_PEAK, JOB, SCORES, USER_METRIC
 from eitshape_workflow.statistics import scene_means

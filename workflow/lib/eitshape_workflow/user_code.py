@@ -11,13 +11,13 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import MAX_YAML_BYTES
+from eitshape.common.own import failure, name_of
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.text import read_text
-from eitshape.limits import MAX_YAML_BYTES
-from eitshape.own import failure, name_of
 from eitshape_workflow.staleness.libraries import INSTALLED, STANDARD_LIBRARY
 from eitshape_workflow.staleness.names import our_name
 
@@ -71,7 +71,7 @@ def functions_in(task: Mapping[str, Any]) -> dict[Any, Callable[..., Any]]:
     user = task.get("user", {"names": []})
     functions = {name: load_function(user["file"], name) for name in user["names"]}
     for label, (name, parameters) in task.get("calls", {}).items():
-        from eitshape.rivals import RIVALS  # most jobs need none, and should not rerun with them
+        from eitshape.api.methods import RIVALS  # most jobs need none, and should not rerun with them
 
         functions[label] = partial((RIVALS | functions)[name], **parameters)
     return functions

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.elements import grounding
 from eitshape.forward.scattering import SOLID_H, cell_gradient_matrix, fitted_tetrahedra, scattered
 from eitshape.geometry.domain import ExtrudedDomain

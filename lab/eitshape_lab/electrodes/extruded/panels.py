@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 
 SAMPLES = 6  # along each side of a panel, for the mean of the potential

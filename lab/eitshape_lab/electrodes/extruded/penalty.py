@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.elements import factorise
 from eitshape.geometry.domain import ExtrudedDomain
 from eitshape.inverse.gradients import flux_matrix

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 from eitshape.geometry.domain import ExtrudedDomain
 from eitshape_lab.electrodes.arcs import MIN_WIDTH
 from eitshape_lab.electrodes.rectangles import WALL, RectangularElectrodes

@@ -10,7 +10,7 @@ import shapely
 from scipy import sparse
 from scipy.linalg import eigh
 
-from eitshape.arrays import Array, Sparse
+from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.elements import factorise, grounding
 from eitshape.forward.scattering import cell_gradient_matrix
 from eitshape.geometry.fitted import fitted_mesh, graded

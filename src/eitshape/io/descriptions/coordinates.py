@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 
 _COORDINATES = {"x": "x", "y": "y", "z": "z", "r": "r|radius", "theta": "theta|phi|angle|θ|φ|azimuth"}
 METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "in": 0.0254, "inch": 0.0254}

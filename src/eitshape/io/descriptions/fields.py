@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import scipy  # its parts load on first use
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.own import complaint, reported
 from eitshape.geometry.fields import FunctionField, PixelField
 from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.coordinates import coordinate_of, plane_points
@@ -18,7 +19,6 @@ from eitshape.io.descriptions.pictures import read_shades
 from eitshape.io.numbers.datafiles import Source, read_numbers
 from eitshape.io.numbers.headings import FEW_COLUMNS
 from eitshape.io.numbers.tables import Table
-from eitshape.own import complaint, reported
 
 PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff")
 ARRAYS = (".npy", ".npz", ".mat", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".h5", ".hdf5")

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom

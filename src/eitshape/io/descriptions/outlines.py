@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
 from eitshape.geometry.outlines import JITTER, is_jittered, without_jitter
 from eitshape.io.descriptions.coordinates import plane_points
 from eitshape.io.numbers.datafiles import Source, read_numbers

@@ -10,10 +10,23 @@ from typing import Any
 import numpy as np
 from shapely import Polygon
 
-from eitshape.errors import InputError, choice, located, simplified
+from eitshape.common.errors import InputError, choice, located, simplified
+from eitshape.common.limits import MAX_CONTRAST, MAX_INCLUSIONS, MAX_YAML_BYTES, MIN_CONTRAST
+from eitshape.common.own import call_function, complaint, name_of
+from eitshape.geometry.curves import Curve
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.outlines import circle, simple_polygon
-from eitshape.geometry.phantom import ONLY_PLANE, Inclusion, Phantom, arch, ellipse, ring
+from eitshape.geometry.phantom import (
+    ONLY_PLANE,
+    Inclusion,
+    Phantom,
+    arch,
+    arch_curves,
+    ellipse,
+    ellipse_curves,
+    ring,
+    ring_curves,
+)
 from eitshape.geometry.scenes import random_phantom
 from eitshape.io.descriptions.fields import ARRAYS, PICTURES, field_from, takes_coordinates
 from eitshape.io.descriptions.outlines import read_points
@@ -22,8 +35,6 @@ from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.text import read_text
 from eitshape.io.values import Section, admittivity, as_list, check_format, number, pair, positive
-from eitshape.limits import MAX_CONTRAST, MAX_INCLUSIONS, MAX_YAML_BYTES, MIN_CONTRAST
-from eitshape.own import call_function, complaint, name_of
 
 PRESETS = Path(__file__).parent / "presets"
 RANDOM = "random"
@@ -120,26 +131,32 @@ def _inclusion(item: object, folder: Path) -> Inclusion:
         raise InputError(f"conductivity must lie between {MIN_CONTRAST:g} and {MAX_CONTRAST:g}")
     if shape in SOLID_KEYS:
         return Inclusion(solid_of(shape, section), conductivity)
-    region = _polygon(section, folder) if shape == "polygon" else _round_region(shape, section)
-    return Inclusion(region, conductivity, section.get("power", positive, 2.0) if shape == "bump" else 0.0)
+    if shape == "polygon":
+        return Inclusion(_polygon(section, folder), conductivity)
+    region, curves = _round_outline(shape, section)
+    power = section.get("power", positive, 2.0) if shape == "bump" else 0.0
+    return Inclusion(region, conductivity, power, curves)
 
 
-def _round_region(shape: str, section: Section) -> Polygon:
+def _round_outline(shape: str, section: Section) -> tuple[Polygon, tuple[Curve, ...]]:
+    """Reads a round shape, as a fine polygon and as exact curves."""
     center = complex(*section.get("center", pair, (0, 0)))
     if shape in ("disk", "bump"):
-        return circle(center, section.get("radius", positive))
+        radius = section.get("radius", positive)
+        return circle(center, radius), ellipse_curves(center, (radius, radius), 0)
     if shape == "ellipse":
         semi_axes = section.get("semi_axes", lambda value: pair([positive(axis) for axis in as_list(value)]))
-        return ellipse(center, semi_axes, section.get("angle", number, 0.0))
+        angle = section.get("angle", number, 0.0)
+        return ellipse(center, semi_axes, angle), ellipse_curves(center, semi_axes, angle)
     inner, outer = section.get("inner_radius", positive), section.get("outer_radius", positive)
     if inner >= outer:
         raise InputError("inner_radius must be less than outer_radius")
     if shape == "ring":
-        return ring(center, inner, outer)
+        return ring(center, inner, outer), ring_curves(center, inner, outer)
     start, end = section.get("start_angle", number, 0.0), section.get("end_angle", number, 180.0)
     if (end - start) % 360 == 0:
         raise InputError("start_angle and end_angle point the same way; for a full turn use a ring")
-    return arch(center, inner, outer, start, end)
+    return arch(center, inner, outer, start, end), arch_curves(center, inner, outer, start, end)
 
 
 def _polygon(section: Section, folder: Path) -> Polygon:

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import scipy  # its parts load on first use
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_BINARY_BYTES
 from eitshape.io.numbers.containers import check_size
 from eitshape.io.numbers.datafiles import damage_reported
 from eitshape.io.text import check_file
-from eitshape.limits import MAX_BINARY_BYTES
 
 SAME_GREY = 0.1  # of the range of greys; JPEG changes a grey by less
 FILLING = 0.9  # of the width and of the height: what spans as much is the body, and no object in it

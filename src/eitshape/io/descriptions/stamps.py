@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.descriptions.media import plain_description
 
 STAMP = "eitshape domain, format 1: "

@@ -5,9 +5,9 @@ from typing import Any
 
 import yaml
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from eitshape.io.text import read_text
-from eitshape.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 
 
 class _Loader(yaml.SafeLoader):

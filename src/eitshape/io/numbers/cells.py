@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 Row = tuple[int, list[str]]  # a line number and its cells
 

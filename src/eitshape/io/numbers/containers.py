@@ -8,10 +8,10 @@ from typing import IO
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, unknown
-from eitshape.limits import MAX_VALUES
-from eitshape.mapped import is_long
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, unknown
+from eitshape.common.limits import MAX_VALUES
+from eitshape.common.mapped import is_long
 
 MEASURED = ".meas"  # the field of an EIDORS struct that holds its voltages
 

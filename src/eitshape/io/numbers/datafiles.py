@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import MAX_BINARY_BYTES
+from eitshape.common.mapped import blocks_of, in_double
 from eitshape.io.numbers import containers, matlab, octave, tables, workbooks
 from eitshape.io.numbers.signatures import is_hdf5, refuse_mesh
 from eitshape.io.numbers.tables import Table
 from eitshape.io.text import check_file
-from eitshape.limits import MAX_BINARY_BYTES
-from eitshape.mapped import blocks_of, in_double
 
 
 @dataclass(frozen=True)

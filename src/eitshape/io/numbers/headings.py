@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import groupby
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.numbers.cells import SAMPLE_CELLS, Row, count_numbers, filled_width, looks_numeric, number_in
 
 FEW_COLUMNS = 8  # a row that counts up over more is no data

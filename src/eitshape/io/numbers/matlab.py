@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.io.numbers.containers import check_size, pick
 
 _NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}

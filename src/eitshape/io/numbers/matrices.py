@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice, located
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice, located
+from eitshape.common.limits import BALL_CURRENTS, check_currents
+from eitshape.common.messages import Messages
 from eitshape.io.numbers.datafiles import Source, read_numbers
-from eitshape.limits import BALL_CURRENTS, check_currents
-from eitshape.messages import Messages
 
 _LABEL = re.compile(r"(?P<kind>sine?|cos(ine)?|[sc](?=[\W_]*\d))[\W_]*(?P<k>\d{1,3})?[\W_]*[^\W\d]{0,5}\W*")
 CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_TEXT_BYTES
 from eitshape.io.numbers.containers import pick
 from eitshape.io.text import read_text
-from eitshape.limits import MAX_TEXT_BYTES
 
 MARK = re.compile(rb"^# name: .*\r?\n# type: ", re.MULTILINE)
 Block = tuple[dict[str, str], list[str]]  # its keys, and the words of its data

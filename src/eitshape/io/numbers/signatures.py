@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 HDF5 = b"\x89HDF"
 LEAST_USER_BLOCK = 512  # bytes; HDF5 may begin after so many, or after twice, four times, … as many

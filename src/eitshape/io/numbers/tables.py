@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_TEXT_BYTES
 from eitshape.io.numbers.cells import (
     Row,
     comment_above,
@@ -29,7 +30,6 @@ from eitshape.io.numbers.headings import (
     without_markers,
 )
 from eitshape.io.text import check_file, read_text
-from eitshape.limits import MAX_TEXT_BYTES
 
 SAMPLE_ROWS = 500  # enough to tell the layout, in a file of any size
 LONG_TEXT = 2**22  # bytes

@@ -5,9 +5,9 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
+from eitshape.common.limits import MAX_SHEET_BYTES
 from eitshape.io.numbers.cells import Row, count_numbers
-from eitshape.limits import MAX_SHEET_BYTES
 
 EXCEL_97 = b"\xd0\xcf\x11\xe0"
 Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]

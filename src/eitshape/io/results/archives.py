@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.io.atomic import atomic_file

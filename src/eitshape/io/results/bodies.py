@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from eitshape import lab
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain, ExtrudedDomain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh

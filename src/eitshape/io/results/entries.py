@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.raster import CONDUCTIVE, PIXEL, RESISTIVE
 from eitshape.geometry.voxels import parts_of

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.raster import GRIDS, SIZE
 from eitshape.io.results.bodies import stored_body
 from eitshape.io.results.objects import ObjectTable

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.messages import Messages
+from eitshape.common.messages import Messages
 from eitshape.shapes.outcome import RELIABLE, UNUSABLE
 from eitshape.shapes.shape import SIZES
 

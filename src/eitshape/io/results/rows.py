@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.voxels import Voxels
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.results.archives import as_bytes, mesh_arrays, read_arrays, write_arrays

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import conductivity_of
 from eitshape.shapes.refinement.data import ModelError

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.outlines import polygons, without_specks
 from eitshape.shapes.refinement.templates import TEMPLATES, motions

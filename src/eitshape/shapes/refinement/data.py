@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.mesh import Mesh
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.shapes.refinement.curves import Draft, admissible
 from eitshape.shapes.refinement.state import MOST_KAPPA, State
 from eitshape.shapes.shape import Shape

@@ -7,7 +7,7 @@ import shapely
 from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_points
 from eitshape.shapes.refinement.curves import Curve, curves_of
 from eitshape.shapes.shape import Shape

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.linalg import block_diag
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.phantom import conductivity_of
 from eitshape.inverse.sensitivity import field_sensitivity, svec_matrix

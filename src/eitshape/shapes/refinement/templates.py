@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_complex, as_points
 
 ROUND = 96  # corners of a disk

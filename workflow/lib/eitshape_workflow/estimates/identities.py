@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 from scipy.linalg import orth
 
-from eitshape.arrays import Array
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.currents import background_gradients
 from eitshape.forward.noise import add_noise
@@ -17,7 +18,6 @@ from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
 from eitshape.inverse.moments import reduction
 from eitshape.inverse.spaces import Space
-from eitshape.reconstructor import Reconstructor
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import bump_projection, regularisation_bound
 

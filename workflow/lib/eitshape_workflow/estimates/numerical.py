@@ -11,7 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eitshape.arrays import Array
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.api.result import Result
+from eitshape.common.arrays import Array
+from eitshape.common.own import number_from
 from eitshape.forward.background import fields_in
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
@@ -19,9 +22,6 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import locate
 from eitshape.inverse.paper import mesh_of, reduction_in
 from eitshape.inverse.spaces import Space
-from eitshape.own import number_from
-from eitshape.reconstructor import Reconstructor
-from eitshape.result import Result
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.orders import FEW_CURRENTS, MANY_CURRENTS, NOISE, Case, study_rows

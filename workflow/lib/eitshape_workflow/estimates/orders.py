@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eitshape.arrays import Array
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.common.arrays import Array
+from eitshape.common.own import complaint, number_from
 from eitshape.forward.noise import add_noise
 from eitshape.geometry.tetrahedra import SHELL, ball_shells
 from eitshape.inverse import zernike
@@ -16,8 +18,6 @@ from eitshape.inverse.alpha import TINY, paper_alpha
 from eitshape.inverse.paper import unit_mesh
 from eitshape.inverse.projection import MESH_FREE
 from eitshape.inverse.spaces import Space
-from eitshape.own import complaint, number_from
-from eitshape.reconstructor import Reconstructor
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import fitted_slope
 

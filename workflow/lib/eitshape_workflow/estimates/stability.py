@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike

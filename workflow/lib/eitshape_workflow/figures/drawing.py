@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
 
 FORMAT = 1
 DROPPED_BITS = 36  # of the 52 of a number's fraction; what is left is good to one part in 65,000

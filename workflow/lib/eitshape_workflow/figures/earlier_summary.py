@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 MOST_POINTS = 64  # a longer line is kept as its quantiles
 QUANTILES = np.linspace(0, 1, 5)

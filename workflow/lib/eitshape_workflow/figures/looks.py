@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.figures.drawing import Mark
 
 COLOUR_SAMPLES = np.linspace(0, 1, 9)  # by which a colour map is known

@@ -18,7 +18,7 @@ from matplotlib.table import Table
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Transform
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.figures.drawing import Mark
 from eitshape_workflow.figures.looks import colour_scale, dashes_of, hue_of, look_of, numbers_in
 

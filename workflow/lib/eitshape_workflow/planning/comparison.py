@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from eitshape.errors import InputError, choice, located
+from eitshape.common.errors import InputError, choice, located
 from eitshape.shapes.scores import SEARCH_SCORES
 from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.columns import SCORES

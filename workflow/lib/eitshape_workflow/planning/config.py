@@ -9,14 +9,13 @@ import jsonschema
 import yaml
 
 from eitshape import lab
-from eitshape.errors import InputError, choice, located
+from eitshape.api.methods import METHODS, RIVALS
+from eitshape.common.errors import InputError, choice, located
 from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, as_list, flag, number, number_or_name, whole
-from eitshape.rivals import RIVALS
-from eitshape.solving.settings import METHODS
 from eitshape_workflow.calls import parameter_lists
 from eitshape_workflow.user_code import defined_names, function_names
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import check_currents
 from eitshape.geometry.medium import Medium
 from eitshape.inverse.paper import check_medium_size
-from eitshape.limits import check_currents
 from eitshape.shapes.scores import true_shapes
 from eitshape_workflow.estimates.numerical import FINER, WORKING_H
 from eitshape_workflow.estimates.orders import FEW_CURRENTS

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_workflow.calls import calls_of
 from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.rows import CONTINUUM

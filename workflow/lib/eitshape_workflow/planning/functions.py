@@ -6,12 +6,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from eitshape.errors import FunctionError, InputError, choice, unknown
+from eitshape.api.methods import METHODS, RIVALS
+from eitshape.common.errors import FunctionError, InputError, choice, unknown
 from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
-from eitshape.rivals import RIVALS
-from eitshape.solving.settings import METHODS
 from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of, ignores_alpha
 from eitshape_workflow.columns import RESERVED
 from eitshape_workflow.staleness.names import matching_paths

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from eitshape import lab
-from eitshape.errors import InputError, located
+from eitshape.api.methods import RIVALS
+from eitshape.common.errors import InputError, located
+from eitshape.common.limits import MAX_GRID_JOBS, MAX_GRID_ROWS, USUAL_CURRENTS, check_currents
 from eitshape.geometry.medium import Medium
 from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
-from eitshape.limits import MAX_GRID_JOBS, MAX_GRID_ROWS, USUAL_CURRENTS, check_currents
-from eitshape.rivals import RIVALS
 from eitshape_workflow import examples
 from eitshape_workflow.calls import RELEASED_METHODS
 from eitshape_workflow.planning.shapes import Catalogue

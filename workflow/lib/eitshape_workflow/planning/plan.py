@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from eitshape import lab
-from eitshape.errors import InputError, located
+from eitshape.common.errors import InputError, located
 from eitshape_workflow import examples
 from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.columns import JOB

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from math import comb
 from typing import Any
 
+from eitshape.common.limits import CELLS_PER_H_SQUARED
 from eitshape.geometry.tetrahedra import ball_shells
 from eitshape.io.results.rows import is_short
-from eitshape.limits import CELLS_PER_H_SQUARED
 from eitshape_workflow.rows import BATCH, CONTINUUM
 
 BASE_MB, BASE_MINUTES = 600, 2  # Python and its libraries, on a slow shared disk

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from eitshape.errors import InputError, choice, located
+from eitshape.common.errors import InputError, choice, located
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_workflow.regression.causes import Causes
 from eitshape_workflow.regression.files import Difference, Terms, file_difference
 from eitshape_workflow.regression.kinds import TIMES_DIFFER, why_not_compared

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.figures.drawing import Drawing, Mark, Panel
 from eitshape_workflow.regression.tables import RELATIVE
 from eitshape_workflow.regression.tolerances import are_close, is_reordered, outlines_agree, tolerances_of

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image, PngImagePlugin
 from scipy import ndimage
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.figures.embedding import embedded_drawing
 from eitshape_workflow.regression.pictures import pixel_gaps, small_picture
 from eitshape_workflow.regression.tables import RELATIVE

@@ -12,7 +12,7 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.io.results.exports import read_table
 from eitshape.io.results.latex import escaped
 from eitshape_workflow.figures.drawing import Panel

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.figures.embedding import embedded_drawing
 from eitshape_workflow.regression.run import MANIFEST, OURS, Run
 

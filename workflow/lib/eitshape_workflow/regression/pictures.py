@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageSequence
 from scipy import ndimage
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 WIDTH = 900  # pixels of a small copy
 SHIFT = 1  # pixel, by which rounding may move a line or a letter

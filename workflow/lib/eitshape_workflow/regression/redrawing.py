@@ -14,7 +14,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.figures.drawing import Mark, Panel
 from eitshape_workflow.regression.drawings import PanelChange, PanelJudge
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.values import check_format
 from eitshape_workflow.staleness.contents import files_in
 from eitshape_workflow.staleness.verification import Chain

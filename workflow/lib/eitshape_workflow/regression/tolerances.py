@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape_workflow.regression.tables import RELATIVE
 
 RELATIVE_SCALES = ("log", "symlog", "asinh", "logit", "LogNorm", "SymLogNorm", "AsinhNorm")

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from eitshape import Reconstructor
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.io.results.rows import Reconstructions
 from eitshape_workflow import rows
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import eitshape
 from eitshape import lab
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_workflow import ROOT
 from eitshape_workflow.depends import paths_under_depends
 from eitshape_workflow.planning import figures

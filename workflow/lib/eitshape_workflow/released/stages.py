@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.results.exports import read_table, write_table
 from eitshape_workflow.staleness.records import Record, recording

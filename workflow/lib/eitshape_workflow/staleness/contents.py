@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.io.atomic import atomic_file
 
 ABSENT = "absent"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.solids import ImplicitSolid
 from eitshape.io.descriptions.phantoms import phantom_from

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 from eitshape_workflow.staleness.chain import AFTER_STALE, Inspector, Step, makers_among
 from eitshape_workflow.staleness.contents import stamp_of, tree_digest
 from eitshape_workflow.staleness.records import ROWS_FAILED, Record, read_record, record_path, remove_outputs

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 
 LONG_FILE = 2**22  # bytes, from which a file of frames is mapped and not read
 BLOCK = 2048  # frames at a time

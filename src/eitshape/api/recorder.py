@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib import rc_context
 
-from eitshape.arrays import Array
+from eitshape.common.arrays import Array
 from eitshape.io.results.folder import ResultWriter
 from eitshape.plotting.overview import Overview
 from eitshape.plotting.series import Pictures

@@ -2,7 +2,7 @@
 
 from numbers import Integral, Real
 
-from eitshape.errors import InputError
+from eitshape.common.errors import InputError
 
 MAX_CURRENTS = 256
 BALL_CURRENTS = tuple(degree * (degree + 2) for degree in range(1, 13))

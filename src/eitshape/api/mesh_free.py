@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.limits import check_currents
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.inverse import zernike
 from eitshape.inverse.projection import project_phantom
 from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.values import argument, positive, whole
-from eitshape.limits import check_currents
 
 
 class MeshFree:

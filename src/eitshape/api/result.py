@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitshape.arrays import Array
-from eitshape.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError
+from eitshape.common.messages import Messages
+from eitshape.common.threads import one_thread
 from eitshape.geometry.phantom import conductivity_of
 from eitshape.geometry.raster import locate, pixel_centers
 from eitshape.inverse.images import Images
@@ -22,18 +24,16 @@ from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.results.entries import describe_object
 from eitshape.io.results.report import Report
 from eitshape.io.values import argument, whole
-from eitshape.messages import Messages
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import Truth
 from eitshape.shapes.shape import SIZES, labels_of
 from eitshape.solving.body import Body
-from eitshape.threads import one_thread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from eitshape.recorder import Recorder
+    from eitshape.api.recorder import Recorder
 
 SEARCHED_CELLS = 40  # the nearest, among which the cell of a user's point is sought
 ON_THE_WALL = 1e-9  # radii; a point that far outside counts as inside
@@ -203,9 +203,9 @@ class Result:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Writes the files of `eitshape reconstruct` into this folder, for `load_result` to open."""
+        from eitshape.api.recorder import Recorder
         from eitshape.io.atomic import staging
         from eitshape.io.results.folder import publish
-        from eitshape.recorder import Recorder
 
         if not isinstance(folder, str | PathLike):
             raise InputError(f"save needs the name of a folder, not a {type(folder).__name__}")

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from eitshape.errors import FunctionError, InputError
+from eitshape.common.errors import FunctionError, InputError
 
 
 def name_of(function: Callable[..., Any]) -> str:
@@ -47,7 +47,7 @@ def reported(function: Callable[..., Any]) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        is_ours = Path(_code_of(function).co_filename).is_relative_to(Path(__file__).parent)
+        is_ours = Path(_code_of(function).co_filename).is_relative_to(Path(__file__).parents[1])
         if is_ours and isinstance(error, InputError):
             raise
         raise failure(error, _code_of(function).co_filename) from error

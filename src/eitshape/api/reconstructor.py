@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eitshape import lab
-from eitshape.arrays import Array
-from eitshape.errors import InputError, choice
+from eitshape.api.methods import MethodLike
+from eitshape.api.pipeline import applicable_settings, checked_settings, outline, reconstruct, refusal
+from eitshape.api.result import Result
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice
+from eitshape.common.messages import Messages
 from eitshape.forward.background import fields_in
 from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
 from eitshape.geometry.medium import Medium
@@ -21,9 +25,6 @@ from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
-from eitshape.messages import Messages
-from eitshape.pipeline import Method, applicable_settings, checked_settings, outline, reconstruct, refusal
-from eitshape.result import Result
 from eitshape.shapes.segmentation import half_peak_objects
 from eitshape.solving.functions import coefficients_of, fault_of
 from eitshape.solving.matrices import MatrixProblem
@@ -114,7 +115,7 @@ class Reconstructor:
         *,
         alpha: Rule = "auto",
         noise: float | str | None = None,
-        method: Method = "direct",
+        method: MethodLike = "direct",
         sign: str = "both",
         progress: Callable[[str], None] | None = None,
         parameters: Mapping[str, Any] | None = None,

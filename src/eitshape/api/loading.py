@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from eitshape import lab
-from eitshape.arrays import Array
-from eitshape.errors import InputError, located
+from eitshape.api.result import Result, restore
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
+from eitshape.common.messages import Messages
 from eitshape.geometry.raster import GRIDS
 from eitshape.inverse.images import Images
 from eitshape.inverse.spaces import Space
@@ -20,8 +22,6 @@ from eitshape.io.results.bodies import restored_body, restored_medium
 from eitshape.io.results.entries import shapes_of
 from eitshape.io.results.rows import is_short, reconstructions_in
 from eitshape.io.values import check_format
-from eitshape.messages import Messages
-from eitshape.result import Result, restore
 from eitshape.shapes.outcome import UNUSABLE, Outcome
 from eitshape.solving.body import Body
 from eitshape.solving.matrices import MatrixProblem

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, limits, messages, threads, and calls of a user's functions."""
