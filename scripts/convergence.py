@@ -18,7 +18,10 @@ from eitshape_workflow.user_code import functions_in, phantom_in
 
 def study_convergence(task: Mapping[str, Any], output: str) -> None:
     medium = medium_from(task.get("domain")) if task["dimension"] == 2 else Medium(UNIT_BALL)
-    phantom, lists = medium.place(phantom_in(task, 0, medium.domain)), task["lists"]
+    phantom, lists = (
+        medium.place(phantom_in(task, {"parameters": task["parameters"]}, medium.domain)),
+        task["lists"],
+    )
     functions, named = functions_in(task), task["case"]
     chosen = (
         functions.get(named[key], named[key]) for key in ("alpha_setting", "penalty", "method", "noise_model")

@@ -2,53 +2,81 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import groupby
 from typing import Any
 
-from eitshape_workflow.jobs import running
+from eitshape_workflow.jobs import announce, running
 
 import h5py
 import numpy as np
 
 from eitshape.common.errors import InputError
+from eitshape.forward.background import background_matrix, fields_in
 from eitshape.geometry.domain import UNIT_BALL
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import grid_centers
 from eitshape.io.atomic import atomic_file
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import FORMAT
 from eitshape.shapes.scores import true_shapes
 from eitshape.shapes.shape import labels_of
-from eitshape_workflow.rows import Job, draws_of, noise_seed, noisy_frame
+from eitshape_workflow.axes import NOISE, SCENE
+from eitshape_workflow.frames import noisy_frame
+from eitshape_workflow.intermediates import scene_key
+from eitshape_workflow.rows import Row, noise_seed, rows_in
 from eitshape_workflow.scripts.forward import simulate_scene
 from eitshape_workflow.user_code import functions_in, phantom_in
 
 SETTINGS_A_CHUNK = 1024
+SAME_SCENES = (
+    "warning: the data set holds the very scenes and noise that any grid has for these seeds. Test what you "
+    "train on it with other seeds, such as `seeds: [500000, 500001, 500002]`"
+)
 
 
 def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """One for each scene and draw of its noise, with the V that the grid's rows get."""
-    functions = functions_in(task)
-    draws = sorted(draws_of([task["grid"] | {"alpha": [""]}]), key=lambda draw: draw.seed)
+    """Gives an entry for each scene and draw of its noise, with the V that the grid's rows get."""
+    functions, rows = functions_in(task), [row for part in task["simulations"] for row in rows_in(part)]
+    is_number = {
+        name: all(isinstance(row["parameters"].get(name, 0), int | float) for row in rows)
+        for name in task["parameters"]
+    }
     for simulation in task["simulations"]:
-        job, medium = Job(**simulation["job"]), medium_from(simulation["forward"].get("domain"))
-        for seed, of_scene in groupby(draws, key=lambda draw: draw.seed if simulation["seeded"] else 0):
-            described = phantom_in(simulation["forward"], seed, medium.domain)
-            phantom, exact, _ = simulate_scene(simulation["forward"], medium, described)
+        job, forward, seeded = simulation["job"], simulation["forward"], simulation["seeded"]
+        medium = Medium(UNIT_BALL) if job["domain"] == "ball" else medium_from(forward.get("domain"))
+        background = background_matrix(fields_in(medium, job["m"]))
+        for _, alike in groupby(rows_in(simulation), key=partial(scene_key, seeded=seeded)):
+            draws = list(alike)
+            phantom, exact, _ = simulate_scene(forward, medium, phantom_in(forward, draws[0], medium.domain))
             centers = grid_centers(phantom.dimension)
-            inside = (medium.domain if phantom.dimension == 2 else UNIT_BALL).contains(centers)
+            inside = medium.domain.contains(centers)
             sigma = np.where(inside, phantom.conductivity(centers), np.nan).astype(
                 np.complex64 if phantom.is_complex else np.float32
             )
             labels = labels_of(true_shapes(phantom), phantom.dimension) * inside
-            for draw in of_scene:
+            for row in draws:
+                frame = noisy_frame(row, exact, None, background, functions)
                 yield {
-                    "V": noisy_frame(job, draw, exact, None, functions),
+                    "V": frame.values,
                     "sigma": sigma,
                     "labels": labels,
-                    **{key: getattr(job, key) for key in ("shape", "domain", "data")},
-                    **{key: getattr(draw, key) for key in ("seed", "draw", "noise", "noise_model")},
-                    "noise_seed": np.uint64(noise_seed(job, draw)),
+                    **{
+                        key: row[key]
+                        for key in (*SCENE, *NOISE, "seed", "draw")
+                        if key not in ("m", "protocol")
+                    },
+                    **{name: _parameter_of(row, name, is_number[name]) for name in is_number},
+                    "noise_seed": np.uint64(noise_seed(row)),
+                    "snr": frame.snr,
                 }
+
+
+def _parameter_of(row: Row, name: str, is_number: bool) -> float | str:
+    """A shape that lacks the parameter gets NaN, or no text."""
+    if is_number:
+        return float(row["parameters"].get(name, np.nan))
+    return str(row["parameters"].get(name, ""))
 
 
 def export(task: Mapping[str, Any], output: str) -> None:
@@ -72,3 +100,4 @@ def export(task: Mapping[str, Any], output: str) -> None:
 if __name__ == "__main__":
     with running(snakemake) as task:
         export(task, snakemake.output[0])
+        announce(SAME_SCENES)

@@ -1,17 +1,19 @@
-"""A phantom's data, without noise."""
+"""The data of a shape's scenes, without noise."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from eitshape_workflow.jobs import running
 
 from eitshape import lab
-from eitshape.common.errors import InputError
-from eitshape.forward.continuum import simulate_matrix
+from eitshape.common.errors import InputError, located
+from eitshape.common.own import label_of
+from eitshape.forward.matrix import exact_matrix
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.media import medium_from
-from eitshape_workflow.intermediates import Scene, write_scenes
+from eitshape_workflow.intermediates import Scene, scene_key, write_scenes
 from eitshape_workflow.staleness.contents import digest_of
 from eitshape_workflow.staleness.scenes import scene_digest
 from eitshape_workflow.staleness.watching import follow_only_our_files, note_failure
@@ -19,17 +21,21 @@ from eitshape_workflow.user_code import phantom_in
 
 
 def simulate_forward(task: Mapping[str, Any], output: str) -> None:
-    """Simulates a shape, once or for each of its seeds, and writes the scenes to `output`."""
+    """Simulates the scenes of one shape, and writes them to `output`."""
     medium = medium_from(task.get("domain"))
     scenes, failures, digests = {}, {}, []
-    for seed in task.get("seeds", [0]):
+    for scene in task["scenes"]:
+        key = scene_key(scene, seeded="seed" in scene)
         try:
-            phantom = phantom_in(task, seed, medium.domain)
-            scenes[str(seed) if "seeds" in task else ""] = simulate_scene(task, medium, phantom)
+            phantom = phantom_in(task, scene, medium.domain)
+            with (
+                located(label_of("the shape ", scene["parameters"])) if scene["parameters"] else nullcontext()
+            ):
+                scenes[key] = simulate_scene(task, medium, phantom)
         except InputError as error:
-            if "shape_file" not in task or "seeds" not in task:
+            if "shape_file" not in task or "seed" not in scene:
                 raise
-            failures[seed] = str(error)
+            failures[key] = str(error)
             note_failure()
             continue
         if "scenes_digest" in task:
@@ -44,7 +50,7 @@ def simulate_scene(task: Mapping[str, Any], medium: Medium, phantom: Phantom) ->
     if task["protocol"] != "continuum":
         data, reference = lab.sweep_data(phantom, task["m"], task["protocol"])
         return phantom, data, reference
-    data = simulate_matrix(phantom, task["m"], linear=task["data"] == "linear", medium=medium)
+    data = exact_matrix(phantom, task["m"], medium, task["forward"], linear=task["data"] == "linear")
     return phantom if phantom.dimension == 3 else medium.place(phantom), data, None
 
 

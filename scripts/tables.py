@@ -8,16 +8,17 @@ from eitshape_workflow.jobs import announce, running
 import pandas as pd
 
 from eitshape.io.results.exports import read_tables
+from eitshape_workflow.columns import CASE
+from eitshape_workflow.ranking import disagreement, with_misses_counted
+from eitshape_workflow.rows import CONTINUUM
 from eitshape_workflow.statistics import paired_table
 from eitshape_workflow.tables import (
-    cases_of_grid,
+    compared,
     comparison_table,
     count_failures,
     metrics_table,
     summary_table,
-    tested,
     timings_table,
-    with_user_scores,
 )
 from eitshape_workflow.typeset import write_formats
 
@@ -32,18 +33,35 @@ TABLES = {
 def collect_tables(
     parts: Sequence[str], outputs: Mapping[str, Sequence[str]], task: Mapping[str, Any] | None = None
 ) -> None:
-    """`outputs` has the files of each table that is wanted."""
+    """Writes the tables of a sweep, and warns of what may mislead. `outputs` has the files of each table."""
     rows, task = read_tables(parts), task or {}
 
     def paired(rows: pd.DataFrame) -> pd.DataFrame:
-        return paired_table(
-            cases_of_grid(with_user_scores(tested(rows))[0], task["grid"]), task["comparison"]
-        )
+        comparison = task["comparison"]
+        counted = with_misses_counted(compared(rows), comparison["score"], comparison["better"])
+        return paired_table(counted, comparison)
 
+    tables = {name: (TABLES | {"paired": paired})[name](rows) for name in outputs}
     for name, paths in outputs.items():
-        write_formats((TABLES | {"paired": paired})[name](rows), paths, task.get("names", {}))
-    if failures := count_failures(rows):
-        announce(failures)
+        write_formats(tables[name], paths, task.get("names", {}))
+    warnings = [count_failures(rows), mixed_alphas(rows)]
+    if "comparison" in tables:
+        pooled = ["method", "alpha_setting"] if task.get("comparison", {}).get("tune") else ["method"]
+        keys = [key for key in CASE if key in tables["comparison"] and key not in pooled]
+        warnings.append(disagreement(tables["comparison"], keys, ["method"]))
+    for warning in filter(None, warnings):
+        announce(warning)
+
+
+def mixed_alphas(rows: pd.DataFrame) -> str | None:
+    """Returns a warning if the rows of V and those of electrodes are given the same numbers for α."""
+    fixed = rows[rows.in_grid & (rows.alpha_rule == "fixed")]
+    if (fixed.protocol == CONTINUUM).nunique() < 2:
+        return None
+    return (
+        "warning: α is absolute for V, and relative to the largest eigenvalue for electrodes, "
+        "so one number is not the same regularisation for both"
+    )
 
 
 if __name__ == "__main__":

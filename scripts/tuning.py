@@ -10,17 +10,24 @@ import pandas as pd
 from eitshape.io.results.exports import read_tables
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.columns import FAILED
+from eitshape_workflow.ranking import disagreement, with_misses_counted
 from eitshape_workflow.statistics import scene_means
-from eitshape_workflow.tables import with_user_scores
 from eitshape_workflow.tuning import SETTING
 from eitshape_workflow.typeset import write_formats
 
 
 def tuning_table(rows: pd.DataFrame, task: Mapping[str, Any]) -> pd.DataFrame:
     """A row for each candidate. One on which a function failed is chosen only if that is so for all."""
-    rows, keys = with_user_scores(rows)[0], ["method", "alpha_setting", *SETTING]
-    table = scene_means(rows, keys, task["score"])
-    table["failures"] = (rows.verdict == FAILED).groupby([rows[key] for key in keys]).sum()
+    keys, has_failed = ["method", "alpha_setting", *SETTING], rows.verdict == FAILED
+    settings = rows[keys]  # a user's metric may have the name of a later axis
+    rows = with_misses_counted(rows, task["score"], task["better"])
+    scores = rows[["scene", "dice", "dice_half_peak"]].assign(score=rows[task["score"]]).join(settings)
+    table = scene_means(scores, keys, "score")
+    for name, marks in (("failures", has_failed), ("missed", rows["_missed"])):
+        table[name] = marks.groupby([settings[key] for key in keys]).sum()
+    table["dice_mean"] = scene_means(scores, keys, "dice")["mean"]
+    half_peak = scene_means(scores, keys, "dice_half_peak")
+    table["dice_half_peak_mean"], table["dice_half_peak_half_width"] = half_peak["mean"], half_peak.half_width
     table = table.reset_index().assign(score=task["score"])
     table["family"] = table.method.map(family_of)
     ranked = table.sort_values(
@@ -43,7 +50,15 @@ def tuning_table(rows: pd.DataFrame, task: Mapping[str, Any]) -> pd.DataFrame:
         "at_edge",
         "failures",
     ]
-    return table[[*first, *(key for key in SETTING if key not in first)]]
+    last = ["missed", "dice_mean", "dice_half_peak_mean", "dice_half_peak_half_width"]
+    return table[[*first, *(key for key in SETTING if key not in first), *last]]
+
+
+def rival_choices(table: pd.DataFrame) -> pd.DataFrame:
+    """Returns each choice, and the candidate that `dice_half_peak` would choose in its place."""
+    table = table.assign(family=table.method.map(family_of))
+    best = table.sort_values("dice_half_peak_mean", ascending=False).drop_duplicates(["family", *SETTING])
+    return table[table.chosen | table.index.isin(best.index)]
 
 
 def edges_of(candidates: pd.DataFrame, best: int, parameters: Mapping[str, Any]) -> list[str]:
@@ -68,7 +83,11 @@ if __name__ == "__main__":
                 f"warning: at noise {row.noise:g}, the best {row.at_edge} of {row.method} "
                 "is at the edge of its list"
             )
-        if (rows.scene == rows["shape"]).any():
+        if task["score"] == "dice":
+            candidates = rival_choices(table)
+            if warning := disagreement(candidates, ["family", *SETTING], ["method", "alpha_setting"]):
+                announce(warning)
+        if not rows.is_seeded.all():
             announce(
                 "warning: a shape that takes no seed is the same in tuning and in the test, but for its noise"
             )

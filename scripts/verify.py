@@ -9,6 +9,7 @@ from eitshape_workflow.jobs import announce, logged_job, recorded_job
 from eitshape.common.errors import InputError
 from eitshape.io.atomic import atomic_file
 from eitshape_workflow.regression.run import Run, remove_page
+from eitshape_workflow.staleness.kept_rows import drop_kept_rows
 from eitshape_workflow.staleness.verification import record_users_steps, remove_strays, verify_chain
 
 
@@ -30,6 +31,7 @@ def verify_run(run: Run, scene_digests: Mapping[str, str]) -> None:
             write_obstacle(run, str(error))
         raise
     record_users_steps(run.chain)
+    drop_kept_rows(run.folder)
     remove_page(run.differences, run.name)  # it is of other results
 
 

@@ -8,24 +8,30 @@ from eitshape_workflow.jobs import running
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     line_style,
     percent,
     plain,
     plain_log_ticks,
 )
-from eitshape_workflow.columns import JOB
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import AXES, SWEEP_DPI, Look, case_panels, finish, is_rule
+from eitshape_workflow.figures.sweeps import (
+    AXES,
+    PANELS,
+    SWEEP_DPI,
+    Look,
+    case_panels,
+    finish,
+    is_rule,
+    read_cases,
+)
 from eitshape_workflow.statistics import half_width
-from eitshape_workflow.tables import cases_of_grid
 
 BARS = "Bars: 95 % intervals over the seeds"
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
-    cases = cases_of_grid(read_table(summary), task["grid"])
+    cases = read_cases(summary, task)
     for axis, paths in task["outputs"].items():
         save_figure(error_curves(cases, axis, Look(task)), *paths, dpi=SWEEP_DPI)
 
@@ -40,7 +46,7 @@ def bars_of(rows: pd.DataFrame) -> pd.Series:
 
 def alpha_curves(summary: pd.DataFrame, look: Look | None = None) -> Figure:
     """Lines for fixed α; each rule is a hollow mark at its median α."""
-    figure, panels = case_panels(summary, [*JOB, "noise_model"], look)
+    figure, panels = case_panels(summary, PANELS, look)
     noises, rules = sorted(set(summary.noise)), sorted(filter(is_rule, set(summary.alpha_setting)))
     for ax, rows in panels:
         for noise, curve in rows.sort_values("alpha_median").groupby("noise"):
@@ -70,9 +76,7 @@ def alpha_curves(summary: pd.DataFrame, look: Look | None = None) -> Figure:
 def least_error_curves(summary: pd.DataFrame, axis: str = "m", look: Look | None = None) -> Figure:
     """The error under the grid's best α setting, against m, h or the noise."""
     lines = "m" if axis == "noise" else "noise"
-    figure, panels = case_panels(
-        summary, [*(name for name in JOB if name not in (axis, lines)), "noise_model"], look
-    )
+    figure, panels = case_panels(summary, [name for name in PANELS if name not in (axis, lines)], look)
     values = sorted(set(summary[lines]))
     for ax, rows in panels:
         for value, curve in rows[rows[axis] > 0].groupby(lines):
@@ -81,7 +85,10 @@ def least_error_curves(summary: pd.DataFrame, axis: str = "m", look: Look | None
             ax.errorbar(
                 best[axis], best.l2_error_mean, bars_of(best), **line_style(values.index(value)), label=label
             )
-        ax.set(xscale="log", yscale="log")
+        # An empty body has no relative error, and so nothing to put on these scales.
+        ax.set(xscale="log", yscale="log" if (rows.l2_error_mean > 0).any() else "linear")
+        if not (rows.l2_error_mean > 0).any():
+            ax.set_xlim(rows[axis][rows[axis] > 0].min() / 2, rows[axis].max() * 2)
         plain_log_ticks(ax, rows[axis][rows[axis] > 0])
         ax.yaxis.set_major_formatter("{x:g}")
         low, high = ax.get_ylim()

@@ -12,23 +12,20 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from eitshape.common.arrays import Array
-from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     MAGNITUDE,
     percent,
     plain,
 )
-from eitshape_workflow.columns import JOB
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import LABELS, SWEEP_DPI, Look, case_panels, is_rule
+from eitshape_workflow.figures.sweeps import LABELS, PANELS, SWEEP_DPI, Look, case_panels, is_rule, read_cases
 from eitshape_workflow.regression.tables import ABSOLUTE
-from eitshape_workflow.tables import cases_of_grid
 
 MOST_NUMBERS, MOST_LINES = 24, 8  # across a page and down a panel, that can still be read
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
-    cases = cases_of_grid(read_table(summary), task["grid"])
+    cases = read_cases(summary, task)
     for score, paths in task["outputs"].items():
         save_figure(heat_maps(cases, score, Look(task)), *paths, dpi=SWEEP_DPI, slack=ABSOLUTE.get(score, 0))
 
@@ -38,11 +35,11 @@ def heat_maps(summary: pd.DataFrame, score: str, look: Look | None = None) -> Fi
     look = look or Look({})
     values = summary[f"{score}_mean"]
     # An α far too small gives errors without bound, which would take up the whole scale.
-    low, high = values.min(), values.max()
+    low, high = (values.min(), values.max()) if values.notna().any() else (0.0, 1.0)
     high = max(min(high, 1), low + 0.01) if score in LABELS else high
     if not high - low > 1e-9 * abs(high):  # or else the colour bar would widen the scale of one panel alone
         low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
-    figure, panels = case_panels(summary, [*JOB, "noise_model"], look)
+    figure, panels = case_panels(summary, PANELS, look)
     colours = f"{MAGNITUDE}_r" if score == "l2_error" else MAGNITUDE
     columns = figure.axes[0].get_gridspec().ncols  # type: ignore[union-attr]
     for ax, rows in panels:

@@ -8,16 +8,17 @@ from matplotlib.figure import Figure
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import page_figure, percent, plain
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import Look
+from eitshape_workflow.figures.sweeps import HOLLOW_MARKS, Look
 from eitshape_workflow.regression.tables import ABSOLUTE
-from eitshape_workflow.statistics import PAIRED
+from eitshape_workflow.statistics import BESIDE, PAIRED
 
 MOST_NOISES, MOST_LINES = 4, 32  # that fit a page
 LINE_HEIGHT = 0.24  # inches
+HOLLOW_OFFSET = 0.3  # lines
 
 
 def paired_figure(table: pd.DataFrame, baseline: str, score: str, look: Look) -> Figure:
-    settings = [key for key in table if key not in PAIRED]
+    settings = [key for key in table if key not in (*PAIRED, *BESIDE)]
     table = table.assign(method=table.method.map(look.method))
     words = [
         ", ".join([look.name(row["method"]), *(plain(row[key]) for key in settings)])
@@ -32,6 +33,9 @@ def paired_figure(table: pd.DataFrame, baseline: str, score: str, look: Look) ->
         for row in table[(table.noise == noise) & table.line.isin(shown)].itertuples():
             bars = [[row.difference - row.low], [row.high - row.difference]]
             ax.errorbar(row.difference, shown.index(row.line), xerr=bars, capsize=2, **look.style(row.method))
+            if score == "dice":
+                place = shown.index(row.line) + HOLLOW_OFFSET
+                ax.plot(row.dice_half_peak_difference, place, **look.hollow_style(row.method))
         ax.axvline(0, color="0.3", linewidth=0.8)
         ax.set(title=f"δ = {percent(noise)}", ylim=(len(shown) - 0.5, -0.5))
         ax.set_yticks(range(len(shown)), shown if ax is axes[0] else [""] * len(shown))
@@ -39,6 +43,7 @@ def paired_figure(table: pd.DataFrame, baseline: str, score: str, look: Look) ->
     counts = " to ".join(map(str, sorted({table.n.min(), table.n.max()})))
     cut = ". paired.csv has more" if len(shown) < len(lines) or len(axes) < len(noises) else ""
     label = f"{look.name(score)}, less that of {look.name(baseline)}"
+    label += f". {HOLLOW_MARKS}" if score == "dice" else ""
     figure.supxlabel(f"{label}\nMeans with 95 % intervals over n = {counts} scenes{cut}", fontsize="medium")
     return figure
 

@@ -19,14 +19,15 @@ from eitshape.geometry.raster import grid_centers
 from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions, is_short, read_reconstructions
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
-from eitshape.shapes.half_peak import half_peak_shapes
+from eitshape.shapes.half_peak import half_peak_labels, half_peak_shapes
 from eitshape.shapes.scores import Truth, true_shapes
+from eitshape.shapes.scores import dice as dice_of
 from eitshape.solving.body import Body
 from eitshape_workflow.calls import display_name
 from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.intermediates import read_failures, read_medium, read_mesh, read_truth
-from eitshape_workflow.rows import Job
+from eitshape_workflow.intermediates import SceneFile, read_mesh
+from eitshape_workflow.rows import member_name
 from eitshape_workflow.solvers import body_of
 
 Row = tuple[Body, Reconstructions, str]
@@ -51,9 +52,8 @@ def draw_rows(
     for line in lines:
         first_job, first_row = line[0]
         [first] = (record for record in done[first_job].records if record["row"] == first_row)
-        seed = first["seed"]
-        forward = jobs[first_job]["forward"]
-        truth = Phantom(()) if seed in read_failures(forward) else read_truth(forward, seed)
+        scenes = SceneFile(jobs[first_job]["forward"])
+        truth = Phantom(()) if scenes.failure_of(first) else scenes.truth_of(first)
         truth = replace(truth, part=first.get("part", "real"))
         panels.append((truth, [(_body(jobs[job]), done[job], row) for job, row in line]))
     caption = CAPTIONS.get(Path(outputs[0]).stem)
@@ -64,15 +64,16 @@ def draw_rows(
 
 def _body(files: Mapping[str, Any]) -> Body:
     """Shapes, methods and figures share what they can."""
-    job = replace(Job(**files["task"]["job"]), shape="")
-    job = job if is_short(vars(job)) else replace(job, method="")
-    forward = None if job.domain in UNIT_DOMAINS.values() else files["forward"]
-    return _kept_body(job, files["mesh"], Path(files["mesh"]).stat().st_mtime_ns, forward)
+    job = files["task"]["job"]
+    settings = {key: job[key] for key in ("m", "protocol", "domain", "degree", "penalty", "length")}
+    settings["method"] = job["method"] if is_short(job) else ""
+    forward = None if job["domain"] in UNIT_DOMAINS.values() else files["forward"]
+    return _kept_body(tuple(settings.items()), files["mesh"], Path(files["mesh"]).stat().st_mtime_ns, forward)
 
 
 @lru_cache(maxsize=4)
-def _kept_body(job: Job, mesh: str, written: int, forward: str | None) -> Body:
-    return body_of(job, read_mesh(mesh), None if forward is None else read_medium(forward))
+def _kept_body(settings: tuple[tuple[str, Any], ...], mesh: str, written: int, forward: str | None) -> Body:
+    return body_of(dict(settings), read_mesh(mesh), None if forward is None else SceneFile(forward).medium)
 
 
 def paper_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]], caption: str) -> Figure:
@@ -107,7 +108,7 @@ def rows_figure(
 ) -> Figure:
     """Each line begins with its phantom. The paper's own figures show no found `outlines`.
 
-    A `brief` title has only the method and its Dice.
+    A `brief` title has only the method and its two Dice scores.
     """
     panels = []
     for phantom, rows in lines:
@@ -118,19 +119,20 @@ def rows_figure(
             record, found = done.records[index], done.outcomes[index].shapes
             method = _wrapped(display_name(record["method"], names or {}), len(rows) + 1)
             dice = f"Dice {truth.dice(found):.2f}" if record.get("searched", True) else "not outlined"
-            title = f"{method}\n{dice}" if brief else _title(record)
+            half_peak = f"half peak {dice_of(half_peak_labels(image), truth.labels):.2f}"
+            title = f"{method}\n{dice}\n{half_peak}" if brief else _title(record)
             if record.get("failure"):
                 title = f"{method}\nfailed"
             line.append(Panel(title, image, found if outlines else (), truth.shapes))
         centers = grid_centers(phantom.dimension)
         exact = phantom.kappa(centers) * body.domain.contains(centers)
         place = "exact" if body.medium.is_unit else plain(record["domain"])
-        shape = _wrapped(display_name(record["shape"], names or {}), len(rows) + 2)
+        shape = _wrapped(display_name(member_name(record), names or {}), len(rows) + 2)
         panels.append((body.medium, [Panel(f"{shape}\n{place}", exact, true=truth.shapes), *line]))
     if phantom.dimension == 3:
         from eitshape.plotting.solids import solid_grid  # it is slow to import
 
-        return solid_grid([line[1:] for _, line in panels], plain(record["shape"]))
+        return solid_grid([line[1:] for _, line in panels], plain(member_name(record)))
     return panel_grid(panels)
 
 

@@ -8,21 +8,27 @@ from eitshape_workflow.jobs import running
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     percent,
     plain_log_ticks,
 )
-from eitshape_workflow.columns import JOB
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import AXES, SWEEP_DPI, Look, case_panels, finish, is_rule
+from eitshape_workflow.figures.sweeps import (
+    AXES,
+    PANELS,
+    SWEEP_DPI,
+    Look,
+    case_panels,
+    finish,
+    is_rule,
+    read_cases,
+)
 from eitshape_workflow.regression.tables import ABSOLUTE
 from eitshape_workflow.statistics import half_width
-from eitshape_workflow.tables import cases_of_grid
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
-    cases = cases_of_grid(read_table(summary), task["grid"])
+    cases = read_cases(summary, task)
     for score, paths in task["outputs"].items():
         save_figure(
             score_curves(cases, score, Look(task)), *paths, dpi=SWEEP_DPI, slack=ABSOLUTE.get(score, 0)
@@ -38,9 +44,7 @@ def score_curves(summary: pd.DataFrame, score: str, look: Look) -> Figure:
     summary = summary.assign(
         curve=summary.method.map(look.method), setting=summary.alpha_setting if several else ""
     )
-    figure, panels = case_panels(
-        summary, [key for key in (*JOB, "noise_model") if key not in (axis, "method")], look
-    )
+    figure, panels = case_panels(summary, [key for key in PANELS if key not in (axis, "method")], look)
     for ax, rows in panels:
         for place, ((method, setting), curve) in enumerate(rows.groupby(["curve", "setting"], sort=False)):
             named = [method] if summary.curve.nunique() > 1 or not setting else []

@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import page_figure, percent
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import Look, finish
+from eitshape_workflow.figures.sweeps import HOLLOW_MARKS, Look, finish
 
 MOST_NOISES = 4
 
@@ -26,6 +26,8 @@ def accuracy_against_time(comparison: pd.DataFrame, look: Look | None = None) ->
         for method, marks in rows.groupby(rows.method.map(look.method), sort=False):
             style = look.style(method) | {"linestyle": "none", "capsize": 2, "label": look.name(method)}
             ax.errorbar(marks.seconds, marks[f"{score}_mean"], marks[f"{score}_half_width"], **style)
+            if score == "dice":
+                ax.plot(marks.seconds, marks.dice_half_peak_mean, **look.hollow_style(method))
         ax.set(xscale="log", title=f"δ = {percent(noise)}")
         ax.xaxis.set_minor_formatter(NullFormatter())
         ax.grid(alpha=0.25)
@@ -33,6 +35,7 @@ def accuracy_against_time(comparison: pd.DataFrame, look: Look | None = None) ->
     words = "Bars: 95 % intervals over the scenes" + (
         ". A mark for each α or other setting" if several else ""
     )
+    words += f"\n{HOLLOW_MARKS}" if score == "dice" else ""
     return finish(figure, f"seconds for one more κ, after the set-up\n{words}", f"mean {look.name(score)}")
 
 

@@ -40,6 +40,8 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
             best = curve.drop_duplicates("value").set_index("value").loc[order].reset_index()
             label = ", ".join([f"δ = {percent(noise)}", *map(plain, others)])
             ax.errorbar(best.index, best["mean"], best.half_width, **line_style(index), label=label)
+            if task["score"] == "dice":
+                ax.plot(best.dice_half_peak_mean, ":", color=line_style(index)["color"], linewidth=1)
             ax.plot(best["mean"][best.chosen], "o", color="black", fillstyle="none", markersize=8)
         ax.set_xticks(range(len(order)), map(plain, order), fontsize="x-small")
         ax.set_title(f"{look.name(family)}: {plain(name)}", fontsize="small")
@@ -48,6 +50,7 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
         ax.remove()
     words = "Circles: the choices. Bars: 95 % intervals over the tuning scenes.\n"
     words += "Other parameters are at their best"
+    words += ". Dotted: Dice at half the peak" if task["score"] == "dice" else ""
     return finish(figure, words, f"mean {look.name(task['score'])}")
 
 

@@ -38,13 +38,12 @@ NAMES: dict[str, dict[str, str]] = {
         f"analysis.studies.{name}": {"run": f"workflow.scripts.estimates.{name}:measure"}
         for name in _STUDIES.split()
     },
-    "analysis.sweep": _moved("workflow.solvers", "problem_of")
-    | _moved("workflow.rows", "BATCH", "CONTINUUM", "draws_of", "row_name")
-    | _moved("workflow.released.first", "Job", "reconstruct_draws")
+    "analysis.sweep": _moved("workflow.rows", "BATCH", "CONTINUUM")
+    | _moved("workflow.released.first", "Job", "draws_of", "problem_of", "reconstruct_draws", "row_name")
     | {"scored": "workflow.scripts.metrics:score_scene"},
     "analysis.tables": _in_lab("scores_table")
     | _moved("workflow.tables", "metrics_table", "of_examples", "summary_table", "timings_table")
-    | {"within": "workflow.tables:cases_of_grid"},
+    | _moved("workflow.released.first", "within"),
     "forward.layouts": _in_lab("simulate_frames"),
     "forward.setup": _in_lab("Setup"),
     "geometry.fitted": _in_lab("electrode_mesh"),
@@ -62,7 +61,8 @@ NAMES: dict[str, dict[str, str]] = {
     "io.phantoms": _moved("io.descriptions.phantoms", "phantom_from", "ready_shapes"),
     "io.setups": _in_lab("load_setup", "setup_file"),
     "io.stages": _moved("io.results.archives", "read_arrays", "write_arrays")
-    | _moved("workflow.intermediates", "read_data", "read_mesh", "read_truth", "write_forward", "write_mesh"),
+    | _moved("workflow.intermediates", "read_data", "read_mesh", "read_truth", "write_mesh")
+    | _moved("workflow.released.first", "write_forward"),
     "io.sweeps": _moved("io.results.rows", "read_reconstructions", "write_reconstructions"),
     "io.yaml_files": _moved("io.descriptions.yaml_files", "read_yaml"),
     "plotting.gallery": _in_lab("gallery"),

@@ -14,7 +14,7 @@ from eitshape import lab
 from eitshape.cli.main import main
 from eitshape_workflow.planning.config import load_config
 from eitshape_workflow.planning.plan import Plan
-from eitshape_workflow.rows import Job, draws_in, row_name
+from eitshape_workflow.rows import row_name, rows_in
 from support import (
     COMMAND,
     RELEASES,
@@ -75,7 +75,7 @@ def test_every_released_config_plans_the_rows_that_it_did(release):
             # The objects of the paper's Figure 3 have rows that the first three releases lacked.
             if name == "paper.yaml" and release.name in RELEASES[:3]:
                 tasks = [task for task in tasks if task["job"]["shape"] not in ("square", "L")]
-            rows = sorted(row_name(Job(**task["job"]), draw) for task in tasks for draw in draws_in(task))
+            rows = sorted(row_name(row) for task in tasks for row in rows_in(task))
             assert [len(rows), hashlib.sha256("".join(rows).encode()).hexdigest()[:16]] == expected, name
 
 

@@ -49,7 +49,9 @@ def rows_of(scores):
     """From (methods, scenes, draws)."""
     methods, scenes, _ = np.indices(scores.shape).reshape(3, -1)
     rows = pd.DataFrame(dict.fromkeys(CASE, 0), range(scores.size))
-    return rows.assign(method=np.array(["a", "b"])[methods], scene=scenes, dice=scores.ravel())
+    return rows.assign(method=np.array(["a", "b"])[methods], scene=scenes, dice=scores.ravel()).assign(
+        dice_half_peak=0.5, _missed=False
+    )
 
 
 def test_intervals_cover_95_per_cent_of_skewed_differences():

@@ -7,7 +7,7 @@ import yaml
 from eitshape import InputError
 from eitshape_workflow.planning.config import load_config, load_schema
 from eitshape_workflow.planning.plan import Plan
-from eitshape_workflow.rows import draws_in
+from eitshape_workflow.rows import rows_in
 from support import ROOT
 
 
@@ -27,7 +27,7 @@ def test_a_config_runs_just_its_grid_however_it_is_written(load):
     )
     [job] = plan.jobs.values()
     assert (config["run"], job["job"]["shape"], len(plan.rows)) == ("mine", "loop", 8)
-    assert {(draw.noise, draw.alpha) for draw in draws_in(job)} == {
+    assert {(row["noise"], row["alpha"]) for row in rows_in(job)} == {
         (n, a) for n in (0.01, 0.05) for a in ("paper", 1e-5)
     }
 
@@ -68,7 +68,7 @@ def test_mistakes_name_their_key(load, text, cause):
 
 def test_the_shipped_sweep_has_10000_rows_and_shares_its_steps():
     plan = Plan(load_config(ROOT, [ROOT / "config/sweep.yaml"], {}))
-    assert sum(len(draws_in(job)) for job in plan.jobs.values()) == 10_000
+    assert sum(len(rows_in(job)) for job in plan.jobs.values()) == 10_000
     assert (len(plan.meshes), len(plan.forwards), len(plan.jobs)) == (1, 20, 20)
 
 

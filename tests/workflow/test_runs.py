@@ -10,9 +10,7 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
-from eitshape_workflow.tables import cases_of_grid
 from support import ROOT, rules_in, snakemake
 
 SMOKE = ("--configfile", ROOT / "config/smoke.yaml")
@@ -137,10 +135,6 @@ def test_names_stay_as_typed_and_curves_follow_the_axes_that_vary(tmp_path):
     metrics, summary = (
         pd.read_csv(run / f"tables/{n}.csv", keep_default_na=False) for n in ("metrics", "summary")
     )
-    assert (
-        set(summary["shape"])
-        == set(cases_of_grid(summary, yaml.safe_load((run / "config.yaml").read_text())["grid"])["shape"])
-        == {"None", "NA", "two_circles"}
-    )
+    assert set(summary["shape"]) == set(summary["shape"][summary.in_grid]) == {"None", "NA", "two_circles"}
     assert (set(metrics.seed), set(metrics.h)) == ({3, 7}, {0.25, 0.125})
     assert set(re.findall(r"error_against_(\w+)", snakemake(tmp_path, "--dry-run", *options).stdout)) == {"h"}

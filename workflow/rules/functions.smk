@@ -23,6 +23,7 @@ def convergence_inputs(wildcards):
 
 def reconstruct_inputs(wildcards):
     files = job_files(wildcards.job)
+    GRAPH.keep_slow_rows(placed(files["reconstructions"]), placed(RUN))
     inputs = {"mesh": files["mesh"], "forward": files["forward"]}
     if PLAN.jobs[wildcards.job].get("stage") == "test":
         inputs["tuning"] = table("tuning")
@@ -117,7 +118,7 @@ def sweep_task(prefix, names=()):
 
 
 def dataset_minutes(wildcards, attempt):
-    return attempt * (5 + len(PLAN.rows.drop_duplicates(["shape", "seed"])) // SCENES_A_MINUTE)
+    return attempt * (5 + len(PLAN.rows.drop_duplicates(["member", "seed"])) // SCENES_A_MINUTE)
 
 
 def dataset_inputs(wildcards):

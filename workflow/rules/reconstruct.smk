@@ -1,5 +1,5 @@
 rule reconstruct:
-    """All noise levels, α and seeds of one shape and solver, because starting a job costs more than a row."""
+    """The rows of one solver and one shape or family, because starting a job costs more than a row."""
     input:
         unpack(reconstruct_inputs),
     output:

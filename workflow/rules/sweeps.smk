@@ -8,6 +8,9 @@ TARGETS += [figure(f"error_against_{axis}") for axis in VARIED]
 TARGETS += [figure(f"curves_{score}") for score in COMPARED]
 if figures.has_several_methods(PLAN):
     TARGETS.append(figure("accuracy_against_time"))
+SWEPT = figures.swept_parameters(PLAN)
+if SWEPT:
+    TARGETS.append(figure("parameters"))
 
 
 if MAPPED:
@@ -125,6 +128,23 @@ rule score_curve:
         task=sweep_task("curves_"),
     script:
         "../../scripts/figures/scores.py"
+
+
+rule parameter_curves:
+    input:
+        table("summary"),
+    output:
+        *figure_files("parameters", "sweep_figures", "Sweep"),
+    log:
+        f"{RUN}/logs/figures/parameters.log",
+    benchmark:
+        f"{RUN}/benchmarks/figures/parameters.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task(**LOOK, swept=SWEPT, score=figures.detection_score(PLAN)),
+    script:
+        "../../scripts/figures/parameters.py"
 
 
 rule time_figure:

@@ -1,4 +1,6 @@
 $schema: https://json-schema.org/draft/2020-12/schema
+# A key of the grid that has `axis` is a column of the tables. `of` says what it belongs to: the scene, the
+# solver, or the draw, which varies within a job. `usual` is its value where a config does not name it.
 description: A run of the eitshape workflow. Wherever a list is asked for, one value will do.
 type: object
 additionalProperties: false
@@ -13,7 +15,7 @@ properties:
     type: string
     pattern: '^\w([\w .+-]{0,62}\w)?$'
   shapes:
-    description: Your own phantoms by name, each given as {inclusions}, or as the path of a YAML file, an array or a picture.
+    description: Your own phantoms by name, each given as {inclusions}, or as the path of a YAML file, an array or a picture. A value such as $radius is a parameter.
     type: object
     default: {}
   domains:
@@ -38,9 +40,11 @@ properties:
     required: [shapes]
     properties:
       shapes:
-        description: Names under `shapes`, functions of your own, or ready shapes such as circle, loop, random and ball.
+        description: >-
+          Names under `shapes`, functions of your own, or ready shapes such as circle, loop, random and ball.
+          The parameters of a family are swept as in {spot: {radius: [0.02, 0.05]}}.
         type: array
-        items: {type: string}
+        items: {type: [string, object]}
       domain:
         description: Names under `domains`, or disk. By default the unit disk, or the ball for shapes in 3D.
         type: array
@@ -50,11 +54,20 @@ properties:
         type: array
         items: {type: number, minimum: 0, exclusiveMaximum: 1}
         default: [0.01]
+        axis: {of: draw}
       noise_model:
-        description: The noise is scaled to ‖E‖ = δ‖V‖. `relative` is in proportion to each entry. It may be a function of yours.
+        description: The noise's distribution. `relative` is in proportion to each entry. It may be a function of yours.
         type: array
         items: {enum: [gaussian, uniform, relative]}
         default: [gaussian]
+        axis: {of: draw}
+      noise_scale:
+        description: >-
+          What δ is a share of. `signal` is the paper's ‖E‖ = δ‖V‖. `background` is ‖E‖ = δ‖F(σ₀)‖, or δ times the
+          norm of the empty tank's voltages, and so does not shrink with the object.
+        type: array
+        items: {enum: [signal, background]}
+        axis: {of: draw, usual: signal}
       m:
         description: The currents; even on the disk, L(L + 2) on the ball. Without `electrodes` it is 32, or 80.
         type: array
@@ -74,6 +87,7 @@ properties:
         items:
           anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
         default: [auto]
+        axis: {of: draw}
       seeds:
         description: How many noise draws each case gets, numbered from 0; or a list of their numbers. A shape may take the seed too.
         oneOf: [{type: integer, minimum: 1}, {type: array, items: {type: integer, minimum: 0}}]
@@ -86,29 +100,40 @@ properties:
         description: The mesh size in radii. If not given it is 0.02 on the disk, 0.08 on the ball, 0.04 with `electrodes`.
         type: array
         items: &h {type: number, minimum: 0.002, maximum: 0.5}
+        axis: {of: solver}
       degree:
         description: The degree k of the space W_h. Electrodes take 0 only.
         type: array
         items: {type: integer, minimum: 0, maximum: 2}
         default: [0]
+        axis: {of: solver}
       penalty:
         description: The penalty b. It is l2 for `m` and tapered for `electrodes` if not given.
         type: array
         items: {enum: [l2, depth, h1, tapered]}
+        axis: {of: solver}
       length:
         description: The penalty's length scale in radii. It is 0.1 for `m` and 0.17 for `electrodes` if not given.
         type: array
         items: {type: number, exclusiveMinimum: 0, maximum: 10}
+        axis: {of: solver}
       method:
         description: Iterative and unsquared are the two readings of the paper's baseline.
         type: array
         items: {enum: [direct, one_step, cayley, bounded, refined, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton, total_variation]}
         default: [direct]
+        axis: {of: solver}
       data:
         description: The real forward problem, or V = S(κ). Electrodes take nonlinear only.
         type: array
         items: {enum: [nonlinear, linear]}
         default: [nonlinear]
+        axis: {of: scene}
+      forward:
+        description: How V is simulated. `integral` is faster and more exact, for separate inclusions in the unit disk.
+        type: array
+        items: {enum: [elements, integral]}
+        axis: {of: scene, usual: elements}
       part:
         description: The part of κ that is imaged and scored, for shapes with a complex conductivity.
         enum: [real, imaginary]
@@ -116,7 +141,9 @@ properties:
         description: False skips the search for objects, and leaves the scores that need it empty.
         type: boolean
       metrics:
-        description: Functions of your own, each of which adds a column to the tables.
+        description: >-
+          Further columns of the tables: functions of your own, and the ready amplitude_response, position_error,
+          blur, shape_deformation and ringing.
         type: array
         items: {type: string}
   compare:
@@ -142,7 +169,7 @@ properties:
     additionalProperties: false
     required: [shapes]
     properties:
-      shapes: {description: As in the grid., type: array, items: {type: string}}
+      shapes: {description: As in the grid., type: array, items: {type: [string, object]}}
       domain: {description: As in the grid., type: array, items: {type: string}}
       alpha: {description: As in the grid. It is paper if not given., type: array, items: {type: string}}
       penalty: {description: As in the grid. It is l2 if not given., type: array, items: {type: string}}

@@ -10,7 +10,7 @@ from eitshape_lab.electrodes.layouts import simulate_frames
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.tank.discretisation import TANK_H, check_tank_size
 from eitshape_lab.tank.problem import TANK_LENGTH, TANK_PENALTY, TankProblem
-from eitshape_workflow.rows import Job
+from eitshape_workflow.rows import Row
 
 
 def sweep_defaults() -> tuple[float, str, float]:
@@ -18,12 +18,12 @@ def sweep_defaults() -> tuple[float, str, float]:
     return TANK_H, TANK_PENALTY, TANK_LENGTH
 
 
-def check_sweep(job: Job) -> None:
-    if job.degree or job.data == "linear":
+def check_sweep(job: Row) -> None:
+    if job["degree"] or job["data"] == "linear":
         raise InputError("`electrodes` go with degree 0 and nonlinear data only")
-    check_tank_size(job.m, job.h)
+    check_tank_size(job["m"], job["h"])
     with located("protocol"):
-        Setup.even(job.m, job.protocol)
+        Setup.even(job["m"], job["protocol"])
 
 
 def sweep_mesh(electrodes: int, h: float) -> Mesh:
@@ -34,5 +34,5 @@ def sweep_data(phantom: Phantom, electrodes: int, protocol: str) -> tuple[Array,
     return simulate_frames(phantom, Setup.even(electrodes, protocol))
 
 
-def sweep_problem(job: Job, mesh: Mesh, penalty: Penalty) -> TankProblem:
-    return TankProblem(Setup.even(job.m, job.protocol), mesh, penalty, job.length)
+def sweep_problem(job: Row, mesh: Mesh, penalty: Penalty) -> TankProblem:
+    return TankProblem(Setup.even(job["m"], job["protocol"]), mesh, penalty, job["length"])

@@ -22,7 +22,7 @@ from eitshape.io.results.bodies import restored_body, restored_medium
 from eitshape.io.results.entries import shapes_of
 from eitshape.io.results.rows import is_short, reconstructions_in
 from eitshape.io.values import check_format
-from eitshape.shapes.outcome import UNUSABLE, Outcome
+from eitshape.shapes.outcome import RELIABLE, UNCHECKED, UNUSABLE, Outcome
 from eitshape.solving.body import Body
 from eitshape.solving.matrices import MatrixProblem
 
@@ -106,7 +106,7 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
     origin = {"method": job["method"], "alpha_rule": job["alpha_rule"], "searched": job.get("searched", True)}
     origin["part"] = job.get("part", "real")
     result = Result(body, images, done.outcomes, Messages(), origin)
-    frames = [done.frames.get(record.get("noise_seed", "")) for record in done.records]
+    frames = [done.frames.get(record.get("frame", record.get("noise_seed", ""))) for record in done.records]
     if all(frame is not None for frame in frames):
         result.data = np.array(frames[0] if len(frames) == 1 else frames)
     restore(
@@ -114,6 +114,8 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
         [{"frame": number, "row": item["row"]} for number, item in enumerate(done.records, 1)],
         probability=None,
     )
+    if not result.searched:  # the table does not call such a row reliable
+        result.verdicts = [UNCHECKED if verdict == RELIABLE else verdict for verdict in result.verdicts]
     return result
 
 

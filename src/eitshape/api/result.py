@@ -24,6 +24,7 @@ from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.results.entries import describe_object
 from eitshape.io.results.report import Report
 from eitshape.io.values import argument, whole
+from eitshape.shapes.greit import FIGURES_OF_MERIT
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import Truth
@@ -171,10 +172,15 @@ class Result:
             values[:, inside] = space.values(self.images.coefficients, cells, unit[inside])
         return values.reshape(len(values), *given.shape[:-1])
 
-    def score(self, phantom: Any, *metrics: Callable[..., float], seed: int = 0) -> list[dict[str, float]]:
-        """For each frame, the errors of metrics.csv against a phantom, in radii; and your own `metrics`."""
-        if not all(map(callable, metrics)):
-            raise InputError("each metric must be a function")
+    def score(
+        self, phantom: Any, *metrics: str | Callable[..., float], seed: int = 0
+    ) -> list[dict[str, float]]:
+        """For each frame, the errors of metrics.csv against a phantom, in radii.
+
+        Further `metrics` are functions of your own, or the names of ready ones such as "blur".
+        """
+        if not all(callable(metric) or metric in FIGURES_OF_MERIT for metric in metrics):
+            raise InputError(f"each metric must be a function, or one of {', '.join(FIGURES_OF_MERIT)}")
         shapes = [outcome.shapes if self.searched else None for outcome in self.outcomes]
         return list(self._truth(phantom, seed).scores(self.images.coefficients, shapes, metrics))
 

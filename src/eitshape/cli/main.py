@@ -167,7 +167,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--noise-scale",
         default="signal",
-        help="what the noise is relative to: signal (default) or background",
+        help="noise is relative to the signal (default) or background",
     )
     add("--forward", default="elements", help="elements (default), or integral for inclusions in the disk")
     add("--seed", type=_typed(whole), default=0, help="of the noise, and of the shape random (default 0)")

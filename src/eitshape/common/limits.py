@@ -22,6 +22,7 @@ MAX_YAML_DEPTH = 20
 MAX_YAML_VALUES = 500_000
 MAX_GRID_ROWS = 1_000_000
 MAX_GRID_JOBS = 20_000
+MAX_GRID_SHAPES = 20_000  # with each member of a family; the plan makes and checks them all
 MAX_SOLVER_BYTES = 12 * 2**30
 CELLS_PER_H_SQUARED = 7.5  # on the unit disk
 # What a solver holds at its peak, in matrices of rows × cells, as measured.

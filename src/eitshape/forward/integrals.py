@@ -5,8 +5,8 @@ The change of the potential is a single layer on the interfaces, with the disk's
 
     (I − 2μK*) φⱼ = 2μ ∂uⱼ/∂ν,    and then    Vᵢⱼ = ∫ uᵢ φⱼ ds.
 
-The uⱼ are the fields of the empty disk, and K* has the kernel Re[ν(z)/(z − w) − ν(z) w̄/(1 − z w̄)]/2π. Nyström's
-method solves this with more and more nodes, until V has settled.
+The uⱼ are the fields of the empty disk, and K* has the kernel Re[ν(z)/(z − w) − ν(z) w̄/(1 − z w̄)]/2π.
+Nyström's method solves this with more and more nodes, until V has settled.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ from eitshape.geometry.curves import Curve, polygon_curves, trace
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom, kappa_of
 
-# The nodes on a panel, in the order in which they are tried, and the relative change of V that ends the trials.
+# The nodes on a panel, in the order in which they are tried, and the relative change of V that is enough.
 SMOOTH_ORDERS, SMOOTH_CHANGE = (8, 11, 15, 20, 28, 40, 56, 80, 112), 2e-7
 CORNER_ORDERS, CORNER_CHANGE = (6, 9, 13, 19, 28, 40, 56, 80, 112), 1e-4
 MOST_NODES = 4000  # the system is dense, and its solve then takes 500 MB

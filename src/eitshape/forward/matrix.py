@@ -8,9 +8,7 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 
 FORWARDS = ("elements", "integral")
-ONLY_FOR_V = (
-    "forward: integral gives the matrix V, and not the voltages of electrodes; use `forward: elements`"
-)
+ONLY_FOR_V = "forward: integral gives the matrix V, and no voltages of electrodes; use `forward: elements`"
 
 
 def exact_matrix(phantom: Phantom, m: int, medium: Medium, forward: str, linear: bool = False) -> Array:

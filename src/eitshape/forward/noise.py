@@ -24,7 +24,7 @@ def add_noise(
 ) -> Array:
     """Adds noise in proportion to the data, or else to the `background`'s, whatever the objects are.
 
-    `relative` is Gaussian in proportion to each entry of these. A user's function gives a draw, which is scaled.
+    `relative` is Gaussian in proportion to each entry of these. The draw of a user's function is scaled.
     """
     check_noise(level)
     generator = np.random.default_rng(seed)

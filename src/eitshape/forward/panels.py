@@ -1,7 +1,7 @@
 """A composite Gauss rule on closed curves in the unit disk, for the kernels of boundary integrals.
 
-Panels are halved until each is short beside its distance from whatever faces it: another curve, the far side of
-its own, or its mirror image in the wall. On a panel that ends in a corner, the nodes crowd towards that.
+Panels are halved until each is short beside its distance from whatever faces it: another curve, the far side
+of its own, or its mirror image in the wall. On a panel that ends in a corner, the nodes crowd towards that.
 """
 
 from collections.abc import Sequence

@@ -10,6 +10,7 @@ from eitshape.common.limits import check_mesh_size
 from eitshape.geometry.triangle import closed_chain, signed_areas, triangulate
 
 SECTORS = 6  # so that equilateral cells meet at the centre
+UNIT_BALL_VOLUMES = {2: np.pi, 3: 4 * np.pi / 3}
 
 
 @dataclass(frozen=True, eq=False)

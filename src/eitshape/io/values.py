@@ -32,7 +32,10 @@ def number(value: object) -> float:
     match = re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d{1,3}))?\s*(%?)", text)
     result = float(f"{match[1]}e{int(match[2] or 0) - 2 * len(match[3])}") if match else math.nan
     if not math.isfinite(result):
-        raise InputError(f"a finite number is needed, not {str(value)[:60]!r}")
+        hint = (
+            ". A $parameter is a whole value; for a formula, write the shape in Python" if "$" in text else ""
+        )
+        raise InputError(f"a finite number is needed, not {str(value)[:60]!r}{hint}")
     return result + 0.0
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -17,11 +18,21 @@ def check_plane(solver: Any, method: str) -> None:
         )
 
 
-def pixels_over(solver: Any, count: int) -> tuple[Any, NDArray]:
-    """A sparse matrix (cells, pixels) of which cell is in which pixel, and the pixels' whole coordinates."""
+def pixels_over(solver: Any, count: int, fill_body: bool = False) -> tuple[Any, NDArray]:
+    """A sparse matrix (cells, pixels) of which cell is in which pixel, and the pixels' whole coordinates.
+
+    Where cells are larger than pixels, some pixels hold none. These are left out, unless they `fill_body`.
+    """
     corner, side = solver.points.min(axis=0), np.ptp(solver.points, axis=0).max() / count
-    places, owners = np.unique(((solver.centers - corner) // side).astype(int), axis=0, return_inverse=True)
-    return sparse.csr_array((np.ones(len(owners)), (np.arange(len(owners)), owners.ravel()))), places
+    cells, listed = len(solver.centers), ((solver.centers - corner) // side).astype(int)
+    if fill_body:
+        grid = np.indices((count, count)).reshape(2, -1).T
+        mesh = shapely.STRtree(shapely.polygons(solver.points[solver.cells]))
+        inside = mesh.query(shapely.points(corner + side * (grid + 0.5)), "intersects")[0]
+        listed = np.vstack([listed, grid[inside]])
+    places, owners = np.unique(listed, axis=0, return_inverse=True)
+    entries = np.ones(cells), (np.arange(cells), owners.ravel()[:cells])
+    return sparse.csr_array(entries, shape=(cells, len(places))), places
 
 
 def distinct_values(data: NDArray) -> Any:

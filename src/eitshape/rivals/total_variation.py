@@ -29,7 +29,8 @@ def total_variation(
     """Works on `pixels` across the body, whose width counts as 2."""
     check_plane(solver, "total_variation")
     if ("total_variation", pixels) not in solver.cache:
-        membership, places = pixels_over(solver, pixels)
+        # A missing pixel would be taken for the outside, and a jump across it would cost nothing.
+        membership, places = pixels_over(solver, pixels, fill_body=True)
         solver.cache["total_variation", pixels] = membership, _differences(places)
     membership, (along_x, along_y) = solver.cache["total_variation", pixels]
     deviation = max(noise, LEAST_NOISE) * np.linalg.norm(data) / np.sqrt(data.size)

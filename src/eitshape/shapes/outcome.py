@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from eitshape.shapes.shape import Band, Errors, Shape
 
 RELIABLE, DOUBTFUL, UNUSABLE = "reliable", "doubtful", "unusable"
+UNCHECKED = "unchecked"  # in a sweep, for a row with sound data in which no objects were searched for
 
 
 @dataclass(frozen=True, eq=False)

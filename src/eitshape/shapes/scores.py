@@ -21,12 +21,15 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import PIXEL, Raster, pixel_centers
 from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
+from eitshape.shapes.detection import detection_scores, whole_objects
+from eitshape.shapes.greit import FIGURES_OF_MERIT, figures_of_merit
 from eitshape.shapes.half_peak import half_peak_labels, regions_above, topology_of
 from eitshape.shapes.shape import Shape, VoxelShape, labels_of
 
 FAINTEST_TRUTH = 0.1  # of the largest |κ| of a field; where it is fainter, there is no object
 _SHUFFLER = np.random.default_rng(0)  # orders a search, and changes no result; a new one costs as much
-SEARCH_SCORES = ("dice", "objects", "holes", "centroid_distance", "hausdorff_distance")
+SEARCH_SCORES: tuple[str, ...] = ("dice", "objects", "holes", "centroid_distance", "hausdorff_distance")
+SEARCH_SCORES += ("detected", "false_objects", "right")
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
@@ -91,6 +94,10 @@ class Truth:
         return [Shape(part, shape.kappa) for shape in shapes for part in polygons(shape.region & self.wall)]
 
     @cached_property
+    def objects(self) -> list[Shape]:
+        return whole_objects(self.shapes)
+
+    @cached_property
     def labels(self) -> Array:
         return labels_of(self.shapes, self.space.mesh.dimension)
 
@@ -124,13 +131,38 @@ class Truth:
         self,
         coefficients: Array,
         shapes: Sequence[Sequence[Shape] | None],
-        metrics: Sequence[Callable[..., Any]] = (),
+        metrics: Sequence[str | Callable[..., Any]] = (),
     ) -> Iterator[dict[str, float]]:
-        """Gives our scores and the user's `metrics` for each row. Its shapes are None if none were sought."""
+        """Gives our scores for each row, and the `metrics`: figures of merit by name, or a user's functions.
+
+        A row's shapes are None if none were sought.
+        """
+        ready = [metric for metric in metrics if isinstance(metric, str)]
         for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
-            own = {name_of(metric): self.user_score(metric, row, found) for metric in metrics}
-            searched = dict.fromkeys(SEARCH_SCORES, np.nan) if found is None else self.shape_errors(found)
-            yield {"l2_error": float(error)} | searched | self.half_peak_scores(row, found is not None) | own
+            scores = {"l2_error": float(error)}
+            scores |= dict.fromkeys(SEARCH_SCORES, np.nan) if found is None else self.shape_errors(found)
+            scores |= self.half_peak_scores(row, found is not None)
+            scores["true_objects"] = len(self.objects)
+            scores |= self.figures_of_merit(row, ready)
+            yield scores | {
+                name_of(own): self.user_score(own, row, found) for own in metrics if callable(own)
+            }
+
+    def figures_of_merit(self, coefficients: Array, names: Sequence[str]) -> dict[str, float]:
+        """Returns those of GREIT's figures that are named. They are NaN unless the truth is one object."""
+        figures = dict.fromkeys(FIGURES_OF_MERIT, np.nan)
+        if names and len(self.objects) == 1:
+            kappa = self.space.cell_means(coefficients)
+            figures = figures_of_merit(kappa, self._integral, self.objects[0], self.space.mesh)
+        return {name: figures[name] for name in names}
+
+    @cached_property
+    def _integral(self) -> float:
+        """∫κ*. It is exact for shapes of constant κ*, since a small one may slip through the mesh."""
+        phantom = self.phantom
+        if phantom.field or phantom.background or any(item.power for item in phantom.inclusions):
+            return float(self.space.cell_means(self.projection[0]) @ self.space.mesh.volumes)
+        return sum(shape.kappa * shape.size for shape in self.shapes)
 
     def half_peak_scores(self, coefficients: Array, counted: bool) -> dict[str, float]:
         """Parts and holes are `counted` only if asked for, since that takes longer than all else."""
@@ -173,9 +205,10 @@ class Truth:
         return dice(labels_of(shapes, self.space.mesh.dimension), self.labels)
 
     def shape_errors(self, shapes: Sequence[Shape]) -> dict[str, float]:
-        """Dice, the distance between the joint centroids, and the Hausdorff distance of the outlines."""
+        """Returns Dice, the counts, the distance of the joint centroids, and that of the outlines."""
         errors = {"dice": self.dice(shapes), "objects": len(shapes)}
         errors["holes"] = sum(shape.holes for shape in shapes)
+        errors |= detection_scores(shapes, self.objects)
         if not shapes or not self.shapes:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
         found = _outline_points(shapes)

@@ -52,7 +52,7 @@ class Shape:
         """The area, or the volume."""
         return self.region.area
 
-    @property
+    @cached_property
     def center(self) -> Array:
         return shapely.get_coordinates(self.region.centroid)[0]
 
@@ -81,7 +81,7 @@ class VoxelShape(Shape):
     def size(self) -> float:
         return len(self.region.places) * VOXEL**3
 
-    @property
+    @cached_property
     def center(self) -> Array:
         return self.region.points.mean(axis=0)
 

@@ -30,6 +30,7 @@ from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverag
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
+from eitshape.shapes.scan import Scan
 from eitshape.shapes.segmentation import find_objects
 from eitshape.solving.functions import run_function
 from eitshape.solving.linear import linear_images
@@ -86,6 +87,11 @@ class MatrixProblem(Problem):
         return self.lattice.responses(self.space.cell_means(self.solver.spectral_rows(self.visible)))
 
     @cached_property
+    def scan(self) -> Scan:
+        """For the symmetric part of V, whose noise is the same whether or not a user has symmetrised V."""
+        return Scan(self.lattice, self.responses, self.currents * (self.currents + 1) // 2)
+
+    @cached_property
     def visible(self) -> Array:
         return self.solver.eigenvalues > VISIBLE * self.solver.eigenvalues[-1]
 
@@ -123,10 +129,13 @@ class MatrixData:
             self._check_units()
 
     def solve(self, settings: Settings) -> Images:
-        images = linear_images(self.observation, settings, self._problem.currents)
+        problem, observation = self._problem, self.observation
+        if not np.all(observation.has_signal) and self._holds_faint_object.any():
+            # Else `auto` would take such a frame for noise, and leave its image blank.
+            observation = replace(observation, has_signal=observation.has_signal | self._holds_faint_object)
+        images = linear_images(observation, settings, problem.currents)
         if settings.method.function is None:
             return images
-        problem, observation = self._problem, self.observation
         deviations = noise_levels(observation, self._auto_alphas(observation))
         coefficients = np.zeros((len(images), len(problem.space.mass)))
         for row in np.flatnonzero(observation.norms):
@@ -140,7 +149,6 @@ class MatrixData:
         kappas = problem.space.cell_means(images.coefficients)
         too_smooth = images.alphas > BLURRED * problem.solver.eigenvalues[-1]
         advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
-        holds_signal = has_signal(self._of_data)
         smoothings = np.maximum(images.alphas / self._evidence_alphas, 1)
         if images.sharp or not settings.method.is_blurred_by_alpha:
             smoothings[:] = 1
@@ -150,11 +158,19 @@ class MatrixData:
             if not self._of_data.norms[row]:
                 outcomes.append(check)
                 continue
-            if not holds_signal[row]:
+            if not (self._holds_signal[row] or self._holds_faint_object[row]):
                 outcomes.append(Outcome(reasons=[*reasons, ONLY_NOISE]))
                 continue
             if problem.medium.arc is not None:
                 reasons += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
+            if self._holds_faint_object[row]:
+                spectrum, image = self._of_data.spectrum[row], problem.lattice.sample(kappas[row])
+                energy = self._symmetric_energies[row]
+                found = problem.scan.find_object(
+                    spectrum[problem.visible], energy, image, evidence, settings.sign
+                )
+                outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
+                continue
             if too_smooth[row] and settings.method.is_blurred_by_alpha:
                 reasons.append(TOO_SMOOTH + advice)
             found = find_objects(kappas[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row])
@@ -167,6 +183,25 @@ class MatrixData:
         # The antisymmetric part holds noise alone, and as much of it as the symmetric part.
         noise = float(np.linalg.norm(used - used.T)) / 2
         return NonlinearData(*self._problem.nonlinear_model, None, data, noise)
+
+    @cached_property
+    def _holds_signal(self) -> Array:
+        """Whether each frame is more than noise, by a test that assumes nothing about its objects."""
+        return has_signal(self._of_data)
+
+    @cached_property
+    def _holds_faint_object(self) -> Array:
+        """Whether the scan detects an object in a frame that fails that test."""
+        problem, energies = self._problem, self._symmetric_energies
+        is_faint = ~self._holds_signal & (energies > 0)
+        if is_faint.any():
+            spectra = self._of_data.spectrum[np.ix_(is_faint, problem.visible)]
+            is_faint[is_faint] = problem.scan.detects(spectra, energies[is_faint])
+        return is_faint
+
+    @cached_property
+    def _symmetric_energies(self) -> Array:
+        return frobenius_norms(self._matrices + self._matrices.swapaxes(1, 2)) ** 2 / 4
 
     @cached_property
     def _of_transform(self) -> Observation:

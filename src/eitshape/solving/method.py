@@ -8,6 +8,7 @@ from eitshape.common.errors import InputError
 from eitshape.inverse.iterative import Iteration
 
 MATRIX, ELECTRODES = "the matrix V", "electrodes"  # the kinds of data
+FUNCTION_SECONDS = 5.0  # that a plain function is taken to need for one frame
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,14 @@ class Method:
     @classmethod
     def of_function(cls, name: str, function: Callable[..., Any], **limits: Any) -> "Method":
         """Makes a method of a plain function. What that keeps holds for all frames, so they share weights."""
-        return cls(name, function, shares_weighting=True, is_blurred_by_alpha=False, seconds=5.0, **limits)
+        return cls(
+            name,
+            function,
+            shares_weighting=True,
+            is_blurred_by_alpha=False,
+            seconds=FUNCTION_SECONDS,
+            **limits,
+        )
 
     @property
     def is_linear(self) -> bool:

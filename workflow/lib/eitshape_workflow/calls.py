@@ -1,10 +1,11 @@
-"""Entries of a grid that name a function with parameters, as {tsvd: {rank: [20, 40]}} does."""
+"""Entries of a grid that name a function or a shape with parameters, as {tsvd: {rank: [20, 40]}} does."""
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import product
+from math import prod
 from typing import Any
 
 from eitshape.common.errors import InputError, located
@@ -12,20 +13,33 @@ from eitshape.common.own import label_of
 from eitshape.io.values import as_list, number, whole
 
 Call = tuple[Any, dict[str, Any]]  # a name, or a number for α, and the parameters
-# No user's function hides these.
-RELEASED_METHODS = ("direct", "bounded", "refined", "iterative", "unsquared")
+
+
+def each_call(entries: Iterable[Any]) -> Iterator[Call]:
+    """Gives each combination of the parameters of each entry."""
+    for name, lists in named_lists(entries):
+        for values in product(*lists.values()):
+            yield name, dict(zip(lists, values))
 
 
 def calls_of(entries: Iterable[Any]) -> dict[Any, Call]:
-    """By their labels in the tables. Each combination of the parameters is one call."""
-    calls: dict[Any, Call] = {}
+    """Returns the calls by their labels in the tables."""
+    return {label_of(name, given) if given else name: (name, given) for name, given in each_call(entries)}
+
+
+def count_calls(entries: Iterable[Any]) -> int:
+    """Counts the calls, without listing them."""
+    return sum(prod(map(len, lists.values())) for _, lists in named_lists(entries))
+
+
+def parameter_names(entries: Iterable[Any]) -> list[str]:
+    return list(dict.fromkeys(name for _, lists in named_lists(entries) for name in lists))
+
+
+def named_lists(entries: Iterable[Any]) -> Iterator[tuple[Any, Mapping[str, list[Any]]]]:
+    """Gives each name of the entries, with the values of each of its parameters."""
     for entry in entries:
-        named: Mapping[Any, Any] = entry if isinstance(entry, Mapping) else {entry: {}}
-        for name, lists in named.items():
-            for values in product(*lists.values()):
-                given = dict(zip(lists, values))
-                calls[label_of(name, given) if given else name] = name, given
-    return calls
+        yield from entry.items() if isinstance(entry, Mapping) else [(entry, {})]
 
 
 def alpha_setting(alpha: float | str) -> str:

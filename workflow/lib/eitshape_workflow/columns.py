@@ -1,12 +1,24 @@
 """The columns of a sweep's tables. docs/tables.md defines them."""
 
-JOB = ["shape", "m", "protocol", "data", "h", "degree", "penalty", "length", "method", "domain"]
-CASE = [*JOB, "noise", "noise_model", "alpha_setting"]
-SCORES = ["l2_error", "dice", "centroid_distance", "hausdorff_distance", "misfit", "objects", "holes"]
-SCORES += ["iterations"]
+from eitshape_workflow.axes import JOB, NOISE, USUAL
+
+CASE = [*JOB, *NOISE, "alpha_setting"]
+FIRST_SCORES = ["l2_error", "dice", "centroid_distance", "hausdorff_distance", "misfit", "objects", "holes"]
+FIRST_SCORES += ["iterations"]
 HALF_PEAK = ["dice_half_peak", "objects_half_peak", "holes_half_peak"]
+DETECTION = ["detected", "false_objects", "right"]
+SCORES = [*FIRST_SCORES, *HALF_PEAK, *DETECTION]
+OF_THE_DATA = ["true_objects", "snr"]  # whatever the method finds
+
+# metrics.csv begins with the first, and goes on with the user's metrics and then the last.
+_LEADING = ["shape", "noise", "m", "seed", "alpha_rule", "alpha", *FIRST_SCORES]
+_SETTINGS = [name for name in [*JOB, *NOISE] if name not in _LEADING and name not in USUAL]
+FIRST_COLUMNS = [*_LEADING, *_SETTINGS, "row", "warnings", "alpha_setting"]
+LAST_COLUMNS = ["verdict", "failure", *HALF_PEAK, "split", "scene", "draw", "noise_seed"]
+LAST_COLUMNS += [*USUAL, *OF_THE_DATA, *DETECTION, "in_grid"]
 # No user's metric may have these names. One that is named like a later column of ours takes its place.
-RESERVED = frozenset({*CASE, *SCORES, "seed", "alpha", "alpha_rule", "row", "warnings", "seconds"})
-SCORES += HALF_PEAK
-USER_METRIC = "metric:"  # before the name of such a column, in the table of one job
+RESERVED = frozenset({*FIRST_COLUMNS, "seconds"})
+
+# Before the names of such columns, in the table of one job.
+USER_METRIC, PARAMETER = "metric:", "parameter:"
 FAILED = "failed"  # the verdict of a row on which a user's function failed

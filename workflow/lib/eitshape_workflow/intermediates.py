@@ -5,13 +5,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from eitshape.common.arrays import Array
+from eitshape.forward.noise import seed_from
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.results.archives import as_bytes, mesh_arrays, mesh_in, read_arrays, write_arrays
 from eitshape.io.results.bodies import restored_medium, stored_medium
 from eitshape.io.results.phantoms import restored_phantom, stored_phantom
+from eitshape_workflow.rows import Row, member_identity
 
 Scene = tuple[Phantom, Array, Array | None]  # in unit coordinates, with its data and their reference
 
@@ -24,52 +28,69 @@ def read_mesh(path: Path | str) -> Mesh:
     return mesh_in(read_arrays(path))
 
 
-def write_forward(path: Path | str, phantom: Phantom, data: Array, reference: Array | None) -> None:
-    write_scenes(path, {"": (phantom, data, reference)})
+def scene_key(row: Row, seeded: bool) -> str:
+    """Returns the name of a row's scene within its file. The one scene of a plain shape has the name ""."""
+    member = f"-{seed_from(*member_identity(row)):016x}-" if row.get("parameters") else ""
+    return f"{member}{row['seed']}" if seeded else member
 
 
 def write_scenes(
     path: Path | str,
     scenes: Mapping[str, Scene],
     medium: Medium | None = None,
-    failures: Mapping[int, str] | None = None,
+    failures: Mapping[str, str] | None = None,
 ) -> None:
-    """By seed, for a shape that takes one. The key "" serves every seed.
-
-    `failures` say why a user's function gave no scene for some seeds.
-    """
+    """Writes scenes by their keys. `failures` say why a user's function gave none for some keys."""
     arrays: dict[str, Any] = (
         {} if medium is None or medium.is_unit else {"medium": as_bytes(stored_medium(medium))}
     )
     if failures:
         arrays["failures"] = as_bytes(list(failures.items()))
-    for seed, (phantom, data, reference) in scenes.items():
-        arrays |= {f"data{seed}": data, f"phantom{seed}": as_bytes(stored_phantom(phantom))}
+    for key, (phantom, data, reference) in scenes.items():
+        arrays |= {f"data{key}": data, f"phantom{key}": as_bytes(stored_phantom(phantom))}
         arrays |= {} if reference is None else {"reference": reference}
     write_arrays(path, arrays)
 
 
-def read_data(path: Path | str, seed: int | None = None) -> tuple[Array, Array | None]:
-    """The data and their reference, without the truth."""
-    arrays = read_arrays(path, "data", f"data{seed}", "reference")
-    return arrays.get("data", arrays.get(f"data{seed}")), arrays.get("reference")  # type: ignore[return-value]
+class SceneFile:
+    """The scenes of one forward job. Each truth is read only when it is asked for."""
+
+    def __init__(self, path: Path | str) -> None:
+        self._path = path
+        with np.load(path, allow_pickle=False) as file:
+            self._names = set(file)
+        self._arrays = read_arrays(path, *(name for name in self._names if not name.startswith("phantom")))
+        self._failures = {str(key): message for key, message in self._parsed("failures") or []}
+        self.reference = self._arrays.get("reference")
+        self.stored_medium = self._parsed("medium")
+        self.medium = self.stored_medium and restored_medium(self.stored_medium)  # None for the disk and ball
+
+    def is_seeded(self, row: Row) -> bool:
+        """Tells whether a row's shape has a scene for each seed."""
+        return f"data{scene_key(row, seeded=False)}" not in self._names
+
+    def key_of(self, row: Row) -> str:
+        return scene_key(row, self.is_seeded(row))
+
+    def failure_of(self, row: Row) -> str | None:
+        return self._failures.get(self.key_of(row))
+
+    def data_of(self, row: Row) -> Array:
+        return self._arrays[f"data{self.key_of(row)}"]
+
+    def truth_of(self, row: Row) -> Phantom:
+        return read_truth(self._path, self.key_of(row))
+
+    def _parsed(self, name: str) -> Any:
+        return json.loads(self._arrays[name].tobytes()) if name in self._arrays else None
 
 
-def read_truth(path: Path | str, seed: int | None = None) -> Phantom:
-    [stored] = read_arrays(path, "phantom", f"phantom{seed}").values()
+def read_data(path: Path | str) -> tuple[Array, Array | None]:
+    """Reads the data of a plain shape, and their reference."""
+    arrays = read_arrays(path, "data", "reference")
+    return arrays["data"], arrays.get("reference")
+
+
+def read_truth(path: Path | str, key: str = "") -> Phantom:
+    [stored] = read_arrays(path, f"phantom{key}").values()
     return restored_phantom(json.loads(stored.tobytes()))
-
-
-def read_medium(path: Path | str) -> Medium | None:
-    """None for the unit disk and ball."""
-    found = read_arrays(path, "medium")
-    return restored_medium(json.loads(found["medium"].tobytes())) if found else None
-
-
-def read_failures(path: Path | str) -> dict[int, str]:
-    found = read_arrays(path, "failures")
-    return dict(json.loads(found["failures"].tobytes())) if found else {}
-
-
-def is_seeded(path: Path | str) -> bool:
-    return not read_arrays(path, "data")

@@ -23,6 +23,7 @@ from eitshape_workflow.staleness.chain import (
     steps_behind,
 )
 from eitshape_workflow.staleness.contents import ABSENT, digest_of, stamp_of, tree_digest
+from eitshape_workflow.staleness.kept_rows import drop_kept_rows, set_aside
 
 
 def graph_of(workflow: Any) -> "JobGraph":
@@ -66,6 +67,16 @@ class JobGraph:
             step = self.maker_of(verified)
             if step is None or self._inspector.why_stale(step):
                 Path(verified).unlink(missing_ok=True)
+
+    def keep_slow_rows(self, output: str, run: str) -> None:
+        """Sets aside the slow rows of a job that is about to run again, unless the user forces any job."""
+        if not self.is_running:
+            return
+        settings = self._workflow.dag_settings
+        if settings.forceall or settings.forcerun or settings.forcetargets:
+            drop_kept_rows(run)
+        elif (step := self.maker_of(output)) and self._inspector.why_stale(step):
+            set_aside(output)
 
     @property
     def is_running(self) -> bool:

@@ -1,61 +1,27 @@
-"""A grid's rows, in jobs: the rows of one job share the phantom's data and one solver."""
+"""The rows of a job. A row is a mapping with a value for each axis, and the `parameters` of its shape."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eitshape.common.arrays import Array
-from eitshape.forward.noise import add_noise, seed_from
+from eitshape.common.own import label_of
+from eitshape.forward.noise import seed_from
 from eitshape.io.results.rows import CONTINUUM as CONTINUUM
 from eitshape.io.results.rows import UNIT_DOMAINS
+from eitshape_workflow.axes import DRAW, JOB, USUAL
 
 TUNED = "tuned"  # in the plan, for the α of a row that takes the choice of the tuning
 BATCH = 50  # rows in memory at a time
+Row = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class Job:
-    shape: str
-    m: int  # the currents; with a protocol of the lab, the electrodes that carry them
-    protocol: str  # "continuum" for the paper's V
-    data: str
-    h: float
-    degree: int
-    penalty: str
-    length: float
-    method: str
-    domain: str = "disk"
-
-
-@dataclass(frozen=True)
-class Draw:
-    """What varies within a job."""
-
-    noise: float
-    noise_model: str
-    alpha: float | str
-    seed: int
-    draw: int = 0  # of the noise, for one seed
-
-
-def draws_of(grids: Iterable[Mapping[str, Any]]) -> list[Draw]:
-    """All combinations in each of several small grids, once each."""
-    axes = (
-        (
-            grid["noise"],
-            grid["noise_model"],
-            grid["alpha"],
-            seeds_of(grid["seeds"]),
-            range(grid.get("draws", 1)),
-        )
-        for grid in grids
-    )
-    return list(dict.fromkeys(Draw(*values) for lists in axes for values in product(*lists)))
-
-
-def draws_in(task: Mapping[str, Any]) -> list[Draw]:
-    return [Draw(*values) for values in task["draws"]]
+def rows_in(task: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Lists a job's rows. Its task holds what they share once, and each member of a family once."""
+    rows = []
+    for values in task["rows"]["data"]:
+        row = task["job"] | dict(zip(task["rows"]["columns"], values))
+        row["parameters"] = task["members"][row.pop("member")]
+        rows.append(row)
+    return rows
 
 
 def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
@@ -63,30 +29,44 @@ def seeds_of(seeds: int | Sequence[int]) -> Sequence[int]:
     return range(seeds) if isinstance(seeds, int) else seeds
 
 
-def row_name(job: Job, draw: Draw) -> str:
-    return f"r{seed_from(*identity_of(job), draw.noise, draw.noise_model, draw.alpha, *_seeds(draw)):016x}"
+def row_name(row: Row) -> str:
+    """Returns a name that depends on the row's settings alone, and is the same in every release."""
+    identity = [*identity_of(row, JOB), *identity_of(row, DRAW), *_seeds(row), *member_identity(row)]
+    return f"r{seed_from(*identity):016x}"
 
 
-def identity_of(job: Job) -> list[Any]:
-    """The unit disk and ball go unnamed, as they did in the names that releases have stored."""
-    return [
-        value for key, value in vars(job).items() if key != "domain" or value not in UNIT_DOMAINS.values()
-    ]
+def identity_of(row: Row, axes: Sequence[str]) -> list[Any]:
+    """Lists the values that name a row. The unit disk and ball, and all usual values, go unnamed."""
+    identity = []
+    for name in axes:
+        if name in USUAL:
+            identity += [f"{name}={row[name]}"] if row[name] != USUAL[name] else []
+        elif name != "domain" or row[name] not in UNIT_DOMAINS.values():
+            identity.append(row[name])
+    return identity
 
 
-def noise_seed(job: Job, draw: Draw) -> int:
-    """It depends on the row's shape, rig, noise and seed alone, so all α and methods see the same noise."""
-    return seed_from(job.shape, job.m, job.protocol, draw.noise, draw.noise_model, *_seeds(draw))
+def member_identity(row: Row) -> list[str]:
+    """Lists the parameters of a row's shape, in whatever order and as 2 or 2.0 they were written."""
+    return [f"${name}={_whole_as_int(value)!r}" for name, value in sorted(row.get("parameters", {}).items())]
 
 
-def noisy_frame(
-    job: Job, draw: Draw, data: Array, reference: Array | None, functions: Mapping[Any, Any]
-) -> Array:
-    empty = 0 if reference is None else reference
-    model = functions.get(draw.noise_model, draw.noise_model)
-    return add_noise(data - empty, draw.noise, noise_seed(job, draw), model) + empty
+def _whole_as_int(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_whole_as_int(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _seeds(draw: Draw) -> list[int]:
-    """The first draw goes unnamed, as it did in the names that releases have stored."""
-    return [draw.seed, draw.draw] if draw.draw else [draw.seed]
+def member_name(row: Row) -> str:
+    """Returns the name of a row's shape with its parameters, as in spot(radius=0.05)."""
+    return label_of(row["shape"], row.get("parameters", {}))
+
+
+def noise_seed(row: Row) -> int:
+    """Returns the seed of a row's noise. All α, methods and members of a family see the same draw."""
+    return seed_from(row["shape"], row["m"], row["protocol"], row["noise"], row["noise_model"], *_seeds(row))
+
+
+def _seeds(row: Row) -> list[int]:
+    """The first draw goes unnamed."""
+    return [row["seed"], row["draw"]] if row["draw"] else [row["seed"]]

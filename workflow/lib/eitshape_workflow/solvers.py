@@ -1,7 +1,6 @@
 """The solver of a job."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 from eitshape import lab
@@ -14,21 +13,21 @@ from eitshape.io.results.rows import is_short
 from eitshape.solving.body import Body
 from eitshape.solving.matrices import MatrixProblem
 from eitshape.solving.problem import Problem
-from eitshape_workflow.rows import CONTINUUM, Job
+from eitshape_workflow.rows import CONTINUUM, Row
 
 
 def problem_of(
-    job: Job, mesh: Mesh, own_penalty: Callable[..., Any] | None = None, medium: Medium | None = None
+    job: Row, mesh: Mesh, own_penalty: Callable[..., Any] | None = None, medium: Medium | None = None
 ) -> Problem:
-    penalty = own_penalty or job.penalty
-    if job.protocol == CONTINUUM:
-        fields = None if medium is None else fields_in(medium, job.m)
-        return MatrixProblem(Space(mesh, job.degree), job.m, penalty, job.length, fields)
+    penalty = own_penalty or job["penalty"]
+    if job["protocol"] == CONTINUUM:
+        fields = None if medium is None else fields_in(medium, job["m"])
+        return MatrixProblem(Space(mesh, job["degree"]), job["m"], penalty, job["length"], fields)
     return lab.sweep_problem(job, mesh, penalty)
 
 
-def body_of(job: Job, mesh: Mesh, medium: Medium | None = None) -> Body:
+def body_of(job: Row, mesh: Mesh, medium: Medium | None = None) -> Body:
     """Enough to read a job's stored rows. Only short values need the solver."""
-    if is_short(asdict(job)):
+    if is_short(job):
         return problem_of(job, mesh)
-    return Body(Space(mesh, job.degree), medium or Medium(UNIT_BODIES[mesh.dimension]))
+    return Body(Space(mesh, job["degree"]), medium or Medium(UNIT_BODIES[mesh.dimension]))

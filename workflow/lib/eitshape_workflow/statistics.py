@@ -13,6 +13,7 @@ from eitshape_workflow.columns import CASE
 
 CONFIDENCE = 0.95
 PAIRED = ["method", "baseline", "noise", "score", "difference", "low", "high", "p", "wins", "n"]
+BESIDE = ["missed", "baseline_missed", *(f"dice_half_peak_{key}" for key in ("difference", "low", "high"))]
 
 
 def half_width(deviation: Any, count: Any) -> Any:
@@ -37,13 +38,24 @@ def spread(values: pd.Series, level: str) -> pd.DataFrame:
 
 
 def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFrame:
-    """Each method less the baseline, on the test rows. Settings that vary get columns of their own."""
+    """Returns each method less the baseline. Settings that vary get columns of their own.
+
+    The rows are those of `ranking.with_misses_counted`.
+    """
     score, tuned = comparison["score"], bool(comparison["tune"])
-    pooled = ("shape", "method", "noise", "alpha_setting") if tuned else ("shape", "method", "noise")
+    pooled = [
+        "shape",
+        "method",
+        "noise",
+        *comparison.get("metrics", []),
+        *(["alpha_setting"] if tuned else []),
+    ]
     varied = [key for key in CASE if key not in pooled and rows[key].nunique() > 1]
     records = []
     for values, group in rows.groupby(["noise", *varied], sort=False):
-        scenes = spread(group.groupby(["method", "scene"], sort=False)[score].mean(), "method")
+        by_scene = group.groupby(["method", "scene"], sort=False)
+        scenes, half_peaks = (spread(by_scene[name].mean(), "method") for name in (score, "dice_half_peak"))
+        missed = group.groupby("method")["_missed"].sum()
         baselines = [
             name for name in scenes if (family_of(name) if tuned else name) == comparison["baseline"]
         ]
@@ -52,8 +64,11 @@ def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFr
                 differences = (scenes[method] - scenes[baseline]).dropna().to_numpy()
                 wins = np.sum(differences > 0 if comparison["better"] == "higher" else differences < 0)
                 record = {"method": method, "baseline": baseline, "score": score, "wins": wins}
-                records.append(record | dict(zip(["noise", *varied], values)) | paired_test(differences))
-    table = pd.DataFrame(records, columns=[*PAIRED, *varied])
+                record |= dict(zip(["noise", *varied], values)) | paired_test(differences)
+                record |= {"missed": missed[method], "baseline_missed": missed[baseline]}
+                beside = paired_test((half_peaks[method] - half_peaks[baseline]).dropna().to_numpy())
+                records.append(record | {f"dice_half_peak_{key}": value for key, value in beside.items()})
+    table = pd.DataFrame(records, columns=[*PAIRED, *varied, *BESIDE])
     return table.assign(p=holm(table.p.to_numpy(float)))
 
 

@@ -1,14 +1,14 @@
 """The choice of each method's α and parameters, as the jobs that test it read it."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.columns import CASE
-from eitshape_workflow.rows import Draw, Job
+from eitshape_workflow.rows import Row
 
 # A choice is made for each value of these, over all shapes and seeds.
 SETTING = [key for key in CASE if key not in ("shape", "method", "alpha_setting")]
@@ -22,10 +22,10 @@ def read_choices(path: str) -> Choices:
     return {_key(row): (row["method"], _typed(row["alpha_setting"])) for row in chosen}
 
 
-def apply_choice(choices: Choices, job: Job, batch: Sequence[Draw]) -> tuple[Job, list[Draw]]:
-    """For draws that share their noise."""
-    method, alpha = choices[_key(vars(job) | vars(batch[0]))]
-    return replace(job, method=method), [replace(draw, alpha=alpha) for draw in batch]
+def apply_choice(choices: Choices, row: Row) -> dict[str, Any]:
+    """Returns a row with the parameters and the α that were chosen for its method and its noise."""
+    method, alpha = choices[_key(row)]
+    return {**row, "method": method, "alpha": alpha}
 
 
 def _key(row: Mapping[str, object]) -> tuple[object, ...]:

@@ -10,7 +10,7 @@ from eitshape.io.atomic import atomic_file
 from eitshape.io.results.exports import write_table
 from eitshape.io.results.latex import tabular
 from eitshape_workflow.calls import display_name
-from eitshape_workflow.columns import CASE, SCORES
+from eitshape_workflow.columns import CASE, OF_THE_DATA, SCORES
 
 HEADINGS = {
     "noise": "δ",
@@ -18,6 +18,8 @@ HEADINGS = {
     "l2_error": "L² error",
     "dice": "Dice",
     "dice_half_peak": "Dice, half peak",
+    "dice_half_peak_difference": "Dice, half peak",
+    "noise_scale": "noise scale",
     "dice_least": "least Dice",
     "noise_model": "noise model",
     "fitted_order": "fitted",
@@ -25,11 +27,13 @@ HEADINGS = {
     "setup_seconds": "set-up",
     "at_edge": "at the edge",
 }
+USUAL_SCORES = ("dice", "dice_half_peak", "l2_error")
+SHOWN_SCORES = {"tuning": ("dice_half_peak",)}
 SHOWN = {
     "summary": ["seeds"],
     "convergence": ["varied", "value", "error", "order", "expected", "verdict"],
     "comparison": ["n", "seconds", "setup_seconds"],
-    "paired": ["difference", "low", "high", "p", "wins", "n"],
+    "paired": ["difference", "low", "high", "p", "wins", "n", "dice_half_peak_difference"],
     "tuning": ["mean", "n", "at_edge"],
 }
 NOTES = {
@@ -37,7 +41,8 @@ NOTES = {
     "comparison": "Mean ± half of its 95 % interval over n scenes. Seconds are medians, for one more image.",
     "paired": "{score} less that of {baseline}: the mean over n scenes, "
     "with its 95 % interval from low to high. "
-    "p is that of a paired t-test, with Holm's correction over this table. Wins are scenes.",
+    "p is that of a paired t-test, with Holm's correction over this table. Wins are scenes. "
+    "The last column is the same difference for Dice at half the peak.",
     "tuning": "The choices, with their mean {score} over n tuning scenes.",
 }
 
@@ -55,12 +60,19 @@ def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> Non
     """The file's name says which table it is."""
     name, headings = Path(path).stem, HEADINGS | {key: str(value) for key, value in names.items()}
     table = table[table.chosen] if name == "tuning" else table
-    keys = [key for key in (*CASE, "reference") if key in table]
+    # The parameters of a family stand between the shape and m.
+    parameters = list(table.loc[:, "shape":"m"])[1:-1] if name == "summary" else []
+    keys = [key for key in ("shape", *parameters, *CASE[1:], "reference") if key in table]
     first = "shape" if "shape" in table else "method"
-    columns = {key: _setting(table[key], names) for key in keys if table[key].nunique() > 1 or key == first}
+    columns = {
+        key: _setting(table[key], names)
+        for key in keys
+        if table[key].nunique(dropna=False) > 1 or key == first
+    }
     for score in (key.removesuffix("_mean") for key in table if key.endswith("_mean")):
         means = table[f"{score}_mean"]
-        if (score in ("dice", "dice_half_peak", "l2_error") or score not in SCORES) and means.notna().any():
+        is_shown = score in SHOWN_SCORES.get(name, USUAL_SCORES) or score not in (*SCORES, *OF_THE_DATA)
+        if is_shown and means.notna().any():
             columns[score] = list(zip(means, table.get(f"{score}_std", table.get(f"{score}_half_width"))))
     columns |= {key: list(table[key]) for key in SHOWN.get(name, [])}
     words = {

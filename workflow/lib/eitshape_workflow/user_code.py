@@ -14,7 +14,7 @@ from typing import Any
 from eitshape.common.errors import InputError, located
 from eitshape.common.limits import MAX_YAML_BYTES
 from eitshape.common.own import failure, name_of
-from eitshape.geometry.domain import Domain
+from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.text import read_text
@@ -77,11 +77,10 @@ def functions_in(task: Mapping[str, Any]) -> dict[Any, Callable[..., Any]]:
     return functions
 
 
-def phantom_in(task: Mapping[str, Any], seed: int, domain: Domain) -> Phantom:
-    """A task holds a description, or the name of a user's function."""
-    if "shape_file" in task:
-        return phantom_from(load_function(task["shape_file"], task["phantom"]), seed=seed)
-    return phantom_from(task["phantom"], seed=seed, domain=domain)
+def phantom_in(task: Mapping[str, Any], scene: Mapping[str, Any], domain: Domain = UNIT_DISK) -> Phantom:
+    """Makes a scene's phantom from its seed and parameters. The task describes it, or names a function."""
+    shape = load_function(task["shape_file"], task["phantom"]) if "shape_file" in task else task["phantom"]
+    return phantom_from(shape, seed=scene.get("seed", 0), domain=domain, parameters=scene.get("parameters"))
 
 
 def _names_bound_by(statement: ast.stmt) -> list[str]:

@@ -1,7 +1,7 @@
 """A conductivity at every point, as researchers have it: a function, an array, a table or a picture."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -106,7 +106,11 @@ def _evaluated(function: Callable[..., Any], coordinates: list[str], x: Array, y
     known = {"x": x, "y": y, "r": np.hypot(x, y), "theta": np.arctan2(y, x)}
     plain = function.pyfunc if isinstance(function, np.vectorize) else function
     with reported(plain):
-        values = np.asarray(function(*(known[name] for name in coordinates)))
+        made = function(*(known[name] for name in coordinates))
+        values = np.asarray(made)
+    if isinstance(made, Mapping):
+        names = " and ".join(_needed_arguments(plain))
+        raise complaint(plain, f"returns a phantom, but its parameters {names} have no values")
     if values.dtype.kind not in "iuf" or values.shape not in ((), x.shape):
         hint = f". {MASK}" if values.dtype == bool else ""
         raise complaint(plain, f"must return a real conductivity for each point of the arrays x and y{hint}")

@@ -30,6 +30,7 @@ from eitshape.geometry.phantom import (
 from eitshape.geometry.scenes import random_phantom
 from eitshape.io.descriptions.fields import ARRAYS, PICTURES, field_from, takes_coordinates
 from eitshape.io.descriptions.outlines import read_points
+from eitshape.io.descriptions.parameters import fill_parameters, no_parameters
 from eitshape.io.descriptions.solids import SOLID_KEYS, solid_of
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.numbers.datafiles import Source
@@ -56,13 +57,20 @@ def ready_shapes() -> dict[str, Any]:
 
 
 def phantom_from(
-    description: object, folder: Path = Path(), seed: int = 0, domain: Domain = UNIT_DISK
+    description: object,
+    folder: Path = Path(),
+    seed: int = 0,
+    domain: Domain = UNIT_DISK,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Phantom:
     """From a mapping, a function that returns one, σ(x, y), an array, a file, or the name of a ready shape.
 
     The `seed` goes to a function that names it, and to the shape `random`, which fits itself into the
-    `domain`.
+    `domain`. The `parameters` are a function's arguments, or fill the places of a mapping or a YAML file.
     """
+    parameters = parameters or {}
+    if callable(description) and parameters:
+        return phantom_from(partial(description, **parameters), folder, seed)
     if isinstance(description, np.ndarray) or callable(description) and takes_coordinates(description):
         return Phantom((), field_from(description, folder))
     if callable(description):
@@ -72,22 +80,27 @@ def phantom_from(
         with located(name_of(description)):
             return phantom_from(made, folder)
     if isinstance(description, str | PathLike):
-        return _named(fspath(description), folder, seed, domain)
-    return _phantom(description, folder)
+        return _named(fspath(description), folder, seed, domain, parameters)
+    return _phantom(fill_parameters(description, parameters), folder)
 
 
-def _named(name: str, folder: Path, seed: int, domain: Domain) -> Phantom:
+def _named(name: str, folder: Path, seed: int, domain: Domain, parameters: Mapping[str, Any]) -> Phantom:
     path, ready = folder / name, {simplified(key): item for key, item in ready_shapes().items()}
     suffix = Source.parse(name, folder).path.suffix.lower()
-    if suffix in ARRAYS and not _mentions_inclusions(path):
+    is_array = suffix in ARRAYS and not _mentions_inclusions(path)
+    is_random = simplified(name) == RANDOM and not path.is_file()
+    if parameters and (is_array or is_random or suffix in PICTURES):
+        raise no_parameters(next(iter(parameters)))
+    if is_array:
         return Phantom((), field_from(name, folder))
     with located(name):
         if suffix in PICTURES:
             return Phantom((), field_from(name, folder))
-        if simplified(name) == RANDOM and not path.is_file():
+        if is_random:
             return random_phantom(seed, domain)
         is_ready = simplified(name) in ready and not path.is_file()
-        return _phantom(ready[simplified(name)] if is_ready else read_yaml(path), path.parent)
+        description = ready[simplified(name)] if is_ready else read_yaml(path)
+        return _phantom(fill_parameters(description, parameters), path.parent)
 
 
 def _mentions_inclusions(path: Path) -> bool:

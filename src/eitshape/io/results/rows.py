@@ -17,7 +17,7 @@ from eitshape.geometry.voxels import Voxels
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.results.archives import as_bytes, mesh_arrays, read_arrays, write_arrays
 from eitshape.io.results.bodies import stored_body
-from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.outcome import UNUSABLE, Outcome
 from eitshape.shapes.shape import Errors, shape_of
 from eitshape.solving.body import Body
 from eitshape.solving.matrices import MatrixProblem
@@ -34,7 +34,7 @@ class Reconstructions:
     outcomes: list[Outcome] = field(default_factory=list)
     records: list[dict[str, Any]] = field(default_factory=list)
     body: Body | None = None
-    frames: dict[str, Array] = field(default_factory=dict)  # the noisy data, by the seed of their noise
+    frames: dict[str, Array] = field(default_factory=dict)  # the noisy data, by the names that records give
 
     def only(self, rows: Sequence[int]) -> "Reconstructions":
         values, outcomes = [self.values[row] for row in rows], [self.outcomes[row] for row in rows]
@@ -84,7 +84,7 @@ def reconstructions_in(arrays: Mapping[str, Array]) -> Reconstructions:
             [shape_of(next(regions), *values) for values in row],
             reasons,
             [Errors(center, area, next(resolutions, None)) for center, area in errors],
-            usable=not record.get("failure"),
+            usable=not record.get("failure") and record.get("verdict") != UNUSABLE,
         )
         for record, row, (reasons, errors) in zip(records, described, doubts)
     ]

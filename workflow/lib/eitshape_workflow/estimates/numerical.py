@@ -109,6 +109,11 @@ class NumericalTarget:
         spacings = [space.mesh.volumes.mean() ** (1 / space.mesh.dimension) for space in spaces]
         return np.array(errors), np.array(spacings)
 
+    @property
+    def _is_papers_method(self) -> bool:
+        """Whether it is the direct solve with the L² penalty. For V, `one_step` is that solve too."""
+        return self.case.method in ("direct", "one_step") and self.case.penalty == "l2"
+
     def _projected(self, truth: Truth, m: int) -> tuple[Array, Array]:
         """Πκ by the truncated singular value decomposition, and V = S(κ)."""
         problem = MatrixProblem(truth.space, m, fields=fields_in(self.medium, m))
@@ -120,7 +125,7 @@ class NumericalTarget:
 
     def _error_of_exact_data(self, truth: Truth, projection: Array, data: Array) -> Array:
         """Against κ. Πκ is the limit of the paper's method; any other is run with a vanishing α and δ."""
-        if self.case.method != "direct":
+        if not self._is_papers_method:
             [projection] = self._solve(
                 self._solver(truth.space, len(data)), data, RESOLVED, RESOLVED**0.5
             ).kappa

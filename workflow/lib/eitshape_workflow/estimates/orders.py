@@ -146,6 +146,8 @@ def study_rows(
 
 def _order_status(fitted: float, errors: Array, orders: Array, expected: float) -> str:
     """An estimate is an upper bound, so a faster fall holds too."""
+    if np.isnan(errors).any():  # a relative error of 0/0
+        return "undefined: the reference is zero"
     if np.isnan(fitted):
         return "too few values"
     tolerance = min(TOLERANCE * max(expected, 1), abs(expected) / 2)

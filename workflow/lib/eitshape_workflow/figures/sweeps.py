@@ -9,21 +9,42 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eitshape.common.own import label_of
+from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     letter_panels,
     line_style,
     page_figure,
     plain,
 )
-from eitshape_workflow.calls import calls_of, display_name, family_of
+from eitshape_workflow.axes import JOB, NOISE
+from eitshape_workflow.calls import calls_of, display_name, family_of, parameter_names
 
 MOST_ROWS, MOST_COLUMNS = 5, 4  # of panels, which then fit a page
 PANEL_HEIGHT = 1.65  # inches
 AXES = {"m": "currents or electrodes m", "h": "mesh size h", "noise": "noise δ"}
 LABELS = {"l2_error": "relative L² error", "dice": "Dice", "dice_half_peak": "Dice at half the peak"}
+LABELS |= {"detected": "share detected"}
+PANELS = [*JOB, *(name for name in NOISE if name != "noise")]  # these tell the panels of a figure apart
 LETTERS_AN_INCH = 13
 DASHES = ("-", "--", ":", "-.")
+HOLLOW_MARKS = "Hollow marks: Dice at half the peak"
 SWEEP_DPI = 150  # these figures have many panels, and would be huge at the usual 200
+
+
+def read_cases(summary: str, task: Mapping[str, Any]) -> pd.DataFrame:
+    """Reads the cases of the grid from summary.csv. Each member of a family is a shape, named in full."""
+    cases = read_table(summary).query("in_grid")
+    given = cases[parameter_names(task["grid"]["shapes"])].to_dict("index")
+    names = [
+        label_of(shape, {key: _short(value) for key, value in given[line].items() if pd.notna(value)})
+        for line, shape in cases["shape"].items()
+    ]
+    return cases.assign(shape=names)
+
+
+def _short(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def is_rule(setting: str) -> bool:
@@ -58,11 +79,15 @@ class Look:
             return line_style(place)
         return line_style(self._methods.index(method)) | {"linestyle": DASHES[place % len(DASHES)]}
 
+    def hollow_style(self, method: str) -> dict[str, Any]:
+        """Returns the style of a method's `dice_half_peak`, where that stands beside its `dice`."""
+        return self.style(method) | {"linestyle": "none", "fillstyle": "none"}
+
 
 def case_panels(
     summary: pd.DataFrame, keys: list[str], look: Look | None = None
 ) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame]]]:
-    varying = [key for key in keys if key == "shape" or summary[key].nunique() > 1]
+    varying = [key for key in keys if key == "shape" or key in summary and summary[key].nunique() > 1]
     groups = list(summary.groupby(varying, sort=False))
     per_shape, look = len(groups) // summary["shape"].nunique(), look or Look({})
     columns = 2 if len(groups) == 4 else min(len(groups), 3)

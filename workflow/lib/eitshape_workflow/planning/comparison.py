@@ -1,6 +1,6 @@
 """What a config asks of the comparison of its methods, and the rows for tuning them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import count, islice
 from typing import Any
 
@@ -10,16 +10,21 @@ from eitshape.common.errors import InputError, choice, located
 from eitshape.shapes.scores import SEARCH_SCORES
 from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.columns import SCORES
-from eitshape_workflow.planning.grid import grid_rows
+from eitshape_workflow.planning.grid import Grid
 from eitshape_workflow.planning.shapes import Catalogue
 from eitshape_workflow.rows import TUNED, seeds_of
 
 FIRST_TUNING_SEED = 1_000_000  # far from the grid's, so that more of those leave the tuning as it is
 ERRORS = ("l2_error", "centroid_distance", "hausdorff_distance", "misfit", "iterations")
+OUR_ERRORS = ("false_objects", "blur", "shape_deformation", "ringing")  # unless a user's metric has the name
+SIGNED = ("amplitude_response", "position_error")  # whose best value lies in the middle
 
 
-def comparison_of(config: Mapping[str, Any]) -> dict[str, Any]:
-    """The checked `compare`, with its defaults. It is empty if there is nothing to compare or to tune."""
+def comparison_of(config: Mapping[str, Any], metrics: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the checked `compare` with its defaults, or nothing if there is nothing to compare or to tune.
+
+    `metrics` are the grid's, as `Functions.for_metrics` gives them.
+    """
     given, grid = config.get("compare", {}), config.get("grid", {})
     labels = list(calls_of(grid.get("method", [])))
     with located("compare"):
@@ -37,18 +42,22 @@ def comparison_of(config: Mapping[str, Any]) -> dict[str, Any]:
             )
         with located("score"):
             usual = "dice" if searched else "dice_half_peak"
-            score = choice("score", given.get("score", usual), [*grid.get("metrics", []), *SCORES])
-            if score in SEARCH_SCORES and not searched:
+            score = choice("score", given.get("score", usual), [*metrics.get("metrics", []), *SCORES])
+            is_ours = score not in metrics.get("user", {}).get("names", [])
+            if score in SEARCH_SCORES and is_ours and not searched:
                 raise InputError(f"{score} needs the search for objects, and the grid has `objects: false`")
-    better = given.get("better", "lower" if score in ERRORS else "higher")
-    return {"baseline": baseline, "score": score, "better": better, "tune": given.get("tune", 0)}
+            if score in SIGNED and is_ours and "better" not in given:
+                raise InputError(f"{score} may be too high or too low; say which way is `better`")
+    better = given.get("better", "lower" if score in ERRORS or is_ours and score in OUR_ERRORS else "higher")
+    checked = {"baseline": baseline, "score": score, "better": better, "tune": given.get("tune", 0)}
+    return checked | {"metrics": metrics.get("metrics", [])}
 
 
-def tuned_rows(grid: Mapping[str, Any], tune: int, catalogue: Catalogue) -> pd.DataFrame:
+def tuned_rows(grid: Grid, test_seeds: int | Sequence[int], tune: int, catalogue: Catalogue) -> pd.DataFrame:
     """Every α and parameter on seeds of its own, and then one row for each method on the grid's seeds."""
-    taken = set(seeds_of(grid["seeds"]))
+    taken = set(seeds_of(test_seeds))
     seeds = list(islice((seed for seed in count(FIRST_TUNING_SEED) if seed not in taken), tune))
-    tuning, test = (grid_rows(settings, catalogue) for settings in ({**grid, "seeds": seeds}, grid))
+    tuning, test = grid.rows(seeds), grid.rows(test_seeds)
     ignoring = [label for label in tuning.method.unique() if catalogue.functions.ignores_alpha(label)]
     tuning = tuning[~tuning.method.isin(ignoring) | (tuning.alpha == tuning.alpha.iloc[0])]
     test = test.assign(method=test.method.map(family_of), alpha=TUNED).drop_duplicates()

@@ -15,12 +15,12 @@ from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
-from eitshape.io.values import Section, as_list, flag, number, number_or_name, whole
+from eitshape.io.values import Section, argument, as_list, flag, number, number_or_name, whole
+from eitshape_workflow.axes import FAST_LOADER, SCHEMA
 from eitshape_workflow.calls import parameter_lists
+from eitshape_workflow.planning.sizes import check_sizes
 from eitshape_workflow.user_code import defined_names, function_names
 
-SCHEMA = "workflow/schemas/config.schema.yaml"
-_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # every run reads the schema
 _SCALARS = {"number": number, "integer": whole, "boolean": flag}
 _COMPLAINTS = {
     "minimum": "must be at least {}",
@@ -35,9 +35,9 @@ _COMPLAINTS = {
 
 def load_schema(folder: Path) -> dict[str, Any]:
     """That of the study folder, whose rules may be older than the package, with the lab's keys."""
-    schema = yaml.load((folder / SCHEMA).read_text(encoding="utf-8"), _FAST_LOADER)
+    schema = yaml.load((folder / SCHEMA).read_text(encoding="utf-8"), FAST_LOADER)
     if (folder / "lab" / SCHEMA).is_file():
-        schema["properties"] |= yaml.load((folder / "lab" / SCHEMA).read_text(encoding="utf-8"), _FAST_LOADER)
+        schema["properties"] |= yaml.load((folder / "lab" / SCHEMA).read_text(encoding="utf-8"), FAST_LOADER)
     return schema
 
 
@@ -78,6 +78,7 @@ def load_config(
         raise InputError(f"run: results/{config['run']} is taken by the workflow itself; choose another name")
     if not {"grid", "paper", "convergence", *lab.CONFIG_KEYS} & config.keys():
         raise InputError("there is nothing to do; add a `grid`, as in config/sweep.yaml")
+    check_sizes(config)
     return config
 
 
@@ -96,7 +97,7 @@ def _allow_functions(schema: dict[str, Any], file: object) -> None:
         axes = {
             "alpha": RULES,
             "penalty": PENALTIES,
-            "method": [*METHODS, *RIVALS],
+            "method": METHODS,
             "noise_model": NOISE_MODELS,
         }
         for axis, ours in axes.items():
@@ -137,12 +138,16 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
         return typed
     if schema.get("type") == "array":
         items = [_typed(item, schema["items"]) for item in as_list(value)]
-        if not items:
+        if not items or {} in items:
             raise InputError("the list is empty; give a value or remove the key")
         return items if any(isinstance(item, dict) for item in items) else list(dict.fromkeys(items))
     if "calls" in schema and isinstance(value, Mapping):
         calls = {_typed(name, schema["calls"]): given for name, given in value.items()}
         return {name: parameter_lists(given, schema["rivals"].get(name)) for name, given in calls.items()}
+    if schema.get("type") == ["string", "object"]:  # a shape, with or without parameters
+        if not isinstance(value, Mapping):
+            return _typed(value, {"type": "string"})
+        return {str(name): argument(name, given, parameter_lists) for name, given in value.items()}
     if "oneOf" in schema:
         return _typed(value, schema["oneOf"][isinstance(value, list)])
     if "anyOf" in schema:

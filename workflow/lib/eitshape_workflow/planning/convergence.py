@@ -8,6 +8,7 @@ from eitshape.common.errors import InputError, located
 from eitshape.common.limits import check_currents
 from eitshape.geometry.medium import Medium
 from eitshape.inverse.paper import check_medium_size
+from eitshape.io.values import argument
 from eitshape.shapes.scores import true_shapes
 from eitshape_workflow.estimates.numerical import FINER, WORKING_H
 from eitshape_workflow.estimates.orders import FEW_CURRENTS
@@ -34,31 +35,36 @@ def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -
         return {}
     jobs = {}
     with located("convergence"):
-        names, dimension = catalogue.shapes.resolve(settings["shapes"])
+        members, dimension = catalogue.shapes.resolve(settings["shapes"])
         domains = catalogue.domains.resolve(settings.get("domain"), dimension)
         functions = catalogue.functions
         axes = {key: functions.labels(settings.get(key, [usual])) for key, usual in _USUAL_CASE.items()}
         with located("metrics"):
-            norms = functions.for_metrics(settings.get("metrics", [])).get("user", {}).get("names", [])
+            norms = functions.for_metrics(settings.get("metrics", []), ready=()).get("metrics", [])
         shared = {key: settings[key] for key in ("seeds", "expected") if key in settings} | {"norms": norms}
         # One reference serves all curves of a study, so one that needs a mesh gives a mesh to all.
         plain_rules = all(
             rule == "paper" or dimension == 2 and functions.is_users(rule) for rule in axes["alpha"]
         )
         plain = plain_rules and not norms and (axes["penalty"], axes["method"]) == (["l2"], ["direct"])
-        for name, domain, *values in product(names, domains, *axes.values()):
-            medium, known = catalogue.domains.media[domain], catalogue.shapes[name]
-            if known.phantom.is_complex:
+        for member, domain, *values in product(members, domains, *axes.values()):
+            name, medium = member.name, catalogue.domains.media[domain]
+            with located("shapes"):
+                phantom = catalogue.shapes.phantom_of(member, medium.domain)
+                placed = argument(name, phantom, medium.place)
+            if phantom.is_complex:
                 raise InputError(f"shapes: {name} is complex, and the estimates are for a real κ")
-            if not true_shapes(catalogue.shapes.place(name, medium)):
+            if not true_shapes(placed):
                 raise InputError(f"shapes: {name} does not differ from the background, so it has no error")
             case = dict(zip(("alpha_setting", "penalty", "method", "noise_model"), values))
-            mesh_free = plain and medium.is_unit and known.phantom.field is None
+            mesh_free = plain and medium.is_unit and phantom.field is None
             lists = _checked_lists(settings, medium, case["penalty"], mesh_free)
-            task = known.task | shared | {"shape": name, "dimension": dimension, "lists": lists}
+            shape = catalogue.shapes.for_task(member.shape)
+            task = shape | shared | {"shape": name, "dimension": dimension, "lists": lists}
+            task["parameters"] = member.parameters
             task |= {"case": {"domain": domain} | case, "mesh_free": mesh_free}
             task |= catalogue.domains.for_task(domain) | functions.for_task([*values, *norms])
-            jobs[slug(name, str(known.task), domain, *values)] = task
+            jobs[slug(name, str(shape), domain, *values)] = task
     return jobs
 
 

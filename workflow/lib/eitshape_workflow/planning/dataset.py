@@ -3,32 +3,37 @@
 from typing import Any
 
 from eitshape.common.errors import InputError
-from eitshape_workflow.calls import calls_of
+from eitshape_workflow.axes import NOISE, SCENE
+from eitshape_workflow.calls import calls_of, parameter_names
 from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.rows import CONTINUUM
 
-SCENE = ["shape", "m", "protocol", "data", "domain"]
+ARRAYS = ("V", "sigma", "labels")
 
 
 def dataset_task(plan: Plan) -> dict[str, Any]:
-    """The grid without its methods, and what it takes to simulate each shape. Tuning seeds are left out."""
+    """Returns the grid's rows without their solvers, by their simulation. Tuning seeds are left out."""
     if "grid" not in plan.config:
         raise InputError("dataset: the config has no grid")
-    grid, catalogue = plan.config["grid"], plan.catalogue
-    shapes = catalogue.shapes.resolve(grid["shapes"])[0]
-    kinds = plan.rows[plan.rows["shape"].isin(shapes)].drop_duplicates(SCENE)
-    if kinds.m.nunique() > 1 or set(kinds.protocol) != {CONTINUUM}:
+    grid, rows = plan.config["grid"], plan.rows[plan.rows.in_grid & (plan.rows.stage != "tune")]
+    if rows.m.nunique() > 1 or set(rows.protocol) != {CONTINUUM}:
         raise InputError("dataset: all its V have one size, so give the grid one `m`, and no `electrodes`")
-    simulations = [
-        {"job": task["job"], "forward": plan.forwards[task["forward"]] | {"seeds": None}}
-        | {"seeded": catalogue.shapes[task["job"]["shape"]].seeded}
-        for task in {task["forward"]: task for task in plan.jobs.values()}.values()
-        if task["job"]["shape"] in shapes
-    ]
-    noise_models = list(calls_of(grid["noise_model"]))
-    draws = {key: grid[key] for key in ("noise", "seeds", "draws") if key in grid} | {
-        "noise_model": noise_models
-    }
-    return {"simulations": simulations, "grid": draws, "config": plan.config} | catalogue.functions.for_task(
-        noise_models
-    )
+    names = parameter_names(grid["shapes"])
+    for name in set(names) & set(ARRAYS):
+        raise InputError(f"dataset: {name} is one of its arrays; rename the parameter")
+    simulations, columns = [], ["member", *NOISE, "seed", "draw"]
+    for _, own in rows.groupby(SCENE, sort=False):
+        [job] = own.head(1)[SCENE].to_dict("records")
+        listed = own[columns].drop_duplicates().sort_values(["member", "seed"], kind="stable")
+        numbers, members = listed.member.factorize()
+        simulations.append(
+            {
+                "job": job,
+                "forward": plan.forwards[own.forward_job.iloc[0]] | {"scenes": None},
+                "seeded": plan.catalogue.shapes.is_seeded(job["shape"]),
+                "members": [plan.members[member].parameters for member in members],
+                "rows": listed.assign(member=numbers).to_dict("split", index=False),
+            }
+        )
+    functions = plan.catalogue.functions.for_task(calls_of(grid["noise_model"]))
+    return {"simulations": simulations, "parameters": names, "config": plan.config} | functions

@@ -5,10 +5,10 @@ from typing import Any
 
 from eitshape_workflow import examples
 from eitshape_workflow.calls import calls_of, family_of
-from eitshape_workflow.planning.grid import example_draw, example_job
+from eitshape_workflow.planning.grid import example_row
 from eitshape_workflow.planning.names import job_name, slug
 from eitshape_workflow.planning.plan import Plan
-from eitshape_workflow.rows import Job, draws_in, row_name
+from eitshape_workflow.rows import row_name, rows_in
 
 MOST_PICTURED = 6  # noise levels in the figure of a 3D shape
 GALLERY_LINES, GALLERY_COLUMNS = 6, 9  # that fit a page
@@ -24,8 +24,8 @@ def example_pictures(plan: Plan) -> Pictures:
         return {}
 
     def panel(example: examples.Example) -> Panel:
-        job = example_job(plan.config["paper"], example.shape, example.method)
-        return job_name(job), row_name(job, example_draw(example))
+        row = example_row(plan.config["paper"], example)
+        return job_name(row), row_name(row)
 
     return {name: [list(map(panel, line)) for line in lines] for name, lines in examples.FIGURES.items()}
 
@@ -34,12 +34,11 @@ def slice_pictures(plan: Plan) -> Pictures:
     """Curves cannot show a ball's rows, so each noise level of a shape's first job is drawn."""
     pictures: Pictures = {}
     for name, task in plan.jobs.items():
-        job = Job(**task["job"])
-        figure = f"slices_{slug(job.shape)}"
-        if job.domain == "ball" and task.get("stage") != "tune" and figure not in pictures:
+        figure = f"slices_{slug(task['job']['shape'])}"
+        if task["job"]["domain"] == "ball" and task.get("stage") != "tune" and figure not in pictures:
             rows: dict[float, str] = {}
-            for draw in draws_in(task):
-                rows.setdefault(draw.noise, row_name(job, draw))
+            for row in rows_in(task):
+                rows.setdefault(row["noise"], row_name(row))
             pictures[figure] = [[(name, row) for row in rows.values()][:MOST_PICTURED]]
     return pictures
 
@@ -51,12 +50,12 @@ def gallery_pictures(plan: Plan) -> Pictures:
         return {}
     lines: dict[tuple[str, str], dict[str, Panel]] = {}
     for name, task in plan.jobs.items():
-        if task.get("stage") == "tune":
+        job = task["job"]
+        if task.get("stage") == "tune" or job["method"] in lines.get((job["shape"], job["domain"]), {}):
             continue
-        job = Job(**task["job"])
-        draw = min(draws_in(task), key=lambda draw: abs(draw.noise - PICTURED_NOISE))
-        line = lines.setdefault((job.shape, job.domain), {})
-        line.setdefault(job.method, (name, row_name(job, draw)))
+        if rows := [row for row in rows_in(task) if row["in_grid"]]:
+            row = min(rows, key=lambda row: abs(row["noise"] - PICTURED_NOISE))
+            lines.setdefault((job["shape"], job["domain"]), {})[job["method"]] = name, row_name(row)
     shown = list(lines.values())[:GALLERY_LINES]
     return {"gallery": [list(line.values())[:GALLERY_COLUMNS] for line in shown]}
 
@@ -68,6 +67,11 @@ def has_several_methods(plan: Plan) -> bool:
 
 def main_score(grid: Mapping[str, Any]) -> str:
     return "dice" if grid.get("objects", True) else "dice_half_peak"
+
+
+def detection_score(plan: Plan) -> str:
+    """Returns the score that is drawn along the parameters of a family."""
+    return "detected" if plan.config.get("grid", {}).get("objects", True) else "dice_half_peak"
 
 
 def mapped_scores(plan: Plan) -> list[str]:
@@ -91,7 +95,9 @@ def compared_scores(plan: Plan) -> list[str]:
     if "grid" not in plan.config:
         return []
     rules = [label for label in calls_of(plan.config["grid"]["alpha"]) if isinstance(label, str)]
-    if has_several_methods(plan) or len(rules) > 1:
+    if has_several_methods(plan):
+        return list(dict.fromkeys([*_drawn_scores(plan), "dice_half_peak"]))
+    if len(rules) > 1:
         return _drawn_scores(plan)
     return _user_scores(plan)
 
@@ -105,4 +111,17 @@ def varied_axes(plan: Plan) -> list[str]:
 
 
 def _user_scores(plan: Plan) -> list[str]:
-    return plan.metrics["user"]["names"] if plan.metrics else []
+    return plan.metrics.get("metrics", [])
+
+
+def swept_parameters(plan: Plan) -> list[tuple[str, str]]:
+    """Lists each family with each of its parameters that takes several numbers."""
+    values: dict[tuple[str, str], list[Any]] = {}
+    for member in plan.members:
+        for name, value in member.parameters.items():
+            values.setdefault((member.shape, name), []).append(value)
+    return [
+        key
+        for key, listed in values.items()
+        if all(isinstance(value, int | float) for value in listed) and len(set(listed)) > 1
+    ]

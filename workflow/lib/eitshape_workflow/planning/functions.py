@@ -7,21 +7,26 @@ from functools import partial
 from typing import Any
 
 from eitshape.api.methods import METHODS, RIVALS
-from eitshape.common.errors import FunctionError, InputError, choice, unknown
+from eitshape.common.errors import FunctionError, InputError, choice, simplified, unknown
 from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
-from eitshape_workflow.calls import RELEASED_METHODS, Call, calls_of, ignores_alpha
+from eitshape.shapes.greit import FIGURES_OF_MERIT
+from eitshape.solving.method import Method
+from eitshape_workflow.calls import Call, calls_of, ignores_alpha
 from eitshape_workflow.columns import RESERVED
 from eitshape_workflow.staleness.names import matching_paths
 from eitshape_workflow.user_code import defined_names, function_names, load_function, stub_of
+
+# A user's function hides a later method of ours that has its name, but none of these.
+FIRST_METHODS = ("direct", "bounded", "refined", "iterative", "unsquared")
 
 
 class Functions:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.file = config.get("python")
         self.defined = defined_names(self.file) if self.file else set()
-        hidden = {*NOISE_MODELS, *RULES, *PENALTIES, *METHODS, *RIVALS} - self.defined
+        hidden = {*NOISE_MODELS, *RULES, *PENALTIES, *METHODS} - self.defined
         self.names = [name for name in function_names(self.file) if name not in hidden] if self.file else []
         self.missing_files = [name for name in config.get("depends", []) if not matching_paths(name)]
         self._calls: dict[Any, Call] = {}
@@ -40,16 +45,21 @@ class Functions:
     def is_users(self, label: Any) -> bool:
         return self.name_in(label) in self.names
 
+    def our_method(self, label: str) -> Method | None:
+        """Returns the method of ours that a label of the axis `method` calls, or None for a user's."""
+        name = self.name_in(label)
+        return None if self.is_users(label) and name not in FIRST_METHODS else METHODS[name]
+
     def ignores_alpha(self, label: Any) -> bool:
         name, given = self._calls.get(label, (label, {}))
-        if name in RELEASED_METHODS:
+        if name in FIRST_METHODS:
             return False
         function = self._function_or_stub(name)
         return function is not None and ignores_alpha(partial(function, **given))
 
     def for_task(self, labels: Iterable[Any]) -> dict[str, Any]:
         """What `user_code.functions_in` needs to call these."""
-        labels = [label for label in labels if label not in RELEASED_METHODS]
+        labels = [label for label in labels if label not in FIRST_METHODS]
         task: dict[str, Any] = {}
         if names := [self.name_in(label) for label in labels if self.is_users(label)]:
             task["user"] = {"file": self.file, "names": names}
@@ -57,19 +67,25 @@ class Functions:
             task["calls"] = calls
         return task
 
-    def for_metrics(self, names: Sequence[str]) -> dict[str, Any]:
-        if names and not self.names:
-            raise InputError("these are functions of your own; name their file with `python: mine.py`")
-        found = [choice("function", name, self.names) for name in names]
+    def for_metrics(self, names: Sequence[str], ready: Sequence[str] = FIGURES_OF_MERIT) -> dict[str, Any]:
+        """Returns what a job needs to compute these metrics. A user's function hides a `ready` one."""
+        if not self.names and not {*map(simplified, names)} <= {*map(simplified, ready)}:
+            others = f", or among {', '.join(ready)}" if ready else ""
+            raise InputError(
+                f"these are functions of your own{others}; name their file with `python: mine.py`"
+            )
+        own = {simplified(name) for name in self.names}
+        known = [*self.names, *(name for name in ready if simplified(name) not in own)]
+        found = list(dict.fromkeys(choice("function", name, known) for name in names))
         if taken := RESERVED.intersection(found):
             raise InputError(f"{min(taken)} is already a column of the tables; rename the function")
-        return self.for_task(dict.fromkeys(found))
+        return self.for_task(found) | {"metrics": found} if found else {}
 
     def _check(self, name: Any, given: Mapping[str, Any]) -> None:
         if not given:
             return
         function = self._function_or_stub(name)
-        if function is None or name in RELEASED_METHODS:
+        if function is None or name in FIRST_METHODS:
             raise InputError(f"{name} takes no parameters here; `alpha` and `length` are keys of the grid")
         parameters = inspect.signature(function).parameters
         if any(item.kind is item.VAR_KEYWORD for item in parameters.values()):

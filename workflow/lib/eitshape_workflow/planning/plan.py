@@ -1,29 +1,31 @@
-"""The plan of a run: one table with a row for each reconstruction, which is grouped into jobs.
+"""The plan of a run: a table of scenes, a table of rows, and the jobs that they are grouped into.
 
-A task is what a job needs to know, as plain values. Equal steps get one name, and so run once.
+A scene is a truth in a body, with the currents or the rig that measure it. A row is a scene, a draw of the
+noise and a solver. Each axis of the grid is a column. A task is what a job needs to know, as plain values.
+Equal steps get one name, and so run once.
 """
 
 from collections.abc import Mapping
-from dataclasses import fields
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from eitshape import lab
 from eitshape.common.errors import InputError, located
+from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow import examples
+from eitshape_workflow.axes import DRAW, JOB, SCENE, USUAL
 from eitshape_workflow.calls import calls_of, family_of
-from eitshape_workflow.columns import JOB
 from eitshape_workflow.planning.comparison import comparison_of, tuned_rows
 from eitshape_workflow.planning.convergence import convergence_jobs
-from eitshape_workflow.planning.grid import example_job, example_rows, grid_rows
-from eitshape_workflow.planning.names import job_name, slug
+from eitshape_workflow.planning.grid import ROW, Grid, example_row, example_rows
+from eitshape_workflow.planning.names import PART, job_name, slug
 from eitshape_workflow.planning.resources import needs_of
-from eitshape_workflow.planning.shapes import Catalogue
-from eitshape_workflow.rows import CONTINUUM, Draw, Job, draws_in, row_name
+from eitshape_workflow.planning.scenes import NO_SEED, SCENE_KEY, SIMULATION, parts_of, scenes_of
+from eitshape_workflow.planning.shapes import Catalogue, Member
+from eitshape_workflow.rows import CONTINUUM, Row, row_name, rows_in
+from eitshape_workflow.staleness.scenes import scenes_digest
 
-DRAW = [field.name for field in fields(Draw)]
 Tasks = dict[str, dict[str, Any]]
 
 
@@ -33,19 +35,17 @@ class Plan:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.config = config
         self.catalogue = Catalogue(config)
-        self.comparison = comparison_of(config)
-        self.rows = self._all_rows()
+        self.metrics = self._checked_metrics()
+        self.comparison = comparison_of(config, self.metrics)
+        self.members: list[Member] = []
         self.meshes: Tasks = {}
         self.forwards: Tasks = {}
-        # A rule of the user's has jobs of its own, so that an edit of it reruns no other rows.
-        is_users = self.catalogue.functions.is_users
-        rules = self.rows.alpha.map(lambda alpha: alpha if is_users(alpha) else "").rename("rule")
-        self.jobs: Tasks = dict(
-            self._job(rows) for _, rows in self.rows.groupby([*JOB, rules, "stage"], sort=False)
-        )
+        self.jobs: Tasks = {}
+        rows = self._all_rows()
+        self.scenes = self._with_forward_jobs(scenes_of(rows))
+        self.rows = rows.merge(self.scenes, how="left", on=SCENE_KEY)
+        self._add_jobs()
         self.seven_shapes = self._seven_shapes()
-        with located("grid"), located("metrics"):
-            self.metrics = self.catalogue.functions.for_metrics(config.get("grid", {}).get("metrics", []))
 
         converging = convergence_jobs(config.get("convergence"), self.catalogue)
         self.tasks = {
@@ -62,10 +62,10 @@ class Plan:
             self.needs |= lab_needs
 
     def jobs_table(self) -> list[dict[str, Any]]:
-        """The records of jobs.csv."""
+        """Lists the records of jobs.csv. Its column `forward` names a job, so that axis is left out."""
         return [
-            {"job": name, **task["job"], "rows": len(task["draws"])}
-            | {"mesh": task["mesh"], "forward": task["forward"]}
+            {"job": name, **{key: value for key, value in task["job"].items() if key != "forward"}}
+            | {"rows": len(task["rows"]["data"]), "mesh": task["mesh"], "forward": task["forward"]}
             for name, task in self.jobs.items()
         ]
 
@@ -78,85 +78,139 @@ class Plan:
     def job_of_row(self, row: str) -> str:
         return job_of_row(self.jobs, row)
 
+    def _checked_metrics(self) -> dict[str, Any]:
+        grid = self.config.get("grid", {})
+        with located("grid"), located("metrics"):
+            metrics = self.catalogue.functions.for_metrics(grid.get("metrics", []))
+            for name in USUAL.keys() & grid.keys() & set(metrics.get("metrics", [])):
+                raise InputError(f"{name} is an axis of this grid; rename the function")
+        return metrics
+
     def _all_rows(self) -> pd.DataFrame:
+        """Returns the grid's rows, and then those of the paper's examples that the grid lacks."""
         tables = []
         if "grid" in self.config:
             with located("grid"):
-                grid, tune = self.config["grid"], self.comparison.get("tune")
-                rows = tuned_rows(grid, tune, self.catalogue) if tune else grid_rows(grid, self.catalogue)
-                tables.append(rows.assign(objects=grid.get("objects", True)))
+                tables.append(self._grid_rows(self.config["grid"]))
         if "paper" in self.config:
             with located("paper"):
-                tables.append(example_rows(self.config["paper"]).assign(objects=True))
+                tables.append(self._example_rows(self.config["paper"]))
         if not tables:
-            return pd.DataFrame(columns=[*JOB, *DRAW, "stage"])
-        rows = pd.concat(tables).drop_duplicates([*JOB, *DRAW], ignore_index=True)
-        return rows.assign(stage=rows.stage.fillna("") if "stage" in rows else "")
+            return pd.DataFrame(columns=[*ROW, "stage", "scene_seed", "in_grid", "objects"])
+        rows = pd.concat(tables).drop_duplicates(ROW, ignore_index=True)
+        seeded = [shape for shape in rows["shape"].unique() if self.catalogue.shapes.is_seeded(shape)]
+        return rows.assign(scene_seed=rows.seed.where(rows["shape"].isin(seeded), NO_SEED))
 
-    def _job(self, rows: pd.DataFrame) -> tuple[str, dict[str, Any]]:
-        """The name and the task of the job that makes these rows."""
-        functions = self.catalogue.functions
-        [settings] = rows[JOB].head(1).to_dict("records")
-        job, alpha = Job(**settings), rows.alpha.iloc[0]
-        rule = alpha if functions.is_users(alpha) else ""
-        task = {
-            "job": settings,
-            "mesh": self._mesh(job),
-            "forward": self._forward(job),
-            "draws": rows[DRAW].to_dict("split")["data"],
+    def _grid_rows(self, settings: Mapping[str, Any]) -> pd.DataFrame:
+        grid, tune = Grid(settings, self.catalogue), self.comparison.get("tune")
+        self.members += grid.members
+        if tune:
+            rows = tuned_rows(grid, settings["seeds"], tune, self.catalogue)
+        else:
+            rows = grid.rows(settings["seeds"]).assign(stage="")
+        return rows.assign(in_grid=True, objects=settings.get("objects", True))
+
+    def _example_rows(self, paper: Mapping[str, Any]) -> pd.DataFrame:
+        rows = pd.DataFrame(example_rows(paper))
+        places = {shape: self._place_of_plain(shape) for shape in rows["shape"].unique()}
+        return rows.assign(member=rows["shape"].map(places), stage="", in_grid=False, objects=True)
+
+    def _place_of_plain(self, shape: str) -> int:
+        """Returns the place of a shape without parameters among the members, which it joins if it is new."""
+        for place, member in enumerate(self.members):
+            if member.shape == shape and not member.parameters:
+                return place
+        self.members.append(Member(shape))
+        self.catalogue.shapes.phantom_of(self.members[-1])
+        return len(self.members) - 1
+
+    def _with_forward_jobs(self, scenes: pd.DataFrame) -> pd.DataFrame:
+        """Adds a job for each block of scenes, and its name as their column `forward_job`."""
+        names = pd.Series("", scenes.index, object)
+        for _, block in scenes.groupby([*SIMULATION, "block"], sort=False):
+            listed = [
+                {"parameters": self.members[member].parameters} | ({} if seed == NO_SEED else {"seed": seed})
+                for member, seed in block.sort_values("place")[["member", "scene_seed"]].to_numpy().tolist()
+            ]
+            names[block.index] = self._add_forward(_first_of(block, SCENE), listed)
+        return scenes.assign(forward_job=names)
+
+    def _add_forward(self, settings: Row, scenes: list[dict[str, Any]]) -> str:
+        shape, catalogue = settings["shape"], self.catalogue
+        task = catalogue.shapes.for_task(shape) | catalogue.domains.for_task(settings["domain"])
+        task |= {name: settings[name] for name in SCENE if name not in ("shape", "domain")}
+        task["scenes"] = scenes
+        name = slug(f"{shape}-m{settings['m']}", *map(str, task.values()))
+        if name not in self.forwards:
+            # The data of a user's function rerun only if it gives other phantoms.
+            self.forwards[name] = task | (
+                {"scenes_digest": scenes_digest(task)} if "shape_file" in task else {}
+            )
+        return name
+
+    def _add_jobs(self) -> None:
+        # A rule of the user's has jobs of its own, so that an edit of it reruns no other rows.
+        is_users = self.catalogue.functions.is_users
+        rules = self.rows.alpha.map(
+            {alpha: alpha if is_users(alpha) else "" for alpha in self.rows.alpha.unique()}
+        )
+        for (*_, rule, stage), rows in self.rows.groupby([*JOB, rules.rename("rule"), "stage"], sort=False):
+            job = _first_of(rows, JOB)
+            for number, part in enumerate(parts_of(rows, job), start=1):
+                name = job_name(job, rule, stage) + (f"{PART}{number}" if number > 1 else "")
+                self.jobs[name] = self._task_of(part, job, rule, stage)
+
+    def _task_of(self, rows: pd.DataFrame, job: Row, rule: str, stage: str) -> dict[str, Any]:
+        """Returns the task of the job that makes these rows."""
+        numbers, members = pd.factorize(rows.member)
+        listed = rows.assign(member=numbers)[["member", *DRAW, "seed", "draw", "in_grid"]]
+        task: dict[str, Any] = {
+            "job": job,
+            "mesh": self._add_mesh(job),
+            "forward": rows.forward_job.iloc[0],
+            "members": [self.members[member].parameters for member in members],
+            "rows": listed.to_dict("split", index=False),
         }
-        if (
-            self.config.get("grid", {}).get("part") == "imaginary"
-            and self.catalogue.shapes[job.shape].phantom.is_complex
-        ):
+        grid = self.config.get("grid", {})
+        if grid.get("part") == "imaginary" and rows.in_grid.any():
             task["part"] = "imaginary"
         if not rows.objects.any():
             task["objects"] = False
-        labels, stage = [rule, job.penalty, job.method, *rows.noise_model.unique()], rows.stage.iloc[0]
+        labels = [rule, job["penalty"], job["method"], *rows.noise_model.unique()]
         if stage:
             task["stage"] = stage
         if stage == "test":  # any of the method's calls, and any rule, may be chosen
-            grid = self.config["grid"]
-            labels += [label for label in calls_of(grid["method"]) if family_of(label) == job.method]
+            labels += [label for label in calls_of(grid["method"]) if family_of(label) == job["method"]]
             labels += calls_of(grid["alpha"])
-        return job_name(job, rule, stage), task | functions.for_task(labels)
+        return task | self.catalogue.functions.for_task(labels)
 
-    def _mesh(self, job: Job) -> str:
-        electrodes = 0 if job.protocol == CONTINUUM else job.m
-        domain = self.catalogue.domains.for_task(job.domain)
-        body = f"electrodes{electrodes}" if electrodes else slug(job.domain, *domain.values())
-        name = f"{body}-h{job.h!r}"
-        dimension = self.catalogue.shapes[job.shape].phantom.dimension
-        self.meshes[name] = {"h": job.h, "electrodes": electrodes, "dimension": dimension} | domain
+    def _add_mesh(self, job: Row) -> str:
+        electrodes = 0 if job["protocol"] == CONTINUUM else job["m"]
+        domain = self.catalogue.domains.for_task(job["domain"])
+        body = f"electrodes{electrodes}" if electrodes else slug(job["domain"], *domain.values())
+        name = f"{body}-h{job['h']!r}"
+        dimension = 3 if job["domain"] == UNIT_DOMAINS[3] else 2
+        self.meshes[name] = {"h": job["h"], "electrodes": electrodes, "dimension": dimension} | domain
         return name
-
-    def _forward(self, job: Job) -> str:
-        shape = self.catalogue.shapes[job.shape]
-        task: dict[str, Any] = shape.task | {"m": job.m, "protocol": job.protocol, "data": job.data}
-        task |= self.catalogue.domains.for_task(job.domain)
-        if shape.seeded:
-            task["seeds"] = self._seeds.get(job.shape, [0])
-        name = slug(f"{job.shape}-m{job.m}", *map(str, task.values()))
-        if name not in self.forwards:
-            seeds = task.get("seeds", [0])
-            self.forwards[name] = task | self.catalogue.shapes.digest_scenes(job.shape, seeds)
-        return name
-
-    @cached_property
-    def _seeds(self) -> dict[str, list[int]]:
-        return {shape: seeds.unique().tolist() for shape, seeds in self.rows.groupby("shape").seed}
 
     def _seven_shapes(self) -> dict[str, Any]:
-        """The mesh and the forward data on which the rules for α compete."""
+        """Returns the mesh and the forward data on which the rules for α compete."""
         if "paper" not in self.config:
             return {}
-        jobs = [example_job(self.config["paper"], shape) for shape in examples.SEVEN_SHAPES]
-        return {"mesh": self._mesh(jobs[0]), "forwards": [self._forward(job) for job in jobs]}
+        paper = self.config["paper"]
+        rows = [example_row(paper, examples.Example(shape, 0, "auto")) for shape in examples.SEVEN_SHAPES]
+        forwards = [self._add_forward(row, [{"parameters": {}}]) for row in rows]
+        return {"mesh": self._add_mesh(rows[0]), "forwards": forwards}
 
 
-def job_of_row(jobs: Tasks, row: str) -> str:
-    for name, task in jobs.items():
-        job = Job(**task["job"])
-        if any(row_name(job, draw) == row for draw in draws_in(task)):
-            return name
-    raise InputError(f"this run has no row {row}; see the column `row` of metrics.csv")
+def _first_of(table: pd.DataFrame, columns: list[str]) -> dict[str, Any]:
+    """Returns these columns of the first row, as plain values."""
+    [first] = table.head(1)[columns].to_dict("records")
+    return first
+
+
+def job_of_row(jobs: Tasks, name: str) -> str:
+    for job, task in jobs.items():
+        if any(row_name(row) == name for row in rows_in(task)):
+            return job
+    raise InputError(f"this run has no row {name}; see the column `row` of metrics.csv")

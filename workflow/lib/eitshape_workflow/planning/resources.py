@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 from math import comb
 from typing import Any
 
+from eitshape.api.methods import METHODS
 from eitshape.common.limits import CELLS_PER_H_SQUARED
 from eitshape.geometry.tetrahedra import ball_shells
 from eitshape.io.results.rows import is_short
+from eitshape.solving.method import FUNCTION_SECONDS
 from eitshape_workflow.rows import BATCH, CONTINUUM
 
 BASE_MB, BASE_MINUTES = 600, 2  # Python and its libraries, on a slow shared disk
@@ -19,9 +21,7 @@ NUMBERS_A_ROW = 2000  # for its outlines
 USUAL_UNKNOWNS = 2e4  # at which the seconds of a row have doubled
 STUDY_MB_A_CELL, STUDY_CELLS_A_MINUTE = 5e-3, 1e5
 TIME_MARGIN = 3
-SECONDS_A_ROW = {"direct": 0.02, "iterative": 1.0, "unsquared": 3.0, "bounded": 2.0, "refined": 10.0}
-SECONDS_A_ROW["cayley"] = SECONDS_A_ROW["one_step"] = SECONDS_A_ROW["direct"]
-PLUGGED_SECONDS, PLUGGED_COPIES = 5.0, 3  # for a method that is a function, which may hold m² × cells
+FUNCTION_COPIES = 3  # of m² × cells numbers, that a method which is a function may hold
 
 
 def needs_of(tasks: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, dict[str, int]]]:
@@ -41,7 +41,7 @@ def for_mesh(mesh: Mapping[str, Any]) -> dict[str, int]:
 
 
 def for_forward(forward: Mapping[str, Any]) -> dict[str, int]:
-    scenes = len(forward.get("seeds", [0]))
+    scenes = len(forward.get("scenes", [{}]))
     minutes = forward["m"] / FORWARD_CURRENTS_A_MINUTE * (1 + (scenes - 1) / FORWARD_SCENES_A_MINUTE)
     return with_overhead(FORWARD_MB + FORWARD_MB_A_CURRENT * forward["m"], minutes)
 
@@ -50,14 +50,18 @@ def for_job(entry: Mapping[str, Any], mesh: Mapping[str, Any]) -> dict[str, int]
     job = entry["job"]
     rank = job["m"] ** 2 / (4 if job["protocol"] == CONTINUUM and job["domain"] in ("disk", "ball") else 2)
     unknowns = _cells(job["h"], mesh["dimension"]) * comb(job["degree"] + mesh["dimension"], job["degree"])
-    rows = len(entry["draws"])
+    rows = len(entry["rows"]["data"])
     whole_rows = 0 if is_short(job) else rows
     frame_numbers = job["m"] ** 2
     solver_numbers = 3 * rank * unknowns + 6 * rank**2
-    solver_numbers += PLUGGED_COPIES * job["m"] ** 2 * unknowns * (job["method"] not in SECONDS_A_ROW)
+    method = METHODS.get(job["method"])
+    if method is None or method.function is not None:
+        solver_numbers += FUNCTION_COPIES * job["m"] ** 2 * unknowns
     row_numbers = unknowns * (4 * BATCH + whole_rows) + rows * (rank + frame_numbers + NUMBERS_A_ROW)
     solver_seconds = SECONDS_AN_OPERATION * rank**2 * (unknowns + 5 * rank)
-    row_seconds = rows * SECONDS_A_ROW.get(job["method"], PLUGGED_SECONDS) * (1 + unknowns / USUAL_UNKNOWNS)
+    row_seconds = (
+        rows * (FUNCTION_SECONDS if method is None else method.seconds) * (1 + unknowns / USUAL_UNKNOWNS)
+    )
     return with_overhead(
         MB_A_NUMBER * (solver_numbers + row_numbers), TIME_MARGIN * (solver_seconds + row_seconds) / 60
     )

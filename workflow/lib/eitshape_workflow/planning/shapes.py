@@ -1,33 +1,43 @@
 """The shapes and domains that a config may name: its own, its Python file's, and the ready ones."""
 
 import inspect
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
-from eitshape.common.errors import InputError, choice, located
-from eitshape.geometry.domain import UNIT_BALL
+from eitshape.common.errors import InputError, choice, located, unknown
+from eitshape.common.own import complaint, label_of
+from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK, Domain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
+from eitshape.io.descriptions.coordinates import coordinate_of
+from eitshape.io.descriptions.fields import takes_coordinates
 from eitshape.io.descriptions.media import medium_from
+from eitshape.io.descriptions.parameters import MissingParameter
 from eitshape.io.descriptions.phantoms import RANDOM, phantom_from, ready_shapes
 from eitshape.io.results.bodies import stored_medium
 from eitshape.io.results.rows import UNIT_DOMAINS
+from eitshape_workflow.calls import each_call, named_lists
 from eitshape_workflow.planning.functions import Functions
+from eitshape_workflow.rows import member_identity
 from eitshape_workflow.staleness.contents import digest_of
-from eitshape_workflow.staleness.scenes import scenes_digest
-from eitshape_workflow.user_code import load_function
+from eitshape_workflow.user_code import load_function, phantom_in
 
 LONGEST_NAME = 200
 TRIED_SEEDS = 20  # a function that gives no phantom for any of these is taken to be broken
 
 
-@dataclass(frozen=True)
-class Known:
-    task: dict[str, Any]  # what `user_code.phantom_in` needs
-    phantom: Phantom  # in the user's units; for the first seed if it takes one
-    seeded: bool = False
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A shape of a grid: a plain one, or one of a family with a value for each parameter."""
+
+    shape: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return label_of(self.shape, self.parameters)
 
 
 class Catalogue:
@@ -43,46 +53,58 @@ class Shapes:
     def __init__(self, config: Mapping[str, Any], functions: Functions) -> None:
         self._file, self._missing_files = str(functions.file), functions.missing_files
         ready = [*ready_shapes(), RANDOM]
-        self._functions = [name for name in functions.names if name in functions.defined or name not in ready]
-        self._known: dict[str, Known] = {}
         with located("shapes"):
-            for name, description in _named(config["shapes"], ready).items():
-                with located(name):
-                    self._known[name] = _from_description(description)
-        self._names = list(dict.fromkeys([*ready, *self._known, *self._functions]))
+            described = _named(config["shapes"], ready)
+            for name, description in described.items():
+                with located(name), suppress(MissingParameter):  # a family is checked with its values
+                    phantom_from(description)
+        self._descriptions = {RANDOM: RANDOM, **ready_shapes(), **described}
+        own = [name for name in functions.names if name in functions.defined or name not in ready]
+        self._functions = [name for name in own if name not in described]
+        self._names = list(dict.fromkeys([*ready, *described, *own]))
 
-    def __getitem__(self, name: str) -> Known:
-        if name not in self._known:
-            with located(name):
-                if name in self._functions:
-                    with self._hint_at_missing_files():
-                        self._known[name] = self._from_function(name)
-                else:
-                    self._known[name] = _from_description(ready_shapes().get(name, name))
-        return self._known[name]
-
-    def resolve(self, names: Sequence[str]) -> tuple[list[str], int]:
-        """Returns the names in our spelling, and the dimension that all these shapes share."""
+    def resolve(self, entries: Sequence[Any]) -> tuple[list[Member], int]:
+        """Returns the members that entries of a config name, and the dimension that their shapes share."""
+        members: dict[tuple[str, ...], Member] = {}
         with located("shapes"):
-            found = list(dict.fromkeys(choice("shape", name, self._names) for name in names))
-            dimensions = {self[name].phantom.dimension: name for name in found}
+            spelled = {name: choice("shape", name, self._names) for name, _ in named_lists(entries)}
+            for name, parameters in each_call(entries):
+                key = spelled[name], *member_identity({"parameters": parameters})
+                members.setdefault(key, Member(spelled[name], parameters))
+            firsts = {member.shape: member for member in reversed(members.values())}
+            dimensions = {self.phantom_of(member).dimension: name for name, member in firsts.items()}
             if len(dimensions) > 1:
                 raise InputError(
                     f"{dimensions[2]} is 2D and {dimensions[3]} is 3D; give each a run of its own"
                 )
-        return found, next(iter(dimensions))
+        return list(members.values()), next(iter(dimensions))
 
-    def place(self, name: str, medium: Medium) -> Phantom:
-        known = self[name]
-        with located("shapes"), located(name):
-            is_random = known.task == {"phantom": RANDOM}
-            return medium.place(phantom_from(RANDOM, domain=medium.domain) if is_random else known.phantom)
+    def for_task(self, shape: str) -> dict[str, Any]:
+        """Returns what `user_code.phantom_in` needs."""
+        if shape in self._functions:
+            return {"phantom": shape, "shape_file": self._file}
+        return {"phantom": self._descriptions[shape]}
 
-    def digest_scenes(self, name: str, seeds: Sequence[int]) -> dict[str, str]:
-        """For a user's function, a digest of the phantoms that it gives. Their data rerun only with that."""
-        if "shape_file" not in self[name].task:
-            return {}
-        return {"scenes_digest": scenes_digest(self._file, name, seeds)}
+    def is_seeded(self, shape: str) -> bool:
+        """Tells whether each seed has a scene of its own."""
+        if shape in self._functions:
+            return "seed" in inspect.signature(load_function(self._file, shape)).parameters
+        return self._descriptions[shape] == RANDOM
+
+    def phantom_of(self, member: Member, domain: Domain = UNIT_DISK) -> Phantom:
+        """Makes a member's phantom in the user's units; if it takes seeds, for the first that works."""
+        task, errors = self.for_task(member.shape), []
+        with located(member.name):
+            if "shape_file" not in task:
+                return phantom_in(task, {"parameters": member.parameters}, domain)
+            with self._hint_at_missing_files():
+                _check_arguments(load_function(self._file, member.shape), member.parameters)
+                for seed in range(TRIED_SEEDS if self.is_seeded(member.shape) else 1):
+                    try:
+                        return phantom_in(task, {"parameters": member.parameters, "seed": seed})
+                    except InputError as error:
+                        errors.append(error)
+                raise errors[0]
 
     @contextmanager
     def _hint_at_missing_files(self) -> Iterator[None]:
@@ -96,18 +118,25 @@ class Shapes:
                 f"Make {self._missing_files[0]} first, with a command that does not name this config"
             ) from None
 
-    def _from_function(self, name: str) -> Known:
-        function = load_function(self._file, name)
-        seeded = "seed" in inspect.signature(function).parameters
-        errors = []
-        for seed in range(TRIED_SEEDS if seeded else 1):
-            try:
-                return Known(
-                    {"phantom": name, "shape_file": self._file}, phantom_from(function, seed=seed), seeded
-                )
-            except InputError as error:
-                errors.append(error)
-        raise errors[0]
+
+def _check_arguments(function: Callable[..., Any], parameters: Mapping[str, Any]) -> None:
+    """Refuses a parameter that a shape's function lacks, and names one that it needs and does not get."""
+    if not parameters and takes_coordinates(function):
+        return
+    arguments = inspect.signature(function).parameters
+    if not any(item.kind is item.VAR_KEYWORD for item in arguments.values()):
+        for name in (name for name in parameters if name not in arguments):
+            raise unknown("parameter", name, arguments.keys() - {"seed"})
+    missing = [
+        name
+        for name, item in arguments.items()
+        if item.default is item.empty
+        and item.kind is not item.VAR_KEYWORD
+        and name not in (*parameters, "seed")
+    ]
+    are_coordinates = len(missing) == 2 and all(map(coordinate_of, missing))
+    if missing and not are_coordinates:
+        raise complaint(function, f"has the argument {missing[0]!r}, but the grid gives no values for it")
 
 
 class Domains:
@@ -150,7 +179,3 @@ def _named(entries: Mapping[Any, Any], ready: Sequence[str]) -> dict[str, Any]:
                 raise InputError("two names differ only in letter case; rename one")
         found[spellings.get(name.casefold(), name)] = description
     return found
-
-
-def _from_description(description: Any) -> Known:
-    return Known({"phantom": description}, phantom_from(description), description == RANDOM)

@@ -15,6 +15,7 @@ import pandas as pd
 from eitshape.common.arrays import Array
 from eitshape.io.results.exports import read_table
 from eitshape.io.results.latex import escaped
+from eitshape.shapes.outcome import RELIABLE, UNCHECKED
 from eitshape_workflow.figures.drawing import Panel
 from eitshape_workflow.figures.embedding import embedded_drawing
 from eitshape_workflow.regression.drawings import PanelChange, drawing_changes, form_of
@@ -135,6 +136,7 @@ def _of_tables(name: str, found: Path, expected: Path, terms: Terms) -> Differen
     if terms.may_add_columns:
         added = [key for key in new if key not in old and key not in terms.users_columns]
         new = new.drop(columns=added)
+        old = _with_todays_verdicts(old, new)
         left_out += [key for key in WORDING if _is_reworded(key, new, old) and key not in terms.users_columns]
     new, old = new.drop(columns=left_out, errors="ignore"), old.drop(columns=left_out)
     lines = list(table_differences(new, old, terms.may_add_rows))
@@ -142,6 +144,14 @@ def _of_tables(name: str, found: Path, expected: Path, terms: Terms) -> Differen
         lines = ["its rows or its columns are in another order"]
     rows = changed_rows(new, old, MOST_ROWS) if lines else None
     return Difference(name, lines, rows=rows, columns_left_out=left_out)
+
+
+def _with_todays_verdicts(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Renames the verdict of rows without a search for objects, which earlier releases called reliable."""
+    if not {"row", "verdict"} <= {*old} & {*new}:
+        return old
+    is_renamed = old.row.isin(new.row[new.verdict == UNCHECKED]) & (old.verdict == RELIABLE)
+    return old.assign(verdict=old.verdict.mask(is_renamed, UNCHECKED)) if is_renamed.any() else old
 
 
 def _is_reworded(column: str, new: pd.DataFrame, old: pd.DataFrame) -> bool:

@@ -83,7 +83,11 @@ class Inspector:
     def what_changed(self, record: Record) -> str | None:
         """Returns the first difference between a record and the present, whatever the plan asks."""
         changes = [record.failure, *self._changed_outputs(record)]
-        return next(filter(None, changes), None) or next(self._changed_sources(record), None)
+        return next(filter(None, changes), None) or self.first_changed_source(record)
+
+    def first_changed_source(self, record: Record) -> str | None:
+        """Returns the first change in what a job has read, whatever has become of its outputs."""
+        return next(self._changed_sources(record), None)
 
     def excuse_changes(self, step: Step) -> None:
         """Renews a record, as `snakemake --touch` asks, if only code, data or libraries have changed.

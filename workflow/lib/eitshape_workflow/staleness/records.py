@@ -119,6 +119,8 @@ def recording(
     _add_readings(record, watch, libraries, declared=[*inputs, *outputs, *unwatched])
     _add_missing_modules(record, watch, libraries)
     record.libraries = {name: versions.get(name) for name in map(normalised, record.libraries)}
+    for source in watch.inherited:
+        _inherit(record, source)
     if not watch.follows_users_files:
         record.files = {name: digest for name, digest in record.files.items() if is_our_name(name)}
         record.scratch_files, record.absolute_paths = {}, {}
@@ -157,6 +159,16 @@ def _add_readings(record: Record, watch: Watch, libraries: Libraries, declared: 
         name, _ = name_in_record(path, libraries)
         if name and not name.startswith("<") and Path(path).is_symlink():
             record.files[LINK + name] = present_digest(LINK + name, libraries)
+
+
+def _inherit(record: Record, earlier: Record) -> None:
+    """Enters what an earlier job has read, with the digests that it had then."""
+    for name, digest in earlier.files.items():
+        record.files[name] = digest if record.files.get(name, digest) == digest else CHANGED_MEANWHILE
+    record.scratch_files = earlier.scratch_files | record.scratch_files
+    record.absolute_paths |= earlier.absolute_paths
+    record.libraries |= earlier.libraries
+    record.touched = sorted({*record.touched, *earlier.touched})
 
 
 def _is_scratch(path: str, watch: Watch) -> bool:

@@ -1,6 +1,6 @@
 """A digest of the scenes that a user's function gives. Their data rerun with it, and not with the code."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -10,9 +10,8 @@ import shapely
 from eitshape.common.errors import InputError
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.solids import ImplicitSolid
-from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape_workflow.staleness.contents import digest_of
-from eitshape_workflow.user_code import load_function
+from eitshape_workflow.user_code import phantom_in
 
 DECIMALS = 9  # of the numbers in a digest; beyond them the nodes of a cluster may differ
 
@@ -21,12 +20,12 @@ def scene_digest(phantom: Phantom) -> str:
     return digest_of(_content_of(phantom))
 
 
-def scenes_digest(file: str, name: str, seeds: Sequence[int]) -> str:
-    """Calls a function for each seed, and digests the scenes that it gives."""
-    function, digests = load_function(file, name), []
-    for seed in seeds:
+def scenes_digest(task: Mapping[str, Any]) -> str:
+    """Calls the function of a forward job for each of its scenes, and digests the phantoms that it gives."""
+    digests = []
+    for scene in task["scenes"]:
         with suppress(InputError):
-            digests.append(scene_digest(phantom_from(function, seed=seed)))
+            digests.append(scene_digest(phantom_in(task, scene)))
     return digest_of(digests)
 
 

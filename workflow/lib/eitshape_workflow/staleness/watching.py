@@ -29,6 +29,7 @@ class Watch:
         self.spelled_out: set[str] = set()  # read by an absolute name
         self.links: set[str] = set()
         self.missing_modules: dict[str, list[str]] = {}  # with the folders that were searched
+        self.inherited: list[Any] = []  # the records of earlier jobs, whose results this one has kept
         self.has_failures = False
         self.follows_users_files = True
 
@@ -103,6 +104,12 @@ def note_failure() -> None:
     """Marks the running job as one with failed rows, which is never fresh."""
     if _active:
         _active[-1].has_failures = True
+
+
+def inherit_sources(record: Any) -> None:
+    """Makes the running job depend on all that an earlier one has read, by the record of that one."""
+    if _active:
+        _active[-1].inherited.append(record)
 
 
 def follow_only_our_files() -> None:

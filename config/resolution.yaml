@@ -1,0 +1,27 @@
+# How small, deep, faint and close objects can be: snakemake --cores all --configfile config/resolution.yaml
+format: 1
+run: resolution
+shapes:
+  # One disk, at `offset` from the centre. Its depth below the wall is 1 less that.
+  spot:
+    inclusions: [{shape: disk, center: [$offset, 0], radius: $radius, conductivity: 2}]
+  faint:
+    inclusions: [{shape: disk, center: [0.4, 0], radius: 0.1, conductivity: $conductivity}]
+  # The left disk ends at x = -0.1, and the right one begins 0.1 before its centre. So that x is their gap.
+  pair:
+    inclusions:
+      - {shape: disk, center: [-0.2, 0.3], radius: 0.1, conductivity: 2}
+      - {shape: disk, center: [$gap, 0.3], radius: 0.1, conductivity: 2}
+  nothing: {inclusions: []}
+grid:
+  shapes:
+    - spot: {radius: [0.01, 0.02, 0.04, 0.08], offset: [0, 0.3, 0.6, 0.8]}
+    - faint: {conductivity: [1.01, 1.03, 1.1, 1.3, 2]}
+    - pair: {gap: [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]}
+    - nothing
+  noise: [1e-4, 1e-3, 1e-2]
+  noise_scale: [background]
+  m: [8, 16, 32]
+  h: [0.04]
+  forward: [integral]
+  seeds: 20

@@ -1,0 +1,51 @@
+"""The share of the objects that is detected, along each parameter of each family of shapes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from eitshape_workflow.jobs import running
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eitshape.io.results.exports import read_table
+from eitshape.plotting.style import line_style, percent, plain_log_ticks
+from eitshape_workflow.calls import display_name
+from eitshape_workflow.figures.saving import save_figure
+from eitshape_workflow.figures.sweeps import PANELS, SWEEP_DPI, Look, case_panels, finish
+from eitshape_workflow.regression.tables import ABSOLUTE
+
+WIDE_RANGE = 8  # the largest value over the least, from which an axis is logarithmic
+
+
+def parameter_curves(summary: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
+    """Draws a panel for each parameter and solver, with a curve for each level of noise."""
+    look, score, cases = Look(task), task["score"], summary[summary.in_grid]
+    swept = []
+    for family, name in task["swept"]:
+        own = cases[(cases["shape"] == family) & cases[name].notna()]
+        title = f"{display_name(family, look.names)}: {name}"
+        swept.append(
+            own.assign(shape=title, _value=own[name].astype(float), method=own.method.map(look.method))
+        )
+    keys = PANELS if look.tuned else [*PANELS, "alpha_setting"]
+    figure, panels = case_panels(pd.concat(swept), keys, look)
+    noises = sorted(set(cases.noise))
+    for ax, rows in panels:
+        for noise, curve in rows.groupby("noise"):
+            means = curve.groupby("_value")[f"{score}_mean"].mean()
+            ax.plot(means, **line_style(noises.index(noise)), label=f"δ = {percent(noise)}")
+        values = rows["_value"]
+        if values.min() > 0 and values.max() >= WIDE_RANGE * values.min():
+            ax.set_xscale("log")
+            plain_log_ticks(ax, values)
+        ax.set_ylim(-0.05, 1.05)
+        ax.grid(alpha=0.25)
+    words = "the parameter in the title\nMeans over the seeds, and over the family's other parameters"
+    return finish(figure, words, look.name(score))
+
+
+if __name__ == "__main__":
+    with running(snakemake) as task:
+        figure = parameter_curves(read_table(snakemake.input[0]), task)
+        save_figure(figure, *snakemake.output, dpi=SWEEP_DPI, slack=ABSOLUTE.get(task["score"], 0))

@@ -1,0 +1,203 @@
+"""Reconstructs the rows of a job, a batch at a time, and keeps a record of each."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from eitshape.api.methods import method_from
+from eitshape.api.pipeline import checked_settings, reconstruct
+from eitshape.api.reconstructor import Reconstructor
+from eitshape.api.result import Result
+from eitshape.common.arrays import Array
+from eitshape.io.results.bodies import stored_medium
+from eitshape.io.results.rows import Reconstructions, is_short
+from eitshape.shapes.outcome import RELIABLE, UNCHECKED, Outcome
+from eitshape.solving.method import Method
+from eitshape_workflow.axes import DRAW
+from eitshape_workflow.calls import alpha_setting, ignores_alpha
+from eitshape_workflow.columns import FAILED
+from eitshape_workflow.frames import Frame
+from eitshape_workflow.rows import BATCH, Row, noise_seed, row_name
+from eitshape_workflow.staleness.contents import digest_of
+from eitshape_workflow.staleness.kept_rows import Entry, KeptRows
+from eitshape_workflow.staleness.watching import note_failure
+from eitshape_workflow.timing import Timing, book_times
+
+Functions = Mapping[Any, Callable[..., Any]]
+RULES_WITH_NOISE = ("paper", "discrepancy")
+# What a record holds of a method's work on a row. The rest follows from the plan.
+FINDINGS = ["alpha", "alpha_rule", "misfit", "iterations", "warnings", "verdict", "searched", "part"]
+FINDINGS += ["seconds", "work_seconds", "setup_seconds"]
+
+
+class Worker:
+    """Collects the rows of one job, in the order in which they are added."""
+
+    def __init__(
+        self,
+        body: Any,
+        task: Mapping[str, Any],
+        functions: Functions,
+        setup_seconds: float = 0.0,
+        kept: KeptRows | None = None,
+    ) -> None:
+        """The `body` is the job's problem, unless all its rows fail. `setup_seconds` is what that took."""
+        self.kept_count = 0
+        self._body, self._functions, self._kept = body, functions, kept
+        self._objects, self._part = task.get("objects", True), task.get("part", "real")
+        self._python_file = task.get("user", {}).get("file")
+        self._done = Reconstructions(body=body)
+        self._setup_seconds = setup_seconds
+        self._is_warm = False
+        self._timings: list[Timing] = []
+        self._first_with_any_alpha: dict[str, int] = {}
+
+    def batch_size(self, row: Row) -> int:
+        """Returns how many rows like this one are solved together.
+
+        A row is alone if it can fail by itself, is slow, or gives a δ of its own to the rule for α.
+        """
+        has_own_noise = row["noise_scale"] != "signal" and row["alpha"] in RULES_WITH_NOISE
+        return 1 if self._functions or has_own_noise or not self._method_of(row).is_linear else BATCH
+
+    def add_rows(self, batch: Sequence[Row], frames: Sequence[Frame]) -> None:
+        """Adds rows that share their method and α. A function is not run again for an α that it ignores."""
+        start, digests = len(self._done.records), list(map(self._digest_of, batch, frames))
+        any_alpha = row_name({**batch[0], "alpha": ""})
+        found = [self._kept.find(digest) if self._kept else None for digest in digests]
+        self.kept_count += len(found) - found.count(None)
+        if new := [place for place, earlier in enumerate(found) if earlier is None]:
+            if any_alpha in self._first_with_any_alpha:
+                made = [self._repeat(batch[0], frames[0], self._first_with_any_alpha[any_alpha])]
+            else:
+                made = self._solve([batch[place] for place in new], [frames[place] for place in new])
+            for place, solved in zip(new, made):
+                found[place] = solved
+        for row, frame, digest, entry in zip(batch, frames, digests, found):
+            assert entry is not None
+            findings, values, outcome = entry
+            frame_name = _digest_of_array(frame.values)
+            record = _blank_record(row) | {key: findings[key] for key in FINDINGS}
+            self._append(record | {"snr": frame.snr, "frame": frame_name, "digest": digest}, values, outcome)
+            self._done.frames.setdefault(frame_name, frame.values)
+        if ignores_alpha(self._method_of(batch[0]).function):
+            self._first_with_any_alpha.setdefault(any_alpha, start)
+
+    def add_failures(self, rows: Iterable[Row], message: str) -> None:
+        print(message)
+        note_failure()
+        for row in rows:
+            size = len(self._body.solver.eigenvalues if is_short(row) else self._body.space.mass)
+            record = _blank_record(row) | {"verdict": FAILED, "failure": message}
+            self._append(record, np.zeros(size, np.float32), Outcome(reasons=[message], usable=False))
+
+    def finish(self) -> Reconstructions:
+        """Returns all rows, with their times."""
+        book_times(self._done.records, self._timings, self._setup_seconds)
+        return self._done
+
+    def _append(self, record: dict[str, Any], values: Any, outcome: Outcome) -> None:
+        self._done.records.append(record)
+        self._done.values.append(values)
+        self._done.outcomes.append(outcome)
+
+    def _solve(self, batch: Sequence[Row], frames: Sequence[Frame]) -> list[Entry]:
+        first, method = batch[0], self._method_of(batch[0])
+        if not self._is_warm:
+            self._warm_up(first, frames[0], method)
+        cached, start = len(self._solver.cache), time.perf_counter()
+        result = self._reconstruct(first, frames, self._functions.get(first["method"], first["method"]))
+        seconds = (time.perf_counter() - start) / len(batch)
+        outcomes = result.outcomes
+        work_seconds = (time.perf_counter() - start) / len(batch)
+        if method.function is not None:
+            settings, fills_cache = [first[name] for name in DRAW], len(self._solver.cache) > cached
+            self._timings.append(
+                Timing(len(self._done.records), first["method"], settings, seconds, fills_cache)
+            )
+
+        images = result.images
+        values = images.values if is_short(first) else images.coefficients.astype(np.float32)
+        # A warning that is a reason to doubt some rows belongs to these alone.
+        doubts = {reason for outcome in outcomes for reason in outcome.reasons}
+        entries = []
+        for place, outcome in enumerate(outcomes):
+            warnings = [line for line in result.warnings if line not in doubts or line in outcome.reasons]
+            if len(outcomes) > 1:  # the number of a frame within its batch would mean nothing
+                warnings = [line for line in warnings if not line.startswith("Frame ")]
+            findings = {
+                "misfit": result.misfit[place],
+                "iterations": int(result.iterations[place]),
+                "warnings": " ".join(warnings if outcome.usable else outcome.reasons),
+                "verdict": UNCHECKED
+                if outcome.verdict == RELIABLE and not self._objects
+                else outcome.verdict,
+                "searched": self._objects,
+                "part": self._part,
+            }
+            times = {"seconds": seconds, "work_seconds": work_seconds, "setup_seconds": None}
+            entries.append((findings | times | self._alpha_of(first, result, place), values[place], outcome))
+        return entries
+
+    def _repeat(self, row: Row, frame: Frame, same_as: int) -> Entry:
+        """Copies an earlier row. It states the α that the function would be offered: that of `one_step`."""
+        offered = self._reconstruct(row, [frame], "one_step", objects=False)
+        times = {"seconds": np.nan, "work_seconds": np.nan, "setup_seconds": None}
+        findings = self._done.records[same_as] | times | self._alpha_of(row, offered, 0)
+        return findings, self._done.values[same_as], self._done.outcomes[same_as]
+
+    def _warm_up(self, row: Row, frame: Frame, method: Method) -> None:
+        """Makes one linear image with its objects, so that what the solver prepares counts as set-up."""
+        start = time.perf_counter()
+        linear = "one_step" if method.shares_weighting else "direct"
+        result = self._reconstruct({**row, "alpha": "auto"}, [frame], linear)
+        self._setup_seconds += time.perf_counter() - start
+        result.outcomes  # noqa: B018  the search has a set-up too, and `seconds` leaves out both
+        self._is_warm = True
+
+    def _reconstruct(self, row: Row, frames: Sequence[Frame], method: Any, objects: bool = True) -> Result:
+        """Unlike `Reconstructor.reconstruct`, it gives a result even if no frame is usable."""
+        rule = self._functions.get(row["alpha"], row["alpha"])
+        settings = checked_settings(rule, frames[0].relative_noise, method, part=self._part)
+        settings = replace(settings, solver=self._solver, objects=objects and self._objects)
+        series = self._body.series(
+            np.array([frame.values for frame in frames]), frames[0].reference, settings
+        )
+        return reconstruct(self._body, series, settings)
+
+    def _alpha_of(self, row: Row, result: Result, place: int) -> dict[str, Any]:
+        rule = row["alpha"] if row["alpha"] in self._functions else result.origin["alpha_rule"]
+        return {"alpha": result.alpha[place], "alpha_rule": rule}
+
+    def _method_of(self, row: Row) -> Method:
+        return method_from(self._functions.get(row["method"], row["method"]))
+
+    def _digest_of(self, row: Row, frame: Frame) -> str:
+        """Digests all that a row's result depends on, but for the mesh, the code and other files."""
+        arrays = [frame.values, *([] if frame.reference is None else [frame.reference])]
+        return digest_of([self._context, row_name(row), frame.relative_noise, *map(_digest_of_array, arrays)])
+
+    @cached_property
+    def _context(self) -> str:
+        return digest_of([self._objects, self._part, self._python_file, stored_medium(self._body.medium)])
+
+    @cached_property
+    def _solver(self) -> Reconstructor:
+        return Reconstructor(self._body)
+
+
+def _blank_record(row: Row) -> dict[str, Any]:
+    """Returns a row's settings, with nothing found yet."""
+    record = {"row": row_name(row), **row, "alpha_setting": alpha_setting(row["alpha"])}
+    record["alpha_rule"] = row["alpha"] if isinstance(row["alpha"], str) else "fixed"
+    record |= dict.fromkeys(("alpha", "misfit", "seconds", "work_seconds", "iterations", "snr"), np.nan)
+    return record | {"warnings": "", "verdict": "", "failure": "", "noise_seed": str(noise_seed(row))}
+
+
+def _digest_of_array(values: Array) -> str:
+    return hashlib.sha256(values.tobytes()).hexdigest()[:16]
