@@ -100,16 +100,22 @@ def report(what: str, now: float, before: float) -> None:
     print(f"| {what} | {now:.3g} s | {before:.3g} s | {before / now:.2f} |", flush=True)
 
 
-def main(scratch: Path) -> None:
-    old, studies = scratch / RELEASE, [scratch / "now", scratch / "before"]
+def package_of(commit: str, scratch: Path) -> str:
+    """Unpacks a release into a folder of its name, and returns the PYTHONPATH that imports it."""
+    old = scratch / commit
     old.mkdir()
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-    folders = [old / "src", old / "lab", old / "workflow/lib"]
+    folders = [old / name for name in ("src", "lab", "workflow/lib") if (old / name).is_dir()]
     subprocess.run([sys.executable, "-m", "compileall", "-q", *folders], check=True)
+    return os.pathsep.join(map(str, folders))
+
+
+def main(scratch: Path) -> None:
+    studies = [scratch / "now", scratch / "before"]
     for study in studies:  # a study takes its rules from whichever package is imported
         subprocess.run(["eitshape", "init", study], check=True, capture_output=True)
-    packages = ("", os.pathsep.join(map(str, folders)))
+    packages = ("", package_of(RELEASE, scratch))
     print("| Work | Now | The release | Ratio |\n| --- | --- | --- | --- |")
     for name in CASES:
         turns = [[case_seconds(name, package) for package in packages] for _ in range(TURNS)]

@@ -23,7 +23,7 @@ from eitshape.shapes.scores import true_shapes
 from eitshape.shapes.shape import labels_of
 from eitshape_workflow.axes import NOISE, SCENE
 from eitshape_workflow.frames import noisy_frame
-from eitshape_workflow.intermediates import scene_key
+from eitshape_workflow.members import scene_key
 from eitshape_workflow.rows import Row, noise_seed, rows_in
 from eitshape_workflow.scripts.forward import simulate_scene
 from eitshape_workflow.user_code import functions_in, phantom_in

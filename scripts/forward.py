@@ -13,7 +13,8 @@ from eitshape.forward.matrix import exact_matrix
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.media import medium_from
-from eitshape_workflow.intermediates import Scene, scene_key, write_scenes
+from eitshape_workflow.intermediates import Scene, write_scenes
+from eitshape_workflow.members import scene_key
 from eitshape_workflow.staleness.contents import digest_of
 from eitshape_workflow.staleness.scenes import scene_digest
 from eitshape_workflow.staleness.watching import follow_only_our_files, note_failure

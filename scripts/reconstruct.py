@@ -14,8 +14,9 @@ from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.axes import DRAW
 from eitshape_workflow.frames import noisy_frame
 from eitshape_workflow.intermediates import SceneFile, read_mesh
+from eitshape_workflow.members import member_name
 from eitshape_workflow.reconstruction import Worker
-from eitshape_workflow.rows import Row, member_name, row_name, rows_in
+from eitshape_workflow.rows import Row, row_name, rows_in
 from eitshape_workflow.solvers import body_of, problem_of
 from eitshape_workflow.staleness.kept_rows import KeptRows
 from eitshape_workflow.tuning import apply_choice, read_choices

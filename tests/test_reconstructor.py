@@ -132,12 +132,14 @@ def test_limits_refuse_at_once(options):
 
 
 @pytest.mark.parametrize("m", [4, 8, 12])
-def test_few_currents_still_show_an_object_and_noise_none(m):
+def test_few_currents_still_show_an_object_and_noise_hardly_any(m):
     solver = Reconstructor.for_disk(m, 0.06)
     assert_objects(
         solver.reconstruct(add_noise(matrix_of("disk")[:m, :m], 0.01, 0)).objects[0], [("c", 0.3 + 0.3j)], 0.2
     )
-    assert not solver.reconstruct(np.random.default_rng(m).normal(size=(50, m, m))).labels.any()
+    of_noise = solver.reconstruct(np.random.default_rng(m).normal(size=(600, m, m)))
+    assert np.mean(list(map(bool, of_noise.objects))) <= 0.02  # the scan for faint objects has false alarms
+    assert set(of_noise.verdicts) == {"doubtful"}
 
 
 def test_each_frame_of_a_stack_is_checked(solver):

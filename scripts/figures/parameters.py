@@ -1,10 +1,11 @@
-"""The share of the objects that is detected, along each parameter of each family of shapes."""
+"""How often just the true objects are found, along each parameter of each family of shapes."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from eitshape_workflow.jobs import running
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -15,7 +16,7 @@ from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.figures.sweeps import PANELS, SWEEP_DPI, Look, case_panels, finish
 from eitshape_workflow.regression.tables import ABSOLUTE
 
-WIDE_RANGE = 8  # the largest value over the least, from which an axis is logarithmic
+WIDE_RANGE = 4  # the largest value over the least, from which an axis may be logarithmic
 
 
 def parameter_curves(summary: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
@@ -36,13 +37,24 @@ def parameter_curves(summary: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
             means = curve.groupby("_value")[f"{score}_mean"].mean()
             ax.plot(means, **line_style(noises.index(noise)), label=f"δ = {percent(noise)}")
         values = rows["_value"]
-        if values.min() > 0 and values.max() >= WIDE_RANGE * values.min():
+        if _suits_logarithm(values):
             ax.set_xscale("log")
             plain_log_ticks(ax, values)
         ax.set_ylim(-0.05, 1.05)
         ax.grid(alpha=0.25)
     words = "the parameter in the title\nMeans over the seeds, and over the family's other parameters"
     return finish(figure, words, look.name(score))
+
+
+def _suits_logarithm(values: pd.Series) -> bool:
+    """Tells whether values span a wide range, in steps that are more even as ratios than as differences."""
+    distinct = np.unique(values)
+    if distinct[0] <= 0 or distinct[-1] < WIDE_RANGE * distinct[0]:
+        return False
+    as_ratios, as_differences = (
+        np.diff(scale).min() / np.ptp(scale) for scale in (np.log(distinct), distinct)
+    )
+    return bool(as_ratios > as_differences)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ from eitshape_workflow.calls import display_name
 from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.intermediates import SceneFile, read_mesh
-from eitshape_workflow.rows import member_name
+from eitshape_workflow.members import member_name
 from eitshape_workflow.solvers import body_of
 
 Row = tuple[Body, Reconstructions, str]

@@ -56,6 +56,8 @@ def reconstruct(
                 outcomes += data.find_objects(images, settings)
             parts.append(images)
     images = Images.joined(parts)
+    if search is not None and settings.search_follows:
+        images.coefficients  # noqa: B018  formed once, for the search and for the result's κ
     messages.warnings += _warnings(images, checks, numbers or range(1, len(checks) + 1))
     origin: dict[str, Any] = {"method": settings.method.name, "alpha_rule": settings.rule}
     if (settings.part, settings.difference) != ("real", "time"):

@@ -1,5 +1,6 @@
 """Checked polygons. Smooth curves are polygons so fine that the difference is below every other error."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -58,6 +59,11 @@ def simple_polygon(vertices: Array) -> Polygon:
     return shapely.orient_polygons(polygon).normalize().reverse()
 
 
+def polygon_of(outer: Array, holes: Sequence[Array]) -> Polygon:
+    """Makes a polygon from arrays of points, several times faster than its constructor does."""
+    return shapely.polygons(outer, [shapely.linearrings(hole) for hole in holes] or None)
+
+
 def polygons(geometry: shapely.Geometry) -> list[Polygon]:
     """The parts of a geometry that have an area."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
@@ -66,6 +72,8 @@ def polygons(geometry: shapely.Geometry) -> list[Polygon]:
 
 def without_specks(region: Polygon, least_area: float) -> Polygon:
     """The region with its smaller holes filled."""
+    if not shapely.get_num_interior_rings(region):
+        return region
     return Polygon(region.exterior, [ring for ring in region.interiors if Polygon(ring).area >= least_area])
 
 

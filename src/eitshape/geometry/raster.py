@@ -41,7 +41,7 @@ class Raster:
         centers = grid_centers(mesh.dimension)
         inside = domain.contains(centers)
         scatter = sparse.eye_array(inside.size, format="csc")[:, np.flatnonzero(inside)]
-        to_pixels = sparse.csc_array(scatter @ interpolation(mesh, centers[inside]))
+        to_pixels = sparse.csr_array(scatter @ interpolation(mesh, centers[inside]))
         return cls(node_averages(mesh), to_pixels, inside.shape)
 
     def image(self, cell_values: Array) -> Array:
@@ -85,7 +85,8 @@ def interpolation(mesh: Mesh, points: Array) -> Sparse:
 
 def mask_of(region: shapely.Geometry) -> Array:
     """The pixels whose centres lie in a region: by the even-odd rule, along each row."""
-    points, rings = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(region)), return_index=True)
+    parts = region if isinstance(region, shapely.Polygon) else shapely.get_parts(region)
+    points, rings = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
     x, y = ((points * [1, -1] + 1) / PIXEL - 0.5).T  # in columns and rows
     below = np.ceil(y).astype(int).clip(0, SIZE)
     counts = np.abs(np.diff(below)) * (rings[1:] == rings[:-1])  # of the rows that each edge crosses

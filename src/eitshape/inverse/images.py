@@ -59,7 +59,9 @@ class Images:
 
     def new_coefficients(self) -> Array:
         """The coefficients in an array that the caller may change."""
-        return self.values.copy() if self.representers is None else self.representers.adjoint(self.values)
+        if self.representers is None or "coefficients" in vars(self):
+            return self.coefficients.copy()
+        return self.representers.adjoint(self.values)
 
 
 def tikhonov_images(observation: Observation, alphas: Array) -> Images:

@@ -25,16 +25,23 @@ class Candidate:
         self._basin, self._image, self._evidence = basin, image, evidence
         self.peak = basin.peak
         self.sign = 1 if basin.peak > 0 else -1
-        self._heights = image[basin.nodes] / basin.peak
+        self._heights = image.take(basin.nodes) / basin.peak
         self.summit = evidence.lattice.points[basin.nodes[self._heights.argmax()]]  # the place of the peak
         self.core = basin.nodes[self._heights >= LEVELS[HALF]]  # the points above half the peak
-        self.depth = float(evidence.lattice.depths[self.core].sum() / len(self.core))
+        self.depth = float(evidence.lattice.depths.take(self.core).sum() / len(self.core))
 
     @property
     def middle(self) -> int:
         """The point of the core that is nearest to its centroid."""
-        points = self._evidence.lattice.points[self.core]
-        return int(self.core[((points - points.mean(axis=0)) ** 2).sum(axis=1).argmin()])
+        return int(self.core[(self._core_offsets**2).sum(axis=1).argmin()])
+
+    @cached_property
+    def core_points(self) -> Array:
+        return self._evidence.lattice.points.take(self.core, axis=0)
+
+    @cached_property
+    def _core_offsets(self) -> Array:
+        return self.core_points - self.core_points.mean(axis=0)
 
     @property
     def heights(self) -> Array:
@@ -51,8 +58,15 @@ class Candidate:
     @cached_property
     def responses(self) -> Array:
         """The whitened data of κ = ±1 on each set, with the sign of the peak."""
-        near, shares = self._shares
-        return self.sign * self._evidence.whitened(shares @ self._evidence.responses[near])
+        return self._response_to(*self._shares)
+
+    def size_and_response_at_half(self) -> tuple[float, Array]:
+        """Returns the entries of `sizes` and `responses` for half the peak. A side lobe needs no others."""
+        near, shares = self._shares_above(LEVELS[[HALF]])
+        return self._evidence.lattice.volume * shares.sum(), self._response_to(near, shares[0])
+
+    def _response_to(self, points: Array, shares: Array) -> Array:
+        return self.sign * self._evidence.whitened(shares @ self._evidence.responses.take(points, axis=0))
 
     @cached_property
     def connected(self) -> Array:
@@ -73,19 +87,31 @@ class Candidate:
     @cached_property
     def contrast_limit(self) -> float:
         """The saturation of |κ|. A long object's is higher, as the polarisability of an ellipse is."""
-        lattice = self._evidence.lattice
-        offsets = lattice.points[self.core] - lattice.points[self.core].mean(axis=0)
+        lattice, offsets = self._evidence.lattice, self._core_offsets
         variances = np.linalg.eigvalsh(offsets.T @ offsets / len(offsets)) + lattice.spacing**2 / 12
         aspect = variances[-1] / variances[0]  # the image blurs a ratio of axes to about its square root
         return float(saturation(self.peak, lattice.domain.dimension) * (1 + aspect) ** 2 / (4 * aspect))
 
     @cached_property
     def _shares(self) -> tuple[Array, Array]:
-        """The points that matter, and (levels, points): the share of each one's cell above each level."""
+        return self._shares_above(LEVELS)
+
+    def _shares_above(self, levels: Array) -> tuple[Array, Array]:
+        """Returns the points that matter, and for each level a row with the share of their cells above it."""
+        near, heights, slopes = self._profile
+        reaches = np.flatnonzero(heights + slopes / 2 > levels[0])
+        shares = heights.take(reaches) - levels[:, None]
+        shares /= slopes.take(reaches)
+        shares += 0.5
+        return near.take(reaches), shares.clip(0, 1, out=shares)
+
+    @cached_property
+    def _profile(self) -> tuple[Array, Array, Array]:
+        """The points that may reach the lowest level, their heights, and the change of these over a cell."""
         matters = self._heights > LEVELS[0] / 2
         near = self._basin.nodes[matters]
         slopes = self._evidence.lattice.slopes(self._image, near) / abs(self.peak) + np.finfo(float).eps
-        return near, (0.5 + (self._heights[matters] - LEVELS[:, None]) / slopes).clip(0, 1)
+        return near, self._heights[matters], slopes
 
 
 def candidates_in(image: Array, evidence: Evidence, merge: float) -> list[Candidate]:
@@ -108,5 +134,5 @@ def candidates_in(image: Array, evidence: Evidence, merge: float) -> list[Candid
         for sign, ceiling in ceilings.items()
         for basin in basins(image, sign, edges, floor, merge, faintest, ceiling, sides, MOST_OBJECTS + 1)
     ]
-    found.sort(key=lambda basin: -np.linalg.norm(image[basin.nodes]))
+    found.sort(key=lambda basin: -np.linalg.norm(image.take(basin.nodes)))
     return [Candidate(basin, image, evidence) for basin in found[: MOST_OBJECTS + 1]]

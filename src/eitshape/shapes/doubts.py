@@ -71,11 +71,12 @@ def of_unlisted(
     listed[np.concatenate([item.core for item in objects])] = True
     shown = np.abs(image) > FAINTEST * np.abs(image).max()
     near = lattice.within(listed, resolution / 2)
+    apart, of_objects = np.where(shown & ~near, image, 0), np.abs(image[near]).sum()
     reasons = []
     for sign in (1, -1):
-        rest = np.where(shown & ~near, np.maximum(sign * image, 0), 0)
+        rest = np.maximum(sign * apart, 0)
         has_kin = any(item.sign == sign for item in objects)
-        least = UNLISTED[has_kin] * np.abs(image[near]).sum() / len(objects)
+        least = UNLISTED[has_kin] * of_objects / len(objects)
         if rest.sum() > least and (part := lattice.heaviest_part(rest)).sum() > least:
             place = place_of(part @ lattice.points / part.sum(), lattice.domain)
             reasons.append(

@@ -2,33 +2,53 @@
 
 import contourpy
 import numpy as np
-import scipy  # its parts load on first use
 import shapely
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.raster import AXIS, CONDUCTIVE, RESISTIVE
 from eitshape.shapes.shape import Shape
+from eitshape.shapes.watershed import roots_of
 
 
 def half_peak_labels(image: Array) -> Array:
     """For κ on the pixels or voxels."""
-    level = max(image.max(), -image.min()) / 2
-    labels = np.zeros(image.shape, np.uint8)
-    labels[image > level] = CONDUCTIVE
-    labels[image < -level] = RESISTIVE
+    highest, lowest = image.max(), image.min()
+    level = max(highest, -lowest) / 2
+    labels = (image > level).view(np.uint8) * np.uint8(CONDUCTIVE)
+    if lowest < -level:
+        labels[image < -level] = RESISTIVE
     return labels
 
 
 def topology_of(labels: Array) -> tuple[int, int]:
-    """The numbers of connected parts and of holes in a plane image of labels."""
-    rows, columns = (np.flatnonzero(labels.any(axis=axis)) for axis in (1, 0))
-    if not len(rows):
-        return 0, 0
-    cropped = np.pad(labels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], 1)
-    masks = [mask for kind in (RESISTIVE, CONDUCTIVE) if (mask := cropped == kind).any()]
-    parts = sum(scipy.ndimage.label(mask)[1] for mask in masks)
-    holes = sum(scipy.ndimage.label(~mask, np.ones((3, 3)))[1] - 1 for mask in masks)
+    """Counts the connected parts and the holes in a plane image of labels."""
+    parts = holes = 0
+    for kind in (RESISTIVE, CONDUCTIVE):
+        if (mask := labels == kind).any():
+            count, euler_number = _parts_and_euler_number(mask)
+            parts += count
+            holes += count - euler_number
     return parts, holes
+
+
+def _parts_and_euler_number(mask: Array) -> tuple[int, int]:
+    """Works on the graph whose nodes are the runs of pixels in each row, linked where they touch."""
+    width = mask.shape[1] + 2  # with a blank column on either side
+    padded = np.zeros((len(mask), width), bool)
+    padded[:, 1:-1] = mask
+    flat = padded.ravel()
+    starts, ends = np.flatnonzero(flat[1:] != flat[:-1]).reshape(-1, 2).T
+    first_above, last_above = ends.searchsorted(starts - width, "right"), starts.searchsorted(ends - width)
+    links = np.maximum(last_above - first_above, 0)
+    # Each run's first link leads up to a run that has none. Its further links may join two such trees.
+    tops = roots_of(np.where(links > 0, first_above, np.arange(len(starts))))
+    parts = int(np.sum(links == 0))
+    for run in np.flatnonzero(links > 1):
+        joined = np.unique(tops[first_above[run] : last_above[run]])
+        parts -= len(joined) - 1
+        for top in joined[1:]:
+            tops[tops == top] = joined[0]
+    return parts, len(starts) - int(links.sum())
 
 
 def half_peak_shapes(image: Array) -> list[Shape]:

@@ -12,11 +12,12 @@ import shapely
 from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
-from eitshape.geometry.outlines import polygons, without_specks
+from eitshape.geometry.outlines import polygon_of, polygons, without_specks
 from eitshape.geometry.raster import cell_averages, interpolation, node_averages
 from eitshape.geometry.voxels import SHAPE, Voxels, parts_of, voxel_centers
 
 POINTS = {2: 3500, 3: 14_000}  # in the body; their spacing is then far below the resolution of any data
+ROWS_AT_ONCE = 16
 SPECK_SHARE = 0.02  # of a region; a smaller hole is an artefact of the threshold
 _TRACING: dict[str, Any] = {
     "mask": None,
@@ -57,11 +58,15 @@ class Lattice:
         """(points, data): the data of κ = 1 around each point, from a sensitivity (data, cells)."""
         to_nodes, to_points = self._interpolation
         densities = to_nodes @ scipy.sparse.diags_array(self.volume / self.mesh.volumes)
-        # Row by row, since a product with the whole would first copy its transpose.
-        nodal = np.array([densities @ row for row in sensitivity]).T.copy()
         # Averaging and interpolating blur, so a set would seem larger to the data than it is.
         # One step of Van Cittert's deconvolution takes that out.
-        return to_points @ (2 * nodal - (to_nodes @ cell_averages(self.mesh)) @ nodal)
+        sharpening = 2 * scipy.sparse.eye_array(len(self.mesh.points)) - to_nodes @ cell_averages(self.mesh)
+        responses = np.empty((len(self.points), len(sensitivity)))
+        # A few rows at a time, since a product with the whole would first copy its transpose.
+        for first in range(0, len(sensitivity), ROWS_AT_ONCE):
+            rows = slice(first, first + ROWS_AT_ONCE)
+            responses[:, rows] = to_points @ (sharpening @ (densities @ sensitivity[rows].T))
+        return responses
 
     @cached_property
     def _interpolation(self) -> tuple[Sparse, Sparse]:
@@ -99,15 +104,31 @@ class Lattice:
 
     def slopes(self, field: Array, chosen: Array) -> Array:
         """The change of a field over one spacing along its gradient, at the chosen points."""
-        middle, strides = len(self.neighbours) // 2, 3 ** np.arange(self.inside.ndim)
-        ahead, behind = (field[self.neighbours[(middle + way * strides)[:, None], chosen]] for way in (1, -1))
+        ahead, behind = field.take(self._along_axes.take(chosen, axis=2))
         return np.sqrt(((ahead - behind) ** 2).sum(axis=0)) / 2
+
+    @cached_property
+    def _along_axes(self) -> Array:
+        """(2, d, points): the neighbours ahead of each point and behind it."""
+        middle, strides = len(self.neighbours) // 2, 3 ** np.arange(self.inside.ndim)
+        return self.neighbours[middle + np.outer([1, -1], strides)]
 
     def within(self, chosen: Array, distance: float) -> Array:
         """Which points are within this distance of the chosen ones."""
         outside = np.ones(self.inside.shape, bool)
         outside[self.inside] = ~chosen
-        return scipy.ndimage.distance_transform_edt(outside)[self.inside] <= distance / self.spacing
+        nearest = scipy.ndimage.distance_transform_edt(outside, return_distances=False, return_indices=True)
+        steps = nearest.reshape(len(nearest), -1).take(self._flat_places, axis=1) - self._places
+        return np.sqrt((steps * steps).sum(axis=0)) <= distance / self.spacing
+
+    @cached_property
+    def _places(self) -> Array:
+        """(d, points): the indices of the points in the whole grid."""
+        return np.array(np.nonzero(self.inside), np.int32)
+
+    @cached_property
+    def _flat_places(self) -> Array:
+        return np.flatnonzero(self.inside)
 
     def heaviest_part(self, field: Array) -> Array:
         """A field that is nowhere negative, kept only on the connected part with the largest sum."""
@@ -118,7 +139,7 @@ class Lattice:
 
     def region(self, field: Array, level: float) -> shapely.Polygon | Voxels | None:
         """The largest connected part of the body in which a field exceeds a positive level."""
-        image = field[self._nearest]
+        image = field.take(self._nearest)
         return self._polygon(image, level) if image.ndim == 2 else self._voxels(image, level)
 
     @cached_property
@@ -131,12 +152,19 @@ class Lattice:
         return numbers[tuple(places)]
 
     def _polygon(self, image: Array, level: float) -> shapely.Polygon | None:
+        # Only the part of the grid around the region is traced.
+        above = image > level
+        if not above.any():
+            return None
+        spans = (np.flatnonzero(above.any(axis=axis)) for axis in (1, 0))
+        box = tuple(slice(max(span[0] - 1, 0), span[-1] + 2) for span in spans)
+        x, y = self.grid[box].transpose(2, 0, 1)
         # Not `contour_generator`, whose checks of the input take longer than the tracing.
-        tracer = contourpy.SerialContourGenerator(self.grid[..., 0], self.grid[..., 1], image, **_TRACING)
+        tracer = contourpy.SerialContourGenerator(x, y, image[box], **_TRACING)
         traced: list[list[Array]] = list(tracer.filled(level, np.inf))  # type: ignore[arg-type]
         rings = (np.split(points, offsets[1:-1]) for points, offsets in zip(*traced))
-        parts = [shapely.Polygon(outer, holes) for outer, *holes in rings]
-        if (image[~self.inside] > level).any():
+        parts = [polygon_of(outer, holes) for outer, *holes in rings]
+        if (above & ~self.inside).any():
             parts = polygons(shapely.intersection(shapely.make_valid(parts), self._wall))
         largest = max(parts, key=shapely.area, default=None)
         return None if largest is None else without_specks(largest, SPECK_SHARE * largest.area)

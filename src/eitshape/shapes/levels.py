@@ -8,7 +8,6 @@ cⱼ sets the size: it cannot pass its saturation, and that of plastic or metal 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import softmax
 
 from eitshape.common.arrays import Array
 from eitshape.shapes.candidates import HALF, LEVELS, Candidate
@@ -35,9 +34,10 @@ def level_posteriors(
     responses = np.vstack([item.responses for item in candidates]) * weights
     data = evidence.data * weights
     gram, projections = responses @ responses.T, responses @ data
-    gram += RIDGE * gram.max() * np.eye(len(gram))
+    gram.flat[:: len(gram) + 1] += RIDGE * gram.max()
     limits = [item.contrast_limit for item in candidates]
     levels, posteriors = np.full(count, HALF), np.zeros((count, size))
+    level_prior = _level_prior(evidence, sharp)
     for own in list(range(count)) * min(count, 2):
         trials = np.tile(levels, (size, 1))
         trials[:, own] = np.arange(size)
@@ -45,13 +45,15 @@ def level_posteriors(
         systems = gram[trials[:, :, None], trials[:, None, :]]
         contrasts = np.linalg.solve(systems, projections[trials, None])[..., 0]
         residuals = (1 + RESIDUAL_FLOOR) * (data @ data) - (contrasts * projections[trials]).sum(axis=1)
-        logs = _level_prior(evidence, sharp)
+        logs = level_prior.copy()
         if evidence.priors.known_scale:
             logs += _contrast_prior(contrasts[:, own] / limits[own], sharp)
             logs -= EFFECTIVE_DATA / 2 * np.log(residuals)
         else:
             logs -= np.log(residuals)
-        posteriors[own] = softmax(np.where(candidates[own].connected, logs, -np.inf))
+        logs[~candidates[own].connected] = -np.inf
+        odds = np.exp(logs - logs.max())
+        posteriors[own] = odds / odds.sum()
         levels[own] = round(posteriors[own] @ np.arange(size))
     return posteriors
 

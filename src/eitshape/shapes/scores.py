@@ -124,7 +124,9 @@ class Truth:
     def l2_error(self, coefficients: Array) -> Array:
         """‖κ − κ*‖ / ‖κ*‖ for the κ* of `kappa_of`, for each row of coefficients."""
         projection, square = self.projection
-        squares = (coefficients * (coefficients - 2 * projection)) @ self.space.mass + square
+        mass, twice = self.space.mass, 2 * projection
+        # Row by row, so that the work stays in the processor's cache.
+        squares = np.array([(row * (row - twice)) @ mass for row in coefficients]) + square
         return np.sqrt(np.maximum(squares, 0) / (square or np.nan))
 
     def scores(

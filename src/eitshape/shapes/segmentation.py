@@ -33,6 +33,13 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoot
     `smoothing` is the image's α over that of the evidence.
     """
     image = evidence.lattice.sample(kappa)
+    return objects_in(image, image @ evidence.responses, evidence, sign, sharp, smoothing)
+
+
+def objects_in(
+    image: Array, response: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
+) -> Outcome:
+    """Does as `find_objects`, for an image on the lattice and its data. For a stack, those cost far less."""
     found = candidates_in(image, evidence, MERGE[sharp]) if image.any() else []
     if not found:
         return Outcome(reasons=doubts.of_fit(evidence, evidence.data))
@@ -50,7 +57,7 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoot
     responses = np.array([item.responses[level] for item, level in zip(objects, levels)])
     contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
     resolutions = [resolution_at(item.middle, evidence, sharp, smoothing) for item in objects]
-    reasons += doubts.of_fit(evidence, _larger_residual(image, responses, evidence))
+    reasons += doubts.of_fit(evidence, _larger_residual(evidence.whitened(response), responses, evidence))
     reasons += doubts.of_unlisted(image, objects, max(resolutions), evidence)
 
     shapes, errors = [], []
@@ -69,10 +76,9 @@ def _mean_level(posterior: Array) -> int:
     return round(float(posterior @ np.arange(len(LEVELS))))
 
 
-def _larger_residual(image: Array, responses: Array, evidence: Evidence) -> Array:
+def _larger_residual(of_image: Array, responses: Array, evidence: Evidence) -> Array:
     """Both the objects and the image must explain the data. A method's κ may have any scale."""
     of_objects = regression(responses, evidence.data)[0] @ responses
-    of_image = evidence.whitened(image @ evidence.responses)
     [scale] = regression(of_image[None], evidence.data)[0]
     return max(evidence.data - of_objects, evidence.data - scale * of_image, key=np.linalg.norm)
 
@@ -86,7 +92,7 @@ def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:
     found = candidates_in(image, evidence, MERGE[False])[:MOST_OBJECTS] if image.any() else []
     strengths = np.array([abs(item.peak) * np.sqrt(item.sizes[HALF]) for item in found])
     shapes, errors = [], []
-    for item, strength, lobes in zip(found, strengths, side_lobes(found, evidence) if found else ()):
+    for item, strength, lobes in zip(found, strengths, side_lobes(found) if found else ()):
         if strength >= (lobes * strengths).max() and (region := lattice.region(item.heights, LEVELS[HALF])):
             shapes.append(shape := shape_of(region, float(image[item.core].mean())))
             width = shape.size ** (1 / lattice.domain.dimension)

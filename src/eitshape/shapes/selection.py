@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from eitshape.common.arrays import Array
-from eitshape.shapes.candidates import HALF, Candidate
+from eitshape.shapes.candidates import Candidate
 from eitshape.shapes.evidence import Evidence
 
 SHAPE_ERROR = 0.04  # of the prior variance: how far objects differ from level sets of a sharp image
@@ -37,24 +37,24 @@ class Selection:
 def regression(responses: Array, data: Array) -> tuple[Array, Array]:
     """The least-squares coefficients, and their Wald statistics with their signs."""
     gram = responses @ responses.T
-    covariance = np.linalg.inv(gram + (RIDGE * gram.max() or 1.0) * np.eye(len(gram)))
+    gram.flat[:: len(gram) + 1] += RIDGE * gram.max() or 1.0
+    covariance = 1 / gram if len(gram) == 1 else np.linalg.inv(gram)
     coefficients = covariance @ (responses @ data)
-    return coefficients, coefficients * np.abs(coefficients) / np.diag(covariance)
+    return coefficients, coefficients * np.abs(coefficients) / covariance.diagonal()
 
 
 def plausible(candidates: Sequence[Candidate], evidence: Evidence) -> list[Candidate]:
     """Without those that the image alone shows to be side lobes. That spares most of the regressions."""
     strengths = np.array([abs(item.peak) * np.sqrt(len(item.core)) for item in candidates])
-    of_lobes = (side_lobes(candidates, evidence) * strengths).max(axis=1)
+    of_lobes = (side_lobes(candidates) * strengths).max(axis=1)
     kept = (strengths >= HOPELESS * of_lobes) & (_visibility(candidates, evidence) >= HOPELESS)
     return list(compress(candidates, kept))
 
 
 def selected(candidates: Sequence[Candidate], evidence: Evidence, shape_error: float) -> Selection:
     """Tests the candidates, each cut at half its peak. The `shape_error` is 1 for a linear image."""
-    responses = np.array([item.responses[HALF] for item in candidates])
-    sizes = np.array([item.sizes[HALF] for item in candidates])
-    lobes, visibility = side_lobes(candidates, evidence), _visibility(candidates, evidence)
+    sizes, responses = map(np.array, zip(*(item.size_and_response_at_half() for item in candidates)))
+    lobes, visibility = side_lobes(candidates), _visibility(candidates, evidence)
     weights, noise_weights = evidence.weights(shape_error), evidence.weights(TEST_ERROR)
     kept = list(range(len(candidates)))
     margins: dict[int, float] = {}
@@ -79,10 +79,11 @@ def selected(candidates: Sequence[Candidate], evidence: Evidence, shape_error: f
     return Selection([], np.zeros(0), margins)
 
 
-def side_lobes(candidates: Sequence[Candidate], evidence: Evidence) -> Array:
+def side_lobes(candidates: Sequence[Candidate]) -> Array:
     """(i, j): the strength that a side lobe of candidate j may have at candidate i, over that of j."""
-    summits, points = np.array([item.summit for item in candidates]), evidence.lattice.points
-    gaps = np.column_stack([cdist(summits, points[item.core]).min(axis=1) for item in candidates])
+    summits, cores = np.array([item.summit for item in candidates]), [item.core_points for item in candidates]
+    starts = np.cumsum([0, *map(len, cores[:-1])])
+    gaps = np.sqrt(np.minimum.reduceat(cdist(summits, np.concatenate(cores), "sqeuclidean"), starts, axis=1))
     lobes = FAR_LOBE + (NEAR_LOBE - FAR_LOBE) * np.exp(-((gaps / LOBE_REACH) ** 2))
     np.fill_diagonal(lobes, 0)
     return lobes * np.where(_at_wall(candidates), WALL_FACTOR, 1)[:, None]

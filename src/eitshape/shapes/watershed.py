@@ -37,7 +37,12 @@ def basins(
     values = sign * field
     if values.max() <= max(floor, lowest_peak):
         return []
-    low, high = _rising_edges(values, edges, floor)
+    # All that follows is on the nodes above the floor alone, in their order. They are often few.
+    is_above = values > floor
+    nodes, numbers = np.flatnonzero(is_above), np.cumsum(is_above) - 1
+    linked = np.flatnonzero(is_above.take(edges[:, 0]) & is_above.take(edges[:, 1]))
+    values, sides = values.take(nodes), None if sides is None else sides.take(nodes)
+    low, high = _rising_edges(values, *(numbers.take(ends.take(linked)) for ends in edges.T))
     maximum = _steepest_ascent(values, low, high)
     crossing = np.flatnonzero(maximum.take(low) != maximum.take(high))
     crossing = crossing[np.argsort(-values[low[crossing]], kind="stable")]
@@ -53,16 +58,13 @@ def basins(
         splits[maximum[lower]].append((height, float(values[lower])))
     owners = maximum[touching]
     return [
-        Basin((maximum == top).nonzero()[0], float(field[top]), touching[owners == top], splits[top])
+        Basin(nodes[maximum == top], sign * float(values[top]), nodes[touching[owners == top]], splits[top])
         for top in maxima.tolist()
     ]
 
 
-def _rising_edges(values: Array, edges: Array, floor: float) -> tuple[Array, Array]:
-    """The lower and the higher end of each edge above the floor."""
-    above = values > floor
-    kept = np.flatnonzero(above.take(edges[:, 0]) & above.take(edges[:, 1]))
-    first, second = edges[:, 0].take(kept), edges[:, 1].take(kept)
+def _rising_edges(values: Array, first: Array, second: Array) -> tuple[Array, Array]:
+    """Returns the lower and the higher end of each edge."""
     rises = values.take(second) - values.take(first)
     # On a plateau the index decides, so that no path leads round in a circle.
     high: Array = np.where((rises > 0) | (rises == 0) & (first < second), second, first)
@@ -71,12 +73,12 @@ def _rising_edges(values: Array, edges: Array, floor: float) -> tuple[Array, Arr
 
 def _steepest_ascent(values: Array, low: Array, high: Array) -> Array:
     """The local maximum that each node reaches by always stepping to its highest neighbour."""
-    highest, heights = np.zeros(len(values)), values[high]
+    highest, heights = np.zeros(len(values)), values.take(high)
     np.maximum.at(highest, low, heights)
-    steepest = np.flatnonzero(heights == highest[low])
+    steepest = np.flatnonzero(heights == highest.take(low))
     maximum = np.arange(len(values))
-    maximum[low[steepest]] = high[steepest]
-    return _roots(maximum)
+    maximum[low.take(steepest)] = high.take(steepest)
+    return roots_of(maximum)
 
 
 def _merge_shallow(
@@ -86,7 +88,9 @@ def _merge_shallow(
 
     Returns each node's maximum after the merges, and the saddle height at which each lost maximum merged.
     """
-    ends = maximum[saddles]
+    if not saddles.size:
+        return maximum, {}
+    ends = maximum.take(saddles)
     highest = np.sort(np.unique(ends.min(axis=0) * len(values) + ends.max(axis=0), return_index=True)[1])
     pairs = np.sort(ends[:, highest], axis=0).T
     parent: dict[int, int] = {}
@@ -101,10 +105,11 @@ def _merge_shallow(
             parent[lower], merges[lower] = upper, height
     joined = np.arange(len(values))
     joined[list(parent)] = list(parent.values())
-    return _roots(joined)[maximum], merges
+    return roots_of(joined)[maximum], merges
 
 
-def _roots(parents: Array) -> Array:
-    while ((higher := parents[parents]) != parents).any():
+def roots_of(parents: Array) -> Array:
+    """Follows each node of a forest up to its root, which is its own parent."""
+    while ((higher := parents.take(parents)) != parents).any():
         parents = higher
     return parents

@@ -31,7 +31,7 @@ from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
 from eitshape.shapes.scan import Scan
-from eitshape.shapes.segmentation import find_objects
+from eitshape.shapes.segmentation import objects_in
 from eitshape.solving.functions import run_function
 from eitshape.solving.linear import linear_images
 from eitshape.solving.matrix_checks import NOT_FINITE, check_matrices, frobenius_norms
@@ -146,7 +146,10 @@ class MatrixData:
 
     def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
         problem = self._problem
-        kappas = problem.space.cell_means(images.coefficients)
+        sampled = np.array(
+            [problem.lattice.sample(row) for row in problem.space.cell_means(images.coefficients)]
+        )
+        responses = sampled @ problem.responses
         too_smooth = images.alphas > BLURRED * problem.solver.eigenvalues[-1]
         advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
         smoothings = np.maximum(images.alphas / self._evidence_alphas, 1)
@@ -164,16 +167,15 @@ class MatrixData:
             if problem.medium.arc is not None:
                 reasons += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
             if self._holds_faint_object[row]:
-                spectrum, image = self._of_data.spectrum[row], problem.lattice.sample(kappas[row])
-                energy = self._symmetric_energies[row]
-                found = problem.scan.find_object(
-                    spectrum[problem.visible], energy, image, evidence, settings.sign
-                )
+                spectrum, energy = self._of_data.spectrum[row, problem.visible], self._symmetric_energies[row]
+                found = problem.scan.find_object(spectrum, energy, sampled[row], evidence, settings.sign)
                 outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
                 continue
             if too_smooth[row] and settings.method.is_blurred_by_alpha:
                 reasons.append(TOO_SMOOTH + advice)
-            found = find_objects(kappas[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row])
+            found = objects_in(
+                sampled[row], responses[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row]
+            )
             outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
         return outcomes
 

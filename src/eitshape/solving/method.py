@@ -56,8 +56,8 @@ class Method:
         """Refuses a kind of data or a body for which the method is not made."""
         if dimension not in self.dimensions:
             raise InputError(
-                f"the method {self.name} is for plane domains, and works in two dimensions only; "
-                "use direct or bounded"
+                f"the method {self.name} works in two dimensions only, and not in the ball or a tank with a "
+                "height; use direct or bounded"
             )
         if data not in self.data:
             advice = "; V is a difference, so use gauss_newton" if self.is_absolute else ""

@@ -26,6 +26,7 @@ class Settings:
     part: str = "real"  # of κ, that is imaged
     difference: str = "time"  # in what the reference differs from the data
     objects: bool = True  # whether to search the images for them
+    search_follows: bool = False  # whether the caller is sure to look at the objects
     progress: Callable[[str], None] = _stay_silent
     solver: Any = None  # the `Reconstructor` that a method which is a plain function is given
 

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.forward.noise import seed_from
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.results.archives import as_bytes, mesh_arrays, mesh_in, read_arrays, write_arrays
 from eitshape.io.results.bodies import restored_medium, stored_medium
 from eitshape.io.results.phantoms import restored_phantom, stored_phantom
-from eitshape_workflow.rows import Row, member_identity
+from eitshape_workflow.members import Row, scene_key
 
 Scene = tuple[Phantom, Array, Array | None]  # in unit coordinates, with its data and their reference
 
@@ -26,12 +25,6 @@ def write_mesh(path: Path | str, mesh: Mesh) -> None:
 
 def read_mesh(path: Path | str) -> Mesh:
     return mesh_in(read_arrays(path))
-
-
-def scene_key(row: Row, seeded: bool) -> str:
-    """Returns the name of a row's scene within its file. The one scene of a plain shape has the name ""."""
-    member = f"-{seed_from(*member_identity(row)):016x}-" if row.get("parameters") else ""
-    return f"{member}{row['seed']}" if seeded else member
 
 
 def write_scenes(

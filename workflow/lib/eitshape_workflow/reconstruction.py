@@ -164,7 +164,9 @@ class Worker:
         """Unlike `Reconstructor.reconstruct`, it gives a result even if no frame is usable."""
         rule = self._functions.get(row["alpha"], row["alpha"])
         settings = checked_settings(rule, frames[0].relative_noise, method, part=self._part)
-        settings = replace(settings, solver=self._solver, objects=objects and self._objects)
+        settings = replace(
+            settings, solver=self._solver, objects=objects and self._objects, search_follows=True
+        )
         series = self._body.series(
             np.array([frame.values for frame in frames]), frames[0].reference, settings
         )

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eitshape.common.own import label_of
 from eitshape.forward.noise import seed_from
 from eitshape.io.results.rows import CONTINUUM as CONTINUUM
 from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow.axes import DRAW, JOB, USUAL
+from eitshape_workflow.members import Row as Row
+from eitshape_workflow.members import member_identity
 
 TUNED = "tuned"  # in the plan, for the α of a row that takes the choice of the tuning
 BATCH = 50  # rows in memory at a time
-Row = Mapping[str, Any]
 
 
 def rows_in(task: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -44,22 +44,6 @@ def identity_of(row: Row, axes: Sequence[str]) -> list[Any]:
         elif name != "domain" or row[name] not in UNIT_DOMAINS.values():
             identity.append(row[name])
     return identity
-
-
-def member_identity(row: Row) -> list[str]:
-    """Lists the parameters of a row's shape, in whatever order and as 2 or 2.0 they were written."""
-    return [f"${name}={_whole_as_int(value)!r}" for name, value in sorted(row.get("parameters", {}).items())]
-
-
-def _whole_as_int(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_whole_as_int(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def member_name(row: Row) -> str:
-    """Returns the name of a row's shape with its parameters, as in spot(radius=0.05)."""
-    return label_of(row["shape"], row.get("parameters", {}))
 
 
 def noise_seed(row: Row) -> int:

@@ -1,5 +1,6 @@
 """The panels and labels of the figures of a sweep."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,7 +10,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eitshape.common.own import label_of
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
     letter_panels,
@@ -24,9 +24,10 @@ MOST_ROWS, MOST_COLUMNS = 5, 4  # of panels, which then fit a page
 PANEL_HEIGHT = 1.65  # inches
 AXES = {"m": "currents or electrodes m", "h": "mesh size h", "noise": "noise δ"}
 LABELS = {"l2_error": "relative L² error", "dice": "Dice", "dice_half_peak": "Dice at half the peak"}
-LABELS |= {"detected": "share detected"}
+LABELS |= {"right": "share with just the true objects found"}
 PANELS = [*JOB, *(name for name in NOISE if name != "noise")]  # these tell the panels of a figure apart
 LETTERS_AN_INCH = 13
+NO_BREAK = "\N{NO-BREAK SPACE}"
 DASHES = ("-", "--", ":", "-.")
 HOLLOW_MARKS = "Hollow marks: Dice at half the peak"
 SWEEP_DPI = 150  # these figures have many panels, and would be huge at the usual 200
@@ -35,11 +36,10 @@ SWEEP_DPI = 150  # these figures have many panels, and would be huge at the usua
 def read_cases(summary: str, task: Mapping[str, Any]) -> pd.DataFrame:
     """Reads the cases of the grid from summary.csv. Each member of a family is a shape, named in full."""
     cases = read_table(summary).query("in_grid")
-    given = cases[parameter_names(task["grid"]["shapes"])].to_dict("index")
-    names = [
-        label_of(shape, {key: _short(value) for key, value in given[line].items() if pd.notna(value)})
-        for line, shape in cases["shape"].items()
-    ]
+    parameters, names = cases[parameter_names(task["grid"]["shapes"])].to_dict("index"), []
+    for line, shape in cases["shape"].items():
+        values = [f"{key} = {_short(value)}" for key, value in parameters[line].items() if pd.notna(value)]
+        names.append(", ".join([display_name(shape, task.get("names", {})), *values]) if values else shape)
     return cases.assign(shape=names)
 
 
@@ -107,10 +107,20 @@ def case_panels(
             display_name(v, look.names) if isinstance(v, str) else f"{key} = {v}"
             for key, v in zip(varying, values)
         ]
-        ax.set_title(plain(textwrap.fill(", ".join(parts), 66 // columns)), y=1, fontsize="small")
+        ax.set_title(plain(_wrapped(", ".join(parts), 66 // columns)), y=1, fontsize="small")
         ax.tick_params(labelsize="x-small", which="both")
     letter_panels(axes.ravel()[: len(shown)])
     return figure, zip(axes.flat, (rows for _, rows in shown))
+
+
+def _wrapped(title: str, width: int) -> str:
+    """Breaks a title into lines, and keeps each value with its name if they fit one."""
+    whole = re.sub(r"(\S+) = (\S+)", lambda match: _unbroken(match[0], width), title)
+    return textwrap.fill(whole, width).replace(NO_BREAK, " ")
+
+
+def _unbroken(words: str, width: int) -> str:
+    return words.replace(" ", NO_BREAK) if len(words) <= width else words
 
 
 def finish(figure: Figure, x: str, y: str) -> Figure:

@@ -71,7 +71,7 @@ def main_score(grid: Mapping[str, Any]) -> str:
 
 def detection_score(plan: Plan) -> str:
     """Returns the score that is drawn along the parameters of a family."""
-    return "detected" if plan.config.get("grid", {}).get("objects", True) else "dice_half_peak"
+    return "right" if plan.config.get("grid", {}).get("objects", True) else "dice_half_peak"
 
 
 def mapped_scores(plan: Plan) -> list[str]:

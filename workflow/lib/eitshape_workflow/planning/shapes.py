@@ -19,8 +19,8 @@ from eitshape.io.descriptions.phantoms import RANDOM, phantom_from, ready_shapes
 from eitshape.io.results.bodies import stored_medium
 from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow.calls import each_call, named_lists
+from eitshape_workflow.members import member_identity
 from eitshape_workflow.planning.functions import Functions
-from eitshape_workflow.rows import member_identity
 from eitshape_workflow.staleness.contents import digest_of
 from eitshape_workflow.user_code import load_function, phantom_in
 
