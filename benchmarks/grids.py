@@ -80,7 +80,7 @@ def family_values(scenes: int) -> dict[str, list[float]]:
 
 
 def plain_loop(scenes: int, solver_name: str, m: int, h: float) -> None:
-    """Does the family's work as a user would by hand: one simulation and one stack of draws for each scene."""
+    """Does the family's work as a user would: one simulation and one stack of draws for each scene."""
     solver, generator = Reconstructor.for_disk(m, h), np.random.default_rng(0)
     size = NOISE * np.linalg.norm(1 / (np.arange(m) // 2 + 1)) / m
     for radius, offset in product(*family_values(scenes).values()):

@@ -6,7 +6,7 @@ from typing import Any
 from eitshape_workflow.jobs import running
 
 from eitshape import lab
-from eitshape.inverse.paper import mesh_of, unit_mesh
+from eitshape.geometry.meshing import mesh_of, unit_mesh
 from eitshape.io.descriptions.media import medium_from
 from eitshape_workflow.intermediates import write_mesh
 

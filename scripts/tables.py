@@ -10,7 +10,6 @@ import pandas as pd
 from eitshape.io.results.exports import read_tables
 from eitshape_workflow.columns import CASE
 from eitshape_workflow.ranking import disagreement, with_misses_counted
-from eitshape_workflow.rows import CONTINUUM
 from eitshape_workflow.statistics import paired_table
 from eitshape_workflow.tables import (
     compared,
@@ -56,7 +55,7 @@ def collect_tables(
 def mixed_alphas(rows: pd.DataFrame) -> str | None:
     """Returns a warning if the rows of V and those of electrodes are given the same numbers for α."""
     fixed = rows[rows.in_grid & (rows.alpha_rule == "fixed")]
-    if (fixed.protocol == CONTINUUM).nunique() < 2:
+    if (fixed.protocol == "continuum").nunique() < 2:
         return None
     return (
         "warning: α is absolute for V, and relative to the largest eigenvalue for electrodes, "

@@ -18,8 +18,9 @@ from eitshape.inverse.images import Images
 from eitshape.inverse.spaces import Space
 from eitshape.io.numbers.datafiles import damage_reported
 from eitshape.io.results.archives import mesh_in, read_arrays
-from eitshape.io.results.bodies import restored_body, restored_medium
+from eitshape.io.results.bodies import restored_body
 from eitshape.io.results.entries import shapes_of
+from eitshape.io.results.media import restored_medium
 from eitshape.io.results.rows import is_short, reconstructions_in
 from eitshape.io.values import check_format
 from eitshape.shapes.outcome import RELIABLE, UNCHECKED, UNUSABLE, Outcome

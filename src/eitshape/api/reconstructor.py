@@ -17,9 +17,10 @@ from eitshape.common.messages import Messages
 from eitshape.forward.background import fields_in
 from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
 from eitshape.geometry.medium import Medium
+from eitshape.geometry.meshing import mesh_of
 from eitshape.inverse.alpha import Rule
 from eitshape.inverse.images import Images
-from eitshape.inverse.paper import BALL_H, DISK_H, check_medium_size, mesh_of
+from eitshape.inverse.paper import BALL_H, DISK_H, check_medium_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES, Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers

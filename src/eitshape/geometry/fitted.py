@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
-from scipy.spatial.distance import cdist
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
@@ -163,7 +163,7 @@ def _halo(rings: list[shapely.LinearRing], chains: list[Array], domain: Domain, 
             angles = step * (np.arange(HALO_POINTS) + turn / 2)
             layer = center + as_points(radius * np.exp(1j * angles))
             clearance = HALO_CLEARANCE * step * radius
-            free = cdist(layer, np.vstack([*chains, points])).min(axis=1) > clearance
+            free = scipy.spatial.distance.cdist(layer, np.vstack([*chains, points])).min(axis=1) > clearance
             layer = layer[free & domain.contains(layer) & (domain.depth(layer) > clearance)]
             points = np.vstack([points, layer])
     return points

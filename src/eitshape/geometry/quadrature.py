@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import Mesh, as_complex, as_points
@@ -16,7 +16,7 @@ def gauss(count: int, power: int = 0) -> tuple[Array, Array]:
     twice = 2 * k + power
     diagonal = power**2 / (np.maximum(twice, 1) * (twice + 2))
     beside = 2 * k[1:] * (k[1:] + power) / (twice[1:] * np.sqrt(twice[1:] ** 2 - 1))
-    nodes, vectors = eigh_tridiagonal(diagonal, beside)
+    nodes, vectors = scipy.linalg.eigh_tridiagonal(diagonal, beside)
     return (nodes + 1) / 2, vectors[0] ** 2 / (1 + power)
 
 

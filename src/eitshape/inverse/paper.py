@@ -17,11 +17,8 @@ from eitshape.common.limits import (
     check_solver_size,
 )
 from eitshape.forward.background import Fields
-from eitshape.geometry.domain import Domain
-from eitshape.geometry.fitted import fitted_mesh
 from eitshape.geometry.medium import Medium
-from eitshape.geometry.mesh import Mesh, disk_mesh
-from eitshape.geometry.tetrahedra import ball_mesh, ball_shells
+from eitshape.geometry.tetrahedra import ball_shells
 from eitshape.inverse import ball_moments, moments
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.penalties import SMOOTHING, Penalty, penalty_matrix
@@ -57,10 +54,6 @@ def check_matrix_size(m: int, h: float, degree: int, penalty: Penalty, dimension
     )
 
 
-def unit_mesh(h: float, dimension: int) -> Mesh:
-    return disk_mesh(h) if dimension == 2 else ball_mesh(h)
-
-
 def check_medium_size(m: int, h: float, degree: int, penalty: Penalty, medium: Medium) -> None:
     if medium.is_unit:
         check_matrix_size(m, h, degree, penalty, medium.domain.dimension)
@@ -68,10 +61,6 @@ def check_medium_size(m: int, h: float, degree: int, penalty: Penalty, medium: M
     check_currents(m, on_arc=medium.arc is not None)
     check_mesh_size(h)
     check_solver_size(m * (m + 1) // 2, h, {1: 3, 2: 6}.get(degree, 1) * DENSE_COPIES)
-
-
-def mesh_of(domain: Domain, h: float) -> Mesh:
-    return unit_mesh(h, domain.dimension) if domain.outline is None else fitted_mesh(domain, h).mesh
 
 
 def matrix_solver(space: Space, fields: Fields, penalty: Penalty, length: float) -> Tikhonov:

@@ -12,8 +12,9 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.results.archives import as_bytes, mesh_arrays, mesh_in, read_arrays, write_arrays
-from eitshape.io.results.bodies import restored_medium, stored_medium
+from eitshape.io.results.media import restored_medium, stored_medium
 from eitshape.io.results.phantoms import restored_phantom, stored_phantom
+from eitshape.io.values import check_format
 from eitshape_workflow.members import Row, scene_key
 
 Scene = tuple[Phantom, Array, Array | None]  # in unit coordinates, with its data and their reference
@@ -46,13 +47,13 @@ def write_scenes(
 
 
 class SceneFile:
-    """The scenes of one forward job. Each truth is read only when it is asked for."""
+    """The scenes of one forward job. Each truth is parsed only when it is asked for."""
 
     def __init__(self, path: Path | str) -> None:
-        self._path = path
-        with np.load(path, allow_pickle=False) as file:
-            self._names = set(file)
-        self._arrays = read_arrays(path, *(name for name in self._names if not name.startswith("phantom")))
+        self._file = np.load(path, allow_pickle=False)  # it closes when it is dropped
+        check_format(self._file["format"])
+        self._names = set(self._file)
+        self._arrays = {name: self._file[name] for name in self._names if not name.startswith("phantom")}
         self._failures = {str(key): message for key, message in self._parsed("failures") or []}
         self.reference = self._arrays.get("reference")
         self.stored_medium = self._parsed("medium")
@@ -72,7 +73,7 @@ class SceneFile:
         return self._arrays[f"data{self.key_of(row)}"]
 
     def truth_of(self, row: Row) -> Phantom:
-        return read_truth(self._path, self.key_of(row))
+        return restored_phantom(json.loads(self._file[f"phantom{self.key_of(row)}"].tobytes()))
 
     def _parsed(self, name: str) -> Any:
         return json.loads(self._arrays[name].tobytes()) if name in self._arrays else None
@@ -84,6 +85,6 @@ def read_data(path: Path | str) -> tuple[Array, Array | None]:
     return arrays["data"], arrays.get("reference")
 
 
-def read_truth(path: Path | str, key: str = "") -> Phantom:
-    [stored] = read_arrays(path, f"phantom{key}").values()
-    return restored_phantom(json.loads(stored.tobytes()))
+def read_truth(path: Path | str) -> Phantom:
+    """Reads the phantom of a plain shape."""
+    return SceneFile(path).truth_of({})

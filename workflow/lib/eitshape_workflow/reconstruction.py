@@ -14,7 +14,7 @@ from eitshape.api.pipeline import checked_settings, reconstruct
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.api.result import Result
 from eitshape.common.arrays import Array
-from eitshape.io.results.bodies import stored_medium
+from eitshape.io.results.media import stored_medium
 from eitshape.io.results.rows import Reconstructions, is_short
 from eitshape.shapes.outcome import RELIABLE, UNCHECKED, Outcome
 from eitshape.solving.method import Method

@@ -1,7 +1,7 @@
 """The inclusions of a phantom in three dimensions."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
@@ -22,8 +22,9 @@ def solid_of(shape: str, section: Section) -> ImplicitSolid:
     axis = np.array(section.get("axis", triple, (0, 0, 1)))
     if not axis.any():
         raise InputError("axis: a direction cannot be [0, 0, 0]")
-    tilt = Rotation.align_vectors(axis / np.linalg.norm(axis), [0, 0, 1])[0]
-    turn = Rotation.from_euler("z", section.get("angle", number, 0.0), degrees=True)
+    rotation = scipy.spatial.transform.Rotation
+    tilt = rotation.align_vectors(axis / np.linalg.norm(axis), [0, 0, 1])[0]
+    turn = rotation.from_euler("z", section.get("angle", number, 0.0), degrees=True)
     center = np.array(section.get("center", triple, (0.0, 0.0, 0.0)))
     return ImplicitSolid(
         "ellipsoid" if shape == "ball" else shape, center, _sizes(shape, section), (tilt * turn).as_matrix().T

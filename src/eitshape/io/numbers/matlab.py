@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.io.numbers.containers import check_size, pick
@@ -24,7 +24,7 @@ def read_mat(path: Path, name: str | None, usual: Sequence[str]) -> Array:
         fields = {} if name in shapes else dict(numeric_fields(read_structs(path)))
         picked = pick(shapes | {key: value.shape for key, value in fields.items()}, name, usual, path)
         values = fields[picked] if picked in fields else loadmat(stream, variable_names=[picked])[picked]
-    return values.toarray() if sparse.issparse(values) else values
+    return values.toarray() if scipy.sparse.issparse(values) else values
 
 
 def read_structs(path: Path) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def numeric_fields(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[s
             value = {"meas": np.column_stack([item["meas"] for item in value])}
         if isinstance(value, dict) and prefix.count(".") < DEEPEST:
             yield from numeric_fields(value, f"{prefix}{key}.")
-        elif (sparse.issparse(value) or isinstance(value, np.ndarray)) and value.dtype.kind in "iufc":
+        elif (scipy.sparse.issparse(value) or isinstance(value, np.ndarray)) and value.dtype.kind in "iufc":
             yield prefix + key, value
 
 
@@ -72,7 +72,7 @@ def read_hdf5(path: Path, name: str | None, usual: Sequence[str]) -> Array:
         item = items[pick({key: _shape(item) for key, item in items.items()}, name, usual, path)]
         if isinstance(item, h5py.Group):
             parts = (dataset_numbers(item[part]) for part in ("data", "ir", "jc"))
-            return sparse.csc_array(tuple(parts), shape=_shape(item)).toarray()
+            return scipy.sparse.csc_array(tuple(parts), shape=_shape(item)).toarray()
         by_columns = "MATLAB_class" in item.attrs or file.userblock_size > 0
         return dataset_numbers(item).T if by_columns else dataset_numbers(item)
 

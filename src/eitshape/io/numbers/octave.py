@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
@@ -26,7 +26,7 @@ def read_octave(path: Path, name: str | None, usual: Sequence[str]) -> Array:
     values = np.array([_number(word) for word in words])
     if "sparse" in keys["type"]:
         rows, columns, entries = values.reshape(-1, 3).T
-        return sparse.coo_array(
+        return scipy.sparse.coo_array(
             (entries, (rows.real.astype(int) - 1, columns.real.astype(int) - 1)), shape
         ).toarray()
     if values.size != np.prod(shape):

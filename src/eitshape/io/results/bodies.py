@@ -8,12 +8,12 @@ import shapely
 
 from eitshape import lab
 from eitshape.common.arrays import Array
-from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.geometry.domain import Domain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.inverse.spaces import Space
-from eitshape.io.results.phantoms import restored_phantom, stored_phantom
+from eitshape.io.results.media import restored_medium, stored_medium
 from eitshape.solving.body import Body
 
 ROUND = 1e-6  # relative; the nodes of a round wall are this near to one circle
@@ -23,25 +23,6 @@ def stored_body(body: Body) -> dict[str, Any]:
     """All but `radius` and `center` is in unit coordinates."""
     electrodes = {} if body.electrodes is None else {"electrodes": body.electrodes.stored}
     return {"degree": body.space.degree} | stored_medium(body.medium) | electrodes
-
-
-def stored_medium(medium: Medium) -> dict[str, Any]:
-    domain = medium.domain
-    stored: dict[str, Any] = {"radius": domain.radius, "center": list(map(float, domain.center))}
-    if domain.outline is not None:
-        stored["outline"] = shapely.get_coordinates(domain.outline.exterior).tolist()
-    if isinstance(domain, ExtrudedDomain):
-        stored |= {"top": domain.top, "capped": domain.capped}
-    if medium.start or medium.arc:
-        stored |= {"start": medium.start, "arc": medium.arc}
-    if medium.background is not None:
-        stored["background"] = stored_phantom(medium.background)
-    return stored
-
-
-def restored_medium(stored: Mapping[str, Any]) -> Medium:
-    background = restored_phantom(stored["background"]) if "background" in stored else None
-    return Medium(_domain(stored), stored.get("start", 0.0), stored.get("arc"), background)
 
 
 def restored_body(stored: Mapping[str, Any] | None, points: Array, cells: Array) -> Body:
@@ -56,12 +37,6 @@ def restored_body(stored: Mapping[str, Any] | None, points: Array, cells: Array)
     curved = on_wall[cells[:, 1:]].all(axis=1) & is_disk
     mesh = (Mesh if domain.dimension == 2 else Tetrahedra)(unit, cells, curved)
     return Body(Space(mesh, degree), medium, electrodes)
-
-
-def _domain(stored: Mapping[str, Any]) -> Domain:
-    outline = shapely.Polygon(stored["outline"]) if "outline" in stored else None
-    common = float(stored["radius"]), tuple(stored["center"]), outline
-    return ExtrudedDomain(*common, stored["top"], stored["capped"]) if "top" in stored else Domain(*common)
 
 
 def _wall_of(points: Array, cells: Array) -> Domain:

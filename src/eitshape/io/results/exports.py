@@ -2,7 +2,7 @@
 
 import csv
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -75,9 +75,20 @@ def write_records(records: Sequence[Mapping[str, object]], path: Path | str) -> 
 def _page(table: "DataFrame", name: str) -> str:
     title = html.escape(name)
     cut = f"<p>The first {PAGE_ROWS} of {len(table)} rows.</p>" if len(table) > PAGE_ROWS else ""
-    body = table.head(PAGE_ROWS).to_html(index=False, float_format="{:.4g}".format, na_rep="", escape=True)
+    # Not `to_html`, which takes longer than all else in the job that makes a sweep's tables.
+    shown = table.head(PAGE_ROWS).astype(object)
+    lines = [
+        _line("th", shown.columns),
+        *(_line("td", row) for row in shown.where(shown.notna(), "").to_numpy()),
+    ]
+    body = f"<table>{''.join(lines)}</table>"
     head = f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
     return f"{head}<h1>{title}</h1>{cut}{body}\n"
+
+
+def _line(tag: str, values: Iterable[object]) -> str:
+    texts = (f"{value:.4g}" if isinstance(value, float) else html.escape(str(value)) for value in values)
+    return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>\n"
 
 
 def read_table(path: Path | str) -> "DataFrame":

@@ -53,10 +53,10 @@ def _plain(conductivity: float | complex) -> Any:
 def _stored(region: shapely.Polygon | ImplicitSolid) -> Any:
     if isinstance(region, ImplicitSolid):
         return [region.kind, region.center.tolist(), region.sizes.tolist(), region.axes.tolist()]
-    return region.wkb_hex
+    return region.wkb.hex().upper()  # as `wkb_hex`, but several times faster
 
 
 def _restored(stored: Any) -> shapely.Polygon | ImplicitSolid:
     if isinstance(stored, str):
-        return shapely.from_wkb(stored)
+        return shapely.from_wkb(bytes.fromhex(stored))
     return ImplicitSolid(stored[0], *map(np.array, stored[1:]))

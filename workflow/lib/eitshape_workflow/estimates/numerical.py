@@ -17,10 +17,11 @@ from eitshape.common.arrays import Array
 from eitshape.common.own import number_from
 from eitshape.forward.background import fields_in
 from eitshape.geometry.medium import Medium
+from eitshape.geometry.meshing import mesh_of
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import locate
-from eitshape.inverse.paper import mesh_of, reduction_in
+from eitshape.inverse.paper import reduction_in
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem

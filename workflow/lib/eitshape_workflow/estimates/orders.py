@@ -12,10 +12,10 @@ from eitshape.api.reconstructor import Reconstructor
 from eitshape.common.arrays import Array
 from eitshape.common.own import complaint, number_from
 from eitshape.forward.noise import add_noise
+from eitshape.geometry.meshing import unit_mesh
 from eitshape.geometry.tetrahedra import SHELL, ball_shells
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import TINY, paper_alpha
-from eitshape.inverse.paper import unit_mesh
 from eitshape.inverse.projection import MESH_FREE
 from eitshape.inverse.spaces import Space
 from eitshape.solving.matrices import MatrixProblem

@@ -16,7 +16,7 @@ from eitshape.io.descriptions.fields import takes_coordinates
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.parameters import MissingParameter
 from eitshape.io.descriptions.phantoms import RANDOM, phantom_from, ready_shapes
-from eitshape.io.results.bodies import stored_medium
+from eitshape.io.results.media import stored_medium
 from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow.calls import each_call, named_lists
 from eitshape_workflow.members import member_identity
