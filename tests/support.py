@@ -22,6 +22,7 @@ from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.shapes.scores import dice, true_shapes
 from eitshape.shapes.shape import labels_of
+from eitshape_workflow.calls import calls_of
 from eitshape_workflow.planning.config import load_config
 from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.study_folder import write_study
@@ -97,6 +98,31 @@ def write_files(folder, files):
 
 def plan_of(files=(), **overrides):
     return Plan(load_config(ROOT, list(map(Path, files)), overrides))
+
+
+def rows_of_plan(plan):
+    """Runs the jobs of a plan in this process and in the working directory, and returns their rows.
+
+    The images go where `load_result(".", row)` finds them.
+    """
+    from eitshape.io.results.exports import read_tables
+    from eitshape_workflow.scripts import forward, mesh, metrics, reconstruct, tuning
+
+    for name, task in plan.meshes.items():
+        mesh.make_mesh(task, f"{name}.npz")
+    for name, task in plan.forwards.items():
+        forward.simulate_forward(task, f"{name}.npz")
+    parts, choices = [], None
+    for name, task in plan.jobs.items():
+        if task.get("stage") == "test" and choices is None:
+            calls = calls_of(plan.config["grid"]["method"])
+            settings = plan.comparison | {"parameters": {label: call[1] for label, call in calls.items()}}
+            tuning.tuning_table(read_tables(parts), settings).to_csv(choices := "tuning.csv", index=False)
+        files = f"{task['mesh']}.npz", f"{task['forward']}.npz", f"reconstructions/{name}.npz"
+        reconstruct.reconstruct_rows(task, *files, choices)
+        parts.append(f"{name}.csv")
+        metrics.score_rows({"job": task["job"]} | plan.metrics, *files, parts[-1])
+    return read_tables(parts)
 
 
 def blocks(page):

@@ -161,3 +161,10 @@ def test_a_rival_says_where_it_does_not_apply():
             ball.reconstruct(0.01 * np.eye(15), method=method)
     with pytest.raises(InputError, match="dbar needs the unit disk"):
         half.reconstruct(0.01 * np.eye(8), method="dbar")
+
+
+@pytest.mark.parametrize("h", [0.1, 0.15])
+def test_total_variation_works_on_cells_that_are_larger_than_its_pixels(h):
+    data = simulate("arch", m=16, noise="1%", forward="integral")
+    [scores] = Reconstructor.for_disk(16, h).reconstruct(data, method="total_variation").score("arch")
+    assert scores["dice"] > 0.65

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import pickle
 import sys
 from contextlib import chdir
 from pathlib import Path
@@ -77,6 +78,14 @@ def test_every_released_config_plans_the_rows_that_it_did(release):
                 tasks = [task for task in tasks if task["job"]["shape"] not in ("square", "L")]
             rows = sorted(row_name(row) for task in tasks for row in rows_in(task))
             assert [len(rows), hashlib.sha256("".join(rows).encode()).hexdigest()[:16]] == expected, name
+
+
+def test_a_pickled_result_and_the_modules_that_have_moved_still_load():
+    from eitshape.errors import InputError
+
+    result = eitshape.Reconstructor.for_disk(4, 0.3).reconstruct(eitshape.simulate("disk", 4))
+    as_released = pickle.dumps(result, protocol=0).replace(b"eitshape.api.result", b"eitshape.result")
+    assert pickle.loads(as_released).objects == result.objects and InputError is eitshape.InputError
 
 
 def test_every_argument_and_attribute_for_v():

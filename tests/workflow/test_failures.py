@@ -4,9 +4,7 @@ import pandas as pd
 import pytest
 
 from eitshape import InputError, load_result
-from eitshape.io.results.exports import read_table
-from eitshape_workflow.scripts import forward, mesh, metrics, reconstruct
-from support import plan_of, snakemake, write_files
+from support import plan_of, rows_of_plan, snakemake, write_files
 
 CODE = """
 import numpy as np
@@ -41,16 +39,7 @@ def rows(tmp_path, monkeypatch):
     def run(**grid):
         config = "grid: {shapes: disk, m: 8, h: 0.2}\npython: f.py"
         (tmp_path / "f.yaml").write_text(config)
-        plan, tables = plan_of(["f.yaml"], grid=grid), []
-        for task in plan.jobs.values():
-            mesh.make_mesh(plan.meshes[task["mesh"]], "mesh.npz")
-            forward.simulate_forward(plan.forwards[task["forward"]], "forward.npz")
-            reconstruct.reconstruct_rows(task, "mesh.npz", "forward.npz", "rows.npz")
-            metrics.score_rows(
-                {"job": task["job"]} | plan.metrics, "mesh.npz", "forward.npz", "rows.npz", "rows.csv"
-            )
-            tables.append(read_table("rows.csv"))
-        return pd.concat(tables, ignore_index=True)
+        return rows_of_plan(plan_of(["f.yaml"], grid=grid))
 
     return run
 

@@ -157,12 +157,15 @@ def _fluxes(nodes: Nodes) -> Array:
     """
     sources, count = nodes.points, len(nodes.points)
     mirrored, normals = sources.conj(), nodes.normals * nodes.weights / (2 * np.pi)
+    depths = 1 - np.abs(sources) ** 2
     fluxes, step = np.empty((count, count)), max(BLOCK // count, 1)
     for first in range(0, count, step):
         rows = slice(first, first + step)
         targets = sources[rows, None]
+        from_mirror = 1 - targets * mirrored
         with np.errstate(divide="ignore", invalid="ignore"):  # on the diagonal
-            fields = 1 / (targets - sources) - mirrored / (1 - targets * mirrored)
+            # The kernel's two fractions over one denominator, since division takes most of the time.
+            fields = (2 * from_mirror - depths) / ((targets - sources) * from_mirror)
             fluxes[rows] = (normals[rows, None] * fields).real
     np.fill_diagonal(fluxes, 0)
     return fluxes

@@ -24,6 +24,7 @@ PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff")
 ARRAYS = (".npy", ".npz", ".mat", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".h5", ".hdf5")
 PICTURED_CONDUCTIVITY = 2.0  # as that of the ready shapes
 MASK = "True and False are no conductivities; for objects of twice the background's, give 1 + mask"
+OR_PARAMETERS = "If these are the parameters of a shape, give their values"
 LIST_OF_POINTS = (
     "this is a list of points, and no grid of conductivities. For an outline, name the file as the "
     "`vertices` of a polygon; for a conductivity at each point, give three columns the header x,y,sigma"
@@ -94,10 +95,11 @@ def _of_function(function: Callable[..., Any]) -> FunctionField:
     if len(needed) > 2:
         raise InputError(
             f"σ({', '.join(needed)}) has three coordinates, but fields are plane only; in 3D, list inclusions"
+            f". {OR_PARAMETERS}"
         )
     if set(coordinates) not in ({"x", "y"}, {"r", "theta"}):
         if {"r", "theta"} & set(coordinates):
-            raise InputError(f"σ({', '.join(needed)}) must take x and y, or r and theta")
+            raise InputError(f"σ({', '.join(needed)}) must take x and y, or r and theta. {OR_PARAMETERS}")
         coordinates = ["x", "y"]
     return FunctionField(partial(_evaluated, function, coordinates))
 

@@ -1,0 +1,129 @@
+"""Grids that could give a wrong ranking, verdict or time with no word."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from eitshape import InputError, lab, load_result
+from eitshape.geometry.medium import Medium
+from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape_workflow.estimates.numerical import NumericalTarget
+from eitshape_workflow.estimates.orders import Case, study_rows
+from eitshape_workflow.planning.dataset import dataset_task
+from eitshape_workflow.regression.files import Terms, file_difference
+from eitshape_workflow.scripts.tables import collect_tables
+from eitshape_workflow.timing import Timing, book_times
+from support import plan_of, rows_of_plan, write_files
+
+CODE = """
+import numpy as np
+
+def sparse(data, solver, cut=0.0):
+    kappa = solver.reconstruct(data, objects=False).kappa[0]
+    return kappa * (abs(kappa) > cut)
+
+def blob(data, solver):
+    return np.exp(-((solver.centers - [0.15, 0.5]) ** 2).sum(axis=1) / 0.3)
+"""
+ROD = "shapes: {rod: {inclusions: [{shape: disk, center: [0.15, 0.5], radius: 0.2, conductivity: 2}]}}"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def tables_of(config, *names):
+    write_files(Path(), {"f.py": CODE, "f.yaml": f"python: f.py\n{config}"})
+    plan = plan_of(["f.yaml"])
+    rows_of_plan(plan)
+    parts = [f"{job}.csv" for job in plan.jobs]
+    collect_tables(parts, {name: [f"{name}.csv"] for name in names}, {"comparison": plan.comparison})
+    return [pd.read_csv(f"{name}.csv") for name in names]
+
+
+def test_finding_nothing_does_not_win_the_tuning():
+    grid = (
+        "{shapes: random, m: 8, h: 0.15, forward: integral, method: [direct, {sparse: {cut: [0, 0.5, 9]}}]}"
+    )
+    tables_of(f"grid: {grid}\ncompare: {{score: hausdorff_distance, tune: 4}}")
+    tuning = pd.read_csv("tuning.csv").set_index("method")
+    assert list(tuning.index[tuning.chosen]) == ["direct", "sparse(cut=0)"]
+    assert 0 < tuning.missed["sparse(cut=0.5)"] < 4 and set(tuning.n) == {4}
+    assert (tuning["mean"]["sparse(cut=9)"], tuning.missed["sparse(cut=9)"]) == (2, 4)
+
+
+@pytest.mark.parametrize("score", ["centroid_distance", "blur"])
+def test_finding_nothing_loses_its_scene_in_the_paired_table(score):
+    grid = "{shapes: [disk, square], m: 8, h: 0.15, method: [direct, {sparse: {cut: 9}}], metrics: blur}"
+    [paired] = tables_of(f"grid: {grid}\ncompare: {{score: {score}}}", "paired")
+    assert list(paired.loc[0, ["n", "wins", "missed", "baseline_missed"]]) == [2, 0, 2, 0]
+    assert paired.difference[0] > 0 > paired.dice_half_peak_difference[0]
+
+
+@pytest.mark.parametrize(("rival", "warns"), [("blob", True), ("cayley", False)])
+def test_a_lead_that_is_only_our_searchs_gets_a_warning(rival, warns, capsys):
+    tables_of(
+        f"{ROD}\ngrid: {{shapes: rod, m: 16, h: 0.05, noise: 5%, method: [direct, {rival}]}}", "comparison"
+    )
+    assert ("dice and dice_half_peak disagree" in capsys.readouterr().out) == warns
+
+
+def test_a_signed_figure_of_merit_has_no_better_side_of_its_own():
+    grid = {"metrics": "position_error", "method": ["direct", "cayley"]}
+    with pytest.raises(InputError, match="say which way is `better`"):
+        plan_of(grid=grid, compare={"score": "position_error"})
+
+
+def test_the_papers_examples_stay_out_of_a_comparison_and_a_dataset():
+    grid = "{shapes: circle, m: 8, h: 0.3, alpha: paper, method: [direct, one_step]}"
+    comparison, paired = tables_of(f"paper: {{m: 8, h: 0.3}}\ngrid: {grid}", "comparison", "paired")
+    assert list(comparison.method) == ["direct", "one_step"] and list(comparison.rows) == [1, 1]
+    assert comparison.dice_mean.nunique() == 1 and list(paired.difference) == [0]
+    simulations = dataset_task(plan_of(grid={"m": 16}))["simulations"]
+    assert [item["job"]["m"] for item in simulations] == [16] * 4
+
+
+def test_a_row_without_a_search_is_not_reliable_and_an_earlier_reference_still_holds():
+    [rows] = tables_of("grid: {shapes: loop, m: 8, h: 0.2, noise: [1%, 60%], objects: false}", "metrics")
+    assert list(rows.verdict) == ["unchecked", "doubtful"] and rows.detected.isna().all()
+    assert load_result(".", rows.row[0]).verdicts == ["unchecked"]
+    upgraded, files = Terms(is_ours=True, may_add_columns=True), (Path("metrics.csv"), Path("old.csv"))
+    for verdicts, passes in ((["reliable", "doubtful"], True), (["reliable", "reliable"], False)):
+        rows.assign(verdict=verdicts).to_csv("old.csv", index=False)
+        assert (file_difference("", *files, upgraded).lines == []) == passes
+
+
+@pytest.mark.skipif(not lab.folder(), reason="the lab is not installed")
+def test_one_alpha_for_v_and_for_electrodes_gets_a_warning(capsys):
+    tables_of("grid: {shapes: disk, m: 8, electrodes: 8, h: 0.2, alpha: 1e-3}", "metrics")
+    assert "absolute for V" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("alphas", "fills_cache", "setup"), [("abc", False, 0), ("aab", False, 4), ("abc", True, 4)]
+)
+def test_a_first_row_is_not_taken_for_set_up_just_because_its_alpha_is_slow(alphas, fills_cache, setup):
+    records = [{"method": "f", "seconds": seconds, "work_seconds": seconds} for seconds in (5.0, 1.0, 1.0)]
+    calls = [
+        Timing(place, "f", [alphas[place]], records[place]["seconds"], fills_cache) for place in range(3)
+    ]
+    book_times(records, calls, setup_seconds=0.5)
+    assert [(row["seconds"], row["setup_seconds"]) for row in records][0] == (5 - setup, 0.5 + setup)
+
+
+def test_a_convergence_study_uses_its_penalty():
+    def errors(penalty, method):
+        target = NumericalTarget(phantom_from("disk"), Medium(), Case(penalty=penalty, method=method))
+        return list(target.table({"m": [4, 8]}).error)
+
+    tapered = errors("tapered", "direct")
+    assert tapered == errors("tapered", "one_step") and abs(tapered[1] - errors("l2", "direct")[1]) > 0.05
+
+
+def test_an_error_of_zero_over_zero_is_named():
+    sizes = pd.Series([0.2, 0.1, 0.05]).to_numpy()
+    assert set(study_rows("h", sizes, sizes, sizes * float("nan"), 1).verdict) == {
+        "undefined: the reference is zero"
+    }
