@@ -140,6 +140,7 @@ if __name__ == "__main__":
     tutorial()
     # It shows times, so it is no part of the reference.
     shutil.copy(DOCS.parent / "results/comparison/figures/accuracy_against_time.png", PICTURES)
+    shutil.copy(DOCS.parent / "results/resolution/figures/parameters.png", PICTURES / "resolution.png")
     for path in PICTURES.glob("*.png"):
         Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
             path, optimize=True
