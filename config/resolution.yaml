@@ -2,12 +2,13 @@
 format: 1
 run: resolution
 shapes:
-  # One disk, at `offset` from the centre. Its depth below the wall is 1 less that.
+  # One disk, at `offset` from the centre. Its depth below the wall is 1 - offset.
   spot:
     inclusions: [{shape: disk, center: [$offset, 0], radius: $radius, conductivity: 2}]
   faint:
     inclusions: [{shape: disk, center: [0.4, 0], radius: 0.1, conductivity: $conductivity}]
-  # The left disk ends at x = -0.1, and the right one begins 0.1 before its centre. So that x is their gap.
+  # With these radii, the right disk's x equals the gap between the disks. So as the gap grows, that disk
+  # also comes nearer to the wall, where it is easier to see.
   pair:
     inclusions:
       - {shape: disk, center: [-0.2, 0.3], radius: 0.1, conductivity: 2}

@@ -1,20 +1,18 @@
 """The data of a shape's scenes, without noise."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
 from typing import Any
 
 from eitshape_workflow.jobs import running
 
 from eitshape import lab
 from eitshape.common.errors import InputError, located
-from eitshape.common.own import label_of
 from eitshape.forward.matrix import exact_matrix
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.media import medium_from
 from eitshape_workflow.intermediates import Scene, write_scenes
-from eitshape_workflow.members import scene_key
+from eitshape_workflow.members import member_name, scene_key
 from eitshape_workflow.staleness.contents import digest_of
 from eitshape_workflow.staleness.scenes import scene_digest
 from eitshape_workflow.staleness.watching import follow_only_our_files, note_failure
@@ -29,9 +27,7 @@ def simulate_forward(task: Mapping[str, Any], output: str) -> None:
         key = scene_key(scene, seeded="seed" in scene)
         try:
             phantom = phantom_in(task, scene, medium.domain)
-            with (
-                located(label_of("the shape ", scene["parameters"])) if scene["parameters"] else nullcontext()
-            ):
+            with located(member_name({"shape": task["shape"], **scene})):
                 scenes[key] = simulate_scene(task, medium, phantom)
         except InputError as error:
             if "shape_file" not in task or "seed" not in scene:

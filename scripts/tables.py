@@ -10,7 +10,7 @@ import pandas as pd
 from eitshape.io.results.exports import read_tables
 from eitshape_workflow.columns import CASE
 from eitshape_workflow.ranking import disagreement, with_misses_counted
-from eitshape_workflow.statistics import paired_table
+from eitshape_workflow.statistics import has_families, paired_table
 from eitshape_workflow.tables import (
     compared,
     comparison_table,
@@ -44,12 +44,24 @@ def collect_tables(
     for name, paths in outputs.items():
         write_formats(tables[name], paths, task.get("names", {}))
     warnings = [count_failures(rows), mixed_alphas(rows)]
+    if "paired" in tables:
+        warnings.append(single_draw(compared(rows)))
     if "comparison" in tables:
         pooled = ["method", "alpha_setting"] if task.get("comparison", {}).get("tune") else ["method"]
         keys = [key for key in CASE if key in tables["comparison"] and key not in pooled]
         warnings.append(disagreement(tables["comparison"], keys, ["method"]))
     for warning in filter(None, warnings):
         announce(warning)
+
+
+def single_draw(rows: pd.DataFrame) -> str | None:
+    """Returns a warning if methods are compared on a family whose members all have the same noise."""
+    if not has_families(rows) or len(rows[["seed", "draw"]].drop_duplicates()) > 1:
+        return None
+    return (
+        "warning: the members of a family share one draw of the noise, so the intervals of paired.csv "
+        "leave out what another draw would change; give more `seeds`"
+    )
 
 
 def mixed_alphas(rows: pd.DataFrame) -> str | None:

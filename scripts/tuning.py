@@ -54,7 +54,7 @@ def tuning_table(rows: pd.DataFrame, task: Mapping[str, Any]) -> pd.DataFrame:
     return table[[*first, *(key for key in SETTING if key not in first), *last]]
 
 
-def rival_choices(table: pd.DataFrame) -> pd.DataFrame:
+def choices_by_both_scores(table: pd.DataFrame) -> pd.DataFrame:
     """Returns each choice, and the candidate that `dice_half_peak` would choose in its place."""
     table = table.assign(family=table.method.map(family_of))
     best = table.sort_values("dice_half_peak_mean", ascending=False).drop_duplicates(["family", *SETTING])
@@ -84,7 +84,7 @@ if __name__ == "__main__":
                 "is at the edge of its list"
             )
         if task["score"] == "dice":
-            candidates = rival_choices(table)
+            candidates = choices_by_both_scores(table)
             if warning := disagreement(candidates, ["family", *SETTING], ["method", "alpha_setting"]):
                 announce(warning)
         if not rows.is_seeded.all():

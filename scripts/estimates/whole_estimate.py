@@ -61,7 +61,7 @@ def _rows(problem: MatrixProblem, name: str, phantom: Phantom, real: Array) -> I
             bound = estimate.bound(alpha, float(np.linalg.norm(data - linear))) + mesh_bound
             row = {"shape": name, "data": kind, "noise": noise, "alpha_rule": rule, "alpha": alpha}
             row["linearisation"] = np.linalg.norm(exact - linear) / np.linalg.norm(exact)
-            row["error"] = truth.l2_error(kappa)
+            [row["error"]] = truth.l2_error(kappa[None])
             row |= {"mesh_bound": mesh_bound / estimate.norm, "bound": bound / estimate.norm}
             yield row | {"over_best": estimate.error(duals @ operator) / least}
 

@@ -1,4 +1,4 @@
-"""How often just the true objects are found, along each parameter of each family of shapes."""
+"""How often all true objects and no others are found, along each parameter of each family of shapes."""
 
 from collections.abc import Mapping
 from typing import Any

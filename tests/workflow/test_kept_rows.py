@@ -1,5 +1,7 @@
 """A sweep that grows keeps its slow rows, and never one that is stale."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -49,11 +51,14 @@ def test_only_new_rows_are_made_unless_anything_else_has_changed(tmp_path):
     # This job does not open weak.txt, but the rows that it keeps were made from it.
     assert calls(NOISE=[0.05, 0.01]) == 6
     extended = pd.read_csv(tmp_path / TABLE)
-    assert calls("--forceall", SEEDS=3) == 12
+    assert calls("--forceall") == 12
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / TABLE), extended, check_exact=True)
     assert calls(NOISE=[0.05, 0.01, 0.04]) == 6
     write_files(tmp_path, {"weak.txt": "3"})
     assert calls() == 18
-    assert calls(SIGMA=3, NOISE=[0.01]) == 6
+    assert calls(NOISE=[0.01], SEEDS=2) == 0
+    shutil.rmtree(tmp_path / "results/f/reconstructions")
+    assert calls() == 4
+    assert calls(SIGMA=3) == 4
     write_files(tmp_path, {"f.py": CODE.replace("return factor", "return 2 * factor")})
-    assert calls(SEEDS=4) == 8
+    assert calls(SEEDS=3) == 6

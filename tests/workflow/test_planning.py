@@ -57,7 +57,7 @@ def test_overrides_arrive_as_text_and_merge_into_the_default():
         ("grid: {shapes: loop}\nrun: reference", "run: "),
         ("grid: {m: [8, 16]}", "inherits nothing.*--config"),
         ("grid: {shapes: [loop, torus]}", "loop is 2D and torus is 3D"),
-        ("grid: {shapes: ball, method: refined}", "not with `electrodes` or the method refined"),
+        ("grid: {shapes: ball, method: refined}", "method: the method refined works in two dimensions"),
         ("convergence: {shapes: ball, m: 32}", "convergence: m: on the ball"),
     ],
 )

@@ -2,17 +2,20 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from eitshape import InputError, lab, load_result
 from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.phantoms import phantom_from
+from eitshape_workflow.columns import CASE
 from eitshape_workflow.estimates.numerical import NumericalTarget
 from eitshape_workflow.estimates.orders import Case, study_rows
 from eitshape_workflow.planning.dataset import dataset_task
 from eitshape_workflow.regression.files import Terms, file_difference
 from eitshape_workflow.scripts.tables import collect_tables
+from eitshape_workflow.statistics import paired_table
 from eitshape_workflow.timing import Timing, book_times
 from support import plan_of, rows_of_plan, write_files
 
@@ -54,10 +57,13 @@ def test_finding_nothing_does_not_win_the_tuning():
     assert (tuning["mean"]["sparse(cut=9)"], tuning.missed["sparse(cut=9)"]) == (2, 4)
 
 
-@pytest.mark.parametrize("score", ["centroid_distance", "blur"])
-def test_finding_nothing_loses_its_scene_in_the_paired_table(score):
-    grid = "{shapes: [disk, square], m: 8, h: 0.15, method: [direct, {sparse: {cut: 9}}], metrics: blur}"
-    [paired] = tables_of(f"grid: {grid}\ncompare: {{score: {score}}}", "paired")
+@pytest.mark.parametrize(
+    ("score", "objects"),
+    [("centroid_distance", True), ("false_objects", True), ("blur", True), ("blur", False)],
+)
+def test_finding_nothing_loses_its_scene_in_the_paired_table(score, objects):
+    grid = "{shapes: [disk, square], m: 8, h: 0.15, method: [direct, {sparse: {cut: 9}}], metrics: blur"
+    [paired] = tables_of(f"grid: {grid}, objects: {objects}}}\ncompare: {{score: {score}}}", "paired")
     assert list(paired.loc[0, ["n", "wins", "missed", "baseline_missed"]]) == [2, 0, 2, 0]
     assert paired.difference[0] > 0 > paired.dice_half_peak_difference[0]
 
@@ -123,7 +129,23 @@ def test_a_convergence_study_uses_its_penalty():
 
 
 def test_an_error_of_zero_over_zero_is_named():
-    sizes = pd.Series([0.2, 0.1, 0.05]).to_numpy()
+    sizes = np.array([0.2, 0.1, 0.05])
     assert set(study_rows("h", sizes, sizes, sizes * float("nan"), 1).verdict) == {
         "undefined: the reference is zero"
     }
+
+
+def test_a_familys_shared_noise_does_not_pass_for_many_scenes():
+    """Two methods are equally good. Their difference is that of the draw, which 50 members share."""
+    generator, covered = np.random.default_rng(0), []
+    settings = dict.fromkeys(CASE, 0) | {"dice_half_peak": 0.5, "_missed": False, "parameter:radius": 1}
+    methods, members, seeds = np.indices((2, 50, 6)).reshape(3, -1)
+    rows = pd.DataFrame(
+        settings | {"method": np.array(["a", "b"])[methods], "scene": members, "noise_seed": seeds}
+    )
+    for _ in range(40):
+        dice = generator.normal(size=(2, 6))[methods, seeds] + 0.1 * generator.normal(size=len(rows))
+        comparison = {"baseline": "a", "score": "dice", "better": "higher", "tune": 0}
+        [row] = paired_table(rows.assign(dice=dice), comparison).itertuples()
+        covered.append(row.low < 0 < row.high)
+    assert np.mean(covered) > 0.85

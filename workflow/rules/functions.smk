@@ -129,7 +129,8 @@ def dataset_inputs(wildcards):
 
 @job_task
 def dataset_of_plan(wildcards):
-    return dataset_task(PLAN)
+    with config_errors_reported():
+        return dataset_task(PLAN)
 
 
 def study_need(resource):

@@ -13,7 +13,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, choice
 from eitshape.common.limits import check_noise
 from eitshape.common.messages import Messages
-from eitshape.inverse.alpha import Rule, checked_alpha
+from eitshape.inverse.alpha import RULES_WITH_NOISE, Rule, checked_alpha
 from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.iterative import MAX_STEPS
 from eitshape.shapes.outcome import Outcome
@@ -111,7 +111,7 @@ def applicable_settings(settings: Settings, problem: Problem, messages: Messages
     method.check_applies(kind, problem.domain.dimension, problem.medium.is_unit_disk)
     if method.is_real and (settings.part, settings.difference) != ("real", "time"):
         raise InputError(f"the method {method.name} fits a real conductivity at one frequency; use direct")
-    if settings.noise == 0 and settings.alpha in ("paper", "discrepancy"):
+    if settings.noise == 0 and settings.alpha in RULES_WITH_NOISE:
         messages.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
         settings = replace(settings, alpha="auto")
     return problem.applicable(settings, messages)

@@ -61,7 +61,8 @@ def integral_matrix(phantom: Phantom, m: int, medium: Medium, linear: bool = Fal
     if data is None:
         raise InputError(
             f"forward: integral would need over {MOST_NODES:,} points here, since the outlines have too many "
-            f"corners, or come too near each other or the wall; {USE_ELEMENTS}"
+            "corners, have a very sharp one at a high contrast, or come too near each other or the wall; "
+            f"{USE_ELEMENTS}"
         )
     return data
 

@@ -15,11 +15,11 @@ from eitshape.geometry.curves import Curve, trace
 
 LENGTH_OVER_CLEARANCE = 3.0  # the error of a panel then falls threefold or more with each further node
 FACING = -0.5  # the cosine between two normals of one curve, below which its parts face each other
-SHORTEST_AT_CORNER = 1 / 16  # of an edge; the sides of a sharp corner face each other at any distance
+SHORTEST_AT_CORNER = 1 / 256  # of an edge; the sides of a sharp corner face each other at any distance
 GRADING = 2.0  # nodes crowd as t to the power 1 + this, at a right angle or a sharper one
 SMOOTH = 1e-9  # radians; a lesser turn is no corner
 SAMPLES = np.array([0.02, 0.5, 0.98])  # along a panel, where its clearance is measured
-ORDER_A_SHARE = 0.6  # a panel that is short beside its clearance gets this power of that share of the nodes
+DEMAND_EXPONENT = 0.6  # a straight panel with a share s of the allowed length gets order × s^0.6 nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ def _measure(pieces: Array, begins: Array, spans: Array, curves: Array) -> tuple
 def _demands(pieces: Array, relative_lengths: Array, turns: Array) -> Array:
     """Returns each panel's share of the order. It is small for the short edges of a fine polygon."""
     share = np.maximum(relative_lengths / LENGTH_OVER_CLEARANCE, turns / (np.pi / 2))
-    return np.where(pieces["sweep"] == 0, np.minimum(share, 1) ** ORDER_A_SHARE, 1.0)
+    return np.where(pieces["sweep"] == 0, np.minimum(share, 1) ** DEMAND_EXPONENT, 1.0)
 
 
 @cache

@@ -21,6 +21,7 @@ from eitshape.inverse.tikhonov import Tikhonov
 
 Rule: TypeAlias = float | str | Callable[..., float]
 RULES = ("auto", "paper", "discrepancy", "gcv")
+RULES_WITH_NOISE = ("paper", "discrepancy")  # that need δ
 GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue
 SIGNAL_DECAY = 1.35  # the variance of the signal goes as λ to this power; 1 would be a white κ
 COLOURED_RATIO = 100.0  # a noise variance that varies more than this with λ is a systematic error
@@ -44,7 +45,7 @@ def checked_alpha(alpha: Rule, noise: float | None) -> Rule:
             raise InputError(f"alpha must be a number above 0, or one of {', '.join(RULES)}; not {alpha}")
         return float(alpha)
     rule = choice("alpha rule", alpha, RULES)
-    if rule in ("paper", "discrepancy") and noise is None:
+    if rule in RULES_WITH_NOISE and noise is None:
         raise InputError(f"the alpha rule '{rule}' needs the noise level; give one, or use the rule 'auto'")
     return rule
 

@@ -34,10 +34,13 @@ LEAST_RADIUS = 1.5  # spacings of the lattice
 
 
 class Scan:
-    """A frame is given by its `spectrum`, in the coordinates of the responses, and its squared norm."""
+    """Tests frames for one faint object, and locates it.
+
+    A frame is given by its `spectrum`, in the coordinates of the responses, and by its squared norm.
+    """
 
     def __init__(self, lattice: Lattice, responses: Array, entries: int) -> None:
-        """`entries` is N. The noise must be white in all of them, of which the responses span a part."""
+        """Prepares the scan for frames of N `entries` with white noise. The responses span a part of them."""
         self._lattice, self._entries = lattice, entries
         self._norms = np.linalg.norm(responses, axis=1) + np.finfo(float).tiny
         self._templates = (responses / self._norms[:, None]).astype(np.float32)

@@ -19,6 +19,6 @@ LAST_COLUMNS += [*USUAL, *OF_THE_DATA, *DETECTION, "in_grid"]
 # No user's metric may have these names. One that is named like a later column of ours takes its place.
 RESERVED = frozenset({*FIRST_COLUMNS, "seconds"})
 
-# Before the names of such columns, in the table of one job.
+# Prefixes that keep the config's metrics and parameters apart from our columns, in the table of one job.
 USER_METRIC, PARAMETER = "metric:", "parameter:"
 FAILED = "failed"  # the verdict of a row on which a user's function failed

@@ -56,8 +56,8 @@ class SceneFile:
         self._arrays = {name: self._file[name] for name in self._names if not name.startswith("phantom")}
         self._failures = {str(key): message for key, message in self._parsed("failures") or []}
         self.reference = self._arrays.get("reference")
-        self.stored_medium = self._parsed("medium")
-        self.medium = self.stored_medium and restored_medium(self.stored_medium)  # None for the disk and ball
+        stored = self._parsed("medium")  # there is none for the unit disk and ball
+        self.medium = None if stored is None else restored_medium(stored)
 
     def is_seeded(self, row: Row) -> bool:
         """Tells whether a row's shape has a scene for each seed."""

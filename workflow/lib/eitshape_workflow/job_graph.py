@@ -14,6 +14,7 @@ from typing import Any
 from snakemake.exceptions import InputFunctionException, WorkflowError
 from snakemake.logging import logger
 
+from eitshape_workflow.planning.names import without_part
 from eitshape_workflow.rules import is_ours
 from eitshape_workflow.staleness.chain import (
     AFTER_STALE,
@@ -44,6 +45,7 @@ class JobGraph:
         self._date_outputs: dict[str, Callable[[], None]] = {}
         self._prepared: set[str] = set()
         self._requested: set[str] = set()
+        self._set_aside: set[str] = set()  # the first jobs of the shapes and solvers whose rows are kept
         self._hooked: list[Any] = []
         self._reported = {NOT_MADE, AFTER_STALE}
         self._is_expanding = False
@@ -75,7 +77,10 @@ class JobGraph:
         settings = self._workflow.dag_settings
         if settings.forceall or settings.forcerun or settings.forcetargets:
             drop_kept_rows(run)
-        elif (step := self.maker_of(output)) and self._inspector.why_stale(step):
+            return
+        step, solver = self.maker_of(output), without_part(Path(output).stem)
+        if solver not in self._set_aside and step is not None and self._inspector.why_stale(step):
+            self._set_aside.add(solver)
             set_aside(output)
 
     @property

@@ -3,29 +3,40 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
+from eitshape.shapes.greit import FIGURES_OF_MERIT
 from eitshape_workflow.columns import FAILED
 from eitshape_workflow.tables import with_user_scores
 
-DISTANCES = ("centroid_distance", "hausdorff_distance")
-DIAMETER = 2.0  # radii
-# Between the leads of two methods by the two scores. Less is within the steps of a level or of a pixel.
+# The body's diameter in radii, and one object.
+LEAST_PENALTIES = {"centroid_distance": 2.0, "hausdorff_distance": 2.0, "false_objects": 1}
+# A warning needs the lead by `dice` and the opposite lead by `dice_half_peak` to add up to more than this.
 LEAST_DISAGREEMENT = 0.02
 
 
 def with_misses_counted(rows: pd.DataFrame, score: str, better: str) -> pd.DataFrame:
-    """Gives a row that has no score, because it found none of the true objects, the worst score.
+    """Gives the worst score to each row that would escape its score, or win it, by finding nothing.
 
-    That is the worst of any row here, and for a distance at least the body's diameter. The column `_missed`
-    marks the rows in which nothing was found. The user's metrics get their own names.
+    That is the worst of any row here, and at least the `LEAST_PENALTIES`. The column `_missed` marks the rows
+    in which nothing was found. The config's metrics get their own names.
     """
-    missed = (rows.objects == 0) & (rows.true_objects > 0) & (rows.verdict != FAILED)
-    rows = with_user_scores(rows)[0]
-    worst = rows[score].max() if better == "lower" else rows[score].min()
-    if score in DISTANCES and not worst > DIAMETER:
-        worst = DIAMETER
-    return rows.assign(**{score: rows[score].mask(missed & rows[score].isna(), worst), "_missed": missed})
+    has_target = (rows.true_objects > 0) & (rows.verdict != FAILED)
+    # Without the search, nothing is found if the image at half its peak meets no true object.
+    missed = has_target & (rows.objects == 0).where(rows.objects.notna(), rows.dice_half_peak == 0)
+    has_one_target = has_target & (rows.true_objects == 1)
+    rows, metrics = with_user_scores(rows)
+    values = rows[score]
+    is_penalised = missed & values.isna()
+    if score in FIGURES_OF_MERIT:  # they are empty for an image that has nothing of the target's sign
+        is_penalised = has_one_target & values.isna()
+    elif score == "false_objects" and score not in metrics:
+        is_penalised = missed
+    worst = values.max() if better == "lower" else values.min()
+    if score in LEAST_PENALTIES and score not in metrics:
+        worst = np.fmax(worst, LEAST_PENALTIES[score])
+    return rows.assign(**{score: values.mask(is_penalised, worst), "_missed": missed})
 
 
 def disagreement(table: pd.DataFrame, keys: Sequence[str], names: Sequence[str]) -> str | None:

@@ -14,6 +14,7 @@ from eitshape.api.pipeline import checked_settings, reconstruct
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.api.result import Result
 from eitshape.common.arrays import Array
+from eitshape.inverse.alpha import RULES_WITH_NOISE
 from eitshape.io.results.media import stored_medium
 from eitshape.io.results.rows import Reconstructions, is_short
 from eitshape.shapes.outcome import RELIABLE, UNCHECKED, Outcome
@@ -29,7 +30,6 @@ from eitshape_workflow.staleness.watching import note_failure
 from eitshape_workflow.timing import Timing, book_times
 
 Functions = Mapping[Any, Callable[..., Any]]
-RULES_WITH_NOISE = ("paper", "discrepancy")
 # What a record holds of a method's work on a row. The rest follows from the plan.
 FINDINGS = ["alpha", "alpha_rule", "misfit", "iterations", "warnings", "verdict", "searched", "part"]
 FINDINGS += ["seconds", "work_seconds", "setup_seconds"]
@@ -161,7 +161,7 @@ class Worker:
         self._is_warm = True
 
     def _reconstruct(self, row: Row, frames: Sequence[Frame], method: Any, objects: bool = True) -> Result:
-        """Unlike `Reconstructor.reconstruct`, it gives a result even if no frame is usable."""
+        """Reconstructs these frames. Unlike the API, it gives a result even if none of them is usable."""
         rule = self._functions.get(row["alpha"], row["alpha"])
         settings = checked_settings(rule, frames[0].relative_noise, method, part=self._part)
         settings = replace(

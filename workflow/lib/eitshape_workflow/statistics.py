@@ -9,7 +9,7 @@ import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape_workflow.calls import family_of
-from eitshape_workflow.columns import CASE
+from eitshape_workflow.columns import CASE, PARAMETER
 
 CONFIDENCE = 0.95
 PAIRED = ["method", "baseline", "noise", "score", "difference", "low", "high", "p", "wins", "n"]
@@ -53,23 +53,48 @@ def paired_table(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFr
     varied = [key for key in CASE if key not in pooled and rows[key].nunique() > 1]
     records = []
     for values, group in rows.groupby(["noise", *varied], sort=False):
-        by_scene = group.groupby(["method", "scene"], sort=False)
-        scenes, half_peaks = (spread(by_scene[name].mean(), "method") for name in (score, "dice_half_peak"))
         missed = group.groupby("method")["_missed"].sum()
-        baselines = [
-            name for name in scenes if (family_of(name) if tuned else name) == comparison["baseline"]
-        ]
-        for baseline in baselines:
-            for method in scenes.columns.drop(baseline):
-                differences = (scenes[method] - scenes[baseline]).dropna().to_numpy()
+        methods = list(group.method.unique())
+        for baseline in (
+            name for name in methods if (family_of(name) if tuned else name) == comparison["baseline"]
+        ):
+            for method in (name for name in methods if name != baseline):
+                differences = _differences(group, score, method, baseline, "scene")
                 wins = np.sum(differences > 0 if comparison["better"] == "higher" else differences < 0)
                 record = {"method": method, "baseline": baseline, "score": score, "wins": wins}
-                record |= dict(zip(["noise", *varied], values)) | paired_test(differences)
+                record |= dict(zip(["noise", *varied], values)) | _test_of(group, score, method, baseline)
                 record |= {"missed": missed[method], "baseline_missed": missed[baseline]}
-                beside = paired_test((half_peaks[method] - half_peaks[baseline]).dropna().to_numpy())
+                beside = _test_of(group, "dice_half_peak", method, baseline)
                 records.append(record | {f"dice_half_peak_{key}": value for key, value in beside.items()})
     table = pd.DataFrame(records, columns=[*PAIRED, *varied, *BESIDE])
     return table.assign(p=holm(table.p.to_numpy(float)))
+
+
+def _differences(rows: pd.DataFrame, score: str, method: str, baseline: str, unit: str) -> Array:
+    """Returns the method's mean score less the baseline's, for each value of the column `unit`."""
+    first, second = (
+        rows[rows.method == name].groupby(unit, sort=False)[score].mean() for name in (method, baseline)
+    )
+    return (first - second).dropna().to_numpy()
+
+
+def _test_of(rows: pd.DataFrame, score: str, method: str, baseline: str) -> dict[str, float]:
+    """Tests the difference over the scenes.
+
+    The members of a family are not independent, since they share their draws of the noise. So with a family,
+    the test over these draws is made too, and the wider interval and the larger p count.
+    """
+    test = paired_test(_differences(rows, score, method, baseline, "scene"))
+    if not has_families(rows):
+        return test
+    of_draws = paired_test(_differences(rows, score, method, baseline, "noise_seed"))
+    half = np.fmax(test["high"] - test["low"], of_draws["high"] - of_draws["low"]) / 2
+    interval = {"low": test["difference"] - half, "high": test["difference"] + half}
+    return test | interval | {"p": np.fmax(test["p"], of_draws["p"])}
+
+
+def has_families(rows: pd.DataFrame) -> bool:
+    return any(name.startswith(PARAMETER) for name in rows)
 
 
 def paired_test(differences: Array) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Tells the time that a method takes for each row from the time that it takes once."""
+"""Separates the time that a method takes to set up from its time for each row."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

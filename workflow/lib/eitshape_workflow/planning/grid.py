@@ -37,8 +37,8 @@ class Grid:
         for axis in settings.keys() & {"alpha", "penalty", "method", "noise_model"}:
             with located(axis):
                 self._lists[axis] = catalogue.functions.labels(settings[axis])
-        if self._dimension == 3 and ("electrodes" in settings or "refined" in self._lists["method"]):
-            raise InputError("shapes in 3D go with `m`, and not with `electrodes` or the method refined")
+        if self._dimension == 3 and "electrodes" in settings:
+            raise InputError("shapes in 3D go with `m`, and not with `electrodes`")
         with located("m"):
             for m, name in product(settings.get("m", []), self._domains):
                 check_currents(m, self._dimension, catalogue.domains.media[name].arc is not None)

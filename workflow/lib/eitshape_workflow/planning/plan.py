@@ -23,7 +23,7 @@ from eitshape_workflow.planning.names import PART, job_name, slug
 from eitshape_workflow.planning.resources import needs_of
 from eitshape_workflow.planning.scenes import NO_SEED, SCENE_KEY, SIMULATION, parts_of, scenes_of
 from eitshape_workflow.planning.shapes import Catalogue, Member
-from eitshape_workflow.rows import CONTINUUM, Row, row_name, rows_in
+from eitshape_workflow.rows import CONTINUUM, Row, identity_of, row_name, rows_in
 from eitshape_workflow.staleness.scenes import scenes_digest
 
 Tasks = dict[str, dict[str, Any]]
@@ -137,10 +137,15 @@ class Plan:
 
     def _add_forward(self, settings: Row, scenes: list[dict[str, Any]]) -> str:
         shape, catalogue = settings["shape"], self.catalogue
-        task = catalogue.shapes.for_task(shape) | catalogue.domains.for_task(settings["domain"])
-        task |= {name: settings[name] for name in SCENE if name not in ("shape", "domain")}
-        task["scenes"] = scenes
-        name = slug(f"{shape}-m{settings['m']}", *map(str, task.values()))
+        phantom, domain = catalogue.shapes.for_task(shape), catalogue.domains.for_task(settings["domain"])
+        axes = [name for name in SCENE if name not in ("shape", "domain")]
+        task = phantom | domain | {name: settings[name] for name in ["shape", *axes]} | {"scenes": scenes}
+        identity = [*phantom.values(), *identity_of(settings, axes), *domain.values()]
+        if any(scene["parameters"] for scene in scenes):
+            identity.append(scenes)
+        elif "seed" in scenes[0]:
+            identity.append([scene["seed"] for scene in scenes])
+        name = slug(f"{shape}-m{settings['m']}", *map(str, identity))
         if name not in self.forwards:
             # The data of a user's function rerun only if it gives other phantoms.
             self.forwards[name] = task | (

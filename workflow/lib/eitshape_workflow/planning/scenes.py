@@ -9,7 +9,8 @@ from eitshape_workflow.rows import Row
 NO_SEED = -1  # the `scene_seed` of a shape that is the same for all seeds
 # A job costs a second to start. These give it far more work than that, and bound its memory.
 SCENES_A_JOB = 128
-SHORT_ROWS_A_JOB, WHOLE_ROWS_A_JOB = 5000, 2500  # that are stored as duals, and as images
+SHORT_ROWS_A_JOB = 5000  # where a row is stored as the few duals of a linear solve
+WHOLE_ROWS_A_JOB = 2500  # where it is stored as an image
 
 # Scenes to tune on have jobs of their own, so that more seeds to test on leave them alone.
 SIMULATION = [*SCENE, "stage"]

@@ -22,7 +22,7 @@ def check_sizes(config: Mapping[str, Any]) -> None:
 
 
 def _check_grid(grid: Mapping[str, Any], tuning_seeds: int) -> None:
-    """The rows that tune are held to the limits apart from those that test."""
+    """Refuses a grid with too many rows, jobs or shapes. Tuning and test rows are counted separately."""
     rigs = len(grid.get("m", [])) + len(grid.get("electrodes", [])) * len(grid["protocol"])
     solvers = max(rigs, 1) * _count_combinations(grid, ["domain", *JOB_ORDER])
     draws = _count_combinations(grid, DRAW) * max(_count_seeds(grid), tuning_seeds) * grid.get("draws", 1)

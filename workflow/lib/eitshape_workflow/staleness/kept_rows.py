@@ -25,7 +25,7 @@ from eitshape.shapes.outcome import Outcome
 from eitshape_workflow.planning.names import PART, without_part
 from eitshape_workflow.staleness.chain import Inspector, makers_among
 from eitshape_workflow.staleness.contents import content_digest, digest_of
-from eitshape_workflow.staleness.records import ROWS_FAILED, Record, read_record, record_path
+from eitshape_workflow.staleness.records import ROWS_FAILED, UNFINISHED, Record, read_record, record_path
 from eitshape_workflow.staleness.watching import inherit_sources
 
 KEPT = Path(".snakemake/eitshape/rows")
@@ -34,24 +34,34 @@ Entry = tuple[dict[str, Any], Array, Outcome]  # a row's record, its image and i
 
 
 def set_aside(output: str) -> None:
-    """Keeps the slow results of a job's shape and solver. It takes all parts, since rows move among them."""
-    first = glob.escape(without_part(Path(output).stem))
-    for pattern in (f"{first}.npz", f"{first}{PART}*.npz"):
-        for path in Path(output).parent.glob(pattern):
-            record = read_record(record_path(path))
-            if record is None or record.failure not in (None, ROWS_FAILED):
-                continue
-            digest = content_digest(path)
-            kept = _folder_of(output) / f"{digest}.npz"
-            if list(record.outputs.values()) != [digest] or kept.exists() or not _is_slow(path):
-                continue
-            with atomic_file(kept.with_suffix(".json")) as draft:
-                shutil.copyfile(record_path(path), draft)
-            try:
-                os.link(path, kept)
-            except OSError:  # another file system, or one without links
-                with atomic_file(kept) as draft:
-                    shutil.copyfile(path, draft)
+    """Keeps the slow results of a job's shape and solver, in place of any that were kept before.
+
+    A large job is split into parts, and rows can move between them, so the results of all parts are kept.
+    """
+    first, folder = without_part(Path(output).stem), _folder_of(output)
+    places = record_path(output).parent
+    patterns = f"{glob.escape(first)}.npz.json", f"{glob.escape(first)}{PART}*.npz.json"
+    records = {path: read_record(path) for pattern in patterns for path in places.glob(pattern)}
+    # What was kept before stays only for a job that was cut off. Results that the user has deleted are gone.
+    is_cut_off = any(record and record.failure == UNFINISHED for record in records.values())
+    if not (is_cut_off and Path(output).parent.is_dir()):
+        shutil.rmtree(folder, ignore_errors=True)
+    for path, record in records.items():
+        if record is not None and record.failure in (None, ROWS_FAILED):
+            [(name, digest)] = record.outputs.items()
+            kept = folder / f"{digest}.npz"
+            if content_digest(name) == digest and not kept.exists() and _is_slow(Path(name)):
+                _link_or_copy(path, kept.with_suffix(".json"))
+                _link_or_copy(Path(name), kept)
+
+
+def _link_or_copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(source, target)
+    except OSError:  # another file system, or one without links
+        with atomic_file(target) as draft:
+            shutil.copyfile(source, draft)
 
 
 def drop_kept_rows(run: str) -> None:
