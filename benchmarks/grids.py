@@ -26,7 +26,7 @@ from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.phantoms import phantom_from
 from release import package_of
 
-TURNS = 3
+TURNS = 2
 FINE_ORDER = 60  # of the boundary solution that errors are taken against
 FAST_RELEASE = "e911c55"
 DRAWS, NOISE = 20, 1e-3

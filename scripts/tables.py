@@ -36,9 +36,7 @@ def collect_tables(
     rows, task = read_tables(parts), task or {}
 
     def paired(rows: pd.DataFrame) -> pd.DataFrame:
-        comparison = task["comparison"]
-        counted = with_misses_counted(compared(rows), comparison["score"], comparison["better"])
-        return paired_table(counted, comparison)
+        return paired_table(with_misses_counted(compared(rows), task["comparison"]), task["comparison"])
 
     tables = {name: (TABLES | {"paired": paired})[name](rows) for name in outputs}
     for name, paths in outputs.items():

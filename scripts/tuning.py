@@ -20,7 +20,7 @@ def tuning_table(rows: pd.DataFrame, task: Mapping[str, Any]) -> pd.DataFrame:
     """A row for each candidate. One on which a function failed is chosen only if that is so for all."""
     keys, has_failed = ["method", "alpha_setting", *SETTING], rows.verdict == FAILED
     settings = rows[keys]  # a user's metric may have the name of a later axis
-    rows = with_misses_counted(rows, task["score"], task["better"])
+    rows = with_misses_counted(rows, task)
     scores = rows[["scene", "dice", "dice_half_peak"]].assign(score=rows[task["score"]]).join(settings)
     table = scene_means(scores, keys, "score")
     for name, marks in (("failures", has_failed), ("missed", rows["_missed"])):

@@ -16,6 +16,7 @@ from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.figures.sweeps import PANELS, SWEEP_DPI, Look, case_panels, finish
 from eitshape_workflow.regression.tables import ABSOLUTE
 
+RIGHT = "share with all true objects found, and no others"
 WIDE_RANGE = 4  # the largest value over the least, from which an axis may be logarithmic
 
 
@@ -43,7 +44,7 @@ def parameter_curves(summary: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
         ax.set_ylim(-0.05, 1.05)
         ax.grid(alpha=0.25)
     words = "the parameter in the title\nMeans over the seeds, and over the family's other parameters"
-    return finish(figure, words, look.name(score))
+    return finish(figure, words, RIGHT if score == "right" else look.name(score))
 
 
 def _suits_logarithm(values: pd.Series) -> bool:

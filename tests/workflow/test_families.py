@@ -33,6 +33,9 @@ def typed(radius, offset):
 def wandering(seed, radius=0.1):
     return typed(radius, 0.1 * seed)
 
+def switched(large):
+    return typed(0.3 if large else 0.1, 0)
+
 def hill(x, y, width):
     return 1 + np.exp(-(x**2 + y**2) / width**2)
 
@@ -114,6 +117,11 @@ def test_a_members_name_does_not_depend_on_how_it_is_written():
         shapes=[{"SPOT": {"offset": ["0.0", 0], "radius": "20%"}}, {"spot": {"radius": 0.2, "offset": 0}}]
     )
     assert list(one.row) == list(other.row)
+
+
+def test_no_and_off_are_false():
+    members = plan(shapes={"switched": {"large": ["no", "Off", "false", "yes"]}}).members
+    assert [member.parameters["large"] for member in members] == [False, True]
 
 
 def test_a_parameter_may_be_a_text_or_a_list_and_belong_to_a_file_or_a_field():

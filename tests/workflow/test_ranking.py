@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eitshape import InputError, lab, load_result
+from eitshape import lab, load_result
 from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape_workflow.columns import CASE
@@ -76,10 +76,12 @@ def test_a_lead_that_is_only_our_searchs_gets_a_warning(rival, warns, capsys):
     assert ("dice and dice_half_peak disagree" in capsys.readouterr().out) == warns
 
 
-def test_a_signed_figure_of_merit_has_no_better_side_of_its_own():
-    grid = {"metrics": "position_error", "method": ["direct", "cayley"]}
-    with pytest.raises(InputError, match="say which way is `better`"):
-        plan_of(grid=grid, compare={"score": "position_error"})
+@pytest.mark.parametrize(("score", "ideal"), [("position_error", 0), ("amplitude_response", 1)])
+def test_a_signed_figure_of_merit_counts_by_its_distance_from_the_ideal(score, ideal):
+    grid = f"{{shapes: disk, m: 8, h: 0.15, alpha: 1e-2, method: [direct, cayley], metrics: {score}}}"
+    rows, paired = tables_of(f"grid: {grid}\ncompare: {{score: {score}}}", "metrics", "paired")
+    assert (rows[score] < ideal).all()
+    assert paired.difference[0] == pytest.approx(rows[score][0] - rows[score][1], abs=1e-12)
 
 
 def test_the_papers_examples_stay_out_of_a_comparison_and_a_dataset():

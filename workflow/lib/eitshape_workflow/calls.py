@@ -13,6 +13,7 @@ from eitshape.common.own import label_of
 from eitshape.io.values import as_list, number, whole
 
 Call = tuple[Any, dict[str, Any]]  # a name, or a number for α, and the parameters
+_SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
 
 
 def each_call(entries: Iterable[Any]) -> Iterator[Call]:
@@ -62,6 +63,16 @@ def parameter_lists(given: object, rival: Callable[..., Any] | None = None) -> d
             with located(key):
                 lists[key] = [whole(value) for value in lists[key]]
     return lists
+
+
+def shape_parameter_lists(given: object) -> dict[str, list[Any]]:
+    """Reads the parameters of a shape. Here yes, no, on and off are truth values too, as in other keys."""
+    return {
+        name: [
+            _SWITCHES.get(value.casefold(), value) if isinstance(value, str) else value for value in values
+        ]
+        for name, values in parameter_lists(given).items()
+    }
 
 
 def _typed(value: Any) -> Any:

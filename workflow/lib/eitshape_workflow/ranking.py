@@ -1,7 +1,8 @@
 """What makes a ranking of methods fair: scenes in which nothing was found, and scores that disagree."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,21 +17,23 @@ LEAST_PENALTIES = {"centroid_distance": 2.0, "hausdorff_distance": 2.0, "false_o
 LEAST_DISAGREEMENT = 0.02
 
 
-def with_misses_counted(rows: pd.DataFrame, score: str, better: str) -> pd.DataFrame:
+def with_misses_counted(rows: pd.DataFrame, comparison: Mapping[str, Any]) -> pd.DataFrame:
     """Gives the worst score to each row that would escape its score, or win it, by finding nothing.
 
     That is the worst of any row here, and at least the `LEAST_PENALTIES`. The column `_missed` marks the rows
-    in which nothing was found. The config's metrics get their own names.
+    in which nothing was found. The config's metrics get their own names. If the `comparison` has an `ideal`,
+    the score becomes its distance from that.
     """
+    score, better = comparison["score"], comparison["better"]
     has_target = (rows.true_objects > 0) & (rows.verdict != FAILED)
     # Without the search, nothing is found if the image at half its peak meets no true object.
     missed = has_target & (rows.objects == 0).where(rows.objects.notna(), rows.dice_half_peak == 0)
     has_one_target = has_target & (rows.true_objects == 1)
     rows, metrics = with_user_scores(rows)
-    values = rows[score]
+    values = (rows[score] - comparison["ideal"]).abs() if "ideal" in comparison else rows[score]
     is_penalised = missed & values.isna()
     if score in FIGURES_OF_MERIT:  # they are empty for an image that has nothing of the target's sign
-        is_penalised = has_one_target & values.isna()
+        is_penalised = has_one_target & (missed | values.isna())
     elif score == "false_objects" and score not in metrics:
         is_penalised = missed
     worst = values.max() if better == "lower" else values.min()

@@ -24,7 +24,6 @@ MOST_ROWS, MOST_COLUMNS = 5, 4  # of panels, which then fit a page
 PANEL_HEIGHT = 1.65  # inches
 AXES = {"m": "currents or electrodes m", "h": "mesh size h", "noise": "noise δ"}
 LABELS = {"l2_error": "relative L² error", "dice": "Dice", "dice_half_peak": "Dice at half the peak"}
-LABELS |= {"right": "share with all true objects found, and no others"}
 PANELS = [*JOB, *(name for name in NOISE if name != "noise")]  # these tell the panels of a figure apart
 LETTERS_AN_INCH = 13
 NO_BREAK = "\N{NO-BREAK SPACE}"

@@ -17,7 +17,7 @@ from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, argument, as_list, flag, number, number_or_name, whole
 from eitshape_workflow.axes import FAST_LOADER, SCHEMA
-from eitshape_workflow.calls import parameter_lists
+from eitshape_workflow.calls import parameter_lists, shape_parameter_lists
 from eitshape_workflow.planning.sizes import check_sizes
 from eitshape_workflow.user_code import defined_names, function_names
 
@@ -147,7 +147,7 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
     if schema.get("type") == ["string", "object"]:  # a shape, with or without parameters
         if not isinstance(value, Mapping):
             return _typed(value, {"type": "string"})
-        return {str(name): argument(name, given, parameter_lists) for name, given in value.items()}
+        return {str(name): argument(name, given, shape_parameter_lists) for name, given in value.items()}
     if "oneOf" in schema:
         return _typed(value, schema["oneOf"][isinstance(value, list)])
     if "anyOf" in schema:

@@ -1,6 +1,8 @@
 """Which figures a plan calls for, and which rows they show."""
 
 from collections.abc import Mapping
+from math import prod
+from numbers import Real
 from typing import Any
 
 from eitshape_workflow import examples
@@ -53,7 +55,8 @@ def gallery_pictures(plan: Plan) -> Pictures:
         job = task["job"]
         if task.get("stage") == "tune" or job["method"] in lines.get((job["shape"], job["domain"]), {}):
             continue
-        if rows := [row for row in rows_in(task) if row["in_grid"]]:
+        middle = task["members"][len(task["members"]) // 2]  # the ends of a family are its least telling
+        if rows := [row for row in rows_in(task) if row["in_grid"] and row["parameters"] == middle]:
             row = min(rows, key=lambda row: abs(row["noise"] - PICTURED_NOISE))
             lines.setdefault((job["shape"], job["domain"]), {})[job["method"]] = name, row_name(row)
     shown = list(lines.values())[:GALLERY_LINES]
@@ -115,13 +118,19 @@ def _user_scores(plan: Plan) -> list[str]:
 
 
 def swept_parameters(plan: Plan) -> list[tuple[str, str]]:
-    """Lists each family with each of its parameters that takes several numbers."""
-    values: dict[tuple[str, str], list[Any]] = {}
+    """Lists each family with each of its parameters that takes several numbers.
+
+    A family that lacks some combinations is left out, since a curve would mix the effects of its parameters.
+    """
+    families: dict[str, list[Mapping[str, Any]]] = {}
     for member in plan.members:
-        for name, value in member.parameters.items():
-            values.setdefault((member.shape, name), []).append(value)
-    return [
-        key
-        for key, listed in values.items()
-        if all(isinstance(value, int | float) for value in listed) and len(set(listed)) > 1
-    ]
+        families.setdefault(member.shape, []).append(member.parameters)
+    swept = []
+    for family, members in families.items():
+        names = dict.fromkeys(name for member in members for name in member)
+        values = {name: [member.get(name) for member in members] for name in names}
+        counts = {name: len(set(map(str, listed))) for name, listed in values.items()}
+        if prod(counts.values()) == len(members):
+            are_numbers = (name for name in names if all(isinstance(value, Real) for value in values[name]))
+            swept += [(family, name) for name in are_numbers if counts[name] > 1]
+    return swept

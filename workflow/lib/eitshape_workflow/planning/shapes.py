@@ -75,7 +75,8 @@ class Shapes:
             dimensions = {self.phantom_of(member).dimension: name for name, member in firsts.items()}
             if len(dimensions) > 1:
                 raise InputError(
-                    f"{dimensions[2]} is 2D and {dimensions[3]} is 3D; give each a run of its own"
+                    f"{dimensions[2]} is 2D and {dimensions[3]} is 3D; give each a run of its own. "
+                    "For an empty body in 3D, take a ball of conductivity 1"
                 )
         return list(members.values()), next(iter(dimensions))
 
