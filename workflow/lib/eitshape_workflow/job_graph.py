@@ -45,7 +45,7 @@ class JobGraph:
         self._date_outputs: dict[str, Callable[[], None]] = {}
         self._prepared: set[str] = set()
         self._requested: set[str] = set()
-        self._set_aside: set[str] = set()  # the first jobs of the shapes and solvers whose rows are kept
+        self._set_aside: set[tuple[str, str]] = set()  # each run and first job whose rows are kept
         self._hooked: list[Any] = []
         self._reported = {NOT_MADE, AFTER_STALE}
         self._is_expanding = False
@@ -78,7 +78,7 @@ class JobGraph:
         if settings.forceall or settings.forcerun or settings.forcetargets:
             drop_kept_rows(run)
             return
-        step, solver = self.maker_of(output), without_part(Path(output).stem)
+        step, solver = self.maker_of(output), (run, without_part(Path(output).stem))
         if solver not in self._set_aside and step is not None and self._inspector.why_stale(step):
             self._set_aside.add(solver)
             set_aside(output)
