@@ -80,8 +80,9 @@ def test_a_lead_that_is_only_our_searchs_gets_a_warning(rival, warns, capsys):
 def test_a_signed_figure_of_merit_counts_by_its_distance_from_the_ideal(score, ideal):
     grid = f"{{shapes: disk, m: 8, h: 0.15, alpha: 1e-2, method: [direct, cayley], metrics: {score}}}"
     rows, paired = tables_of(f"grid: {grid}\ncompare: {{score: {score}}}", "metrics", "paired")
-    assert (rows[score] < ideal).all()
-    assert paired.difference[0] == pytest.approx(rows[score][0] - rows[score][1], abs=1e-12)
+    baseline, method = abs(rows[score] - ideal)
+    assert paired.difference[0] == pytest.approx(method - baseline, abs=1e-12)
+    assert paired.wins[0] == (method < baseline)
 
 
 def test_the_papers_examples_stay_out_of_a_comparison_and_a_dataset():

@@ -67,7 +67,6 @@ def test_a_change_under_src_reruns_what_it_affects(smoke, tmp_path, monkeypatch,
         (
             "scikit_fem",
             {
-                "mesh",
                 "forward",
                 "reconstruct",
                 "metrics",
