@@ -89,7 +89,7 @@ RULE = '\nrule own:\n    output: "results/s/figures/own.png"\n    script: "own.p
 NEXT = {
     "workflow/lib/eitshape_workflow/tables.py": (
         "dict.fromkeys(columns))]",
-        "dict.fromkeys(columns))].assign(snr=1)",
+        "dict.fromkeys(columns))].assign(later_column=1)",
     ),
     "scripts/tables.py": ('    "timings":', '    "claims": summary_table,\n    "timings":'),
     "workflow/rules/metrics.smk": ('"timings"]', '"timings", "claims"]'),
