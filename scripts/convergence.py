@@ -18,10 +18,8 @@ from eitshape_workflow.user_code import functions_in, phantom_in
 
 def study_convergence(task: Mapping[str, Any], output: str) -> None:
     medium = medium_from(task.get("domain")) if task["dimension"] == 2 else Medium(UNIT_BALL)
-    phantom, lists = (
-        medium.place(phantom_in(task, {"parameters": task["parameters"]}, medium.domain)),
-        task["lists"],
-    )
+    described = phantom_in(task, {"parameters": task["parameters"]}, medium.domain)
+    phantom, lists = medium.place(described), task["lists"]
     functions, named = functions_in(task), task["case"]
     chosen = (
         functions.get(named[key], named[key]) for key in ("alpha_setting", "penalty", "method", "noise_model")

@@ -73,7 +73,7 @@ def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 def _parameter_of(row: Row, name: str, is_number: bool) -> float | str:
-    """A shape that lacks the parameter gets NaN, or no text."""
+    """Returns a parameter of a row's shape. A shape that lacks it gets NaN, or no text."""
     if is_number:
         return float(row["parameters"].get(name, np.nan))
     return str(row["parameters"].get(name, ""))

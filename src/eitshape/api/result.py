@@ -175,7 +175,7 @@ class Result:
     def score(
         self, phantom: Any, *metrics: str | Callable[..., float], seed: int = 0
     ) -> list[dict[str, float]]:
-        """For each frame, the errors of metrics.csv against a phantom, in radii.
+        """Scores each frame against a phantom, as metrics.csv does. Lengths are in radii.
 
         Further `metrics` are functions of your own, or the names of ready ones such as "blur".
         """

@@ -23,7 +23,12 @@ def powers(z: Array, count: int) -> Array:
 def current_densities(angles: Array, m: int) -> Array:
     """g₁ … g_m at these angles, along a new first axis."""
     waves = powers(np.exp(1j * angles), m // 2 + 1)[1:] / np.sqrt(np.pi)
-    return np.stack([waves.imag, waves.real], axis=1).reshape(m, *angles.shape)
+    return sines_and_cosines(waves)
+
+
+def sines_and_cosines(waves: Array) -> Array:
+    """Splits complex waves along the first axis into the order of the currents: imaginary, then real."""
+    return np.stack([waves.imag, waves.real], axis=1).reshape(2 * len(waves), *waves.shape[1:])
 
 
 def background_gradients(z: Array, m: int) -> Array:

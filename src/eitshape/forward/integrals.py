@@ -22,7 +22,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.common.limits import check_currents
 from eitshape.common.threads import one_thread
-from eitshape.forward.currents import powers
+from eitshape.forward.currents import powers, sines_and_cosines
 from eitshape.forward.panels import Nodes, Panels, panels_on
 from eitshape.geometry.curves import Curve, polygon_curves, trace
 from eitshape.geometry.medium import Medium
@@ -177,8 +177,4 @@ def _empty_disk(nodes: Nodes, m: int) -> tuple[Array, Array]:
     monomials = powers(nodes.points, m // 2 + 1) / np.sqrt(np.pi)
     potentials = monomials[1:] / np.arange(1, m // 2 + 1)[:, None]
     currents = monomials[:-1] * (nodes.normals * nodes.weights)
-    return _sines_and_cosines(potentials), _sines_and_cosines(currents)
-
-
-def _sines_and_cosines(waves: Array) -> Array:
-    return np.stack([waves.imag, waves.real], axis=1).reshape(2 * len(waves), -1)
+    return sines_and_cosines(potentials), sines_and_cosines(currents)

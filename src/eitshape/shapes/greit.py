@@ -14,7 +14,10 @@ FIGURES_OF_MERIT = ("amplitude_response", "position_error", "blur", "shape_defor
 
 
 def figures_of_merit(kappa: Array, true_integral: float, target: Shape, mesh: Mesh) -> dict[str, float]:
-    """Takes κ on the cells, and ∫κ*. An image with nothing of the target's sign has only its amplitude."""
+    """Computes the figures from κ on the cells, and from ∫κ*.
+
+    An image with nothing of the target's sign has only its amplitude.
+    """
     volumes, centers, dimension = mesh.volumes, mesh.centroids, mesh.dimension
     figures = dict.fromkeys(FIGURES_OF_MERIT, np.nan)
     if true_integral:

@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from eitshape.common.arrays import Array
+from eitshape.geometry.outlines import polygon_of
 from eitshape.geometry.raster import AXIS, CONDUCTIVE, RESISTIVE
 from eitshape.shapes.shape import Shape
 from eitshape.shapes.watershed import roots_of
@@ -32,7 +33,10 @@ def topology_of(labels: Array) -> tuple[int, int]:
 
 
 def _parts_and_euler_number(mask: Array) -> tuple[int, int]:
-    """Works on the graph whose nodes are the runs of pixels in each row, linked where they touch."""
+    """Returns the number of connected parts of a mask, and its Euler number.
+
+    Both are those of the graph whose nodes are the runs of pixels in each row, linked where they touch.
+    """
     width = mask.shape[1] + 2  # with a blank column on either side
     padded = np.zeros((len(mask), width), bool)
     padded[:, 1:-1] = mask
@@ -60,4 +64,4 @@ def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
     """The parts of an image on the pixels that exceed a level."""
     traced = contourpy.contour_generator(AXIS, -AXIS, image).filled(level, np.inf)
     rings = (np.split(points, offsets[1:-1]) for points, offsets in zip(*traced))
-    return [shapely.Polygon(outer, holes) for outer, *holes in rings]
+    return [polygon_of(outer, holes) for outer, *holes in rings]

@@ -39,7 +39,7 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoot
 def objects_in(
     image: Array, response: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
 ) -> Outcome:
-    """Does as `find_objects`, for an image on the lattice and its data. For a stack, those cost far less."""
+    """Finds the objects in an image on the lattice, whose `response` is the data that it gives."""
     found = candidates_in(image, evidence, MERGE[sharp]) if image.any() else []
     if not found:
         return Outcome(reasons=doubts.of_fit(evidence, evidence.data))

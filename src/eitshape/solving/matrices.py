@@ -88,7 +88,8 @@ class MatrixProblem(Problem):
 
     @cached_property
     def scan(self) -> Scan:
-        """For the symmetric part of V, whose noise is the same whether or not a user has symmetrised V."""
+        """Makes the scan for faint objects."""
+        # It reads the symmetric part of V, whose noise is the same whether or not a user has symmetrised V.
         return Scan(self.lattice, self.responses, self.currents * (self.currents + 1) // 2)
 
     @cached_property

@@ -17,9 +17,8 @@ MOST_NOISE = 0.99  # the rules for α need δ < 1, and a frame of noise alone ha
 class Frame:
     values: Array
     reference: Array | None  # for electrodes
-    relative_noise: (
-        float  # ‖E‖ over the norm of V, or of the change in the voltages: the δ of the rules for α
-    )
+    # ‖E‖ over the norm of V, or of the change in the voltages: the δ of the rules for α.
+    relative_noise: float
     snr: float  # for the tables alone, since it tells of the exact data
 
 
