@@ -6,11 +6,15 @@ import scipy
 
 from eitshape import InputError, Reconstructor, simulate
 from eitshape.forward.closed_forms import eccentric_disk
+from eitshape.geometry.mesh import disk_mesh
 from eitshape.geometry.outlines import circle
+from eitshape.inverse.spaces import Space
 from eitshape.shapes.detection import detection_scores, whole_objects
 from eitshape.shapes.greit import FIGURES_OF_MERIT
 from eitshape.shapes.half_peak import topology_of
+from eitshape.shapes.scan import Scan
 from eitshape.shapes.shape import Shape
+from eitshape.solving.matrices import MatrixProblem
 
 M = 16
 
@@ -152,3 +156,28 @@ def test_parts_and_holes_are_those_that_flood_filling_counts(seed):
     parts = sum(scipy.ndimage.label(mask)[1] for mask in masks)
     holes = sum(scipy.ndimage.label(~mask, np.ones((3, 3)))[1] - 1 for mask in masks)
     assert topology_of(labels) == (parts, holes)
+
+
+def test_the_scan_does_not_depend_on_how_rounding_has_turned_the_eigenvectors():
+    problem = MatrixProblem(Space(disk_mesh(0.1)), 8)
+    to_spectrum, entries = problem.solver.to_spectrum(problem.visible), 8 * 9 // 2
+    generator = np.random.default_rng(3)
+    turn = scipy.stats.ortho_group.rvs(len(to_spectrum), random_state=generator)
+    turned = Scan(problem.lattice, problem.responses @ turn.T, turn @ to_spectrum, entries)
+    noise = generator.standard_normal((20_000, entries))
+    spectra, energies = noise[:, : len(to_spectrum)], (noise**2).sum(axis=1)
+    alarms = problem.scan.detects(spectra, energies)
+    assert 0.002 < alarms.mean() < 0.01
+    assert np.array_equal(turned.detects(spectra @ turn.T, energies), alarms)
+
+
+def test_frames_of_every_kind_get_the_same_objects_in_a_stack_as_alone(solver, faint):
+    plain = [simulate(shape, M, "1%", seed) for shape in ("circle", "two_circles") for seed in range(14)]
+    noise = np.random.default_rng(0).standard_normal((M, M))
+    frames = np.array([noise, *plain[:20], np.zeros((M, M)), *faint[1][:4], *plain[20:]])
+    stack = solver.reconstruct(frames)
+    for place, frame in enumerate(frames):
+        alone = solver.reconstruct(frame)
+        assert stack.reasons[place] == alone.reasons[0]
+        areas = [[item["area"] for item in objects] for objects in (stack.objects[place], alone.objects[0])]
+        assert areas[0] == pytest.approx(areas[1], rel=1e-5)

@@ -11,9 +11,9 @@ from scipy import sparse
 from scipy.linalg import helmert
 
 from eitshape.common.arrays import Array, Sparse
+from eitshape.forward.bases import curved_quadratic_basis
 from eitshape.forward.elements import (
     BoundaryModel,
-    curved_quadratic_basis,
     grounding,
     quadrature_points,
     wall_samples,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.forward.elements import linear_basis
+from eitshape.forward.bases import linear_basis
 from eitshape_lab.calibration.reading import CLOSE, best_fit
 from eitshape_lab.electrodes.arcs import electrode_mesh
 from eitshape_lab.electrodes.model import ElectrodeModel

@@ -9,7 +9,7 @@ from scipy.linalg import sqrtm
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.common.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
-from eitshape.forward.elements import linear_basis
+from eitshape.forward.bases import linear_basis
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity, svec_matrix
 from eitshape.inverse.tikhonov import Tikhonov

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from eitshape.forward.bases import linear_basis
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.currents import current_densities
-from eitshape.forward.elements import linear_basis
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.inverse.sensitivity import field_sensitivity, svec_matrix
 from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh, evenly_spaced

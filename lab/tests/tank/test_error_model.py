@@ -7,7 +7,7 @@ import pytest
 import shapely
 from scipy.stats import multivariate_normal
 
-from eitshape.forward.elements import linear_basis
+from eitshape.forward.bases import linear_basis
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Phantom

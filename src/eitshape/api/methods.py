@@ -7,7 +7,7 @@ from inspect import signature
 from typing import Any, TypeAlias
 
 from eitshape.common.errors import InputError, choice
-from eitshape.common.own import label_of, name_of
+from eitshape.common.own import label_of, name_of, refused_names
 from eitshape.inverse.iterative import conjugate_gradients, proximal_gradients
 from eitshape.rivals.dbar import dbar
 from eitshape.rivals.factorization import factorization
@@ -64,12 +64,10 @@ def method_from(given: MethodLike, parameters: Mapping[str, Any] | None = None) 
 def _check_parameters(method: Method, parameters: Mapping[str, Any]) -> None:
     if not isinstance(parameters, Mapping):
         raise InputError('parameters must be a dict, such as {"cutoff": 5}')
-    taken = [] if method.function is None else list(signature(method.function).parameters.values())
-    if any(item.kind is item.VAR_KEYWORD for item in taken):
-        return
-    names = [item.name for item in taken[2:] if item.name not in ("noise", "alpha")]
-    for key in parameters:
-        if key not in (item.name for item in taken):
-            raise InputError(
-                f"the method {method.name} has no parameter {key!r}; it has {', '.join(names) or 'none'}"
-            )
+    function = method.function
+    if refused := list(parameters) if function is None else refused_names(function, parameters):
+        after_data_and_solver = [] if function is None else list(signature(function).parameters)[2:]
+        known = ", ".join(name for name in after_data_and_solver if name not in ("noise", "alpha"))
+        raise InputError(
+            f"the method {method.name} has no parameter {refused[0]!r}; it has {known or 'none'}"
+        )

@@ -58,7 +58,7 @@ def reconstruct(
     images = Images.joined(parts)
     if search is not None and settings.search_follows:
         images.coefficients  # noqa: B018  formed once, for the search and for the result's κ
-    messages.warnings += _warnings(images, checks, numbers or range(1, len(checks) + 1))
+    messages.warnings += _warnings(images, checks, numbers)
     origin: dict[str, Any] = {"method": settings.method.name, "alpha_rule": settings.rule}
     if (settings.part, settings.difference) != ("real", "time"):
         origin |= {"part": settings.part, "difference": settings.difference}
@@ -124,11 +124,16 @@ def refusal(count: int, reason: str) -> InputError:
     return InputError(start + cause.removesuffix("."))
 
 
-def _warnings(images: Images, checks: Sequence[Outcome], numbers: Sequence[int]) -> list[str]:
+def _warnings(images: Images, checks: Sequence[Outcome], numbers: Sequence[int] | None) -> list[str]:
     warnings = [reason for check in checks if check.usable for reason in check.reasons]
     if images.iterations.max() >= MAX_STEPS:
         warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
-    for number, check in zip(numbers, checks):
-        if not check.usable:
-            warnings.append(f"Frame {number} is unusable. {check.reasons[0]}")
-    return warnings
+    return warnings + unusable_frames(checks, numbers)
+
+
+def unusable_frames(checks: Sequence[Outcome], numbers: Sequence[int] | None = None) -> list[str]:
+    """Words a warning for each frame that cannot be used. Without `numbers`, frames count from 1."""
+    numbered = zip(numbers or range(1, len(checks) + 1), checks)
+    return [
+        f"Frame {number} is unusable. {check.reasons[0]}" for number, check in numbered if not check.usable
+    ]

@@ -5,6 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+
+# Every solver needs these. Elsewhere they load on first use, which would count as a solver's set-up.
+import scipy.sparse
+import scipy.spatial  # noqa: F401
 from numpy.typing import ArrayLike
 
 from eitshape import lab

@@ -2,7 +2,7 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from functools import partial
@@ -25,6 +25,14 @@ def label_of(name: str, parameters: Mapping[str, Any]) -> str:
     """As in tsvd(rank=20)."""
     listed = ", ".join(f"{key}={value}" for key, value in parameters.items())
     return f"{name}({listed})" if parameters else name
+
+
+def refused_names(function: Callable[..., Any], names: Iterable[str]) -> list[str]:
+    """Lists those of these names that a function does not take as arguments."""
+    parameters = inspect.signature(function).parameters
+    if any(item.kind is item.VAR_KEYWORD for item in parameters.values()):
+        return []
+    return [name for name in names if name not in parameters]
 
 
 def call_function(function: Callable[..., Any], offered: Mapping[str, Any]) -> Any:

@@ -13,10 +13,10 @@ import skfem
 
 from eitshape.common.arrays import Array
 from eitshape.common.limits import check_currents, check_mesh_size
+from eitshape.forward.bases import curved_quadratic_basis, linear_basis
 from eitshape.forward.currents import linear_data, wall_densities
 from eitshape.forward.elements import (
     BoundaryModel,
-    curved_quadratic_basis,
     grounding,
     quadrature_points,
     wall_samples,
@@ -26,7 +26,7 @@ from eitshape.forward.scattering import SOLID_H, fitted_tetrahedra, scattered
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.fitted import FittedMesh, fitted_mesh
 from eitshape.geometry.medium import Medium
-from eitshape.geometry.mesh import as_complex
+from eitshape.geometry.mesh import Mesh, as_complex
 from eitshape.geometry.phantom import Phantom, kappa_of
 from eitshape.geometry.tetrahedra import ball_mesh
 
@@ -46,6 +46,11 @@ def continuum_model(basis: skfem.CellBasis, m: int, medium: Medium = DISK) -> Bo
     densities -= np.outer(np.average(densities, axis=1, weights=weights.ravel() * carrying), carrying)
     model = BoundaryModel.on(basis, grounding(basis.N), trace.T @ (densities * weights.ravel()).T)
     return model if medium.background is None else model.over(medium.conductivity(quadrature_points(basis)))
+
+
+def linear_model(mesh: Mesh, m: int, medium: Medium) -> BoundaryModel:
+    """Makes the `continuum_model` with linear elements on a mesh."""
+    return continuum_model(linear_basis(mesh), m, medium)
 
 
 def simulate_matrix(

@@ -2,88 +2,33 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-import skfem
-from scipy import sparse
-from scipy.sparse.linalg import splu
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
-from eitshape.geometry.fitted import FittedMesh
-from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.quadrature import gauss
-from eitshape.geometry.triangle import signed_areas
 
-FOLDED = 0.5  # a quarter of a cell that bending shrinks below this share is about to turn over
-
-
-class _QuickEdges:
-    """Numbers the edges as scikit-fem does, which sorts them as records and takes ten times as long."""
-
-    @staticmethod
-    def build_entities(t: Array, indices: Any, sort: bool = True) -> tuple[Array, Array]:
-        ends = np.sort(np.hstack([t[pair] for pair in indices]), axis=0)
-        keys = ends[0].astype(np.int64) * (t.max() + 1) + ends[1]
-        _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
-        return np.ascontiguousarray(ends[:, first]), numbers.reshape(len(indices), -1)
+if TYPE_CHECKING:
+    import skfem
 
 
-class Triangles(_QuickEdges, skfem.MeshTri):
-    pass
-
-
-class CurvedTriangles(_QuickEdges, skfem.MeshTri2):
-    pass
-
-
-def linear_basis(mesh: Mesh) -> skfem.CellBasis:
-    """P1 elements with the one-point rule, which is exact for their stiffness matrix."""
-    triangles = Triangles(mesh.points.T.copy(), mesh.cells.T.copy())
-    return skfem.CellBasis(
-        triangles, skfem.ElementTriP1(), quadrature=(np.full((2, 1), 1 / 3), np.full(1, 0.5))
-    )
-
-
-def curved_quadratic_basis(fitted: FittedMesh, order: int = 4) -> skfem.CellBasis:
-    """Isoparametric elements, with the nodes of interface and wall edges moved onto the exact curves."""
-    mesh = CurvedTriangles.from_mesh(Triangles(fitted.mesh.points.T.copy(), fitted.mesh.cells.T.copy()))
-    count = len(fitted.mesh.points)
-    keys = np.sort(mesh.facets.T, axis=1) @ [count, 1]
-    on_curve = np.flatnonzero(np.isin(keys, np.sort(fitted.edges, axis=1) @ [count, 1]))
-    moved = np.zeros(mesh.doflocs.shape[1], dtype=bool)
-    moved[fitted.edges.ravel()] = moved[count + on_curve] = True
-    targets = mesh.doflocs.T.copy()
-    targets[moved] = fitted.onto_curves(targets[moved])
-    dofs = mesh.dofs.element_dofs.T
-    quarters = dofs[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3)
-    straight = signed_areas(mesh.doflocs.T[quarters])
-    while True:  # where two curves almost touch, bending would fold a cell, so that cell stays straight
-        nodes = np.where(moved[:, None], targets, mesh.doflocs.T)
-        nodes[count:][~moved[count:]] = nodes[mesh.facets].mean(axis=0)[~moved[count:]]
-        shares = signed_areas(nodes[quarters]) / straight
-        folded = dofs[(shares < FOLDED).reshape(-1, 4).any(axis=1)]
-        if not moved[folded].any():
-            curved = CurvedTriangles(nodes.T.copy(), mesh.t)
-            return skfem.CellBasis(curved, skfem.ElementTriP2(), intorder=order)
-        moved[folded] = False
-
-
-def quadrature_points(basis: skfem.AbstractBasis) -> Array:
+def quadrature_points(basis: "skfem.AbstractBasis") -> Array:
     """(cells or facets, points, d)"""
     return np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1)
 
 
-def sampling_matrix(basis: skfem.AbstractBasis, samples: Array) -> Sparse:
+def sampling_matrix(basis: "skfem.AbstractBasis", samples: Array) -> Sparse:
     """The matrix from coefficients to samples, given as (local function, cell, …) for each local function."""
     samples = samples.reshape(*basis.element_dofs.shape, -1)
     rows = np.broadcast_to(np.arange(samples[0].size).reshape(samples[0].shape), samples.shape)
     columns = np.broadcast_to(basis.element_dofs[..., None], samples.shape)
     shape = (samples[0].size, basis.N)
-    return sparse.csr_array((samples.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+    return scipy.sparse.csr_array((samples.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
 
 
-def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Array]:
+def wall_samples(basis: "skfem.CellBasis", order: int) -> tuple[Sparse, Array, Array]:
     """The trace operator at Gauss points of the wall, those points, and their weights.
 
     It works along the edges alone: scikit-fem inverts each cell's map for this, which fails on tiny cells.
@@ -99,7 +44,7 @@ def wall_samples(basis: skfem.CellBasis, order: int) -> tuple[Sparse, Array, Arr
     rows, columns, entries = np.broadcast_arrays(
         np.arange(len(edges) * len(t)).reshape(-1, len(t), 1), dofs.T[:, None], values.T
     )
-    trace = sparse.csr_array(
+    trace = scipy.sparse.csr_array(
         (entries.ravel(), (rows.ravel(), columns.ravel())), (len(edges) * len(t), basis.N)
     )
     return trace, values.T @ nodes, weights * np.linalg.norm(slopes.T @ nodes, axis=2)
@@ -110,13 +55,15 @@ def grounding(size: int) -> Sparse:
 
     The currents sum to zero, so it changes nothing else.
     """
-    return sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
+    return scipy.sparse.csr_array(([1.0], ([0], [0])), shape=(size, size))
 
 
 def factorise(matrix: Sparse, ordering: str = "MMD_AT_PLUS_A") -> Sparse:
     """A sparse factorisation of a symmetric matrix whose real part is positive definite."""
     options = {"SymmetricMode": True}
-    return splu(sparse.csc_array(matrix), permc_spec=ordering, diag_pivot_thresh=0, options=options)
+    return scipy.sparse.linalg.splu(
+        scipy.sparse.csc_array(matrix), permc_spec=ordering, diag_pivot_thresh=0, options=options
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +79,7 @@ class BoundaryModel:
     loads: Array
 
     @classmethod
-    def on(cls, basis: skfem.CellBasis, boundary: Sparse, loads: Array) -> "BoundaryModel":
+    def on(cls, basis: "skfem.CellBasis", boundary: Sparse, loads: Array) -> "BoundaryModel":
         gradients = np.array([np.moveaxis(function[0].grad, 0, -1) for function in basis.basis])
         gradient = sampling_matrix(basis, gradients * np.sqrt(basis.dx)[..., None])
         gradient.resize((gradient.shape[0], len(loads)))
@@ -141,7 +88,7 @@ class BoundaryModel:
     def over(self, background: Array) -> "BoundaryModel":
         """With conductivities relative to this one, given by cell or by quadrature point."""
         roots = np.repeat(np.sqrt(background), self.gradient.shape[0] // background.size)
-        return replace(self, gradient=sparse.csr_array(sparse.diags_array(roots) @ self.gradient))
+        return replace(self, gradient=scipy.sparse.csr_array(scipy.sparse.diags_array(roots) @ self.gradient))
 
     @cached_property
     def _divergence(self) -> Sparse:
@@ -151,7 +98,7 @@ class BoundaryModel:
         """K(σ), for σ as one number, by cell or by quadrature point."""
         values = np.ravel(conductivity)
         weights = np.repeat(values, self.gradient.shape[0] // len(values))
-        return self._divergence @ (sparse.diags_array(weights) @ self.gradient)
+        return self._divergence @ (scipy.sparse.diags_array(weights) @ self.gradient)
 
     def fields(self, conductivity: Array | float = 1.0) -> Array:
         """One factorisation serves all currents."""

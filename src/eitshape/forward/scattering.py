@@ -7,7 +7,7 @@ through the wall. Then F(1) − F(σ) = ∫ (σ − 1) ∇uᵢ·∇(uⱼ + wⱼ)
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.common.errors import InputError
@@ -57,7 +57,7 @@ def cell_gradient_matrix(mesh: Mesh) -> Sparse:
     slopes = mesh.barycentric_gradients(np.arange(len(mesh.cells))) * np.sqrt(mesh.volumes)[:, None, None]
     rows = np.arange(len(mesh.cells) * mesh.dimension).reshape(-1, 1, mesh.dimension)
     rows, columns = np.broadcast_arrays(rows, mesh.cells[..., None])
-    return sparse.csr_array((slopes.ravel(), (rows.ravel(), columns.ravel())))
+    return scipy.sparse.csr_array((slopes.ravel(), (rows.ravel(), columns.ravel())))
 
 
 def scattered(
@@ -72,8 +72,8 @@ def scattered(
     If `linear`, w is left out. That is the Born approximation, S(σ − 1).
     """
     gradient = cell_gradient_matrix(mesh)
-    excess = gradient.T @ (sparse.diags_array(np.repeat(conductivity - 1, mesh.dimension)) @ gradient)
-    stiffness = sparse.csr_array(gradient.T @ gradient)
+    excess = gradient.T @ (scipy.sparse.diags_array(np.repeat(conductivity - 1, mesh.dimension)) @ gradient)
+    stiffness = scipy.sparse.csr_array(gradient.T @ gradient)
     touched, outer = np.unique(mesh.cells[conductivity != 1]), np.unique(mesh.cells[conductivity == 1])
     surface, inner = np.intersect1d(touched, outer), np.setdiff1d(touched, outer)
     fields = np.zeros((len(mesh.points), background(mesh.points[:1]).shape[1]))
@@ -82,7 +82,7 @@ def scattered(
     fields[inner] = _solved(stiffness[inner][:, inner], mesh.points[inner], -stiffness[inner] @ fields)
     loads = excess @ fields
     if not linear:
-        fields -= _solved(sparse.csr_array(stiffness + excess + boundary), mesh.points, loads)
+        fields -= _solved(scipy.sparse.csr_array(stiffness + excess + boundary), mesh.points, loads)
     change = fields.T @ loads
     return (change + change.T) / 2
 

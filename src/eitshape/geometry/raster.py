@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
-from scipy import sparse
-from scipy.spatial import KDTree
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.domain import Domain
@@ -40,8 +39,8 @@ class Raster:
     def over(cls, mesh: Mesh, domain: Domain) -> "Raster":
         centers = grid_centers(mesh.dimension)
         inside = domain.contains(centers)
-        scatter = sparse.eye_array(inside.size, format="csc")[:, np.flatnonzero(inside)]
-        to_pixels = sparse.csr_array(scatter @ interpolation(mesh, centers[inside]))
+        scatter = scipy.sparse.eye_array(inside.size, format="csc")[:, np.flatnonzero(inside)]
+        to_pixels = scipy.sparse.csr_array(scatter @ interpolation(mesh, centers[inside]))
         return cls(node_averages(mesh), to_pixels, inside.shape)
 
     def image(self, cell_values: Array) -> Array:
@@ -53,19 +52,21 @@ def node_averages(mesh: Mesh) -> Sparse:
     """The matrix of nodal averaging: each node gets the area-weighted mean of the cells around it."""
     nodes, owners = mesh.cells.ravel(), np.repeat(np.arange(len(mesh.cells)), mesh.cells.shape[1])
     shares = mesh.volumes[owners] / np.bincount(nodes, mesh.volumes[owners])[nodes]
-    return sparse.csr_array((shares, (nodes, owners)), shape=(len(mesh.points), len(mesh.cells)))
+    return scipy.sparse.csr_array((shares, (nodes, owners)), shape=(len(mesh.points), len(mesh.cells)))
 
 
 def cell_averages(mesh: Mesh) -> Sparse:
     """The matrix from values on the nodes to their mean on each cell."""
     count, corners = mesh.cells.shape
     places = np.repeat(np.arange(count), corners), mesh.cells.ravel()
-    return sparse.csr_array((np.full(count * corners, 1 / corners), places), shape=(count, len(mesh.points)))
+    return scipy.sparse.csr_array(
+        (np.full(count * corners, 1 / corners), places), shape=(count, len(mesh.points))
+    )
 
 
 def locate(mesh: Mesh, points: Array, searched: int = NEIGHBOURS) -> tuple[Array, Array]:
     """The cell of each point, or the nearest to it, and the point's barycentric coordinates there."""
-    tree = KDTree(mesh.centroids)
+    tree = scipy.spatial.KDTree(mesh.centroids)
     cells = tree.query(points)[1]
     weights = mesh.barycentric(cells, points[:, None])[:, 0]
     missed = np.flatnonzero(weights.min(axis=1) < 0)
@@ -80,7 +81,7 @@ def interpolation(mesh: Mesh, points: Array) -> Sparse:
     """The matrix from values on the nodes to values at the points."""
     cells, weights = locate(mesh, points)
     places = np.repeat(np.arange(len(points)), weights.shape[1]), mesh.cells[cells].ravel()
-    return sparse.csr_array((weights.ravel(), places), shape=(len(points), len(mesh.points)))
+    return scipy.sparse.csr_array((weights.ravel(), places), shape=(len(points), len(mesh.points)))
 
 
 def mask_of(region: shapely.Geometry) -> Array:

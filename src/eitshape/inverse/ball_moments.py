@@ -9,7 +9,7 @@ from functools import cache
 from math import isqrt
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.harmonics import background_fields, highest_degree, solid_harmonics
@@ -49,8 +49,10 @@ def _patterns(m: int) -> Sparse:
         couplings[np.abs(couplings) < ROUNDING] = 0
         for degree, total in zip(degrees[places == place], (degrees + 2 * b + 2)[places == place]):
             factor = (total * (total + 1) - degree * (degree + 1)) / 2
-            rows.append(sparse.csr_array((factor * couplings * (own[:, None] + own == total)).reshape(1, -1)))
-    return sparse.vstack(rows, format="csr")
+            rows.append(
+                scipy.sparse.csr_array((factor * couplings * (own[:, None] + own == total)).reshape(1, -1))
+            )
+    return scipy.sparse.vstack(rows, format="csr")
 
 
 @cache
@@ -64,8 +66,8 @@ def reduction(m: int, antisymmetric: bool = False) -> Sparse:
     signs = (
         np.sign(np.subtract.outer(np.arange(m), np.arange(m))).ravel() if antisymmetric else np.ones(m * m)
     )
-    rows = _patterns(m) @ sparse.diags_array(signs.astype(float))
-    return sparse.diags_array(1 / np.maximum(np.sqrt((rows**2).sum(axis=1)), ROUNDING)) @ rows
+    rows = _patterns(m) @ scipy.sparse.diags_array(signs.astype(float))
+    return scipy.sparse.diags_array(1 / np.maximum(np.sqrt((rows**2).sum(axis=1)), ROUNDING)) @ rows
 
 
 def ball_sensitivity(space: Space, m: int) -> Sensitivity:
@@ -82,7 +84,7 @@ def ball_sensitivity(space: Space, m: int) -> Sensitivity:
             columns[chunk, index] = (harmonics @ (radial * function[..., None]))[:, places, b] * row_scales(m)
     # A half turn about an axis changes only the sign of a harmonic, which any general point shows.
     turned = np.vstack(list(solid_harmonics(HALF_TURNS * np.sqrt([0.2, 0.3, 0.47]), top)))[places]
-    turns = sparse.vstack(
-        [sparse.diags_array(signs) for signs in np.sign(turned / turned[:, :1]).T], format="csr"
+    turns = scipy.sparse.vstack(
+        [scipy.sparse.diags_array(signs) for signs in np.sign(turned / turned[:, :1]).T], format="csr"
     )
     return Sensitivity(columns.reshape(-1, len(b)).T, turns)

@@ -1,7 +1,7 @@
 """The stiffness matrix of ∫w|∇κ|² for a discontinuous κ on triangles. The weight w is constant on a cell."""
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.mesh import as_complex, as_points
@@ -33,18 +33,20 @@ def gradient_matrix(space: Space, weights: Array | None = None) -> Sparse:
 def _least_squares_gradients(space: Space, weights: Array) -> Sparse:
     """Least-squares gradient reconstruction from the neighbours, plus a penalty on the remaining jumps."""
     mesh, sides = space.mesh, space.mesh.interior_edges[1]
-    left, right = (sparse.eye_array(len(mesh.cells), format="csr")[side] for side in sides.T)
+    left, right = (scipy.sparse.eye_array(len(mesh.cells), format="csr")[side] for side in sides.T)
     jumps, around, steps = right - left, left + right, (right - left) @ mesh.centroids
     moments = (around.T @ (steps[:, :, None] * steps[:, None]).reshape(-1, 4)).reshape(-1, 2, 2)
-    pulls = [around.T @ sparse.diags_array(step) @ jumps for step in steps.T]
+    pulls = [around.T @ scipy.sparse.diags_array(step) @ jumps for step in steps.T]
     inverses = np.linalg.pinv(moments, COLLINEAR, hermitian=True).swapaxes(0, 1)
     slopes = [
-        sparse.diags_array(row[:, 0]) @ pulls[0] + sparse.diags_array(row[:, 1]) @ pulls[1]
+        scipy.sparse.diags_array(row[:, 0]) @ pulls[0] + scipy.sparse.diags_array(row[:, 1]) @ pulls[1]
         for row in inverses
     ]
-    rest = jumps - sum(sparse.diags_array(step / 2) @ around @ slope for step, slope in zip(steps.T, slopes))
-    on_cells = sum(slope.T @ sparse.diags_array(weights * mesh.volumes) @ slope for slope in slopes)
-    return on_cells + rest.T @ sparse.diags_array(around @ weights / 2) @ rest
+    rest = jumps - sum(
+        scipy.sparse.diags_array(step / 2) @ around @ slope for step, slope in zip(steps.T, slopes)
+    )
+    on_cells = sum(slope.T @ scipy.sparse.diags_array(weights * mesh.volumes) @ slope for slope in slopes)
+    return on_cells + rest.T @ scipy.sparse.diags_array(around @ weights / 2) @ rest
 
 
 def _interior_penalty(space: Space, weights: Array) -> Sparse:
@@ -75,4 +77,4 @@ def _assembled(space: Space, cells: Array, local: Array) -> Sparse:
     dofs = (cells[..., None] * space.per_cell + np.arange(space.per_cell)).reshape(len(cells), -1)
     rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
     size = len(space.mesh.cells) * space.per_cell
-    return sparse.csr_array((local.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
+    return scipy.sparse.csr_array((local.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))

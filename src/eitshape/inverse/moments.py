@@ -7,14 +7,14 @@ complex moments ∫ κ zᵃz̄ᵇ. Rows are sorted by the frequency a − b, the
 from functools import cache
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.currents import powers
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.quadrature import cell_quadrature
 from eitshape.geometry.triangle import AREA_PER_H_SQUARED
-from eitshape.inverse.sensitivity import Sensitivity
+from eitshape.inverse.sensitivity import HarmonicSensitivity, Sensitivity
 from eitshape.inverse.spaces import Space
 
 CHUNK_ENTRIES = 2**16  # complex numbers in a work array, so that it stays in the processor's cache
@@ -46,7 +46,7 @@ def reduction(m: int, antisymmetric: bool = False) -> Sparse:
     signs = np.where(crossed, [[1.0], [-1.0]], 1.0) * np.where(a == b, np.sqrt(1 / 8), 0.5)
     values = np.append(signs, -signs if antisymmetric else signs)
     places = (np.tile(np.arange(len(a)), 4), np.append(left * m + right, right * m + left))
-    return sparse.csr_array((values, places), shape=(len(a), m * m))
+    return scipy.sparse.csr_array((values, places), shape=(len(a), m * m))
 
 
 def row_scales(m: int) -> Array:
@@ -65,7 +65,9 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
     exact = n + 4  # also on an arc
     count = int(min(exact, np.ceil(BASE_POINTS + POINTS_PER_WAVE * m * size))) + (space.degree + 1) // 2
     columns = np.empty((len(cells), space.per_cell, len(a)))
-    picked, scales = 2 * (a * n + b) + imaginary, row_scales(m)
+    aliases = np.minimum((a - b) % mesh.sectors, (b - a) % mesh.sectors)
+    order = np.argsort(aliases, kind="stable")  # of the rows of the block; the turns undo it
+    picked, scales = (2 * (a * n + b) + imaginary)[order], row_scales(m)[order]
     chunks = 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES
     for chunk in np.array_split(cells, min(len(cells), chunks)):
         z, weights = cell_quadrature(mesh, chunk, count)
@@ -74,7 +76,8 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
         for index, function in enumerate(np.moveaxis(space.basis(chunk, as_points(z)), 2, 0)):
             moments = (monomials * (weights * function)).transpose(1, 0, 2) @ conjugates
             columns[chunk, index] = moments.view(float).reshape(len(chunk), -1)[:, picked] * scales
-    return Sensitivity(columns.reshape(-1, len(a)).T, _turns(m, mesh.sectors))
+    turns = _turns(m, mesh.sectors)[np.add.outer(len(a) * np.arange(mesh.sectors), order).ravel()]
+    return HarmonicSensitivity(columns.reshape(-1, len(a)).T, turns, aliases=aliases[order])
 
 
 def _turns(m: int, sectors: int) -> Sparse:
@@ -85,4 +88,4 @@ def _turns(m: int, sectors: int) -> Sparse:
     angles = np.outer(2 * np.pi / sectors * np.arange(sectors), a - b)
     values = np.append(np.cos(angles), np.sin(angles) * np.where(imaginary, -1, 1))
     places = (np.tile(np.arange(angles.size), 2), np.append(np.tile(own, sectors), np.tile(partner, sectors)))
-    return sparse.csr_array((values, places), shape=(angles.size, len(a)))
+    return scipy.sparse.csr_array((values, places), shape=(angles.size, len(a)))

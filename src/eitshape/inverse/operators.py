@@ -8,8 +8,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.common.limits import MAX_SOLVER_BYTES
 from eitshape.forward.background import Fields
-from eitshape.forward.continuum import continuum_model
-from eitshape.forward.elements import grounding, linear_basis
+from eitshape.forward.elements import grounding
 from eitshape.forward.harmonics import background_fields
 from eitshape.forward.scattering import scattered
 from eitshape.geometry.phantom import ONLY_PLANE
@@ -59,8 +58,10 @@ class Operators:
 
     @cached_property
     def _model(self) -> ForwardModel:
+        from eitshape.forward.continuum import linear_model  # the paper's solve needs no scikit-fem
+
         medium, m = self._fields.medium, self._fields.m
-        body = continuum_model(linear_basis(self._space.mesh), m, medium)
+        body = linear_model(self._space.mesh, m, medium)
         return ForwardModel(body, medium.domain.radius * svec_matrix(m).T.tocsr())
 
     def _check_size(self) -> None:

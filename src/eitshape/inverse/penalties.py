@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.common.errors import InputError, choice
@@ -42,7 +42,7 @@ def penalty_matrix(space: Space, domain: Domain, name: Penalty, length: float = 
         weights = (1 + length) / (domain.depth(space.mesh.centroids) + length)
     if name == "tapered":
         weights = taper(domain.depth(space.mesh.centroids))
-    mass = sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
+    mass = scipy.sparse.diags_array(space.mass * np.repeat(weights, space.per_cell))
     if name not in SMOOTHING:
         return mass
     # Two-point fluxes are cheaper to invert. They overweight slopes, which the tuned length allows for.
@@ -55,8 +55,8 @@ def _own_penalty(function: Callable[..., Any], space: Space, domain: Domain, len
     mesh = space.mesh
     offered = {"centers": mesh.centroids, "volumes": mesh.volumes, "depths": domain.depth(mesh.centroids)}
     given = call_function(function, offered | {"points": mesh.points, "cells": mesh.cells, "length": length})
-    if sparse.issparse(given):
-        given = sparse.csr_array(given)
+    if scipy.sparse.issparse(given):
+        given = scipy.sparse.csr_array(given)
         square = given.shape == (len(space.mass),) * 2
         if not (square and (given.diagonal() > 0).all() and abs(given - given.T).max() <= 1e-9 * given.max()):
             raise complaint(function, f"must return a symmetric, positive matrix of {len(space.mass)} rows")
@@ -65,7 +65,7 @@ def _own_penalty(function: Callable[..., Any], space: Space, domain: Domain, len
     sized = weights.dtype.kind in "iuf" and weights.shape in ((), mesh.volumes.shape)
     if not (sized and ((weights > 0) & np.isfinite(weights)).all()):
         raise complaint(function, "must return a weight above 0 for each cell, or a sparse matrix")
-    return sparse.diags_array((weights * mesh.volumes).repeat(space.per_cell))
+    return scipy.sparse.diags_array((weights * mesh.volumes).repeat(space.per_cell))
 
 
 def taper(depths: Array) -> Array:

@@ -3,11 +3,11 @@
 It has a row for each independent datum, and a column for each basis function of κ.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.background import Fields
@@ -15,6 +15,7 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.inverse.spaces import Space
 
 CHUNK_ENTRIES = 2**18  # numbers in a work array, so that it stays in the processor's cache
+FRAMES_AT_ONCE = 32  # in a product by waves, to bound its work array
 SMOOTH_ON_A_CELL = 0.3  # the phase of the fastest current across a cell, up to which one Gauss point will do
 
 
@@ -34,7 +35,7 @@ class Sensitivity:
 
     @cached_property
     def _unturn(self) -> Sparse:
-        return sparse.csr_array(self.turns).T.tocsr()
+        return scipy.sparse.csr_array(self.turns).T.tocsr()
 
     def apply(self, coefficients: Array) -> Array:
         parts = (coefficients.reshape(-1, self.block.shape[1]) @ self.block.T).reshape(len(coefficients), -1)
@@ -42,7 +43,11 @@ class Sensitivity:
 
     def adjoint(self, data: Array) -> Array:
         turned = data if self.turns is None else (self.turns @ data.T).T
-        return (turned.reshape(-1, len(self.block)) @ self.block).reshape(len(data), -1)
+        return self._times_block(turned.reshape(len(data), self.sectors, -1)).reshape(len(data), -1)
+
+    def _times_block(self, turned: Array) -> Array:
+        """Multiplies data (frames, sectors, rows) by B."""
+        return turned.reshape(-1, len(self.block)) @ self.block
 
     def times_transpose(self, other: "Sensitivity") -> Array:
         """ABᵀ for a B with the same turns."""
@@ -57,12 +62,54 @@ class Sensitivity:
         return self.block if self.turns is None else self.adjoint(np.eye(len(self.block)))
 
 
+@dataclass(frozen=True, eq=False)
+class HarmonicSensitivity(Sensitivity):
+    """A sensitivity on the disk, whose products take a discrete Fourier transform over the sectors.
+
+    From sector to sector, a turned datum of angular frequency l is a wave of that frequency. So its row of B
+    need only be multiplied by the wave's two amplitudes, and not by its value in each sector.
+    """
+
+    # For each row of B, in rising order: the frequency between 0 and sectors / 2 that is an alias of its l.
+    aliases: Array = field(kw_only=True)
+
+    def _times_block(self, turned: Array) -> Array:
+        waves = _fourier_basis(self.sectors)[1]
+        products = np.empty((len(turned), self.sectors, self.block.shape[1]), turned.dtype)
+        for first in range(0, len(turned), FRAMES_AT_ONCE):
+            frames = slice(first, first + FRAMES_AT_ONCE)
+            np.matmul(waves.T, self._amplitudes_times_block(waves @ turned[frames]), out=products[frames])
+        return products
+
+    def _amplitudes_times_block(self, amplitudes: Array) -> Array:
+        """Multiplies amplitudes (frames, waves, rows) by B, each wave by the rows of its frequency alone."""
+        frequencies, columns = _fourier_basis(self.sectors)[0], self.block.shape[1]
+        products = np.empty((len(frequencies), len(amplitudes), columns), amplitudes.dtype)
+        for frequency in range(frequencies[-1] + 1):
+            waves = slice(*frequencies.searchsorted([frequency, frequency + 1]))
+            rows = slice(*self.aliases.searchsorted([frequency, frequency + 1]))
+            out = products[waves].reshape(-1, columns)
+            factors = amplitudes[:, waves, rows].swapaxes(0, 1).reshape(len(out), -1)
+            np.matmul(factors, self.block[rows], out=out)
+        return products.swapaxes(0, 1)
+
+
+@cache
+def _fourier_basis(count: int) -> tuple[Array, Array]:
+    """Returns the frequencies, rising, and the orthonormal rows of the real Fourier basis on some points."""
+    numbers = np.arange(count)
+    frequencies, is_sine = (numbers + 1) // 2, (numbers % 2 == 0) & (numbers > 0)
+    angles = 2 * np.pi / count * np.outer(frequencies, numbers)
+    waves = np.where(is_sine[:, None], np.sin(angles), np.cos(angles))
+    return frequencies, waves / np.linalg.norm(waves, axis=1, keepdims=True)
+
+
 def svec_matrix(count: int) -> Sparse:
     """The matrix of svec: from a flattened square matrix to orthonormal coordinates of its symmetric part."""
     i, j = np.triu_indices(count)
     values = np.tile(np.where(i == j, 0.5, np.sqrt(0.5)), 2)
     places = (np.tile(np.arange(len(i)), 2), np.append(i * count + j, j * count + i))
-    return sparse.csr_array((values, places), shape=(len(i), count**2))
+    return scipy.sparse.csr_array((values, places), shape=(len(i), count**2))
 
 
 def field_sensitivity(gradients: Array) -> Array:

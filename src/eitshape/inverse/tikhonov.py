@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.forward.elements import factorise
@@ -91,11 +91,11 @@ def times_inverse(sensitivity: Sensitivity, penalty: Sparse) -> Sensitivity:
 
     A penalty that is no sparse matrix brings its own `solve`.
     """
-    if sparse.issparse(penalty):
+    if scipy.sparse.issparse(penalty):
         diagonal = penalty.diagonal().reshape(sensitivity.sectors, -1)
         if penalty.nnz == diagonal.size and np.allclose(diagonal, diagonal[0], rtol=1e-9, atol=0):
             return replace(sensitivity, block=sensitivity.block / diagonal[0])
-    factor, rows = factorise(penalty) if sparse.issparse(penalty) else penalty, sensitivity.dense()
+    factor, rows = factorise(penalty) if scipy.sparse.issparse(penalty) else penalty, sensitivity.dense()
     solved = np.empty(rows.shape)
     for start in range(0, len(rows), SOLVE_CHUNK):
         solved[start : start + SOLVE_CHUNK] = factor.solve(rows[start : start + SOLVE_CHUNK].T).T

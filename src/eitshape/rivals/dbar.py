@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 import scipy  # its parts load on first use
 from numpy.typing import NDArray
-from scipy.sparse.linalg import LinearOperator, gmres
-from scipy.special import factorial
 
 from eitshape.common.errors import InputError
 
@@ -57,7 +55,8 @@ def scattering_transform(data: NDArray, k: NDArray, born: bool = False) -> NDArr
     orders = np.arange(len(data)) // 2 + 1
     difference = np.linalg.inv(np.diag(1 / orders) - (data + data.T) / 2) - np.diag(orders)
     # exp(ikz) in the sines and cosines over √π.
-    waves = np.sqrt(np.pi) * (1j * k[:, None]) ** orders / factorial(orders) * np.resize([1j, 1], len(data))
+    factorials = scipy.special.factorial(orders)
+    waves = np.sqrt(np.pi) * (1j * k[:, None]) ** orders / factorials * np.resize([1j, 1], len(data))
     mirrored = waves * (-1.0) ** orders  # exp(−ikz)
     traces = waves
     if not born:
@@ -80,13 +79,15 @@ def conductivity(k: NDArray, transform: NDArray, area: float, z: NDArray) -> NDA
         return (mu - (sources * mu.conj()) @ cauchy).view(np.float32).ravel()
 
     ones = np.ones(sources.shape, np.complex64).view(np.float32).ravel()
-    system = LinearOperator((len(ones),) * 2, apply, dtype=np.float32)
-    mu = gmres(system, ones, rtol=TOLERANCE, restart=MOST_STEPS, maxiter=1)[0].view(np.complex64)
+    system = scipy.sparse.linalg.LinearOperator((len(ones),) * 2, apply, dtype=np.float32)
+    solution, _ = scipy.sparse.linalg.gmres(system, ones, rtol=TOLERANCE, restart=MOST_STEPS, maxiter=1)
+    mu = solution.view(np.complex64)
     return ((1 - (sources * mu.reshape(sources.shape).conj()) @ (1 / k)) ** 2).real
 
 
 def _cutoff(m: int, deviation: float) -> float:
     """The largest at which noise of this deviation in each entry of V stays small in t."""
     n = np.arange(1, m // 2 + 1)
-    spread = 2 * np.pi * deviation * ((n * CUTOFFS[:, None] ** n / factorial(n)) ** 2).sum(axis=1)
+    terms = n * CUTOFFS[:, None] ** n / scipy.special.factorial(n)
+    spread = 2 * np.pi * deviation * (terms**2).sum(axis=1)
     return float(CUTOFFS[(spread < MOST_NOISE) & (m / 2 >= CUTOFFS)].max(initial=CUTOFFS[0]))

@@ -8,9 +8,8 @@ maximises the marginal likelihood.
 from typing import Any
 
 import numpy as np
+import scipy  # its parts load on first use
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.spatial import KDTree
 
 from eitshape.rivals.pixels import check_plane, distinct_values
 
@@ -68,6 +67,7 @@ def _regularised(matrix: NDArray, data: NDArray, least: float, deviation: float)
 def _bumps(centers: NDArray, width: float) -> Any:
     """(cells, bumps), a partition of unity."""
     nodes = np.unique(np.round(centers / (1.5 * width)), axis=0) * 1.5 * width
-    pairs = KDTree(centers).sparse_distance_matrix(KDTree(nodes), REACH * width, output_type="ndarray")
-    bumps = sparse.csr_array((np.exp(-0.5 * (pairs["v"] / width) ** 2), (pairs["i"], pairs["j"])))
-    return sparse.diags_array(1 / bumps.sum(axis=1)) @ bumps
+    of_centers, of_nodes = scipy.spatial.KDTree(centers), scipy.spatial.KDTree(nodes)
+    pairs = of_centers.sparse_distance_matrix(of_nodes, REACH * width, output_type="ndarray")
+    bumps = scipy.sparse.csr_array((np.exp(-0.5 * (pairs["v"] / width) ** 2), (pairs["i"], pairs["j"])))
+    return scipy.sparse.diags_array(1 / bumps.sum(axis=1)) @ bumps

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
 from numpy.typing import NDArray
-from scipy import sparse
 
 from eitshape.common.errors import InputError
 from eitshape.inverse.sensitivity import svec_matrix
@@ -32,9 +32,9 @@ def pixels_over(solver: Any, count: int, fill_body: bool = False) -> tuple[Any, 
         listed = np.vstack([listed, grid[inside]])
     places, owners = np.unique(listed, axis=0, return_inverse=True)
     entries = np.ones(cells), (np.arange(cells), owners.ravel()[:cells])
-    return sparse.csr_array(entries, shape=(cells, len(places))), places
+    return scipy.sparse.csr_array(entries, shape=(cells, len(places))), places
 
 
 def distinct_values(data: NDArray) -> Any:
     """A sparse map from the flattened data to orthonormal coordinates of what a model can give."""
-    return svec_matrix(len(data)) if data.ndim == 2 else sparse.eye_array(len(data), format="csr")
+    return svec_matrix(len(data)) if data.ndim == 2 else scipy.sparse.eye_array(len(data), format="csr")

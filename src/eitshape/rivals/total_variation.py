@@ -10,9 +10,8 @@ Borsic, Graham, Adler and Lionheart, IEEE Trans. Med. Imaging 29, 2010, use a pr
 from typing import Any
 
 import numpy as np
+import scipy  # its parts load on first use
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.linalg import cho_factor, cho_solve
 
 from eitshape.rivals.pixels import check_plane, distinct_values, pixels_over
 
@@ -53,9 +52,9 @@ def total_variation(
         jacobian = whiten @ (membership.T @ solver.jacobian(background * np.exp(membership @ logs)).T).T
         normal, pull, aim = jacobian.T @ jacobian, (residual + jacobian @ logs) @ jacobian, logs
         for _ in range(REWEIGHTINGS):
-            diffusivity = sparse.diags_array(price / slopes(aim))
+            diffusivity = scipy.sparse.diags_array(price / slopes(aim))
             penalty = along_x.T @ diffusivity @ along_x + along_y.T @ diffusivity @ along_y
-            aim = cho_solve(cho_factor(normal + penalty, check_finite=False), pull)
+            aim = scipy.linalg.cho_solve(scipy.linalg.cho_factor(normal + penalty, check_finite=False), pull)
         for halving in range(HALVINGS):
             trial = logs + (aim - logs) / 2**halving
             left = residual_of(trial)
@@ -71,6 +70,6 @@ def _differences(places: NDArray) -> list[Any]:
     """Forward differences along each axis. They are zero where the next pixel is outside the body."""
     numbers, own = np.full(places.max(axis=0) + 2, -1), np.arange(len(places))
     numbers[tuple(places.T)] = own
-    identity = sparse.eye_array(len(places), format="csr")
+    identity = scipy.sparse.eye_array(len(places), format="csr")
     following = (numbers[tuple((places + step).T)] for step in np.eye(2, dtype=int))
     return [identity[np.where(ahead < 0, own, ahead)] - identity for ahead in following]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
-from scipy.spatial import KDTree
-from scipy.special import expit
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.raster import PIXEL, SIZE, mask_of, pixel_centers
@@ -27,9 +26,9 @@ def probability_of(shapes: Sequence[Shape], bands: Sequence[Band], inside: Array
     chances, pixels = np.zeros((2, SIZE, SIZE)), pixel_centers()[inside]
     for shape, band in zip(shapes, bands):
         reach = REACH * band.deviations.max()
-        distances, nearest = KDTree(band.points).query(pixels, distance_upper_bound=reach)
+        distances, nearest = scipy.spatial.KDTree(band.points).query(pixels, distance_upper_bound=reach)
         depths = np.where(mask_of(shape.region)[inside], distances, -distances)
-        own = expit(TAIL * depths / np.append(band.deviations, 1)[nearest])
+        own = scipy.special.expit(TAIL * depths / np.append(band.deviations, 1)[nearest])
         layer = chances[int(shape.kappa > 0)]
         layer[inside] = np.maximum(layer[inside], own)
     return np.floor(100 * chances / np.maximum(chances.sum(axis=0), 1) + 0.499).astype(np.uint8)

@@ -39,9 +39,12 @@ class Scan:
     A frame is given by its `spectrum`, in the coordinates of the responses, and by its squared norm.
     """
 
-    def __init__(self, lattice: Lattice, responses: Array, entries: int) -> None:
-        """Prepares the scan for frames of N `entries` with white noise. The responses span a part of them."""
-        self._lattice, self._entries = lattice, entries
+    def __init__(self, lattice: Lattice, responses: Array, to_spectrum: Array, entries: int) -> None:
+        """Prepares the scan for frames of N `entries` with white noise. The responses span a part of them.
+
+        `to_spectrum` has orthonormal rows, and leads from the solver's data to the responses' coordinates.
+        """
+        self._lattice, self._to_spectrum, self._entries = lattice, to_spectrum, entries
         self._norms = np.linalg.norm(responses, axis=1) + np.finfo(float).tiny
         self._templates = (responses / self._norms[:, None]).astype(np.float32)
 
@@ -97,10 +100,13 @@ class Scan:
     @cached_property
     def _critical_value(self) -> float:
         """The quantile of the statistic under white noise. It is simulated, since it depends on the body."""
-        generator, spanned = np.random.default_rng(0), self._templates.shape[1]
-        spectra = generator.standard_normal((NULL_DRAWS, spanned))
-        rest = generator.gamma((self._entries - spanned) / 2, 2, NULL_DRAWS)  # χ², also of 0 degrees
-        statistics = self._log_bayes_factors(spectra, (spectra**2).sum(axis=1) + rest)
+        generator, count = np.random.default_rng(0), self._to_spectrum.shape[1]
+        # The noise is drawn as data, not as spectra: rounding decides the signs of the eigenvectors, and
+        # how those of one eigenvalue are turned, so each processor would get other draws.
+        data = generator.standard_normal((NULL_DRAWS, count))
+        rest = generator.gamma((self._entries - count) / 2, 2, NULL_DRAWS)  # χ², also of 0 degrees
+        energies = np.einsum("di,di->d", data, data) + rest
+        statistics = self._log_bayes_factors(data @ self._to_spectrum.T, energies)
         return float(np.quantile(statistics, 1 - FALSE_ALARMS))
 
     def _log_bayes_factors(self, spectra: Array, energies: Array) -> Array:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import scipy  # its parts load on first use
 import shapely
-from scipy.spatial.distance import directed_hausdorff
 
 from eitshape.common.arrays import Array
 from eitshape.common.own import name_of, number_from
@@ -140,10 +139,15 @@ class Truth:
         A row's shapes are None if none were sought.
         """
         ready = [metric for metric in metrics if isinstance(metric, str)]
-        for row, error, found in zip(coefficients, self.l2_error(coefficients), shapes):
-            scores = {"l2_error": float(error)}
-            scores |= dict.fromkeys(SEARCH_SCORES, np.nan) if found is None else self.shape_errors(found)
-            scores |= self.half_peak_scores(row, found is not None)
+        # One kind of score after another, so that what each needs stays in the processor's cache.
+        errors = self.l2_error(coefficients)
+        unsought = dict.fromkeys(SEARCH_SCORES, np.nan)
+        of_shapes = [unsought if found is None else self.shape_errors(found) for found in shapes]
+        of_images = [
+            self.half_peak_scores(row, found is not None) for row, found in zip(coefficients, shapes)
+        ]
+        for place, (row, found) in enumerate(zip(coefficients, shapes)):
+            scores = {"l2_error": float(errors[place])} | of_shapes[place] | of_images[place]
             scores["true_objects"] = len(self.objects)
             scores |= self.figures_of_merit(row, ready)
             yield scores | {
@@ -215,7 +219,7 @@ class Truth:
             return errors | {"centroid_distance": np.nan, "hausdorff_distance": np.nan}
         found = _outline_points(shapes)
         ways = (found, self._outline), (self._outline, found)
-        apart = max(directed_hausdorff(*way, _SHUFFLER)[0] for way in ways)
+        apart = max(scipy.spatial.distance.directed_hausdorff(*way, _SHUFFLER)[0] for way in ways)
         shift = np.linalg.norm(_centroid(shapes) - self._center)
         return errors | {"centroid_distance": float(shift), "hausdorff_distance": apart}
 

@@ -1,6 +1,8 @@
 """From an image κ to objects. This one search serves every kind of data and every method."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.resolution import resolution_at
 from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, plausible, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
+
+SEARCHES_AT_ONCE = 25
 
 # These make the ranges hold 9 times in 10 on the tuning half of the simulated benchmark.
 SIZE_DEVIATIONS = 1.65  # times the posterior deviation of log size
@@ -33,43 +37,95 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoot
     `smoothing` is the image's α over that of the evidence.
     """
     image = evidence.lattice.sample(kappa)
-    return objects_in(image, image @ evidence.responses, evidence, sign, sharp, smoothing)
+    [outcome] = run_searches([Search(image, image @ evidence.responses, evidence, sign, sharp, smoothing)])
+    return outcome
 
 
-def objects_in(
-    image: Array, response: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
-) -> Outcome:
-    """Finds the objects in an image on the lattice, whose `response` is the data that it gives."""
-    found = candidates_in(image, evidence, MERGE[sharp]) if image.any() else []
-    if not found:
-        return Outcome(reasons=doubts.of_fit(evidence, evidence.data))
-    shape_error = SHAPE_ERROR if sharp else 1.0
-    candidates = plausible(found, evidence)
-    selection = selected(candidates, evidence, shape_error)
-    reasons = doubts.of_selection(candidates, selection, evidence, crowded=len(found) > MOST_OBJECTS)
-    objects = [candidates[place] for place in selection.kept[:MOST_OBJECTS]]
-    if not objects:
-        return Outcome(reasons=reasons + doubts.of_fit(evidence, evidence.data))
+@dataclass(eq=False)
+class Search:
+    """The search in one `image` on the lattice, whose `response` is the data that it gives.
 
-    weights = evidence.weights(shape_error)
-    posteriors = level_posteriors(objects, evidence, weights, sharp)
-    levels = list(map(_mean_level, posteriors))
-    responses = np.array([item.responses[level] for item, level in zip(objects, levels)])
-    contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
-    resolutions = [resolution_at(item.middle, evidence, sharp, smoothing) for item in objects]
-    reasons += doubts.of_fit(evidence, _larger_residual(evidence.whitened(response), responses, evidence))
-    reasons += doubts.of_unlisted(image, objects, max(resolutions), evidence)
+    Each step builds on what the earlier ones have found. `run_searches` takes them in order.
+    """
 
-    shapes, errors = [], []
-    for place, (item, posterior) in enumerate(zip(objects, posteriors)):
-        if item.sign * sign < 0:
-            reasons.append(doubts.other_sign(item, evidence))
-        elif shape := _outlined(item, posterior, contrasts[place] * item.sizes[levels[place]], evidence):
-            shapes.append(shape)
-            ranges = _errors(shape, item, posterior, selection.wald[place], evidence, sharp)
-            errors.append(replace(ranges, resolution=resolutions[place]))
-            reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
-    return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
+    image: Array
+    response: Array
+    evidence: Evidence
+    sign: int
+    sharp: bool
+    smoothing: float
+
+    def find_candidates(self) -> None:
+        """Takes the basins of the image as candidates, but for those that are plainly side lobes."""
+        found = candidates_in(self.image, self.evidence, MERGE[self.sharp]) if self.image.any() else []
+        self._is_crowded = len(found) > MOST_OBJECTS
+        self._candidates = plausible(found, self.evidence) if found else []
+
+    def select_objects(self) -> None:
+        """Keeps the candidates that the data bear out."""
+        self.objects: list[Candidate] = []
+        self._reasons: list[str] = []
+        if candidates := self._candidates:
+            selection = selected(candidates, self.evidence, self._shape_error)
+            self._reasons += doubts.of_selection(candidates, selection, self.evidence, self._is_crowded)
+            self.objects = [candidates[place] for place in selection.kept[:MOST_OBJECTS]]
+            self._wald = selection.wald
+
+    def fit_objects(self) -> None:
+        """Finds the level at which each object ends, and its ∫|κ|. Asks whether they explain the data."""
+        evidence, residual = self.evidence, self.evidence.data
+        if self.objects:
+            weights = evidence.weights(self._shape_error)
+            self._posteriors = level_posteriors(self.objects, evidence, weights, self.sharp)
+            cuts = list(zip(self.objects, map(_mean_level, self._posteriors)))
+            responses = np.array([item.responses[level] for item, level in cuts])
+            contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
+            self._integrals = contrasts * [item.sizes[level] for item, level in cuts]
+            residual = _larger_residual(evidence.whitened(self.response), responses, evidence)
+        self._reasons += doubts.of_fit(evidence, residual)
+
+    def look_for_unlisted(self) -> None:
+        """Works out the resolution at each object, and looks for changes beyond that blur."""
+        evidence, objects = self.evidence, self.objects
+        self._resolutions = [
+            resolution_at(item.middle, evidence, self.sharp, self.smoothing) for item in objects
+        ]
+        if objects:
+            self._reasons += doubts.of_unlisted(self.image, objects, max(self._resolutions), evidence)
+
+    def outline_objects(self) -> Outcome:
+        """Returns the outlines with their errors, and all reasons to doubt them."""
+        evidence, reasons, shapes, errors = self.evidence, list(self._reasons), [], []
+        for place, item in enumerate(self.objects):
+            posterior = self._posteriors[place]
+            if item.sign * self.sign < 0:
+                reasons.append(doubts.other_sign(item, evidence))
+            elif shape := _outlined(item, posterior, self._integrals[place], evidence):
+                shapes.append(shape)
+                ranges = _errors(shape, item, posterior, self._wald[place], evidence, self.sharp)
+                errors.append(replace(ranges, resolution=self._resolutions[place]))
+                reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
+        return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
+
+    @property
+    def _shape_error(self) -> float:
+        return SHAPE_ERROR if self.sharp else 1.0
+
+
+def run_searches(searches: Iterable[Search]) -> list[Outcome]:
+    """Runs searches to their ends.
+
+    Several take each step in turn, which is faster: the step's code then stays in the processor's cache.
+    """
+    outcomes: list[Outcome] = []
+    waiting = iter(searches)
+    steps = Search.find_candidates, Search.select_objects, Search.fit_objects, Search.look_for_unlisted
+    while group := list(islice(waiting, SEARCHES_AT_ONCE)):
+        for step in steps:
+            for search in group:
+                step(search)
+        outcomes += map(Search.outline_objects, group)
+    return outcomes
 
 
 def _mean_level(posterior: Array) -> int:

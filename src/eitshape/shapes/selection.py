@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.shapes.candidates import Candidate
@@ -83,7 +83,8 @@ def side_lobes(candidates: Sequence[Candidate]) -> Array:
     """(i, j): the strength that a side lobe of candidate j may have at candidate i, over that of j."""
     summits, cores = np.array([item.summit for item in candidates]), [item.core_points for item in candidates]
     starts = np.cumsum([0, *map(len, cores[:-1])])
-    gaps = np.sqrt(np.minimum.reduceat(cdist(summits, np.concatenate(cores), "sqeuclidean"), starts, axis=1))
+    squares = scipy.spatial.distance.cdist(summits, np.concatenate(cores), "sqeuclidean")
+    gaps = np.sqrt(np.minimum.reduceat(squares, starts, axis=1))
     lobes = FAR_LOBE + (NEAR_LOBE - FAR_LOBE) * np.exp(-((gaps / LOBE_REACH) ** 2))
     np.fill_diagonal(lobes, 0)
     return lobes * np.where(_at_wall(candidates), WALL_FACTOR, 1)[:, None]

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import scipy  # its parts load on first use
 import shapely
-from scipy.spatial import KDTree
 from shapely import Polygon
 
 from eitshape.common.arrays import Array
@@ -107,7 +106,7 @@ class VoxelShape(Shape):
         return 1 - int(euler_number(scipy.ndimage.binary_fill_holes(self.mask), connectivity=1))
 
     def distances(self, points: Array, coarseness: float = 0.0) -> Array:
-        outside = KDTree(self.surface).query(points)[0] - VOXEL / 2
+        outside = scipy.spatial.KDTree(self.surface).query(points)[0] - VOXEL / 2
         return np.maximum(outside, 0) * ~self.mask[voxel_indices(points)]
 
 

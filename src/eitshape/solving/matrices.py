@@ -11,8 +11,7 @@ from eitshape.common.errors import InputError
 from eitshape.common.limits import MAX_MAGNITUDE
 from eitshape.common.messages import Messages
 from eitshape.forward.background import Fields, UnitFields
-from eitshape.forward.continuum import continuum_model
-from eitshape.forward.elements import BoundaryModel, linear_basis
+from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.domain import UNIT_BODIES
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
@@ -31,7 +30,7 @@ from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
 from eitshape.shapes.scan import Scan
-from eitshape.shapes.segmentation import objects_in
+from eitshape.shapes.segmentation import Search, run_searches
 from eitshape.solving.functions import run_function
 from eitshape.solving.linear import linear_images
 from eitshape.solving.matrix_checks import NOT_FINITE, check_matrices, frobenius_norms
@@ -52,7 +51,7 @@ class MatrixProblem(Problem):
         m: int,
         penalty: Penalty = "l2",
         length: float = LENGTH,
-        fields: Fields | None = None,
+        fields: "Fields | None" = None,
     ) -> None:
         """Without `fields`, the body is the unit disk or ball."""
         self.fields = fields or UnitFields(Medium(UNIT_BODIES[space.mesh.dimension]), m)
@@ -90,7 +89,8 @@ class MatrixProblem(Problem):
     def scan(self) -> Scan:
         """Makes the scan for faint objects."""
         # It reads the symmetric part of V, whose noise is the same whether or not a user has symmetrised V.
-        return Scan(self.lattice, self.responses, self.currents * (self.currents + 1) // 2)
+        entries = self.currents * (self.currents + 1) // 2
+        return Scan(self.lattice, self.responses, self.solver.to_spectrum(self.visible), entries)
 
     @cached_property
     def visible(self) -> Array:
@@ -98,9 +98,11 @@ class MatrixProblem(Problem):
 
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, BoundaryModel]:
+        from eitshape.forward.continuum import linear_model  # the paper's solve needs no scikit-fem
+
         m = min(self.currents, NONLINEAR_CURRENTS)
         mesh = self.medium.mesh(NONLINEAR_H, NONLINEAR_CURRENTS).mesh
-        return mesh, continuum_model(linear_basis(mesh), m, self.medium)
+        return mesh, linear_model(mesh, m, self.medium)
 
 
 class MatrixData:
@@ -156,29 +158,32 @@ class MatrixData:
         smoothings = np.maximum(images.alphas / self._evidence_alphas, 1)
         if images.sharp or not settings.method.is_blurred_by_alpha:
             smoothings[:] = 1
-        outcomes = []
-        for row, (check, evidence) in enumerate(zip(self.checks, self._evidence())):
-            reasons = list(check.reasons)
+        reasons = [list(check.reasons) for check in self.checks]
+        found: dict[int, Outcome] = {}
+        searches: dict[int, Search] = {}
+        for row, evidence in enumerate(self._evidence()):
             if not self._of_data.norms[row]:
-                outcomes.append(check)
                 continue
             if not (self._holds_signal[row] or self._holds_faint_object[row]):
-                outcomes.append(Outcome(reasons=[*reasons, ONLY_NOISE]))
+                found[row] = Outcome(reasons=[ONLY_NOISE])
                 continue
             if problem.medium.arc is not None:
-                reasons += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
+                reasons[row] += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
             if self._holds_faint_object[row]:
                 spectrum, energy = self._of_data.spectrum[row, problem.visible], self._symmetric_energies[row]
-                found = problem.scan.find_object(spectrum, energy, sampled[row], evidence, settings.sign)
-                outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
+                found[row] = problem.scan.find_object(spectrum, energy, sampled[row], evidence, settings.sign)
                 continue
             if too_smooth[row] and settings.method.is_blurred_by_alpha:
-                reasons.append(TOO_SMOOTH + advice)
-            found = objects_in(
+                reasons[row].append(TOO_SMOOTH + advice)
+            searches[row] = Search(
                 sampled[row], responses[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row]
             )
-            outcomes.append(replace(found, reasons=[*reasons, *found.reasons]))
-        return outcomes
+        rows = list(searches)
+        found.update(zip(rows, run_searches(map(searches.pop, rows))))  # each is dropped once it has ended
+        return [
+            replace(found[row], reasons=[*reasons[row], *found[row].reasons]) if row in found else check
+            for row, check in enumerate(self.checks)
+        ]
 
     def nonlinear(self, row: int) -> NonlinearData:
         used = self._matrices[row, :NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]

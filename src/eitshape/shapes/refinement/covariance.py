@@ -6,7 +6,7 @@ The factors were tuned on simulated rigs, so that the intervals hold 9 times in 
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_points
@@ -38,7 +38,7 @@ def laplace_errors(state: State) -> list[tuple[Shape, Errors, Band]]:
 def _of_outline(
     shape: Shape, indicator: Indicator, covariance: Array, bias: ModelError
 ) -> tuple[Errors, Band]:
-    modes = block_diag(*(curve.modes for curve in indicator.curves))
+    modes = scipy.linalg.block_diag(*(curve.modes for curve in indicator.curves))
     points = as_points(np.concatenate([curve.z for curve in indicator.curves]))
     lengths = np.concatenate([curve.lengths for curve in indicator.curves])
     area = shape.region.area

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
-from scipy.linalg import block_diag
-from scipy.spatial import KDTree
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_points
@@ -29,14 +28,15 @@ class Indicator:
         normals = as_points(np.concatenate([curve.normals for curve in curves]))
         low, high = np.reshape(region.bounds, (2, 2))
         near = np.flatnonzero(((centroids > low - BLEND) & (centroids < high + BLEND)).all(axis=1))
-        distances, nearest = KDTree(vertices).query(centroids[near], distance_upper_bound=0.7 * BLEND)
+        tree = scipy.spatial.KDTree(vertices)
+        distances, nearest = tree.query(centroids[near], distance_upper_bound=0.7 * BLEND)
         shares = np.zeros(len(centroids))
         shares[near] = shapely.contains_xy(region, *centroids[near].T)
         cells, nearest = near[np.isfinite(distances)], nearest[np.isfinite(distances)]
         depths = ((vertices[nearest] - centroids[cells]) * normals[nearest]).sum(axis=1)
         t = np.clip(0.5 + depths / BLEND, 0, 1)
         shares[cells] = t * t * (3 - 2 * t)
-        modes = block_diag(*(curve.modes for curve in curves)).T
+        modes = scipy.linalg.block_diag(*(curve.modes for curve in curves)).T
         return cls(curves, shares, cells, modes[nearest] * (6 * t * (1 - t) / BLEND)[:, None])
 
     def moved(self, amplitudes: Array) -> tuple[shapely.Geometry, float]:

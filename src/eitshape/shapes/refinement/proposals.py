@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
-from scipy.cluster.vq import kmeans2
 
 from eitshape.geometry.raster import mask_of, pixel_centers
 from eitshape.inverse.sensitivity import field_sensitivity
@@ -80,7 +80,7 @@ def _parts(shape: Shape, count: int) -> list[Draft]:
     # The phase of this moment is that of the object's lobes, if it has so many.
     lobes = np.exp(1j * (np.angle(np.sum(offsets**count)) + 2 * np.pi * np.arange(count)) / count)
     starts = shape.center + np.abs(offsets).mean() * np.column_stack([lobes.real, lobes.imag])
-    centers, owners = kmeans2(points, starts, minit="matrix")
+    centers, owners = scipy.cluster.vq.kmeans2(points, starts, minit="matrix")
     kappa = np.sign(shape.kappa) * (abs(shape.kappa) + MOST_KAPPA) / 2
     areas = np.bincount(owners, minlength=count) / len(points) * shape.size * shape.kappa / kappa
     disks = shapely.buffer(shapely.points(centers), np.sqrt(areas / np.pi))

@@ -8,8 +8,8 @@ An object's parameters are its κ, then its normal displacements.
 from functools import cached_property
 
 import numpy as np
+import scipy  # its parts load on first use
 import shapely
-from scipy.linalg import block_diag
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
@@ -108,7 +108,8 @@ class State:
             for term in (contrast, *(c.roughness() for c in indicator.curves))
         )
         values, gradients, blocks = zip(*terms)
-        gradient, hessian = PERIMETER_PRIOR * np.concatenate(gradients), PERIMETER_PRIOR * block_diag(*blocks)
+        gradient = PERIMETER_PRIOR * np.concatenate(gradients)
+        hessian = PERIMETER_PRIOR * scipy.linalg.block_diag(*blocks)
         logs = np.log(np.abs(self.kappas))
         spread = CONTRAST_PRIOR * (np.eye(len(logs)) - 1 / len(logs))
         gradient[self.starts] = 2 * spread @ logs / self.kappas
