@@ -1,7 +1,7 @@
 """The rows of one job: add noise to the data, and reconstruct. This stage never sees the truth."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
@@ -11,12 +11,11 @@ from eitshape.common.errors import FunctionError
 from eitshape.forward.background import background_matrix
 from eitshape.io.results.rows import write_reconstructions
 from eitshape.solving.matrices import MatrixProblem
-from eitshape_workflow.axes import DRAW
 from eitshape_workflow.frames import noisy_frame
 from eitshape_workflow.intermediates import SceneFile, read_mesh
 from eitshape_workflow.members import member_name
 from eitshape_workflow.reconstruction import Worker
-from eitshape_workflow.rows import Row, row_name, rows_in
+from eitshape_workflow.rows import row_name, rows_in
 from eitshape_workflow.solvers import body_of, problem_of
 from eitshape_workflow.staleness.kept_rows import KeptRows
 from eitshape_workflow.tuning import apply_choice, read_choices
@@ -50,35 +49,29 @@ def reconstruct_rows(
     else:
         worker = Worker(problem, task, functions, time.perf_counter() - start, kept)
         background = background_matrix(problem.fields) if isinstance(problem, MatrixProblem) else None
-        for batch in batches(rows, worker, scenes):
-            if failure := scenes.failure_of(batch[0]):
-                worker.add_failures(batch, failure)
+        for failure, alike in groupby(rows, key=scenes.failure_of):
+            if failure:
+                worker.add_failures(alike, failure)
                 continue
-            try:
-                frames = [
-                    noisy_frame(row, scenes.data_of(row), scenes.reference, background, functions)
-                    for row in batch
-                ]
-                worker.add_rows(batch, frames)
-            except FunctionError as error:
-                worker.add_failures(batch, str(error))
+            for batch in worker.batches(alike):
+                try:
+                    frames = [
+                        noisy_frame(row, scenes.data_of(row), scenes.reference, background, functions)
+                        for row in batch
+                    ]
+                    worker.add_rows(batch, frames)
+                except FunctionError as error:
+                    worker.add_failures(batch, str(error))
 
     done = worker.finish()
     for record, row in zip(done.records, planned):
-        record["row"] = row_name(row)  # as planned, whatever was chosen
+        if tuning is not None:
+            record["row"] = row_name(row)  # as planned, whatever was chosen
         record["split"] = task.get("stage", "test")
         record["is_seeded"] = scenes.is_seeded(row)
         record["scene"] = member_name(row) + (f"/{row['seed']}" if record["is_seeded"] else "")
     write_reconstructions(output, done)
     print(f"{len(done.records)} rows, of which {worker.kept_count} were kept from an earlier run")
-
-
-def batches(rows: Sequence[Row], worker: Worker, scenes: SceneFile) -> Iterator[list[Row]]:
-    """Gives runs of rows that one call of the solver can take, or that have failed alike."""
-    for _, alike in groupby(rows, key=lambda row: [scenes.failure_of(row), *(row[name] for name in DRAW)]):
-        listed = list(alike)
-        size = worker.batch_size(listed[0])
-        yield from (listed[start : start + size] for start in range(0, len(listed), size))
 
 
 if __name__ == "__main__":

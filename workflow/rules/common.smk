@@ -1,3 +1,8 @@
+import gc
+
+# What Snakemake has loaded stays until it ends. To search all that for garbage takes a fifth of a start.
+gc.freeze()
+
 from eitshape_workflow import ROOT
 from eitshape_workflow.calls import calls_of
 from eitshape_workflow.depends import paths_under_depends

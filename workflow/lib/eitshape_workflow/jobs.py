@@ -15,6 +15,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from eitshape.common.errors import InputError
 from eitshape_workflow.staleness.records import Record, recording
 
+# In a job that draws. A figure has very many objects, and Python's usual 700 cost a tenth of the time.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 # Imports make many objects and no garbage, and to search them for it takes a fifth of a short job.
 # So scripts import this module first, and `logged` starts the collector again.
 if hasattr(sys.modules["__main__"], "snakemake"):
@@ -50,6 +53,8 @@ def logged(path: str, threads: int) -> Iterator[None]:
     """Sends output to a log, and keeps BLAS to the job's cores. Errors also reach the console."""
     gc.freeze()
     gc.enable()
+    if "matplotlib" in sys.modules:
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     start = time.perf_counter()
     with Path(path).open("w", encoding="utf-8") as log, threadpool_limits(threads):
         used = max((pool["num_threads"] for pool in threadpool_info()), default=1)

@@ -2,15 +2,17 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from eitshape.api.methods import method_from
-from eitshape.api.pipeline import checked_settings, reconstruct
+from eitshape.api.pipeline import checked_settings, reconstruct, unusable_frames
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.api.result import Result
 from eitshape.common.arrays import Array
@@ -57,19 +59,18 @@ class Worker:
         self._timings: list[Timing] = []
         self._first_with_any_alpha: dict[str, int] = {}
 
-    def batch_size(self, row: Row) -> int:
-        """Returns how many rows like this one are solved together.
-
-        A row is alone if it can fail by itself, is slow, or gives a δ of its own to the rule for α.
-        """
-        has_own_noise = row["noise_scale"] != "signal" and row["alpha"] in RULES_WITH_NOISE
-        return 1 if self._functions or has_own_noise or not self._method_of(row).is_linear else BATCH
+    def batches(self, rows: Iterable[Row]) -> Iterator[list[Row]]:
+        """Splits rows into the runs that one call of the solver can take."""
+        for _, alike in groupby(rows, key=itemgetter(*DRAW)):
+            listed = list(alike)
+            size = 1 if self._is_solved_alone(listed[0]) else BATCH
+            yield from (listed[start : start + size] for start in range(0, len(listed), size))
 
     def add_rows(self, batch: Sequence[Row], frames: Sequence[Frame]) -> None:
-        """Adds rows that share their method and α. A function is not run again for an α that it ignores."""
-        start, digests = len(self._done.records), list(map(self._digest_of, batch, frames))
+        """Adds one of the `batches`. A function is not run again for an α that it ignores."""
+        start, records = len(self._done.records), list(map(self._record_of, batch, frames))
         any_alpha = row_name({**batch[0], "alpha": ""})
-        found = [self._kept.find(digest) if self._kept else None for digest in digests]
+        found = [self._kept.find(record["digest"]) if self._kept else None for record in records]
         self.kept_count += len(found) - found.count(None)
         if new := [place for place, earlier in enumerate(found) if earlier is None]:
             if any_alpha in self._first_with_any_alpha:
@@ -78,13 +79,11 @@ class Worker:
                 made = self._solve([batch[place] for place in new], [frames[place] for place in new])
             for place, solved in zip(new, made):
                 found[place] = solved
-        for row, frame, digest, entry in zip(batch, frames, digests, found):
+        for record, frame, entry in zip(records, frames, found):
             assert entry is not None
             findings, values, outcome = entry
-            frame_name = _digest_of_array(frame.values)
-            record = _blank_record(row) | {key: findings[key] for key in FINDINGS}
-            self._append(record | {"snr": frame.snr, "frame": frame_name, "digest": digest}, values, outcome)
-            self._done.frames.setdefault(frame_name, frame.values)
+            self._append(record | {key: findings[key] for key in FINDINGS}, values, outcome)
+            self._done.frames.setdefault(record["frame"], frame.values)
         if ignores_alpha(self._method_of(batch[0]).function):
             self._first_with_any_alpha.setdefault(any_alpha, start)
 
@@ -100,6 +99,11 @@ class Worker:
         """Returns all rows, with their times."""
         book_times(self._done.records, self._timings, self._setup_seconds)
         return self._done
+
+    def _is_solved_alone(self, row: Row) -> bool:
+        """Tells whether a row can fail by itself, is slow, or gives a δ of its own to the rule for α."""
+        has_own_noise = row["noise_scale"] != "signal" and row["alpha"] in RULES_WITH_NOISE
+        return bool(self._functions) or has_own_noise or not self._method_of(row).is_linear
 
     def _append(self, record: dict[str, Any], values: Any, outcome: Outcome) -> None:
         self._done.records.append(record)
@@ -125,11 +129,12 @@ class Worker:
         values = images.values if is_short(first) else images.coefficients.astype(np.float32)
         # A warning that is a reason to doubt some rows belongs to these alone.
         doubts = {reason for outcome in outcomes for reason in outcome.reasons}
+        # An unusable row states its own reasons, since its number within a batch would mean nothing.
+        of_unusable = set(unusable_frames(result.checks))
+        of_usable = [line for line in result.warnings if line not in of_unusable]
         entries = []
         for place, outcome in enumerate(outcomes):
-            warnings = [line for line in result.warnings if line not in doubts or line in outcome.reasons]
-            if len(outcomes) > 1:  # the number of a frame within its batch would mean nothing
-                warnings = [line for line in warnings if not line.startswith("Frame ")]
+            warnings = [line for line in of_usable if line not in doubts or line in outcome.reasons]
             findings = {
                 "misfit": result.misfit[place],
                 "iterations": int(result.iterations[place]),
@@ -179,10 +184,16 @@ class Worker:
     def _method_of(self, row: Row) -> Method:
         return method_from(self._functions.get(row["method"], row["method"]))
 
-    def _digest_of(self, row: Row, frame: Frame) -> str:
-        """Digests all that a row's result depends on, but for the mesh, the code and other files."""
-        arrays = [frame.values, *([] if frame.reference is None else [frame.reference])]
-        return digest_of([self._context, row_name(row), frame.relative_noise, *map(_digest_of_array, arrays)])
+    def _record_of(self, row: Row, frame: Frame) -> dict[str, Any]:
+        """Returns a row's record before it is solved.
+
+        Its `digest` is of all that the result depends on, but for the mesh, the code and other files.
+        """
+        record, frame_name = _blank_record(row), _digest_of_array(frame.values)
+        sources = [self._context, record["row"], frame.relative_noise, frame_name]
+        if frame.reference is not None:
+            sources.append(_digest_of_array(frame.reference))
+        return record | {"snr": frame.snr, "frame": frame_name, "digest": digest_of(sources)}
 
     @cached_property
     def _context(self) -> str:

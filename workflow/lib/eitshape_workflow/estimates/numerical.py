@@ -25,11 +25,10 @@ from eitshape.inverse.paper import reduction_in
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
-from eitshape_workflow.estimates.orders import FEW_CURRENTS, MANY_CURRENTS, NOISE, Case, study_rows
+from eitshape_workflow.estimates.orders import NOISE, Case, study_rows
+from eitshape_workflow.estimates.sizes import FEW_CURRENTS, FINER, MANY_CURRENTS, WORKING_H
 from eitshape_workflow.estimates.targets import smoothness_of
 
-FINER = 3  # the finest mesh of a study over the one that it is measured against
-WORKING_H = {2: 0.02, 3: 0.1}  # while m or the noise varies
 RESOLVED = 1e-10  # of λ₁; the span of smaller eigenvalues is lost in the error of the fields
 
 

@@ -19,10 +19,10 @@ from eitshape.inverse.alpha import TINY, paper_alpha
 from eitshape.inverse.projection import MESH_FREE
 from eitshape.inverse.spaces import Space
 from eitshape.solving.matrices import MatrixProblem
+from eitshape_workflow.estimates.sizes import FEW_CURRENTS, MANY_CURRENTS
 from eitshape_workflow.estimates.theory import fitted_slope
 
 # The currents while h varies, few, as more bring a boundary layer; and while the noise varies.
-FEW_CURRENTS, MANY_CURRENTS = {2: 8, 3: 15}, {2: 32, 3: 48}
 NOISE = 0.01  # sets α while h varies; the data are exact
 SEEDS = 5
 LAST_ROWS = 3  # to which an order is fitted

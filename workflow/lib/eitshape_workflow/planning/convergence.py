@@ -10,8 +10,7 @@ from eitshape.geometry.medium import Medium
 from eitshape.inverse.paper import check_medium_size
 from eitshape.io.values import argument
 from eitshape.shapes.scores import true_shapes
-from eitshape_workflow.estimates.numerical import FINER, WORKING_H
-from eitshape_workflow.estimates.orders import FEW_CURRENTS
+from eitshape_workflow.estimates.sizes import FEW_CURRENTS, FINER, WORKING_H
 from eitshape_workflow.planning.names import slug
 from eitshape_workflow.planning.shapes import Catalogue
 

@@ -25,14 +25,12 @@ def dataset_task(plan: Plan) -> dict[str, Any]:
     for _, own in rows.groupby(SCENE, sort=False):
         [job] = own.head(1)[SCENE].to_dict("records")
         listed = own[columns].drop_duplicates().sort_values(["member", "seed"], kind="stable")
-        numbers, members = listed.member.factorize()
         simulations.append(
             {
                 "job": job,
                 "forward": plan.forwards[own.forward_job.iloc[0]] | {"scenes": None},
                 "seeded": plan.catalogue.shapes.is_seeded(job["shape"]),
-                "members": [plan.members[member].parameters for member in members],
-                "rows": listed.assign(member=numbers).to_dict("split", index=False),
+                **plan.pack_rows(listed),
             }
         )
     functions = plan.catalogue.functions.for_task(calls_of(grid["noise_model"]))

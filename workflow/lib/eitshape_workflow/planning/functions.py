@@ -8,6 +8,7 @@ from typing import Any
 
 from eitshape.api.methods import METHODS, RIVALS
 from eitshape.common.errors import FunctionError, InputError, choice, simplified, unknown
+from eitshape.common.own import refused_names
 from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.penalties import PENALTIES
@@ -87,12 +88,9 @@ class Functions:
         function = self._function_or_stub(name)
         if function is None or name in FIRST_METHODS:
             raise InputError(f"{name} takes no parameters here; `alpha` and `length` are keys of the grid")
-        parameters = inspect.signature(function).parameters
-        if any(item.kind is item.VAR_KEYWORD for item in parameters.values()):
-            return
-        if strange := given.keys() - parameters.keys():
-            known = [key for key in parameters if key not in ("data", "solver")]
-            raise unknown(f"parameter of {name}", min(strange), known)
+        if refused := refused_names(function, given):
+            known = [key for key in inspect.signature(function).parameters if key not in ("data", "solver")]
+            raise unknown(f"parameter of {name}", refused[0], known)
 
     def _function_or_stub(self, name: Any) -> Callable[..., Any] | None:
         """Returns the function, or just its signature if its file loads what a rule has yet to make."""

@@ -78,6 +78,14 @@ class Plan:
     def job_of_row(self, row: str) -> str:
         return job_of_row(self.jobs, row)
 
+    def pack_rows(self, rows: pd.DataFrame) -> dict[str, Any]:
+        """Returns the entries of a task from which `rows_in` lists these rows again."""
+        numbers, members = pd.factorize(rows.member)
+        return {
+            "members": [self.members[member].parameters for member in members],
+            "rows": rows.assign(member=numbers).to_dict("split", index=False),
+        }
+
     def _checked_metrics(self) -> dict[str, Any]:
         grid = self.config.get("grid", {})
         with located("grid"), located("metrics"):
@@ -167,14 +175,11 @@ class Plan:
 
     def _task_of(self, rows: pd.DataFrame, job: Row, rule: str, stage: str) -> dict[str, Any]:
         """Returns the task of the job that makes these rows."""
-        numbers, members = pd.factorize(rows.member)
-        listed = rows.assign(member=numbers)[["member", *DRAW, "seed", "draw", "in_grid"]]
         task: dict[str, Any] = {
             "job": job,
             "mesh": self._add_mesh(job),
             "forward": rows.forward_job.iloc[0],
-            "members": [self.members[member].parameters for member in members],
-            "rows": listed.to_dict("split", index=False),
+            **self.pack_rows(rows[["member", *DRAW, "seed", "draw", "in_grid"]]),
         }
         grid = self.config.get("grid", {})
         if grid.get("part") == "imaginary" and rows.in_grid.any():

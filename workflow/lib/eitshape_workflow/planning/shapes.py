@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from eitshape.common.errors import InputError, choice, located, unknown
-from eitshape.common.own import complaint, label_of
+from eitshape.common.own import complaint, label_of, refused_names
 from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK, Domain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
@@ -125,9 +125,8 @@ def _check_arguments(function: Callable[..., Any], parameters: Mapping[str, Any]
     if not parameters and takes_coordinates(function):
         return
     arguments = inspect.signature(function).parameters
-    if not any(item.kind is item.VAR_KEYWORD for item in arguments.values()):
-        for name in (name for name in parameters if name not in arguments):
-            raise unknown("parameter", name, arguments.keys() - {"seed"})
+    if refused := refused_names(function, parameters):
+        raise unknown("parameter", refused[0], [name for name in arguments if name != "seed"])
     missing = [
         name
         for name, item in arguments.items()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import partial
 from importlib import import_module
-from itertools import groupby, product
+from itertools import product
 from typing import Any
 
 from eitshape.common.arrays import Array
@@ -63,11 +63,8 @@ def reconstruct_draws(
     problem: Any, job: Job, draws: Iterable[Draw], data: Array, reference: Array | None
 ) -> Reconstructions:
     worker = Worker(problem, {}, {})
-    for _, alike in groupby(draws, key=lambda draw: draw[:3]):
-        listed = [_row_of(job, draw) for draw in alike]
-        size = worker.batch_size(listed[0])
-        for batch in (listed[start : start + size] for start in range(0, len(listed), size)):
-            worker.add_rows(batch, [noisy_frame(row, data, reference, None, {}) for row in batch])
+    for batch in worker.batches(_row_of(job, draw) for draw in draws):
+        worker.add_rows(batch, [noisy_frame(row, data, reference, None, {}) for row in batch])
     done = worker.finish()
     for record in done.records:
         record |= {"split": "test", "scene": job.shape}
