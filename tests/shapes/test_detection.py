@@ -74,13 +74,9 @@ def test_a_stated_sign_holds_for_faint_objects(solver, faint):
 def test_false_alarms_stay_below_two_per_cent(domain, symmetrised):
     noise = np.random.default_rng(0).normal(0, 1e-4, (1000, 8, 8))
     frames = (noise + noise.swapaxes(1, 2)) / 2 if symmetrised else noise
-    solver = Reconstructor.for_domain(domain, 8, 0.1)
-    of_scan = [
-        any("barely" in reason for reason in reasons) for reasons in solver.reconstruct(frames).reasons
-    ]
-    assert np.mean(of_scan) < 0.02
-    if not symmetrised:
-        assert np.mean(list(map(bool, solver.reconstruct(frames).objects))) < 0.02
+    result = Reconstructor.for_domain(domain, 8, 0.1).reconstruct(frames)
+    assert np.mean(list(map(bool, result.objects))) < 0.02
+    assert "reliable" not in result.verdicts
 
 
 def test_a_faint_ball_is_found():

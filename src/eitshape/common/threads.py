@@ -15,5 +15,5 @@ def one_thread() -> AbstractContextManager[Any]:
 
 @cache
 def _controller(has_scipy: bool) -> ThreadpoolController:
-    """Finds the libraries that are loaded. That is slow, so it is done again only when SciPy's has come."""
+    """Finds the loaded BLAS libraries. The argument is only a key, so that SciPy's is found once imported."""
     return ThreadpoolController()

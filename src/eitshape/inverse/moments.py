@@ -65,8 +65,8 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
     exact = n + 4  # also on an arc
     count = int(min(exact, np.ceil(BASE_POINTS + POINTS_PER_WAVE * m * size))) + (space.degree + 1) // 2
     columns = np.empty((len(cells), space.per_cell, len(a)))
-    aliases = np.minimum((a - b) % mesh.sectors, (b - a) % mesh.sectors)
-    order = np.argsort(aliases, kind="stable")  # of the rows of the block; the turns undo it
+    folded = np.minimum((a - b) % mesh.sectors, (b - a) % mesh.sectors)
+    order = np.argsort(folded, kind="stable")  # of the rows of the block; the turns undo it
     picked, scales = (2 * (a * n + b) + imaginary)[order], row_scales(m)[order]
     chunks = 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES
     for chunk in np.array_split(cells, min(len(cells), chunks)):
@@ -77,7 +77,7 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
             moments = (monomials * (weights * function)).transpose(1, 0, 2) @ conjugates
             columns[chunk, index] = moments.view(float).reshape(len(chunk), -1)[:, picked] * scales
     turns = _turns(m, mesh.sectors)[np.add.outer(len(a) * np.arange(mesh.sectors), order).ravel()]
-    return HarmonicSensitivity(columns.reshape(-1, len(a)).T, turns, aliases=aliases[order])
+    return HarmonicSensitivity(columns.reshape(-1, len(a)).T, turns, folded_frequencies=folded[order])
 
 
 def _turns(m: int, sectors: int) -> Sparse:

@@ -71,10 +71,10 @@ class HarmonicSensitivity(Sensitivity):
     """
 
     # For each row of B, in rising order: the frequency between 0 and sectors / 2 that is an alias of its l.
-    aliases: Array = field(kw_only=True)
+    folded_frequencies: Array = field(kw_only=True)
 
     def _times_block(self, turned: Array) -> Array:
-        waves = _fourier_basis(self.sectors)[1]
+        _, waves = _fourier_basis(self.sectors)
         products = np.empty((len(turned), self.sectors, self.block.shape[1]), turned.dtype)
         for first in range(0, len(turned), FRAMES_AT_ONCE):
             frames = slice(first, first + FRAMES_AT_ONCE)
@@ -83,13 +83,14 @@ class HarmonicSensitivity(Sensitivity):
 
     def _amplitudes_times_block(self, amplitudes: Array) -> Array:
         """Multiplies amplitudes (frames, waves, rows) by B, each wave by the rows of its frequency alone."""
-        frequencies, columns = _fourier_basis(self.sectors)[0], self.block.shape[1]
+        frequencies, _ = _fourier_basis(self.sectors)
+        columns = self.block.shape[1]
         products = np.empty((len(frequencies), len(amplitudes), columns), amplitudes.dtype)
         for frequency in range(frequencies[-1] + 1):
-            waves = slice(*frequencies.searchsorted([frequency, frequency + 1]))
-            rows = slice(*self.aliases.searchsorted([frequency, frequency + 1]))
-            out = products[waves].reshape(-1, columns)
-            factors = amplitudes[:, waves, rows].swapaxes(0, 1).reshape(len(out), -1)
+            own_waves = slice(*frequencies.searchsorted([frequency, frequency + 1]))
+            rows = slice(*self.folded_frequencies.searchsorted([frequency, frequency + 1]))
+            out = products[own_waves].reshape(-1, columns)
+            factors = amplitudes[:, own_waves, rows].swapaxes(0, 1).reshape(len(out), -1)
             np.matmul(factors, self.block[rows], out=out)
         return products.swapaxes(0, 1)
 

@@ -1,7 +1,7 @@
 """From an image κ to objects. This one search serves every kind of data and every method."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -55,6 +55,17 @@ class Search:
     sharp: bool
     smoothing: float
 
+    _candidates: list[Candidate] = field(init=False)
+    _is_crowded: bool = field(init=False)  # whether the image has more basins than are searched
+    _objects: list[Candidate] = field(init=False, default_factory=list)
+    _reasons: list[str] = field(init=False, default_factory=list)
+    _residual: Array = field(init=False)  # of the data
+    # These have an entry for each object.
+    _wald: Array = field(init=False)
+    _posteriors: Array = field(init=False)  # of its level
+    _integrals: Array = field(init=False)  # of |κ|
+    _resolutions: list[float] = field(init=False)
+
     def find_candidates(self) -> None:
         """Takes the basins of the image as candidates, but for those that are plainly side lobes."""
         found = candidates_in(self.image, self.evidence, MERGE[self.sharp]) if self.image.any() else []
@@ -63,30 +74,30 @@ class Search:
 
     def select_objects(self) -> None:
         """Keeps the candidates that the data bear out."""
-        self.objects: list[Candidate] = []
-        self._reasons: list[str] = []
         if candidates := self._candidates:
             selection = selected(candidates, self.evidence, self._shape_error)
             self._reasons += doubts.of_selection(candidates, selection, self.evidence, self._is_crowded)
-            self.objects = [candidates[place] for place in selection.kept[:MOST_OBJECTS]]
+            self._objects = [candidates[place] for place in selection.kept[:MOST_OBJECTS]]
             self._wald = selection.wald
 
     def fit_objects(self) -> None:
-        """Finds the level at which each object ends, and its ∫|κ|. Asks whether they explain the data."""
-        evidence, residual = self.evidence, self.evidence.data
-        if self.objects:
-            weights = evidence.weights(self._shape_error)
-            self._posteriors = level_posteriors(self.objects, evidence, weights, self.sharp)
-            cuts = list(zip(self.objects, map(_mean_level, self._posteriors)))
-            responses = np.array([item.responses[level] for item, level in cuts])
-            contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
-            self._integrals = contrasts * [item.sizes[level] for item, level in cuts]
-            residual = _larger_residual(evidence.whitened(self.response), responses, evidence)
-        self._reasons += doubts.of_fit(evidence, residual)
+        """Finds the level at which each object ends, its ∫|κ|, and what is left of the data."""
+        evidence = self.evidence
+        if not self._objects:
+            self._residual = evidence.data
+            return
+        weights = evidence.weights(self._shape_error)
+        self._posteriors = level_posteriors(self._objects, evidence, weights, self.sharp)
+        cuts = list(zip(self._objects, map(_mean_level, self._posteriors)))
+        responses = np.array([item.responses[level] for item, level in cuts])
+        contrasts = np.abs(regression(responses * weights, evidence.data * weights)[0])
+        self._integrals = contrasts * [item.sizes[level] for item, level in cuts]
+        self._residual = _larger_residual(evidence.whitened(self.response), responses, evidence)
 
-    def look_for_unlisted(self) -> None:
-        """Works out the resolution at each object, and looks for changes beyond that blur."""
-        evidence, objects = self.evidence, self.objects
+    def check_objects(self) -> None:
+        """Asks whether the objects explain the data, and whether the image shows more beyond their blur."""
+        evidence, objects = self.evidence, self._objects
+        self._reasons += doubts.of_fit(evidence, self._residual)
         self._resolutions = [
             resolution_at(item.middle, evidence, self.sharp, self.smoothing) for item in objects
         ]
@@ -96,7 +107,7 @@ class Search:
     def outline_objects(self) -> Outcome:
         """Returns the outlines with their errors, and all reasons to doubt them."""
         evidence, reasons, shapes, errors = self.evidence, list(self._reasons), [], []
-        for place, item in enumerate(self.objects):
+        for place, item in enumerate(self._objects):
             posterior = self._posteriors[place]
             if item.sign * self.sign < 0:
                 reasons.append(doubts.other_sign(item, evidence))
@@ -115,11 +126,11 @@ class Search:
 def run_searches(searches: Iterable[Search]) -> list[Outcome]:
     """Runs searches to their ends.
 
-    Several take each step in turn, which is faster: the step's code then stays in the processor's cache.
+    Each step runs for a whole group before the next begins, so that its code stays in the processor's cache.
     """
     outcomes: list[Outcome] = []
     waiting = iter(searches)
-    steps = Search.find_candidates, Search.select_objects, Search.fit_objects, Search.look_for_unlisted
+    steps = Search.find_candidates, Search.select_objects, Search.fit_objects, Search.check_objects
     while group := list(islice(waiting, SEARCHES_AT_ONCE)):
         for step in steps:
             for search in group:

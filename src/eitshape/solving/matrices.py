@@ -179,7 +179,8 @@ class MatrixData:
                 sampled[row], responses[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row]
             )
         rows = list(searches)
-        found.update(zip(rows, run_searches(map(searches.pop, rows))))  # each is dropped once it has ended
+        popped = (searches.pop(row) for row in rows)  # so that a finished search frees its candidates
+        found.update(zip(rows, run_searches(popped)))
         return [
             replace(found[row], reasons=[*reasons[row], *found[row].reasons]) if row in found else check
             for row, check in enumerate(self.checks)

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from eitshape.common.errors import InputError
 from eitshape_workflow.staleness.records import Record, recording
 
-# In a job that draws. A figure has very many objects, and Python's usual 700 cost a tenth of the time.
+# Figures create many objects, and collecting after every 700 costs a drawing job a tenth of its time.
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 # Imports make many objects and no garbage, and to search them for it takes a fifth of a short job.

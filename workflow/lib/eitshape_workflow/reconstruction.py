@@ -130,11 +130,11 @@ class Worker:
         # A warning that is a reason to doubt some rows belongs to these alone.
         doubts = {reason for outcome in outcomes for reason in outcome.reasons}
         # An unusable row states its own reasons, since its number within a batch would mean nothing.
-        of_unusable = set(unusable_frames(result.checks))
-        of_usable = [line for line in result.warnings if line not in of_unusable]
+        numbered_warnings = set(unusable_frames(result.checks))
+        shared_warnings = [line for line in result.warnings if line not in numbered_warnings]
         entries = []
         for place, outcome in enumerate(outcomes):
-            warnings = [line for line in of_usable if line not in doubts or line in outcome.reasons]
+            warnings = [line for line in shared_warnings if line not in doubts or line in outcome.reasons]
             findings = {
                 "misfit": result.misfit[place],
                 "iterations": int(result.iterations[place]),

@@ -22,7 +22,6 @@ from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.sizes import FEW_CURRENTS, MANY_CURRENTS
 from eitshape_workflow.estimates.theory import fitted_slope
 
-# The currents while h varies, few, as more bring a boundary layer; and while the noise varies.
 NOISE = 0.01  # sets α while h varies; the data are exact
 SEEDS = 5
 LAST_ROWS = 3  # to which an order is fitted
