@@ -1,6 +1,7 @@
 """Sweeps beside their baselines, in one run: ./run python benchmarks/grids.py [PART…]
 
-The parts are forward, family, limits, extension and sweep. Rivals take turns, and the best of each counts.
+The parts are forward, family, limits, extension and sweep. For a wall time, rivals take turns, and the best
+of each counts. For a CPU time they run side by side.
 """
 
 import json
@@ -10,11 +11,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
 from pathlib import Path
 from timeit import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -68,7 +70,7 @@ def forward(scratch: Path) -> None:
             with threadpool_limits(1):
                 seconds.append(min(repeat(work, number=1, repeat=15)))
             error = np.linalg.norm(work() - fine) / np.linalg.norm(fine)
-            cells += [f"{1000 * seconds[-1]:.2g} ms", f"{error:.0e}"]
+            cells += [f"{1000 * seconds[-1]:.1f} ms", f"{error:.0e}"]
         print(f"| {name} | {' | '.join(cells)} | {seconds[0] / seconds[1]:.0f} |", flush=True)
 
 
@@ -91,11 +93,12 @@ def plain_loop(scenes: int, solver_name: str, m: int, h: float) -> None:
 
 def family(scratch: Path) -> None:
     print("| Family | The workflow | A plain loop | Ratio |\n" + "| --- " * 4 + "|")
-    study = new_study(scratch / "family")
+    studies = {scenes: new_study(scratch / f"family{scenes}") for scenes in (120, 1200)}
 
     def workflow(scenes: int, solver: str, m: int, h: float) -> "Usage":
         grid = {"shapes": {"spot": family_values(scenes)}, "m": m, "h": h, "forward": solver, "seeds": DRAWS}
         grid |= {"noise": NOISE, "noise_scale": "background"}
+        study = studies[scenes]
         (study / "f.json").write_text(json.dumps({"shapes": {"spot": {"inclusions": [SPOT]}}, "grid": grid}))
         return run_snakemake(study, "results/f/tables/metrics.csv", "-F", "--configfile", "f.json")
 
@@ -106,11 +109,10 @@ def family(scratch: Path) -> None:
         ("integral", 16, 0.05),
     ):
         loop = [sys.executable, __file__, "--loop", json.dumps([120, *case])]
-        turns = [(workflow(120, *case).cpu, run_measured(loop, study).cpu) for _ in range(TURNS)]
-        ours, plain = np.min(turns, axis=0)
+        ours, plain = side_by_side(partial(workflow, 120, *case), partial(run_measured, loop, scratch))
         words = "120 scenes by `{}`, m = {}, h = {}".format(*case)
-        print(f"| {words} | {ours:.1f} s | {plain:.1f} s | {ours / plain:.2f} |", flush=True)
-    few, many = (workflow(scenes, "integral", 16, 0.05) for scenes in (120, 1200))
+        print(f"| {words} | {ours.cpu:.1f} s | {plain.cpu:.1f} s | {ours.cpu / plain.cpu:.2f} |", flush=True)
+    many, few = side_by_side(*(partial(workflow, scenes, "integral", 16, 0.05) for scenes in (1200, 120)))
     print(f"\nTen times the scenes: {many.cpu / few.cpu:.1f} times the CPU time.")
     print(f"The largest process has {many.megabytes:.0f} MB, and with 120 scenes {few.megabytes:.0f} MB.")
 
@@ -154,25 +156,41 @@ def sweep(scratch: Path) -> None:
     package = package_of(FAST_RELEASE, scratch)
     now, before = new_study(scratch / "sweep"), scratch / FAST_RELEASE
     options = "-F", "--configfile", "config/sweep.yaml"
-    turns = [
-        (
-            run_snakemake(now, *options, "--config", "grid={objects: true}").wall,
-            run_snakemake(before, *options, package=package).wall,
+    ours = partial(run_snakemake, now, *options, "--config", "grid={objects: true}")
+    released = partial(run_snakemake, before, *options, package=package)
+    walls = np.min([(ours().wall, released().wall) for _ in range(TURNS)], axis=0)
+    cpus = [usage.cpu for usage in side_by_side(ours, released)]
+    for kind, (today, earlier) in {"wall": walls, "CPU": cpus}.items():
+        print(
+            f"config/sweep.yaml with objects, {kind} time: {today:.0f} s; {earlier:.0f} s at {FAST_RELEASE}"
         )
-        for _ in range(TURNS)
-    ]
-    ours, released = np.min(turns, axis=0)
-    print(
-        f"config/sweep.yaml with objects: {ours:.0f} s, and {released:.0f} s at {FAST_RELEASE}. All: {turns}"
-    )
 
 
-class Usage:
+class Usage(NamedTuple):
     """What a command has taken, with all its processes. The memory is that of the largest."""
 
-    def __init__(self, wall: float, resources: Any) -> None:
-        self.wall, self.cpu = wall, resources.ru_utime + resources.ru_stime
-        self.megabytes = resources.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    wall: float
+    cpu: float
+    megabytes: float
+
+
+def side_by_side(work: Callable[[], Usage], baseline: Callable[[], Usage]) -> tuple[Usage, Usage]:
+    """Runs the work once, and the baseline beside it until that ends. Returns the baseline's mean.
+
+    The speed of a shared machine changes by a third within seconds. On one core, both meet the same changes.
+    """
+
+    def on_one_core(run: Callable[[], Usage]) -> Usage:
+        if hasattr(os, "sched_setaffinity"):  # it holds for this thread, and the processes that it starts
+            os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        return run()
+
+    with ThreadPoolExecutor(2) as pool:
+        running, baselines = pool.submit(on_one_core, work), []
+        while not running.done():
+            baselines.append(pool.submit(on_one_core, baseline).result())
+    accompanied = baselines[:-1] or baselines  # the last had the processor's cache to itself for a while
+    return running.result(), Usage(*np.mean(accompanied, axis=0))
 
 
 def run_measured(command: list[str], folder: Path, package: str = "", status: int = 0) -> Usage:
@@ -185,7 +203,8 @@ def run_measured(command: list[str], folder: Path, package: str = "", status: in
     _, ending, resources = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(ending) != status:
         raise RuntimeError(f"{command} has failed in {folder}")
-    return Usage(time.perf_counter() - start, resources)
+    megabytes = resources.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Usage(time.perf_counter() - start, resources.ru_utime + resources.ru_stime, megabytes)
 
 
 def run_snakemake(folder: Path, *options: str, **settings: Any) -> Usage:
