@@ -64,10 +64,13 @@ def method_from(given: MethodLike, parameters: Mapping[str, Any] | None = None) 
 def _check_parameters(method: Method, parameters: Mapping[str, Any]) -> None:
     if not isinstance(parameters, Mapping):
         raise InputError('parameters must be a dict, such as {"cutoff": 5}')
-    function = method.function
-    if refused := list(parameters) if function is None else refused_names(function, parameters):
-        after_data_and_solver = [] if function is None else list(signature(function).parameters)[2:]
-        known = ", ".join(name for name in after_data_and_solver if name not in ("noise", "alpha"))
+    if method.function is None:
+        refused, known = list(parameters), []
+    else:
+        refused = refused_names(method.function, parameters)
+        after_data_and_solver = list(signature(method.function).parameters)[2:]
+        known = [name for name in after_data_and_solver if name not in ("noise", "alpha")]
+    if refused:
         raise InputError(
-            f"the method {method.name} has no parameter {refused[0]!r}; it has {known or 'none'}"
+            f"the method {method.name} has no parameter {refused[0]!r}; it has {', '.join(known) or 'none'}"
         )

@@ -64,8 +64,7 @@ class SceneFile:
         return f"data{scene_key(row, seeded=False)}" not in self._names
 
     def key_of(self, row: Row) -> str:
-        for_all_seeds = scene_key(row, seeded=False)
-        return for_all_seeds if f"data{for_all_seeds}" in self._names else scene_key(row, seeded=True)
+        return scene_key(row, self.is_seeded(row))
 
     def failure_of(self, row: Row) -> str | None:
         return self._failures.get(self.key_of(row)) if self._failures else None
