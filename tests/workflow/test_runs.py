@@ -116,6 +116,17 @@ def test_a_killed_and_grown_run_changes_no_value(smoke, tmp_path):
     pd.testing.assert_frame_equal(after.loc[before.index], before, rtol=1e-8)
 
 
+@pytest.mark.slow
+def test_rows_are_reconstructed_before_any_is_scored(tmp_path):
+    snakemake(tmp_path, TABLE, *SMOKE, "--config", "grid={m: [8, 12]}", "--cores", "1")
+    reconstructed, scored = (
+        [path.stat().st_mtime for path in tmp_path.glob(f"results/smoke/{pattern}")]
+        for pattern in ("reconstructions/*.npz", "metrics/*.csv")
+    )
+    assert len(reconstructed) == len(scored) == 4
+    assert max(reconstructed) < min(scored)
+
+
 def test_a_mistake_stops_the_run_before_any_job(tmp_path):
     done = snakemake(tmp_path, "--config", "grid={m: 7}", check=False)
     assert done.returncode == 2

@@ -34,6 +34,8 @@ ENVIRONMENT = environment_file(workflow.basedir)
 NAMES = CONFIG.get("names", {})
 LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison}
 TARGETS = []  # each rule file adds what the config asks of it
+# The priority of the long jobs and of those that they wait for. Short jobs then fill the cores at the end.
+EARLY = 1
 GRAPH = graph_of(workflow)
 placed = path_placer(workflow)  # for paths in tasks, which a module's prefix does not reach
 

@@ -6,6 +6,7 @@ rule forward:
         f"{SHARED}/logs/forward/{{forward}}.log",
     benchmark:
         f"{SHARED}/benchmarks/forward/{{forward}}.tsv"
+    priority: EARLY
     conda:
         ENVIRONMENT
     resources:

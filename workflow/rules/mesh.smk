@@ -5,6 +5,7 @@ rule mesh:
         f"{SHARED}/logs/mesh/{{mesh}}.log",
     benchmark:
         f"{SHARED}/benchmarks/mesh/{{mesh}}.tsv"
+    priority: EARLY
     conda:
         ENVIRONMENT
     resources:

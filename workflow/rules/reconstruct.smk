@@ -8,6 +8,7 @@ rule reconstruct:
         f"{RUN}/logs/reconstruct/{{job}}.log",
     benchmark:
         f"{RUN}/benchmarks/reconstruct/{{job}}.tsv"
+    priority: EARLY
     conda:
         ENVIRONMENT
     resources:

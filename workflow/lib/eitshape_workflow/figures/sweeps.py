@@ -108,8 +108,15 @@ def case_panels(
         ]
         ax.set_title(plain(_wrapped(", ".join(parts), 66 // columns)), y=1, fontsize="small")
         ax.tick_params(labelsize="x-small", which="both")
+        _fix_label_places(ax)
     letter_panels(axes.ravel()[: len(shown)])
     return figure, zip(axes.flat, (rows for _, rows in shown))
+
+
+def _fix_label_places(ax: Axes) -> None:
+    """Keeps Matplotlib from measuring every tick to place the axis labels, which a panel leaves empty."""
+    ax.xaxis.set_label_coords(0.5, 0)
+    ax.yaxis.set_label_coords(0, 0.5)
 
 
 def _wrapped(title: str, width: int) -> str:
