@@ -8,7 +8,7 @@ from eitshape_workflow.jobs import announce, running
 import pandas as pd
 
 from eitshape.io.results.exports import read_tables
-from eitshape_workflow.columns import CASE
+from eitshape_workflow.columns import CASE, FAILED, PARAMETER, USER_METRIC
 from eitshape_workflow.ranking import disagreement, with_misses_counted
 from eitshape_workflow.statistics import has_families, paired_table
 from eitshape_workflow.tables import (
@@ -17,6 +17,7 @@ from eitshape_workflow.tables import (
     count_failures,
     metrics_table,
     summary_table,
+    tested,
     timings_table,
 )
 from eitshape_workflow.typeset import write_formats
@@ -41,7 +42,7 @@ def collect_tables(
     tables = {name: (TABLES | {"paired": paired})[name](rows) for name in outputs}
     for name, paths in outputs.items():
         write_formats(tables[name], paths, task.get("names", {}))
-    warnings = [count_failures(rows), mixed_alphas(rows)]
+    warnings = [count_failures(rows), mixed_alphas(rows), metrics_with_gaps(rows)]
     if "paired" in tables:
         warnings.append(single_draw(compared(rows)))
     if "comparison" in tables:
@@ -59,6 +60,24 @@ def single_draw(rows: pd.DataFrame) -> str | None:
     return (
         "warning: the members of a family share one draw of the noise, so the intervals of paired.csv "
         "leave out what another draw would change; give more `seeds`"
+    )
+
+
+def metrics_with_gaps(rows: pd.DataFrame) -> str | None:
+    """Returns a warning if one of the config's `metrics` has a value for only some seeds of a case."""
+    metrics = [name for name in rows if name.startswith(USER_METRIC)]
+    if not metrics:
+        return None
+    case = [*CASE, *(name for name in rows if name.startswith(PARAMETER))]
+    groups = tested(rows[rows.verdict != FAILED]).groupby(case, dropna=False)
+    counts = groups[metrics].count()
+    has_gaps = counts.gt(0) & counts.lt(groups.size(), axis="index")
+    names = [name.removeprefix(USER_METRIC) for name in metrics if has_gaps[name].any()]
+    if not names:
+        return None
+    return (
+        f"warning: some seeds of a case have no value of {', '.join(names)}. Its mean is over the other "
+        "seeds, but the summary's `seeds` and the figures' bars count them all"
     )
 
 

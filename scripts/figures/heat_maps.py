@@ -18,10 +18,20 @@ from eitshape.plotting.style import (
     plain,
 )
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import LABELS, PANELS, SWEEP_DPI, Look, case_panels, is_rule, read_cases
+from eitshape_workflow.figures.sweeps import (
+    LABELS,
+    PANELS,
+    SWEEP_DPI,
+    Look,
+    case_panels,
+    is_rule,
+    label_within,
+    read_cases,
+)
 from eitshape_workflow.regression.tables import ABSOLUTE
 
 MOST_NUMBERS, MOST_LINES = 24, 8  # across a page and down a panel, that can still be read
+BAR_HEIGHT = 0.8  # of the colour bar, as a share of the panels' height
 
 
 def draw_all(task: Mapping[str, Any], summary: str) -> None:
@@ -33,9 +43,10 @@ def draw_all(task: Mapping[str, Any], summary: str) -> None:
 def heat_maps(summary: pd.DataFrame, score: str, look: Look | None = None) -> Figure:
     """Noise against α, on one colour scale."""
     look = look or Look({})
-    values = summary[f"{score}_mean"]
+    means = summary[f"{score}_mean"]
+    values = means[np.isfinite(means)]
     # An α far too small gives errors without bound, which would take up the whole scale.
-    low, high = (values.min(), values.max()) if values.notna().any() else (0.0, 1.0)
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
     high = max(min(high, 1), low + 0.01) if score in LABELS else high
     if not high - low > 1e-9 * abs(high):  # or else the colour bar would widen the scale of one panel alone
         low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
@@ -57,8 +68,8 @@ def heat_maps(summary: pd.DataFrame, score: str, look: Look | None = None) -> Fi
     figure.colorbar(
         shown,
         ax=figure.axes,
-        label=f"{look.name(score)}, mean over the seeds",
-        shrink=0.8,
+        label=label_within(f"{look.name(score)}, mean over the seeds", BAR_HEIGHT * figure.get_figheight()),
+        shrink=BAR_HEIGHT,
         extend="max" if values.max() > high else "neither",
     )
     figure.supxlabel("α", fontsize="medium")

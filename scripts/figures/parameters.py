@@ -16,8 +16,10 @@ from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.figures.sweeps import PANELS, SWEEP_DPI, Look, case_panels, finish
 from eitshape_workflow.regression.tables import ABSOLUTE
 
+X_LABEL = "value of each panel's parameter\nMeans over the seeds, and over the family's other parameters"
 RIGHT = "share with all true objects found, and no others"
 WIDE_RANGE = 4  # the largest value over the least, from which an axis may be logarithmic
+TICK_GAP = 0.1  # the share of the axis between two ticks, below which their labels may overlap
 
 
 def parameter_curves(summary: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
@@ -40,11 +42,21 @@ def parameter_curves(summary: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
         values = rows["_value"]
         if _suits_logarithm(values):
             ax.set_xscale("log")
-            plain_log_ticks(ax, values)
+            plain_log_ticks(ax, _spaced_ticks(values))
         ax.set_ylim(-0.05, 1.05)
         ax.grid(alpha=0.25)
-    words = "the parameter in the title\nMeans over the seeds, and over the family's other parameters"
-    return finish(figure, words, RIGHT if score == "right" else look.name(score))
+    return finish(figure, X_LABEL, RIGHT if score == "right" else look.name(score))
+
+
+def _spaced_ticks(values: pd.Series) -> list[float]:
+    """Returns those values that leave room for each other's labels on a logarithmic axis."""
+    least, *others = np.unique(values)
+    least_ratio = (values.max() / least) ** TICK_GAP
+    ticks = [least]
+    for value in others:
+        if value >= least_ratio * ticks[-1]:
+            ticks.append(value)
+    return ticks
 
 
 def _suits_logarithm(values: pd.Series) -> bool:

@@ -65,7 +65,7 @@ def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> Non
     keys = [key for key in ("shape", *parameters, *CASE[1:], "reference") if key in table]
     first = "shape" if "shape" in table else "method"
     columns = {
-        key: _setting(table[key], names)
+        key: _parameter(table[key], names) if key in parameters else _setting(table[key], names)
         for key in keys
         if table[key].nunique(dropna=False) > 1 or key == first
     }
@@ -88,6 +88,14 @@ def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> Non
     )
     with atomic_file(path) as draft:
         draft.write_text(text, encoding="utf-8")
+
+
+def _parameter(values: pd.Series, names: Mapping[str, Any]) -> list[Any]:
+    """Writes the values of a shape's parameter unrounded, since late digits may tell members apart."""
+    return [
+        f"{value:.12g}".replace("-", "−") if isinstance(value, float) and pd.notna(value) else value
+        for value in _setting(values, names)
+    ]
 
 
 def _setting(values: pd.Series, names: Mapping[str, Any]) -> list[Any]:

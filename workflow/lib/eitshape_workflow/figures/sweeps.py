@@ -108,12 +108,12 @@ def case_panels(
         ]
         ax.set_title(plain(_wrapped(", ".join(parts), 66 // columns)), y=1, fontsize="small")
         ax.tick_params(labelsize="x-small", which="both")
-        _fix_label_places(ax)
+        _pin_label_positions(ax)
     letter_panels(axes.ravel()[: len(shown)])
     return figure, zip(axes.flat, (rows for _, rows in shown))
 
 
-def _fix_label_places(ax: Axes) -> None:
+def _pin_label_positions(ax: Axes) -> None:
     """Keeps Matplotlib from measuring every tick to place the axis labels, which a panel leaves empty."""
     ax.xaxis.set_label_coords(0.5, 0)
     ax.yaxis.set_label_coords(0, 0.5)
@@ -131,7 +131,11 @@ def _unbroken(words: str, width: int) -> str:
 
 def finish(figure: Figure, x: str, y: str) -> Figure:
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    letters = int(LETTERS_AN_INCH * figure.get_figwidth())
-    figure.supxlabel("\n".join(textwrap.fill(line, letters) for line in x.splitlines()), fontsize="medium")
-    figure.supylabel(y, fontsize="medium")
+    figure.supxlabel(label_within(x, figure.get_figwidth()), fontsize="medium")
+    figure.supylabel(label_within(y, figure.get_figheight()), fontsize="medium", multialignment="center")
     return figure
+
+
+def label_within(label: str, inches: float) -> str:
+    """Breaks each line of a label so that it fits a length."""
+    return "\n".join(textwrap.fill(line, int(LETTERS_AN_INCH * inches)) for line in label.splitlines())
