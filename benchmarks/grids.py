@@ -175,7 +175,7 @@ class Usage(NamedTuple):
 
 
 def side_by_side(work: Callable[[], Usage], baseline: Callable[[], Usage]) -> tuple[Usage, Usage]:
-    """Runs the work once, and the baseline beside it until that ends. Returns the baseline's mean.
+    """Returns the usage of the work, and the mean usage of the baseline, which is repeated beside it.
 
     The speed of a shared machine changes by a third within seconds. On one core, both meet the same changes.
     """

@@ -42,8 +42,9 @@ def reconstruct_rows(
         choices = read_choices(tuning)
         rows = [apply_choice(choices, row) for row in planned]
     job, cells = task["job"], read_mesh(mesh)
-    if not is_short(job):
-        # Anything but the paper's own solve may need scikit-fem, whose loading must not be timed.
+    is_papers_solve = is_short(job)
+    if not is_papers_solve:
+        # Any other may need scikit-fem, whose loading would count as a row's time.
         import_module("eitshape.forward.continuum")
     start = time.perf_counter()
     try:

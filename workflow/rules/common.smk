@@ -1,6 +1,6 @@
 import gc
 
-# What Snakemake has loaded stays until it ends. To search all that for garbage takes a fifth of a start.
+# Snakemake's objects live until it exits, and scanning them for garbage takes a fifth of its start-up time.
 gc.freeze()
 
 from eitshape_workflow import ROOT
@@ -34,7 +34,7 @@ ENVIRONMENT = environment_file(workflow.basedir)
 NAMES = CONFIG.get("names", {})
 LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison}
 TARGETS = []  # each rule file adds what the config asks of it
-# The priority of the long jobs and of those that they wait for. Short jobs then fill the cores at the end.
+# The priority of reconstructions and of the jobs that prepare them, so that the short jobs come last.
 EARLY = 1
 GRAPH = graph_of(workflow)
 placed = path_placer(workflow)  # for paths in tasks, which a module's prefix does not reach

@@ -8,6 +8,7 @@ rule digest_depends:
         f"{RUN}/logs/depends.log",
     benchmark:
         f"{RUN}/benchmarks/depends.tsv"
+    priority: EARLY
     conda:
         ENVIRONMENT
     params:

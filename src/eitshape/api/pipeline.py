@@ -128,11 +128,11 @@ def _warnings(images: Images, checks: Sequence[Outcome], numbers: Sequence[int] 
     warnings = [reason for check in checks if check.usable for reason in check.reasons]
     if images.iterations.max() >= MAX_STEPS:
         warnings.append(f"The iteration had not converged after {MAX_STEPS} steps.")
-    return warnings + unusable_frames(checks, numbers)
+    return warnings + unusable_frame_warnings(checks, numbers)
 
 
-def unusable_frames(checks: Sequence[Outcome], numbers: Sequence[int] | None = None) -> list[str]:
-    """Words a warning for each frame that cannot be used. Without `numbers`, frames count from 1."""
+def unusable_frame_warnings(checks: Sequence[Outcome], numbers: Sequence[int] | None = None) -> list[str]:
+    """Returns a warning for each frame that cannot be used. Without `numbers`, frames count from 1."""
     numbered = zip(numbers or range(1, len(checks) + 1), checks)
     return [
         f"Frame {number} is unusable. {check.reasons[0]}" for number, check in numbered if not check.usable

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-# Every solver needs these. Elsewhere they load on first use, which would count as a solver's set-up.
+# Every solver needs these. They are imported here, so that their loading is not timed as its set-up.
 import scipy.sparse
 import scipy.spatial  # noqa: F401
 from numpy.typing import ArrayLike

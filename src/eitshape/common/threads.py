@@ -15,5 +15,8 @@ def one_thread() -> AbstractContextManager[Any]:
 
 @cache
 def _controller(has_scipy: bool) -> ThreadpoolController:
-    """Finds the loaded BLAS libraries. The argument is only a key, so that SciPy's is found once imported."""
+    """Finds the loaded BLAS libraries.
+
+    `has_scipy` is only a key of the cache: it forces a new search once SciPy has loaded its own BLAS.
+    """
     return ThreadpoolController()

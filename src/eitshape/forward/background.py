@@ -31,7 +31,7 @@ class UnitFields:
         return np.stack([values.real, values.imag], axis=1)
 
 
-Fields: TypeAlias = "UnitFields | ElementFields"
+Fields: TypeAlias = "UnitFields | ElementFields"  # quoted, since ElementFields would load scikit-fem
 
 
 def fields_in(medium: Medium, m: int) -> Fields:

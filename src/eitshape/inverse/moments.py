@@ -66,7 +66,8 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
     count = int(min(exact, np.ceil(BASE_POINTS + POINTS_PER_WAVE * m * size))) + (space.degree + 1) // 2
     columns = np.empty((len(cells), space.per_cell, len(a)))
     folded = np.minimum((a - b) % mesh.sectors, (b - a) % mesh.sectors)
-    order = np.argsort(folded, kind="stable")  # of the rows of the block; the turns undo it
+    # The block's rows of one frequency are adjacent, so that each product takes a slice of them.
+    order = np.argsort(folded, kind="stable")
     picked, scales = (2 * (a * n + b) + imaginary)[order], row_scales(m)[order]
     chunks = 1 + len(cells) * n * max(n, count**2) // CHUNK_ENTRIES
     for chunk in np.array_split(cells, min(len(cells), chunks)):
@@ -76,7 +77,8 @@ def disk_sensitivity(space: Space, m: int) -> Sensitivity:
         for index, function in enumerate(np.moveaxis(space.basis(chunk, as_points(z)), 2, 0)):
             moments = (monomials * (weights * function)).transpose(1, 0, 2) @ conjugates
             columns[chunk, index] = moments.view(float).reshape(len(chunk), -1)[:, picked] * scales
-    turns = _turns(m, mesh.sectors)[np.add.outer(len(a) * np.arange(mesh.sectors), order).ravel()]
+    order_in_all_sectors = np.add.outer(len(a) * np.arange(mesh.sectors), order).ravel()
+    turns = _turns(m, mesh.sectors)[order_in_all_sectors]
     return HarmonicSensitivity(columns.reshape(-1, len(a)).T, turns, folded_frequencies=folded[order])
 
 

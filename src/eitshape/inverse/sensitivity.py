@@ -15,7 +15,7 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.inverse.spaces import Space
 
 CHUNK_ENTRIES = 2**18  # numbers in a work array, so that it stays in the processor's cache
-FRAMES_AT_ONCE = 32  # in a product by waves, to bound its work array
+FRAMES_AT_ONCE = 32  # in one Fourier product, to bound its work array
 SMOOTH_ON_A_CELL = 0.3  # the phase of the fastest current across a cell, up to which one Gauss point will do
 
 
@@ -24,6 +24,7 @@ class Sensitivity:
     """A = [R₀B, R₁B, …] for a mesh with a cyclic symmetry: B is the block of the first sector.
 
     `turns` stacks the transposed rotations Rₖᵀ, and is None where B is all of A. Vectors are rows.
+    The rows of B may be in another order than those of A, which the turns then restore.
     """
 
     block: Array
@@ -64,13 +65,13 @@ class Sensitivity:
 
 @dataclass(frozen=True, eq=False)
 class HarmonicSensitivity(Sensitivity):
-    """A sensitivity on the disk, whose products take a discrete Fourier transform over the sectors.
+    """A sensitivity on the disk, whose `adjoint` takes a discrete Fourier transform over the sectors.
 
-    From sector to sector, a turned datum of angular frequency l is a wave of that frequency. So its row of B
-    need only be multiplied by the wave's two amplitudes, and not by its value in each sector.
+    Across the sectors, a rotated datum of angular frequency l is a sinusoid. So its row of B is multiplied
+    by two Fourier coefficients, and not by a value for each sector.
     """
 
-    # For each row of B, in rising order: the frequency between 0 and sectors / 2 that is an alias of its l.
+    # The l of each row of B, aliased into 0 … sectors / 2. The rows must be sorted by it.
     folded_frequencies: Array = field(kw_only=True)
 
     def _times_block(self, turned: Array) -> Array:
@@ -97,7 +98,7 @@ class HarmonicSensitivity(Sensitivity):
 
 @cache
 def _fourier_basis(count: int) -> tuple[Array, Array]:
-    """Returns the frequencies, rising, and the orthonormal rows of the real Fourier basis on some points."""
+    """Returns the rising frequencies and orthonormal rows of the real Fourier basis on `count` points."""
     numbers = np.arange(count)
     frequencies, is_sine = (numbers + 1) // 2, (numbers % 2 == 0) & (numbers > 0)
     angles = 2 * np.pi / count * np.outer(frequencies, numbers)

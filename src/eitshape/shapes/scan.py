@@ -42,7 +42,7 @@ class Scan:
     def __init__(self, lattice: Lattice, responses: Array, to_spectrum: Array, entries: int) -> None:
         """Prepares the scan for frames of N `entries` with white noise. The responses span a part of them.
 
-        `to_spectrum` has orthonormal rows, and leads from the solver's data to the responses' coordinates.
+        `to_spectrum` has orthonormal rows, and maps the solver's data to the coordinates of the responses.
         """
         self._lattice, self._to_spectrum, self._entries = lattice, to_spectrum, entries
         self._norms = np.linalg.norm(responses, axis=1) + np.finfo(float).tiny
@@ -101,8 +101,8 @@ class Scan:
     def _critical_value(self) -> float:
         """The quantile of the statistic under white noise. It is simulated, since it depends on the body."""
         generator, count = np.random.default_rng(0), self._to_spectrum.shape[1]
-        # The noise is drawn as data, not as spectra: rounding decides the signs of the eigenvectors, and
-        # how those of one eigenvalue are turned, so each processor would get other draws.
+        # The noise is drawn as data, not as spectra: the eigenvectors' signs and the basis of each
+        # eigenspace depend on rounding, so the critical value would differ between processors.
         data = generator.standard_normal((NULL_DRAWS, count))
         rest = generator.gamma((self._entries - count) / 2, 2, NULL_DRAWS)  # χ², also of 0 degrees
         energies = np.einsum("di,di->d", data, data) + rest

@@ -18,7 +18,7 @@ from eitshape.shapes.resolution import resolution_at
 from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, plausible, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
 
-SEARCHES_AT_ONCE = 25
+SEARCHES_AT_ONCE = 25  # which bounds the memory that their candidates hold
 
 # These make the ranges hold 9 times in 10 on the tuning half of the simulated benchmark.
 SIZE_DEVIATIONS = 1.65  # times the posterior deviation of log size
@@ -41,11 +41,11 @@ def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoot
     return outcome
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Search:
-    """The search in one `image` on the lattice, whose `response` is the data that it gives.
+    """The state of the search in one `image` on the lattice. `response` is the data that the image predicts.
 
-    Each step builds on what the earlier ones have found. `run_searches` takes them in order.
+    Each step builds on what the earlier ones have found. `run_searches` calls the steps in order.
     """
 
     image: Array
@@ -67,7 +67,7 @@ class Search:
     _resolutions: list[float] = field(init=False)
 
     def find_candidates(self) -> None:
-        """Takes the basins of the image as candidates, but for those that are plainly side lobes."""
+        """Takes the basins of the image as candidates, except obvious side lobes."""
         found = candidates_in(self.image, self.evidence, MERGE[self.sharp]) if self.image.any() else []
         self._is_crowded = len(found) > MOST_OBJECTS
         self._candidates = plausible(found, self.evidence) if found else []

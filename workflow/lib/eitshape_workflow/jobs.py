@@ -50,7 +50,10 @@ def recorded_job(snakemake: Any) -> AbstractContextManager[Record]:
 
 @contextmanager
 def logged(path: str, threads: int) -> Iterator[None]:
-    """Sends output to a log, and keeps BLAS to the job's cores. Errors also reach the console."""
+    """Sends output to a log, and keeps BLAS to the job's cores. Errors also reach the console.
+
+    A BLAS that loads later, as SciPy's may, takes its limit from the variables that Snakemake sets.
+    """
     gc.freeze()
     gc.enable()
     if "matplotlib" in sys.modules:

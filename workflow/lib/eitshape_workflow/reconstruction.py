@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from eitshape.api.methods import method_from
-from eitshape.api.pipeline import checked_settings, reconstruct, unusable_frames
+from eitshape.api.pipeline import checked_settings, reconstruct, unusable_frame_warnings
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.api.result import Result
 from eitshape.common.arrays import Array
@@ -101,7 +101,7 @@ class Worker:
         return self._done
 
     def _is_solved_alone(self, row: Row) -> bool:
-        """Tells whether a row can fail by itself, is slow, or gives a δ of its own to the rule for α."""
+        """Tells whether a row needs its own call of the solver: it may fail, is slow, or has its own δ."""
         has_own_noise = row["noise_scale"] != "signal" and row["alpha"] in RULES_WITH_NOISE
         return bool(self._functions) or has_own_noise or not self._method_of(row).is_linear
 
@@ -130,7 +130,7 @@ class Worker:
         # A warning that is a reason to doubt some rows belongs to these alone.
         doubts = {reason for outcome in outcomes for reason in outcome.reasons}
         # An unusable row states its own reasons, since its number within a batch would mean nothing.
-        numbered_warnings = set(unusable_frames(result.checks))
+        numbered_warnings = set(unusable_frame_warnings(result.checks))
         shared_warnings = [line for line in result.warnings if line not in numbered_warnings]
         entries = []
         for place, outcome in enumerate(outcomes):
