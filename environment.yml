@@ -14,8 +14,10 @@ dependencies:
   - meshpy>=2022.1
   - numpy>=2.0
   - openpyxl>=3.1
+  - packaging>=24.0
   - pandas>=2.2
   - pillow>=10.1
+  - plotly>=6.0
   - pyyaml>=6.0
   - scikit-fem>=10.0
   - scikit-image>=0.24

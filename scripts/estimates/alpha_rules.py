@@ -16,11 +16,11 @@ from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.alpha import RULES
 from eitshape.inverse.paper import observe_matrices
 from eitshape.inverse.spaces import Space
-from eitshape.plotting.style import line_style, page_figure, percent
+from eitshape.plotting.style import line_style, percent
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.examples import SEVEN_SHAPES
-from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study
+from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, three_panels, write_study
 from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
 
 NOISES, SEEDS = (0.05, 0.01, 0.001), 10
@@ -66,7 +66,7 @@ def _errors_over_alpha(problem: MatrixProblem, frames: Array, truth: Truth) -> A
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [axes] = page_figure(1, 3, 2.9)
+    figure, axes = three_panels()
     columns = {"alpha": "median α", "l2_error": "mean relative L² error", "dice": "mean Dice, by our search"}
     for ax, (column, label) in zip(axes, columns.items()):
         for index, (rule, rows) in enumerate(table.groupby("alpha_rule", sort=False)):

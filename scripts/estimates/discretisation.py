@@ -29,7 +29,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [axes] = page_figure(1, 2, 2.9)
+    figure, [axes] = page_figure(1, 2, 2.4)
     for ax, (m, rows) in zip(axes, table.groupby("m")):
         for degree, curve in rows.groupby("degree"):
             ax.loglog(curve.h, curve.error, **line_style(degree), label=f"k = {degree}")

@@ -10,7 +10,7 @@ from eitshape.forward.closed_forms import concentric_layers, eccentric_disk
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
-from eitshape.plotting.style import line_style, new_figure
+from eitshape.plotting.style import line_style, page_figure
 from eitshape_workflow.figures.studies import draw_slope, label_axes, lettered, write_study
 
 M = 32
@@ -35,7 +35,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[ax]] = new_figure(1, 1, 4.6, 3.5)
+    figure, [[ax]] = page_figure(1, 1, 3.2)
     for index, (case, curve) in enumerate(table.groupby("case")):
         ax.loglog(curve.h, curve.error, **line_style(index), label=f"{case} disk")
     draw_slope(ax, curve.h, curve.error.iloc[-1], 4)

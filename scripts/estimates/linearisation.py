@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.geometry.phantom import kappa_of
 from eitshape.inverse import zernike
-from eitshape.plotting.style import line_style, new_figure
+from eitshape.plotting.style import line_style, page_figure
 from eitshape_workflow.estimates.theory import CENTER, RADIUS, bump_projection
 from eitshape_workflow.figures.studies import draw_slope, label_axes, lettered, write_study
 
@@ -32,7 +32,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[ax]] = new_figure(1, 1, 4.8, 3.5)
+    figure, [[ax]] = page_figure(1, 1, 3.2)
     names = {"difference": "κ = σ − 1", "saturating": "κ = 2(σ − 1)/(σ + 1)"}
     contrast = table.conductivity - 1
     for index, (column, label) in enumerate(names.items()):

@@ -5,7 +5,7 @@ from eitshape_workflow.jobs import running
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eitshape.plotting.style import line_style, new_figure
+from eitshape.plotting.style import line_style, page_figure
 from eitshape_workflow.estimates.targets import bump_target
 from eitshape_workflow.figures.studies import draw_slope, label_axes, lettered, write_study
 
@@ -23,7 +23,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[ax]] = new_figure(1, 1, 4.6, 3.5)
+    figure, [[ax]] = page_figure(1, 1, 3.2)
     for power, curve in table.groupby("power"):
         ax.loglog(curve.m, curve.error, **line_style(power), label=f"p = {power}")
         draw_slope(ax, curve.m[curve.m >= 24], curve.error.iloc[-1], -power - 0.5)

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
-from eitshape.plotting.style import COLOURS, line_style, page_figure
+from eitshape.plotting.style import COLOURS, line_style
 from eitshape_workflow.estimates.targets import bump_target
 from eitshape_workflow.estimates.theory import claimed_eigenvalues, regularisation_bound
-from eitshape_workflow.figures.studies import label_axes, lettered, write_study
+from eitshape_workflow.figures.studies import label_axes, lettered, three_panels, write_study
 
 M = 32
 
@@ -32,7 +32,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[over_alpha, under_rule, true]] = page_figure(1, 3, 2.9)
+    figure, [over_alpha, under_rule, true] = three_panels()
     for index, noise in enumerate((1e-2, 1e-4, 1e-6)):
         curve = table[table.noise == noise].sort_values("alpha")
         rule, colour = curve[curve.paper_rule], COLOURS[index]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from eitshape.forward.noise import add_noise
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
-from eitshape.plotting.style import COLOURS, line_style, new_figure
+from eitshape.plotting.style import COLOURS, line_style, page_figure
 from eitshape_workflow.estimates.stability import Estimate
 from eitshape_workflow.estimates.theory import bump_norm, bump_projection
 from eitshape_workflow.figures.studies import draw_slope, label_axes, write_study
@@ -32,7 +32,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[ax]] = new_figure(1, 1, 4.6, 3.3)
+    figure, [[ax]] = page_figure(1, 1, 3.2)
     ax.loglog(table.noise, table.error, **line_style(0), label="white noise")
     ax.loglog(table.noise, table.worst_error, **line_style(1), label="the worst noise")
     ax.loglog(table.noise, table.bound, "--", color=COLOURS[2], label="the bound")

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from eitshape.forward.currents import background_gradients
 from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
-from eitshape.plotting.style import COLOURS, new_figure
+from eitshape.plotting.style import COLOURS, page_figure
 from eitshape_workflow.estimates.theory import claimed_eigenvalues
 from eitshape_workflow.figures.studies import label_axes, lettered, write_study
 
@@ -33,7 +33,7 @@ def _rank(m: int) -> int:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[ax]] = new_figure(1, 1, 4.8, 3.5)
+    figure, [[ax]] = page_figure(1, 1, 3.2)
     for colour, (m, rows) in zip(COLOURS, table.groupby("m")):
         ax.loglog(rows["index"], rows.true, color=colour, label=f"m = {m}, rank {rows['rank'].iloc[0]}")
         ax.loglog(rows["index"], rows.claimed, "--", color=colour, linewidth=0.9)

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from eitshape.forward.noise import add_noise
 from eitshape.inverse import zernike
-from eitshape.plotting.style import COLOURS, page_figure
+from eitshape.plotting.style import COLOURS
 from eitshape_workflow.estimates.stability import RULES, Estimate
 from eitshape_workflow.estimates.theory import bump_norm, bump_projection
-from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study
+from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, three_panels, write_study
 
 M = 96  # so many that the noise, and not m, limits the degree that is seen
 NOISES = [float(f"1e-{digits}") for digits in range(1, 13)]
@@ -39,7 +39,7 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [axes] = page_figure(1, 3, 3.1)
+    figure, axes = three_panels()
     for ax, (smoothness, rows) in zip(axes, table.groupby("smoothness")):
         for colour, (rule, curves) in zip(COLOURS, rows.groupby("alpha_rule", sort=False)):
             white, worst = (curves[curves.noise_model == model] for model in ("white", "worst"))

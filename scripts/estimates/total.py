@@ -14,10 +14,10 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import Space
-from eitshape.plotting.style import line_style, page_figure
+from eitshape.plotting.style import line_style
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.theory import TOTAL_POWER, bump, bump_norm, bump_projection
-from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, write_study
+from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, three_panels, write_study
 
 BASE = {"m": 32, "noise": 0.01, "h": 0.04}
 VARIED = {
@@ -50,7 +50,7 @@ def _terms(m: int, noise: float, h: float) -> dict[str, float]:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [axes] = page_figure(1, 3, 2.9)
+    figure, axes = three_panels()
     terms = ["projection", "regularisation", "discretisation"]
     for ax, (name, label) in zip(axes, {"m": "currents m", "noise": "noise δ", "h": "mesh size h"}.items()):
         rows = table[table.varied == name]

@@ -18,12 +18,12 @@ from eitshape.inverse import zernike
 from eitshape.inverse.moments import reduction
 from eitshape.inverse.projection import project_phantom
 from eitshape.inverse.spaces import Space
-from eitshape.plotting.style import line_style, page_figure
+from eitshape.plotting.style import line_style
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.stability import RULES, Estimate
 from eitshape_workflow.examples import SEVEN_SHAPES
-from eitshape_workflow.figures.studies import label_axes, lettered, write_study
+from eitshape_workflow.figures.studies import label_axes, lettered, three_panels, write_study
 from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
 
 NOISES = (0.05, 0.01, 1e-3, 1e-4, 1e-5)
@@ -67,7 +67,7 @@ def _rows(problem: MatrixProblem, name: str, phantom: Phantom, real: Array) -> I
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[whole, linear, real]] = page_figure(1, 3, 2.9)
+    figure, [whole, linear, real] = three_panels()
     for index, (rule, label) in enumerate(LABELS.items()):
         rows = table[table.alpha_rule == rule]
         means = rows[rows.data == "real"].groupby("noise")[["error", "bound"]].mean()

@@ -11,10 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eitshape.io.results.exports import read_table
-from eitshape.plotting.style import letter_panels, line_style, page_figure, plain, plain_log_ticks
+from eitshape.plotting.style import (
+    PAGE_HEIGHT,
+    letter_panels,
+    line_style,
+    page_figure,
+    plain,
+    plain_log_ticks,
+)
 from eitshape_workflow.figures.saving import save_figure
 
-LINE_HEIGHT, LEGEND_LINE, PAGE_HEIGHT = 1.9, 0.15, 9.0  # inches
+LINE_HEIGHT, LEGEND_LINE = 1.6, 0.13  # inches
 CURVE_KEYS = ("method", "alpha_setting", "penalty", "noise_model")
 _LABELS = {
     "h": ("mesh size h", "‖κᵣ − κᵣʰ‖ / ‖κᵣ‖"),
@@ -33,7 +40,7 @@ def convergence_figure(table: pd.DataFrame) -> Figure:
     curves = table.groupby(["place", "varied", "curve", "degree"], dropna=False).size()
     height = LINE_HEIGHT + LEGEND_LINE * curves.groupby(["place", "varied"]).size().max()
     shown = lines[: max(int(PAGE_HEIGHT / height), 1)]
-    figure, axes = page_figure(len(shown), len(studies), min(height + 0.3 / len(shown), PAGE_HEIGHT))
+    figure, axes = page_figure(len(shown), len(studies), height + 0.3 / len(shown))
     for (line, column), ax in np.ndenumerate(axes):
         (place, norm), study = shown[line], studies[column]
         rows = table[(table.place == place) & (table.varied == study)]

@@ -2,8 +2,6 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +14,7 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.raster import grid_centers
-from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions, is_short, read_reconstructions
+from eitshape.io.results.rows import Reconstructions
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
 from eitshape.shapes.half_peak import half_peak_labels, half_peak_shapes
@@ -26,15 +24,14 @@ from eitshape.solving.body import Body
 from eitshape_workflow.calls import display_name
 from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.intermediates import SceneFile, read_mesh
 from eitshape_workflow.members import member_name
-from eitshape_workflow.solvers import body_of
+from eitshape_workflow.stored_rows import StoredJob
 
 Row = tuple[Body, Reconstructions, str]
 _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α‖κ‖"}
 _PAPERS_NAMES = {"iterative": "iterative method", "direct": "finite element method"}
 OVERHANG = 2  # letters, that fit into the gap between panels
-LETTERS_ON_A_PAGE = 115
+LETTERS_ON_A_PAGE = 92
 _RULES = {"fixed": "", "paper": " (paper)", "gcv": " (GCV)"}
 
 
@@ -47,33 +44,16 @@ def draw_rows(
     names: Mapping[str, Any] | None = None,
 ) -> None:
     """`lines` has a job and a row for each panel. A job has its task, mesh, forward and reconstructions."""
-    done = {name: read_reconstructions(job["reconstructions"]) for name, job in jobs.items()}
+    stored = {name: StoredJob(files) for name, files in jobs.items()}
     panels = []
     for line in lines:
         first_job, first_row = line[0]
-        [first] = (record for record in done[first_job].records if record["row"] == first_row)
-        scenes = SceneFile(jobs[first_job]["forward"])
-        truth = Phantom(()) if scenes.failure_of(first) else scenes.truth_of(first)
-        truth = replace(truth, part=first.get("part", "real"))
-        panels.append((truth, [(_body(jobs[job]), done[job], row) for job, row in line]))
+        truth = stored[first_job].truth_of(stored[first_job].places[first_row])
+        panels.append((truth, [(stored[job].body, stored[job].done, row) for job, row in line]))
     caption = CAPTIONS.get(Path(outputs[0]).stem)
     save_figure(
         paper_figure(panels, caption) if caption else rows_figure(panels, outlines, brief, names), *outputs
     )
-
-
-def _body(files: Mapping[str, Any]) -> Body:
-    """Shapes, methods and figures share what they can."""
-    job = files["task"]["job"]
-    settings = {key: job[key] for key in ("m", "protocol", "domain", "degree", "penalty", "length")}
-    settings["method"] = job["method"] if is_short(job) else ""
-    forward = None if job["domain"] in UNIT_DOMAINS.values() else files["forward"]
-    return _kept_body(tuple(settings.items()), files["mesh"], Path(files["mesh"]).stat().st_mtime_ns, forward)
-
-
-@lru_cache(maxsize=4)
-def _kept_body(settings: tuple[tuple[str, Any], ...], mesh: str, written: int, forward: str | None) -> Body:
-    return body_of(dict(settings), read_mesh(mesh), None if forward is None else SceneFile(forward).medium)
 
 
 def paper_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]], caption: str) -> Figure:

@@ -11,18 +11,22 @@ from matplotlib.figure import Figure
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import line_style, page_figure, percent, plain
 from eitshape_workflow.calls import family_of
+from eitshape_workflow.figures.layout import MOST_ROWS, PANEL_HEIGHTS, finish, fit_text, keys_of
+from eitshape_workflow.figures.methods import Look
 from eitshape_workflow.figures.saving import save_figure
-from eitshape_workflow.figures.sweeps import MOST_ROWS, PANEL_HEIGHT, Look, finish
 from eitshape_workflow.regression.tables import ABSOLUTE
+from eitshape_workflow.scales import Scale, scales_of
 from eitshape_workflow.tuning import SETTING
+from eitshape_workflow.views.ticks import STEPS, Ticks
 
 COLUMNS = 3
+TICKS_WIDTH = 0.3  # inches, beside each panel
 
 
 def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
     """A panel for each parameter that varies, with the others at their best for each of its values."""
     look, parameters = Look(task), task["parameters"]
-    panels = []
+    scale, panels = Scale("") if task["score"] in task["metrics"] else scales_of({})[task["score"]], []
     for family, rows in table.groupby(table.method.map(family_of), sort=False):
         values = pd.DataFrame([parameters[label] for label in rows.method], index=rows.index)
         values = values.assign(**{"α": rows.alpha_setting}).astype(str)
@@ -31,7 +35,8 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
     panels = panels[: COLUMNS * MOST_ROWS]
     columns = min(len(panels), COLUMNS)
     lines = -(-len(panels) // columns)
-    figure, axes = page_figure(lines, columns, PANEL_HEIGHT + 0.7 / lines)
+    figure, axes = page_figure(lines, columns, PANEL_HEIGHTS[columns])
+    width = figure.get_figwidth() / columns
     keys = [key for key in SETTING if key != "noise" and table[key].nunique() > 1]
     for ax, (family, name, rows) in zip(axes.flat, panels):
         order = list(rows.value.unique())
@@ -39,19 +44,21 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
         for index, ((noise, *others), curve) in enumerate(ranked.groupby(["noise", *keys])):
             best = curve.drop_duplicates("value").set_index("value").loc[order].reset_index()
             label = ", ".join([f"δ = {percent(noise)}", *map(plain, others)])
-            ax.errorbar(best.index, best["mean"], best.half_width, **line_style(index), label=label)
+            room = best["mean"] - scale.low, scale.high - best["mean"]
+            bars = [best.half_width.clip(upper=side.clip(lower=0)) for side in room]
+            ax.errorbar(best.index, best["mean"], bars, **line_style(index), label=label)
             if task["score"] == "dice":
                 ax.plot(best.dice_half_peak_mean, ":", color=line_style(index)["color"], linewidth=1)
             ax.plot(best["mean"][best.chosen], "o", color="black", fillstyle="none", markersize=8)
-        ax.set_xticks(range(len(order)), map(plain, order), fontsize="x-small")
-        ax.set_title(f"{look.name(family)}: {plain(name)}", fontsize="small")
         ax.tick_params(labelsize="x-small")
+        Ticks(STEPS, range(len(order)), order).put_below(ax, width - TICKS_WIDTH)
+        fit_text(ax.set_title("", fontsize="small"), f"{look.name(family)}: {name}", width - TICKS_WIDTH, 3)
     for ax in axes.ravel()[len(panels) :]:
         ax.remove()
-    words = "Circles: the choices. Bars: 95 % intervals over the tuning scenes.\n"
-    words += "Other parameters are at their best"
-    words += ". Dotted: Dice at half the peak" if task["score"] == "dice" else ""
-    return finish(figure, words, f"mean {look.name(task['score'])}")
+    caption = "Circles: the choices. Bars: 95 % intervals over the tuning scenes."
+    caption += " Dotted: Dice at half the peak." if task["score"] == "dice" else ""
+    x = "each parameter, with the others at their best"
+    return finish(figure, x, f"mean {look.name(task['score'])}", caption, keys_of(figure))
 
 
 if __name__ == "__main__":

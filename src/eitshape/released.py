@@ -68,9 +68,7 @@ NAMES: dict[str, dict[str, str]] = {
     "plotting.gallery": _in_lab("gallery"),
     "plotting.rows": _moved("workflow.scripts.figures.rows", "rows_figure"),
     "plotting.studies": _moved("workflow.released.first", "FIGURES"),
-    "plotting.sweeps": _moved("workflow.scripts.figures.heat_maps", "heat_maps")
-    | _moved("workflow.scripts.figures.errors", "alpha_curves")
-    | {"size_curves": "workflow.scripts.figures.errors:least_error_curves"},
+    "plotting.sweeps": _moved("workflow.released.sweep_figures", "heat_maps", "alpha_curves", "size_curves"),
 }
 # Modules that have moved whole. Study folders and copies of our rivals import them, and pickles name them.
 MOVED = {name: f"api.{name}" for name in ("loading", "mesh_free", "reconstructor", "result", "simulation")}

@@ -1,4 +1,5 @@
 import gc
+import re
 
 # Snakemake's objects live until it exits, and scanning them for garbage takes a fifth of its start-up time.
 gc.freeze()
@@ -7,9 +8,10 @@ from eitshape_workflow import ROOT
 from eitshape_workflow.calls import calls_of
 from eitshape_workflow.depends import paths_under_depends
 from eitshape_workflow.job_graph import graph_of
-from eitshape_workflow.planning import figures
+from eitshape_workflow.planning import figures, usual_views
 from eitshape_workflow.planning.dataset import dataset_task
 from eitshape_workflow.planning.plan import Plan
+from eitshape_workflow.planning.views import views_of
 from eitshape_workflow.regression.run import remove_page
 from eitshape_workflow.rules import (
     accept_command,
@@ -20,6 +22,7 @@ from eitshape_workflow.rules import (
     outputs_of_user_rules,
     path_placer,
     refuse_partial_run,
+    refuse_taken_names,
 )
 from eitshape_workflow.study_folder import environment_file
 from eitshape_workflow.versions import own_version
@@ -27,13 +30,15 @@ from eitshape_workflow.versions import own_version
 with config_errors_reported():
     CONFIG = config_of(workflow, config)
     PLAN = Plan(CONFIG)
+    VIEWS = views_of(PLAN)
 
 RUN = f"results/{CONFIG['run']}"
 SHARED = "results/shared"
 ENVIRONMENT = environment_file(workflow.basedir)
 NAMES = CONFIG.get("names", {})
-LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison}
+LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison, "metrics": PLAN.metrics}
 TARGETS = []  # each rule file adds what the config asks of it
+NAMED_FILES = {}  # the outputs whose names the config has chosen, each with its key there
 # The priority of reconstructions and of the jobs that prepare them, so that the short jobs come last.
 EARLY = 1
 GRAPH = graph_of(workflow)
@@ -49,6 +54,8 @@ wildcard_constraints:
 
 
 def all_targets(wildcards):
+    with config_errors_reported():
+        refuse_taken_names(workflow, {placed(path): key for path, key in NAMED_FILES.items()})
     folders = (placed(f"{RUN}/tables/"), placed(f"{RUN}/figures/"))
     return [*TARGETS, *(local(path) for path in outputs_of_user_rules(workflow) if path.startswith(folders))]
 

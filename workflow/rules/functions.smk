@@ -71,9 +71,7 @@ def picture_inputs(wildcards):
 def picture_task(wildcards):
     tasks = {}
     for name, lines in pictures_of(wildcards).items():
-        jobs = {job: {"task": {"job": PLAN.jobs[job]["job"]}} for job in jobs_in(lines)}
-        for job, entry in jobs.items():
-            entry |= {key: placed(path) for key, path in job_files(job).items()}
+        jobs = {job: stored_job(job) for job in jobs_in(lines)}
         as_in_the_paper = name.startswith("example")
         tasks[name] = {
             "lines": lines,
@@ -98,23 +96,55 @@ def sweep_files(prefix, names):
     return [path for name in names for path in figure_files(prefix + name, "sweep_figures", "Sweep")]
 
 
-def other_than(names, pattern="[^/.]+"):
-    """A wildcard's pattern, without the figures that the plan already calls for."""
-    return "".join(f"(?!{name}[.])" for name in names) + pattern
+def other_than(prefix, names, pattern="[^/.]+"):
+    """A wildcard's pattern, without the figures that the plan or the config already calls for."""
+    named = [name.removeprefix(prefix) for name in VIEWS["figures"] if name.startswith(prefix)]
+    return "".join(f"(?!{re.escape(name)}[.])" for name in [*names, *named]) + pattern
 
 
-def sweep_task(prefix, names=()):
-    """For the figures of these names, or for that of the job's wildcard."""
+def sweep_task(prefix, entry_for, names=(), further=dict):
+    """For the figures of these names, or for that of the job's wildcard.
+
+    `entry_for` gives the view of a name, and `further` any other entries of the task.
+    """
 
     @job_task
     def task(wildcards):
-        outputs = {
-            name: [placed(figure(prefix + name, kind)) for kind in ("png", "pdf")]
-            for name in names or wildcards
-        }
-        return LOOK | {"outputs": outputs}
+        views = {name: entry_for(name) for name in names or wildcards}
+        outputs = {name: [placed(figure(prefix + name, kind)) for kind in ("png", "pdf")] for name in views}
+        return LOOK | {"views": views, "outputs": outputs} | further()
 
     return task
+
+
+def score_curves_of(score):
+    return usual_views.score_curves(score, CONFIG)
+
+
+def config_table_files(name):
+    return [reported(table(name), "sweep_tables", "Sweep", item=name, format="csv"), table(name, "tex")]
+
+
+def stored_rows_inputs(wildcards):
+    """Lists the scores of all rows, and what it takes to draw any of them."""
+    files = dict.fromkeys(path for job in PLAN.jobs for path in job_files(job).values())
+    return {"parts": SCORED, "stored": list(files)}
+
+
+def stored_job(job):
+    return {"task": {"job": PLAN.jobs[job]["job"]}} | {
+        key: placed(path) for key, path in job_files(job).items()
+    }
+
+
+def stored_jobs():
+    return {"jobs": list(map(stored_job, PLAN.jobs))}
+
+
+def stored_rows_memory(wildcards, attempt):
+    """Such a job opens one job's rows at a time, beside the table of all rows."""
+    largest = max((needs["mem_mb"] for needs in PLAN.needs["job"].values()), default=0)
+    return attempt * (largest + TABLE_MB + len(PLAN.rows) // ROWS_A_MB)
 
 
 def dataset_minutes(wildcards, attempt):

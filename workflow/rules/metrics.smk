@@ -1,4 +1,5 @@
 SCORED = [f"{RUN}/metrics/{job}.csv" for job in PLAN.jobs]
+TABLE_MB, ROWS_A_MB = 500, 200  # the memory of a job that reads all rows
 SWEEP_TABLES = ["metrics", "summary", "timings"]
 if figures.has_several_methods(PLAN):
     SWEEP_TABLES += ["comparison", "paired"]

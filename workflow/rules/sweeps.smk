@@ -8,16 +8,15 @@ TARGETS += [figure(f"error_against_{axis}") for axis in VARIED]
 TARGETS += [figure(f"curves_{score}") for score in COMPARED]
 if figures.has_several_methods(PLAN):
     TARGETS.append(figure("accuracy_against_time"))
-SWEPT = figures.swept_parameters(PLAN)
-if SWEPT:
-    TARGETS.append(figure("parameters"))
+SWEPT = usual_views.parameter_curves(PLAN)
+TARGETS += [figure(f"along_{name}") for name in SWEPT]
 
 
 if MAPPED:
 
     rule heat_maps:
         input:
-            table("summary"),
+            SCORED,
         output:
             *sweep_files("heatmap_", MAPPED),
         log:
@@ -27,15 +26,15 @@ if MAPPED:
         conda:
             ENVIRONMENT
         params:
-            task=sweep_task("heatmap_", MAPPED),
+            task=sweep_task("heatmap_", usual_views.heat_map, MAPPED),
         script:
-            "../../scripts/figures/heat_maps.py"
+            "../../scripts/figures/views.py"
 
 
 rule heat_map:
     """Any other score, on demand."""
     input:
-        table("summary"),
+        SCORED,
     output:
         *sweep_files("heatmap_", ["{score}"]),
     log:
@@ -43,20 +42,20 @@ rule heat_map:
     benchmark:
         f"{RUN}/benchmarks/figures/heatmap_{{score}}.tsv"
     wildcard_constraints:
-        score=other_than(MAPPED),
+        score=other_than("heatmap_", MAPPED),
     conda:
         ENVIRONMENT
     params:
-        task=sweep_task("heatmap_"),
+        task=sweep_task("heatmap_", usual_views.heat_map),
     script:
-        "../../scripts/figures/heat_maps.py"
+        "../../scripts/figures/views.py"
 
 
 if VARIED:
 
     rule error_curves:
         input:
-            table("summary"),
+            SCORED,
         output:
             *sweep_files("error_against_", VARIED),
         log:
@@ -66,15 +65,15 @@ if VARIED:
         conda:
             ENVIRONMENT
         params:
-            task=sweep_task("error_against_", VARIED),
+            task=sweep_task("error_against_", usual_views.error_curves, VARIED),
         script:
-            "../../scripts/figures/errors.py"
+            "../../scripts/figures/views.py"
 
 
 rule error_curve:
     """Any other axis, on demand."""
     input:
-        table("summary"),
+        SCORED,
     output:
         *sweep_files("error_against_", ["{axis}"]),
     log:
@@ -82,20 +81,20 @@ rule error_curve:
     benchmark:
         f"{RUN}/benchmarks/figures/error_against_{{axis}}.tsv"
     wildcard_constraints:
-        axis=other_than(VARIED, "(?:alpha|m|h|noise)"),
+        axis=other_than("error_against_", VARIED, "(?:alpha|m|h|noise)"),
     conda:
         ENVIRONMENT
     params:
-        task=sweep_task("error_against_"),
+        task=sweep_task("error_against_", usual_views.error_curves),
     script:
-        "../../scripts/figures/errors.py"
+        "../../scripts/figures/views.py"
 
 
 if COMPARED:
 
     rule score_curves:
         input:
-            table("summary"),
+            SCORED,
         output:
             *sweep_files("curves_", COMPARED),
         log:
@@ -105,15 +104,15 @@ if COMPARED:
         conda:
             ENVIRONMENT
         params:
-            task=sweep_task("curves_", COMPARED),
+            task=sweep_task("curves_", score_curves_of, COMPARED),
         script:
-            "../../scripts/figures/scores.py"
+            "../../scripts/figures/views.py"
 
 
 rule score_curve:
     """Any other score, on demand."""
     input:
-        table("summary"),
+        SCORED,
     output:
         *sweep_files("curves_", ["{score}"]),
     log:
@@ -121,30 +120,32 @@ rule score_curve:
     benchmark:
         f"{RUN}/benchmarks/figures/curves_{{score}}.tsv"
     wildcard_constraints:
-        score=other_than(COMPARED),
+        score=other_than("curves_", COMPARED),
     conda:
         ENVIRONMENT
     params:
-        task=sweep_task("curves_"),
+        task=sweep_task("curves_", score_curves_of),
     script:
-        "../../scripts/figures/scores.py"
+        "../../scripts/figures/views.py"
 
 
-rule parameter_curves:
-    input:
-        table("summary"),
-    output:
-        *figure_files("parameters", "sweep_figures", "Sweep"),
-    log:
-        f"{RUN}/logs/figures/parameters.log",
-    benchmark:
-        f"{RUN}/benchmarks/figures/parameters.tsv"
-    conda:
-        ENVIRONMENT
-    params:
-        task=fixed_task(**LOOK, swept=SWEPT, score=figures.detection_score(PLAN)),
-    script:
-        "../../scripts/figures/parameters.py"
+if SWEPT:
+
+    rule parameter_curves:
+        input:
+            SCORED,
+        output:
+            *sweep_files("along_", SWEPT),
+        log:
+            f"{RUN}/logs/figures/parameter_curves.log",
+        benchmark:
+            f"{RUN}/benchmarks/figures/parameter_curves.tsv"
+        conda:
+            ENVIRONMENT
+        params:
+            task=sweep_task("along_", SWEPT.get, SWEPT),
+        script:
+            "../../scripts/figures/views.py"
 
 
 rule time_figure:

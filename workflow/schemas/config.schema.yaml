@@ -160,8 +160,42 @@ properties:
         description: A number of further seeds, on which each method's α and parameters are chosen for each noise.
         type: integer
         minimum: 1
+  figures:
+    description: Figures of your own by name. Each is a heat map if it has a `y`, a gallery if it has `worst`, and else curves.
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [value]
+      properties:
+        value: &value {description: 'A score, such as dice or one of your `metrics`.', type: string}
+        x: &axis {description: 'An axis of the grid, a parameter of a shape or a method, or a score.', type: string}
+        y: *axis
+        curves: &axes {description: One or more of the names that `x` takes., type: array, items: {type: string}}
+        panels: *axes
+        worst: {description: How many rows the gallery shows., type: integer, minimum: 1, maximum: 48}
+        better: {description: Which way the gallery's score is better., enum: [higher, lower]}
+        where: &where
+          description: "The rows to show, as {shape: spot, m: [8, 16], snr: {min: 1, max: 50}}."
+          type: object
+  tables:
+    description: Tables of your own by name, as CSV and LaTeX.
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [value, rows]
+      properties: {value: *value, rows: *axes, columns: *axis, where: *where}
+  numbers:
+    description: Means for the text of a paper. Each name becomes a macro in tables/numbers.tex.
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [value]
+      properties: {value: *value, where: *where}
   names:
-    description: "What figures and LaTeX tables call a method, a rule, a shape or a score, as {direct: One-step FEM}."
+    description: "What figures and LaTeX tables call a method, a rule, a shape, an axis or a score, as {direct: One-step FEM}."
     type: object
   convergence:
     description: The orders of the errors for your shapes. Each of h, m and noise is one study; without any, all run.

@@ -18,15 +18,22 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import PIXEL
-from eitshape.plotting.style import PAGE_WIDTH, letter_panels, new_figure, signed_colours
+from eitshape.plotting.style import (
+    PAGE_FONT_SIZE,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
+    letter_panels,
+    new_figure,
+    signed_colours,
+)
 from eitshape.plotting.verdicts import VERDICT_HEIGHT, add_verdict, show_verdict
 from eitshape.shapes.shape import Shape
 
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
 BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
-LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT, HEADING_HEIGHT = 2.1, 0.65, 0.5, 0.25  # inches
-PANELS_HEIGHT = 5.5  # inches for all lines, which leaves a page room for their titles
+LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT, HEADING_HEIGHT = 1.9, 0.6, 0.42, 0.22  # inches
+SMALL_PANEL = 1.05  # inches, below which letters and lines are finer
 OVERSHOOT = 1.25  # the end of a line's colour scale, over the peak of its first panel
 ARC_POINTS = 200
 MEANING = "κ  (blue: more resistive, red: more conductive)"
@@ -48,21 +55,23 @@ def panel_grid(
 ) -> Figure:
     """The panels of a line share one colour scale, which the first of them sets unless a `peak` is given."""
     columns = max(len(panels) for _, panels in rows)
-    size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns, PANELS_HEIGHT / len(rows))
-    small = size < LARGEST_PANEL / 2
-    pitch = size + (0.28 if small else 0.4)  # with room for a title of two lines
-    title_lines = max(panel.title.count("\n") + 1 for _, panels in rows for panel in panels)
-    pitch += (title_lines - 2) * (0.11 if small else 0.14)
     top = HEADING_HEIGHT if heading else 0.0
-    figure, axes = new_figure(
-        len(rows), columns, size + BAR_WIDTH / columns, pitch + (LEGEND_HEIGHT + top) / len(rows)
-    )
+    most_pitch = (PAGE_HEIGHT - LEGEND_HEIGHT - top) / len(rows)
+    size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns, most_pitch)
+    small = size < SMALL_PANEL
+    title_lines = max(panel.title.count("\n") + 1 for _, panels in rows for panel in panels)
+    title_height = 0.08 + title_lines * (0.095 if small else 0.12)
+    size = min(size, most_pitch - title_height)
+    pitch = size + title_height
+    height = pitch + (LEGEND_HEIGHT + top) / len(rows)
+    figure, axes = new_figure(len(rows), columns, PAGE_WIDTH / columns, height, PAGE_FONT_SIZE)
+    margin = 0.05 + (PAGE_WIDTH - BAR_WIDTH - columns * size) / 2
     figure.suptitle(heading, y=0.995, fontsize="medium")
     # Places are fixed in inches, so that no font can move a picture.
     figure.set_layout_engine("none")
     width, height = figure.get_size_inches()
     for (line, column), ax in np.ndenumerate(axes):
-        left, bottom = 0.05 + (column + 0.03) * size, height - top - (line + 1) * pitch + 0.03
+        left, bottom = margin + (column + 0.03) * size, height - top - (line + 1) * pitch + 0.03
         ax.set_position([left / width, bottom / height, 0.94 * size / width, 0.94 * size / height])
         ax.set_axis_off()
     for (medium, panels), line_axes in zip(rows, axes):

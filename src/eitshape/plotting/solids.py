@@ -16,7 +16,7 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_BALL, Domain, ExtrudedDomain
 from eitshape.geometry.voxels import voxel_centers, voxel_indices, voxel_points
 from eitshape.plotting.images import FOUND_LINE, MEANING, TRUE_LINE, Panel
-from eitshape.plotting.style import SIGNED, new_figure
+from eitshape.plotting.style import SIGNED, new_figure, page_figure
 from eitshape.plotting.verdicts import VERDICT_HEIGHT, add_verdict, show_verdict
 from eitshape.shapes.shape import Shape
 
@@ -47,7 +47,7 @@ def solid_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: 
 def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
     """On the unit ball: for each panel, three slices through the largest true object, and a view."""
     panels = [panel for line in lines for panel in line]
-    figure, _ = new_figure(1, 1, 12.5, 2.9 * len(panels) + 0.4)
+    figure, _ = page_figure(1, 1, 1.2 * len(panels) + 0.3)
     figure.clear()
     grid = figure.add_gridspec(len(panels), 4)
     for row, panel in enumerate(panels):
@@ -58,11 +58,16 @@ def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
         )
         for ax, normal in zip(axes, (2, 1, 0)):
             shown = _draw_slice(ax, panel, UNIT_BALL, center, normal, limit or 1.0)
-        figure.colorbar(shown, ax=axes, shrink=0.8, label="κ")
+            ax.set(xticks=[], yticks=[], frame_on=False)
+            ax.xaxis.labelpad = ax.yaxis.labelpad = 0
+            for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
+                text.set_fontsize("small")
+        figure.colorbar(shown, ax=axes, shrink=0.6, pad=0.02).ax.tick_params(labelsize="x-small")
         view = figure.add_subplot(grid[row, 3], projection="3d", computed_zorder=False)
         _draw_view(view, panel.found, UNIT_BALL, None)
-        view.set_title(panel.title)
-    figure.suptitle(f"{name}. Black dashes: the truth. Orange: found")
+        view.set_axis_off()
+        view.set_title(panel.title, fontsize="small")
+    figure.suptitle(f"{name}: κ. Black dashes: the truth. Orange: found", fontsize="medium", wrap=True)
     return figure
 
 

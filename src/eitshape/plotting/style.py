@@ -32,7 +32,9 @@ COLOURS = [
 ]  # Okabe and Ito's, and two of Tol's
 MARKERS = "osD^vPX"
 DPI = 200
-PAGE_WIDTH, WIDEST_PANEL = 7.0, 4.6  # inches; the first is the text of a journal's page
+# Inches. The text of LaTeX's `article` holds such a figure with a paragraph's indent and a caption.
+PAGE_WIDTH, PAGE_HEIGHT = 4.55, 6.9
+FONT_SIZE, PAGE_FONT_SIZE = 9, 8  # points
 STYLE_FILE = Path("matplotlibrc")
 PNG_EFFORT = 3  # of 9; more takes twice as long, for a tenth less
 # The starts of the names of fonts with Chinese, Japanese or Korean letters, which the usual one lacks.
@@ -59,14 +61,16 @@ WIDE_FONTS += (
 _observers: list[Callable[[Figure, Path], None]] = []
 
 
-def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Figure, Array]:
+def new_figure(
+    rows: int, columns: int, width: float, height: float, font_size: float = FONT_SIZE
+) -> tuple[Figure, Array]:
     """Starts a figure, with these inches for each panel, and sets our style for all that is drawn next.
 
     So whatever a user's program calls must draw within `matplotlib.rc_context`, which restores their style.
     """
     matplotlib.rcdefaults()
     ours: dict[Any, Any] = {
-        "font.size": 9,
+        "font.size": font_size,
         "axes.titlesize": "medium",
         "legend.fontsize": "small",
         "pdf.fonttype": 42,
@@ -83,8 +87,8 @@ def new_figure(rows: int, columns: int, width: float, height: float) -> tuple[Fi
 
 
 def page_figure(rows: int, columns: int, height: float) -> tuple[Figure, Array]:
-    """At most as wide as a page."""
-    return new_figure(rows, columns, min(PAGE_WIDTH / columns, WIDEST_PANEL), height)
+    """Starts a figure that is as wide as a page, and no higher."""
+    return new_figure(rows, columns, PAGE_WIDTH / columns, min(height, PAGE_HEIGHT / rows), PAGE_FONT_SIZE)
 
 
 def letter_panels(axes: Iterable[Axes]) -> None:

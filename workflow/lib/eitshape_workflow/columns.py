@@ -8,6 +8,7 @@ FIRST_SCORES += ["iterations"]
 HALF_PEAK = ["dice_half_peak", "objects_half_peak", "holes_half_peak"]
 DETECTION = ["detected", "false_objects", "right"]
 SCORES = [*FIRST_SCORES, *HALF_PEAK, *DETECTION]
+TIMES = ("seconds", "setup_seconds", "most_seconds")  # they differ by machine
 OF_THE_DATA = ["true_objects", "snr"]  # whatever the method finds
 
 # metrics.csv begins with the first, and goes on with the user's metrics and then the last.

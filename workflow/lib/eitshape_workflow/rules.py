@@ -94,6 +94,19 @@ def outputs_of_user_rules(workflow: Any) -> list[str]:
     return [str(path) for rule in rules for path in rule.output]
 
 
+def refuse_taken_names(workflow: Any, named_files: Mapping[str, str]) -> None:
+    """Refuses a figure or table of the config that another rule makes too, in whatever letter case."""
+    rules = [rule for rule in workflow.rules if is_ours(rule) or not rule.has_wildcards()]
+    for path, key in named_files.items():
+        makers = [
+            rule.name
+            for rule in rules
+            if any(name.match(path) or str(name).casefold() == path.casefold() for name in rule.output)
+        ]
+        if len(makers) > 1:
+            raise InputError(f"{key}: the rules {' and '.join(makers)} would both make {path}; rename it")
+
+
 def group_tuning_apart(workflow: Any, tuning_jobs: Collection[str]) -> None:
     """Gives the jobs that tune a group of their own, where a cluster's profile groups their rules.
 

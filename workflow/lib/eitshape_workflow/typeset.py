@@ -1,5 +1,6 @@
 """The tables of a run as they go into a paper: only the columns that vary, under short headings."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,13 @@ import pandas as pd
 
 from eitshape.io.atomic import atomic_file
 from eitshape.io.results.exports import write_table
-from eitshape.io.results.latex import tabular
 from eitshape_workflow.calls import display_name
-from eitshape_workflow.columns import CASE, OF_THE_DATA, SCORES
+from eitshape_workflow.columns import CASE, OF_THE_DATA, SCORES, TIMES
+from eitshape_workflow.latex.columns import Column
+from eitshape_workflow.latex.digits import Estimate
+from eitshape_workflow.latex.tabular import tabular
+from eitshape_workflow.views.levels import level_of, number_of
+from eitshape_workflow.views.words import Words
 
 HEADINGS = {
     "noise": "δ",
@@ -27,23 +32,24 @@ HEADINGS = {
     "setup_seconds": "set-up",
     "at_edge": "at the edge",
 }
+FRACTIONS = ("dice", "dice_half_peak")
 USUAL_SCORES = ("dice", "dice_half_peak", "l2_error")
 SHOWN_SCORES = {"tuning": ("dice_half_peak",)}
 SHOWN = {
     "summary": ["seeds"],
     "convergence": ["varied", "value", "error", "order", "expected", "verdict"],
     "comparison": ["n", "seconds", "setup_seconds"],
-    "paired": ["difference", "low", "high", "p", "wins", "n", "dice_half_peak_difference"],
+    "paired": ["difference", "p", "wins", "n", "dice_half_peak_difference"],
     "tuning": ["mean", "n", "at_edge"],
 }
 NOTES = {
     "summary": "Mean ± standard deviation over n seeds.",
     "comparison": "Mean ± half of its 95 % interval over n scenes. Seconds are medians, for one more image.",
     "paired": "{score} less that of {baseline}: the mean over n scenes, "
-    "with its 95 % interval from low to high. "
+    "with its 95 % interval in brackets. "
     "p is that of a paired t-test, with Holm's correction over this table. Wins are scenes. "
     "The last column is the same difference for Dice at half the peak.",
-    "tuning": "The choices, with their mean {score} over n tuning scenes.",
+    "tuning": "The choices, with their mean {score} ± half of its 95 % interval over n tuning scenes.",
 }
 
 
@@ -64,44 +70,50 @@ def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> Non
     parameters = list(table.loc[:, "shape":"m"])[1:-1] if name == "summary" else []
     keys = [key for key in ("shape", *parameters, *CASE[1:], "reference") if key in table]
     first = "shape" if "shape" in table else "method"
-    columns = {
-        key: _parameter(table[key], names) if key in parameters else _setting(table[key], names)
+    columns = [
+        Column(headings.get(key, key), _settings(table[key], names), is_key=True)
         for key in keys
         if table[key].nunique(dropna=False) > 1 or key == first
-    }
+    ]
     for score in (key.removesuffix("_mean") for key in table if key.endswith("_mean")):
-        means = table[f"{score}_mean"]
         is_shown = score in SHOWN_SCORES.get(name, USUAL_SCORES) or score not in (*SCORES, *OF_THE_DATA)
-        if is_shown and means.notna().any():
-            columns[score] = list(zip(means, table.get(f"{score}_std", table.get(f"{score}_half_width"))))
-    columns |= {key: list(table[key]) for key in SHOWN.get(name, [])}
+        if is_shown and table[f"{score}_mean"].notna().any():
+            columns.append(Column(headings.get(score, score), _scores(table, score)))
+    for key in SHOWN.get(name, []):
+        columns.append(Column(headings.get(key, key), _values(table, key), is_time=key in TIMES))
     words = {
         key: ", ".join(
             dict.fromkeys(headings.get(value, display_name(value, names)) for value in table.get(key, []))
         )
         for key in ("score", "baseline")
     }
-    text = tabular(
-        [headings.get(key, key) for key in columns],
-        zip(*columns.values()),
-        NOTES.get(name, "").format(**words),
-    )
     with atomic_file(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(tabular(columns, NOTES.get(name, "").format(**words)), encoding="utf-8")
 
 
-def _parameter(values: pd.Series, names: Mapping[str, Any]) -> list[Any]:
-    """Writes the values of a shape's parameter unrounded, since late digits may tell members apart."""
+def _settings(values: pd.Series, names: Mapping[str, Any]) -> list[str]:
+    """Writes the values of an axis unrounded, since late digits may tell them apart."""
+    words, texts = Words(names, {}, is_tuned=False), []
+    for value in values:
+        level = level_of(value)
+        text = "–" if pd.isna(value) else words.level(str(values.name), level)
+        texts.append(text if number_of(level) is None else re.sub("^-", "−", text))
+    return texts
+
+
+def _scores(table: pd.DataFrame, score: str) -> list[Estimate]:
+    spreads = table.get(f"{score}_std", table.get(f"{score}_half_width"))
     return [
-        f"{value:.12g}".replace("-", "−") if isinstance(value, float) and pd.notna(value) else value
-        for value in _setting(values, names)
+        Estimate(mean, spread, is_fraction=score in FRACTIONS)
+        for mean, spread in zip(table[f"{score}_mean"], spreads)
     ]
 
 
-def _setting(values: pd.Series, names: Mapping[str, Any]) -> list[Any]:
-    """A number for α is stored as text, beside the names of rules."""
-    if values.name == "noise":
-        return [f"{100 * value:g} %" for value in values]
-    if values.name == "alpha_setting":
-        return [float(value) if value[0].isdecimal() else display_name(value, names) for value in values]
-    return [display_name(value, names) if isinstance(value, str) else value for value in values]
+def _values(table: pd.DataFrame, key: str) -> list[Any]:
+    """Returns a column's values, each with its uncertainty if the table has that."""
+    if key == "mean":
+        return list(map(Estimate, table["mean"], table.half_width))
+    if key.endswith("difference"):
+        low, high = (table[key.replace("difference", end)] for end in ("low", "high"))
+        return [Estimate(mean, low=start, high=end) for mean, start, end in zip(table[key], low, high)]
+    return list(table[key])

@@ -20,6 +20,10 @@ groups: # most jobs take seconds, so several share one submission
   heat_maps: collect
   error_curves: collect
   score_curves: collect
+  parameter_curves: collect
+  config_figures: collect
+  config_tables: collect
+  numbers: collect
   discretisation: studies
   projection: studies
   regularisation: studies

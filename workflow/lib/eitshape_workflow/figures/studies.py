@@ -8,13 +8,20 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from eitshape.io.results.exports import write_table
-from eitshape.plotting.style import letter_panels
+from eitshape.plotting.style import letter_panels, page_figure
 from eitshape_workflow.figures.saving import save_figure
 
 
 def write_study(table: pd.DataFrame, figure: Figure, tables: Sequence[str], figures: Sequence[str]) -> None:
     write_table(table, *tables)
     save_figure(figure, *figures)
+
+
+def three_panels() -> tuple[Figure, list[Axes]]:
+    """Starts a figure with two panels above a third. `share_legend` fills the fourth place."""
+    figure, axes = page_figure(2, 2, 2.0)
+    axes[1, 1].remove()
+    return figure, list(axes.flat[:3])
 
 
 def lettered(figure: Figure) -> Figure:
@@ -25,9 +32,8 @@ def lettered(figure: Figure) -> Figure:
 def share_legend(figure: Figure) -> Figure:
     for ax in figure.axes:
         ax.legend().remove()
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
-    )
+    keys = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*keys, loc="center", bbox_to_anchor=(0.78, 0.28), frameon=False)
     return figure
 
 
@@ -50,6 +56,7 @@ def draw_slope(ax: Axes, x: pd.Series, last: float, slope: float) -> None:
 
 def label_axes(ax: Axes, x: str, y: str, title: str, plain_ticks: bool = False) -> None:
     ax.set(xlabel=x, ylabel=y, title=title)
+    ax.tick_params(labelsize="small", which="both")
     ax.grid(alpha=0.25)
     ax.legend(frameon=False, fontsize="x-small")
     if plain_ticks:

@@ -13,11 +13,9 @@ from eitshape_workflow.columns import SCORES
 from eitshape_workflow.planning.grid import Grid
 from eitshape_workflow.planning.shapes import Catalogue
 from eitshape_workflow.rows import TUNED, seeds_of
+from eitshape_workflow.scales import scales_of
 
 FIRST_TUNING_SEED = 1_000_000  # far from the grid's, so that more of those leave the tuning as it is
-ERRORS = ("l2_error", "centroid_distance", "hausdorff_distance", "misfit", "iterations")
-OUR_ERRORS = ("false_objects", "blur", "shape_deformation", "ringing")  # unless a user's metric has the name
-IDEALS = {"amplitude_response": 1.0, "position_error": 0.0}  # of the scores that may be too high or too low
 
 
 def comparison_of(config: Mapping[str, Any], metrics: Mapping[str, Any]) -> dict[str, Any]:
@@ -46,11 +44,11 @@ def comparison_of(config: Mapping[str, Any], metrics: Mapping[str, Any]) -> dict
             is_ours = score not in metrics.get("user", {}).get("names", [])
             if score in SEARCH_SCORES and is_ours and not searched:
                 raise InputError(f"{score} needs the search for objects, and the grid has `objects: false`")
-    is_error = score in ERRORS or is_ours and score in (*OUR_ERRORS, *IDEALS)
-    better = given.get("better", "lower" if is_error else "higher")
+    scale = scales_of(metrics)[score]
+    better = given.get("better", scale.better)
     checked = {"baseline": baseline, "score": score, "better": better, "tune": given.get("tune", 0)}
-    if is_ours and score in IDEALS and "better" not in given:
-        checked["ideal"] = IDEALS[score]
+    if scale.ideal is not None and "better" not in given:
+        checked["ideal"] = scale.ideal
     return checked | {"metrics": metrics.get("metrics", [])}
 
 

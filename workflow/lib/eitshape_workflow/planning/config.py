@@ -136,6 +136,12 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
             elif "default" in part:
                 typed[key] = part["default"]
         return typed
+    if isinstance(entry := schema.get("additionalProperties"), Mapping):
+        if not isinstance(value, Mapping):
+            raise InputError("`name: {…}` pairs are needed here, as in curve: {x: noise, value: dice}")
+        # A later file takes an entry away by leaving it blank.
+        entries = {str(name): given for name, given in value.items() if given is not None}
+        return {name: argument(name, given, partial(_typed, schema=entry)) for name, given in entries.items()}
     if schema.get("type") == "array":
         items = [_typed(item, schema["items"]) for item in as_list(value)]
         if not items or {} in items:

@@ -1,8 +1,6 @@
 """Which figures a plan calls for, and which rows they show."""
 
 from collections.abc import Mapping
-from math import prod
-from numbers import Real
 from typing import Any
 
 from eitshape_workflow import examples
@@ -72,11 +70,6 @@ def main_score(grid: Mapping[str, Any]) -> str:
     return "dice" if grid.get("objects", True) else "dice_half_peak"
 
 
-def detection_score(plan: Plan) -> str:
-    """Returns the score that is drawn along the parameters of a family."""
-    return "right" if plan.config.get("grid", {}).get("objects", True) else "dice_half_peak"
-
-
 def mapped_scores(plan: Plan) -> list[str]:
     """The scores that get a heat map."""
     return [] if is_tuned(plan) else _drawn_scores(plan)
@@ -115,22 +108,3 @@ def varied_axes(plan: Plan) -> list[str]:
 
 def _user_scores(plan: Plan) -> list[str]:
     return plan.metrics.get("metrics", [])
-
-
-def swept_parameters(plan: Plan) -> list[tuple[str, str]]:
-    """Lists each family with each of its parameters that takes several numbers.
-
-    A family that lacks some combinations is left out, since a curve would mix the effects of its parameters.
-    """
-    families: dict[str, list[Mapping[str, Any]]] = {}
-    for member in plan.members:
-        families.setdefault(member.shape, []).append(member.parameters)
-    swept = []
-    for family, members in families.items():
-        names = dict.fromkeys(name for member in members for name in member)
-        values = {name: [member.get(name) for member in members] for name in names}
-        counts = {name: len(set(map(str, listed))) for name, listed in values.items()}
-        if prod(counts.values()) == len(members):
-            are_numbers = (name for name in names if all(isinstance(value, Real) for value in values[name]))
-            swept += [(family, name) for name in are_numbers if counts[name] > 1]
-    return swept

@@ -37,8 +37,10 @@ class Causes:
 
     @property
     def renames(self) -> bool:
-        """Whether the config's `names` differ, which only figures and LaTeX show."""
-        return any(key.partition(".")[0] == "names" for key in self.settings)
+        """Whether the config differs in a key that only figures and LaTeX show, such as `names`."""
+        return any(
+            key.partition(".")[0] in ("names", "figures", "tables", "numbers") for key in self.settings
+        )
 
     @property
     def may_ask_for_more(self) -> bool:

@@ -14,10 +14,11 @@ import pandas as pd
 
 from eitshape.common.arrays import Array
 from eitshape.io.results.exports import read_table
-from eitshape.io.results.latex import escaped
 from eitshape.shapes.outcome import RELIABLE, UNCHECKED
+from eitshape_workflow.columns import TIMES
 from eitshape_workflow.figures.drawing import Panel
 from eitshape_workflow.figures.embedding import embedded_drawing
+from eitshape_workflow.latex.characters import escaped
 from eitshape_workflow.regression.drawings import PanelChange, drawing_changes, form_of
 from eitshape_workflow.regression.earlier_figures import summary_difference
 from eitshape_workflow.regression.kinds import PIXELS, arrays_in, kind_of
@@ -25,7 +26,6 @@ from eitshape_workflow.regression.pictures import pixel_difference, png_bytes
 from eitshape_workflow.regression.tables import (
     KEYS,
     RELATIVE,
-    TIMES,
     ChangedRows,
     changed_rows,
     table_differences,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from eitshape_workflow.columns import CASE
+from eitshape_workflow.columns import CASE, TIMES
 
 RELATIVE = 0.01  # by which a number may differ
 # Levels, α on its grid and counts of steps are discrete, so another BLAS can tip them by one step.
@@ -25,7 +25,6 @@ ABSOLUTE = dict.fromkeys(
 ABSOLUTE |= {"iterations": 25}
 LEAST_CHANGE = 1e-12  # ranks a changed word below every changed number
 MEASURED_ROUNDING = 1e-6  # for the defect of an identity, in checks.csv
-TIMES = ("seconds", "setup_seconds", "most_seconds")  # they differ by machine
 KEYS = ("row", "claim")  # a column that names the rows, so that they are matched in any order
 SETTINGS = (*CASE, "seed", "varied", "case", "suite", "set")
 MOST_NAMING = 3  # of the first columns, which stand for a row in a table that has none of these

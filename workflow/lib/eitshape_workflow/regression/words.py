@@ -10,6 +10,7 @@ from eitshape_workflow.regression.tables import ABSOLUTE, RELATIVE
 
 # Not the digits in a name, such as v1.2, or in a version, such as 1.2.3.
 _NUMBER = re.compile(r"(?<![\w.])(-?(?:\d+\.\d+|\.\d+|\d+)(?:[eE][-+]?\d{1,3})?)(?!\.?\d)")
+_LINE_BREAKS = re.compile(r"\\begin\{tabular\}\S*?@\{\}\}|\\end\{tabular\}|\\\\")  # within a cell
 _POWER_OF_TEN = re.compile(r"(?<=\d) ?\\(?:cdot|times) ?10\^\{(-?\d+)\}")
 
 
@@ -82,18 +83,21 @@ def _differing_lines(new: list[str], old: list[str]) -> Iterator[tuple[int, str,
 def changed_latex_rows(new: str, old: str, timed: Collection[str]) -> list[tuple[int, str, str]]:
     """Lists the lines that differ in one of our LaTeX tables, but for columns with a `timed` heading."""
     new_lines, old_lines = new.splitlines(), old.splitlines()
+    timed = [heading.replace(" ", "") for heading in timed]
     if len(new_lines) != len(old_lines):
         return changed_lines(new, old)
-    headings = next((_cells_of(line) for line in old_lines if line.endswith(r"\\")), [])
+    headings: list[str] = []
     changes = []
     for number, (then, now) in enumerate(zip(old_lines, new_lines), start=1):
         cells, old_cells = _cells_of(now), _cells_of(then)
+        if number > 1 and old_lines[number - 2] == r"\toprule":  # each part of a wide table has its own
+            headings = [_LINE_BREAKS.sub("", cell).replace(" ", "") for cell in old_cells]
         if len(cells) == len(old_cells) == len(headings):
             agrees = all(
                 _cells_agree(*column) for column in zip(cells, old_cells, headings) if column[2] not in timed
             )
         else:
-            agrees = words_agree(now, then)
+            agrees = words_agree(now, then, Rounding() if then.startswith(r"\newcommand") else None)
         if not agrees:
             changes.append((number, then, now))
     return changes

@@ -62,11 +62,9 @@ def draw_rows(lines: Sequence[Any], jobs: Task, outputs: Paths, outlines: bool) 
 
 
 def draw_sweep(grid: Task, summary: str, outputs: Paths) -> None:
-    scripts = {"heatmap_": "heat_maps", "error_against_": "errors", "curves_": "scores"}
-    for name, paths in _by_stem(outputs).items():
-        [prefix] = filter(name.startswith, scripts)
-        task = {"grid": grid, "outputs": {name.removeprefix(prefix): paths}}
-        _script(f"figures.{scripts[prefix]}").draw_all(task, summary)
+    from eitshape_workflow.released.sweep_figures import draw_beside  # Matplotlib is slow to import
+
+    draw_beside(summary, grid, _by_stem(outputs))
 
 
 def draw_study(name: str, table: str, outputs: Paths) -> None:

@@ -1,0 +1,1 @@
+"""Tables and numbers for LaTeX. They compile with pdfLaTeX and the package booktabs, and fit an `article`."""

@@ -1,0 +1,56 @@
+"""Opens the rows that a job has stored, with their body and their truths, for drawing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from eitshape.common.arrays import Array
+from eitshape.geometry.phantom import Phantom
+from eitshape.io.results.rows import UNIT_DOMAINS, is_short, read_reconstructions
+from eitshape.solving.body import Body
+from eitshape_workflow.intermediates import SceneFile, read_mesh
+from eitshape_workflow.solvers import body_of
+
+
+class StoredJob:
+    """A row goes by its place among the job's rows."""
+
+    def __init__(self, files: Mapping[str, Any]) -> None:
+        """`files` has the job's `task`, and the paths of its `mesh`, `forward` and `reconstructions`."""
+        self.files = files
+        self.done = read_reconstructions(files["reconstructions"])
+
+    @cached_property
+    def body(self) -> Body:
+        """Jobs that differ only in their shapes, or in methods that store whole images, share it."""
+        job, mesh = self.files["task"]["job"], self.files["mesh"]
+        settings = {key: job[key] for key in ("m", "protocol", "domain", "degree", "penalty", "length")}
+        settings["method"] = job["method"] if is_short(job) else ""
+        forward = None if job["domain"] in UNIT_DOMAINS.values() else self.files["forward"]
+        return _kept_body(tuple(settings.items()), mesh, Path(mesh).stat().st_mtime_ns, forward)
+
+    @cached_property
+    def scenes(self) -> SceneFile:
+        return SceneFile(self.files["forward"])
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The place of each row, by its name."""
+        return {record["row"]: place for place, record in enumerate(self.done.records)}
+
+    def truth_of(self, place: int) -> Phantom:
+        """Returns a row's phantom, which is empty if a user's function failed to give it."""
+        record = self.done.records[place]
+        truth = Phantom(()) if self.scenes.failure_of(record) else self.scenes.truth_of(record)
+        return replace(truth, part=record.get("part", "real"))
+
+    def cell_values(self, places: Sequence[int]) -> Array:
+        """Returns κ on the cells, for each of these rows."""
+        return self.body.space.cell_means(self.done.only(places).coefficients(self.body, slice(None)))
+
+
+@lru_cache(maxsize=4)
+def _kept_body(settings: tuple[tuple[str, Any], ...], mesh: str, written: int, forward: str | None) -> Body:
+    return body_of(dict(settings), read_mesh(mesh), None if forward is None else SceneFile(forward).medium)

@@ -1,0 +1,55 @@
+"""The panels and the curves into which the means of a figure fall."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from eitshape_workflow.figures.layout import MOST_PANELS, Panels, panels_with
+from eitshape_workflow.views.means import Means
+from eitshape_workflow.views.words import Words
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    levels: tuple[str, ...]
+    cells: pd.Index
+
+
+def groups_by(axes: Sequence[str], means: Means, words: Words) -> list[Group]:
+    """Groups the means by those of the axes that vary. If none does, the first names the one group."""
+    telling = varying(axes, means) or list(axes[:1])
+    if not telling or means.cells.empty:
+        return [Group("", (), means.cells.index)]
+    return [
+        Group(words.settings(telling, levels), levels, lines.index)
+        for levels, lines in means.levels.groupby(telling, observed=True)
+    ]
+
+
+def varying(axes: Sequence[str], means: Means) -> list[str]:
+    return [name for name in axes if means.levels[name].nunique() > 1]
+
+
+def panels_of(means: Means, words: Words) -> tuple[Panels, list[Group], list[str]]:
+    """Returns the panels of a figure, the means in each, and a note if a page has no room for all."""
+    groups = groups_by(means.view.panels, means, words)
+    shown = groups[:MOST_PANELS]
+    panels = panels_with(
+        [group.name for group in shown], [group.levels[0] for group in shown if group.levels]
+    )
+    return panels, shown, note_on_cut(len(shown), len(groups), "panels")
+
+
+def note_on_cut(shown: int, count: int, things: str) -> list[str]:
+    return (
+        [f"These are the first {shown} of {count} {things}; `where` chooses others."] if shown < count else []
+    )
+
+
+def useful_top(means: Means, cells: pd.Index) -> float | None:
+    """Returns the value at which a figure cuts these means off, if some lie on either side of it."""
+    values, top = means.cells["mean"][cells], means.scale.useful_up_to
+    return top if np.any(values > top) and np.any(values < top) else None

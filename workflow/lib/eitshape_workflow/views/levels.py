@@ -1,0 +1,108 @@
+"""The axes of a sweep, with the level that each row has on each.
+
+A level is a text that is the same however a value was written, so that 2, 2.0 and "2" are one level.
+"""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from math import isfinite
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eitshape_workflow.calls import calls_of, family_of
+from eitshape_workflow.columns import CASE, PARAMETER
+from eitshape_workflow.rows import CONTINUUM, TUNED
+
+ALPHA = ("alpha", "alpha_setting")  # the grid's name of one axis, and that of its column
+ALIASES = ("alpha_setting", "electrodes")  # axes that repeat α and m
+REPEATS = ("seed", "draw")
+MOST_STEPS = 24  # of a score that serves as an axis
+STEPS_A_DECADE = (20, 10, 5, 4, 3, 2, 1)
+WIDE_RANGE = 10  # the largest value over the least, from which a score is cut into equal ratios
+
+
+def level_of(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, Real):
+        return f"{float(value):.12g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(level_of, value))}]"
+    return json.dumps(value) if isinstance(value, dict) else str(value)
+
+
+def number_of(level: str) -> float | None:
+    """Returns the number that a level spells, if any."""
+    with suppress(ValueError):
+        if isfinite(number := float(level)) and level == level_of(number):
+            return number
+    return None
+
+
+def axes_of(rows: pd.DataFrame, grid: Mapping[str, Any], is_tuned: bool) -> pd.DataFrame:
+    """Returns a categorical column for each axis. It is empty for a row without that parameter.
+
+    A tuned method is one level, and so is its α, whatever the tuning chose for each noise.
+    """
+    is_chosen = (rows.split == "test") & rows.in_grid & is_tuned
+    columns = {"shape": rows["shape"]}
+    for name in (name for name in rows if name.startswith(PARAMETER)):
+        columns[name.removeprefix(PARAMETER)] = rows[name].map(_parsed, na_action="ignore")
+    columns |= {name: rows[name] for name in [*CASE[1:], *REPEATS]}
+    columns["method"] = rows.method.mask(is_chosen, rows.method.map(family_of))
+    columns |= dict.fromkeys(ALPHA, rows.alpha_setting.mask(is_chosen, TUNED))
+    if (rows.protocol != CONTINUUM).any():
+        columns.setdefault("electrodes", rows.m.where(rows.protocol != CONTINUUM))
+    for name, values in method_parameters(grid).items():
+        columns.setdefault(name, columns["method"].map(values))
+    return pd.DataFrame({name: as_axis(values) for name, values in columns.items()})
+
+
+def method_parameters(grid: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+    """Returns, for each parameter of the grid's methods, its level in each call that has it."""
+    parameters: dict[str, dict[str, str]] = {}
+    for label, (_, given) in calls_of(grid.get("method", [])).items():
+        for name, value in given.items():
+            parameters.setdefault(name, {})[label] = level_of(value)
+    return parameters
+
+
+def as_axis(values: pd.Series) -> pd.Series:
+    """Returns the levels of some values. Numbers rise, and texts follow in the order of their first rows."""
+    codes, distinct = pd.factorize(values)
+    levels = [level_of(value) for value in distinct]
+    numbers = sorted({level for level in levels if number_of(level) is not None}, key=float)
+    order = {level: place for place, level in enumerate(dict.fromkeys([*numbers, *levels]))}
+    places = np.array([*(order[level] for level in levels), -1])  # the code of an empty value is −1
+    return pd.Series(pd.Categorical.from_codes(places[codes], list(order), ordered=True), values.index)
+
+
+def in_steps(scores: pd.Series) -> pd.Series:
+    """Rounds a score to so few values that it can serve as an axis. Infinite ones become empty."""
+    scores = scores.where(np.isfinite(scores))
+    if scores.nunique() <= MOST_STEPS:
+        return scores.map(lambda value: float(f"{value:.6g}"))
+    low, high = scores.min(), scores.max()
+    least_positive = scores[scores > 0].min()
+    if low >= 0 and high >= WIDE_RANGE * least_positive:
+        decades = np.log10(high / least_positive)
+        count = next((count for count in STEPS_A_DECADE if count * decades < MOST_STEPS), 1)
+        exponents = np.floor(count * np.log10(scores.where(scores > 0)) + 0.5) / count
+        return (10**exponents).mask(scores == 0, 0).map(lambda value: float(f"{value:.2g}"))
+    least_step = (high - low) / (MOST_STEPS - 1)
+    power = 10 ** np.floor(np.log10(least_step))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least_step)
+    return np.floor(scores / step + 0.5) * step + 0.0
+
+
+def _parsed(value: Any) -> Any:
+    """Returns the level of a parameter that a CSV file may have left as text."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            parsed = json.loads(value.lower() if value in ("True", "False") else value)
+            return value if parsed is None or isinstance(parsed, str) else level_of(parsed)
+    return level_of(value)

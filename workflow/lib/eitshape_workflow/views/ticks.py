@@ -1,0 +1,83 @@
+"""Where the levels of an axis stand in a panel, and which of them have room for a label."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+
+from eitshape.plotting.style import plain
+
+WIDE_RANGE = 4  # the largest value over the least, from which an axis may be logarithmic
+LEAST_GAP, MOST_STEPS = (
+    0.025,
+    12,
+)  # so few numbers are evenly spaced, if two lie within this share of the axis
+LETTER_WIDTH, LINE_HEIGHT = 0.62, 1.15  # in font sizes
+POINTS = 72  # in an inch
+LONGEST_LABEL = 28  # letters
+STEPS = "steps"  # the scale that spaces the levels evenly
+
+
+@dataclass(frozen=True)
+class Ticks:
+    scale: str
+    places: Sequence[float]
+    labels: Sequence[str]
+
+    def put_below(self, ax: Axes, inches: float) -> None:
+        """Labels the x axis. Numbers that would overlap are left out, and names are turned upright."""
+        size = _font_inches(ax.xaxis.get_tick_params().get("labelsize"))
+        labels = list(map(_shortened, self.labels))
+        lengths = [(len(label) + 1) * LETTER_WIDTH * size for label in labels]
+        if self.scale == STEPS:
+            is_upright = max(lengths) * len(labels) > inches
+            kept = _every_nth(len(labels), inches, LINE_HEIGHT * size)
+        else:
+            is_upright, kept = False, self._with_room(lengths, inches)
+        places, shown = [self.places[place] for place in kept], [plain(labels[place]) for place in kept]
+        ax.set_xticks(places, shown, rotation=90 if is_upright else 0)
+        ax.set_xticks([], minor=True)
+
+    def put_beside(self, ax: Axes, inches: float) -> None:
+        size = _font_inches(ax.yaxis.get_tick_params().get("labelsize"))
+        kept = _every_nth(len(self.labels), inches, LINE_HEIGHT * size)
+        labels = [plain(_shortened(self.labels[place])) for place in kept]
+        ax.set_yticks([self.places[place] for place in kept], labels)
+
+    def _with_room(self, lengths: Sequence[float], inches: float) -> list[int]:
+        along = np.log(self.places) if self.scale == "log" else np.array(self.places)
+        along = 0.85 * inches * (along - along[0]) / (np.ptp(along) or 1)  # the rest is the axis's margin
+        kept = [0]
+        for place in range(1, len(along)):
+            if along[place] - along[kept[-1]] >= (lengths[place] + lengths[kept[-1]]) / 2:
+                kept.append(place)
+        return kept
+
+
+def scale_for(numbers: Sequence[float]) -> str:
+    """Chooses the scale on which rising numbers lie most evenly: linear, log or `STEPS`."""
+    values = np.array(numbers)
+    if len(values) < 2:
+        return STEPS
+    gaps = {"linear": np.diff(values).min() / np.ptp(values)}
+    if values[0] > 0 and values[-1] >= WIDE_RANGE * values[0]:
+        gaps = {"log": np.diff(np.log(values)).min() / np.ptp(np.log(values))} | gaps
+    scale = max(gaps, key=gaps.__getitem__)
+    return STEPS if gaps[scale] < LEAST_GAP and len(values) <= MOST_STEPS else scale
+
+
+def _every_nth(count: int, inches: float, each: float) -> list[int]:
+    return list(range(0, count, ceil(count * each / inches)))
+
+
+def _shortened(label: str) -> str:
+    """Cuts the middle out of a long name, since its end often tells it from the others."""
+    half = LONGEST_LABEL // 2
+    return label if len(label) <= LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"
+
+
+def _font_inches(size: str | float | None) -> float:
+    return FontProperties(size=size).get_size_in_points() / POINTS
