@@ -29,6 +29,7 @@ if "measurements" in CONFIG or "benchmark" in CONFIG:
     include: "lab/workflow/lab.smk"
 
 
+include: "workflow/rules/page.smk"
 include: "workflow/rules/regression.smk"
 
 

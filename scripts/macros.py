@@ -22,7 +22,7 @@ def macros_of(sweep: Sweep, task: Mapping[str, Any]) -> str:
     for name, entry in task["views"].items():
         means = means_of(View(**entry), sweep)
         parts = [part for part in estimate_of(means).parts() if part != MISSING]
-        caption = f"{words.score(entry['value'])}. {words.caption(means, 'Low and High:')}"
+        caption = f"{words.score(entry['value'])}. {words.caption(means, 'Low and High: {}.')}"
         if not parts:
             announce(f"warning: the number {name} has no value, and prints as ??. {caption}")
         lines.append(f"% {' '.join(caption.split())}")

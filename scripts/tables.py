@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from eitshape_workflow.jobs import announce, running
+from eitshape_workflow.jobs import announce_and_keep, running
 
 import pandas as pd
 
@@ -31,7 +31,10 @@ TABLES = {
 
 
 def collect_tables(
-    parts: Sequence[str], outputs: Mapping[str, Sequence[str]], task: Mapping[str, Any] | None = None
+    parts: Sequence[str],
+    outputs: Mapping[str, Sequence[str]],
+    task: Mapping[str, Any] | None = None,
+    warnings_file: str | None = None,
 ) -> None:
     """Writes the tables of a sweep, and warns of what may mislead. `outputs` has the files of each table."""
     rows, task = read_tables(parts), task or {}
@@ -49,8 +52,7 @@ def collect_tables(
         pooled = ["method", "alpha_setting"] if task.get("comparison", {}).get("tune") else ["method"]
         keys = [key for key in CASE if key in tables["comparison"] and key not in pooled]
         warnings.append(disagreement(tables["comparison"], keys, ["method"]))
-    for warning in filter(None, warnings):
-        announce(warning)
+    announce_and_keep(warnings, warnings_file)
 
 
 def single_draw(rows: pd.DataFrame) -> str | None:
@@ -94,4 +96,5 @@ def mixed_alphas(rows: pd.DataFrame) -> str | None:
 
 if __name__ == "__main__":
     with running(snakemake) as task:
-        collect_tables(snakemake.input.parts, dict(snakemake.output.items()), task)
+        tables = {name: paths for name, paths in snakemake.output.items() if name != "warnings"}
+        collect_tables(snakemake.input.parts, tables, task, snakemake.output.get("warnings"))

@@ -1,9 +1,9 @@
 """Chooses each method's α and parameters, for each level of noise, by its mean score on the tuning seeds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from eitshape_workflow.jobs import announce, running
+from eitshape_workflow.jobs import announce_and_keep, running
 
 import pandas as pd
 
@@ -73,21 +73,19 @@ def edges_of(candidates: pd.DataFrame, best: int, parameters: Mapping[str, Any])
     ]
 
 
+def warnings_on(table: pd.DataFrame, rows: pd.DataFrame, score: str) -> Iterator[str | None]:
+    for row in table[table.at_edge != ""].itertuples():
+        best = f"the best {row.at_edge} of {row.method}"
+        yield f"warning: at noise {row.noise:g}, {best} is at the edge of its list"
+    if score == "dice":
+        yield disagreement(choices_by_both_scores(table), ["family", *SETTING], ["method", "alpha_setting"])
+    if not rows.is_seeded.all():
+        yield "warning: a shape that takes no seed is the same in tuning and in the test, but for its noise"
+
+
 if __name__ == "__main__":
     with running(snakemake) as task:
-        rows = read_tables(snakemake.input)
+        rows, warnings_file = read_tables(snakemake.input), snakemake.output.get("warnings")
         table = tuning_table(rows, task)
-        write_formats(table, snakemake.output, task["names"])
-        for row in table[table.at_edge != ""].itertuples():
-            announce(
-                f"warning: at noise {row.noise:g}, the best {row.at_edge} of {row.method} "
-                "is at the edge of its list"
-            )
-        if task["score"] == "dice":
-            candidates = choices_by_both_scores(table)
-            if warning := disagreement(candidates, ["family", *SETTING], ["method", "alpha_setting"]):
-                announce(warning)
-        if not rows.is_seeded.all():
-            announce(
-                "warning: a shape that takes no seed is the same in tuning and in the test, but for its noise"
-            )
+        write_formats(table, [path for path in snakemake.output if path != warnings_file], task["names"])
+        announce_and_keep(warnings_on(table, rows, task["score"]), warnings_file)

@@ -32,7 +32,7 @@ _METHODS = {"iterative": "iterative, α‖κ‖²", "unsquared": "iterative, α�
 _PAPERS_NAMES = {"iterative": "iterative method", "direct": "finite element method"}
 OVERHANG = 2  # letters, that fit into the gap between panels
 LETTERS_ON_A_PAGE = 92
-_RULES = {"fixed": "", "paper": " (paper)", "gcv": " (GCV)"}
+_RULES = {"fixed": "", "gcv": "\n(GCV)"}
 
 
 def draw_rows(
@@ -128,7 +128,7 @@ def _wrapped(name: str, columns: int) -> str:
 
 def _title(record: Mapping[str, Any]) -> str:
     method = _METHODS.get(record["method"], record["method"])
-    rule = _RULES.get(record["alpha_rule"], f" ({record['alpha_rule']})")
+    rule = _RULES.get(record["alpha_rule"], f"\n({record['alpha_rule']})")
     alpha = f"{record['alpha']:.1e}".replace("e-0", "e-")
     return plain(f"{method}, δ = {percent(record['noise'])}\nα = {alpha.replace('.0e', 'e')}{rule}")
 

@@ -18,7 +18,7 @@ from eitshape.plotting.images import FOUND_LINE, TRUE_LINE
 from eitshape.plotting.style import PAGE_WIDTH, page_figure, signed_colours
 from eitshape.shapes.half_peak import half_peak_shapes
 from eitshape.shapes.scores import Truth
-from eitshape_workflow.figures.layout import finish, fit_text
+from eitshape_workflow.figures.layout import finish, fit_text, size_of
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.planes import flat_rings, slices_through
 from eitshape_workflow.regression.tables import ABSOLUTE
@@ -29,8 +29,7 @@ from eitshape_workflow.views.view import View
 from eitshape_workflow.views.words import Words
 from eitshape_workflow.views.worst import worst_first
 
-MOST_DESCRIBED, MOST_LINES = 16, 4  # the rows whose titles have room for their settings, in so many lines
-LINE_HEIGHT = 0.1  # inches
+MOST_DESCRIBED, MOST_LINES = 16, 3  # the rows whose titles have room for their settings, in so many lines
 WALL: dict[str, Any] = {"fill": False, "edgecolor": "0.3", "linewidth": 0.6, "clip_on": False}
 
 
@@ -40,8 +39,8 @@ def gallery_figure(view: View, sweep: Sweep, task: Mapping[str, Any]) -> Figure:
     worst = ranked[: view.worst]
     columns = min(max(len(worst), 2), max(4, ceil(sqrt(len(worst)))))
     is_described = len(worst) <= MOST_DESCRIBED
-    size, title_lines = PAGE_WIDTH / columns, 2 + (MOST_LINES - 1) * is_described
-    figure, axes = page_figure(max(ceil(len(worst) / columns), 1), columns, size + LINE_HEIGHT * title_lines)
+    size, lines = PAGE_WIDTH / columns, max(ceil(len(worst) / columns), 1)
+    figure, axes = page_figure(lines, columns, size)
     ax_of = dict(zip(worst, axes.flat))
     for ax in axes.flat:
         ax.set_axis_off()
@@ -53,6 +52,9 @@ def gallery_figure(view: View, sweep: Sweep, task: Mapping[str, Any]) -> Figure:
             title = ax_of[line].set_title("", y=1, pad=2, fontsize="x-small" if columns < 6 else "xx-small")
             score = _score_of(chosen, line, view.value)
             fit_text(title, "\n".join(filter(None, [score, settings, name])), 0.95 * size, MOST_LINES)
+
+    title_height = max(size_of(ax.title)[1] for ax in axes.flat)
+    figure.set_figheight(lines * (size + title_height))
 
     records = chosen.records.loc[worst]
     found = "found" if records.get("searched", pd.Series()).eq(True).any() else "half the peak"

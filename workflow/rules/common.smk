@@ -33,6 +33,7 @@ with config_errors_reported():
     VIEWS = views_of(PLAN)
 
 RUN = f"results/{CONFIG['run']}"
+PAGE = f"{RUN}/index.html"
 SHARED = "results/shared"
 ENVIRONMENT = environment_file(workflow.basedir)
 NAMES = CONFIG.get("names", {})
@@ -54,6 +55,11 @@ wildcard_constraints:
 
 
 def all_targets(wildcards):
+    return [*shown_targets(wildcards), PAGE]
+
+
+def shown_targets(wildcards):
+    """Lists all that the run makes for its page to show, with what the study's own rules add."""
     with config_errors_reported():
         refuse_taken_names(workflow, {placed(path): key for path, key in NAMED_FILES.items()})
     folders = (placed(f"{RUN}/tables/"), placed(f"{RUN}/figures/"))
@@ -97,6 +103,10 @@ def table(name, suffix="csv"):
 
 def figure(name, suffix="png"):
     return f"{RUN}/figures/{name}.{suffix}"
+
+
+def warnings_of(rule):
+    return f"{RUN}/page/warnings_of_{rule}.txt"
 
 
 def caption_file(name):

@@ -15,6 +15,7 @@ rule tuning:
         tuning_inputs,
     output:
         *table_files("tuning", "tuning", "Sweep", latex=True),
+        warnings=warnings_of("tuning"),
     log:
         f"{RUN}/logs/tuning.log",
     benchmark:

@@ -147,6 +147,19 @@ def stored_rows_memory(wildcards, attempt):
     return attempt * (largest + TABLE_MB + len(PLAN.rows) // ROWS_A_MB)
 
 
+def stored_rows_minutes(wildcards, attempt):
+    return attempt * (10 + len(PLAN.jobs) // JOBS_A_MINUTE)
+
+
+@job_task
+def page_rows_task(wildcards):
+    return LOOK | stored_jobs() | {"views": VIEWS, "folder": placed(RUN)}
+
+
+def page_warnings(wildcards):
+    return [warnings_of(rule) for rule, jobs in (("tuning", TUNING_JOBS), ("tables", PLAN.jobs)) if jobs]
+
+
 def dataset_minutes(wildcards, attempt):
     return attempt * (5 + len(PLAN.rows.drop_duplicates(["member", "seed"])) // SCENES_A_MINUTE)
 

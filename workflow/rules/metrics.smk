@@ -1,5 +1,5 @@
 SCORED = [f"{RUN}/metrics/{job}.csv" for job in PLAN.jobs]
-TABLE_MB, ROWS_A_MB = 500, 200  # the memory of a job that reads all rows
+TABLE_MB, ROWS_A_MB, JOBS_A_MINUTE = 500, 200, 20  # the needs of a job that opens all rows
 SWEEP_TABLES = ["metrics", "summary", "timings"]
 if figures.has_several_methods(PLAN):
     SWEEP_TABLES += ["comparison", "paired"]
@@ -32,6 +32,7 @@ rule tables:
         parts=SCORED,
     output:
         **{name: sweep_table_files(name) for name in SWEEP_TABLES},
+        warnings=warnings_of("tables"),
     log:
         f"{RUN}/logs/tables.log",
     benchmark:

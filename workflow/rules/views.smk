@@ -42,6 +42,7 @@ if GALLERIES:
             ENVIRONMENT
         resources:
             mem_mb=stored_rows_memory,
+            runtime=stored_rows_minutes,
         params:
             task=sweep_task("", GALLERIES.get, GALLERIES, stored_jobs),
         script:

@@ -4,7 +4,7 @@ import gc
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from traceback import print_exc
@@ -13,6 +13,7 @@ from typing import Any
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from eitshape.common.errors import InputError
+from eitshape.io.atomic import atomic_file
 from eitshape_workflow.staleness.records import Record, recording
 
 # Figures create many objects, and collecting after every 700 costs a drawing job a tenth of its time.
@@ -73,6 +74,16 @@ def logged(path: str, threads: int) -> Iterator[None]:
             raise
         gc.freeze()  # the job ends here, and need not tidy its memory
         print(f"done in {time.perf_counter() - start:.2f} s", file=log)
+
+
+def announce_and_keep(warnings: Iterable[str | None], path: str | None) -> None:
+    """Announces those warnings that there are, and writes them to a file for the run's page."""
+    lines = [" ".join(warning.split()) for warning in warnings if warning]
+    for line in lines:
+        announce(line)
+    if path is not None:
+        with atomic_file(path) as draft:
+            draft.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
 
 
 def announce(words: str) -> None:

@@ -60,5 +60,6 @@ def slices_through(true: Sequence[Shape], found: Sequence[Shape]) -> list[Slice]
 
 def flat_rings(regions: Sequence[shapely.Geometry]) -> list[Array]:
     """Returns the outlines of plane regions, without the corners that no picture would show."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.simplify(list(regions), PIXEL / 5)))
-    return list(map(shapely.get_coordinates, rings))
+    rings = shapely.get_rings(shapely.get_parts(list(regions)))
+    simple = shapely.simplify(rings, PIXEL / 5, preserve_topology=False)
+    return list(map(shapely.get_coordinates, np.where(shapely.is_empty(simple), rings, simple)))

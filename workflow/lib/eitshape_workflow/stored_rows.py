@@ -1,13 +1,16 @@
 """Opens the rows that a job has stored, with their body and their truths, for drawing."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from eitshape import lab
 from eitshape.common.arrays import Array
 from eitshape.geometry.phantom import Phantom
+from eitshape.io.results.archives import read_arrays
 from eitshape.io.results.rows import UNIT_DOMAINS, is_short, read_reconstructions
 from eitshape.solving.body import Body
 from eitshape_workflow.intermediates import SceneFile, read_mesh
@@ -34,6 +37,13 @@ class StoredJob:
     @cached_property
     def scenes(self) -> SceneFile:
         return SceneFile(self.files["forward"])
+
+    @cached_property
+    def electrodes(self) -> Array | None:
+        """The outline of each electrode, in unit coordinates."""
+        arrays = read_arrays(self.files["reconstructions"], "body")
+        stored = json.loads(arrays["body"].tobytes()).get("electrodes") if "body" in arrays else None
+        return lab.restored_outlines(self.body.domain, stored).points if stored else None
 
     @cached_property
     def places(self) -> dict[str, int]:

@@ -14,7 +14,7 @@ from eitshape_workflow import ROOT
 from eitshape_workflow.origin import read_origin
 from eitshape_workflow.staleness.contents import content_digest, digest_of, files_in
 
-_CODE_SUFFIXES = (".py", ".smk", ".yaml")
+_CODE_SUFFIXES = (".py", ".smk", ".yaml", ".js", ".css", ".html")
 
 
 def installed_versions() -> list[str]:

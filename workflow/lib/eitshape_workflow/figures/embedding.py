@@ -35,10 +35,22 @@ def embedded_drawing(path: Path) -> Drawing | None:
     if path.suffix.lower() != ".png":
         found = _COMMENT.search(content)
         return drawing_from(base64.b64decode(found[1])) if found else None
+    place = _chunk_in(content)
+    return None if place is None else drawing_from(content[place.start + 8 : place.stop - 4])
+
+
+def without_drawing(png: bytes) -> bytes:
+    """Returns a PNG file without its drawing, which may be larger than its pixels."""
+    place = _chunk_in(png)
+    return png if place is None else png[: place.start] + png[place.stop :]
+
+
+def _chunk_in(content: bytes) -> slice | None:
+    """Finds the drawing's chunk in a PNG file: its length and kind, its data, and its checksum."""
     start = _PNG_START
     while start + _PNG_END <= len(content):
         length, kind = struct.unpack_from(">I4s", content, start)
         if kind == _CHUNK:
-            return drawing_from(content[start + 8 : start + 8 + length])
+            return slice(start, start + length + _PNG_END)
         start += length + _PNG_END
     return None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from math import ceil
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -19,6 +20,7 @@ from eitshape.plotting.style import PAGE_HEIGHT, letter_panels, page_figure, pla
 MOST_ROWS, MOST_COLUMNS = 5, 4  # of panels, which then fit a page
 MOST_PANELS = MOST_ROWS * MOST_COLUMNS
 PANEL_HEIGHTS = {1: 2.5, 2: 1.75, 3: 1.4, 4: 1.25}  # inches, by the number of columns
+TITLE_SIZES = {1: "medium", 2: "medium", 3: "small", 4: "x-small"}
 TICKS_HEIGHT, TICKS_WIDTH, GAP = 0.2, 0.65, 0.05  # inches
 NO_BREAK = "\N{NO-BREAK SPACE}"
 LONGEST_ENTRY, MOST_TITLE_LINES = 60, 4
@@ -43,7 +45,7 @@ def panels_with(titles: Sequence[str], first_levels: Sequence[str] = ()) -> Pane
         ax.remove()
     axes = [grid.flat[place] for place in places]
     for ax, place, title in zip(axes, places, titles):
-        ax.set_title(title, y=1, pad=3, fontsize="medium" if columns < 3 else "small")
+        ax.set_title(title, y=1, pad=3, fontsize=TITLE_SIZES[columns])
         ax.tick_params(labelsize="small" if columns < 3 else "x-small", which="both", pad=2)
         ax.tick_params(
             labelleft=place % columns == 0, labelbottom=place + columns >= len(titles), which="both"
@@ -119,10 +121,16 @@ def _legend(figure: Figure, keys: Sequence[Artist]) -> Any:
     style: dict[str, Any] = {"loc": "lower center", "frameon": False, "borderpad": 0, "borderaxespad": 0}
     style |= {"columnspacing": 1.2, "handletextpad": 0.5, "labelspacing": 0.3}
     one_column = figure.legend(keys, labels, **style)
-    fitting = max(int(figure.get_figwidth() / (size_of(one_column)[0] + 3 * GAP)), 1)
+    lengths = [size_of(text)[0] for text in one_column.get_texts()]
+    key_width = size_of(one_column)[0] - max(lengths) + 3 * GAP
     one_column.remove()
-    lines = ceil(len(keys) / fitting)
-    return figure.legend(keys, labels, ncols=ceil(len(keys) / lines), **style)
+
+    def width_in(columns: int) -> float:
+        return sum(part.max() + key_width for part in np.array_split(lengths, columns))
+
+    counts = (ceil(len(keys) / lines) for lines in range(1, len(keys) + 1))
+    columns = next((count for count in counts if width_in(count) <= figure.get_figwidth()), 1)
+    return figure.legend(keys, labels, ncols=columns, **style)
 
 
 def fit_text(text: Text, words: str, inches: float, most_lines: int | None = None) -> None:

@@ -17,7 +17,7 @@ from eitshape_workflow.figures.methods import DASHES
 from eitshape_workflow.views.groups import Group, groups_by, note_on_cut, panels_of, useful_top, varying
 from eitshape_workflow.views.levels import ALPHA, number_of
 from eitshape_workflow.views.means import Means
-from eitshape_workflow.views.ticks import STEPS, Ticks, scale_for
+from eitshape_workflow.views.ticks import STEPS, Ticks, round_numbers, scale_for
 from eitshape_workflow.views.words import Words
 
 MOST_CURVES = 20
@@ -38,7 +38,7 @@ def curves_figure(means: Means, words: Words, false_alarms: float | None = None)
     ]
     curves = all_curves[:MOST_CURVES]
     notes += note_on_cut(len(curves), len(all_curves), "curves")
-    caption = words.caption(means, "Bars:")
+    caption = words.caption(means, "Bars: {}.")
     x, x_label = means.view.x or "", words.axis(means.view.x or "")
     if not curves:
         return finish(panels.figure, x_label, words.score(means.view.value), caption)
@@ -87,6 +87,7 @@ class _Along:
         self._is_joined = levels == numbers
         scale = scale_for(list(map(float, numbers))) if self._is_joined else STEPS
         scale = "log" if self.rules else scale
+        self._is_single = len(levels) == 1
         self.is_uneven = self._is_joined and scale == STEPS and len(levels) > 1
         places = range(len(levels)) if scale == STEPS else map(float, levels)
         self.ticks = Ticks(scale, list(places), [words.level(x, level) for level in levels])
@@ -94,6 +95,9 @@ class _Along:
         if scale == STEPS:
             self._places = self._levels.astype(str).map(dict(zip(levels, self.ticks.places)))
         ends = self._places[cells].agg(["min", "max"]).to_numpy()
+        if x in means.rounded and scale != STEPS:
+            rounds = round_numbers(ends[0], ends[1], scale)
+            self.ticks = Ticks(scale, rounds, [f"{place:g}" for place in rounds])
         self.limits = ends + [-0.5, 0.5] if scale == STEPS else _widened(ends, scale, 0.06)
 
     def key(self, style: dict[str, Any]) -> dict[str, Any]:
@@ -105,7 +109,7 @@ class _Along:
     def draw(self, ax: Axes, cells: pd.Index, style: dict[str, Any], shift: float) -> None:
         """Draws one curve. Where x has names, its marks move by `shift`, which lies within ±0.5."""
         levels = self._levels[cells].sort_values()
-        offset = SPREAD * shift if not self._is_joined or len(self.ticks.places) == 1 else 0
+        offset = SPREAD * shift if not self._is_joined or self._is_single else 0
         self._draw_marks(ax, levels.index[~levels.isin(self.rules)], self.key(style), offset)
         for rule in self.rules:
             self._draw_marks(ax, levels.index[levels == rule], style | self._mark_of(rule), 0)

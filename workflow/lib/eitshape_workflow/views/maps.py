@@ -17,7 +17,7 @@ from eitshape_workflow.views.words import Words
 BAR_WIDTH, BAR_SHARE = 0.55, 0.9  # the colour bar's inches across, and its share of the panels' height
 TITLE_HEIGHT = 0.4  # inches
 NUMBER_SIZE, INTERVAL_SIZE = 5.5, 4.5  # points
-NUMBER_ROOM, INTERVAL_ROOM = (0.17, 0.1), (0.33, 0.19)  # inches that a cell needs, across and upwards
+NUMBER_ROOM, INTERVAL_ROOM = (0.155, 0.1), (0.33, 0.19)  # inches that a cell needs, across and upwards
 
 
 def map_figure(means: Means, words: Words) -> Figure:
@@ -44,7 +44,7 @@ def map_figure(means: Means, words: Words) -> Figure:
         if np.all(room >= NUMBER_ROOM):
             _write_numbers(ax, grid, image, has_intervals)
 
-    caption = words.caption(means, "Small numbers:" if has_intervals else _reach(means, shown, top))
+    caption = words.caption(means, "Small numbers: {}." if has_intervals else _reach(means, shown, top))
     if len(means.cells["mean"][shown].dropna()) < len(groups) * grid[..., 0].size:
         notes.append("A white cell has no value.")
     bar_height = BAR_SHARE * (figure.get_figheight() - TITLE_HEIGHT)
@@ -80,11 +80,11 @@ def _colour_range(means: Means, cells: pd.Index) -> tuple[float, float, float | 
 
 
 def _reach(means: Means, cells: pd.Index, top: float | None) -> str:
-    """Begins a sentence on how far the intervals reach, for cells that have no room for them."""
+    """Returns a sentence on how far the intervals reach, for cells that have no room for them."""
     lines = means.cells.loc[cells]
     lines = lines[lines["mean"] <= (top or np.inf)]
     reach = np.maximum(lines.high - lines["mean"], lines["mean"] - lines.low)
-    return f"Half of the means are sure to ±{reach.median():.2g}, and all to ±{reach.max():.2g}, by"
+    return f"Their {{}} reach ±{reach.median():.2g} in the median, and ±{reach.max():.2g} at most."
 
 
 def _write_numbers(ax: Axes, grid: Array, image: AxesImage, has_intervals: bool) -> None:

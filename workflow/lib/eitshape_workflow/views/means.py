@@ -25,7 +25,9 @@ class Means:
     scale: Scale
     cells: pd.DataFrame
     levels: pd.DataFrame
-    averaged: dict[str, int]  # the other axes that vary within a mean, with the most levels in any
+    averaged: dict[
+        str, tuple[int, int]
+    ]  # the other axes that vary in a mean, with the fewest and most levels
     confounded: list[str]  # those that vary only from one mean to another
     rounded: list[str]  # the scores among the keys that were rounded to steps
     has_draws: bool  # whether a repeat is a draw of the noise, of which a seed has several
@@ -56,8 +58,9 @@ def means_of(view: View, sweep: Sweep) -> Means:
         cells = cells.loc[of_cells.index]
 
     others = placed.axes[_other_axes(placed, keys)]
-    within = others.groupby(cell).nunique().max()
-    averaged = {name: int(count) for name, count in within.items() if count > 1}
+    counts = others.groupby(cell).nunique()
+    within = counts.max()
+    averaged = {name: (counts[name].min(), most) for name, most in within.items() if most > 1}
     if "method" in averaged:
         averaged = {name: count for name, count in averaged.items() if name not in sweep.of_methods}
     return Means(

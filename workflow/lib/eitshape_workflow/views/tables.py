@@ -38,9 +38,7 @@ def table_of(means: Means, words: Words) -> Table:
         ]
         columns.append(Column(heading, estimates))
     score = words.score(view.value)
-    note = (
-        f"{score[0].upper() + score[1:] if ' ' in score else score}. {words.caption(means, 'In brackets:')}"
-    )
+    note = f"The table shows: {score}. {words.caption(means, 'In brackets: {}.')}"
     has_gaps = any(str(value) == MISSING for column in columns for value in column.values)
     return Table(
         pd.concat(numbers, axis="columns"), columns, note + (" A dash: no value." if has_gaps else "")

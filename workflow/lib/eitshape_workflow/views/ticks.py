@@ -6,7 +6,9 @@ from math import ceil
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from eitshape.plotting.style import plain
 
@@ -15,8 +17,8 @@ LEAST_GAP, MOST_STEPS = (
     0.025,
     12,
 )  # so few numbers are evenly spaced, if two lie within this share of the axis
-LETTER_WIDTH, LINE_HEIGHT = 0.62, 1.15  # in font sizes
-POINTS = 72  # in an inch
+LETTER_WIDTH, LINE_HEIGHT = 0.62, 1.0  # in font sizes
+POINTS, LEAST_SIZE = 72, 4.5  # in an inch, and of a legible letter
 LONGEST_LABEL = 28  # letters
 STEPS = "steps"  # the scale that spaces the levels evenly
 
@@ -33,19 +35,24 @@ class Ticks:
         labels = list(map(_shortened, self.labels))
         lengths = [(len(label) + 1) * LETTER_WIDTH * size for label in labels]
         if self.scale == STEPS:
-            is_upright = max(lengths) * len(labels) > inches
-            kept = _every_nth(len(labels), inches, LINE_HEIGHT * size)
+            self._stack(ax.xaxis, inches, rotation=90 if max(lengths) * len(labels) > inches else 0)
         else:
-            is_upright, kept = False, self._with_room(lengths, inches)
-        places, shown = [self.places[place] for place in kept], [plain(labels[place]) for place in kept]
-        ax.set_xticks(places, shown, rotation=90 if is_upright else 0)
+            kept = self._with_room(lengths, inches)
+            ax.set_xticks([self.places[place] for place in kept], [plain(labels[place]) for place in kept])
         ax.set_xticks([], minor=True)
 
     def put_beside(self, ax: Axes, inches: float) -> None:
-        size = _font_inches(ax.yaxis.get_tick_params().get("labelsize"))
-        kept = _every_nth(len(self.labels), inches, LINE_HEIGHT * size)
-        labels = [plain(_shortened(self.labels[place])) for place in kept]
-        ax.set_yticks([self.places[place] for place in kept], labels)
+        self._stack(ax.yaxis, inches, rotation=0)
+
+    def _stack(self, axis: Axis, inches: float, rotation: float) -> None:
+        """Gives each label a line's height. Only if the least letters are too large are some left out."""
+        size = _font_inches(axis.get_tick_params().get("labelsize"))
+        fitting = inches / len(self.labels) / LINE_HEIGHT
+        every = ceil(LEAST_SIZE / POINTS / fitting)
+        labels = [plain(_shortened(label)) for label in self.labels[::every]]
+        axis.set_ticks(
+            self.places[::every], labels, rotation=rotation, size=POINTS * min(size, every * fitting)
+        )
 
     def _with_room(self, lengths: Sequence[float], inches: float) -> list[int]:
         along = np.log(self.places) if self.scale == "log" else np.array(self.places)
@@ -69,8 +76,12 @@ def scale_for(numbers: Sequence[float]) -> str:
     return STEPS if gaps[scale] < LEAST_GAP and len(values) <= MOST_STEPS else scale
 
 
-def _every_nth(count: int, inches: float, each: float) -> list[int]:
-    return list(range(0, count, ceil(count * each / inches)))
+def round_numbers(low: float, high: float, scale: str) -> list[float]:
+    """Returns places for ticks between two numbers, on an axis whose levels are no round numbers."""
+    locator = LogLocator(subs=(1, 2, 5)) if scale == "log" and high < 1000 * low else LogLocator()
+    places = (locator if scale == "log" else MaxNLocator(6)).tick_values(low, high)
+    margin = 0.05 * np.abs([low, high])
+    return [place for place in places if low - margin[0] <= place <= high + margin[1]] or [low, high]
 
 
 def _shortened(label: str) -> str:

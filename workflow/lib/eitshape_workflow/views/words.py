@@ -59,14 +59,15 @@ class Words:
         return ", ".join(map(self.setting, axes, levels))
 
     def caption(self, means: Means, shown: str) -> str:
-        """Says which rows the means are of. `shown` begins the sentence on their intervals."""
+        """Says which rows the means are of. `shown` is a sentence with {} in the place of their intervals."""
         counts = means.cells.n[means.cells.n > 0]
         if counts.empty:
             return " ".join(filter(None, [self.conditions(means.view.where), *self._left_out(means)]))
         low, high = counts.min(), counts.max()
         unit = ("draw" if means.has_draws else "seed") + ("s" if high > 1 else "")
         over = [f"{low} {unit}" if low == high else f"{low} to {high} {unit}"]
-        over += [f"{count} values of {self.symbol(name)}" for name, count in means.averaged.items()]
+        for name, (fewest, most) in means.averaged.items():
+            over.append(f"{'up to ' if fewest < most else ''}{most} values of {self.symbol(name)}")
         sentences = [self.conditions(means.view.where), f"Means over {_listed(over)}."]
         if means.view.at_best_alpha:
             sentences.append("Each is the best of those for the grid's α.")
@@ -74,7 +75,7 @@ class Words:
             sentences.append("Each method has its tuned α and parameters.")
         if high > 1:
             kind = "Wilson" if means.scale.is_share else "Student"
-            sentences.append(f"{shown} 95 % intervals ({kind}) over the {unit}.")
+            sentences.append(shown.format(f"95 % intervals ({kind}) over the {unit}"))
         else:
             sentences.append("One seed gives no interval.")
         if means.confounded:
