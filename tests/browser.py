@@ -40,7 +40,9 @@ class Page:
         self.browser.get("about:blank")
         self.browser.get(path.absolute().as_uri())
         if self.all("#tab-explore"):
-            self.wait(lambda: self.one("#loading").get_property("hidden") or "cannot" in self.text("#loading"))
+            self.wait(
+                lambda: self.one("#loading").get_property("hidden") or "cannot" in self.text("#loading")
+            )
         return self
 
     def one(self, selector):
@@ -50,7 +52,9 @@ class Page:
         return self.browser.find_elements(By.CSS_SELECTOR, selector)
 
     def texts(self, selector):
-        return self.run("return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)", selector)
+        return self.run(
+            "return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)", selector
+        )
 
     def text(self, selector):
         return " ".join(self.texts(selector))
@@ -79,7 +83,9 @@ class Page:
         target = self.one(target) if isinstance(target, str) else target
         self.run("document.querySelectorAll('.card').forEach((card) => card.classList.add('old'))")
         self.run("arguments[0].scrollIntoView({block: 'center'})", target)
-        ActionChains(self.browser, 0).move_to_element_with_offset(target, *offset).pause(0.15).click().perform()
+        ActionChains(self.browser, 0).move_to_element_with_offset(target, *offset).pause(
+            0.15
+        ).click().perform()
         self.wait(lambda: self.all(".card") and not self.all(".card.old"))
         return self.texts(".card code")[-1]
 

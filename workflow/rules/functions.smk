@@ -210,6 +210,12 @@ def run_of_targets(wildcards, input):
     return {key: placed(path) for key, path in places.items()} | {"accept_command": ACCEPT_COMMAND}
 
 
+def workflow_of_targets(wildcards, input):
+    """Returns what a bundle needs to know of the Snakefile that runs this workflow."""
+    own = GRAPH.users_workflow([path for path in input if path != placed(VERIFIED)])
+    return own | {"snakefile": str(workflow.main_snakefile), "target": REGRESSION_RULE}
+
+
 def planned_scene_digests(wildcards, input):
     return PLAN.scene_digests()
 

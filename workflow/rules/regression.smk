@@ -2,6 +2,7 @@
 REFERENCE = "results/reference" if CONFIG["run"] == "paper" else f"results/reference/{CONFIG['run']}"
 VERIFIED = f"{RUN}/verified.txt"
 ACCEPT_COMMAND = accept_command(workflow)
+REGRESSION_RULE = workflow.modifier.modify_rulename("regression")
 
 
 rule verify_run:
@@ -59,3 +60,24 @@ rule regression:
         chain=chain_of_targets,
     script:
         "../../scripts/regression.py"
+
+
+rule bundle:
+    """Packs the run for a referee. It writes no record, and so packs anew whenever it is asked."""
+    input:
+        all_targets,
+        whole_verified_run,
+    output:
+        f"{RUN}/bundle.zip",
+    log:
+        f"{RUN}/logs/bundle.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        task=fixed_task(config=CONFIG),
+        run=run_of_targets,
+        chain=chain_of_targets,
+        workflow=workflow_of_targets,
+    script:
+        "../../scripts/bundle.py"

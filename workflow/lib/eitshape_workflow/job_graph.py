@@ -118,6 +118,34 @@ class JobGraph:
             self._makers[path] = None if rule is None else self._step_of(rule, rule.get_wildcards(path))
         return self._makers[path]
 
+    def users_workflow(self, targets: Iterable[str]) -> dict[str, list[str]]:
+        """Lists what the chain of these targets does not know of a study's own workflow.
+
+        That is its `code`, its `configs`, the `outputs` of all rules without wildcards, and what its rules
+        with wildcards have `read` and `made` for these targets.
+        """
+        workflow = self._workflow
+        found: dict[str, list[str]] = {"read": [], "made": []}
+        waiting = [name for step in steps_behind(targets, self.maker_of) for name in step.inputs]
+        while waiting:
+            path = waiting.pop()
+            if path in found["made"] or self.maker_of(path) is not None:
+                continue
+            for rule in self._rules_for(path):
+                inputs = list(map(str, rule.expand_input(rule.get_wildcards(path))[0]))
+                if all(map(os.path.exists, inputs)):  # or else Snakemake has taken the file as it found it
+                    found["made"].append(path)
+                    found["read"] += inputs
+                    waiting += inputs
+        files = [file.get_path_or_uri(secret_free=True) for file in workflow.included]
+        scripts = [_script_of(rule) for rule in workflow.rules if not is_ours(rule)]
+        outputs = [str(name) for rule in workflow.rules if not rule.has_wildcards() for name in rule.output]
+        return found | {
+            "code": [*files, *scripts],
+            "outputs": outputs,
+            "configs": list(map(str, workflow.configfiles)),
+        }
+
     def _state_of(self, step: Step) -> dict[str, Any]:
         """Returns how a user's step stood before any job ran: its first output, and what no rule makes."""
         if step.outputs[0] not in self._states:

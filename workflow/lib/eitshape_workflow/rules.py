@@ -82,10 +82,10 @@ def accept_command(workflow: Any) -> str:
 
 
 def refuse_partial_run(workflow: Any) -> None:
-    """Stops `accept` or `regression` under an option by which Snakemake may skip it, and still succeed."""
+    """Stops a rule that needs the whole run, under an option by which Snakemake may skip it and succeed."""
     settings = workflow.dag_settings
     if settings.omit_from or settings.until:
-        sys.exit("error: accept and regression need the whole run; leave out --omit-from and --until")
+        sys.exit("error: accept, regression and bundle need the whole run; leave out --omit-from and --until")
 
 
 def outputs_of_user_rules(workflow: Any) -> list[str]:

@@ -26,8 +26,8 @@ def packed_rows(sweep: Sweep, task: Mapping[str, Any], room: int = ROWS_BYTES) -
     if len(sweep) < total:
         left_out.append(
             f"This page has room for {len(sweep):,} of the run's {total:,} rows: the worst by each score, "
-            "and then whole seeds. Its means are of the latter, and so differ from those of the run's figures. "
-            "tables/metrics.csv has all rows."
+            "and then the first seeds. Its means are of the latter, and so differ from those of the run's "
+            "figures. tables/metrics.csv has all rows."
         )
     sheets = _fitting_sheets(sweep, task["jobs"], room - len(table))
     if (pictured := sum(len(sheet.rows) for sheet in sheets)) < len(sweep):

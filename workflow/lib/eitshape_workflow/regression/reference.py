@@ -3,7 +3,7 @@
 import json
 import shutil
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,9 +34,7 @@ def accept(run: Run) -> str:
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
         for name in stored:
             _store(Path(run.folder, name), draft / name, run.makers[name] == OURS)
-        # Of a user's file that cannot be compared, the reference can still tell that it is there.
-        files = {name: maker for name, maker in sorted(run.makers.items()) if name in stored or maker != OURS}
-        manifest = manifest_of(run) | {"files": files, "not_compared": sorted(files.keys() - set(stored))}
+        manifest = reference_manifest(run, left_out)
         (draft / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
         for name in run.stored_files():
             (reference / name).unlink(missing_ok=True)
@@ -46,6 +44,15 @@ def accept(run: Run) -> str:
     remove_page(run.differences, run.name)
     lines = [f"{len(stored)} files are now the reference in {reference}", *touch_notes(manifest, {})]
     return "\n".join([*lines, *map(wrap_note, notes_on_left_out(left_out))])
+
+
+def reference_manifest(run: Run, left_out: Collection[str]) -> dict[str, Any]:
+    """Returns the manifest of a run with the list of its files, of which some are `left_out`."""
+    # Of a user's file that cannot be compared, the reference can still tell that it is there.
+    files = {
+        name: maker for name, maker in sorted(run.makers.items()) if name not in left_out or maker != OURS
+    }
+    return manifest_of(run) | {"files": files, "not_compared": sorted(files.keys() & set(left_out))}
 
 
 def manifest_of(run: Run) -> dict[str, Any]:
