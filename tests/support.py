@@ -125,6 +125,16 @@ def rows_of_plan(plan):
     return read_tables(parts)
 
 
+def assert_fits_an_article(folder, *lines):
+    """Compiles these lines in the class `article`, and returns the number of pages. Nothing may stick out."""
+    start = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (folder / "article.tex").write_text("\n".join([start, *lines, r"\end{document}"]), encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "article.tex"]
+    log = call(*command, cwd=folder, errors="replace")
+    assert not re.findall(r"Overfull.*|Float too large.*", log)
+    return int(re.search(r"\((\d+) pages?", log)[1])
+
+
 def blocks(page):
     return re.findall(
         r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL

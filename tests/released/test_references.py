@@ -94,7 +94,7 @@ NEXT = {
     "scripts/tables.py": ('    "timings":', '    "claims": summary_table,\n    "timings":'),
     "workflow/rules/metrics.smk": ('"timings"]', '"timings", "claims"]'),
     "workflow/lib/eitshape_workflow/planning/figures.py": ('["l2_error", ', '["l2_error", "misfit", '),
-    "scripts/figures/scores.py": ("Bars: 95 %", "The bars are 95 %"),
+    "workflow/lib/eitshape_workflow/views/curves.py": ("Bars: {}.", "The bars are {}."),
 }
 
 

@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 from eitshape import Reconstructor, load_result, simulate
-from eitshape.io.results.latex import tabular
 from eitshape_workflow.columns import CASE
 from eitshape_workflow.statistics import holm, paired_table, paired_test, spread
 from support import snakemake, write_files
@@ -72,13 +71,6 @@ def test_the_unit_is_the_scene():
 
 def test_holms_correction():
     np.testing.assert_allclose(holm(np.array([0.04, 0.01, np.nan, 0.03])), [0.06, 0.03, np.nan, 0.06])
-
-
-def test_latex_keeps_digits_and_letters():
-    text = tabular(
-        ["Dvořák", "µ"], [["a", (0.00123, 0.00004)], ["b", (0.0456, 0.0007)]], "± is the deviation"
-    )
-    assert "123" in text.replace(".", "") and r"\v{r}" in text and r"\mu" in text and r"\pm" in text
 
 
 @pytest.fixture(scope="module")

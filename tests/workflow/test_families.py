@@ -1,13 +1,11 @@
 """Shapes with parameters, noise that does not shrink with them, and the limits of a grid."""
 
-from itertools import pairwise
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from eitshape import InputError, Reconstructor, lab, load_result, simulate
 from eitshape.inverse.alpha import paper_alpha
@@ -15,7 +13,6 @@ from eitshape_workflow.columns import USER_METRIC
 from eitshape_workflow.planning import scenes
 from eitshape_workflow.planning.dataset import dataset_task
 from eitshape_workflow.scripts import dataset, tables
-from eitshape_workflow.scripts.figures import heat_maps, parameters
 from eitshape_workflow.tables import metrics_table, summary_table
 from eitshape_workflow.typeset import write_formats
 from support import ROOT, plan_of, rows_of_plan, snakemake, write_files
@@ -211,7 +208,7 @@ def test_a_users_metric_keeps_a_name_that_we_have_since_taken():
 def test_the_summary_for_latex_tells_close_members_apart():
     rows = rows_of_plan(plan(shapes=[{"spot": {"radius": [0.2, 0.20001], "offset": -0.25}}, "nothing"]))
     write_formats(summary_table(rows), ["summary.tex"])
-    lines = Path("summary.tex").read_text().splitlines()[5:8]
+    lines = Path("summary.tex").read_text().partition("\\midrule\n")[2].splitlines()[:3]
     cells = [line.split(" & ")[1:3] for line in lines]
     assert cells == [["0.2", "$-$0.25"], ["0.20001", "$-$0.25"], ["--", "--"]]
 
@@ -224,24 +221,6 @@ def test_a_metric_that_only_some_seeds_have_is_warned_of():
     rows.loc[0, USER_METRIC + "blur"] = np.nan
     assert "no value of blur." in tables.metrics_with_gaps(rows)
     assert tables.metrics_with_gaps(rows.assign(verdict="failed")) is None
-
-
-def test_the_labels_of_a_single_panel_fit_the_figure_and_keep_apart():
-    values = {"radius": [0.02, 0.078, 0.08, 0.082, 0.32], "offset": 0}
-    summary = summary_table(rows_of_plan(plan(shapes={"spot": values})))
-    figure = parameters.parameter_curves(summary, {"score": "right", "swept": [("spot", "radius")]})
-    FigureCanvasAgg(figure).draw()
-    assert len(figure.texts) == 2 and figure.axes[0].get_xscale() == "log"
-    for text in figure.texts:
-        assert all(figure.bbox.contains(*corner) for corner in text.get_window_extent().corners())
-    ticks = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
-    assert len(ticks) == 3 and all(left.x1 < right.x0 for left, right in pairwise(ticks))
-
-
-def test_an_infinite_mean_leaves_the_scale_of_a_heat_map_to_the_others():
-    summary = summary_table(rows_of_plan(plan(shapes="disk", noise=[1e-3, 1e-2, 1e-1])))
-    figure = heat_maps.heat_maps(summary.assign(own_mean=[2, np.inf, 5]), "own")
-    assert figure.axes[0].images[0].get_clim() == (2, 5)
 
 
 def test_a_dataset_has_the_parameters_and_the_grids_own_noise():
@@ -284,4 +263,4 @@ def test_the_resolution_study_runs_and_finds_a_limit(tmp_path):
     assert single.detected[single.snr < 1].mean() < 0.05 and single.detected[single.snr > 30].mean() > 0.95
     pairs = rows.query("noise == 1e-4").groupby("gap").right.mean()
     assert (pairs.iloc[0], pairs.iloc[-1]) == (0, 1)
-    assert (tmp_path / "results/resolution/figures/parameters.png").is_file()
+    assert (tmp_path / "results/resolution/figures/along_gap.png").is_file()

@@ -153,7 +153,11 @@ def stored_rows_minutes(wildcards, attempt):
 
 @job_task
 def page_rows_task(wildcards):
-    return LOOK | stored_jobs() | {"views": VIEWS, "folder": placed(RUN)}
+    return (
+        LOOK
+        | stored_jobs()
+        | {"views": {kind: VIEWS[kind] for kind in ("tables", "numbers")}, "folder": placed(RUN)}
+    )
 
 
 def page_warnings(wildcards):

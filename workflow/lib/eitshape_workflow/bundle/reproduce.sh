@@ -2,8 +2,7 @@
 # Makes an environment, runs the study, and checks it against the bundled results. Snakemake gets any arguments.
 set -eu
 cd "$(dirname "$0")"
-bundle=$PWD
-environment=$bundle/environment
+bundle=$(pwd -P)
 unset PYTHONPATH PYTHONHOME
 
 find_python() {
@@ -17,11 +16,17 @@ find_python() {
   return 1
 }
 
-# An environment does not survive a move, so its stamp is its folder.
-if [ "$(cat "$environment/stamp" 2>/dev/null)" != "$bundle" ]; then
+# An environment does not survive a move, so its stamp is the bundle's folder.
+if [ "$(cat environment/stamp 2>/dev/null)" != "$bundle" ]; then
   python=$(find_python)
+  rm -rf environment
+  case $bundle in
+    # Snakemake hands the path of its Python to a shell without quotes.
+    *[!A-Za-z0-9/._+-]*) ln -s "$(mktemp -d)" environment ;;
+    *) mkdir environment ;;
+  esac
+  environment=$(cd environment && pwd -P)
   echo "reproduce: making $environment with $("$python" --version). The study was run with {{ python }}." >&2
-  rm -rf "$environment"
   # uv is much faster, but only pip reads pip's own settings for mirrors and certificates.
   if ! { command -v uv >/dev/null && uv venv --quiet --python "$python" "$environment" &&
     uv pip install --quiet --python "$environment/bin/python" --requirement requirements.txt {{ wheel | quote }}; }; then
@@ -31,6 +36,7 @@ if [ "$(cat "$environment/stamp" 2>/dev/null)" != "$bundle" ]; then
   echo "$bundle" >"$environment/stamp"
 fi
 
+environment=$(cd environment && pwd -P)
 unset PYTHONDONTWRITEBYTECODE # or else every job would compile its imports again
 export VIRTUAL_ENV="$environment" PATH="$environment/bin:$PATH"
 if [ -d libraries ]; then export PYTHONPATH="$bundle/libraries"; fi

@@ -67,13 +67,11 @@ def _fitting_sheets(sweep: Sweep, jobs: Sequence[Mapping[str, Any]], room: int) 
     bytes_a_row = room / max(count, 1)
     maker = SheetMaker(FINE_SIDE if bytes_a_row >= FINE_BYTES else COARSE_SIDE, bytes_a_row)
     rank = pd.Series(range(len(wanted)), wanted)
-    names = sweep.records.row[wanted].groupby(sweep.records.job_place)
+    names = {place: rows.row for place, rows in sweep.records.loc[wanted].groupby("job_place")}
     sheets: list[Sheet] = []
     # In this order, the jobs that share a solver follow each other.
-    for job_place in sorted(
-        names.groups, key=lambda place: (jobs[place]["mesh"], jobs[place]["task"]["job"]["m"])
-    ):
-        job, own = StoredJob(jobs[job_place]), names.get_group(job_place)
+    for job_place in sorted(names, key=lambda place: (jobs[place]["mesh"], jobs[place]["task"]["job"]["m"])):
+        job, own = StoredJob(jobs[job_place]), names[job_place]
         sheets += maker.sheets_of(job, list(own.index), [job.places[name] for name in own])
     sheets.sort(key=lambda sheet: rank[sheet.rows[0]])
     ends = np.cumsum([sheet.size for sheet in sheets])
