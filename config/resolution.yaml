@@ -26,15 +26,13 @@ grid:
   h: [0.04]
   forward: [integral]
   seeds: 20
-names: {offset: offset from the centre, gap: gap between the disks}
 figures:
   phase: {x: radius, y: offset, value: detected, panels: [m, noise], where: {shape: spot}}
   detection: {x: snr, value: detected, curves: m, where: {shape: [spot, faint], snr: {min: 1, max: 100}}}
   parting: {x: gap, value: right, curves: noise, panels: m, where: {shape: pair}}
-  failures: {worst: 12, value: dice, where: {shape: pair, noise: 1e-3, m: 16, seed: [0, 1]}}
+  failures: {worst: 12, value: centroid_distance, where: {shape: [spot, faint], snr: {min: 10}, objects: {min: 1}}}
 tables:
-  sizes: {rows: radius, columns: noise, value: dice, where: {shape: spot, m: 16}}
-  gaps: {rows: gap, columns: noise, value: right, where: {shape: pair, m: 16}}
+  gaps: {rows: [m, gap], columns: noise, value: right, where: {shape: pair}}
 numbers:
-  smallDice: {value: dice, where: {radius: 0.02, m: 16, noise: 1e-4}}
   emptyRight: {value: right, where: {shape: nothing}}
+  faintDetected: {value: detected, where: {shape: [spot, faint], snr: {min: 4, max: 6}}}

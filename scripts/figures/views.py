@@ -44,4 +44,4 @@ def _false_alarms(view: View, sweep: Sweep) -> float | None:
 
 if __name__ == "__main__":
     with running(snakemake) as task:
-        draw_all(Sweep.read(snakemake.input, task), task)
+        draw_all(Sweep.read(snakemake.input.parts, task), task)

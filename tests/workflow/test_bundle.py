@@ -120,6 +120,7 @@ def test_a_referee_redoes_the_study_and_sees_if_a_result_was_edited(packed, tmp_
         "PATH": f"{tmp_path / 'bin'}:/usr/bin:/bin",
         "PYTHON": python,
         "VIRTUAL_ENV": "",
+        "TMPDIR": str(tmp_path),
     }
     assert_held_to_every_file(call("sh", folder / "reproduce", env=variables, cwd=tmp_path))
     assert (folder / "study/paper/results/s/tables/count.txt").read_text() == "count33"

@@ -74,6 +74,7 @@ def test_a_change_under_src_reruns_what_it_affects(smoke, tmp_path, monkeypatch,
                 "heat_maps",
                 "score_curves",
                 "error_curves",
+                "page_of_rows",
             },
         ),
         ("matplotlib", {"heat_maps", "score_curves", "error_curves"}),
@@ -85,7 +86,7 @@ def test_another_version_of_a_library_reruns_the_jobs_that_use_it(
 ):
     (tmp_path / f"{library}-99.0.dist-info").mkdir()
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert planned(smoke, *SMOKE) == rules | {"provenance", "verify_run", "all"}
+    assert planned(smoke, *SMOKE) == rules | {"provenance", "page_of_run", "verify_run", "all"}
 
 
 def test_the_jobs_table_has_the_plan(smoke):

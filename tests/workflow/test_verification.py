@@ -151,7 +151,13 @@ def test_a_failure_of_one_of_our_rivals_ends_the_run_with_an_error(tmp_path):
 def test_an_edit_of_a_users_rule_is_seen_without_snakemakes_notes(study):
     shutil.rmtree(study / ".snakemake")
     replace(study / "Snakefile", "wc -l", "wc -c")
-    assert rules_in(snakemake(study, *RUN, "--dry-run").stdout) == ["count", "keep", "verify_run", "all"]
+    assert rules_in(snakemake(study, *RUN, "--dry-run").stdout) == [
+        "count",
+        "keep",
+        "page_of_run",
+        "verify_run",
+        "all",
+    ]
 
 
 def swap_back_after_an_experiment(study):

@@ -117,6 +117,11 @@ def sweep_task(prefix, entry_for, names=(), further=dict):
     return task
 
 
+def usual_figure_inputs(wildcards):
+    """The summary is not read, but released programs count on it being made with these figures."""
+    return {"parts": SCORED, "summary": table("summary")}
+
+
 def score_curves_of(score):
     return usual_views.score_curves(score, CONFIG)
 

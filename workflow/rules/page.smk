@@ -32,6 +32,8 @@ rule page_of_run:
         PAGE,
     log:
         f"{RUN}/logs/page_of_run.log",
+    benchmark:
+        f"{RUN}/benchmarks/page_of_run.tsv"
     localrule: True
     conda:
         ENVIRONMENT

@@ -16,7 +16,7 @@ if MAPPED:
 
     rule heat_maps:
         input:
-            SCORED,
+            unpack(usual_figure_inputs),
         output:
             *sweep_files("heatmap_", MAPPED),
         log:
@@ -34,7 +34,7 @@ if MAPPED:
 rule heat_map:
     """Any other score, on demand."""
     input:
-        SCORED,
+        unpack(usual_figure_inputs),
     output:
         *sweep_files("heatmap_", ["{score}"]),
     log:
@@ -55,7 +55,7 @@ if VARIED:
 
     rule error_curves:
         input:
-            SCORED,
+            unpack(usual_figure_inputs),
         output:
             *sweep_files("error_against_", VARIED),
         log:
@@ -73,7 +73,7 @@ if VARIED:
 rule error_curve:
     """Any other axis, on demand."""
     input:
-        SCORED,
+        unpack(usual_figure_inputs),
     output:
         *sweep_files("error_against_", ["{axis}"]),
     log:
@@ -94,7 +94,7 @@ if COMPARED:
 
     rule score_curves:
         input:
-            SCORED,
+            unpack(usual_figure_inputs),
         output:
             *sweep_files("curves_", COMPARED),
         log:
@@ -112,7 +112,7 @@ if COMPARED:
 rule score_curve:
     """Any other score, on demand."""
     input:
-        SCORED,
+        unpack(usual_figure_inputs),
     output:
         *sweep_files("curves_", ["{score}"]),
     log:
@@ -133,7 +133,7 @@ if SWEPT:
 
     rule parameter_curves:
         input:
-            SCORED,
+            unpack(usual_figure_inputs),
         output:
             *sweep_files("along_", SWEPT),
         log:

@@ -12,7 +12,7 @@ if PLOTS:
 
     rule config_figures:
         input:
-            SCORED,
+            parts=SCORED,
         output:
             *sweep_files("", PLOTS),
         log:
