@@ -1,4 +1,4 @@
-"""Draws the manual's pictures, after a run of config/comparison.yaml: ./run python docs/pictures.py"""
+"""Draws the manual's pictures, after runs of config/comparison.yaml and config/resolution.yaml."""
 
 import shutil
 import sys
@@ -23,6 +23,10 @@ from eitshape_workflow.figures.describing import panels_of
 from eitshape_workflow.figures.drawing import Drawing
 from eitshape_workflow.regression.drawings import drawing_changes
 from eitshape_workflow.regression.redrawing import redrawn_panel
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from browser import Page, chromium  # noqa: E402
+from support import run_page  # noqa: E402
 
 DOCS = Path(__file__).parent
 PICTURES = DOCS / "pictures"
@@ -117,17 +121,35 @@ def difference_picture(solver: Reconstructor) -> None:
 
 
 def tutorial() -> None:
-    sys.path.append(str(DOCS.parent / "tests"))
-    from support import run_page
-
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, chromium() as page:
         study = run_page(DOCS / "tutorial.md", Path(scratch))
-        for name, made in {
-            "image": "out/V/image.png",
-            "alpha": "results/egg/figures/error_against_alpha.png",
-            "figure": "egg.png",
-        }.items():
-            shutil.copy(study / made, PICTURES / f"tutorial_{name}.png")
+        shutil.copy(study / "out/V/image.png", PICTURES / "tutorial_image.png")
+        shutil.copy(study / "results/egg/figures/error.png", PICTURES / "tutorial_alpha.png")
+        page.open(study / "results/egg/index.html")
+        page.choose(x="alpha")
+        page.click_for_row("#worst")
+        page.click_for_row(".pin")
+        for _ in range(3):
+            page.step("alpha")
+        screenshot(page, "tutorial_page")
+
+
+def resolution() -> None:
+    run = DOCS.parent / "results/resolution"
+    for name in ("phase", "detection", "parting", "failures"):
+        shutil.copy(run / f"figures/{name}.png", PICTURES / f"resolution_{name}.png")
+    with chromium() as page:
+        page.open(run / "index.html")
+        page.choose(value="detected", x="radius", y="offset", panels="noise")
+        page.keep_only("shape", "spot")
+        page.keep_only("m", "16")
+        page.click_for_row("#plot .nsewdrag", offset=(90, -40))
+        screenshot(page, "page")
+
+
+def screenshot(page: Page, name: str) -> None:
+    page.run("scrollTo(0, 0)")
+    page.browser.save_screenshot(PICTURES / f"{name}.png")
 
 
 if __name__ == "__main__":
@@ -138,9 +160,9 @@ if __name__ == "__main__":
     gallery(disk)
     difference_picture(disk)
     tutorial()
+    resolution()
     # It shows times, so it is no part of the reference.
     shutil.copy(DOCS.parent / "results/comparison/figures/accuracy_against_time.png", PICTURES)
-    shutil.copy(DOCS.parent / "results/resolution/figures/parameters.png", PICTURES / "resolution.png")
     for path in PICTURES.glob("*.png"):
         Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
             path, optimize=True

@@ -105,6 +105,9 @@ def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
         wall = Polygon(flat_rings([body.domain.wall])[0], **WALL)
     limit = np.abs(image).max() or 1.0
     shown = ax.imshow(image, signed_colours(), vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1))
+    ax.set_adjustable("datalim")  # an Axes that shrinks to a square misleads the layout about its title
+    shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
+    ax.margins(0.01)
     shown.set_clip_path(ax.add_patch(wall))
     for lines, style in zip(rings, (FOUND_LINE, TRUE_LINE)):
         ax.add_collection(LineCollection(lines, **style | {"linewidth": 0.7}), autolim=False)

@@ -20,9 +20,11 @@ from eitshape_workflow.figures.embedding import embedded_drawing
 from eitshape_workflow.page.rows import packed_rows
 from eitshape_workflow.planning.views import views_of
 from eitshape_workflow.scripts import page as page_script
+from eitshape_workflow.scripts.figures.worst import gallery_figure
 from eitshape_workflow.views.means import means_of
 from eitshape_workflow.views.sweep import Sweep
 from eitshape_workflow.views.view import View
+from made_up import assert_legible
 from support import ROOT, assert_fits_an_article, plan_of, rules_in, snakemake, write_files
 
 NAME = "</script><img src=x onerror=\"document.title='run'\"> <b>$x_1$ &amp; 50%"
@@ -134,6 +136,13 @@ def test_the_gallery_names_the_worst_rows(study, rows):
     panels = embedded_drawing(study / "results/seen/figures/failures.png").panels
     named = [title.split()[-1] for panel in panels for title in panel.texts.get("title", [])]
     assert list(rows.dice[named]) == list(rows.dice[rows["shape"] == "spot"].nsmallest(5))
+
+
+@pytest.mark.parametrize("count", [1, 16, 48])
+def test_a_gallery_of_any_size_is_legible(study, count):
+    sweep, task = sweep_and_task(study)
+    words = assert_legible(gallery_figure(View("dice", worst=count), sweep, task))
+    assert f"The worst {count} of {len(sweep)} rows by Dice" in words
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
