@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from eitshape.io.results.exports import read_table
 from eitshape.plotting.style import (
@@ -21,7 +22,7 @@ from eitshape.plotting.style import (
 )
 from eitshape_workflow.figures.saving import save_figure
 
-LINE_HEIGHT, LEGEND_LINE = 1.6, 0.13  # inches
+LINE_HEIGHT, LEGEND_LINE, LEGEND_BELOW = 1.6, 0.13, 0.3  # inches
 CURVE_KEYS = ("method", "alpha_setting", "penalty", "noise_model")
 _LABELS = {
     "h": ("mesh size h", "‖κᵣ − κᵣʰ‖ / ‖κᵣ‖"),
@@ -50,7 +51,18 @@ def convergence_figure(table: pd.DataFrame) -> Figure:
         ax.set(xlabel=x, ylabel=y if norm == "error" else plain(norm), title=plain(textwrap.fill(place, 24)))
         ax.tick_params(labelsize="x-small", which="both")
         ax.grid(alpha=0.25)
-        ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.4, -0.38), fontsize="x-small")
+        below = offset_copy(ax.transAxes, figure, y=-LEGEND_BELOW)
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.35, 0),
+            bbox_transform=below,
+            frameon=False,
+            fontsize="x-small",
+            handlelength=1.2,
+        )
+        low, high = ax.get_ylim()
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("{x:g}" if high < 5 * low else "")
         if study != "noise":
             plain_log_ticks(ax, rows.value.unique())
     letter_panels(axes.flat)

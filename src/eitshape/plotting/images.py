@@ -34,6 +34,7 @@ FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
 BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
 LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT, HEADING_HEIGHT = 1.9, 0.6, 0.42, 0.22  # inches
 SMALL_PANEL = 1.05  # inches, below which letters and lines are finer
+TITLE_LINE, SMALL_TITLE_LINE = 0.12, 0.095  # inches
 OVERSHOOT = 1.25  # the end of a line's colour scale, over the peak of its first panel
 ARC_POINTS = 200
 MEANING = "κ  (blue: more resistive, red: more conductive)"
@@ -57,21 +58,21 @@ def panel_grid(
     columns = max(len(panels) for _, panels in rows)
     top = HEADING_HEIGHT if heading else 0.0
     most_pitch = (PAGE_HEIGHT - LEGEND_HEIGHT - top) / len(rows)
-    size = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns, most_pitch)
-    small = size < SMALL_PANEL
+    across = min(LARGEST_PANEL, (PAGE_WIDTH - BAR_WIDTH) / columns)
     title_lines = max(panel.title.count("\n") + 1 for _, panels in rows for panel in panels)
-    title_height = 0.08 + title_lines * (0.095 if small else 0.12)
-    size = min(size, most_pitch - title_height)
+    small = min(across, most_pitch - title_lines * TITLE_LINE) < SMALL_PANEL
+    title_height = 0.08 + title_lines * (SMALL_TITLE_LINE if small else TITLE_LINE)
+    size = min(across, most_pitch - title_height)
     pitch = size + title_height
     height = pitch + (LEGEND_HEIGHT + top) / len(rows)
     figure, axes = new_figure(len(rows), columns, PAGE_WIDTH / columns, height, PAGE_FONT_SIZE)
-    margin = 0.05 + (PAGE_WIDTH - BAR_WIDTH - columns * size) / 2
+    margin = 0.05 + (PAGE_WIDTH - BAR_WIDTH - columns * across) / 2 + (across - 0.94 * size) / 2
     figure.suptitle(heading, y=0.995, fontsize="medium")
     # Places are fixed in inches, so that no font can move a picture.
     figure.set_layout_engine("none")
     width, height = figure.get_size_inches()
     for (line, column), ax in np.ndenumerate(axes):
-        left, bottom = margin + (column + 0.03) * size, height - top - (line + 1) * pitch + 0.03
+        left, bottom = margin + column * across, height - top - (line + 1) * pitch + 0.03
         ax.set_position([left / width, bottom / height, 0.94 * size / width, 0.94 * size / height])
         ax.set_axis_off()
     for (medium, panels), line_axes in zip(rows, axes):

@@ -17,6 +17,7 @@ from eitshape_workflow.views.words import Words
 BAR_WIDTH, BAR_SHARE = 0.55, 0.9  # the colour bar's inches across, and its share of the panels' height
 TITLE_HEIGHT = 0.4  # inches
 NUMBER_SIZE, INTERVAL_SIZE = 5.5, 4.5  # points
+MOST_ENLARGEMENT = 1.4  # of these, in large cells
 NUMBER_ROOM, INTERVAL_ROOM = (0.155, 0.1), (0.33, 0.19)  # inches that a cell needs, across and upwards
 
 
@@ -31,6 +32,7 @@ def map_figure(means: Means, words: Words) -> Figure:
     width, height = panels.width - BAR_WIDTH / columns, PANEL_HEIGHTS[columns] - TITLE_HEIGHT
     room = np.array([width / len(across.categories), height / len(upwards.categories)])
     has_intervals = bool(np.all(room >= INTERVAL_ROOM))
+    enlargement = float(np.clip(np.min(room / INTERVAL_ROOM), 1, MOST_ENLARGEMENT))
     low, high, top = _colour_range(means, shown)
     colours = f"{MAGNITUDE}_r" if means.scale.better == "lower" and means.scale.ideal is None else MAGNITUDE
 
@@ -42,7 +44,7 @@ def map_figure(means: Means, words: Words) -> Figure:
         _ticks_of(x, across.categories, words).put_below(ax, width)
         _ticks_of(y, upwards.categories, words).put_beside(ax, height)
         if np.all(room >= NUMBER_ROOM):
-            _write_numbers(ax, grid, image, has_intervals)
+            _write_numbers(ax, grid, image, has_intervals, enlargement)
 
     caption = words.caption(means, "Small numbers: {}." if has_intervals else _reach(means, shown, top))
     if len(means.cells["mean"][shown].dropna()) < len(groups) * grid[..., 0].size:
@@ -87,17 +89,27 @@ def _reach(means: Means, cells: pd.Index, top: float | None) -> str:
     return f"Their {{}} reach ±{reach.median():.2g} in the median, and ±{reach.max():.2g} at most."
 
 
-def _write_numbers(ax: Axes, grid: Array, image: AxesImage, has_intervals: bool) -> None:
+def _write_numbers(ax: Axes, grid: Array, image: AxesImage, has_intervals: bool, enlargement: float) -> None:
     for row, column in np.argwhere(np.isfinite(grid[..., 0])):
         mean, low, high = grid[row, column]
         is_dark = np.mean(image.cmap(image.norm(mean))[:3]) < 0.45
         colour = "white" if is_dark else "black"
         is_shown = has_intervals and np.isfinite(low)
         side = "bottom" if is_shown else "center"
-        ax.text(column, row, _brief(mean), ha="center", va=side, fontsize=NUMBER_SIZE, color=colour)
+        ax.text(
+            column, row, _brief(mean), ha="center", va=side, fontsize=enlargement * NUMBER_SIZE, color=colour
+        )
         if is_shown:
             interval = f"{_brief(low)}–{_brief(high)}" if low >= 0 else f"{_brief(low)}, {_brief(high)}"
-            ax.text(column, row, interval, ha="center", va="top", fontsize=INTERVAL_SIZE, color=colour)
+            ax.text(
+                column,
+                row,
+                interval,
+                ha="center",
+                va="top",
+                fontsize=enlargement * INTERVAL_SIZE,
+                color=colour,
+            )
 
 
 def _brief(value: float) -> str:
