@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from matplotlib.transforms import offset_copy
 
 from eitshape.io.results.exports import read_table
@@ -62,7 +63,9 @@ def convergence_figure(table: pd.DataFrame) -> Figure:
         )
         low, high = ax.get_ylim()
         ax.yaxis.set_major_formatter("{x:g}")
-        ax.yaxis.set_minor_formatter("{x:g}" if high < 5 * low else "")
+        ax.yaxis.set_minor_formatter("")
+        if high < 30 * low:  # or else at most one tick would have a label
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else range(1, 10)))
         if study != "noise":
             plain_log_ticks(ax, rows.value.unique())
     letter_panels(axes.flat)

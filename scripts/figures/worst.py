@@ -14,11 +14,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
 
+from eitshape.common.arrays import Array
 from eitshape.plotting.images import FOUND_LINE, TRUE_LINE
 from eitshape.plotting.style import PAGE_WIDTH, page_figure, signed_colours
 from eitshape.shapes.half_peak import half_peak_shapes
 from eitshape.shapes.scores import Truth
-from eitshape_workflow.figures.layout import finish, fit_text, size_of
+from eitshape_workflow.figures.layout import GAP, finish, fit_text, size_of
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.planes import flat_rings, slices_through
 from eitshape_workflow.regression.tables import ABSOLUTE
@@ -54,13 +55,32 @@ def gallery_figure(view: View, sweep: Sweep, task: Mapping[str, Any]) -> Figure:
             fit_text(title, "\n".join(filter(None, [score, settings, name])), 0.95 * size, MOST_LINES)
 
     title_height = max(size_of(ax.title)[1] for ax in axes.flat)
-    figure.set_figheight(lines * (size + title_height))
+    figure.set_figheight(lines * (size + title_height + GAP))
 
     records = chosen.records.loc[worst]
     found = "found" if records.get("searched", pd.Series()).eq(True).any() else "half the peak"
     keys = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label=found)]
     heading = f"The worst {len(worst)} of {len(chosen)} rows by {words.score(view.value)}"
-    return finish(figure, heading, caption=_caption(view, chosen, ranked, words), keys=keys)
+    finish(figure, heading, caption=_caption(view, chosen, ranked, words), keys=keys)
+    _place_images(figure, axes, title_height)
+    return figure
+
+
+def _place_images(figure: Figure, axes: Array, title_height: float) -> None:
+    """Fills the room that `finish` has left. Matplotlib's layout would cut off the titles of square Axes."""
+    *_, room = figure.get_layout_engine().get()["rect"]  # type: ignore[union-attr]
+    figure.set_layout_engine("none")
+    across, pitch = 1 / axes.shape[1], room / len(axes)
+    for (line, column), ax in np.ndenumerate(axes):
+        height = pitch - (title_height + 2 * GAP) / figure.get_figheight()
+        ax.set_position(
+            [
+                (column + 0.03) * across,
+                1 - (line + 1) * pitch + GAP / figure.get_figheight(),
+                0.94 * across,
+                height,
+            ]
+        )
 
 
 def _caption(view: View, chosen: Sweep, ranked: Sequence[int], words: Words) -> str:
@@ -105,9 +125,6 @@ def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
         wall = Polygon(flat_rings([body.domain.wall])[0], **WALL)
     limit = np.abs(image).max() or 1.0
     shown = ax.imshow(image, signed_colours(), vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1))
-    ax.set_adjustable("datalim")  # an Axes that shrinks to a square misleads the layout about its title
-    shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
-    ax.margins(0.01)
     shown.set_clip_path(ax.add_patch(wall))
     for lines, style in zip(rings, (FOUND_LINE, TRUE_LINE)):
         ax.add_collection(LineCollection(lines, **style | {"linewidth": 0.7}), autolim=False)

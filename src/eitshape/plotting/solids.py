@@ -47,7 +47,7 @@ def solid_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: 
 def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
     """On the unit ball: for each panel, three slices through the largest true object, and a view."""
     panels = [panel for line in lines for panel in line]
-    figure, _ = page_figure(1, 1, 1.2 * len(panels) + 0.3)
+    figure, _ = page_figure(1, 1, 1.3 * len(panels) + 0.3)
     figure.clear()
     figure.set_layout_engine("constrained", w_pad=0.01, h_pad=0.02, wspace=0)
     grid = figure.add_gridspec(len(panels), 4, width_ratios=[1, 1, 1, 0.9])
@@ -59,7 +59,8 @@ def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
         )
         for ax, normal in zip(axes, (2, 1, 0)):
             shown = _draw_slice(ax, panel, UNIT_BALL, center, normal, limit or 1.0)
-            ax.set(xticks=[], yticks=[], frame_on=False, xlim=(-1.03, 1.03), ylim=(-1.03, 1.03))
+            ax.set(xticks=[], yticks=[])
+            ax.spines[:].set(linewidth=0.5, color="0.6")
             ax.xaxis.labelpad = ax.yaxis.labelpad = 0
             for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
                 text.set_fontsize("small")
@@ -67,7 +68,8 @@ def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
         view = figure.add_subplot(grid[row, 3], projection="3d", computed_zorder=False)
         _draw_view(view, panel.found, UNIT_BALL, None)
         view.set_axis_off()
-        view.set_box_aspect((1, 1, 1), zoom=1.4)
+        view.patch.set_visible(False)
+        view.set_box_aspect((1, 1, 1), zoom=1.3)
         view.set_title(panel.title.replace("\n(", " ("), fontsize="x-small")
     figure.suptitle(f"{name}: κ. Black dashes: the truth. Orange: found", fontsize="medium", wrap=True)
     return figure

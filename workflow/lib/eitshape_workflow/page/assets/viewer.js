@@ -49,9 +49,9 @@ class Viewer {
       { className: isPinned ? "card pinned" : "card" },
       element("div", { className: "heading" }, element("code", {}, run.names[row]), element("span", { className: `verdict ${verdict}` }, verdict), pin),
       ...pictureNodes(picture),
-      element("p", { className: "settings" }, this.settingsOf(row, picture).join(", ")),
-      element("ul", {}, ...(picture?.reasons ?? []).map((reason) => element("li", {}, reason))),
+      element("p", { className: "settings" }, this.settingsOf(row, picture).join(", ").replaceAll(" = ", "\u00a0=\u00a0")),
       element("table", {}, ...[...run.scores.values()].map(lineOf)),
+      element("ul", {}, ...(picture?.reasons ?? []).map((reason) => element("li", {}, reason))),
       element("div", { className: "code" }, python, copy),
     );
   }
