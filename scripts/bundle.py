@@ -4,7 +4,7 @@ import json
 import os
 import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from stat import S_IFREG
 from typing import Any
@@ -30,7 +30,7 @@ from eitshape_workflow.versions import own_version
 
 CONFIG = "bundled-config.yaml"
 BESIDE_THE_RESULTS = ("index.html", "config.yaml", "versions.txt")
-MOST_NAMED = 20  # files, on the console
+MOST_NAMED = 40  # files, on the console
 
 Contents = dict[str, Path | bytes]  # by their names in the archive
 
@@ -40,21 +40,37 @@ def pack(run: Run, workflow: Mapping[str, Any], output: str) -> str:
     verify_chain(run.chain)
     sources = Sources(run, workflow)
     places = Places([*sources.files, *sources.folders, absolute(run.reference), absolute(run.folder)])
-    contents: Contents = {places.of(path): path for path in sorted([*sources.files, *sources.folders])}
-    for name, package in sources.packages.items():
-        contents |= {
-            f"libraries/{file.relative_to(package.parent).as_posix()}": file for file in files_in(package)
-        }
-        print(f"{name} comes from no package index, so its code is packed.")
+    contents = _users_contents(sources, places)
     users_files = [name for name, path in contents.items() if isinstance(path, Path) and path.is_file()]
+    # The bundle does not run the config's own files, so their paths do no harm.
+    warnings = list(absolute_path_warnings(sources.files - set(map(absolute, workflow["configs"]))))
 
+    contents |= _means_to_run(run, workflow, places, {"files": users_files, "warnings": warnings})
+    contents["requirements.txt"] = "".join(f"{line}\n" for line in pins_of(sources.libraries)).encode()
+    contents |= {places.of(Path(run.reference, name)): content for name, content in _results(run).items()}
+    _write(contents, output)
+    return _report(output, users_files, warnings)
+
+
+def _users_contents(sources: Sources, places: Places) -> Contents:
+    contents: Contents = {places.of(path): path for path in sorted([*sources.files, *sources.folders])}
+    for package in sources.packages.values():
+        for file in files_in(package):
+            contents[f"libraries/{file.relative_to(package.parent).as_posix()}"] = file
+    return contents
+
+
+def _means_to_run(
+    run: Run, workflow: Mapping[str, Any], places: Places, listed: Mapping[str, Any]
+) -> Contents:
+    """Returns eitshape, the config, the script `reproduce`, and a README with what is `listed` for it."""
+    config = yaml.safe_dump(with_relative_paths(run.config), sort_keys=False, allow_unicode=True)
+    contents: Contents = {wheel.NAME: wheel.wheel_bytes(), places.of(CONFIG): config.encode()}
     command = [workflow["target"], "--cores", "all", "--configfile", CONFIG]
     if absolute(workflow["snakefile"]) == ROOT / "Snakefile":
         contents[places.of("Snakefile")] = Path(study_folder.__file__).parent / "starters/Snakefile.txt"
     else:
         command += ["--snakefile", os.path.relpath(workflow["snakefile"])]
-    # The config's own files are only there to be read, so their paths do no harm.
-    warnings = list(absolute_path_warnings(sources.files - set(map(absolute, workflow["configs"]))))
     values = {
         "run": run.name,
         "python": f"{sys.version_info.major}.{sys.version_info.minor}",
@@ -65,27 +81,22 @@ def pack(run: Run, workflow: Mapping[str, Any], output: str) -> str:
         "reference": places.of(run.reference),
         "results": places.of(run.folder),
         "command": shlex.join(command),
-        "files": users_files,
-        "warnings": warnings,
+        **listed,
     }
-    config = yaml.safe_dump(with_relative_paths(run.config), sort_keys=False, allow_unicode=True)
-    contents |= {
+    return contents | {
         "README.md": _filled("README.md", values),
         "reproduce": _filled("reproduce.sh", values),
-        "requirements.txt": "".join(f"{line}\n" for line in pins_of(sources.libraries)).encode(),
-        wheel.NAME: wheel.wheel_bytes(),
-        places.of(CONFIG): config.encode(),
     }
-    contents |= {places.of(Path(run.reference, name)): content for name, content in _results(run).items()}
-    _write(contents, output)
 
-    named = users_files[:MOST_NAMED] + ["and more, which its README.md lists"] * (
-        len(users_files) > MOST_NAMED
-    )
+
+def _report(output: str, users_files: Sequence[str], warnings: Sequence[str]) -> str:
     lines = [
-        f"{output} has {Path(output).stat().st_size / 1e6:.1f} MB, with {len(users_files)} files of yours"
+        f"{output} has {Path(output).stat().st_size / 1e6:.1f} MB. Files of yours in it: {len(users_files)}"
     ]
-    return "\n".join([*lines, *(f"  {name}" for name in named), *(f"warning: {line}" for line in warnings)])
+    lines += [f"  {name}" for name in users_files[:MOST_NAMED]]
+    if len(users_files) > MOST_NAMED:
+        lines.append("  and more; its README.md lists all")
+    return "\n".join([*lines, *(f"warning: {line}" for line in warnings)])
 
 
 def _results(run: Run) -> Contents:

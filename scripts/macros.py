@@ -25,6 +25,8 @@ def macros_of(sweep: Sweep, task: Mapping[str, Any]) -> str:
         caption = f"{words.score(entry['value'])}. {words.caption(means, 'Low and High: {}.')}"
         if not parts:
             announce(f"warning: the number {name} has no value, and prints as ??. {caption}")
+        elif gaps := words.gaps(means):
+            announce(f"warning: {gaps}, and the number {name} is the mean of the others")
         lines.append(f"% {' '.join(caption.split())}")
         values = [*map(_in_text, parts), UNKNOWN, UNKNOWN, UNKNOWN]
         lines += [rf"\newcommand{{\{name}{end}}}{{{value}}}" for end, value in zip(MACRO_ENDS, values)]

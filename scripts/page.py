@@ -14,17 +14,20 @@ from plotly.offline import get_plotlyjs
 
 from eitshape.io.atomic import atomic_file
 from eitshape_workflow import page
-from eitshape_workflow.page.files import Item, items_in, measurement_warnings
+from eitshape_workflow.page.files import Item, items_in, measurement_warnings, unshown_among
 from eitshape_workflow.page.packing import PAGE_BYTES
 from eitshape_workflow.staleness.contents import files_in
 
 ASSETS = Path(page.__file__).with_name("assets")
 SCRIPTS = ("data", "means", "plot", "picture", "viewer", "table", "filters", "explorer")
-FOR_NOTES = 20_000  # bytes, for the names of the files that are left out
+FOR_NOTES = 100_000  # bytes, for the names of the files that are left out
 
 
 def page_of(folder: Path, shown: Sequence[str], content: Mapping[str, Any], first: Sequence[str]) -> str:
-    """`content` is what page_rows.py has made. The figures and tables with the `first` names lead."""
+    """Returns the HTML of a run's page, with the files that are `shown` and the `content` from page_rows.py.
+
+    The figures and tables with the `first` names lead.
+    """
     files = (file for path in map(Path, shown) if path.is_relative_to(folder) for file in files_in(path))
     names = list(dict.fromkeys(file.relative_to(folder).as_posix() for file in files))
     names.sort(key=lambda name: Path(name).stem not in first)
@@ -42,10 +45,13 @@ def page_of(folder: Path, shown: Sequence[str], content: Mapping[str, Any], firs
     template = Environment(autoescape=True, trim_blocks=True).from_string(_asset("page.html"))
     room = PAGE_BYTES - FOR_NOTES - len(template.render(values).encode(errors="replace"))
     results = [name for name in names if "/" in name]
-    items, too_large = _fitting(list(items_in(folder, results, content.get("tables", {}))), room)
+    all_items = list(items_in(folder, results, content.get("tables", {})))
+    items, too_large = _fitting(all_items, room)
     if too_large:
         announce(f"index.html has no room for {len(too_large)} figures or tables, and names them.")
-    return template.render(values, items=items, too_large=too_large)
+    return template.render(
+        values, items=items, too_large=too_large, unshown=unshown_among(results, all_items)
+    )
 
 
 def _fitting(items: Sequence[Item], room: int) -> tuple[list[Item], list[str]]:

@@ -73,9 +73,9 @@ class Page:
         """Ticks these levels in the filter of an axis, by the words that the page shows."""
         [menu] = (menu for menu in self.all(".filter") if menu.text.split(":")[0] == axis)
         menu.find_element(By.TAG_NAME, "summary").click()
-        for label in menu.find_elements(By.TAG_NAME, "label"):
-            if label.text.strip() in levels:
-                label.click()
+        labels = {label.text.strip(): label for label in menu.find_elements(By.TAG_NAME, "label")}
+        for level in levels:
+            labels[level].click()
         self.one("h1").click()
 
     def click_for_row(self, target, offset=(0, 0)):

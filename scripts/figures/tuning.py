@@ -17,7 +17,7 @@ from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.regression.tables import ABSOLUTE
 from eitshape_workflow.scales import Scale, scales_of
 from eitshape_workflow.tuning import SETTING
-from eitshape_workflow.views.ticks import STEPS, Ticks
+from eitshape_workflow.views.ticks import EVEN, Ticks
 
 COLUMNS = 3
 TICKS_WIDTH = 0.3  # inches, beside each panel
@@ -51,7 +51,7 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
                 ax.plot(best.dice_half_peak_mean, ":", color=line_style(index)["color"], linewidth=1)
             ax.plot(best["mean"][best.chosen], "o", color="black", fillstyle="none", markersize=8)
         ax.tick_params(labelsize="x-small")
-        Ticks(STEPS, range(len(order)), order).put_below(ax, width - TICKS_WIDTH)
+        Ticks(EVEN, range(len(order)), order).put_below(ax, width - TICKS_WIDTH)
         fit_text(ax.set_title("", fontsize="small"), f"{look.name(family)}: {name}", width - TICKS_WIDTH, 3)
     for ax in axes.ravel()[len(panels) :]:
         ax.remove()

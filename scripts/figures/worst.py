@@ -31,6 +31,7 @@ from eitshape_workflow.views.words import Words
 from eitshape_workflow.views.worst import worst_first
 
 MOST_DESCRIBED, MOST_LINES = 16, 3  # the rows whose titles have room for their settings, in so many lines
+CASING = {"color": "white"}  # below the dashes of the truth, which would vanish on a dark object
 WALL: dict[str, Any] = {"fill": False, "edgecolor": "0.3", "linewidth": 0.6, "clip_on": False}
 
 
@@ -60,7 +61,7 @@ def gallery_figure(view: View, sweep: Sweep, task: Mapping[str, Any]) -> Figure:
     records = chosen.records.loc[worst]
     found = "found" if records.get("searched", pd.Series()).eq(True).any() else "half the peak"
     keys = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label=found)]
-    heading = f"The worst {len(worst)} of {len(chosen)} rows by {words.score(view.value)}"
+    heading = f"The {len(worst)} of {len(chosen)} rows with {words.worst_end(view.value, view.better)}"
     finish(figure, heading, caption=_caption(view, chosen, ranked, words), keys=keys)
     _place_images(figure, axes, title_height)
     return figure
@@ -84,10 +85,13 @@ def _place_images(figure: Figure, axes: Array, title_height: float) -> None:
 
 
 def _caption(view: View, chosen: Sweep, ranked: Sequence[int], words: Words) -> str:
-    sentences = [words.conditions(view.where), "Above each image are its score and the name of its row."]
+    sentences = [
+        words.conditions(view.where),
+        "Above each image are its score, its verdict and the name of its row.",
+    ]
     sentences.append("Each has its own colour scale: red is more conductive, and blue more resistive.")
     if (chosen.records.domain == "ball").any():
-        sentences.append("An image is the level slice through the largest true object.")
+        sentences.append("An image is the horizontal slice through the largest true object.")
     values = chosen.score(view.value)[ranked].to_numpy()
     if len(values) > view.worst and (ties := np.sum(values[view.worst :] == values[view.worst - 1])):
         sentences.append(f"{ties} further rows have the score of the last.")
@@ -126,7 +130,7 @@ def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
     limit = np.abs(image).max() or 1.0
     shown = ax.imshow(image, signed_colours(), vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1))
     shown.set_clip_path(ax.add_patch(wall))
-    for lines, style in zip(rings, (FOUND_LINE, TRUE_LINE)):
+    for lines, style in ((rings[1], CASING), (rings[0], FOUND_LINE), (rings[1], TRUE_LINE)):
         ax.add_collection(LineCollection(lines, **style | {"linewidth": 0.7}), autolim=False)
 
 

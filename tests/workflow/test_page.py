@@ -17,6 +17,8 @@ from PIL import Image
 from browser import PHONE, chromium
 from eitshape import load_result
 from eitshape_workflow.figures.embedding import embedded_drawing
+from eitshape_workflow.page.columns import columns_of, uses_of
+from eitshape_workflow.page.packing import compressed
 from eitshape_workflow.page.rows import packed_rows
 from eitshape_workflow.planning.views import views_of
 from eitshape_workflow.scripts import page as page_script
@@ -24,7 +26,8 @@ from eitshape_workflow.scripts.figures.worst import gallery_figure
 from eitshape_workflow.views.means import means_of
 from eitshape_workflow.views.sweep import Sweep
 from eitshape_workflow.views.view import View
-from made_up import assert_legible
+from eitshape_workflow.views.words import Words
+from made_up import MadeUp, assert_legible
 from support import ROOT, assert_fits_an_article, plan_of, rules_in, snakemake, write_files
 
 NAME = "</script><img src=x onerror=\"document.title='run'\"> <b>$x_1$ &amp; 50%"
@@ -142,7 +145,7 @@ def test_the_gallery_names_the_worst_rows(study, rows):
 def test_a_gallery_of_any_size_is_legible(study, count):
     sweep, task = sweep_and_task(study)
     words = assert_legible(gallery_figure(View("dice", worst=count), sweep, task))
-    assert f"The worst {count} of {len(sweep)} rows by Dice" in words
+    assert f"The {count} of {len(sweep)} rows with the lowest Dice" in words
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -195,16 +198,58 @@ def test_the_page_lists_filters_and_sorts_all_rows(page, rows):
 )
 def test_the_plot_has_the_means_of_the_figure_that_its_entry_asks_for(page, study, choices):
     page.choose(**choices)
-    page.keep_only("shape", "spot", NAME)
+    page.keep_only("shape", NAME if choices["x"] == "dice" else "spot")
     page.keep_only("seed", "0", "2")
     entry = yaml.safe_load(page.text("#entry"))
     [name] = entry["figures"]
+    assert list(entry["figures"][name]["where"]) == ["shape", "seed"]
     sweep, task = sweep_and_task(study, **entry)
     expected = means_of(View(**task["views"]["figures"][name]), sweep).cells
     found = [cell[1:] for cell in sorted(page.browser.execute_async_script(CELLS))]
     np.testing.assert_allclose(
         np.array(found, float), expected[["mean", "low", "high", "n"]], rtol=1e-4, atol=1e-5
     )
+
+
+METHODS = [
+    "direct",
+    {"dbar": {"cutoff": [3, 4]}},
+    {"total_variation": {"weight": [1, 10], "steps": [2, 8, 16]}},
+]
+
+
+@pytest.mark.parametrize(
+    ("shapes", "compare", "choices"),
+    [
+        ("loop", {}, {"x": "weight", "curves": "method"}),
+        ("loop", {}, {"x": "weight", "curves": ""}),
+        ("random", {}, {"x": "noise", "curves": ""}),
+        (["loop", "random"], {}, {"x": "method", "curves": "shape"}),
+        ("random", {"tune": 2}, {"x": "method", "curves": ""}),
+    ],
+)
+def test_means_and_captions_agree_for_draws_parameters_and_tuning(browser, study, shapes, compare, choices):
+    grid = {"shapes": shapes, "method": METHODS, "noise": [0.01, 0.05], "seeds": 3, "draws": 2}
+    run = MadeUp(grid, compare=compare)
+    table = compressed(columns_of(run.sweep, uses_of(run.sweep), run.task))
+    content = {"rows": {"table": table, "sheets": [], "left_out": []}, "warnings": []}
+    (study / "made_up.html").write_text(page_script.page_of(study / "results/seen", [], content, []), "utf-8")
+    page = browser.open(study / "made_up.html")
+    page.choose(panels="", **choices)
+    means = run.means(value="dice", x=choices["x"], curves=list(filter(None, [choices["curves"]])))
+    found = [cell[1:] for cell in sorted(page.browser.execute_async_script(CELLS))]
+    np.testing.assert_allclose(found, means.cells[["mean", "low", "high", "n"]], atol=1e-5)
+    averaged = ", ".join(map(Words.of(run.task).symbol, means.averaged))
+    over = f"{means.cells.n.max()} {'draws' if means.has_draws else 'seeds'}"
+    assert page.text("#caption").startswith(f"Means over {over}{averaged and ', and over '}{averaged}.")
+
+
+def test_a_file_that_the_page_cannot_show_is_named(study):
+    run = study / "results/seen"
+    write_files(run, {"figures/own.pdf": "%PDF"})
+    text = page_script.page_of(run, [str(run / "figures"), str(run / "tables")], {"warnings": []}, [])
+    (run / "figures/own.pdf").unlink()
+    assert "cannot show the formats of these files of the run: figures/own.pdf.</p>" in text
 
 
 def test_a_point_and_a_cell_open_one_of_their_rows(page, rows):
@@ -335,9 +380,9 @@ def test_a_page_without_room_keeps_the_worst_rows_and_says_what_it_lacks(
     page = browser.open(small)
     assert "room for the images of" in page.text("#tab-explore .notice")
     assert "no room for these files of the run: figures/" in page.text("#tab-figures")
-    if room > 20_000:
-        page.choose(value="l2_error")
-        assert page.click_for_row("#worst") == rows.l2_error.idxmax() and page.all(".card canvas")
+    page.choose(value="l2_error")
+    assert page.click_for_row("#worst") == rows.l2_error.idxmax()
+    assert page.all(".card canvas") or room < 20_000
     pictured = {place for sheet in packed["sheets"] for place in sheet["rows"]}
     page = browser.open(small)
     open_row(page, next(name for place, name in enumerate(names) if place not in pictured))

@@ -70,6 +70,13 @@ def test_an_infinite_score_leaves_the_scale_of_a_heat_map_to_the_others():
     )
 
 
+def test_a_cell_prints_two_significant_digits():
+    run = MadeUp({"shapes": "disk", "noise": [0.01, 0.02, 0.03, 0.04, 0.05]})
+    run.rows["misfit"] = [0.0149, 0.00149, 1499, 0.996, 1.49e-5]
+    texts = run.figure(**usual_views.heat_map("misfit")).axes[0].texts
+    assert [text.get_text() for text in texts] == [".015", ".0015", "1.5e3", "1.0", "1.5e-5"]
+
+
 def test_close_values_keep_their_labels_apart():
     run = MadeUp({"shapes": {"spot": {"radius": [0.02, 0.078, 0.08, 0.082, 0.32], "offset": 0}}})
     assert "radius (not to scale)" in assert_legible(

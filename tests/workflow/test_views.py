@@ -10,8 +10,8 @@ from eitshape_workflow.planning import usual_views
 from eitshape_workflow.planning.views import views_of
 from eitshape_workflow.scales import Scale
 from eitshape_workflow.scripts.macros import macros_of
-from eitshape_workflow.views.levels import in_steps
 from eitshape_workflow.views.means import intervals
+from eitshape_workflow.views.steps import in_steps
 from eitshape_workflow.views.tables import table_of
 from eitshape_workflow.views.words import Words
 from eitshape_workflow.views.worst import worst_first
@@ -169,6 +169,21 @@ def test_the_worst_rows_begin_with_those_that_found_nothing():
     assert list(worst_first(run.sweep, "centroid_distance")) == [1, 2, 4, 0]
     assert list(worst_first(run.sweep, "position_error")) == [2, 4, 0, 3, 1]
     assert list(worst_first(run.sweep, "dice")) == list(run.rows.dice.argsort())
+
+
+def test_compare_says_which_end_of_its_score_is_the_worst():
+    run = MadeUp(
+        {"shapes": "loop", "method": ["direct", "cayley"]}, compare={"score": "holes", "better": "lower"}
+    )
+    assert worst_first(run.sweep, "holes")[0] == run.rows.holes.idxmax()
+    assert Words.of(run.task).worst_end("holes", None) == "the highest holes found"
+
+
+def test_a_number_from_only_some_rows_warns(capsys):
+    run = MadeUp({"shapes": "loop", "seeds": 3}, numbers={"a": {"value": "misfit"}})
+    run.rows["misfit"] = [0.5, np.nan, np.nan]
+    assert "{0.500}" in macros_of(run.sweep, run.task | {"views": run.views["numbers"]})
+    assert "2 of 3 rows have no misfit" in capsys.readouterr().out
 
 
 CURVE = {"x": "noise", "value": "dice"}

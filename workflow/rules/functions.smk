@@ -102,23 +102,23 @@ def other_than(prefix, names, pattern="[^/.]+"):
     return "".join(f"(?!{re.escape(name)}[.])" for name in [*names, *named]) + pattern
 
 
-def sweep_task(prefix, entry_for, names=(), further=dict):
-    """For the figures of these names, or for that of the job's wildcard.
+def sweep_task(prefix, entry_for, names=(), more_entries=dict):
+    """Makes the task that draws the figures of these names, or that of the job's wildcard.
 
-    `entry_for` gives the view of a name, and `further` any other entries of the task.
+    `entry_for` gives the view of a name, and `more_entries` any other entries of the task.
     """
 
     @job_task
     def task(wildcards):
         views = {name: entry_for(name) for name in names or wildcards}
         outputs = {name: [placed(figure(prefix + name, kind)) for kind in ("png", "pdf")] for name in views}
-        return LOOK | {"views": views, "outputs": outputs} | further()
+        return LOOK | {"views": views, "outputs": outputs} | more_entries()
 
     return task
 
 
 def usual_figure_inputs(wildcards):
-    """The summary is not read, but released programs count on it being made with these figures."""
+    """Lists the scored rows, and the summary, which released programs expect to come with these figures."""
     return {"parts": SCORED, "summary": table("summary")}
 
 
@@ -147,7 +147,7 @@ def stored_jobs():
 
 
 def stored_rows_memory(wildcards, attempt):
-    """Such a job opens one job's rows at a time, beside the table of all rows."""
+    """Returns the MB of a job that holds the table of all rows, and opens one job's images at a time."""
     largest = max((needs["mem_mb"] for needs in PLAN.needs["job"].values()), default=0)
     return attempt * (largest + TABLE_MB + len(PLAN.rows) // ROWS_A_MB)
 

@@ -1,7 +1,7 @@
 """What is known of each score: its name in a figure, its range, and which way is better."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
@@ -17,6 +17,10 @@ class Scale:
     ideal: float | None = None  # of a score that may be too high or too low
     is_share: bool = False  # it counts successes, so the binomial law gives its interval
     useful_up_to: float = inf  # a figure cuts off larger means, which would take up its whole axis
+
+    @property
+    def is_fraction(self) -> bool:
+        return (self.low, self.high) == (0, 1)
 
 
 _OURS = {
@@ -46,6 +50,15 @@ _READY = {
     "shape_deformation": Scale("shape deformation", 0, 1, "lower"),
     "ringing": Scale("ringing", 0, better="lower"),
 }
+
+
+def scales_in(task: Mapping[str, Any]) -> dict[str, Scale]:
+    """Returns the scales of a task's run. Its `comparison` may say which way one score is better."""
+    scales, comparison = scales_of(task.get("metrics", {})), task.get("comparison", {})
+    if "score" in comparison:
+        name = comparison["score"]
+        scales[name] = replace(scales[name], better=comparison["better"], ideal=comparison.get("ideal"))
+    return scales
 
 
 def scales_of(metrics: Mapping[str, Any]) -> dict[str, Scale]:

@@ -18,7 +18,7 @@ from eitshape_workflow.solvers import body_of
 
 
 class StoredJob:
-    """A row goes by its place among the job's rows."""
+    """The stored rows of one job. Its methods take a row by its place among them."""
 
     def __init__(self, files: Mapping[str, Any]) -> None:
         """`files` has the job's `task`, and the paths of its `mesh`, `forward` and `reconstructions`."""
@@ -63,4 +63,5 @@ class StoredJob:
 
 @lru_cache(maxsize=4)
 def _kept_body(settings: tuple[tuple[str, Any], ...], mesh: str, written: int, forward: str | None) -> Body:
+    """Makes a body once. The time at which its mesh was `written` keeps a stale one from being reused."""
     return body_of(dict(settings), read_mesh(mesh), None if forward is None else SceneFile(forward).medium)

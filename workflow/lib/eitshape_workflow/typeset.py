@@ -63,7 +63,7 @@ def write_formats(table: pd.DataFrame, paths: Iterable[str], names: Mapping[str,
 
 
 def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> None:
-    """The file's name says which table it is."""
+    """Writes one of a run's tables for a paper. The file's name says which table it is."""
     name, headings = Path(path).stem, HEADINGS | {key: str(value) for key, value in names.items()}
     table = table[table.chosen] if name == "tuning" else table
     # The parameters of a family stand between the shape and m.

@@ -16,7 +16,7 @@ MOST_TEXT_BYTES = 1_000_000
 
 
 class Places:
-    """All files keep their places relative to each other. Usually the study's folder holds them all."""
+    """Names files in the archive so that they keep their places relative to the study's folder."""
 
     def __init__(self, paths: Collection[Path]) -> None:
         self._root = Path(os.path.commonpath([Path.cwd(), *paths]))

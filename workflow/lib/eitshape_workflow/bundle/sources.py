@@ -22,7 +22,7 @@ _OUR_RULES = [ROOT / "Snakefile", ROOT / "workflow/rules", ROOT / "lab/workflow"
 
 
 class Sources:
-    """All paths are absolute, and lead through links as the jobs have named them."""
+    """What a run needs besides eitshape. Paths are absolute, and links in them are not resolved."""
 
     def __init__(self, run: Run, workflow: Mapping[str, Sequence[str]]) -> None:
         """`workflow` is what `JobGraph.users_workflow` gives."""

@@ -41,17 +41,17 @@ class Column:
     is_key: bool = False
     is_time: bool = False
 
-    def set_within(self, text_width: float) -> "SetColumn":
+    def set_within(self, text_width: float) -> "TypesetColumn":
         """Breaks the texts into lines of this width. The heading may also be as wide as the values."""
         cells = [_cell_of(value, text_width) for value in self.values]
         width = TIME_WIDTH if self.is_time else max((cell.width for cell in cells), default=0)
         heading = _text_cell(self.heading, max(width, text_width / 2))
         side = "l" if any(isinstance(value, str) for value in self.values) else "r"
-        return SetColumn(heading, cells, max(width, heading.width), side, self.is_key)
+        return TypesetColumn(heading, cells, max(width, heading.width), side, self.is_key)
 
 
 @dataclass(frozen=True)
-class SetColumn:
+class TypesetColumn:
     heading: Cell
     cells: Sequence[Cell]
     width: float

@@ -1,11 +1,10 @@
 """Sets a table in as many parts as the width and the height of a page ask for."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import ceil
 
 from eitshape_workflow.latex.characters import escaped
-from eitshape_workflow.latex.columns import Column, SetColumn, width_of
+from eitshape_workflow.latex.columns import Column, TypesetColumn, width_of
 
 PAGE_WIDTH = 330  # points: the text of an `article`, less a paragraph's indent
 PAGE_LINES = 50  # of 9.5 points, which leaves a page room for a caption
@@ -25,7 +24,7 @@ _BREAK_MACRO = r"""\gdef\eitshapeFloat{table}\gdef\eitshapeWideFloat{table*}%
 \def\eitshapeNext{\end{table*}#1\begin{table*}[p]}\fi
 \fi\eitshapeNext}%"""
 
-Block = list[SetColumn]  # columns that fit side by side
+Block = list[TypesetColumn]  # columns that fit side by side
 
 
 def tabular(columns: Sequence[Column], note: str = "") -> str:
@@ -63,7 +62,7 @@ def _blocks_of(columns: Sequence[Column]) -> list[Block]:
     keys, others = ([column for column in whole if column.is_key is kind] for kind in (True, False))
     if not others or _width_of([*keys, max(others, key=lambda column: column.width)]) > PAGE_WIDTH:
         numbers = Column("line", range(1, len(columns[0].values) + 1))
-        keys, others = [replace(numbers.set_within(WIDTH_IN_PARTS), is_key=True)], whole
+        keys, others = [numbers.set_within(WIDTH_IN_PARTS)], whole
     blocks = [list(keys)]
     for column in others:
         if _width_of([*blocks[-1], column]) > PAGE_WIDTH:

@@ -27,7 +27,7 @@ def columns_of(sweep: Sweep, uses: pd.Series, task: Mapping[str, Any]) -> dict[s
     return {
         "names": list(records.row),
         "axes": [_axis(sweep, name, words) for name in axes],
-        "scores": [_score(sweep, name, words, task.get("comparison", {})) for name in scores],
+        "scores": [_score(sweep, name, words) for name in scores],
         "uses": {"levels": USES, "codes": uses.map(USES.index).tolist()},
         "isSeeded": records.is_seeded.astype(int).tolist(),
         "hasNothing": has_nothing(sweep).astype(int).tolist(),
@@ -38,7 +38,7 @@ def columns_of(sweep: Sweep, uses: pd.Series, task: Mapping[str, Any]) -> dict[s
 
 def uses_of(sweep: Sweep) -> pd.Series:
     """Says what each row is for."""
-    uses = pd.Series("example", sweep.records.index).mask(sweep.counts, "grid")
+    uses = pd.Series("example", sweep.records.index).mask(sweep.is_counted, "grid")
     return uses.mask(sweep.records.split == "tune", "tuning")
 
 
@@ -61,17 +61,17 @@ def _axis(sweep: Sweep, name: str, words: Words) -> dict[str, Any]:
     return described
 
 
-def _score(sweep: Sweep, name: str, words: Words, comparison: Mapping[str, Any]) -> dict[str, Any]:
+def _score(sweep: Sweep, name: str, words: Words) -> dict[str, Any]:
     scale = sweep.scales[name]
-    is_compared = comparison.get("score") == name and "ideal" not in comparison
     return {
         "name": name,
         "label": words.score(name),
         "low": _finite(scale.low),
         "high": _finite(scale.high),
         "usefulUpTo": _finite(scale.useful_up_to),
-        "better": comparison["better"] if is_compared else scale.better,
-        "ideal": None if is_compared else scale.ideal,
+        "better": scale.better,
+        "ideal": scale.ideal,
+        "worstEnd": words.worst_end(name, None),
         "isShare": scale.is_share,
         "values": list(map(_finite, sweep.scores[name].tolist())),
     }

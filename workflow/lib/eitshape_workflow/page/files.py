@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -52,6 +52,13 @@ def items_in(folder: Path, names: Iterable[str], worded: Mapping[str, Any]) -> I
             yield _csv_table(name, path)
         elif suffix in TEXTS and not path.with_suffix(".csv").exists():
             yield _text(name, path)
+
+
+def unshown_among(names: Collection[str], items: Iterable[Item]) -> list[str]:
+    """Lists the figures and tables that have no item, and no twin of another format with one."""
+    shown = {Path(name).with_suffix("") for name in [IN_THE_EXPLORER, *(item.name for item in items)]}
+    own = [name for name in names if name.startswith(("figures/", "tables/"))]
+    return [name for name in own if Path(name).with_suffix("") not in shown]
 
 
 def measurement_warnings(folder: Path, names: Iterable[str]) -> Iterator[str]:

@@ -44,10 +44,13 @@ def _fitting_table(sweep: Sweep, task: Mapping[str, Any], room: float) -> tuple[
     """Returns the rows whose table fits, and that table."""
     kept, uses = sweep, uses_of(sweep)
     count = len(sweep)
-    while len(table := compressed(columns_of(kept, uses[kept.records.index], task))) > room and count > 1:
+    while True:
+        table = compressed(columns_of(kept, uses[kept.records.index], task))
+        if len(table) <= room or count <= 1:
+            return kept, table
         count = int(0.95 * count * room / len(table))
         worst, in_turn = _in_order_of_need(sweep, count)
-        first = in_turn[: count - len(worst)]
+        first = in_turn[: max(count - len(worst), 1)]
         # Only whole seeds give fair means, but a single seed may be too large.
         is_whole = ~sweep.repeats[first].isin(sweep.repeats[in_turn[len(first) :]])
         first = first[is_whole] if is_whole.any() else first
@@ -56,7 +59,6 @@ def _fitting_table(sweep: Sweep, task: Mapping[str, Any], room: float) -> tuple[
             sweep.only(is_first | uses.index.isin(worst)),
             uses_of(sweep).where(is_first, "worst only"),
         )
-    return kept, table
 
 
 def _fitting_sheets(sweep: Sweep, jobs: Sequence[Mapping[str, Any]], room: int) -> list[Sheet]:
@@ -80,9 +82,9 @@ def _fitting_sheets(sweep: Sweep, jobs: Sequence[Mapping[str, Any]], room: int) 
 
 def _in_order_of_need(sweep: Sweep, count: int) -> tuple[pd.Index, pd.Index]:
     """Returns the worst rows by each score for a page of `count` rows, and then all rows by their seeds."""
-    counted = sweep.only(sweep.counts)
+    counted = sweep.only(sweep.is_counted)
     scores = [name for name in sweep.scores if counted.scores[name].nunique() > 1]
-    each = min(MOST_WORST, int(WORST_SHARE * count / max(len(scores), 1)))
+    each = int(np.clip(WORST_SHARE * count / max(len(scores), 1), 1, MOST_WORST))
     worst = pd.Index([line for name in scores for line in worst_first(counted, name)[:each]], int).unique()
-    order = sweep.records[["seed", "draw"]].assign(is_extra=~sweep.counts)
+    order = sweep.records[["seed", "draw"]].assign(is_extra=~sweep.is_counted)
     return worst, order.sort_values(["is_extra", "seed", "draw"], kind="stable").index

@@ -9,7 +9,7 @@ from eitshape_workflow.axes import JOB, NOISE
 from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.planning.plan import Plan
 
-MOST_CURVES = 12  # of methods with their α in one panel; beyond that, each α has panels of its own
+MOST_METHODS_WITH_ALPHA = 12  # curves in one panel; beyond that, each α has panels of its own
 
 Entry = dict[str, Any]
 
@@ -31,7 +31,7 @@ def score_curves(score: str, config: Mapping[str, Any]) -> Entry:
     if is_tuned:
         counts |= {"method": len(set(map(family_of, calls_of(grid["method"])))), "alpha": 1}
     x = next((axis for axis in ("noise", "m", "h") if counts[axis] > 1), "noise")
-    if counts["method"] > 1 and counts["method"] * counts["alpha"] > MOST_CURVES:
+    if counts["method"] > 1 and counts["method"] * counts["alpha"] > MOST_METHODS_WITH_ALPHA:
         return _with_panels({"value": score, "x": x, "curves": ["method"]}, "alpha")
     return _with_panels({"value": score, "x": x, "curves": ["method", "alpha"]})
 

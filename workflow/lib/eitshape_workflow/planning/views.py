@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -36,7 +36,8 @@ def views_of(plan: Plan) -> dict[str, Views]:
     for kind in KINDS:
         entries = plan.config.get(kind, {})
         with located(kind):
-            (_check_macro_names if kind == "numbers" else _check_file_names)(list(entries))
+            check_names = _check_macro_names if kind == "numbers" else _check_file_names
+            check_names(list(entries))
             for name, entry in entries.items():
                 with located(name):
                     if kind == "figures":
@@ -61,14 +62,16 @@ def _check_macro_names(names: list[str]) -> None:
                 f"{name[:70]!r} is the name of a LaTeX macro, such as smallDice: "
                 "it has only the letters a to z and A to Z, and does not begin with `end`"
             )
-        for other in (name + end for end in MACRO_ENDS[1:] if name + end in names):
-            raise InputError(f"{other} is also the macro for an end of the interval of {name}; rename one")
+        if taken := [name + end for end in MACRO_ENDS[1:] if name + end in names]:
+            raise InputError(f"{taken[0]} is also the macro for an end of the interval of {name}; rename one")
 
 
 def _check_form_of_figure(entry: Mapping[str, Any]) -> None:
     if "worst" in entry:
-        for key in (key for key in ("x", "y", "curves", "panels") if key in entry):
-            raise InputError(f"`worst` gives a gallery, which has no `{key}`; choose its rows with `where`")
+        if axes := [key for key in ("x", "y", "curves", "panels") if key in entry]:
+            raise InputError(
+                f"`worst` gives a gallery, which has no `{axes[0]}`; choose its rows with `where`"
+            )
     elif "x" not in entry:
         raise InputError("give an `x` for curves, `x` and `y` for a heat map, or `worst` for a gallery")
     elif "y" in entry and "curves" in entry:
@@ -97,7 +100,6 @@ class _Checker:
         self._axes = [name for name in self._sweep.axes if self._sweep.axes[name].notna().any()]
         self._is_searched = plan.config.get("grid", {}).get("objects", True)
         self._metrics = plan.metrics.get("metrics", [])
-        self._comparison = plan.comparison
 
     def view_of(self, entry: Mapping[str, Any]) -> View:
         def axes(names: list[str]) -> list[str]:
@@ -112,15 +114,12 @@ class _Checker:
                 values[key] = readers[key](given) if key in readers else given
         view = View(**values)
         self._check_rows(view)
-        is_users_choice = view.value == self._comparison.get("score") and "ideal" not in self._comparison
-        if view.worst and view.better is None and is_users_choice:
-            return replace(view, better=self._comparison["better"])
         return view
 
     def _check_rows(self, view: View) -> None:
         """Refuses a view that no planned row can show in."""
-        for name in (name for name in view.keys if view.keys.count(name) > 1):
-            raise InputError(f"{name} is named twice; give each axis one role")
+        if repeated := [name for name in view.keys if view.keys.count(name) > 1]:
+            raise InputError(f"{repeated[0]} is named twice; give each axis one role")
         rows = self._sweep.where({name: wanted for name, wanted in view.where.items() if name in self._axes})
         if not len(rows):
             raise InputError("where: no row of the grid meets all of these conditions")
@@ -180,7 +179,7 @@ class _Checker:
 
 
 def _levels_named(axis: str, known: list[str], value: Any) -> list[str]:
-    """Returns the level that a value spells. The name of a method stands for all of its calls."""
+    """Returns the level that a value spells. A name that is no call stands for all calls of its method."""
     for level in (str(value), level_of(_typed(value))):
         if level in known:
             return [level]

@@ -14,23 +14,30 @@ from matplotlib.ticker import MaxNLocator
 from eitshape.plotting.style import line_style, plain
 from eitshape_workflow.figures.layout import finish
 from eitshape_workflow.figures.methods import DASHES
-from eitshape_workflow.views.groups import Group, groups_by, note_on_cut, panels_of, useful_top, varying
+from eitshape_workflow.views.groups import (
+    Group,
+    groups_by,
+    make_room_below,
+    note_on_cut,
+    panels_of,
+    useful_top,
+    varying,
+)
 from eitshape_workflow.views.levels import ALPHA, number_of
 from eitshape_workflow.views.means import Means
-from eitshape_workflow.views.ticks import STEPS, Ticks, round_numbers, scale_for
+from eitshape_workflow.views.ticks import EVEN, Ticks, round_numbers, scale_for
 from eitshape_workflow.views.words import Words
 
 MOST_CURVES = 20
-WIDE_RANGE = (
-    30  # the largest mean over the least, from which a score without a bound is drawn logarithmically
-)
+# The largest mean over the least, from which a score without a bound is drawn logarithmically.
+RATIO_FOR_LOG_Y = 30
 MARGIN = 0.04  # of the y axis, so that no mark lies on the frame
 SPREAD = 0.5  # of the gap between two names on x, over which the marks of several curves stand apart
 LIMIT_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 
 
 def curves_figure(means: Means, words: Words, false_alarms: float | None = None) -> Figure:
-    """With a rate of `false_alarms`, x is the snr, and the panels also show the limit of detection."""
+    """Draws the curves. Given a rate of `false_alarms`, it adds the limit of detection along the snr."""
     panels, groups, notes = panels_of(means, words)
     shown = pd.Index(np.concatenate([group.cells for group in groups]))
     all_curves = [
@@ -44,34 +51,35 @@ def curves_figure(means: Means, words: Words, false_alarms: float | None = None)
         return finish(panels.figure, x_label, words.score(means.view.value), caption)
 
     shown = shown[shown.isin(np.concatenate([curve.cells for curve in curves]))]
-    along = _Along(means, shown, words)
+    x_axis = _XAxis(means, shown, words)
     styles = _styles_of(curves, means, small=len(groups) > 4)
     scale, limits, top = _y_axis(means, shown)
     for ax, group in zip(panels.axes, groups):
         for number, (curve, style) in enumerate(zip(curves, styles)):
-            along.draw(ax, curve.cells.intersection(group.cells), style, (number + 0.5) / len(curves) - 0.5)
+            x_axis.draw(ax, curve.cells.intersection(group.cells), style, (number + 0.5) / len(curves) - 0.5)
         if false_alarms is not None:
-            _draw_limit(ax, along, false_alarms)
-        along.set_axis(ax, panels.width)
+            _draw_limit(ax, x_axis, false_alarms)
+        x_axis.set_axis(ax, panels.width)
         _set_y_axis(ax, scale, limits)
+    make_room_below(panels, x_axis.ticks)
 
     keys = [
-        Line2D([], [], label=plain(curve.name), **along.key(style)) for curve, style in zip(curves, styles)
+        Line2D([], [], label=plain(curve.name), **x_axis.key(style)) for curve, style in zip(curves, styles)
     ]
     keys = keys if varying(means.view.curves, means) else []
-    keys += [Line2D([], [], label=plain(name), color="black", **mark) for name, mark in along.rule_keys()]
+    keys += [Line2D([], [], label=plain(name), color="black", **mark) for name, mark in x_axis.rule_keys()]
     if false_alarms is not None:
         label = f"limit for any method, at {100 * false_alarms:g} % false alarms"
         keys.append(Line2D([], [], label=label, **LIMIT_LINE))
-    notes += ["Hollow marks: a rule, at its median α."] if along.rules else []
+    notes += ["Hollow marks: a rule, at its median α."] if x_axis.rules else []
     notes += [f"Means above {top:g} are cut off."] if top else []
-    x_label += " (not to scale)" if along.is_uneven else ""
+    x_label += " (not to scale)" if x_axis.is_uneven else ""
     is_score = x in means.rounded
     notes += [f"A mark stands at the median {words.symbol(x)} of its rows."] if is_score else []
     return finish(panels.figure, x_label, words.score(means.view.value), " ".join([caption, *notes]), keys)
 
 
-class _Along:
+class _XAxis:
     """The x axis of all panels. Numbers lie on a scale and are joined, and names stand side by side."""
 
     def __init__(self, means: Means, cells: pd.Index, words: Words) -> None:
@@ -85,20 +93,20 @@ class _Along:
         )
         levels = [level for level in levels if level not in self.rules]
         self._is_joined = levels == numbers
-        scale = scale_for(list(map(float, numbers))) if self._is_joined else STEPS
+        scale = scale_for(list(map(float, numbers))) if self._is_joined else EVEN
         scale = "log" if self.rules else scale
         self._is_single = len(levels) == 1
-        self.is_uneven = self._is_joined and scale == STEPS and len(levels) > 1
-        places = range(len(levels)) if scale == STEPS else map(float, levels)
+        self.is_uneven = self._is_joined and scale == EVEN and len(levels) > 1
+        places = range(len(levels)) if scale == EVEN else map(float, levels)
         self.ticks = Ticks(scale, list(places), [words.level(x, level) for level in levels])
-        self._places = means.cells.place
-        if scale == STEPS:
+        self._places = means.cells.x
+        if scale == EVEN:
             self._places = self._levels.astype(str).map(dict(zip(levels, self.ticks.places)))
         ends = self._places[cells].agg(["min", "max"]).to_numpy()
-        if x in means.rounded and scale != STEPS:
+        if x in means.rounded and scale != EVEN:
             rounds = round_numbers(ends[0], ends[1], scale)
             self.ticks = Ticks(scale, rounds, [f"{place:g}" for place in rounds])
-        self.limits = ends + [-0.5, 0.5] if scale == STEPS else _widened(ends, scale, 0.06)
+        self.limits = ends + [-0.5, 0.5] if scale == EVEN else _widened(ends, scale, 0.06)
 
     def key(self, style: dict[str, Any]) -> dict[str, Any]:
         return style if self._is_joined else style | {"linestyle": "none"}
@@ -154,7 +162,7 @@ def _y_axis(means: Means, cells: pd.Index) -> tuple[str, Sequence[float], float 
     values = lines["mean"].dropna()
     if means.scale.is_share or values.empty:
         return "linear", _widened([0, 1], "linear", MARGIN), None
-    if top is None and means.scale.high == np.inf and values.max() > WIDE_RANGE * values.min() > 0:
+    if top is None and means.scale.high == np.inf and values.max() > RATIO_FOR_LOG_Y * values.min() > 0:
         ends = [min(values.min(), lines.low[lines.low > 0].min()), max(values.max(), lines.high.max())]
         return "log", _widened(ends, "log", MARGIN), None
     ends = [min(values.min(), lines.low.min()), top or max(values.max(), lines.high.max())]
@@ -177,12 +185,12 @@ def _widened(ends: Any, scale: str, share: float) -> Sequence[float]:
     return list(np.exp(widened)) if scale == "log" else widened
 
 
-def _draw_limit(ax: Axes, along: _Along, false_alarms: float) -> None:
+def _draw_limit(ax: Axes, x_axis: _XAxis, false_alarms: float) -> None:
     """Draws Φ(snr − z), which an observer who knows the object attains (the Neyman–Pearson lemma)."""
-    if along.ticks.scale == STEPS:
-        places = np.array(along.ticks.places)
-        snr = np.array(along.ticks.labels, float)
+    if x_axis.ticks.scale == EVEN:
+        places = np.array(x_axis.ticks.places)
+        snr = np.array(x_axis.ticks.labels, float)
     else:
-        spaced = np.geomspace if along.ticks.scale == "log" else np.linspace
-        places = snr = spaced(along.limits[0], along.limits[1], 100)
+        spaced = np.geomspace if x_axis.ticks.scale == "log" else np.linspace
+        places = snr = spaced(x_axis.limits[0], x_axis.limits[1], 100)
     ax.plot(places, scipy.special.ndtr(snr + scipy.special.ndtri(false_alarms)), **LIMIT_LINE)

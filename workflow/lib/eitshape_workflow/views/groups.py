@@ -8,6 +8,7 @@ import pandas as pd
 
 from eitshape_workflow.figures.layout import MOST_PANELS, Panels, panels_with
 from eitshape_workflow.views.means import Means
+from eitshape_workflow.views.ticks import Ticks
 from eitshape_workflow.views.words import Words
 
 
@@ -43,10 +44,14 @@ def panels_of(means: Means, words: Words) -> tuple[Panels, list[Group], list[str
     return panels, shown, note_on_cut(len(shown), len(groups), "panels")
 
 
+def make_room_below(panels: Panels, ticks: Ticks) -> None:
+    """Makes a figure higher if the labels of its x axis stand upright."""
+    if any(label.get_rotation() for label in panels.axes[-1].get_xticklabels()):
+        panels.figure.set_figheight(panels.figure.get_figheight() + ticks.overlength)
+
+
 def note_on_cut(shown: int, count: int, things: str) -> list[str]:
-    return (
-        [f"These are the first {shown} of {count} {things}; `where` chooses others."] if shown < count else []
-    )
+    return [f"These are the first {shown} of {count} {things}."] if shown < count else []
 
 
 def useful_top(means: Means, cells: pd.Index) -> float | None:

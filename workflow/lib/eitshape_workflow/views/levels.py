@@ -20,9 +20,6 @@ from eitshape_workflow.rows import CONTINUUM, TUNED
 ALPHA = ("alpha", "alpha_setting")  # the grid's name of one axis, and that of its column
 ALIASES = ("alpha_setting", "electrodes")  # axes that repeat α and m
 REPEATS = ("seed", "draw")
-MOST_STEPS = 24  # of a score that serves as an axis
-STEPS_A_DECADE = (20, 10, 5, 4, 3, 2, 1)
-WIDE_RANGE = 10  # the largest value over the least, from which a score is cut into equal ratios
 
 
 def level_of(value: Any) -> str:
@@ -79,24 +76,6 @@ def as_axis(values: pd.Series) -> pd.Series:
     order = {level: place for place, level in enumerate(dict.fromkeys([*numbers, *levels]))}
     places = np.array([*(order[level] for level in levels), -1])  # the code of an empty value is −1
     return pd.Series(pd.Categorical.from_codes(places[codes], list(order), ordered=True), values.index)
-
-
-def in_steps(scores: pd.Series) -> pd.Series:
-    """Rounds a score to so few values that it can serve as an axis. Infinite ones become empty."""
-    scores = scores.where(np.isfinite(scores))
-    if scores.nunique() <= MOST_STEPS:
-        return scores.map(lambda value: float(f"{value:.6g}"))
-    low, high = scores.min(), scores.max()
-    least_positive = scores[scores > 0].min()
-    if low >= 0 and high >= WIDE_RANGE * least_positive:
-        decades = np.log10(high / least_positive)
-        count = next((count for count in STEPS_A_DECADE if count * decades < MOST_STEPS), 1)
-        exponents = np.floor(count * np.log10(scores.where(scores > 0)) + 0.5) / count
-        return (10**exponents).mask(scores == 0, 0).map(lambda value: float(f"{value:.2g}"))
-    least_step = (high - low) / (MOST_STEPS - 1)
-    power = 10 ** np.floor(np.log10(least_step))
-    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least_step)
-    return np.floor(scores / step + 0.5) * step + 0.0
 
 
 def _parsed(value: Any) -> Any:

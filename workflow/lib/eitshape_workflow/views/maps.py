@@ -1,24 +1,25 @@
 """Draws the means of a view as heat maps over x and y, on one colour scale."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 
 from eitshape.common.arrays import Array
 from eitshape.plotting.style import MAGNITUDE
 from eitshape_workflow.figures.layout import PANEL_HEIGHTS, finish, fit_text
-from eitshape_workflow.views.groups import panels_of, useful_top
+from eitshape_workflow.views.groups import make_room_below, panels_of, useful_top
 from eitshape_workflow.views.means import Means
-from eitshape_workflow.views.ticks import STEPS, Ticks
+from eitshape_workflow.views.ticks import EVEN, POINTS, Ticks
 from eitshape_workflow.views.words import Words
 
 BAR_WIDTH, BAR_SHARE = 0.55, 0.9  # the colour bar's inches across, and its share of the panels' height
 TITLE_HEIGHT = 0.4  # inches
-NUMBER_SIZE, INTERVAL_SIZE = 5.5, 4.5  # points
+SIZES = np.array([5.5, 4.5])  # points, of a mean and of its interval
 MOST_ENLARGEMENT = 1.4  # of these, in large cells
-NUMBER_ROOM, INTERVAL_ROOM = (0.155, 0.1), (0.33, 0.19)  # inches that a cell needs, across and upwards
+LETTER_WIDTH, LINE_HEIGHT = 0.58, 1.3  # in font sizes
 
 
 def map_figure(means: Means, words: Words) -> Figure:
@@ -29,25 +30,29 @@ def map_figure(means: Means, words: Words) -> Figure:
     shown = pd.Index(np.concatenate([group.cells for group in groups]))
     across, upwards = (means.levels.loc[shown, name].cat.remove_unused_categories().cat for name in (x, y))
     columns = panels.axes[0].get_gridspec().ncols  # type: ignore[union-attr]
-    width, height = panels.width - BAR_WIDTH / columns, PANEL_HEIGHTS[columns] - TITLE_HEIGHT
+    x_ticks, y_ticks = _ticks_of(x, across.categories, words), _ticks_of(y, upwards.categories, words)
+    width, height = (
+        panels.width - (BAR_WIDTH + y_ticks.overlength) / columns,
+        PANEL_HEIGHTS[columns] - TITLE_HEIGHT,
+    )
     room = np.array([width / len(across.categories), height / len(upwards.categories)])
-    has_intervals = bool(np.all(room >= INTERVAL_ROOM))
-    enlargement = float(np.clip(np.min(room / INTERVAL_ROOM), 1, MOST_ENLARGEMENT))
+    texts, enlargement = _numbers_within(room, means, shown)
     low, high, top = _colour_range(means, shown)
     colours = f"{MAGNITUDE}_r" if means.scale.better == "lower" and means.scale.ideal is None else MAGNITUDE
 
     for ax, group in zip(panels.axes, groups):
-        grid = np.full((len(upwards.categories), len(across.categories), 3), np.nan)
-        lines = means.cells.loc[group.cells, ["mean", "low", "high"]]
-        grid[upwards.codes[group.cells], across.codes[group.cells]] = lines
-        image = ax.imshow(grid[..., 0], colours, vmin=low, vmax=high, aspect="auto", origin="lower")
-        _ticks_of(x, across.categories, words).put_below(ax, width)
-        _ticks_of(y, upwards.categories, words).put_beside(ax, height)
-        if np.all(room >= NUMBER_ROOM):
-            _write_numbers(ax, grid, image, has_intervals, enlargement)
+        grid = np.full((len(upwards.categories), len(across.categories)), np.nan)
+        grid[upwards.codes[group.cells], across.codes[group.cells]] = means.cells["mean"][group.cells]
+        image = ax.imshow(grid, colours, vmin=low, vmax=high, aspect="auto", origin="lower")
+        x_ticks.put_below(ax, width)
+        y_ticks.put_beside(ax, height)
+        for cell in group.cells.intersection(texts.index) if texts.size else ():
+            at = across.codes[cell], upwards.codes[cell]
+            _write_number(ax, at, texts.loc[cell], image.to_rgba(grid[at[::-1]]), enlargement)
 
-    caption = words.caption(means, "Small numbers: {}." if has_intervals else _reach(means, shown, top))
-    if len(means.cells["mean"][shown].dropna()) < len(groups) * grid[..., 0].size:
+    make_room_below(panels, x_ticks)
+    caption = words.caption(means, "Small numbers: {}." if "interval" in texts else _reach(means, shown, top))
+    if len(means.cells["mean"][shown].dropna()) < len(groups) * grid.size:
         notes.append("A white cell has no value.")
     bar_height = BAR_SHARE * (figure.get_figheight() - TITLE_HEIGHT)
     bar = figure.colorbar(
@@ -67,7 +72,7 @@ def map_figure(means: Means, words: Words) -> Figure:
 
 
 def _ticks_of(axis: str, levels: pd.Index, words: Words) -> Ticks:
-    return Ticks(STEPS, range(len(levels)), [words.level(axis, level) for level in levels])
+    return Ticks(EVEN, range(len(levels)), [words.level(axis, level) for level in levels])
 
 
 def _colour_range(means: Means, cells: pd.Index) -> tuple[float, float, float | None]:
@@ -89,36 +94,41 @@ def _reach(means: Means, cells: pd.Index, top: float | None) -> str:
     return f"Their {{}} reach ±{reach.median():.2g} in the median, and ±{reach.max():.2g} at most."
 
 
-def _write_numbers(ax: Axes, grid: Array, image: AxesImage, has_intervals: bool, enlargement: float) -> None:
-    for row, column in np.argwhere(np.isfinite(grid[..., 0])):
-        mean, low, high = grid[row, column]
-        is_dark = np.mean(image.cmap(image.norm(mean))[:3]) < 0.45
-        colour = "white" if is_dark else "black"
-        is_shown = has_intervals and np.isfinite(low)
-        side = "bottom" if is_shown else "center"
-        ax.text(
-            column, row, _brief(mean), ha="center", va=side, fontsize=enlargement * NUMBER_SIZE, color=colour
-        )
-        if is_shown:
-            interval = f"{_brief(low)}–{_brief(high)}" if low >= 0 else f"{_brief(low)}, {_brief(high)}"
-            ax.text(
-                column,
-                row,
-                interval,
-                ha="center",
-                va="top",
-                fontsize=enlargement * INTERVAL_SIZE,
-                color=colour,
-            )
+def _numbers_within(room: Array, means: Means, cells: pd.Index) -> tuple[pd.DataFrame, float]:
+    """Returns the texts that fit a cell of these inches, and by how much their letters may be enlarged.
+
+    The texts are the `mean` and the `interval`, or only the first, or none.
+    """
+    lines = means.cells.loc[cells].dropna(subset="mean")
+    brief = lines[["mean", "low", "high"]].map(partial(_brief, is_fraction=means.scale.is_fraction))
+    between = ", " if (lines.low < 0).any() else "–"
+    texts = brief[["mean"]].assign(interval=[between.join(ends) for ends in zip(brief.low, brief.high)])
+    texts.loc[lines.low.isna(), "interval"] = ""
+    letters = np.array([max(map(len, texts[name]), default=0) for name in texts])
+    widths, heights = LETTER_WIDTH * (letters + 0.5) * SIZES / POINTS, LINE_HEIGHT * SIZES / POINTS
+    for count in (2, 1):
+        spare = min(room[0] / widths[:count].max(), room[1] / heights[:count].sum())
+        if spare >= 1:
+            return texts.iloc[:, :count], min(spare, MOST_ENLARGEMENT)
+    return texts[[]], 1.0
 
 
-def _brief(value: float) -> str:
-    if 0.01 <= abs(value) < 0.995:
-        return f"{value:.2f}".replace("0.", ".")
-    if 10 <= abs(value) < 1000:
-        return f"{value:.0f}"
-    return (
-        f"{value:.2g}"
-        if 0.995 <= abs(value) < 10 or not value
-        else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
-    )
+def _write_number(ax: Axes, at: tuple[int, int], texts: pd.Series, ground: Array, enlargement: float) -> None:
+    colour = "white" if np.mean(ground[:3]) < 0.45 else "black"
+    sides = ("bottom", "top") if texts.get("interval") else ("center",)
+    for text, side, size in zip(texts, sides, SIZES):
+        ax.text(*at, text, ha="center", va=side, fontsize=enlargement * size, color=colour)
+
+
+def _brief(value: float, is_fraction: bool) -> str:
+    """Writes a number with two significant digits in few letters, or a fraction with two decimals."""
+    if value in (0, 1) or not np.isfinite(value):
+        return f"{value + 0:g}"
+    rounded = float(f"{value:.1e}")
+    if is_fraction or 0.001 <= abs(rounded) < 1:
+        decimals = 2 if is_fraction or abs(rounded) >= 0.1 else 3 if abs(rounded) >= 0.01 else 4
+        return f"{value:.{decimals}f}".replace("0.", ".")
+    if 1 <= abs(rounded) < 1000:
+        return f"{value:.1f}" if abs(rounded) < 10 else f"{value:.0f}"
+    mantissa, exponent = f"{value:.1e}".split("e")
+    return f"{mantissa}e{int(exponent)}"

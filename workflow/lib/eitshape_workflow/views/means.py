@@ -15,19 +15,18 @@ from eitshape_workflow.views.view import View
 
 @dataclass(frozen=True, eq=False)
 class Means:
-    """`cells` and `levels` have a line for each mean, in the order of the levels.
+    """The means of a view, with what its caption needs to know.
 
-    The columns of `cells` are `mean`, `low`, `high`, the number `n` of repeats, and `place`, which is the
-    median of the numbers that the rows have on x.
+    `cells` and `levels` have a line for each mean, in the order of the levels. The columns of `cells` are
+    `mean`, `low`, `high`, the number `n` of repeats, and `x`, the median of the rows' numbers on that axis.
     """
 
     view: View
     scale: Scale
     cells: pd.DataFrame
     levels: pd.DataFrame
-    averaged: dict[
-        str, tuple[int, int]
-    ]  # the other axes that vary in a mean, with the fewest and most levels
+    # The other axes that vary within a mean, with the fewest and the most levels that a mean has.
+    averaged: dict[str, tuple[int, int]]
     confounded: list[str]  # those that vary only from one mean to another
     rounded: list[str]  # the scores among the keys that were rounded to steps
     has_draws: bool  # whether a repeat is a draw of the noise, of which a seed has several
@@ -50,7 +49,7 @@ def means_of(view: View, sweep: Sweep) -> Means:
     cells = intervals(values, cell, placed.repeats, scale)
     if view.x is not None:
         on_x = placed.scores.alpha if view.x in ALPHA else placed.numbers(view.x)
-        cells["place"] = on_x.groupby(cell).median()
+        cells["x"] = on_x.groupby(cell).median()
     of_cells = levels[~cell.duplicated()].set_axis(cell.unique()).sort_index()
     if view.at_best_alpha:
         ranked = cells["mean"].sort_values(ascending=scale.better == "lower", kind="stable").index

@@ -11,21 +11,24 @@ from eitshape.common.errors import unknown
 from eitshape.io.results.exports import read_table
 from eitshape_workflow.calls import family_of, parameter_names
 from eitshape_workflow.columns import CASE, USER_METRIC
-from eitshape_workflow.scales import Scale, scales_of
+from eitshape_workflow.scales import Scale, scales_in
 from eitshape_workflow.views.levels import (
     REPEATS,
     as_axis,
     axes_of,
-    in_steps,
     level_of,
     method_parameters,
     number_of,
 )
+from eitshape_workflow.views.steps import in_steps
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """The three tables have one index. `records` is what the jobs wrote, with the `job_place` of each row."""
+    """The rows of a run, in three tables with one index.
+
+    `records` is what the jobs wrote, with the number of each row's job as `job_place`.
+    """
 
     records: pd.DataFrame
     axes: pd.DataFrame
@@ -41,7 +44,7 @@ class Sweep:
 
     @classmethod
     def of(cls, records: pd.DataFrame, task: Mapping[str, Any]) -> "Sweep":
-        grid, scales = task.get("grid") or {}, scales_of(task.get("metrics", {}))
+        grid, scales = task.get("grid") or {}, scales_in(task)
         axes = axes_of(records, grid, bool(task.get("comparison", {}).get("tune")))
         if "verdict" in records:
             axes["verdict"] = as_axis(records.verdict)
@@ -60,13 +63,13 @@ class Sweep:
         )
 
     @property
-    def counts(self) -> pd.Series:
+    def is_counted(self) -> pd.Series:
         """Tells which rows a view may show: not those for tuning, nor the paper's examples beside a grid."""
         return (self.records.split != "tune") & (self.records.in_grid | ~self.records.in_grid.any())
 
     def where(self, conditions: Mapping[str, Any]) -> "Sweep":
         """Returns the rows that count, and meet all conditions of a view's `where`."""
-        is_kept = self.counts
+        is_kept = self.is_counted
         for name, wanted in conditions.items():
             if isinstance(wanted, Mapping):
                 is_kept &= self.numbers(name).between(wanted.get("min", -np.inf), wanted.get("max", np.inf))

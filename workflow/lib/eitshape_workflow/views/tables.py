@@ -48,5 +48,4 @@ def table_of(means: Means, words: Words) -> Table:
 def estimate_of(means: Means, cell: int = 0) -> Estimate:
     """Returns one mean with its interval. It is NaN if the view has no rows."""
     line = means.cells.reindex([cell]).iloc[0]
-    is_fraction = (means.scale.low, means.scale.high) == (0, 1)
-    return Estimate(line["mean"], low=line.low, high=line.high, is_fraction=is_fraction)
+    return Estimate(line["mean"], low=line.low, high=line.high, is_fraction=means.scale.is_fraction)

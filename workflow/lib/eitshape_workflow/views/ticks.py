@@ -12,15 +12,13 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from eitshape.plotting.style import plain
 
-WIDE_RANGE = 4  # the largest value over the least, from which an axis may be logarithmic
-LEAST_GAP, MOST_STEPS = (
-    0.025,
-    12,
-)  # so few numbers are evenly spaced, if two lie within this share of the axis
+RATIO_FOR_LOG_X = 4  # the largest value over the least, from which an axis may be logarithmic
+# Up to so many numbers are spaced evenly, if on any scale two would lie within this share of the axis.
+MOST_EVENLY_SPACED, LEAST_GAP = 12, 0.025
 LETTER_WIDTH, LINE_HEIGHT = 0.62, 1.0  # in font sizes
 POINTS, LEAST_SIZE = 72, 4.5  # in an inch, and of a legible letter
-LONGEST_LABEL = 28  # letters
-STEPS = "steps"  # the scale that spaces the levels evenly
+USUAL_LABEL, LONGEST_LABEL = 4, 28  # letters
+EVEN = "even"  # the scale that spaces the levels evenly
 
 
 @dataclass(frozen=True)
@@ -29,12 +27,18 @@ class Ticks:
     places: Sequence[float]
     labels: Sequence[str]
 
+    @property
+    def overlength(self) -> float:
+        """The inches by which the longest label exceeds the room that a panel leaves for one."""
+        longest = max(len(_shortened(label)) for label in self.labels)
+        return max(longest - USUAL_LABEL, 0) * LETTER_WIDTH * _font_inches("small")
+
     def put_below(self, ax: Axes, inches: float) -> None:
         """Labels the x axis. Numbers that would overlap are left out, and names are turned upright."""
         size = _font_inches(ax.xaxis.get_tick_params().get("labelsize"))
         labels = list(map(_shortened, self.labels))
         lengths = [(len(label) + 1) * LETTER_WIDTH * size for label in labels]
-        if self.scale == STEPS:
+        if self.scale == EVEN:
             self._stack(ax.xaxis, inches, rotation=90 if max(lengths) * len(labels) > inches else 0)
         else:
             kept = self._with_room(lengths, inches)
@@ -65,15 +69,15 @@ class Ticks:
 
 
 def scale_for(numbers: Sequence[float]) -> str:
-    """Chooses the scale on which rising numbers lie most evenly: linear, log or `STEPS`."""
+    """Chooses the scale on which rising numbers lie most evenly: linear, log or `EVEN`."""
     values = np.array(numbers)
     if len(values) < 2:
-        return STEPS
+        return EVEN
     gaps = {"linear": np.diff(values).min() / np.ptp(values)}
-    if values[0] > 0 and values[-1] >= WIDE_RANGE * values[0]:
+    if values[0] > 0 and values[-1] >= RATIO_FOR_LOG_X * values[0]:
         gaps = {"log": np.diff(np.log(values)).min() / np.ptp(np.log(values))} | gaps
     scale = max(gaps, key=gaps.__getitem__)
-    return STEPS if gaps[scale] < LEAST_GAP and len(values) <= MOST_STEPS else scale
+    return EVEN if gaps[scale] < LEAST_GAP and len(values) <= MOST_EVENLY_SPACED else scale
 
 
 def round_numbers(low: float, high: float, scale: str) -> list[float]:

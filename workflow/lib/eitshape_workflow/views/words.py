@@ -5,7 +5,7 @@ from typing import Any
 
 from eitshape_workflow.calls import display_name
 from eitshape_workflow.columns import CASE
-from eitshape_workflow.scales import Scale, scales_of
+from eitshape_workflow.scales import Scale, scales_in
 from eitshape_workflow.views.levels import ALPHA, number_of
 from eitshape_workflow.views.means import Means
 
@@ -24,10 +24,22 @@ class Words:
     @classmethod
     def of(cls, task: Mapping[str, Any]) -> "Words":
         is_tuned = bool(task.get("comparison", {}).get("tune"))
-        return cls(task.get("names", {}), scales_of(task.get("metrics", {})), is_tuned)
+        return cls(task.get("names", {}), scales_in(task), is_tuned)
 
     def score(self, name: str) -> str:
         return str(self._names.get(name, self._scales[name].label))
+
+    def worst_end(self, score: str, better: str | None) -> str:
+        """Says which values of a score are the worst, as in: the lowest Dice."""
+        scale = self._scales[score]
+        if scale.ideal is not None and better is None:
+            return f"the {self.score(score)} furthest from {scale.ideal:g}"
+        return f"the {'highest' if (better or scale.better) == 'lower' else 'lowest'} {self.score(score)}"
+
+    def gaps(self, means: Means) -> str:
+        """Counts the rows that lack the score, if there are any."""
+        placed, score = means.row_count - means.without_level, self.score(means.view.value)
+        return f"{means.without_value} of {placed} rows have no {score}" if means.without_value else ""
 
     def symbol(self, name: str) -> str:
         """Returns the short name of an axis, or of a score that serves as one."""
@@ -110,8 +122,7 @@ class Words:
                 f"Left out: {means.without_level} of {means.row_count} rows lack one of the axes."
             )
         if means.without_value:
-            placed, score = means.row_count - means.without_level, self.score(means.view.value)
-            sentences.append(f"Left out: {means.without_value} of {placed} rows have no {score}.")
+            sentences.append(f"Left out: {self.gaps(means)}.")
         return sentences
 
 

@@ -42,7 +42,7 @@ async function loadRun() {
 }
 
 /** Tells whether a row counts in means: it is the grid's, and was not used for tuning. */
-const counts = (run, row) => run.uses.codes[row] === 0;
+const isCounted = (run, row) => run.uses.codes[row] === 0;
 
 /** Tells whether these rows differ in a column. */
 function varies(column, rows) {

@@ -25,7 +25,7 @@ class Explorer {
 
   offerChoices() {
     const { run } = this;
-    const counted = run.rows.filter((row) => counts(run, row));
+    const counted = run.rows.filter((row) => isCounted(run, row));
     const optionOf = (column) => element("option", { value: column.name }, column.label);
     const isOffered = (axis) => varies(axis, counted) || axis.name === "shape";
     const axes = [...run.axes.values()].filter(isOffered);
@@ -63,7 +63,7 @@ class Explorer {
     const { run } = this;
     this.view = Object.fromEntries(["value", ...ROLES].map((role) => [role, byId(role).value]));
     const rows = this.filters.rows();
-    this.means = meansOf(run, this.view, rows.filter((row) => counts(run, row)));
+    this.means = meansOf(run, this.view, rows.filter((row) => isCounted(run, row)));
     this.drawMeans();
     byId("entry").textContent = figureEntry(this.view, this.filters.where());
     this.list(rows);
@@ -85,7 +85,7 @@ class Explorer {
     const { score, axes } = this.means;
     const rows = worstFirst(this.run, cell.rows, score);
     const settings = Object.entries(axes).map(([role, axis]) => axis.settings[cell.codes[role]]);
-    this.list(rows, `with ${settings.join(", ")}, from the worst`);
+    this.list(rows, `with ${settings.join(", ")}, from ${score.worstEnd}`);
     const ranked = rows.filter((row) => score.values[row] !== null || this.run.hasNothing[row]);
     const remark = rows.length > 1 ? `This is the median of the ${rows.length} rows behind that mean. The table lists them all.` : "";
     this.open(rows[Math.floor(Math.max(ranked.length - 1, 0) / 2)], remark);
@@ -96,7 +96,7 @@ class Explorer {
     const passing = this.filters.rows();
     const isOfGrid = (row) => ["grid", "worst only"].includes(run.uses.levels[run.uses.codes[row]]);
     const rows = worstFirst(run, passing.some(isOfGrid) ? passing.filter(isOfGrid) : passing, means.score);
-    this.list(rows, `from the worst ${means.score.label}`);
+    this.list(rows, `from ${means.score.worstEnd}`);
     if (rows.length) this.open(rows[0]);
   }
 

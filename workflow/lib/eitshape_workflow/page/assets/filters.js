@@ -26,7 +26,7 @@ class Filters {
   /** Returns the same as the conditions of a config's `where`, which knows only the rows that count. */
   where() {
     const { run } = this;
-    const counted = run.rows.filter((row) => counts(run, row));
+    const counted = run.rows.filter((row) => isCounted(run, row));
     const conditions = [...this.levels]
       .filter(([axis]) => axis !== run.uses)
       .map(([axis, codes]) => {

@@ -101,16 +101,27 @@ function meansOf(run, view, chosen) {
   return { score, axes, cells, rows, chosen, hasDraws: !isSeeded && varies(draws, rows) };
 }
 
+/** Lists the settings that are not among the plot's `keys`, each under one of its names. */
+function otherAxes(run, keys, rows) {
+  const skipped = new Set([...keys.map((axis) => axis.name), "seed", "draw", "verdict", "electrodes"]);
+  const hasParameter = keys.some((axis) => axis.isOfMethod);
+  const skipsParameters = skipped.has("method") && !hasParameter;
+  if (keys.some((axis) => axis.name === "electrodes")) skipped.add("m");
+  if (hasParameter && !varies(familiesAsAxis(run.axes.get("method")), rows)) skipped.add("method");
+  return [...run.axes.values()].filter((axis) => !skipped.has(axis.name) && !(skipsParameters && axis.isOfMethod));
+}
+
 /** Says what the means are over, and what they leave out. */
 function captionOf(run, { score, axes, cells, rows, chosen, hasDraws }) {
   const repeats = cells.map((cell) => cell.n).filter(Boolean);
   if (!repeats.length) return `No row of the grid that passes the filters has these axes and ${score.label}.`;
   const [fewest, most] = [least(repeats), greatest(repeats)];
   const unit = (hasDraws ? "draw" : "seed") + (most > 1 ? "s" : "");
-  const keys = ["seed", "draw", ...Object.values(axes).map((axis) => axis.name)];
-  const others = settingAxes(run).filter((axis) => !keys.includes(axis.name) && varies(axis, rows));
-  const averaged = others.filter((axis) => cells.some((cell) => varies(axis, cell.rows)));
-  const confounded = others.filter((axis) => !averaged.includes(axis));
+  const others = otherAxes(run, Object.values(axes), rows).filter((axis) => varies(axis, rows));
+  const withinMeans = others.filter((axis) => cells.some((cell) => varies(axis, cell.rows)));
+  const hasMethods = withinMeans.some((axis) => axis.name === "method");
+  const averaged = withinMeans.filter((axis) => !(hasMethods && axis.isOfMethod));
+  const confounded = others.filter((axis) => !withinMeans.includes(axis));
   const symbols = (listed) => listed.map((axis) => axis.symbol).join(", ");
   const over = `${fewest < most ? `${fewest} to ` : ""}${most} ${unit}`;
   const withoutValue = rows.filter((row) => score.values[row] === null).length;

@@ -53,6 +53,7 @@ function drawPlane(pixels, plane, details, isSearched) {
   };
   stroke(wall, "#555", 1.5);
   stroke(pathOf(details.contacts ?? []), "#222", 8);
+  stroke(pathOf(details.truths[plane.truth]), "white", 2.2); // or else the dashes would vanish on a dark object
   stroke(pathOf(plane.found), `rgb(${FOUND_COLOUR})`, 3);
   stroke(pathOf(details.truths[plane.truth]), "black", 2.2, [7, 5]);
   return canvas;

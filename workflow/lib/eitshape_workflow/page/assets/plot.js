@@ -134,11 +134,11 @@ function heatMaps(means, cells, values, top) {
 
 /** Chooses the scale on which rising numbers lie most evenly, as views/ticks.py does. */
 function scaleFor(numbers) {
-  if (numbers.length < 2 || numbers.includes(null)) return "steps";
+  if (numbers.length < 2 || numbers.includes(null)) return "even";
   const leastGap = (places) => least(places.slice(1).map((next, place) => next - places[place])) / (places.at(-1) - places[0]);
   const linear = leastGap(numbers);
   const log = numbers[0] > 0 && numbers.at(-1) >= 4 * numbers[0] ? leastGap(numbers.map(Math.log)) : 0;
-  if (Math.max(linear, log) < 0.025 && numbers.length <= 12) return "steps";
+  if (Math.max(linear, log) < 0.025 && numbers.length <= 12) return "even";
   return log >= linear ? "log" : "linear";
 }
 
@@ -149,12 +149,12 @@ function curvePlots(means, cells, values, top, curves) {
   const scale = scaleFor(numbers);
   const hasNumbers = numbers.some((number) => number !== null);
   let x = evenAxis(axes.x, codes);
-  if (scale !== "steps") {
+  if (scale !== "even") {
     const ticks = { tickvals: numbers, ticktext: codes.map((code) => asText(axes.x.words[code])) };
     x = { label: axes.x.label, type: scale, ...(axes.x.isRounded || codes.length > 12 ? {} : ticks) };
   }
   const placeOf = (cell) => {
-    if (scale !== "steps") return axes.x.isRounded ? median(cell.rows.map((row) => axes.x.values[row])) : axes.x.numbers[cell.codes.x];
+    if (scale !== "even") return axes.x.isRounded ? median(cell.rows.map((row) => axes.x.values[row])) : axes.x.numbers[cell.codes.x];
     const shift = hasNumbers ? 0 : (curves.indexOf(cell.codes.curves) + 0.5) / curves.length - 0.5;
     return codes.indexOf(cell.codes.x) + shift / 2;
   };

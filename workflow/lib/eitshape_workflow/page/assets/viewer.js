@@ -63,7 +63,7 @@ class Viewer {
     const settings = axes.map((axis) => axis.settings[axis.codes[row]]);
     const methods = run.axes.get("method");
     if (picture && picture.method !== methods.levels[methods.codes[row]]) settings.push(`tuned to ${picture.method}`);
-    return counts(run, row) ? settings : [...settings, `use: ${run.uses.levels[run.uses.codes[row]]}`];
+    return isCounted(run, row) ? settings : [...settings, `use: ${run.uses.levels[run.uses.codes[row]]}`];
   }
 
   stepsFrom(row) {
