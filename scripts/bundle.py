@@ -44,6 +44,7 @@ def pack(run: Run, workflow: Mapping[str, Any], output: str) -> str:
     users_files = [name for name, path in contents.items() if isinstance(path, Path) and path.is_file()]
     # The bundle does not run the config's own files, so their paths do no harm.
     warnings = list(absolute_path_warnings(sources.files - set(map(absolute, workflow["configs"]))))
+    warnings += sources.warnings()
 
     contents |= _means_to_run(run, workflow, places, {"files": users_files, "warnings": warnings})
     contents["requirements.txt"] = "".join(f"{line}\n" for line in pins_of(sources.libraries)).encode()

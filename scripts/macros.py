@@ -35,7 +35,7 @@ def macros_of(sweep: Sweep, task: Mapping[str, Any]) -> str:
 
 def _in_text(number: str) -> str:
     """Returns LaTeX that serves both in text and in a formula."""
-    return number if set(number).isdisjoint("-e") else rf"\ensuremath{{{as_formula(number)}}}"
+    return number if set(number) <= set("0123456789.") else rf"\ensuremath{{{as_formula(number)}}}"
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ from eitshape_workflow.views.view import View
 from eitshape_workflow.views.words import Words
 from eitshape_workflow.views.worst import worst_first
 
-MOST_DESCRIBED, MOST_LINES = 16, 3  # the rows whose titles have room for their settings, in so many lines
+MOST_DESCRIBED, MOST_LINES = 16, 5  # the rows whose titles have room for their settings, in so many lines
 CASING = {"color": "white"}  # below the dashes of the truth, which would vanish on a dark object
 WALL: dict[str, Any] = {"fill": False, "edgecolor": "0.3", "linewidth": 0.6, "clip_on": False}
 

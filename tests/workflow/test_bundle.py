@@ -56,6 +56,7 @@ def scaled(kappa):
 import sys
 import xlwt
 from wording import WORD
+OPTIONAL = f"spare/{WORD}.txt"
 open(sys.argv[3], "w").write(WORD + open("unit.txt").read() + open(sys.argv[2]).read())
 """,
     "tools/wording.py": "WORD = 'count'\n",
@@ -64,7 +65,9 @@ open(sys.argv[3], "w").write(WORD + open("unit.txt").read() + open(sys.argv[2]).
     "../site/in_no_index/__init__.py": "FACTOR = 2\n",
     **{f"sizes/{number}.txt": f"0.{number}" for number in (2, 3, 4)},
     **dict.fromkeys(["factor.txt", "unseen/a.txt", "raw/weight.txt", "unit.txt"], "3"),
-    **dict.fromkeys(["diary.txt", "raw/other.txt", "../common/private.yaml"], "not for the referee"),
+    **dict.fromkeys(
+        ["diary.txt", "spare/count.txt", "raw/other.txt", "../common/private.yaml"], "not for the referee"
+    ),
 }
 
 
@@ -103,6 +106,7 @@ def test_a_bundle_has_what_the_jobs_read_and_nothing_else(packed):
     assert "libraries/in_no_index/__init__.py" in names and "far: ../far/far.yaml" in config
     assert f"numpy=={np.__version__}" in pins and any(pin.startswith("xlwt==") for pin in pins)
     assert "study/paper/factor.txt" in output and "absolute path" not in output
+    assert "tools/count.py names the folder spare, but spare/count.txt is not packed" in output
 
 
 @pytest.mark.slow
@@ -151,3 +155,11 @@ def test_an_absolute_path_in_a_users_code_is_warned_of(tmp_path):
     write_files(tmp_path, code)
     [warning] = absolute_path_warnings([tmp_path / name for name in code])
     assert f"a.py has the absolute path {tmp_path}/b.py" in warning
+
+
+def test_a_study_keeps_a_rule_of_its_own_with_that_name(tmp_path):
+    write_study(tmp_path)
+    own = (tmp_path / "Snakefile").read_text() + 'include: "own.smk"'
+    write_files(tmp_path, {"Snakefile": own, "own.smk": 'rule bundle:\n    output: touch("mine.tar")\n'})
+    snakemake(tmp_path, "bundle")
+    assert (tmp_path / "mine.tar").exists()

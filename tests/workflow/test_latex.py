@@ -31,6 +31,8 @@ needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex 
         (Estimate(-0.0001, low=-0.0312, high=0.031), "0.000 [-0.032, 0.031]"),
         (Estimate(0.8, low=0.584, high=0.919, is_fraction=True), "0.80 [0.58, 0.92]"),
         (Estimate(0.99996), "1.00"),
+        (Estimate(1000000.4, 0.2), "1.00e6 ± 0.01e6"),
+        (Estimate(np.inf), "∞"),
         (Estimate(np.nan, 1), "–"),
     ],
 )
@@ -96,7 +98,7 @@ def test_any_table_fits(seed, tmp_path):
 
 @needs_latex
 def test_a_short_table_is_one_box_with_its_letters(tmp_path):
-    columns = [Column("Dvořák", ["a", "b"], is_key=True), Column("µ", [0.5, Estimate(0.25, 0.01)])]
+    columns = [Column("Dvořák", ["a", "b"], is_key=True), Column("µ₁⁻¹", [0.5, Estimate(0.25, 0.01)])]
     (tmp_path / "short.tex").write_text(text := tabular(columns, "± is the deviation"), encoding="utf-8")
     assert r"\v{r}" in text and r"\mu" in text
     assert_fits_an_article(tmp_path, r"\noindent\mbox{\input{short.tex}}")
@@ -112,3 +114,13 @@ def test_regression_skips_the_times_in_each_part_of_a_wide_table():
     timed = ["the seconds of one more image"]
     assert not changed_latex_rows(table(3e-5, 0.5), table(120.0, 0.5), timed)
     assert changed_latex_rows(table(1.0, 0.6), table(1.0, 0.5), timed)
+
+
+def test_regression_lets_a_whole_mean_tip_but_no_count():
+    def table(mean, count):
+        return tabular([Column("steps", [Estimate(mean, 3)]), Column("n", [count])])
+
+    assert not changed_latex_rows(table(12.51, 5), table(12.49, 5), [])
+    assert changed_latex_rows(table(15, 5), table(12, 5), []) and changed_latex_rows(
+        table(12, 6), table(12, 5), []
+    )

@@ -231,6 +231,7 @@ METHODS = [
 def test_means_and_captions_agree_for_draws_parameters_and_tuning(browser, study, shapes, compare, choices):
     grid = {"shapes": shapes, "method": METHODS, "noise": [0.01, 0.05], "seeds": 3, "draws": 2}
     run = MadeUp(grid, compare=compare)
+    run.rows.loc[run.rows.index[-1], "dice"] = np.inf
     table = compressed(columns_of(run.sweep, uses_of(run.sweep), run.task))
     content = {"rows": {"table": table, "sheets": [], "left_out": []}, "warnings": []}
     (study / "made_up.html").write_text(page_script.page_of(study / "results/seen", [], content, []), "utf-8")
@@ -238,9 +239,11 @@ def test_means_and_captions_agree_for_draws_parameters_and_tuning(browser, study
     page.choose(panels="", **choices)
     means = run.means(value="dice", x=choices["x"], curves=list(filter(None, [choices["curves"]])))
     found = [cell[1:] for cell in sorted(page.browser.execute_async_script(CELLS))]
-    np.testing.assert_allclose(found, means.cells[["mean", "low", "high", "n"]], atol=1e-5)
+    np.testing.assert_allclose(
+        np.array(found, float), means.finite().cells[["mean", "low", "high", "n"]], atol=1e-5
+    )
     averaged = ", ".join(map(Words.of(run.task).symbol, means.averaged))
-    over = f"{means.cells.n.max()} {'draws' if means.has_draws else 'seeds'}"
+    over = re.match(r"Means over (.*?(seeds or draws|seeds|draws))", Words.of(run.task).caption(means, ""))[1]
     assert page.text("#caption").startswith(f"Means over {over}{averaged and ', and over '}{averaged}.")
 
 

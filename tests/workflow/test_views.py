@@ -179,11 +179,24 @@ def test_compare_says_which_end_of_its_score_is_the_worst():
     assert Words.of(run.task).worst_end("holes", None) == "the highest holes found"
 
 
+def test_an_infinite_score_makes_its_mean_infinite():
+    run = MadeUp({"shapes": "loop", "seeds": 3}, numbers={"a": {"value": "misfit"}})
+    run.rows["misfit"] = [0.5, np.inf, 0.1]
+    assert r"{\a}{\ensuremath{\infty}}" in macros_of(run.sweep, run.task | {"views": run.views["numbers"]})
+
+
+def test_a_mean_does_not_depend_on_the_other_means_of_its_table():
+    run = MadeUp({"shapes": ["disk", "random"], "seeds": 2, "draws": 4})
+    together, alone = run.means(value="snr", x="shape"), run.means(value="snr", where={"shape": ["disk"]})
+    assert list(together.cells.n) == [8, 2] and together.cells.high[0] == pytest.approx(alone.cells.high[0])
+    assert "2 to 8 seeds or draws and up to 4 values of draw" in run.caption(value="snr", x="shape")
+
+
 def test_a_number_from_only_some_rows_warns(capsys):
     run = MadeUp({"shapes": "loop", "seeds": 3}, numbers={"a": {"value": "misfit"}})
-    run.rows["misfit"] = [0.5, np.nan, np.nan]
+    run.rows["misfit"], run.rows["verdict"] = [0.5, np.nan, np.nan], ["reliable", "failed", "unusable"]
     assert "{0.500}" in macros_of(run.sweep, run.task | {"views": run.views["numbers"]})
-    assert "2 of 3 rows have no misfit" in capsys.readouterr().out
+    assert "2 of 3 rows have no misfit (1 because a function failed)" in capsys.readouterr().out
 
 
 CURVE = {"x": "noise", "value": "dice"}

@@ -23,6 +23,7 @@ from eitshape_workflow.rules import (
     path_placer,
     refuse_partial_run,
     refuse_taken_names,
+    study_has_rule,
 )
 from eitshape_workflow.study_folder import environment_file
 from eitshape_workflow.versions import own_version

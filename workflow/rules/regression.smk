@@ -62,22 +62,24 @@ rule regression:
         "../../scripts/regression.py"
 
 
-rule bundle:
-    """Packs the run for a referee. It writes no record, and so packs anew whenever it is asked."""
-    input:
-        all_targets,
-        whole_verified_run,
-    output:
-        f"{RUN}/bundle.zip",
-    log:
-        f"{RUN}/logs/bundle.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        task=fixed_task(config=CONFIG),
-        run=run_of_targets,
-        chain=chain_of_targets,
-        workflow=workflow_of_targets,
-    script:
-        "../../scripts/bundle.py"
+if not study_has_rule(workflow, "bundle"):
+
+    rule bundle:
+        """Packs the run for a referee. It writes no record, and so packs anew whenever it is asked."""
+        input:
+            all_targets,
+            whole_verified_run,
+        output:
+            f"{RUN}/bundle.zip",
+        log:
+            f"{RUN}/logs/bundle.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            task=fixed_task(config=CONFIG),
+            run=run_of_targets,
+            chain=chain_of_targets,
+            workflow=workflow_of_targets,
+        script:
+            "../../scripts/bundle.py"

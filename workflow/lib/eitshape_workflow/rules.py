@@ -107,6 +107,20 @@ def refuse_taken_names(workflow: Any, named_files: Mapping[str, str]) -> None:
             raise InputError(f"{key}: the rules {' and '.join(makers)} would both make {path}; rename it")
 
 
+def study_has_rule(workflow: Any, name: str) -> bool:
+    """Tells whether a study's Snakefile, or a file that it includes, will define a rule of this name.
+
+    Snakemake reads our module first, and would then refuse a rule that was the study's before it was ours.
+    """
+    snakefile = Path(workflow.main_snakefile)
+    if not snakefile.is_file() or snakefile.samefile(ROOT / "Snakefile"):
+        return False
+    text = snakefile.read_text(encoding="utf-8", errors="replace")
+    included = (snakefile.parent / file for file in re.findall(r"""include:\s*["'](.+?)["']""", text))
+    texts = [text, *(file.read_text("utf-8", errors="replace") for file in included if file.is_file())]
+    return any(re.search(rf"(?m)^rule {name}:", each) for each in texts)
+
+
 def group_tuning_apart(workflow: Any, tuning_jobs: Collection[str]) -> None:
     """Gives the jobs that tune a group of their own, where a cluster's profile groups their rules.
 

@@ -41,7 +41,7 @@ _OURS = {
     "right": Scale("share with the right objects", 0, 1, is_share=True),
     "true_objects": Scale("true objects", 0),
     "snr": Scale("snr", 0),
-    "alpha": Scale("α used", 0),
+    "alpha": Scale("α given", 0),
 }
 _READY = {
     "amplitude_response": Scale("amplitude response", better="lower", ideal=1.0),

@@ -30,6 +30,7 @@ class Sources:
         self.folders: set[Path] = set()  # that a job has listed
         self.packages: dict[str, Path] = {}  # by their names, those that no index has
         self.libraries: set[str] = set()
+        self._named_by_scripts: dict[Path, list[Path]] = {}
         self._installed = Libraries(import_folders())
         outputs = [name for step in run.chain.steps for name in step.outputs]
         self._made = set(map(absolute, [*outputs, *workflow["made"]]))
@@ -103,7 +104,24 @@ class Sources:
             self.files.add(path)
             if path.suffix.lower() in CODE_SUFFIXES:
                 text = path.read_text(encoding="utf-8", errors="replace")
-                waiting += [*_files_named_in(text), *self._imported_by(text, path.parent)]
+                named = _files_named_in(text)
+                waiting += [*named, *self._imported_by(text, path.parent)]
+                if path.suffix not in ("", ".smk"):  # a Snakefile's patterns are those of inputs and outputs
+                    self._named_by_scripts[path] = named
+
+    def warnings(self) -> Iterator[str]:
+        """Warns of each folder from which a rule's script may read files whose names it puts together."""
+        for script, named in sorted(self._named_by_scripts.items()):
+            for folder in sorted({path.parent if set("{*%") & set(path.name) else path for path in named}):
+                if Path.cwd().is_relative_to(folder) or folder.is_relative_to(absolute("results")):
+                    continue
+                present = files_in(folder) if os.path.isdir(folder) else []  # noqa: PTH112
+                if lacking := [file for file in present if file not in self.files and self._is_source(file)]:
+                    yield (
+                        f"{os.path.relpath(script)} names the folder {os.path.relpath(folder)}, but "
+                        f"{os.path.relpath(lacking[0])} is not packed. If the script reads files there, list "
+                        "them under its rule's `input`"
+                    )
 
     def _imported_by(self, text: str, folder: Path) -> Iterator[Path]:
         """Gives the user's modules that some code imports, and notes its libraries."""

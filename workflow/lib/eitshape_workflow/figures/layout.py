@@ -33,14 +33,18 @@ class Panels:
     figure: Figure
     axes: list[Axes]
     width: float  # of one, in inches
+    height: float
 
 
-def panels_with(titles: Sequence[str], first_levels: Sequence[str] = ()) -> Panels:
-    """Makes a panel for each title. Those that share their `first_levels` stand in a line, if that fits."""
+def panels_with(titles: Sequence[str], first_levels: Sequence[str], beside: float) -> Panels:
+    """Makes a panel for each title. Those that share their `first_levels` stand in a line, if that fits.
+
+    So many inches `beside` them are kept for a colour bar, or for long labels.
+    """
     columns, places = _arrangement(len(titles), first_levels)
     rows = ceil(len(titles) / columns)
     figure, grid = page_figure(rows, columns, PANEL_HEIGHTS[columns] + TICKS_HEIGHT / rows)
-    width = (figure.get_figwidth() - TICKS_WIDTH) / columns
+    width = (figure.get_figwidth() - TICKS_WIDTH - beside) / columns
     for ax in grid.ravel()[len(titles) :]:
         ax.remove()
     axes = [grid.flat[place] for place in places]
@@ -56,7 +60,7 @@ def panels_with(titles: Sequence[str], first_levels: Sequence[str] = ()) -> Pane
     letter_panels(grid.ravel()[: len(titles)])
     for ax in axes:
         fit_text(ax.title, ax.get_title(), width - GAP, MOST_TITLE_LINES)
-    return Panels(figure, axes, width)
+    return Panels(figure, axes, width, PANEL_HEIGHTS[columns])
 
 
 def _arrangement(count: int, first_levels: Sequence[str]) -> tuple[int, list[int]]:

@@ -25,6 +25,9 @@ def escaped(text: str) -> str:
 def _character(char: str) -> str:
     if char.isascii():
         return _SPECIAL.get(char, char if char.isprintable() else " ")
+    if char not in _SPECIAL and (kind := unicodedata.decomposition(char)).startswith(("<sub>", "<super>")):
+        inner = escaped(unicodedata.normalize("NFKC", char))
+        return rf"\textsubscript{{{inner}}}" if "sub" in kind else rf"\textsuperscript{{{inner}}}"
     base, *marks = list(unicodedata.normalize("NFD", char))
     if char in _SPECIAL or char in _LATIN:
         return _SPECIAL.get(char, char)

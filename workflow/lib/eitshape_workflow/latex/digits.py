@@ -1,12 +1,13 @@
 """Writes numbers with two or three digits, as their uncertainty supports."""
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 LEAST_DIGITS, MOST_DIGITS = 2, 3  # significant ones
 PLAIN_EXPONENTS = range(-3, 5)  # of the numbers that need no power of ten
-MISSING = "–"
+MISSING, INFINITE = "–", "∞"
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Estimate:
     def parts(self) -> list[str]:
         """Returns the mean, and then the spread or the two ends if they are known, as in 0.96 or 1.2e-5."""
         if not math.isfinite(self.mean):
-            return [MISSING]
+            return [{math.inf: INFINITE, -math.inf: f"-{INFINITE}"}.get(self.mean, MISSING)]
         has_interval = math.isfinite(self.high - self.low)
         uncertainty = (self.high - self.low) / 2 if has_interval else self.spread
         leading = _exponent(max(abs(self.mean), uncertainty if math.isfinite(uncertainty) else 0) or 1)
@@ -39,7 +40,7 @@ class Estimate:
             rounded.append(_rounded(self.spread, last, ROUND_CEILING))
         if leading in PLAIN_EXPONENTS:
             return [f"{value:f}" for value in rounded]
-        return [f"{value.scaleb(-leading):f}e{leading}" for value in rounded]
+        return [f"{value.scaleb(-leading):.{leading - last}f}e{leading}" for value in rounded]
 
     def __str__(self) -> str:
         """Returns plain text, such as 0.96 ± 0.01, or 0.96 [0.94, 0.97]."""
@@ -55,11 +56,22 @@ class Estimate:
         return r" $\pm$ ".join([mean, *rest])
 
 
+def briefly(value: float, rounding: str, is_fraction: bool) -> str:
+    """Writes a number with two significant digits in few letters, or a fraction with two decimals."""
+    if value in (0, 1) or not math.isfinite(value):
+        return f"{value + 0:g}"
+    leading = -1 if is_fraction else _exponent(value)
+    rounded = _rounded(value, leading - 1, rounding)
+    if -3 <= leading < 3:
+        return re.sub(r"^(-?)0\.", r"\1.", f"{rounded:f}")
+    return f"{rounded.scaleb(-leading):.1f}e{leading}"
+
+
 def as_formula(number: str) -> str:
     """Returns the LaTeX, for math mode, of a number such as 0.25 or 1.2e-05."""
     mantissa, _, exponent = number.partition("e")
     if not exponent:
-        return number
+        return number.replace(INFINITE, r"\infty")
     power = f"10^{{{int(exponent)}}}"
     return power if mantissa == "1" else rf"{mantissa} \cdot {power}"
 

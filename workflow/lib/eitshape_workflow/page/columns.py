@@ -1,7 +1,7 @@
 """The table of all rows, as the page's scripts read it."""
 
 from collections.abc import Mapping
-from math import isfinite
+from math import inf, isfinite
 from typing import Any
 
 import numpy as np
@@ -73,11 +73,16 @@ def _score(sweep: Sweep, name: str, words: Words) -> dict[str, Any]:
         "ideal": scale.ideal,
         "worstEnd": words.worst_end(name, None),
         "isShare": scale.is_share,
-        "values": list(map(_finite, sweep.scores[name].tolist())),
+        "values": list(map(_in_json, sweep.scores[name].tolist())),
     }
 
 
 def _finite(value: float) -> float | None:
+    return value if isfinite(value) else None
+
+
+def _in_json(value: float) -> float | str | None:
+    """JSON has no infinity, so that is the text which JavaScript's `Number` reads as one."""
     if not isfinite(value):
-        return None
+        return {inf: "Infinity", -inf: "-Infinity"}.get(value)
     return int(value) if value == int(value) and abs(value) < 1e9 else float(f"{value:.{DIGITS}g}")

@@ -52,7 +52,7 @@ def _fitting_table(sweep: Sweep, task: Mapping[str, Any], room: float) -> tuple[
         worst, in_turn = _in_order_of_need(sweep, count)
         first = in_turn[: max(count - len(worst), 1)]
         # Only whole seeds give fair means, but a single seed may be too large.
-        is_whole = ~sweep.repeats[first].isin(sweep.repeats[in_turn[len(first) :]])
+        is_whole = ~sweep.records.seed[first].isin(sweep.records.seed[in_turn[len(first) :]])
         first = first[is_whole] if is_whole.any() else first
         is_first = uses.index.isin(first)
         kept, uses = (

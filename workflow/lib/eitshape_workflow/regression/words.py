@@ -22,6 +22,7 @@ class Rounding:
     """
 
     slack: float = 0
+    has_whole_means: bool = False  # a whole number may be a rounded mean, and no count
 
 
 def words_agree(new: str, old: str, rounding: Rounding | None = None) -> bool:
@@ -41,6 +42,7 @@ def words_agree(new: str, old: str, rounding: Rounding | None = None) -> bool:
             allowed += max(_last_digit(now), _last_digit(then)) * 1.001
             allowed += ABSOLUTE["dice"] if "Dice" in words else rounding.slack
         are_whole = now.lstrip("-").isdecimal() and then.lstrip("-").isdecimal()
+        are_whole &= rounding is None or not rounding.has_whole_means
         if now != then and (are_whole or not abs(float(now) - float(then)) <= allowed):
             return False
     return True
@@ -97,7 +99,9 @@ def changed_latex_rows(new: str, old: str, timed: Collection[str]) -> list[tuple
                 _cells_agree(*column) for column in zip(cells, old_cells, headings) if column[2] not in timed
             )
         else:
-            agrees = words_agree(now, then, Rounding() if then.startswith(r"\newcommand") else None)
+            agrees = words_agree(
+                now, then, Rounding(has_whole_means=True) if then.startswith(r"\newcommand") else None
+            )
         if not agrees:
             changes.append((number, then, now))
     return changes
@@ -110,4 +114,5 @@ def _cells_of(line: str) -> list[str]:
 def _cells_agree(new: str, old: str, heading: str) -> bool:
     if not old.startswith("$"):  # a name, and no number
         return words_agree(new, old)
-    return words_agree(new, old, Rounding(ABSOLUTE["dice"] if "Dice" in heading else 0))
+    is_mean = r"\pm" in old or "[" in old
+    return words_agree(new, old, Rounding(ABSOLUTE["dice"] if "Dice" in heading else 0, is_mean))

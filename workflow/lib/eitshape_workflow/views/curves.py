@@ -38,6 +38,7 @@ LIMIT_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 
 
 def curves_figure(means: Means, words: Words, false_alarms: float | None = None) -> Figure:
     """Draws the curves. Given a rate of `false_alarms`, it adds the limit of detection along the snr."""
+    caption, means = words.caption(means, "Bars: {}."), means.finite()
     panels, groups, notes = panels_of(means, words)
     shown = pd.Index(np.concatenate([group.cells for group in groups]))
     all_curves = [
@@ -45,18 +46,22 @@ def curves_figure(means: Means, words: Words, false_alarms: float | None = None)
     ]
     curves = all_curves[:MOST_CURVES]
     notes += note_on_cut(len(curves), len(all_curves), "curves")
-    caption = words.caption(means, "Bars: {}.")
     x, x_label = means.view.x or "", words.axis(means.view.x or "")
-    if not curves:
+    shown = shown[shown.isin([cell for curve in curves for cell in curve.cells])]
+    if words.is_score(
+        x
+    ):  # a step without a mean, such as the snr of an empty body, must not stretch the axis
+        shown = shown[means.cells["mean"][shown].notna()]
+    if shown.empty:
         return finish(panels.figure, x_label, words.score(means.view.value), caption)
 
-    shown = shown[shown.isin(np.concatenate([curve.cells for curve in curves]))]
     x_axis = _XAxis(means, shown, words)
     styles = _styles_of(curves, means, small=len(groups) > 4)
     scale, limits, top = _y_axis(means, shown)
     for ax, group in zip(panels.axes, groups):
+        own = shown.intersection(group.cells)
         for number, (curve, style) in enumerate(zip(curves, styles)):
-            x_axis.draw(ax, curve.cells.intersection(group.cells), style, (number + 0.5) / len(curves) - 0.5)
+            x_axis.draw(ax, own.intersection(curve.cells), style, (number + 0.5) / len(curves) - 0.5)
         if false_alarms is not None:
             _draw_limit(ax, x_axis, false_alarms)
         x_axis.set_axis(ax, panels.width)
@@ -74,8 +79,8 @@ def curves_figure(means: Means, words: Words, false_alarms: float | None = None)
     notes += ["Hollow marks: a rule, at its median α."] if x_axis.rules else []
     notes += [f"Means above {top:g} are cut off."] if top else []
     x_label += " (not to scale)" if x_axis.is_uneven else ""
-    is_score = x in means.rounded
-    notes += [f"A mark stands at the median {words.symbol(x)} of its rows."] if is_score else []
+    is_pooled = x in means.rounded and not x_axis.is_uneven
+    notes += [f"A mark stands at the median {words.symbol(x)} of its rows."] if is_pooled else []
     return finish(panels.figure, x_label, words.score(means.view.value), " ".join([caption, *notes]), keys)
 
 
@@ -103,7 +108,7 @@ class _XAxis:
         if scale == EVEN:
             self._places = self._levels.astype(str).map(dict(zip(levels, self.ticks.places)))
         ends = self._places[cells].agg(["min", "max"]).to_numpy()
-        if x in means.rounded and scale != EVEN:
+        if words.is_score(x) and scale != EVEN:
             rounds = round_numbers(ends[0], ends[1], scale)
             self.ticks = Ticks(scale, rounds, [f"{place:g}" for place in rounds])
         self.limits = ends + [-0.5, 0.5] if scale == EVEN else _widened(ends, scale, 0.06)

@@ -34,12 +34,12 @@ def varying(axes: Sequence[str], means: Means) -> list[str]:
     return [name for name in axes if means.levels[name].nunique() > 1]
 
 
-def panels_of(means: Means, words: Words) -> tuple[Panels, list[Group], list[str]]:
+def panels_of(means: Means, words: Words, beside: float = 0) -> tuple[Panels, list[Group], list[str]]:
     """Returns the panels of a figure, the means in each, and a note if a page has no room for all."""
     groups = groups_by(means.view.panels, means, words)
     shown = groups[:MOST_PANELS]
     panels = panels_with(
-        [group.name for group in shown], [group.levels[0] for group in shown if group.levels]
+        [group.name for group in shown], [group.levels[0] for group in shown if group.levels], beside
     )
     return panels, shown, note_on_cut(len(shown), len(groups), "panels")
 

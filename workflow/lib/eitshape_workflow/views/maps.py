@@ -1,6 +1,6 @@
 """Draws the means of a view as heat maps over x and y, on one colour scale."""
 
-from functools import partial
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from eitshape.common.arrays import Array
 from eitshape.plotting.style import MAGNITUDE
-from eitshape_workflow.figures.layout import PANEL_HEIGHTS, finish, fit_text
+from eitshape_workflow.figures.layout import finish, fit_text
+from eitshape_workflow.latex.digits import briefly
 from eitshape_workflow.views.groups import make_room_below, panels_of, useful_top
 from eitshape_workflow.views.means import Means
 from eitshape_workflow.views.ticks import EVEN, POINTS, Ticks
@@ -19,22 +20,21 @@ BAR_WIDTH, BAR_SHARE = 0.55, 0.9  # the colour bar's inches across, and its shar
 TITLE_HEIGHT = 0.4  # inches
 SIZES = np.array([5.5, 4.5])  # points, of a mean and of its interval
 MOST_ENLARGEMENT = 1.4  # of these, in large cells
-LETTER_WIDTH, LINE_HEIGHT = 0.58, 1.3  # in font sizes
+LETTER_WIDTH, LINE_HEIGHT = 0.62, 1.3  # in font sizes
 
 
-def map_figure(means: Means, words: Words) -> Figure:
-    panels, groups, notes = panels_of(means, words)
-    figure, x, y = panels.figure, means.view.x or "", means.view.y or ""
+def map_figure(all_means: Means, words: Words) -> Figure:
+    means = all_means.finite()
+    x, y = means.view.x or "", means.view.y or ""
     if means.cells.empty:
-        return finish(figure, words.axis(x), words.axis(y), words.caption(means, ""))
-    shown = pd.Index(np.concatenate([group.cells for group in groups]))
-    across, upwards = (means.levels.loc[shown, name].cat.remove_unused_categories().cat for name in (x, y))
-    columns = panels.axes[0].get_gridspec().ncols  # type: ignore[union-attr]
+        return finish(
+            panels_of(means, words)[0].figure, words.axis(x), words.axis(y), words.caption(means, "")
+        )
+    across, upwards = (means.levels[name].cat.remove_unused_categories().cat for name in (x, y))
     x_ticks, y_ticks = _ticks_of(x, across.categories, words), _ticks_of(y, upwards.categories, words)
-    width, height = (
-        panels.width - (BAR_WIDTH + y_ticks.overlength) / columns,
-        PANEL_HEIGHTS[columns] - TITLE_HEIGHT,
-    )
+    panels, groups, notes = panels_of(means, words, beside=BAR_WIDTH + y_ticks.overlength)
+    shown = pd.Index(np.concatenate([group.cells for group in groups]))
+    figure, width, height = panels.figure, panels.width, panels.height - TITLE_HEIGHT
     room = np.array([width / len(across.categories), height / len(upwards.categories)])
     texts, enlargement = _numbers_within(room, means, shown)
     low, high, top = _colour_range(means, shown)
@@ -51,7 +51,9 @@ def map_figure(means: Means, words: Words) -> Figure:
             _write_number(ax, at, texts.loc[cell], image.to_rgba(grid[at[::-1]]), enlargement)
 
     make_room_below(panels, x_ticks)
-    caption = words.caption(means, "Small numbers: {}." if "interval" in texts else _reach(means, shown, top))
+    caption = words.caption(
+        all_means, "Small numbers: {}." if "interval" in texts else _reach(means, shown, top)
+    )
     if len(means.cells["mean"][shown].dropna()) < len(groups) * grid.size:
         notes.append("A white cell has no value.")
     bar_height = BAR_SHARE * (figure.get_figheight() - TITLE_HEIGHT)
@@ -100,7 +102,10 @@ def _numbers_within(room: Array, means: Means, cells: pd.Index) -> tuple[pd.Data
     The texts are the `mean` and the `interval`, or only the first, or none.
     """
     lines = means.cells.loc[cells].dropna(subset="mean")
-    brief = lines[["mean", "low", "high"]].map(partial(_brief, is_fraction=means.scale.is_fraction))
+    roundings = {"mean": ROUND_HALF_EVEN, "low": ROUND_FLOOR, "high": ROUND_CEILING}
+    brief = pd.DataFrame(index=lines.index)
+    for name, rounding in roundings.items():
+        brief[name] = [briefly(value, rounding, means.scale.is_fraction) for value in lines[name]]
     between = ", " if (lines.low < 0).any() else "–"
     texts = brief[["mean"]].assign(interval=[between.join(ends) for ends in zip(brief.low, brief.high)])
     texts.loc[lines.low.isna(), "interval"] = ""
@@ -118,17 +123,3 @@ def _write_number(ax: Axes, at: tuple[int, int], texts: pd.Series, ground: Array
     sides = ("bottom", "top") if texts.get("interval") else ("center",)
     for text, side, size in zip(texts, sides, SIZES):
         ax.text(*at, text, ha="center", va=side, fontsize=enlargement * size, color=colour)
-
-
-def _brief(value: float, is_fraction: bool) -> str:
-    """Writes a number with two significant digits in few letters, or a fraction with two decimals."""
-    if value in (0, 1) or not np.isfinite(value):
-        return f"{value + 0:g}"
-    rounded = float(f"{value:.1e}")
-    if is_fraction or 0.001 <= abs(rounded) < 1:
-        decimals = 2 if is_fraction or abs(rounded) >= 0.1 else 3 if abs(rounded) >= 0.01 else 4
-        return f"{value:.{decimals}f}".replace("0.", ".")
-    if 1 <= abs(rounded) < 1000:
-        return f"{value:.1f}" if abs(rounded) < 10 else f"{value:.0f}"
-    mantissa, exponent = f"{value:.1e}".split("e")
-    return f"{mantissa}e{int(exponent)}"

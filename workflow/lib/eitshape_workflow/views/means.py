@@ -1,11 +1,12 @@
 """The means that a view shows, with their intervals. docs/figures.md gives the formulas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import scipy  # its parts load on first use
 
+from eitshape_workflow.columns import FAILED
 from eitshape_workflow.scales import Scale
 from eitshape_workflow.statistics import CONFIDENCE, half_width
 from eitshape_workflow.views.levels import ALIASES, ALPHA, REPEATS
@@ -29,10 +30,15 @@ class Means:
     averaged: dict[str, tuple[int, int]]
     confounded: list[str]  # those that vary only from one mean to another
     rounded: list[str]  # the scores among the keys that were rounded to steps
-    has_draws: bool  # whether a repeat is a draw of the noise, of which a seed has several
+    units: list[str]  # what the repeats are: a seed in some means, and a draw of the noise in others
     row_count: int  # of those that meet `where`
     without_level: int  # of these, how many lack a parameter that the view has as an axis
     without_value: int  # and how many of the rest lack the score
+    failed: int  # and how many of these because a user's function failed
+
+    def finite(self) -> "Means":
+        """Returns these means without the infinite ones, which no figure can show."""
+        return replace(self, cells=self.cells.assign(mean=self.cells["mean"].mask(np.isinf)))
 
 
 def means_of(view: View, sweep: Sweep) -> Means:
@@ -42,11 +48,15 @@ def means_of(view: View, sweep: Sweep) -> Means:
     has_levels = levels.notna().all(axis="columns")
     placed, levels = chosen.only(has_levels), levels[has_levels]
     values = placed.score(view.value)
-    values = values.where(np.isfinite(values))
     scale = sweep.scales[view.value]
 
     cell = levels.groupby(keys, observed=True).ngroup() if keys else pd.Series(0, levels.index)
-    cells = intervals(values, cell, placed.repeats, scale)
+    # The draws of a random scene share that scene, and so are a single repeat.
+    is_seeded = placed.records.is_seeded.astype(bool).groupby(cell).transform("any")
+    draws = placed.records.draw
+    cells = intervals(
+        values, cell, placed.records.seed.astype(str) + "/" + draws.mask(is_seeded, 0).astype(str), scale
+    )
     if view.x is not None:
         on_x = placed.scores.alpha if view.x in ALPHA else placed.numbers(view.x)
         cells["x"] = on_x.groupby(cell).median()
@@ -57,9 +67,10 @@ def means_of(view: View, sweep: Sweep) -> Means:
         cells = cells.loc[of_cells.index]
 
     others = placed.axes[_other_axes(placed, keys)]
-    counts = others.groupby(cell).nunique()
+    counts = others.assign(draw=draws.where(is_seeded)).groupby(cell).nunique()
     within = counts.max()
     averaged = {name: (counts[name].min(), most) for name, most in within.items() if most > 1}
+    are_draws = ~is_seeded & (draws.nunique() > 1)
     if "method" in averaged:
         averaged = {name: count for name, count in averaged.items() if name not in sweep.of_methods}
     return Means(
@@ -70,10 +81,11 @@ def means_of(view: View, sweep: Sweep) -> Means:
         averaged,
         confounded=[name for name in others if within[name] <= 1 < others[name].nunique()],
         rounded=[key for key in keys if key not in placed.axes and _is_rounded(placed, levels, key)],
-        has_draws=placed.repeats.nunique() > placed.records.seed.nunique(),
+        units=sorted({"draw" if is_draw else "seed" for is_draw in are_draws.unique()}, reverse=True),
         row_count=len(chosen),
         without_level=int((~has_levels).sum()),
         without_value=int(values.isna().sum()),
+        failed=int((values.isna() & (placed.records.verdict == FAILED)).sum()),
     )
 
 
@@ -81,11 +93,12 @@ def intervals(values: pd.Series, cell: pd.Series, repeats: pd.Series, scale: Sca
     """Returns the `mean` of each cell's values, its interval from `low` to `high`, and the `n` repeats.
 
     The rows of one repeat share their noise, so the standard error is the cluster-robust one.
+    An infinite value makes its mean infinite, without an interval.
     """
     mean = values.groupby(cell).mean()
     residuals = (values - cell.map(mean)).groupby([cell, repeats]).sum(min_count=1)
-    n = residuals.groupby(level=0).count()
-    several = n.where(n > 1)
+    n = repeats.where(values.notna()).groupby(cell).nunique()
+    several = n.where((n > 1) & np.isfinite(mean))
     if scale.is_share:
         low, high = wilson_interval(mean, several)
     else:

@@ -101,9 +101,3 @@ class Sweep:
             # Or else a curve along a method's parameter would fall apart into its points.
             table["method"] = as_axis(table.method.astype(str).map(family_of))
         return table
-
-    @property
-    def repeats(self) -> pd.Series:
-        """Names the independent repeat of each row. The draws of one random scene are a single repeat."""
-        seeds, draws = self.records.seed.astype(str), self.records.draw.astype(str)
-        return seeds if self.records.is_seeded.any() else seeds + "/" + draws

@@ -77,7 +77,9 @@ def scale_for(numbers: Sequence[float]) -> str:
     if values[0] > 0 and values[-1] >= RATIO_FOR_LOG_X * values[0]:
         gaps = {"log": np.diff(np.log(values)).min() / np.ptp(np.log(values))} | gaps
     scale = max(gaps, key=gaps.__getitem__)
-    return EVEN if gaps[scale] < LEAST_GAP and len(values) <= MOST_EVENLY_SPACED else scale
+    is_log_but_for_zero = values[0] == 0 and scale_for(numbers[1:]) == "log"
+    may_be_even = len(values) <= MOST_EVENLY_SPACED or is_log_but_for_zero
+    return EVEN if gaps[scale] < LEAST_GAP and may_be_even else scale
 
 
 def round_numbers(low: float, high: float, scale: str) -> list[float]:

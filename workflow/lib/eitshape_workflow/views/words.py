@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from eitshape_workflow.calls import display_name
 from eitshape_workflow.columns import CASE
 from eitshape_workflow.scales import Scale, scales_in
@@ -29,6 +31,9 @@ class Words:
     def score(self, name: str) -> str:
         return str(self._names.get(name, self._scales[name].label))
 
+    def is_score(self, axis: str) -> bool:
+        return axis in self._scales and axis not in NAMED_AXES
+
     def worst_end(self, score: str, better: str | None) -> str:
         """Says which values of a score are the worst, as in: the lowest Dice."""
         scale = self._scales[score]
@@ -39,7 +44,8 @@ class Words:
     def gaps(self, means: Means) -> str:
         """Counts the rows that lack the score, if there are any."""
         placed, score = means.row_count - means.without_level, self.score(means.view.value)
-        return f"{means.without_value} of {placed} rows have no {score}" if means.without_value else ""
+        cause = f" ({means.failed} because a function failed)" if means.failed else ""
+        return f"{means.without_value} of {placed} rows have no {score}{cause}" if means.without_value else ""
 
     def symbol(self, name: str) -> str:
         """Returns the short name of an axis, or of a score that serves as one."""
@@ -58,7 +64,7 @@ class Words:
         if axis in ALPHA and 0 < number < 0.01:
             mantissa, exponent = f"{number:.11e}".split("e")
             return f"{float(mantissa):.12g}e{int(exponent)}"
-        return level.replace("e-0", "e-")
+        return (f"{number:.4g}" if self.is_score(axis) else level).replace("e-0", "e-")
 
     def setting(self, axis: str, level: str) -> str:
         """Returns a level with as much of its axis as it takes to understand it, as in δ = 1 %."""
@@ -76,7 +82,7 @@ class Words:
         if counts.empty:
             return " ".join(filter(None, [self.conditions(means.view.where), *self._left_out(means)]))
         low, high = counts.min(), counts.max()
-        unit = ("draw" if means.has_draws else "seed") + ("s" if high > 1 else "")
+        unit = " or ".join(f"{name}s" if high > 1 else name for name in means.units)
         over = [f"{low} {unit}" if low == high else f"{low} to {high} {unit}"]
         for name, (fewest, most) in means.averaged.items():
             over.append(f"{'up to ' if fewest < most else ''}{most} values of {self.symbol(name)}")
@@ -90,6 +96,8 @@ class Words:
             sentences.append(shown.format(f"95 % intervals ({kind}) over the {unit}"))
         else:
             sentences.append("One seed gives no interval.")
+        if infinite := np.isinf(means.cells["mean"]).sum():
+            sentences.append(f"Infinite means, which a figure leaves out: {infinite}.")
         if means.confounded:
             sentences.append(f"The means also differ in {_listed(map(self.symbol, means.confounded))}.")
         sentences += [f"Rows of similar {self.symbol(name)} are pooled." for name in means.rounded]

@@ -26,6 +26,7 @@ function unpack(base64) {
 async function loadRun() {
   const packed = JSON.parse(byId("data").textContent);
   const table = await unpack(packed.table);
+  for (const score of table.scores) score.values = score.values.map((value) => (value === null ? null : Number(value)));
   const pictures = new Map();
   for (const sheet of packed.sheets) sheet.rows.forEach((row, place) => pictures.set(row, { sheet, place }));
   const named = (columns) => new Map(columns.map((column) => [column.name, column]));
@@ -70,6 +71,7 @@ function worstFirst(run, rows, score) {
 function numberText(value) {
   if (value === null || Number.isNaN(value)) return "–";
   const size = Math.abs(value);
+  if (size === Infinity) return value > 0 ? "∞" : "−∞";
   if (size !== 0 && (size < 1e-3 || size >= 1e6)) return value.toExponential(2);
   return Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(3)));
 }

@@ -66,6 +66,7 @@ class Explorer {
     this.means = meansOf(run, this.view, rows.filter((row) => isCounted(run, row)));
     this.drawMeans();
     byId("entry").textContent = figureEntry(this.view, this.filters.where());
+    byId("entry").parentElement.hidden = !this.means.rows.length; // a config refuses a figure without rows
     this.list(rows);
   }
 

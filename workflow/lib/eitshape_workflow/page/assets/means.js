@@ -41,11 +41,11 @@ function stepper(values) {
 }
 
 function scoreAsAxis(score, rows) {
-  const values = rows.map((row) => score.values[row]).filter((value) => value !== null);
+  const values = rows.map((row) => score.values[row]).filter(Number.isFinite);
   const stepOf = stepper(values);
   const numbers = [...new Set(values.map(stepOf))].sort((first, second) => first - second);
-  const codes = score.values.map((value) => (value === null ? -1 : numbers.indexOf(stepOf(value))));
-  const words = numbers.map(String);
+  const codes = score.values.map((value) => (Number.isFinite(value) ? numbers.indexOf(stepOf(value)) : -1));
+  const words = numbers.map((number) => String(Number(number.toPrecision(4))));
   const settings = words.map((word) => `${score.label} = ${word}`);
   const isRounded = numbers.length < new Set(values).size;
   return { ...score, symbol: score.label, numbers, codes, words, settings, isRounded };
@@ -58,13 +58,20 @@ function familiesAsAxis(methods) {
   return { ...methods, words, settings: words, numbers: words.map(() => null), codes };
 }
 
+const hasRandomScene = (run, rows) => rows.some((row) => run.isSeeded[row]);
+
 /** Returns the `mean` of a score over some rows, its interval from `low` to `high`, and the `n` repeats. */
-function estimateOf(run, score, allRows, repeatOf) {
+function estimateOf(run, score, allRows) {
+  // The draws of a random scene share that scene, and so are a single repeat.
+  const [seeds, draws] = [run.axes.get("seed"), run.axes.get("draw")];
+  const isSeeded = hasRandomScene(run, allRows);
+  const repeatOf = (row) => seeds.codes[row] * draws.levels.length + (isSeeded ? 0 : draws.codes[row]);
   const rows = allRows.filter((row) => score.values[row] !== null);
   if (!rows.length) return { mean: null, low: null, high: null, n: 0 };
   const mean = sum(rows.map((row) => score.values[row])) / rows.length;
   const residuals = [...groupBy(rows, repeatOf).values()].map((own) => sum(own.map((row) => score.values[row] - mean)));
   const n = residuals.length;
+  if (!Number.isFinite(mean)) return { mean: null, low: null, high: null, n, isInfinite: true };
   if (n < 2) return { mean, low: null, high: null, n };
   const deviation = (Math.sqrt(sum(residuals.map((value) => value ** 2)) / (n - 1)) * n) / rows.length;
   let [middle, half] = [mean, run.halfWidths[n - 2] * deviation];
@@ -88,17 +95,14 @@ function meansOf(run, view, chosen) {
     axes[role] = hasParameter && axis.name === "method" ? familiesAsAxis(axis) : axis;
   }
   const rows = chosen.filter((row) => roles.every((role) => axes[role].codes[row] >= 0));
-  const [seeds, draws] = [run.axes.get("seed"), run.axes.get("draw")];
-  const isSeeded = rows.some((row) => run.isSeeded[row]);
-  const repeatOf = (row) => seeds.codes[row] * draws.levels.length + (isSeeded ? 0 : draws.codes[row]);
   const score = run.scores.get(view.value);
   const groups = groupBy(rows, (row) => roles.map((role) => axes[role].codes[row]).join());
   const cells = [...groups.values()].map((own) => ({
     rows: own,
     codes: Object.fromEntries(roles.map((role) => [role, axes[role].codes[own[0]]])),
-    ...estimateOf(run, score, own, repeatOf),
+    ...estimateOf(run, score, own),
   }));
-  return { score, axes, cells, rows, chosen, hasDraws: !isSeeded && varies(draws, rows) };
+  return { score, axes, cells, rows, chosen };
 }
 
 /** Lists the settings that are not among the plot's `keys`, each under one of its names. */
@@ -112,26 +116,36 @@ function otherAxes(run, keys, rows) {
 }
 
 /** Says what the means are over, and what they leave out. */
-function captionOf(run, { score, axes, cells, rows, chosen, hasDraws }) {
+function captionOf(run, { score, axes, cells, rows, chosen }) {
   const repeats = cells.map((cell) => cell.n).filter(Boolean);
   if (!repeats.length) return `No row of the grid that passes the filters has these axes and ${score.label}.`;
   const [fewest, most] = [least(repeats), greatest(repeats)];
-  const unit = (hasDraws ? "draw" : "seed") + (most > 1 ? "s" : "");
+  const draws = run.axes.get("draw");
+  const seededCells = cells.filter((cell) => hasRandomScene(run, cell.rows));
+  const hasDraws = varies(draws, rows) && seededCells.length < cells.length;
+  const units = [(!hasDraws || seededCells.length) && "seed", hasDraws && "draw"].filter(Boolean);
+  const unit = units.map((name) => (most > 1 ? `${name}s` : name)).join(" or ");
   const others = otherAxes(run, Object.values(axes), rows).filter((axis) => varies(axis, rows));
   const withinMeans = others.filter((axis) => cells.some((cell) => varies(axis, cell.rows)));
   const hasMethods = withinMeans.some((axis) => axis.name === "method");
   const averaged = withinMeans.filter((axis) => !(hasMethods && axis.isOfMethod));
+  if (seededCells.some((cell) => varies(draws, cell.rows))) averaged.push(draws);
   const confounded = others.filter((axis) => !withinMeans.includes(axis));
   const symbols = (listed) => listed.map((axis) => axis.symbol).join(", ");
   const over = `${fewest < most ? `${fewest} to ` : ""}${most} ${unit}`;
-  const withoutValue = rows.filter((row) => score.values[row] === null).length;
+  const withoutValue = rows.filter((row) => score.values[row] === null);
+  const verdicts = run.axes.get("verdict");
+  const failed = withoutValue.filter((row) => verdicts.levels[verdicts.codes[row]] === "failed").length;
+  const cause = failed ? ` (${failed} because a function failed)` : "";
+  const infinite = cells.filter((cell) => cell.isInfinite).length;
   const sentences = [
     `Means over ${over}${averaged.length ? `, and over ${symbols(averaged)}` : ""}.`,
     most > 1 ? `95 % intervals (${score.isShare ? "Wilson" : "Student"}) over the ${unit}.` : "One seed gives no interval.",
     confounded.length && `The means also differ in ${symbols(confounded)}.`,
     ...Object.values(axes).map((axis) => axis.isRounded && `Rows of similar ${axis.symbol} are pooled.`),
     rows.length < chosen.length && `Left out: ${chosen.length - rows.length} of ${chosen.length} rows lack one of the axes.`,
-    withoutValue && `Left out: ${withoutValue} of ${rows.length} rows have no ${score.label}.`,
+    withoutValue.length && `Left out: ${withoutValue.length} of ${rows.length} rows have no ${score.label}${cause}.`,
+    infinite && `Infinite means, which the plot leaves out: ${infinite}.`,
     varies(run.uses, run.rows) && "Only rows whose use is “grid” count.",
   ];
   return sentences.filter(Boolean).join(" ");

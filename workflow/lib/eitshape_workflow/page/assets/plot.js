@@ -138,7 +138,8 @@ function scaleFor(numbers) {
   const leastGap = (places) => least(places.slice(1).map((next, place) => next - places[place])) / (places.at(-1) - places[0]);
   const linear = leastGap(numbers);
   const log = numbers[0] > 0 && numbers.at(-1) >= 4 * numbers[0] ? leastGap(numbers.map(Math.log)) : 0;
-  if (Math.max(linear, log) < 0.025 && numbers.length <= 12) return "even";
+  const isLogButForZero = numbers[0] === 0 && scaleFor(numbers.slice(1)) === "log";
+  if (Math.max(linear, log) < 0.025 && (numbers.length <= 12 || isLogButForZero)) return "even";
   return log >= linear ? "log" : "linear";
 }
 
@@ -147,8 +148,9 @@ function curvePlots(means, cells, values, top, curves) {
   const codes = codesOn("x", cells);
   const numbers = codes.map((code) => axes.x.numbers[code]);
   const scale = scaleFor(numbers);
+  const isUneven = scale === "even" && numbers.length > 1 && !numbers.includes(null);
   const hasNumbers = numbers.some((number) => number !== null);
-  let x = evenAxis(axes.x, codes);
+  let x = { ...evenAxis(axes.x, codes), label: axes.x.label + (isUneven ? " (not to scale)" : "") };
   if (scale !== "even") {
     const ticks = { tickvals: numbers, ticktext: codes.map((code) => asText(axes.x.words[code])) };
     x = { label: axes.x.label, type: scale, ...(axes.x.isRounded || codes.length > 12 ? {} : ticks) };
