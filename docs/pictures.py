@@ -1,4 +1,4 @@
-"""Draws the manual's pictures, after runs of config/comparison.yaml and config/resolution.yaml."""
+"""Draws the manual's pictures, after a run of config/resolution.yaml: ./run python docs/pictures.py"""
 
 import shutil
 import sys
@@ -15,14 +15,17 @@ from eitshape.geometry.phantom import kappa_of
 from eitshape.geometry.raster import pixel_centers
 from eitshape.inverse.alpha import SIGNAL_DECAY
 from eitshape.io.descriptions.phantoms import phantom_from, ready_shapes
+from eitshape.io.results.exports import read_table
 from eitshape.plotting.images import Panel, draw_panel
 from eitshape.plotting.style import SIGNED, new_figure, save
 from eitshape.shapes.scores import true_shapes
 from eitshape.solving.settings import Settings
 from eitshape_workflow.figures.describing import panels_of
 from eitshape_workflow.figures.drawing import Drawing
+from eitshape_workflow.figures.methods import Look
 from eitshape_workflow.regression.drawings import drawing_changes
 from eitshape_workflow.regression.redrawing import redrawn_panel
+from eitshape_workflow.scripts.figures.times import accuracy_against_time
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from browser import Page, chromium  # noqa: E402
@@ -147,6 +150,15 @@ def resolution() -> None:
         screenshot(page, "page")
 
 
+def time_picture() -> None:
+    """Draws the times of the accepted comparison, which the manual's tables have too."""
+    table = read_table(DOCS.parent / "results/reference/comparison/tables/comparison.csv")
+    save(
+        accuracy_against_time(table, Look({"comparison": {"tune": True}})),
+        PICTURES / "accuracy_against_time.png",
+    )
+
+
 def screenshot(page: Page, name: str) -> None:
     page.run("scrollTo(0, 0)")
     page.browser.save_screenshot(PICTURES / f"{name}.png")
@@ -161,8 +173,7 @@ if __name__ == "__main__":
     difference_picture(disk)
     tutorial()
     resolution()
-    # It shows times, so it is no part of the reference.
-    shutil.copy(DOCS.parent / "results/comparison/figures/accuracy_against_time.png", PICTURES)
+    time_picture()
     for path in PICTURES.glob("*.png"):
         Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
             path, optimize=True

@@ -90,14 +90,14 @@ def rows_figure(
 
     A `brief` title has only the method and its two Dice scores.
     """
-    panels = []
+    panels, columns = [], 1 + max(len(rows) for _, rows in lines)
     for phantom, rows in lines:
         body = rows[0][0]
         truth, line = Truth(phantom, body.space, body.domain.wall), []
         for problem, done, name in rows:
             index, image = _image_of(problem, done, name)
             record, found = done.records[index], done.outcomes[index].shapes
-            method = _wrapped(display_name(record["method"], names or {}), len(rows) + 1)
+            method = _wrapped(display_name(record["method"], names or {}), columns)
             dice = f"Dice {truth.dice(found):.2f}" if record.get("searched", True) else "not outlined"
             half_peak = f"half peak {dice_of(half_peak_labels(image), truth.labels):.2f}"
             title = f"{method}\n{dice}\n{half_peak}" if brief else _title(record)
@@ -107,7 +107,7 @@ def rows_figure(
         centers = grid_centers(phantom.dimension)
         exact = phantom.kappa(centers) * body.domain.contains(centers)
         place = "exact" if body.medium.is_unit else plain(record["domain"])
-        shape = _wrapped(display_name(member_name(record), names or {}), len(rows) + 2)
+        shape = _wrapped(display_name(member_name(record), names or {}), columns + 1)
         panels.append((body.medium, [Panel(f"{shape}\n{place}", exact, true=truth.shapes), *line]))
     if phantom.dimension == 3:
         from eitshape.plotting.solids import solid_grid  # it is slow to import

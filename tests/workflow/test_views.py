@@ -83,9 +83,11 @@ def test_means_leave_out_the_papers_examples_and_the_rows_for_tuning():
     run = MadeUp({"shapes": "arch", "alpha": [1e-3, 1e-4]}, paper={})
     assert run.means(value="dice").cells["mean"][0] == pytest.approx(run.rows.dice[run.rows.in_grid].mean())
     tuned = MadeUp(
-        {"shapes": "random", "alpha": [1e-3, 1e-4], "method": ["direct", "cayley"]}, compare={"tune": 2}
+        {"shapes": "random", "alpha": [1e-3, 1e-4], "method": ["direct", {"dbar": {"cutoff": [3, 4]}}]},
+        compare={"tune": 2},
     )
     means = tuned.means(value="dice", x="method")
+    assert list(means.levels.method.cat.codes) == [0, 1]
     assert list(means.cells["mean"]) == list(tuned.rows.dice[tuned.rows.split == "test"])
 
 

@@ -80,9 +80,9 @@ def _number_width(text: str) -> float:
 
 
 def _text_cell(text: str, width: float) -> Cell:
-    """Breaks a text after a space or a mark of punctuation, and a word only if it has no line of its own."""
+    """Breaks a text at spaces and punctuation, and within a word only if that is too long for a line."""
     lines = [""]
-    for word in re.split(r"(?<=[ _(/])|(?<=,)(?! )", text):
+    for word in re.split(r"(?<=[ _/])|(?=\()|(?<=,)(?! )", text):
         for part in word if width_of(word.rstrip()) > max(width, 12 * OTHER_WIDTH) else [word]:
             if lines[-1] and width_of((lines[-1] + part).rstrip()) > width:
                 lines.append("")

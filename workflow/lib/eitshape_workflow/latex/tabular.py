@@ -112,5 +112,5 @@ def _breakable(note: str) -> str:
     """Escapes a note, and lets a line end within a word that is as long as a line."""
     return " ".join(
         r"\allowbreak{}".join(map(escaped, word)) if width_of(word) > 0.9 * NOTE_WIDTH else escaped(word)
-        for word in note.split()
+        for word in note.replace(" %", "\N{NO-BREAK SPACE}%").split(" ")
     )

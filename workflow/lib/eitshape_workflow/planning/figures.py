@@ -11,7 +11,7 @@ from eitshape_workflow.planning.plan import Plan
 from eitshape_workflow.rows import row_name, rows_in
 
 MOST_PICTURED = 6  # noise levels in the figure of a 3D shape
-GALLERY_LINES, GALLERY_COLUMNS = 6, 9  # that fit a page
+GALLERY_LINES, GALLERY_COLUMNS = 6, 5  # that fit a page, beside the truth
 PICTURED_NOISE = 0.01  # the gallery shows the level nearest to this
 
 Panel = tuple[str, str]  # a job and one of its rows
@@ -44,7 +44,7 @@ def slice_pictures(plan: Plan) -> Pictures:
 
 
 def gallery_pictures(plan: Plan) -> Pictures:
-    """For several methods or other domains: a line for each shape and domain, with a row of each method."""
+    """Lists a row of each method for each shape and domain, if there are several methods or other domains."""
     domains = set(plan.rows.domain)
     if "ball" in domains or not (has_several_methods(plan) or domains - {"disk"}):
         return {}
@@ -57,8 +57,13 @@ def gallery_pictures(plan: Plan) -> Pictures:
         if rows := [row for row in rows_in(task) if row["in_grid"] and row["parameters"] == middle]:
             row = min(rows, key=lambda row: abs(row["noise"] - PICTURED_NOISE))
             lines.setdefault((job["shape"], job["domain"]), {})[job["method"]] = name, row_name(row)
-    shown = list(lines.values())[:GALLERY_LINES]
-    return {"gallery": [list(line.values())[:GALLERY_COLUMNS] for line in shown]}
+    shown: list[list[Panel]] = []
+    for panels in (list(line.values()) for line in lines.values()):
+        parts = [panels[start : start + GALLERY_COLUMNS] for start in range(0, len(panels), GALLERY_COLUMNS)]
+        if shown and len(shown) + len(parts) > GALLERY_LINES:
+            break
+        shown += parts
+    return {"gallery": shown[:GALLERY_LINES]}
 
 
 def has_several_methods(plan: Plan) -> bool:

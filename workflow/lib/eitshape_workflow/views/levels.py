@@ -56,7 +56,9 @@ def axes_of(rows: pd.DataFrame, grid: Mapping[str, Any], is_tuned: bool) -> pd.D
         columns.setdefault("electrodes", rows.m.where(rows.protocol != CONTINUUM))
     for name, values in method_parameters(grid).items():
         columns.setdefault(name, columns["method"].map(values))
-    return pd.DataFrame({name: as_axis(values) for name, values in columns.items()})
+    # The levels that only the tuning has come last, so that they take no colours from those in figures.
+    tuning_last = (rows.split == "tune").sort_values(kind="stable").index
+    return pd.DataFrame({name: as_axis(values[tuning_last]) for name, values in columns.items()}, rows.index)
 
 
 def method_parameters(grid: Mapping[str, Any]) -> dict[str, dict[str, str]]:

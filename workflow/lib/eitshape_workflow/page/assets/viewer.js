@@ -62,7 +62,7 @@ class Viewer {
     const axes = settingAxes(run).filter((axis) => isShown(axis) && axis.codes[row] >= 0);
     const settings = axes.map((axis) => axis.settings[axis.codes[row]]);
     const methods = run.axes.get("method");
-    if (picture && picture.method !== methods.levels[methods.codes[row]]) settings.push(`tuned to ${picture.method}`);
+    if (picture && picture.method !== methods.levels[methods.codes[row]]) settings.push(`chosen: ${picture.method}`);
     return isCounted(run, row) ? settings : [...settings, `use: ${run.uses.levels[run.uses.codes[row]]}`];
   }
 
