@@ -16,7 +16,7 @@ PATIENCE = 30  # seconds; speed is the benchmarks' matter
 @contextmanager
 def chromium():
     """Gives a `Page` in a browser that reaches no network."""
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    program = shutil.which("google-chrome") or shutil.which("chromium") or shutil.which("chromium-browser")
     driver = shutil.which("chromedriver")
     if not (program and driver):
         pytest.skip("Chromium and its driver are not installed")
