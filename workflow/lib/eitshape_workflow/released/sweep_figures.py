@@ -57,7 +57,7 @@ def _of_summary(summary: pd.DataFrame, entry: Mapping[str, Any]) -> Figure:
     """Draws each case of a summary as if it were one row, and so without an interval."""
     rows = summary.rename(columns=lambda name: name.removesuffix("_mean").removesuffix("_median"))
     rows = rows.assign(**{name: "" for name in CASE if name not in rows})
-    rows = rows.assign(seed=0, draw=0, split="test", in_grid=True, is_seeded=False)
+    rows = rows.assign(seed=0, draw=0, split="test", in_grid=True, is_seeded=False, verdict="")
     draw = map_figure if "y" in entry else curves_figure
     return draw(means_of(View(**entry), Sweep.of(rows, {})), _SummaryWords.of({}))
 
