@@ -75,7 +75,7 @@ def main(study: Path) -> None:
 
 
 def time_clicks(file: Path) -> None:
-    print("\n| With 10,000 rows | Slowest |\n| --- | --- |")
+    print("\n| On the page of the sweep | Slowest |\n| --- | --- |")
     with chromium() as page:
         print(f"| Opening the page | {timeit(lambda: page.open(file), number=1):.2f} s |")
         for action in ACTIONS:
