@@ -20,6 +20,7 @@ from eitshape_workflow.tables import (
     tested,
     timings_table,
 )
+from eitshape_workflow.tuning import is_of_tuned_run
 from eitshape_workflow.typeset import write_formats
 
 TABLES = {
@@ -49,7 +50,7 @@ def collect_tables(
     if "paired" in tables:
         warnings.append(single_draw(compared(rows)))
     if "comparison" in tables:
-        pooled = ["method", "alpha_setting"] if task.get("comparison", {}).get("tune") else ["method"]
+        pooled = ["method", "alpha_setting"] if is_of_tuned_run(task) else ["method"]
         keys = [key for key in CASE if key in tables["comparison"] and key not in pooled]
         warnings.append(disagreement(tables["comparison"], keys, ["method"]))
     announce_and_keep(warnings, warnings_file)

@@ -18,7 +18,6 @@ from eitshape.common.arrays import Array
 from eitshape.plotting.images import FOUND_LINE, TRUE_LINE
 from eitshape.plotting.style import PAGE_WIDTH, page_figure, signed_colours
 from eitshape.shapes.half_peak import half_peak_shapes
-from eitshape.shapes.scores import Truth
 from eitshape_workflow.figures.layout import GAP, finish, fit_text, size_of
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.planes import flat_rings, slices_through
@@ -118,7 +117,7 @@ def _settings_of(sweep: Sweep, line: int, words: Words) -> str:
 def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
     body, found = job.body, job.done.outcomes[place].shapes
     image = body.raster.image(job.cell_values([place])[0])
-    true = Truth(job.truth_of(place), body.space, body.domain.wall).shapes
+    true = job.true_shapes(place)
     if image.ndim == 3:
         plane = slices_through(true, found)[0]
         image, rings = plane.cut(image), [plane.rings(found), plane.rings(true)]

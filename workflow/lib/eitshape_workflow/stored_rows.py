@@ -12,6 +12,8 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.results.archives import read_arrays
 from eitshape.io.results.rows import UNIT_DOMAINS, is_short, read_reconstructions
+from eitshape.shapes.scores import Truth
+from eitshape.shapes.shape import Shape
 from eitshape.solving.body import Body
 from eitshape_workflow.intermediates import SceneFile, read_mesh
 from eitshape_workflow.solvers import body_of
@@ -24,6 +26,7 @@ class StoredJob:
         """`files` has the job's `task`, and the paths of its `mesh`, `forward` and `reconstructions`."""
         self.files = files
         self.done = read_reconstructions(files["reconstructions"])
+        self._true_shapes: dict[str, list[Shape]] = {}
 
     @cached_property
     def body(self) -> Body:
@@ -55,6 +58,18 @@ class StoredJob:
         record = self.done.records[place]
         truth = Phantom(()) if self.scenes.failure_of(record) else self.scenes.truth_of(record)
         return replace(truth, part=record.get("part", "real"))
+
+    def scene_of(self, place: int) -> str:
+        return self.scenes.key_of(self.done.records[place])
+
+    def true_shapes(self, place: int) -> list[Shape]:
+        """Returns the shapes of a row's truth, which the rows of one scene share."""
+        scene = self.scene_of(place)
+        if scene not in self._true_shapes:
+            self._true_shapes[scene] = Truth(
+                self.truth_of(place), self.body.space, self.body.domain.wall
+            ).shapes
+        return self._true_shapes[scene]
 
     def cell_values(self, places: Sequence[int]) -> Array:
         """Returns κ on the cells, for each of these rows."""

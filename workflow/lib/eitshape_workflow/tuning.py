@@ -15,6 +15,11 @@ SETTING = [key for key in CASE if key not in ("shape", "method", "alpha_setting"
 Choices = Mapping[tuple[object, ...], tuple[str, float | str]]
 
 
+def is_of_tuned_run(task: Mapping[str, Any]) -> bool:
+    """Tells whether the `comparison` in a job's task has its methods tuned."""
+    return bool(task.get("comparison", {}).get("tune"))
+
+
 def read_choices(path: str) -> Choices:
     """From tuning.csv. A job is too short to be worth importing pandas."""
     with Path(path).open(encoding="utf-8", newline="") as stream:

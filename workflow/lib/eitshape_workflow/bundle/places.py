@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from eitshape_workflow.bundle.sources import CODE_SUFFIXES, absolute
+from eitshape_workflow.bundle.sources import CODE_SUFFIXES, absolute, without_comments
 from eitshape_workflow.staleness.names import matching_paths
 
 TOP = "study"
@@ -44,7 +44,7 @@ def absolute_path_warnings(files: Collection[Path]) -> Iterator[str]:
     """Warns of each of these files that spells out an absolute path of this machine."""
     for file in sorted(files):
         if file.suffix.lower() in TEXT_SUFFIXES and file.stat().st_size < MOST_TEXT_BYTES:
-            text = re.sub(r"(?m)(^|\s)#.*", "", file.read_text(encoding="utf-8", errors="replace"))
+            text = without_comments(file.read_text(encoding="utf-8", errors="replace"))
             spelled = re.findall(r"""(?<![^\s"'=\[,])/[^/\s"'{}\0]+/[^\s"'{},\]\0]*""", text)
             paths = [path for path in spelled if not path.startswith("/dev/") and os.path.exists(path)]  # noqa: PTH110
             if paths:

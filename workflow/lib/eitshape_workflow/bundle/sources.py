@@ -142,9 +142,13 @@ def absolute(name: str | Path) -> Path:
     return Path(os.path.abspath(name))  # noqa: PTH100 (a link must stay a link)
 
 
+def without_comments(code: str) -> str:
+    return re.sub(r"(?m)(^|\s)#.*", "", code)
+
+
 def _files_named_in(code: str) -> list[Path]:
     """Takes each quoted text and each word of some code for a relative path. Comments do not count."""
-    code = re.sub(r"(?m)(^|\s)#.*", "", code)
+    code = without_comments(code)
     names = [*re.findall(r"""["']([^"'\n\0]+)["']""", code), *re.findall(r"[\w./+-]*\w\.\w+", code)]
     return [absolute(name) for name in names if not os.path.isabs(name)]  # noqa: PTH117
 

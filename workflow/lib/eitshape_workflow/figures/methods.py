@@ -6,8 +6,8 @@ from typing import Any
 from eitshape.plotting.style import line_style
 from eitshape_workflow.calls import calls_of, display_name, family_of
 from eitshape_workflow.scales import scales_of
+from eitshape_workflow.tuning import is_of_tuned_run
 
-DASHES = ("-", "--", ":", "-.")
 HOLLOW_MARKS = "Hollow marks: Dice at half the peak"
 
 
@@ -17,7 +17,7 @@ class Look:
     def __init__(self, task: Mapping[str, Any]) -> None:
         grid = task.get("grid") or {}
         self._names, self._scales = task.get("names", {}), scales_of({})
-        self._is_tuned = bool(task.get("comparison", {}).get("tune"))
+        self._is_tuned = is_of_tuned_run(task)
         self._methods = list(dict.fromkeys(map(self.method, calls_of(grid.get("method", [])))))
 
     def method(self, label: str) -> str:

@@ -68,12 +68,11 @@ def briefly(value: float, rounding: str, is_fraction: bool) -> str:
 
 
 def as_formula(number: str) -> str:
-    """Returns the LaTeX, for math mode, of a number such as 0.25 or 1.2e-05."""
+    """Returns the LaTeX, for math mode, of a number such as 0.25 or 1.2e-5."""
     mantissa, _, exponent = number.partition("e")
     if not exponent:
         return number.replace(INFINITE, r"\infty")
-    power = f"10^{{{int(exponent)}}}"
-    return power if mantissa == "1" else rf"{mantissa} \cdot {power}"
+    return rf"{mantissa} \cdot 10^{{{int(exponent)}}}"
 
 
 def _exponent(value: float) -> int:

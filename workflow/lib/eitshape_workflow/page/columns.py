@@ -9,7 +9,7 @@ import pandas as pd
 
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.statistics import half_width
-from eitshape_workflow.views.levels import number_of
+from eitshape_workflow.views.levels import number_on
 from eitshape_workflow.views.sweep import Sweep
 from eitshape_workflow.views.words import Words
 from eitshape_workflow.views.worst import has_nothing
@@ -52,7 +52,7 @@ def _axis(sweep: Sweep, name: str, words: Words) -> dict[str, Any]:
         "levels": levels,
         "words": [words.level(name, level) for level in levels],
         "settings": [words.setting(name, level) for level in levels],
-        "numbers": [None if name in ("shape", "domain") else number_of(level) for level in levels],
+        "numbers": [number_on(name, level) for level in levels],
         "codes": axis.codes.tolist(),
         "isOfMethod": name in sweep.of_methods,
     }

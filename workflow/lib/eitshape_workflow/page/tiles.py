@@ -9,7 +9,6 @@ import scipy  # its parts load on first use
 from eitshape.common.arrays import Array, Sparse
 from eitshape.geometry.raster import interpolation, node_averages
 from eitshape.geometry.voxels import SIDE
-from eitshape.shapes.scores import Truth
 from eitshape.shapes.shape import Shape
 from eitshape.solving.body import Body
 from eitshape_workflow.planes import flat_rings, slices_through
@@ -20,46 +19,35 @@ ARC_POINTS = 60
 
 
 class TileMaker:
-    """Draws flat rows with so many pixels across. It keeps what the rows of a mesh, and of a job, share."""
+    """Draws flat rows with so many pixels across. It keeps the sampler of each mesh."""
 
     def __init__(self, side: int) -> None:
         self._side = side
         self._samplers: dict[tuple[str, str], Sparse] = {}
-        self._job: StoredJob | None = None
-        self._truths: dict[str, list[Shape]] = {}
-        self._wall: dict[str, Any] = {}
 
     def tiles_of(self, job: StoredJob, places: Sequence[int]) -> tuple[Array, dict[str, Any]]:
         """Returns the tiles of a job's rows, one for each plane, and what assets/picture.js draws on them."""
-        is_flat = job.body.space.mesh.dimension == 2
-        if job is not self._job:
-            self._job, self._truths, self._wall = job, {}, _wall_of(job) if is_flat else {}
-        scenes = [job.scenes.key_of(job.done.records[place]) for place in places]
-        for scene, place in zip(scenes, places):
-            if scene not in self._truths:
-                self._truths[scene] = Truth(job.truth_of(place), job.body.space, job.body.domain.wall).shapes
-        if is_flat:
-            tiles, details = self._flat_rows(job, places, scenes)
+        if job.body.space.mesh.dimension == 2:
+            tiles, details = self._flat_rows(job, places)
         else:
-            tiles, details = _solid_rows(job, places, [self._truths[scene] for scene in scenes])
-        return tiles, details | self._wall | {"side": tiles.shape[-1], "steps": STEPS_A_RADIUS}
+            tiles, details = _solid_rows(job, places)
+        return tiles, details | {"side": tiles.shape[-1], "steps": STEPS_A_RADIUS}
 
-    def _flat_rows(
-        self, job: StoredJob, places: Sequence[int], scenes: Sequence[str]
-    ) -> tuple[Array, dict[str, Any]]:
+    def _flat_rows(self, job: StoredJob, places: Sequence[int]) -> tuple[Array, dict[str, Any]]:
         key = job.files["mesh"], job.files["task"]["job"]["domain"]
         if key not in self._samplers:
             self._samplers[key] = _sampler_of(job.body, self._side)
         pixels = [self._samplers[key] @ values for values in job.cell_values(places)]
         tiles = np.array(pixels, np.float32).reshape(-1, self._side, self._side)
         peaks = np.abs(tiles).max(axis=(1, 2))
+        scenes = list(map(job.scene_of, places))
         distinct = list(dict.fromkeys(scenes))
         rows = []
         for place, scene, peak in zip(places, scenes, peaks):
             plane = {"found": _outlines_of(job.done.outcomes[place].shapes), "truth": distinct.index(scene)}
             rows.append(_details_of(job, place, peak) | {"planes": [plane]})
-        details = {"rows": rows, "truths": [_outlines_of(self._truths[scene]) for scene in distinct]}
-        return _in_levels(tiles, peaks[:, None, None]), details
+        truths = [_outlines_of(job.true_shapes(places[scenes.index(scene)])) for scene in distinct]
+        return _in_levels(tiles, peaks[:, None, None]), {"rows": rows, "truths": truths} | _wall_of(job)
 
 
 def _sampler_of(body: Body, side: int) -> Sparse:
@@ -80,13 +68,12 @@ def _filled(image: Array, inside: Array) -> Array:
     return image[tuple(nearest)]
 
 
-def _solid_rows(
-    job: StoredJob, places: Sequence[int], truths: Sequence[Sequence[Shape]]
-) -> tuple[Array, dict[str, Any]]:
+def _solid_rows(job: StoredJob, places: Sequence[int]) -> tuple[Array, dict[str, Any]]:
     tiles, rows = [], []
     true_rings: list[list[list[int]]] = []
-    for place, values, true in zip(places, job.cell_values(places), truths):
-        volume, found = job.body.raster.image(values), job.done.outcomes[place].shapes
+    for place, values in zip(places, job.cell_values(places)):
+        volume = job.body.raster.image(values)
+        true, found = job.true_shapes(place), job.done.outcomes[place].shapes
         peak, planes = np.abs(volume).max(), []
         for plane in slices_through(true, found):
             layer = plane.cut(volume)

@@ -13,7 +13,6 @@ from matplotlib.ticker import MaxNLocator
 
 from eitshape.plotting.style import line_style, plain
 from eitshape_workflow.figures.layout import finish
-from eitshape_workflow.figures.methods import DASHES
 from eitshape_workflow.views.groups import (
     Group,
     groups_by,
@@ -23,12 +22,13 @@ from eitshape_workflow.views.groups import (
     useful_top,
     varying,
 )
-from eitshape_workflow.views.levels import ALPHA, number_of
+from eitshape_workflow.views.levels import ALPHA, number_on
 from eitshape_workflow.views.means import Means
 from eitshape_workflow.views.ticks import EVEN, Ticks, round_numbers, scale_for
 from eitshape_workflow.views.words import Words
 
 MOST_CURVES = 20
+DASHES = ("-", "--", ":", "-.")
 # The largest mean over the least, from which a score without a bound is drawn logarithmically.
 RATIO_FOR_LOG_Y = 30
 MARGIN = 0.04  # of the y axis, so that no mark lies on the frame
@@ -48,9 +48,8 @@ def curves_figure(means: Means, words: Words, false_alarms: float | None = None)
     notes += note_on_cut(len(curves), len(all_curves), "curves")
     x, x_label = means.view.x or "", words.axis(means.view.x or "")
     shown = shown[shown.isin([cell for curve in curves for cell in curve.cells])]
-    if words.is_score(
-        x
-    ):  # a step without a mean, such as the snr of an empty body, must not stretch the axis
+    # A step without a mean, such as the snr of an empty body, must not stretch the axis.
+    if words.is_score(x):
         shown = shown[means.cells["mean"][shown].notna()]
     if shown.empty:
         return finish(panels.figure, x_label, words.score(means.view.value), caption)
@@ -91,7 +90,7 @@ class _XAxis:
         x = means.view.x or ""
         self._means, self._words, self._levels = means, words, means.levels[x]
         levels = list(self._levels[cells].cat.remove_unused_categories().cat.categories)
-        numbers = [level for level in levels if number_of(level) is not None and x not in ("shape", "domain")]
+        numbers = [level for level in levels if number_on(x, level) is not None]
         # Among numbers for α, a rule has a place too.
         self.rules = (
             [level for level in levels if level not in numbers] if x in ALPHA and len(numbers) > 1 else []

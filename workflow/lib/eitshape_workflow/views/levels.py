@@ -40,6 +40,11 @@ def number_of(level: str) -> float | None:
     return None
 
 
+def number_on(axis: str, level: str) -> float | None:
+    """Returns the number by which a level is shown. Shapes and domains have names, even such as 12."""
+    return None if axis in ("shape", "domain") else number_of(level)
+
+
 def axes_of(rows: pd.DataFrame, grid: Mapping[str, Any], is_tuned: bool) -> pd.DataFrame:
     """Returns a categorical column for each axis. It is empty for a row without that parameter.
 

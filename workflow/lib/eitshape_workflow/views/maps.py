@@ -13,14 +13,14 @@ from eitshape_workflow.figures.layout import finish, fit_text
 from eitshape_workflow.latex.digits import briefly
 from eitshape_workflow.views.groups import make_room_below, panels_of, useful_top
 from eitshape_workflow.views.means import Means
-from eitshape_workflow.views.ticks import EVEN, POINTS, Ticks
+from eitshape_workflow.views.ticks import EVEN, LETTER_WIDTH, POINTS, Ticks
 from eitshape_workflow.views.words import Words
 
 BAR_WIDTH, BAR_SHARE = 0.55, 0.9  # the colour bar's inches across, and its share of the panels' height
 TITLE_HEIGHT = 0.4  # inches
 SIZES = np.array([5.5, 4.5])  # points, of a mean and of its interval
 MOST_ENLARGEMENT = 1.4  # of these, in large cells
-LETTER_WIDTH, LINE_HEIGHT = 0.62, 1.3  # in font sizes
+LINE_HEIGHT = 1.3  # in font sizes
 
 
 def map_figure(all_means: Means, words: Words) -> Figure:

@@ -12,6 +12,7 @@ from eitshape.io.results.exports import read_table
 from eitshape_workflow.calls import family_of, parameter_names
 from eitshape_workflow.columns import CASE, USER_METRIC
 from eitshape_workflow.scales import Scale, scales_in
+from eitshape_workflow.tuning import is_of_tuned_run
 from eitshape_workflow.views.levels import (
     REPEATS,
     as_axis,
@@ -45,7 +46,7 @@ class Sweep:
     @classmethod
     def of(cls, records: pd.DataFrame, task: Mapping[str, Any]) -> "Sweep":
         grid, scales = task.get("grid") or {}, scales_in(task)
-        axes = axes_of(records, grid, bool(task.get("comparison", {}).get("tune")))
+        axes = axes_of(records, grid, is_of_tuned_run(task))
         if "verdict" in records:
             axes["verdict"] = as_axis(records.verdict)
         sources = {name: USER_METRIC + name if USER_METRIC + name in records else name for name in scales}

@@ -8,7 +8,8 @@ import numpy as np
 from eitshape_workflow.calls import display_name
 from eitshape_workflow.columns import CASE
 from eitshape_workflow.scales import Scale, scales_in
-from eitshape_workflow.views.levels import ALPHA, number_of
+from eitshape_workflow.tuning import is_of_tuned_run
+from eitshape_workflow.views.levels import ALPHA, number_on
 from eitshape_workflow.views.means import Means
 
 SYMBOLS = {"noise": "δ"} | dict.fromkeys(ALPHA, "α")
@@ -25,8 +26,7 @@ class Words:
 
     @classmethod
     def of(cls, task: Mapping[str, Any]) -> "Words":
-        is_tuned = bool(task.get("comparison", {}).get("tune"))
-        return cls(task.get("names", {}), scales_in(task), is_tuned)
+        return cls(task.get("names", {}), scales_in(task), is_of_tuned_run(task))
 
     def score(self, name: str) -> str:
         return str(self._names.get(name, self._scales[name].label))
@@ -56,8 +56,8 @@ class Words:
         return str(self._names.get(name, AXIS_LABELS.get(name, self.symbol(name))))
 
     def level(self, axis: str, level: str) -> str:
-        number = number_of(level)
-        if number is None or axis in ("shape", "domain"):
+        number = number_on(axis, level)
+        if number is None:
             return display_name(level, self._names)
         if axis == "noise":
             return f"{100 * number:.10g} %"
@@ -68,8 +68,7 @@ class Words:
 
     def setting(self, axis: str, level: str) -> str:
         """Returns a level with as much of its axis as it takes to understand it, as in δ = 1 %."""
-        is_name = number_of(level) is None or axis in ("shape", "domain")
-        if axis in NAMED_AXES and is_name:
+        if axis in NAMED_AXES and number_on(axis, level) is None:
             return self.level(axis, level)
         return f"{self.symbol(axis)} = {self.level(axis, level)}"
 

@@ -1,4 +1,4 @@
-// The means and intervals of a plot. They follow views/levels.py and views/means.py, and a test holds them equal.
+// The means and intervals of a plot. They follow views/steps.py and views/means.py, and a test holds them equal.
 "use strict";
 
 const MOST_STEPS = 24;
