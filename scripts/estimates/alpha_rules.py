@@ -13,7 +13,7 @@ from eitshape.api.reconstructor import Reconstructor
 from eitshape.common.arrays import Array
 from eitshape.forward.noise import add_noise, seed_from
 from eitshape.geometry.phantom import Phantom
-from eitshape.inverse.alpha import RULES
+from eitshape.inverse.alpha import FIRST_RULES
 from eitshape.inverse.paper import observe_matrices
 from eitshape.inverse.spaces import Space
 from eitshape.plotting.style import line_style, percent
@@ -45,7 +45,7 @@ def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) 
         errors = _errors_over_alpha(problem, frames, truth)
         best = {"alpha": np.median(SEARCHED[errors.argmin(axis=0)]), "l2_error": errors.min(axis=0).mean()}
         rows.append(case | {"alpha_rule": "best"} | best)
-        for rule in RULES:
+        for rule in FIRST_RULES:
             result = Reconstructor(problem).reconstruct(frames, alpha=rule, noise=noise)
             dice = np.mean([truth.dice(outcome.shapes) for outcome in result.outcomes])
             scores = {"l2_error": truth.l2_error(result.images.coefficients).mean(), "dice": dice}

@@ -85,7 +85,7 @@ properties:
         description: Numbers above 0, and rules.
         type: array
         items:
-          anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
+          anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv, logarithmic]}]
         default: [auto]
         axis: {of: draw}
       seeds:

@@ -69,7 +69,7 @@ class TankProblem(Problem):
         return one_thread()
 
     def applicable(self, settings: Settings, messages: Messages) -> Settings:
-        if settings.alpha == "discrepancy":
+        if settings.alpha in ("discrepancy", "logarithmic"):
             messages.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
             return replace(settings, alpha="auto")
         return settings

@@ -26,7 +26,7 @@ measurements:
       domain: {description: 'A YAML file with the outline, the arc or the background of V.', type: string}
       alpha:
         description: A number or a rule.
-        anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv]}]
+        anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv, logarithmic]}]
       noise: {description: For the rules that need it., type: number, minimum: 0, exclusiveMaximum: 1}
       h: {description: The mesh size in radii., type: number, minimum: 0.002, maximum: 0.5}
       sign: {description: If all objects are of one kind., enum: [both, conductive, resistive]}

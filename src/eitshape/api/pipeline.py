@@ -112,7 +112,7 @@ def applicable_settings(settings: Settings, problem: Problem, messages: Messages
     if method.is_real and (settings.part, settings.difference) != ("real", "time"):
         raise InputError(f"the method {method.name} fits a real conductivity at one frequency; use direct")
     if settings.noise == 0 and settings.alpha in RULES_WITH_NOISE:
-        messages.warnings.append(f"Without noise the rule '{settings.rule}' gives α = 0, so 'auto' chose α.")
+        messages.warnings.append(f"Without noise the rule '{settings.rule}' gives no α, so 'auto' chose α.")
         settings = replace(settings, alpha="auto")
     return problem.applicable(settings, messages)
 

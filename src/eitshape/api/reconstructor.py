@@ -31,6 +31,7 @@ from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
 from eitshape.shapes.segmentation import half_peak_objects
+from eitshape.solving.enclosure import enclosed_cells
 from eitshape.solving.functions import coefficients_of, fault_of
 from eitshape.solving.matrices import MatrixProblem
 from eitshape.solving.problem import Problem
@@ -130,7 +131,8 @@ class Reconstructor:
     ) -> Result:
         """κ and the objects for one frame or a stack of frames.
 
-        alpha: a number, a function, "auto", "gcv", or, with the relative `noise`, "paper" or "discrepancy"
+        alpha: a number, a function, "auto", "gcv", or, with the relative `noise`, "paper", "logarithmic" or
+            "discrepancy"
         method: "direct", "one_step", "cayley", "bounded", "refined" or "absolute"; the baselines "iterative"
             and "unsquared"; the rivals "factorization", "monotonicity", "dbar", "gauss_newton" and
             "total_variation"; or a function from the data to κ
@@ -182,6 +184,30 @@ class Reconstructor:
         zeros = np.zeros(len(coefficients))
         images = Images(coefficients, zeros, zeros + 1, zeros.astype(int))
         return Result(problem, images, outcomes, Messages(), {"method": "given", "alpha_rule": "none"})
+
+    def enclosure(
+        self,
+        data: ArrayLike,
+        noise: float | str = 0.01,
+        conductivity: float | str = 2,
+        radius: float | str = 0.15,
+    ) -> Array:
+        """Returns (M,) booleans: cells that are proved to cover the objects, given one V of a plane body.
+
+        The arguments are the hypotheses of that proof, which docs/enclosure.md states in full.
+
+        noise: a bound on all error in V, relative to V
+        conductivity: the least contrast. Above 1, the objects conduct at least so well, and nothing conducts
+            less than the background. Below 1, it is the other way round
+        radius: each point of an object lies in a disk of this radius that fits into the object
+        """
+        return enclosed_cells(
+            self._for_matrix("enclosure"),
+            argument("the data", data, numbers),
+            argument("noise", noise, number),
+            argument("conductivity", conductivity, number),
+            argument("radius", radius, number),
+        )
 
     @property
     def points(self) -> Array:

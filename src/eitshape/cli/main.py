@@ -120,9 +120,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--alpha",
         type=_typed(number_or_name),
         default="auto",
-        help="auto (default), paper, discrepancy, gcv or a number",
+        help="auto (default), paper, logarithmic, discrepancy, gcv or a number",
     )
-    add("--noise", type=_typed(number), help="relative noise, as 0.01 or 1%%; for paper and discrepancy")
+    add(
+        "--noise",
+        type=_typed(number),
+        help="relative noise, as 0.01 or 1%%; for paper, logarithmic and discrepancy",
+    )
     add(
         "--h",
         type=_typed(number),

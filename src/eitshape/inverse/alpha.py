@@ -20,8 +20,9 @@ from eitshape.inverse.observation import Observation
 from eitshape.inverse.tikhonov import Tikhonov
 
 Rule: TypeAlias = float | str | Callable[..., float]
-RULES = ("auto", "paper", "discrepancy", "gcv")
-RULES_WITH_NOISE = ("paper", "discrepancy")  # that need δ
+FIRST_RULES = ("auto", "paper", "discrepancy", "gcv")  # a user's function may have the name of any later one
+RULES = (*FIRST_RULES, "logarithmic")
+RULES_WITH_NOISE = ("paper", "discrepancy", "logarithmic")  # that need δ
 GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue
 SIGNAL_DECAY = 1.35  # the variance of the signal goes as λ to this power; 1 would be a white κ
 COLOURED_RATIO = 100.0  # a noise variance that varies more than this with λ is a systematic error
@@ -55,6 +56,14 @@ def paper_alpha(m: int, noise: float) -> float:
     return 4 * (3 + noise) * noise / ((2 * m - 3) * np.pi * (1 - noise))
 
 
+def logarithmic_alpha(m: int, noise: float) -> float:
+    """Returns α by a formula that was fitted to 20 scenes in the unit disk, under white noise.
+
+    Its floor stands for the error of linearising, which does not fall with the noise.
+    """
+    return float((noise / m) ** 2 * (np.log(m) - np.log(noise)) ** 3 / 8 + 1e-6)
+
+
 def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: int) -> Array:
     """One α for each frame."""
     if callable(rule):
@@ -67,6 +76,8 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
         return np.full(len(observation.data), rule)
     if rule == "paper" and noise:
         return np.full(len(observation.data), paper_alpha(m, noise))
+    if rule == "logarithmic" and noise:
+        return np.full(len(observation.data), logarithmic_alpha(m, noise))
     if rule == "gcv":
         alphas = _cross_validated(observation)
     elif rule == "discrepancy" and noise:

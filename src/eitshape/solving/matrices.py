@@ -41,6 +41,10 @@ NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
 VISIBLE = 1e-11  # of the largest eigenvalue
 BLURRED = 5e-4  # α over the largest eigenvalue
 ONLY_NOISE = "V looks like noise alone, which may hide objects. Check the file, or average more frames."
+NOT_FITTED = (
+    "The rule 'logarithmic' was fitted for the unit disk with the penalty l2, and its α may be far off here. "
+    "The rule 'auto' takes α from the data."
+)
 TOO_SMOOTH = "α is so large that neighbouring objects merge, and deep ones fade. "
 
 
@@ -57,6 +61,7 @@ class MatrixProblem(Problem):
         self.fields = fields or UnitFields(Medium(UNIT_BODIES[space.mesh.dimension]), m)
         super().__init__(space, self.fields.medium)
         self.currents = m
+        self._has_papers_penalty = penalty == "l2"
         self.solver = matrix_solver(space, self.fields, penalty, length)
         self.operators = Operators(space, self.fields, self.solver.sensitivity)
 
@@ -65,6 +70,8 @@ class MatrixProblem(Problem):
             raise InputError(
                 "a difference in frequency is for electrode voltages; for V, subtract the two matrices"
             )
+        if settings.alpha == "logarithmic" and not (self.medium.is_unit_disk and self._has_papers_penalty):
+            messages.warnings.append(NOT_FITTED)
         return settings
 
     def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from eitshape.inverse.alpha import RULES
+from eitshape.inverse.alpha import FIRST_RULES
 
 SEEDS = 5  # for the verdicts; the figures show seed 0
 SEVEN_SHAPES = ("disk", "centred_disk", "arch", "loop", "two_circles", "square", "L")
@@ -33,7 +33,7 @@ FIGURES = {
     ],
     "example3_topology": [[Example(shape, 0.01, "paper")] for shape in ("loop", "two_circles")],
     "alpha_rules_examples": [
-        [Example(shape, noise, rule) for rule in RULES]
+        [Example(shape, noise, rule) for rule in FIRST_RULES]
         for shape, noise in (("circle", 0.05), ("arch", 0.01), ("loop", 0.01), ("two_circles", 0.01))
     ],
 }

@@ -12,7 +12,7 @@ from eitshape import lab
 from eitshape.api.methods import METHODS, RIVALS
 from eitshape.common.errors import InputError, choice, located
 from eitshape.forward.noise import NOISE_MODELS
-from eitshape.inverse.alpha import RULES
+from eitshape.inverse.alpha import FIRST_RULES, RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, argument, as_list, flag, number, number_or_name, whole
@@ -86,7 +86,7 @@ def _allow_functions(schema: dict[str, Any], file: object) -> None:
     """The functions of the user's file are then among the rules, the penalties and the methods."""
     names = [] if file is None else function_names(str(file))
     defined = defined_names(str(file)) if names else set()
-    for name in sorted({*RULES, *PENALTIES, "fixed"} & defined):
+    for name in sorted({*FIRST_RULES, *PENALTIES, "fixed"} & defined):
         raise InputError(f"the function {name} has the name of one of ours; rename it")
     rivals = {name: rival for name, rival in RIVALS.items() if name not in defined}
     for section in (

@@ -10,7 +10,7 @@ from eitshape.api.methods import METHODS, RIVALS
 from eitshape.common.errors import FunctionError, InputError, choice, simplified, unknown
 from eitshape.common.own import refused_names
 from eitshape.forward.noise import NOISE_MODELS
-from eitshape.inverse.alpha import RULES
+from eitshape.inverse.alpha import FIRST_RULES
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.shapes.greit import FIGURES_OF_MERIT
 from eitshape.solving.method import Method
@@ -27,7 +27,7 @@ class Functions:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.file = config.get("python")
         self.defined = defined_names(self.file) if self.file else set()
-        hidden = {*NOISE_MODELS, *RULES, *PENALTIES, *METHODS} - self.defined
+        hidden = {*NOISE_MODELS, *FIRST_RULES, *PENALTIES, *METHODS} - self.defined
         self.names = [name for name in function_names(self.file) if name not in hidden] if self.file else []
         self.missing_files = [name for name in config.get("depends", []) if not matching_paths(name)]
         self._calls: dict[Any, Call] = {}
