@@ -25,7 +25,8 @@ def findings() -> str:
     folder = ROOT / "results/reference/tables"
     accepted = json.loads((folder / "accepted.json").read_text(encoding="utf-8"))
     versions = [line.partition("+")[0] for line in accepted["versions"]]  # a page cannot name its own commit
-    text = fill_findings(folder, "../results/reference/figures", accepted["config"]["paper"], versions)
+    tables = sorted(folder.glob("*.csv"))
+    text = fill_findings(tables, "../results/reference/figures", accepted["config"]["paper"], versions)
     return f"<!-- Made from workflow/report/findings.md by docs/manual_tables.py. -->\n\n{text}"
 
 
@@ -38,6 +39,14 @@ def headline() -> pd.DataFrame:
         "Our default: our α and our search": means.dice["auto"],
     }
     return by_noise(pd.concat(lines, names=["Mean Dice"]).map("{:.2f}".format))
+
+
+def alpha_rules() -> pd.DataFrame:
+    rows = reference("alpha_rules").groupby(["alpha_rule", "noise"], sort=False)
+    means = rows[["l2_error", "dice_half_peak", "dice"]].mean()
+    dices = means.dice_half_peak.map(" ({:.2f}".format) + means.dice.map(", {:.2f})".format)
+    cells = means.l2_error.map("{:.3f}".format) + dices.where(means.dice.notna(), "")
+    return by_noise(cells).rename(columns={"alpha_rule": "Rule for α"})
 
 
 def ball_orders() -> pd.DataFrame:
@@ -123,6 +132,7 @@ def arc_errors() -> pd.DataFrame:
 
 TABLES: Tables = {
     "headline": headline,
+    "alpha rules": alpha_rules,
     "ball orders": ball_orders,
     "ball dice": ball_dice,
     "comparison": comparison,

@@ -18,14 +18,24 @@ from eitshape.io.atomic import atomic_file
 from eitshape_workflow.findings import fill_findings
 
 STYLE = """
-body {font: 11pt/1.45 Georgia, "DejaVu Serif", serif; max-width: 48em; margin: 2em auto; padding: 0 1em}
-img {max-width: 100%; max-height: 4.6in; display: block; margin: 1em auto}
-table {border-collapse: collapse; font-size: 9pt; margin: 1em auto}
+@page {margin: 20mm 18mm; @bottom-center {content: counter(page); font: 9pt Georgia, "DejaVu Serif", serif}}
+body {font: 9.5pt/1.45 Georgia, "DejaVu Serif", serif; max-width: 56em; margin: 0 auto}
+h1 {font-size: 17pt}
+h2 {font-size: 13pt}
+h3 {font-size: 11pt}
+h2, h3, caption {break-after: avoid}
+sub, sup {line-height: 0}
+img {max-width: 100%; display: block; margin: .8em auto}
+figure {margin: 1.2em 0}
+figure img {width: 4.8in}
+figcaption, caption {font-size: 9pt; text-align: left; margin: .4em 0}
+table {border-collapse: collapse; font-size: 8.5pt; margin: 1.2em 0; width: 100%}
 th, td {padding: .25em .6em; border-bottom: 1px solid #ccc; text-align: left; vertical-align: top}
-td:nth-last-child(-n+4):not(:nth-child(-n+2)) {white-space: nowrap}
-tr, img {break-inside: avoid}
-h2, h3 {break-after: avoid}
+figure, tr, table:not(:has(tr:nth-child(16))) {break-inside: avoid}
+blockquote {margin: 1em 0; padding: 0 1em; border-left: 3px solid #ccc; break-inside: avoid}
 """
+NO_BREAK = "\u00a0"  # a space that keeps a short formula on one line
+TITLE = "What holds in the paper"
 
 
 def page_of(text: str) -> str:
@@ -36,20 +46,20 @@ def page_of(text: str) -> str:
         formulas.append(found[1])
         return f"@formula{len(formulas) - 1}@"
 
-    body = (
-        MarkdownIt("commonmark", {"html": False})
-        .enable("table")
-        .render(re.sub(r"\$\$(.+?)\$\$", set_aside, text))
-    )
-    body = re.sub(r'src="([^"]+)"', lambda found: f'src="{_embedded(found[1])}"', body)
+    text = re.sub(r"\$\$(.+?)\$\$", set_aside, text)
+    text = re.sub(r" ([=≤≥×+−]) | (?=%)", lambda found: found[0].replace(" ", NO_BREAK), text)
+    body = MarkdownIt("commonmark").enable("table").render(text)
+    body = re.sub(r'src="([^"]+)"', lambda found: f'src="{_embedded(found[1])}"', _with_captions(body))
     body = re.sub(r"@formula(\d+)@", lambda found: _typeset(formulas[int(found[1])]), body)
-    body = re.sub(r"(?<=[κwQλ])_(r|N|min)(?:\^(h))?(?![^<]*>)", _scripts, body)
-    head = f'<meta charset="utf-8"><title>What holds in the paper</title><style>{STYLE}</style>'
+    head = f'<meta charset="utf-8"><title>{TITLE}</title><style>{STYLE}</style>'
     return f'<!doctype html><html lang="en"><head>{head}</head><body>{body}</body></html>\n'
 
 
-def _scripts(found: re.Match[str]) -> str:
-    return f"<sub>{found[1]}</sub>" + (f"<sup>{found[2]}</sup>" if found[2] else "")
+def _with_captions(body: str) -> str:
+    """Joins each figure and table with its caption, so that no break of a page parts them."""
+    figure = r"<p>(<img [^>]+>)</p>\n<p>(<strong>Figure .+)</p>"
+    body = re.sub(figure, r"<figure>\1<figcaption>\2</figcaption></figure>", body)
+    return re.sub(r"<p>(<strong>Table .+)</p>\n<table>", r"<table><caption>\1</caption>", body)
 
 
 def _embedded(path: str) -> str:
@@ -57,20 +67,17 @@ def _embedded(path: str) -> str:
 
 
 def _typeset(formula: str) -> str:
-    picture = io.BytesIO()
+    picture, large = io.BytesIO(), formula.replace(r"\frac", r"\dfrac")
     with matplotlib.rc_context({"mathtext.fontset": "cm", "svg.fonttype": "path", "svg.hashsalt": ""}):
-        mathtext.math_to_image(f"${formula}$", picture, FontProperties(size=13), format="svg")
+        mathtext.math_to_image(f"${large}$", picture, FontProperties(size=12), format="svg")
     source = base64.b64encode(picture.getvalue()).decode()
     return f'<img alt="{html.escape(formula)}" src="data:image/svg+xml;base64,{source}">'
 
 
 if __name__ == "__main__":
     with running(snakemake) as task:
-        tables, figures = (
-            Path(paths[0]).parent for paths in (snakemake.input.tables, snakemake.input.figures)
-        )
+        tables = list(map(Path, snakemake.input.tables))
+        figures = quote(Path(snakemake.input.figures[0]).parent.as_posix())
         versions = Path(snakemake.input.versions).read_text().split()
         with atomic_file(snakemake.output[0]) as draft:
-            draft.write_text(
-                page_of(fill_findings(tables, quote(figures.as_posix()), task, versions)), encoding="utf-8"
-            )
+            draft.write_text(page_of(fill_findings(tables, figures, task, versions)), encoding="utf-8")

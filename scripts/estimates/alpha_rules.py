@@ -16,11 +16,19 @@ from eitshape.geometry.phantom import Phantom
 from eitshape.inverse.alpha import FIRST_RULES
 from eitshape.inverse.paper import observe_matrices
 from eitshape.inverse.spaces import Space
-from eitshape.plotting.style import line_style, percent
+from eitshape.plotting.style import percent
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
+from eitshape_workflow.estimates.spectral import ImageErrors
 from eitshape_workflow.examples import SEVEN_SHAPES
-from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, three_panels, write_study
+from eitshape_workflow.figures.studies import (
+    label_axes,
+    lettered,
+    rule_style,
+    share_legend,
+    three_panels,
+    write_study,
+)
 from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
 
 NOISES, SEEDS = (0.05, 0.01, 0.001), 10
@@ -57,22 +65,20 @@ def measure(problem: MatrixProblem, cases: Mapping[str, tuple[Phantom, Array]]) 
 
 
 def _errors_over_alpha(problem: MatrixProblem, frames: Array, truth: Truth) -> Array:
-    """(α, frames). Under the L² penalty the eigenvectors give orthogonal images, so none need be formed."""
-    solver, (projection, square) = problem.solver, truth.projection
-    spectrum = observe_matrices(solver, frames, np.linalg.norm(frames, axis=(1, 2)), problem.medium).spectrum
-    amplitudes = spectrum / (solver.eigenvalues + SEARCHED[:, None, None])
-    overlaps = solver.spectrum(solver.predict(projection[None]))[0]
-    return np.sqrt(1 + (amplitudes**2 @ solver.eigenvalues - 2 * amplitudes @ overlaps) / square)
+    """(α, frames)"""
+    norms = np.linalg.norm(frames, axis=(1, 2))
+    spectra = observe_matrices(problem.solver, frames, norms, problem.medium).spectrum
+    return ImageErrors(problem.solver, *truth.projection).of(spectra, SEARCHED[:, None])
 
 
 def draw(table: pd.DataFrame) -> Figure:
     figure, axes = three_panels()
     columns = {"alpha": "median α", "l2_error": "mean relative L² error", "dice": "mean Dice, by our search"}
     for ax, (column, label) in zip(axes, columns.items()):
-        for index, (rule, rows) in enumerate(table.groupby("alpha_rule", sort=False)):
+        for rule, rows in table.groupby("alpha_rule", sort=False):
             curve = rows.groupby("noise")[column].agg("median" if column == "alpha" else "mean").dropna()
             if len(curve):
-                ax.plot(curve, linestyle="--" if rule == "best" else "-", **line_style(index), label=rule)
+                ax.plot(curve, **rule_style(rule))
         ax.set(xscale="log", yscale="log" if column == "alpha" else "linear")
         label_axes(
             ax,
@@ -87,4 +93,4 @@ def draw(table: pd.DataFrame) -> Figure:
 if __name__ == "__main__":
     with running(snakemake) as task:
         table = measure_on_files(task["m"], snakemake.input.mesh, snakemake.input.forwards)
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"alpha_rules": table}, {"alpha_rules": draw(table)})

@@ -1,7 +1,7 @@
-"""A verdict on each claim of the paper, computed from the tables of the studies and the examples."""
+"""The measurements on which the verdicts rest, each against what is expected of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from eitshape_workflow.jobs import running
 
@@ -12,17 +12,26 @@ from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.io.results.exports import read_table, write_table
 from eitshape_workflow.estimates import identities
+from eitshape_workflow.estimates.checking import SLOPE, Check, at_least, at_most, near
+from eitshape_workflow.estimates.corrections import checks_of_corrections
 from eitshape_workflow.estimates.stability import GROWTH, inverse_norm
 from eitshape_workflow.estimates.theory import final_estimate, fitted_slope
-from eitshape_workflow.examples import FIGURES, READINGS, Example
+from eitshape_workflow.examples import FIGURES, READINGS, SATISFACTORY, SHARPER, Example
 from eitshape_workflow.tables import of_examples
 
-SLOPE = 0.15  # tolerance of a fitted order
-LOGARITHMIC_SLOPE = 0.3  # relative; log 1/δ spans only a factor of 2.4, so the rate is far from its limit
-SATISFACTORY = 0.5  # Dice; the paper gives no measure, so we ask for half the object and the right topology
+LOGARITHMIC_SLOPE = 0.3  # relative; it only describes, since log 1/δ spans no more than a factor of 2.4
 
 # Where the paper makes the claims whose names start so.
 SOURCES = {
+    "derivative": "(2.2)",
+    "support": "After (2.3)",
+    "true_kappa": "(2.3)",
+    "cross_term": "(3.16)",
+    "final_estimate": "Remark 3.3",
+    "optimal": "ours",
+    "nonlinear_projection": "Theorem 3.2",
+    "logarithmic": "ours",
+    "enclosure": "ours",
     "variational": "Theorem 2.1",
     "finite_span": "Section 3.1",
     "lemma_3_1": "Lemma 3.1",
@@ -39,7 +48,7 @@ SOURCES = {
     "explicit_bound": "(3.16) with (3.19)",
     "bound": "Theorem 3.1, (3.16)",
     "rate_in_noise": "Remark 3.3",
-    "total": "Theorem 3.4, Remark 3.3",
+    "total": "Remark 3.3",
     "alpha": "(3.20)",
     "example1": "Example 1",
     "example2": "Example 2",
@@ -47,45 +56,22 @@ SOURCES = {
 }
 
 
-@dataclass(frozen=True)
-class Check:
-    claim: str
-    statement: str
-    expected: str
-    measured: float
-    tolerance: float
-    holds: bool
-
-
-def _near(claim: str, statement: str, expected: float, measured: float, tolerance: float) -> Check:
-    return Check(
-        claim, statement, f"{expected:.5g}", measured, tolerance, abs(measured - expected) <= tolerance
-    )
-
-
-def _at_most(claim: str, statement: str, limit: float, measured: float, tolerance: float = 0.0) -> Check:
-    return Check(claim, statement, f"<= {limit:.5g}", measured, tolerance, measured <= limit + tolerance)
-
-
-def _at_least(claim: str, statement: str, limit: float, measured: float, tolerance: float = 0.0) -> Check:
-    return Check(claim, statement, f">= {limit:.5g}", measured, tolerance, measured >= limit - tolerance)
-
-
 def check_claims(shown_rows: Sequence[str], tables: Mapping[str, str], outputs: Sequence[str]) -> None:
-    """`tables` has the path of each study's table, and of the metrics."""
+    """Writes the checks. `tables` has the path of each study's table, and of the metrics."""
     read = {name: read_table(path) for name, path in tables.items()}
     checks = checked_claims(read | {"examples": of_examples(read["metrics"], shown_rows)})
     write_table(checks, *outputs)
-    print(f"{checks.holds.sum()} of {len(checks)} claims hold")
 
 
 def checked_claims(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    groups = (_identities(), _rates(tables), _spectrum(tables["spectrum"]), _bounds(tables))
-    # The folder of an earlier release has no rules for the studies of the repaired estimate.
-    repaired = _repaired(tables) if "stability" in tables else ()
-    checks = pd.DataFrame(
-        [check for group in (*groups, repaired, _examples(tables["examples"])) for check in group]
-    )
+    groups = [_identities(), _rates(tables), _spectrum(tables["spectrum"]), _bounds(tables)]
+    # The folders of earlier releases have no rules for the later studies.
+    if "stability" in tables:
+        groups.append(_repaired(tables))
+    groups.append(_examples(tables["examples"]))
+    if "lower_bound" in tables:
+        groups.append(checks_of_corrections(tables))
+    checks = pd.DataFrame([check for group in groups for check in group])
     return checks.assign(source=checks.claim.map(_source))
 
 
@@ -95,42 +81,42 @@ def _source(claim: str) -> str:
 
 def _identities() -> Iterator[Check]:
     text = "(AᵀA + αP)μ = Aᵀ vec V gives the minimiser: relative distance to the result of minimising"
-    yield _at_most("variational_equivalence", text, 0, identities.distance_to_minimiser(), 1e-6)
+    yield at_most("variational_equivalence", text, 0, identities.distance_to_minimiser(), 1e-6)
     text = (
         "κ_r lies in the span of the products ∇uᵢ·∇uⱼ: relative distance of a fine quadratic solution from it"
     )
-    yield _at_most("finite_span", text, 0, identities.distance_to_span(), 1e-3)
+    yield at_most("finite_span", text, 0, identities.distance_to_span(), 1e-3)
     projection, regularised = identities.lemma_defects()
     text = "Πκ has the coefficients (TᵀT)⁻¹Tᵀ vec V: relative distance from Πκ by Zernike polynomials"
-    yield _at_most("lemma_3_1", text, 0, projection, 1e-8)
+    yield at_most("lemma_3_1", text, 0, projection, 1e-8)
     text = "κ_r has the coefficients (αI + TᵀT)⁻¹Tᵀ vec V: relative distance from κ_r by Zernike polynomials"
-    yield _at_most("lemma_3_2", text, 0, regularised, 1e-8)
+    yield at_most("lemma_3_2", text, 0, regularised, 1e-8)
     text = "V = S(κ) for some κ: share of the V of two disks outside the range of S"
-    yield _at_most("data_in_range", text, 0, identities.share_outside_range(), 1e-4)
+    yield at_most("data_in_range", text, 0, identities.two_disks_outside_range(), 1e-4)
 
 
 def _rates(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
     for degree, rows in tables["discretisation"].query("m == 8").groupby("degree"):
         order = fitted_slope(rows.h[-4:], rows.error[-4:])
         text = f"‖κ_r − κ_r^h‖ ≲ h^(k+1) for k = {degree}: order on the four finest meshes, m = 8"
-        yield _near(f"discretisation_order_k{degree}", text, degree + 1, order, SLOPE)
+        yield near(f"discretisation_order_k{degree}", text, degree + 1, order, SLOPE)
     for power, rows in tables["projection"].query("m >= 32").groupby("power"):
         text = f"‖κ − Πκ‖ ≲ ((m − 2)/2)^(−s) for s = {power + 0.5}: slope for m = 32 to 256"
         slope = fitted_slope((rows.m - 2) / 2, rows.error)
-        yield _near(f"projection_rate_p{power}", text, -power - 0.5, slope, SLOPE)
+        yield near(f"projection_rate_p{power}", text, -power - 0.5, slope, SLOPE)
     errors = tables["forward_order"].groupby("case")
     order = min(fitted_slope(rows.h, rows.error) for _, rows in errors)
     text = "Ours, not the paper's: V from curved quadratic elements converges as h⁴; the lower of two orders"
-    yield _at_least("forward_order", text, 4, order, 0.5)
+    yield at_least("forward_order", text, 4, order, 0.5)
 
 
 def _spectrum(table: pd.DataFrame) -> Iterator[Check]:
     rows = table[table.m == 32]
-    yield _near("rank", "The m² products span m²/4 functions, m = 32", 256, rows["rank"].iloc[0], 0)
+    yield near("rank", "The m² products span m²/4 functions, m = 32", 256, rows["rank"].iloc[0], 0)
     for claim, place, formula in (("largest", 0, "4/π"), ("smallest", -1, "4/((2m − 3)π)")):
         claimed, true = rows.claimed.iloc[place], rows.true.iloc[place]
         text = f"The {claim} eigenvalue of TᵀT is {formula}, m = 32"
-        yield _near(f"{claim}_eigenvalue", text, claimed, true, 0.01 * claimed)
+        yield near(f"{claim}_eigenvalue", text, claimed, true, 0.01 * claimed)
 
 
 def _bounds(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
@@ -141,49 +127,47 @@ def _bounds(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
         text = (
             f"‖Πκ − κ_r‖ is within the explicit bound, with the paper's eigenvalues and α, at δ = {noise:.0e}"
         )
-        yield _at_most(f"explicit_bound_noise_{noise:.0e}", text, row.claimed_bound, row.error)
-    text = "The bound holds with the true eigenvalues: error over bound at m = 2 and 4, where it is tight"
+        yield at_most(f"explicit_bound_noise_{noise:.0e}", text, row.claimed_bound, row.error)
+    text = "(3.16) holds with the true eigenvalues: largest error over bound, at m = 2 and 4"
     ratio = max(identities.worst_ratio(m, zernike.eigenvalues(m)) for m in (2, 4))
-    yield _at_most("bound_with_true_eigenvalues", text, 1, ratio)
-    text = "Under the paper's rule ‖Πκ − κ_r‖ falls as √δ: slope for δ = 1e-8 to 0.1"
-    yield _at_least("rate_in_noise", text, 0.5, fitted_slope(rule.noise, rule.error), SLOPE)
-    text = "The total error is within the final estimate, which is explicit in δ: largest ratio"
-    yield _at_most("total_error", text, 1, (tables["total"].total / final_estimate(tables["total"])).max())
+    yield at_most("bound_with_true_eigenvalues", text, 1, ratio)
+    text = "The rate √δ has set in at m = 32, under the paper's rule: slope of ‖Πκ − κ_r‖ for δ = 1e-8 to 0.1"
+    yield at_least("rate_in_noise", text, 0.5, fitted_slope(rule.noise, rule.error), SLOPE)
+    text = "The final estimate holds with the constant 1, which the paper does not claim: largest ratio"
+    yield at_most("total_error", text, 1, (tables["total"].total / final_estimate(tables["total"])).max())
     errors = tables["alpha_rules"].query("noise == 0.01").groupby("alpha_rule").l2_error.mean()
-    text = (
-        "The paper's α minimises the error: its mean L² error over that of the best α, seven shapes, δ = 1 %"
-    )
-    yield _at_most("alpha_rule_is_best", text, 1, errors["paper"] / errors["best"], 0.1)
+    text = "The paper's α is best for white noise: mean L² error over the least, seven shapes, δ = 1 %"
+    yield at_most("alpha_rule_is_best", text, 1, errors["paper"] / errors["best"], 0.1)
     for noise, printed in ((0.05, 3.3506e-3), (0.01, 6.3462e-4)):
         text = f"The rule gives the α printed in Example 1 at δ = {noise}"
-        yield _near(f"alpha_value_noise_{noise}", text, printed, paper_alpha(32, noise), 1e-4 * printed)
+        yield near(f"alpha_value_noise_{noise}", text, printed, paper_alpha(32, noise), 1e-4 * printed)
 
 
 def _repaired(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
     stability, source, whole = tables["stability"], tables["source_condition"], tables["whole_estimate"]
     for model, rows in stability.groupby("noise_model"):
         text = f"‖κ − κ_r‖ is within the bound, for the {model} noise: largest ratio in {len(rows)} cases"
-        yield _at_most(f"repaired_bound_{model}", text, 1, (rows.error / rows.bound).max())
+        yield at_most(f"repaired_bound_{model}", text, 1, (rows.error / rows.bound).max())
     text = "Computed, not proved: ‖w_N‖ ≤ (1 + √2)ᴺ‖κ‖. Largest ratio for N = 2 to 40"
-    yield _at_most("repaired_growth", text, 1, max(inverse_norm(n) / GROWTH**n for n in range(2, 41)))
+    yield at_most("repaired_growth", text, 1, max(inverse_norm(n) / GROWTH**n for n in range(2, 41)))
     small = stability.query("noise_model == 'white' and alpha_rule == 'paper' and noise <= 1e-5")
     for smoothness, rows in small.groupby("smoothness"):
-        text = f"The error falls as (log 1/δ)^(−s) for s = {smoothness}: slope for δ ≤ 1e-5, the paper's α"
+        text = f"A description, and no test: slope of the error against log 1/δ, s = {smoothness}, δ ≤ 1e-5"
         slope = fitted_slope(-np.log(rows.noise), rows.error)
-        yield _near(f"repaired_rate_s{smoothness}", text, -smoothness, slope, LOGARITHMIC_SLOPE * smoothness)
+        yield near(f"repaired_rate_s{smoothness}", text, -smoothness, slope, LOGARITHMIC_SLOPE * smoothness)
     text = "Under a source condition the error falls as √δ: slope for a polynomial, δ ≤ 1e-5, the worst noise"
     rows = source[source.noise <= 1e-5]
-    yield _near("repaired_source_condition", text, 0.5, fitted_slope(rows.noise, rows.worst_error), 0.05)
+    yield near("repaired_source_condition", text, 0.5, fitted_slope(rows.noise, rows.worst_error), 0.05)
     real = whole[whole.data == "real"]
-    text = f"‖κ* − κ_r^h‖ is within the whole estimate on real data: largest ratio in {len(real)} cases"
-    yield _at_most("repaired_whole_estimate", text, 1, (real.error / real.bound).max())
+    text = "‖κ* − κ_r^h‖ is within its bound on nonlinear data, which mostly exceeds ‖κ*‖: largest ratio"
+    yield at_most("repaired_whole_estimate", text, 1, (real.error / real.bound).max())
     errors = whole[whole.noise == whole.noise.min()].groupby(["data", "alpha_rule"]).over_best.mean()
     text = "On linear data at δ = 1e-5, α = δ^1.75/m is the better rule: its error over that of the paper's α"
-    yield _at_most(
+    yield at_most(
         "repaired_power_linear", text, 1, errors["linear", "higher_power"] / errors["linear", "paper"]
     )
-    text = "On real data at δ = 1e-5, the paper's α is the safer rule: its error over that of δ^1.75/m"
-    yield _at_most("repaired_power_real", text, 1, errors["real", "paper"] / errors["real", "higher_power"])
+    text = "On nonlinear data at δ = 1e-5, the paper's α is the safer rule: its error over that of δ^1.75/m"
+    yield at_most("repaired_power_real", text, 1, errors["real", "paper"] / errors["real", "higher_power"])
 
 
 def _examples(table: pd.DataFrame) -> Iterator[Check]:
@@ -199,7 +183,7 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
         ).mean()
         text = f"The {example.method} method with the rule '{example.alpha}' finds {example.shape}: "
         text += "mean Dice at half the peak, counted as 0 if the topology is wrong"
-        return _at_least(claim, text, SATISFACTORY, dice)
+        return at_least(claim, text, SATISFACTORY, dice)
 
     for name in ("example1_circle", "example1_arch"):
         [[large, small, rule]] = FIGURES[name]
@@ -208,7 +192,7 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
                 f"α = {other.alpha:g} is too {word} for {rule.shape}: its mean L² error over that of the rule"
             )
             ratio = rows(other).l2_error.mean() / rows(rule).l2_error.mean()
-            yield _at_least(f"{name}_alpha_too_{word}", text, 1, ratio)
+            yield at_least(f"{name}_alpha_too_{word}", text, 1, ratio)
         yield satisfactory(f"{name}_found", rule, 1, 0)
     for example in (example for line in FIGURES["example2_iterative"] for example in line):
         yield satisfactory(f"example2_{example.method}_found_{example.shape}", example, 1, 0)
@@ -218,7 +202,7 @@ def _examples(table: pd.DataFrame) -> Iterator[Check]:
     for reading, other in (("squared", squared), ("unsquared", unsquared)):
         text = f"Direct is sharper than iterative with the {reading} penalty: L² error, iterative over direct"
         ratio = rows(other).l2_error.mean() / rows(direct).l2_error.mean()
-        yield _at_least(f"example2_sharper_than_{reading}", text, 1.01, ratio)
+        yield at_least(f"example2_sharper_than_{reading}", text, SHARPER, ratio)
     [[loop], [pair]] = FIGURES["example3_topology"]
     yield satisfactory("example3_loop_found", loop, 1, 1)
     yield satisfactory("example3_loop_found_with_auto", replace(loop, alpha="auto"), 1, 1)

@@ -34,11 +34,11 @@ def draw(table: pd.DataFrame) -> Figure:
         for degree, curve in rows.groupby("degree"):
             ax.loglog(curve.h, curve.error, **line_style(degree), label=f"k = {degree}")
             draw_slope(ax, curve.h, curve.error.iloc[-1], degree + 1)
-        label_axes(ax, "mean edge h", "‖κᵣ − κᵣʰ‖", f"m = {m}", plain_ticks=True)
+        label_axes(ax, "mean edge h", "‖κᵣ − κᵣʰ‖", f"m = {m}", ticks=(0.03, 0.06, 0.1, 0.2))
     return lettered(figure)
 
 
 if __name__ == "__main__":
     with running(snakemake):
         table = measure()
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"discretisation": table}, {"discretisation": draw(table)})

@@ -40,7 +40,7 @@ def draw(table: pd.DataFrame) -> Figure:
         ax.loglog(curve.h, curve.error, **line_style(index), label=f"{case} disk")
     draw_slope(ax, curve.h, curve.error.iloc[-1], 4)
     label_axes(
-        ax, "forward mesh size h", "relative error of V", "curved quadratic elements", plain_ticks=True
+        ax, "forward mesh size h", "relative error of V", "curved quadratic elements", ticks=(0.03, 0.06, 0.1)
     )
     return lettered(figure)
 
@@ -48,4 +48,4 @@ def draw(table: pd.DataFrame) -> Figure:
 if __name__ == "__main__":
     with running(snakemake):
         table = measure()
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"forward_order": table}, {"forward_order": draw(table)})

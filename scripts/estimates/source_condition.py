@@ -44,4 +44,4 @@ def draw(table: pd.DataFrame) -> Figure:
 if __name__ == "__main__":
     with running(snakemake):
         table = measure()
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"source_condition": table}, {"source_condition": draw(table)})

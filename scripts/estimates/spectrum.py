@@ -11,7 +11,7 @@ from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
 from eitshape.plotting.style import COLOURS, page_figure
 from eitshape_workflow.estimates.theory import claimed_eigenvalues
-from eitshape_workflow.figures.studies import label_axes, lettered, write_study
+from eitshape_workflow.figures.studies import label_axes, write_study
 
 
 def measure() -> pd.DataFrame:
@@ -33,15 +33,15 @@ def _rank(m: int) -> int:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [[ax]] = page_figure(1, 1, 3.2)
-    for colour, (m, rows) in zip(COLOURS, table.groupby("m")):
-        ax.loglog(rows["index"], rows.true, color=colour, label=f"m = {m}, rank {rows['rank'].iloc[0]}")
-        ax.loglog(rows["index"], rows.claimed, "--", color=colour, linewidth=0.9)
-    label_axes(ax, "index", "eigenvalue of TᵀT", "solid: true; dashed: as claimed", plain_ticks=True)
-    return lettered(figure)
+    figure, [[ax]] = page_figure(1, 1, 2.5)
+    rows = table[table.m == table.m.max()]
+    ax.semilogy(rows["index"], rows.claimed, "--", color=COLOURS[1], label="as (3.18) has them")
+    ax.semilogy(rows["index"], rows.true, color=COLOURS[0], label="as they are")
+    label_axes(ax, "index, from the largest to the least", "eigenvalue of TᵀT", f"m = {table.m.max()}")
+    return figure
 
 
 if __name__ == "__main__":
     with running(snakemake):
         table = measure()
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"spectrum": table}, {"spectrum": draw(table)})

@@ -10,14 +10,12 @@ from matplotlib.figure import Figure
 
 from eitshape.forward.noise import add_noise
 from eitshape.inverse import zernike
-from eitshape.plotting.style import COLOURS
 from eitshape_workflow.estimates.stability import RULES, Estimate
 from eitshape_workflow.estimates.theory import bump_norm, bump_projection
-from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, three_panels, write_study
+from eitshape_workflow.figures.studies import draw_error_and_bound, write_study
 
 M = 96  # so many that the noise, and not m, limits the degree that is seen
 NOISES = [float(f"1e-{digits}") for digits in range(1, 13)]
-LABELS = {"paper": "the paper's α", "higher_power": "α = δ^1.75/m", "square_root": "α = √δ/m"}
 
 
 def measure() -> pd.DataFrame:
@@ -39,22 +37,12 @@ def measure() -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, axes = three_panels()
-    for ax, (smoothness, rows) in zip(axes, table.groupby("smoothness")):
-        for colour, (rule, curves) in zip(COLOURS, rows.groupby("alpha_rule", sort=False)):
-            white, worst = (curves[curves.noise_model == model] for model in ("white", "worst"))
-            digits = -np.log10(white.noise)
-            ax.loglog(digits, white.error, ".-", color=colour, label=LABELS[rule])
-            ax.loglog(digits, worst.error, ":", color=colour)
-            ax.loglog(digits, white.bound, "--", color=colour, linewidth=0.9)
-        label_axes(ax, "log₁₀(1/δ)", "‖κ − κᵣ‖ / ‖κ‖", f"s = {smoothness:g}")
-        ax.set_xticks([1, 2, 4, 8, 12], ["1", "2", "4", "8", "12"])
-        ax.set_xticks([], minor=True)
-    figure.suptitle("Solid: white noise. Dotted: the worst noise. Dashed: the bound", fontsize="medium")
-    return lettered(share_legend(figure))
+    shown = table.query("alpha_rule == 'paper' and noise_model == 'white' and noise <= 0.01")
+    titles = {f"s = {smoothness:g}": smoothness for smoothness in shown.smoothness.unique()}
+    return draw_error_and_bound({title: shown[shown.smoothness == s] for title, s in titles.items()}, titles)
 
 
 if __name__ == "__main__":
     with running(snakemake):
         table = measure()
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"stability": table}, {"stability": draw(table)})

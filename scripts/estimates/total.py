@@ -14,10 +14,10 @@ from eitshape.geometry.mesh import disk_mesh
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
 from eitshape.inverse.spaces import Space
-from eitshape.plotting.style import line_style
+from eitshape.plotting.style import line_style, page_figure
 from eitshape.solving.matrices import MatrixProblem
-from eitshape_workflow.estimates.theory import TOTAL_POWER, bump, bump_norm, bump_projection
-from eitshape_workflow.figures.studies import label_axes, lettered, share_legend, three_panels, write_study
+from eitshape_workflow.estimates.theory import TOTAL_POWER, bump, bump_norm, bump_projection, final_estimate
+from eitshape_workflow.figures.studies import label_axes, legend_below, lettered, write_study
 
 BASE = {"m": 32, "noise": 0.01, "h": 0.04}
 VARIED = {
@@ -50,19 +50,22 @@ def _terms(m: int, noise: float, h: float) -> dict[str, float]:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, axes = three_panels()
-    terms = ["projection", "regularisation", "discretisation"]
-    for ax, (name, label) in zip(axes, {"m": "currents m", "noise": "noise δ", "h": "mesh size h"}.items()):
+    figure, [axes] = page_figure(1, 3, 2.5)
+    table = table.assign(estimate=final_estimate(table))
+    labels = {"m": "currents m", "h": "mesh size h", "noise": "noise δ"}
+    terms = {"total": "the whole error", "projection": "‖κ − Πκ‖", "discretisation": "‖κᵣ − κᵣʰ‖"}
+    for ax, (name, label) in zip(axes, labels.items()):
         rows = table[table.varied == name]
-        for index, term in enumerate([*terms, "total"]):
-            ax.loglog(rows[name], rows[term], **line_style(index), label=term)
-        ax.loglog(rows[name], rows[terms].sum(axis=1), "k--", linewidth=0.9, label="sum of the three")
-        fixed = (f"{key} = {rows[key].iloc[0]:g}" for key in ("m", "noise", "h") if key != name)
-        label_axes(ax, label, "L² error", ", ".join(fixed).replace("noise", "δ"), plain_ticks=name != "noise")
-    return lettered(share_legend(figure))
+        for index, (term, words) in enumerate(terms.items()):
+            ax.loglog(rows[name], rows[term], **line_style(index), label=words)
+        ax.loglog(rows[name], rows.estimate, "k--", linewidth=0.9, label="the final estimate")
+        ax.set(ylim=(2e-3, 2))
+        label_axes(ax, label, "L² error", "", ticks=None if name == "noise" else VARIED[name][::2])
+        ax.label_outer()
+    return lettered(legend_below(figure, columns=4))
 
 
 if __name__ == "__main__":
     with running(snakemake):
         table = measure()
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"total": table}, {"total": draw(table)})

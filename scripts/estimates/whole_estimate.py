@@ -1,4 +1,4 @@
-"""The whole estimate, with the errors of the mesh and of linearising, and what it means for α."""
+"""The bound on ‖κ* − κ_r^h‖, with the errors of the mesh and of linearising, and what it means for α."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -18,16 +18,16 @@ from eitshape.inverse import zernike
 from eitshape.inverse.moments import reduction
 from eitshape.inverse.projection import project_phantom
 from eitshape.inverse.spaces import Space
-from eitshape.plotting.style import line_style
+from eitshape.plotting.style import line_style, page_figure
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.stability import RULES, Estimate
 from eitshape_workflow.examples import SEVEN_SHAPES
-from eitshape_workflow.figures.studies import label_axes, lettered, three_panels, write_study
+from eitshape_workflow.figures.studies import label_axes, write_study
 from eitshape_workflow.intermediates import read_data, read_mesh, read_truth
 
 NOISES = (0.05, 0.01, 1e-3, 1e-4, 1e-5)
-LABELS = {"paper": "the paper's α", "higher_power": "α = δ^1.75/m"}
+COMPARED = ("paper", "higher_power")
 SEARCHED = np.logspace(-12, -2, 41)
 
 
@@ -50,7 +50,7 @@ def _rows(problem: MatrixProblem, name: str, phantom: Phantom, real: Array) -> I
     for (kind, exact), noise in product({"linear": linear, "real": real}.items(), NOISES):
         data = add_noise(exact, noise, seed_from(name, noise))
         least = estimate.error(zernike.regularised(data, SEARCHED)).min()
-        for rule in LABELS:
+        for rule in COMPARED:
             alpha, reduced = RULES[rule](m, noise), reduction(m) @ data.ravel()
             # κ_r = S*y, and its cell means are P⁻¹Aᵀy. So the two Gram matrices give all norms on the mesh.
             duals = np.linalg.solve(gram + alpha * np.eye(len(gram)), reduced)
@@ -63,28 +63,24 @@ def _rows(problem: MatrixProblem, name: str, phantom: Phantom, real: Array) -> I
             row["linearisation"] = np.linalg.norm(exact - linear) / np.linalg.norm(exact)
             [row["error"]] = truth.l2_error(kappa[None])
             row |= {"mesh_bound": mesh_bound / estimate.norm, "bound": bound / estimate.norm}
-            yield row | {"over_best": estimate.error(duals @ operator) / least}
+            row["over_best"] = estimate.error(duals @ operator) / least
+            in_range = float(np.linalg.norm(reduced - reduction(m) @ linear.ravel()))
+            yield row | {"bound_in_range": (estimate.bound(alpha, in_range) + mesh_bound) / estimate.norm}
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, [whole, linear, real] = three_panels()
-    for index, (rule, label) in enumerate(LABELS.items()):
-        rows = table[table.alpha_rule == rule]
-        means = rows[rows.data == "real"].groupby("noise")[["error", "bound"]].mean()
-        whole.loglog(means.error, **line_style(index), label=label)
-        whole.loglog(means.bound, "--", color=line_style(index)["color"], linewidth=0.9)
-        for ax, kind in ((linear, "linear"), (real, "real")):
-            ax.semilogx(
-                rows[rows.data == kind].groupby("noise").over_best.mean(), **line_style(index), label=label
-            )
-    label_axes(whole, "noise δ", "‖κ* − κᵣʰ‖ / ‖κ*‖", "real data; dashed: bound")
-    for ax, kind in ((linear, "linear"), (real, "real")):
-        label_axes(ax, "noise δ", "error over that of the best α", f"{kind} data")
-    figure.suptitle("Means over the seven shapes", fontsize="medium")
-    return lettered(figure)
+    figure, [[ax]] = page_figure(1, 1, 2.5)
+    rows = table.query("data == 'real' and alpha_rule == 'paper'")
+    means = rows.groupby("noise")[["error", "bound", "bound_in_range"]].mean()
+    ax.loglog(means.bound, **line_style(1), label="the bound, with all of the data's error")
+    ax.loglog(means.bound_in_range, **line_style(2), label="the bound, with its part in the range of S")
+    ax.axhline(1, color="black", linestyle="--", linewidth=0.9, label="the error of an empty image")
+    ax.loglog(means.error, **line_style(0), label="the error")
+    label_axes(ax, "noise δ", "‖κ* − κᵣʰ‖ / ‖κ*‖", "")
+    return figure
 
 
 if __name__ == "__main__":
     with running(snakemake) as task:
         table = measure(task["m"], snakemake.input.mesh, snakemake.input.forwards)
-        write_study(table, draw(table), snakemake.output.tables, snakemake.output.figures)
+        write_study(snakemake.output, {"whole_estimate": table}, {"whole_estimate": draw(table)})

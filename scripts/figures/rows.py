@@ -25,6 +25,7 @@ from eitshape_workflow.calls import display_name
 from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.members import member_name
+from eitshape_workflow.notation import printed
 from eitshape_workflow.stored_rows import StoredJob
 
 Row = tuple[Body, Reconstructions, str]
@@ -66,7 +67,7 @@ def paper_figure(lines: Sequence[tuple[Phantom, Sequence[Row]]], caption: str) -
             index, image = _image_of(body, done, name)
             record = done.records[index]
             titles = {1: "reconstruction", 2: _PAPERS_NAMES.get(record["method"], "")}
-            title = titles.get(len(rows), f"α = {record['alpha']:.5g}")
+            title = titles.get(len(rows), f"α = {printed(record['alpha'], 5)}")
             line.append(Panel(title, image, half_peak_shapes(image), true))
         panels += [line[:2], line[2:]] if len(line) == 4 else [line]
     peak = max(np.abs(line[0].image).max() for line in panels if not line[0].found)

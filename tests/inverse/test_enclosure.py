@@ -1,8 +1,7 @@
-"""The enclosure never misses, is not much larger than the objects, and refuses data that break its hypotheses."""
+"""The enclosure never misses, is not much larger than the objects, and refuses what it cannot prove."""
 
 import numpy as np
 import pytest
-import shapely
 
 from eitshape import InputError, Reconstructor, simulate
 from eitshape.forward.background import UnitFields
@@ -10,9 +9,10 @@ from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.currents import linear_data
 from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.medium import Medium
-from eitshape.geometry.quadrature import disk_quadrature
+from eitshape.geometry.mesh import disk_mesh
+from eitshape.geometry.quadrature import cell_quadrature, disk_quadrature
 from eitshape.geometry.raster import locate
-from eitshape.inverse.enclosure import disk_data, monotonicity_constants, possible_centers
+from eitshape.inverse.enclosure import cells_meeting, covering_disks, disk_data, monotonicity_constants
 
 RADIUS = 0.15
 RIM = np.exp(2j * np.pi * np.arange(90) / 90)
@@ -68,7 +68,7 @@ def test_the_constant_is_valid_for_one_disk_and_no_larger_one_is(conductivity):
         assert np.linalg.eigvalsh(signed - 1.05 * constant * unit).min() < -1e-8
 
 
-def test_the_squares_hold_a_lone_centre_wherever_it_lies():
+def test_the_cover_holds_a_lone_disk_wherever_it_lies():
     """Only disks within the object pass, so no grid of centres would ever hit the one that has its radius."""
     generator = np.random.default_rng(0)
     for _ in range(200):
@@ -78,9 +78,16 @@ def test_the_squares_hold_a_lone_centre_wherever_it_lies():
         def passes(middles, tested, center=center, radius=radius):
             return np.abs(middles - center) + tested <= radius
 
-        squares = possible_centers(passes, UNIT_DISK, radius)
-        distances = shapely.distance(squares, shapely.Point(center.real, center.imag))
-        assert distances.min() == 0 and distances.max() < radius / 16
+        [(middles, outer)] = covering_disks(passes, UNIT_DISK, radius)
+        assert np.abs(middles - center).min() + radius <= outer <= 1.04 * radius
+
+
+def test_every_cell_that_meets_a_disk_is_marked_even_if_the_disk_is_the_smaller():
+    mesh, generator = disk_mesh(0.4), np.random.default_rng(0)
+    points, _ = cell_quadrature(mesh, np.arange(len(mesh.cells)), 12)
+    for center, radius in zip(generator.choice(points.ravel(), 300), generator.uniform(0.01, 0.3, 300)):
+        marked = cells_meeting(mesh, [(np.array([center]), radius)])
+        assert marked[np.abs(points - center).min(axis=1) <= radius].all() and marked.mean() < 0.5
 
 
 @pytest.mark.parametrize("seed", range(12))

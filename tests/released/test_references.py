@@ -91,8 +91,8 @@ NEXT = {
         "dict.fromkeys(columns))]",
         "dict.fromkeys(columns))].assign(later_column=1)",
     ),
-    "scripts/tables.py": ('    "timings":', '    "claims": summary_table,\n    "timings":'),
-    "workflow/rules/metrics.smk": ('"timings"]', '"timings", "claims"]'),
+    "scripts/tables.py": ('    "timings":', '    "later": summary_table,\n    "timings":'),
+    "workflow/rules/metrics.smk": ('"timings"]', '"timings", "later"]'),
     "workflow/lib/eitshape_workflow/planning/figures.py": ('["l2_error", ', '["l2_error", "misfit", '),
     "workflow/lib/eitshape_workflow/views/curves.py": ("Bars: {}.", "The bars are {}."),
 }
@@ -118,7 +118,7 @@ def test_a_study_that_was_really_accepted_passes_under_the_next_release(acceptin
     run("accept", "" if accepting == "today" else path_of(released_files(accepting, tmp_path)))
     output = run("regression", path_of(following))
     assert (
-        "The run matches" in output and "tables/claims.csv" in output and "figures/curves_dice.png" in output
+        "The run matches" in output and "tables/later.csv" in output and "figures/curves_dice.png" in output
     )
     edits = {
         "own.py": STUDY["own.py"].replace("0.91", "0.12"),

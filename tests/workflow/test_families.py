@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from eitshape import InputError, Reconstructor, lab, load_result, simulate
-from eitshape.inverse.alpha import paper_alpha
+from eitshape.inverse.alpha import logarithmic_alpha, paper_alpha
 from eitshape_workflow.columns import USER_METRIC
 from eitshape_workflow.planning import scenes
 from eitshape_workflow.planning.dataset import dataset_task
@@ -264,3 +264,12 @@ def test_the_resolution_study_runs_and_finds_a_limit(tmp_path):
     pairs = rows.query("noise == 1e-4").groupby("gap").right.mean()
     assert (pairs.iloc[0], pairs.iloc[-1]) == (0, 1)
     assert (tmp_path / "results/resolution/figures/along_gap.png").is_file()
+
+
+@pytest.mark.parametrize(
+    "code", ["def logarithmic(noise):\n    return 0.125\n", "logarithmic = lambda noise: 0.125\n", ""]
+)
+def test_a_users_rule_hides_our_later_rule_of_its_name(code):
+    write_files(Path(), {"f.py": CODE + code})
+    rows = table(shapes="disk", alpha="logarithmic", noise=0.01, noise_scale="signal")
+    assert rows.alpha.tolist() == pytest.approx([0.125 if code else logarithmic_alpha(8, 0.01)])

@@ -10,7 +10,7 @@ from eitshape_workflow.examples import FIGURES
 from support import ROOT, assert_held_to_every_file, installed, keep_differences, wheel
 
 pytestmark = pytest.mark.slow
-REFUTED = {
+FAILING_CHECKS = {
     "data_in_range",
     "largest_eigenvalue",
     "smallest_eigenvalue",
@@ -23,6 +23,11 @@ REFUTED = {
     "example1_arch_alpha_too_small",
     "example2_sharper_than_squared",
     "example3_loop_found",
+    "true_kappa_ellipse",
+    "support_in_hole",
+    "cross_term_as_printed",
+    "discretisation_constant",
+    "final_estimate_sequence",
 }
 
 
@@ -58,9 +63,9 @@ def test_tables_and_figures_match_the_reference(run, study):
     assert all((run / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF") for name in FIGURES)
 
 
-def test_no_verdict_has_changed(run):
+def test_no_check_has_changed(run):
     checks = pd.read_csv(run / "tables/checks.csv")
-    assert set(checks.claim[~checks.holds]) == REFUTED
+    assert set(checks.claim[~checks.holds]) == FAILING_CHECKS
 
 
 def test_auto_meets_its_targets(run):

@@ -185,6 +185,24 @@ def dataset_of_plan(wildcards):
         return dataset_task(PLAN)
 
 
+def tables_of_study(study):
+    return [study, *MORE_TABLES.get(study, [])]
+
+
+def figures_of_study(study):
+    return [study, *MORE_FIGURES.get(study, [])]
+
+
+def study_files(study):
+    """Returns the outputs of a study, under the names by which `write_study` finds them."""
+    files = {
+        f"table_{name}": table_files(name, f"studies/{study}", "Studies") for name in tables_of_study(study)
+    }
+    for name in figures_of_study(study):
+        files[f"figure_{name}"] = figure_files(name, f"studies/{study}", "Studies")
+    return files
+
+
 def study_need(resource):
     return lambda wildcards, attempt: attempt * STUDY_NEEDS[resource]
 

@@ -1,25 +1,36 @@
 STUDIES = ["discretisation", "projection", "regularisation", "spectrum", "total", "linearisation"]
 STUDIES += ["forward_order", "stability", "source_condition"]
 ON_SEVEN_SHAPES = ["alpha_rules", "whole_estimate"]
+# A study has a table and a figure of its own name, and some have more.
+MORE_TABLES = {"true_kappa": ["existence"], "choices": ["choice_cases"]}
+MORE_FIGURES = {"true_kappa": ["loop_profile"], "choices": ["loops"]}
+LONG_STUDIES = ["choices", "enclosure"]  # they start first, so that the run does not end on one core
 STUDY_NEEDS = {"mem_mb": 1500, "runtime": 5}
+STUDY_RULES = {study: study for study in STUDIES}
+# These came after users could have rules and files of the same names, so only the paper's run has them.
+if "paper" in CONFIG:
+    for study in [*LONG_STUDIES, "lower_bound", "counterexample", "true_kappa", "new_scenes"]:
+        STUDY_RULES[study] = f"paper_{study}"
+STUDY_TABLES = [name for study in [*STUDY_RULES, *ON_SEVEN_SHAPES] for name in tables_of_study(study)]
+STUDY_FIGURES = [name for study in [*STUDY_RULES, *ON_SEVEN_SHAPES] for name in figures_of_study(study)]
 if CONFIG.get("paper", {}).get("studies"):
-    TARGETS += map(table, [*STUDIES, *ON_SEVEN_SHAPES, "checks"])
-    TARGETS += map(figure, [*STUDIES, *ON_SEVEN_SHAPES])
+    TARGETS += map(table, [*STUDY_TABLES, "checks", "claims"])
+    TARGETS += map(figure, STUDY_FIGURES)
     TARGETS.append(f"{RUN}/replication.html")
 
 
-for study in STUDIES:
+for study, rule_name in STUDY_RULES.items():
 
     rule:
         name:
-            study
+            rule_name
         output:
-            tables=table_files(study, f"studies/{study}", "Studies"),
-            figures=figure_files(study, f"studies/{study}", "Studies"),
+            **study_files(study),
         log:
             f"{RUN}/logs/studies/{study}.log",
         benchmark:
             f"{RUN}/benchmarks/studies/{study}.tsv"
+        priority: EARLY if study in LONG_STUDIES else 0
         conda:
             ENVIRONMENT
         resources:
@@ -40,8 +51,7 @@ for study in ON_SEVEN_SHAPES:
         input:
             unpack(seven_shapes_inputs),
         output:
-            tables=table_files(study, f"studies/{study}", "Studies"),
-            figures=figure_files(study, f"studies/{study}", "Studies"),
+            **study_files(study),
         log:
             f"{RUN}/logs/studies/{study}.log",
         benchmark:
@@ -60,7 +70,7 @@ for study in ON_SEVEN_SHAPES:
 
 rule checks:
     input:
-        **{name: table(name) for name in [*STUDIES, *ON_SEVEN_SHAPES, "metrics"]},
+        **{name: table(name) for name in [*STUDY_TABLES, "metrics"]},
     output:
         *table_files("checks", "checks", "Verdicts"),
     log:
@@ -75,11 +85,30 @@ rule checks:
         "../../scripts/estimates/checks.py"
 
 
+if "paper" in CONFIG:
+
+    rule paper_claims:
+        input:
+            **{name: table(name) for name in [*STUDY_TABLES, "checks"]},
+        output:
+            *table_files("claims", "claims", "Verdicts"),
+        log:
+            f"{RUN}/logs/claims.log",
+        benchmark:
+            f"{RUN}/benchmarks/claims.tsv"
+        conda:
+            ENVIRONMENT
+        params:
+            task=fixed_task(),
+        script:
+            "../../scripts/estimates/claims.py"
+
+
 rule replication:
     """The report for a referee."""
     input:
-        tables=[table(name) for name in ["checks", *STUDIES, *ON_SEVEN_SHAPES]],
-        figures=[figure(name) for name in [*STUDIES, *ON_SEVEN_SHAPES, *figures.example_pictures(PLAN)]],
+        tables=[table(name) for name in ["checks", "claims", *STUDY_TABLES]],
+        figures=[figure(name) for name in [*STUDY_FIGURES, *figures.example_pictures(PLAN)]],
         versions=f"{RUN}/versions.txt",
     output:
         f"{RUN}/replication.html",

@@ -1,16 +1,17 @@
 """Finds where a disk inside the objects can lie, by the monotonicity of Harrach and Ullrich.
 
 If a disk B lies within objects that are all conductive, then V − c S(1_B) is positive semidefinite, for a c
-that follows from their least contrast. So the measured V, less c S(1_B), is within the noise of such a matrix.
-For resistive objects the same holds of −V. docs/findings.md has the proof.
+that follows from their least contrast. So the measured V, less c S(1_B), is within the noise of such a
+matrix. For resistive objects the same holds of −V. docs/findings.md has the proof.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
+from typing import TypeAlias
 
 import numpy as np
-import shapely
+import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.forward.background import Fields
@@ -20,6 +21,7 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh, as_complex, as_points
 from eitshape.geometry.quadrature import disk_quadrature
 
+Disks: TypeAlias = tuple[Array, float]  # complex centres, and their one radius
 HALVINGS = 4  # of the squares of centres, whose half diagonal is at first half the radius of the disks
 QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
 CHUNK_ENTRIES = 2**18  # of the matrices that are tested at a time
@@ -96,38 +98,42 @@ def _closed_form(centers: Array, radius: float, m: int) -> Array:
     return data
 
 
-def possible_centers(passes: Callable[[Array, float], Array], domain: Domain, radius: float) -> Array:
-    """Returns squares that hold the centre of every disk of this radius that lies in the body and passes.
+def covering_disks(passes: Callable[[Array, float], Array], domain: Domain, radius: float) -> list[Disks]:
+    """Returns disks that cover every disk of this radius r which lies in the body and passes with all in it.
 
-    It is a branch and bound. If a square has the half diagonal d, then each disk with its centre there holds
-    the disk of radius r − d around the square's middle. So if that one fails, they all do.
+    It is a branch and bound over squares of centres. If a square has the half diagonal d, then each disk with
+    its centre there lies between the disks of radius r − d and r + d around the square's middle.
     """
     count = int(np.ceil(2 * np.sqrt(2) / radius))
     half_side = 1 / count
     axis = (2 * np.arange(count) + 1) * half_side - 1
     middles = np.add.outer(axis, 1j * axis).ravel()
-    squares = []
+    cover = []
     for halving in range(HALVINGS + 1):
-        half_diagonal = np.sqrt(2) * half_side
+        inner, outer = radius - np.sqrt(2) * half_side, radius + np.sqrt(2) * half_side
         points = as_points(middles)
-        middles = middles[domain.contains(points) & (domain.depth(points) >= radius - half_diagonal)]
-        middles = middles[passes(middles, radius - half_diagonal)]
-        # To keep a square is always safe. If a disk that holds all of its disks passes, to split it is futile.
-        is_kept = (
-            np.full(len(middles), True) if halving == HALVINGS else passes(middles, radius + half_diagonal)
-        )
-        x, y = as_points(middles[is_kept]).T
-        squares.append(shapely.box(x - half_side, y - half_side, x + half_side, y + half_side))
+        middles = middles[domain.contains(points) & (domain.depth(points) >= inner)]
+        middles = middles[passes(middles, inner)]
+        # To keep a square is always safe, and to split it gains nothing if its outer disk passes.
+        is_kept = np.full(len(middles), True) if halving == HALVINGS else passes(middles, outer)
+        if is_kept.any():
+            cover.append((middles[is_kept], outer))
         half_side /= 2
         middles = np.add.outer(middles[~is_kept], half_side * QUARTERS).ravel()
-    return np.concatenate(squares)
+    return cover
 
 
-def cells_near(mesh: Mesh, squares: Array, distance: float) -> Array:
-    """Tells for each cell whether any of its points is within this distance of a square."""
-    chords = np.abs(np.diff(as_complex(mesh.corners[:, 1:]))[:, 0])
-    bulges = mesh.curved * (1 - np.sqrt(1 - np.minimum(chords / 2, 1) ** 2))  # of an arc beyond its chord
-    cells, _ = shapely.STRtree(squares).query_nearest(
-        shapely.polygons(mesh.corners), max_distance=distance + bulges.max(), all_matches=False
-    )
-    return np.isin(np.arange(len(mesh.cells)), cells)
+def cells_meeting(mesh: Mesh, cover: list[Disks]) -> Array:
+    """Marks all cells that have a point in one of the disks, and a few that come close.
+
+    A triangle with the longest side ℓ that meets a disk of radius R has a corner within √(R² + ℓ²/3) of the
+    centre. A cell at the wall reaches beyond its triangle by less than ℓ²/4.
+    """
+    corners = as_complex(mesh.corners)
+    squared_sides = np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1) ** 2
+    bulges = mesh.curved * squared_sides / 4
+    is_met = np.zeros(len(mesh.cells), bool)
+    for centers, radius in cover:
+        distances, _ = scipy.spatial.KDTree(as_points(centers)).query(mesh.points)
+        is_met |= distances[mesh.cells].min(axis=1) ** 2 <= (radius + bulges) ** 2 + squared_sides / 3
+    return is_met

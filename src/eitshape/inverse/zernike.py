@@ -6,6 +6,7 @@ basis of the span of r^(l+2b). Coefficients are laid out like the rows of `momen
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammaln
@@ -14,12 +15,20 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.mesh import as_complex
 from eitshape.inverse.moments import reduction, row_exponents
 
+CACHED_BLOCKS = 128  # all those of m = 256
+
 
 def block(m: int, frequency: int) -> Array:
     """The reduced S on one block: lower triangular, from Zernike coefficients to data."""
     b, j = np.ogrid[: m // 2 - frequency, : m // 2 - frequency]
     logs = gammaln(b + 1) + gammaln(b + frequency + 1) - gammaln(b - j + 1) - gammaln(b + frequency + j + 2)
     return np.exp(logs) * np.sqrt(2 * (frequency + 2 * j + 1) / np.pi)
+
+
+@lru_cache(maxsize=CACHED_BLOCKS)
+def block_svd(m: int, frequency: int) -> tuple[Array, Array, Array]:
+    """Returns the singular value decomposition of a block. It is shared, and must not be written to."""
+    return np.linalg.svd(block(m, frequency))
 
 
 def inverse_block(m: int, frequency: int) -> Array:
@@ -49,7 +58,7 @@ def regularised(data: Array, alpha: float | Array) -> Array:
     reduced = reduction(m) @ data.ravel()
     coefficients = np.empty((*np.shape(alpha), len(reduced)))
     for frequency, rows in blocks(m):
-        left, singular, right = np.linalg.svd(block(m, frequency))
+        left, singular, right = block_svd(m, frequency)
         coefficients[..., rows] = (reduced[rows] @ left * singular / np.add.outer(alpha, singular**2)) @ right
     return coefficients
 
@@ -60,7 +69,7 @@ def spectrum(data: Array) -> tuple[Array, Array]:
     reduced = reduction(m) @ data.ravel()
     values, coordinates = np.empty((2, len(reduced)))
     for frequency, rows in blocks(m):
-        left, singular, _ = np.linalg.svd(block(m, frequency))
+        left, singular, _ = block_svd(m, frequency)
         values[rows], coordinates[rows] = singular**2, reduced[rows] @ left
     order = np.argsort(values)
     return values[order], coordinates[order]
@@ -74,9 +83,9 @@ def linear_data_of(coefficients: Array) -> Array:
 
 
 def project(points: Array, weighted_kappa: Array, m: int) -> Array:
-    """The coefficients of Πκ by a quadrature with these points, and weights times κ."""
+    """The coefficients of Πκ by a quadrature with these points, and weights times κ, or rows of such."""
     basis = _basis(as_complex(points), m)
-    return np.concatenate([radial @ (wave * weighted_kappa) for radial, wave in basis])
+    return np.concatenate([(wave * weighted_kappa) @ radial.T for radial, wave in basis], axis=-1)
 
 
 def evaluate(coefficients: Array, points: Array) -> Array:

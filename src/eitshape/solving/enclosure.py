@@ -8,9 +8,9 @@ from eitshape.common.limits import MAX_MAGNITUDE, check_noise
 from eitshape.common.threads import one_thread
 from eitshape.inverse.enclosure import (
     DiskTest,
-    cells_near,
+    cells_meeting,
+    covering_disks,
     distance_to_semidefinite,
-    possible_centers,
 )
 from eitshape.inverse.paper import ROUNDING
 from eitshape.solving.matrices import MatrixProblem
@@ -34,13 +34,14 @@ def enclosed_cells(
     _check_one_kind(signed, data_error, conductivity)
     test = DiskTest(problem.fields, signed, data_error, conductivity)
     with one_thread():
-        squares = possible_centers(test, domain, radius / domain.radius)
-    if not len(squares):
+        cover = covering_disks(test, domain, radius / domain.radius)
+    if not cover:
         raise InputError(
-            f"V rules out every disk of radius {radius:g} and conductivity {conductivity:g}, so the objects are "
-            "smaller or fainter, or the noise is larger. Give a smaller radius, or a conductivity nearer to 1"
+            f"V rules out every disk of radius {radius:g} and conductivity {conductivity:g}, so the "
+            "objects are smaller or fainter, or the noise is larger. Give a smaller radius, or a "
+            "conductivity nearer to 1"
         )
-    return cells_near(mesh, squares, radius / domain.radius)
+    return cells_meeting(mesh, cover)
 
 
 def _check_arguments(
@@ -76,7 +77,7 @@ def _check_one_kind(signed: Array, data_error: float, conductivity: float) -> No
     if distance_to_semidefinite(-signed) <= data_error:
         raise InputError(f"V is that of {other} objects, or has the wrong sign; give a conductivity {side} 1")
     raise InputError(
-        f"V is {100 * distance / np.linalg.norm(signed):.2g} % away from any V of {kind} objects alone, which "
-        f"is more than the noise allows. Either the noise is larger, or there are {other} objects too; "
-        "the enclosure needs objects of one kind"
+        f"V is {100 * distance / np.linalg.norm(signed):.2g} % away from any V of {kind} objects alone, "
+        f"which is more than the noise allows. Either the noise is larger, or there are {other} objects "
+        "too; the enclosure needs objects of one kind"
     )

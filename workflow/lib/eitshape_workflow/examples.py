@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from eitshape.inverse.alpha import FIRST_RULES
 
 SEEDS = 5  # for the verdicts; the figures show seed 0
+SATISFACTORY = 0.5  # Dice; the paper gives no measure, so we ask for half the object and the right topology
+SHARPER = 1.01  # an image is sharper if the other's L² error is so many times its own
 SEVEN_SHAPES = ("disk", "centred_disk", "arch", "loop", "two_circles", "square", "L")
 
 
@@ -19,10 +21,10 @@ class Example:
 # The paper prints the penalty of Example 2 without its square. These rows compare the two readings.
 READINGS = [Example("two_circles", 0.01, "paper", method) for method in ("iterative", "unsquared", "direct")]
 CAPTIONS = {
-    "example1_circle": "Figure 1. A smooth circular object, δ = 5 %",
-    "example1_arch": "Figure 2. An arch, δ = 1 %",
-    "example2_iterative": "Figure 3. The iterative and the finite element method, δ = 1 %",
-    "example3_topology": "Figure 4. A loop and two circles, δ = 1 %",
+    "example1_circle": "The paper's Figure 1: a smooth circular object, δ = 5 %",
+    "example1_arch": "The paper's Figure 2: an arch, δ = 1 %",
+    "example2_iterative": "The paper's Figure 3: with and without iteration, δ = 1 %",
+    "example3_topology": "The paper's Figure 4: a loop and two circles, δ = 1 %",
 }
 FIGURES = {
     "example1_circle": [[Example("circle", 0.05, alpha) for alpha in (1e-1, 1e-5, "paper")]],

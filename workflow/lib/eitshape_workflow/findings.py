@@ -1,11 +1,16 @@
 """Fills workflow/report/findings.md from a run's tables. The report and the manual's page both come from it.
 
-A place in the text is written {{kind: argument}}. No measured number or verdict stands in the text itself.
+A place in the text is written {{kind: name}}, so that no measured number stands there. The kinds are:
+
+show, list      a figure or a table, with the caption that follows on the same line
+head            the start of the caption of a table that is written out in the text
+figure, table   a reference to one of these, by its number
+number          one of the `quoted_numbers`
+setting, run    a value of the config's `paper`, and the versions
 """
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,33 +18,61 @@ import pandas as pd
 
 from eitshape.io.results.exports import read_table
 from eitshape_workflow import ROOT
-from eitshape_workflow.statistics import spread
+from eitshape_workflow.estimates.choices import CLAIMS, OBJECTS
+from eitshape_workflow.estimates.quoted import Tables, percentage, quoted_numbers
+from eitshape_workflow.statistics import scene_means, spread
 
 SOURCE = ROOT / "workflow/report/findings.md"
+VERBATIM = r"(\$\$.+?\$\$|`.+?`|\]\(.+?\))"  # formulas, code and the targets of links
 
 
-def fill_findings(tables: Path, figures: str, settings: Mapping[str, Any], versions: Sequence[str]) -> str:
-    """Returns Markdown, whose pictures link to the folder `figures`."""
-    read = cache(lambda name: read_table(tables / f"{name}.csv"))
-    checks = read("checks").set_index("claim")
-    ours = checks.source == "ours"
-    kinds: dict[str, Callable[[str], str]] = {
-        "claims": lambda pattern: markdown(_claims(checks[checks.index.str.match(pattern)])),
-        "measured": lambda claim: f"{checks.measured[claim]:.3g}",
-        "verdict": lambda pattern: _verdict(checks.holds[checks.index.str.match(pattern)]),
-        "tally": lambda _: f"{checks.holds[~ours].sum()} of {(~ours).sum()}",
-        "figure": lambda name: f"{figures}/{name}.png",
-        "setting": lambda key: f"{settings[key]:g}",
-        "table": lambda name: markdown(TABLES[name](read(name))),
-        "versions": lambda _: ", ".join(line.replace("==", " ") for line in versions),
-    }
+def fill_findings(
+    paths: Sequence[Path], figures: str, settings: Mapping[str, Any], versions: Sequence[str]
+) -> str:
+    """Returns Markdown from the tables at these paths. Its pictures link to the folder `figures`."""
+    tables = {path.stem: read_table(path) for path in paths}
     text = SOURCE.read_text(encoding="utf-8")
-    return re.sub(r"{{(\w+):? ?(.*?)}}", lambda found: kinds[found[1]](found[2]).rstrip("\n"), text)
+    figure_labels, table_labels = _labels(text, "show", "Figure"), _labels(text, "list|head", "Table")
+
+    def shown(found: re.Match[str]) -> str:
+        label = figure_labels[found[1]]
+        return f"![{label}]({figures}/{found[1]}.png)\n\n**{label}.** {found[2]}"
+
+    def listed(found: re.Match[str]) -> str:
+        return f"**{table_labels[found[1]]}.** {found[2]}\n\n{markdown(TABLES[found[1]](tables))}".rstrip()
+
+    text = re.sub(r"{{show: (\w+)}} (.+)", shown, text)
+    text = re.sub(r"{{list: (\w+)}} (.+)", listed, text)
+    fillings: dict[str, Mapping[str, str]] = {
+        "figure": figure_labels,
+        "table": table_labels,
+        "head": {name: f"**{label}.**" for name, label in table_labels.items()},
+        "number": quoted_numbers(tables),
+        "setting": {key: f"{value:g}" for key, value in settings.items()},
+        "run": {"versions": ", ".join(f"`{line.replace('==', ' ')}`" for line in versions)},
+    }
+    return _with_scripts(re.sub(r"{{(\w+): (.+?)}}", lambda found: fillings[found[1]][found[2]], text))
+
+
+def _labels(text: str, kinds: str, word: str) -> dict[str, str]:
+    """Numbers the figures or the tables in the order in which they stand."""
+    names = re.findall(rf"{{{{(?:{kinds}): (\w+)}}}}", text)
+    return {name: f"{word} {number}" for number, name in enumerate(names, start=1)}
+
+
+def _with_scripts(text: str) -> str:
+    """Lowers and raises the indices of symbols such as κ_r^h."""
+    parts = re.split(VERBATIM, text)
+    for place in range(0, len(parts), 2):
+        lowered = re.sub(r"_([A-Za-z]+)", r"<sub>\1</sub>", parts[place])
+        parts[place] = re.sub(r"\^([hδ])", r"<sup>\1</sup>", lowered)
+    return "".join(parts)
 
 
 def markdown(table: pd.DataFrame) -> str:
     rows = [table.columns, ["---"] * table.shape[1], *table.fillna("").astype(str).to_numpy()]
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    escaped = ([cell.replace("|", r"\|") for cell in row] for row in rows)
+    return "".join(f"| {' | '.join(row)} |\n" for row in escaped)
 
 
 def by_noise(cells: pd.Series) -> pd.DataFrame:
@@ -48,42 +81,44 @@ def by_noise(cells: pd.Series) -> pd.DataFrame:
     return table.rename(columns=lambda noise: f"δ = {100 * noise:g} %").reset_index()
 
 
-def _verdict(holds: pd.Series) -> str:
-    if holds.all():
-        return "**holds**"
-    return f"**holds in {holds.sum()} of {len(holds)} checks**" if holds.any() else "**fails**"
+def _claims(tables: Tables) -> pd.DataFrame:
+    rows = tables["claims"].assign(verdict="**" + tables["claims"].verdict + "**")
+    headings = {"source": "In the paper", "statement": "Claim", "verdict": "Verdict", "reason": "Reason"}
+    return rows[list(headings)].rename(columns=headings)
 
 
-def _claims(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Source": rows.source,
-            "Claim, and what is measured": rows.statement,
-            "Expected": rows.expected.astype(str).str.replace("<=", "≤").str.replace(">=", "≥"),
-            "Tolerance": rows.tolerance.map("{:.2g}".format),
-            "Measured": rows.measured.map("{:.3g}".format),
-            "Holds": rows.holds.map({True: "yes", False: "**no**"}),
-        }
-    )
+def _existence(tables: Tables) -> pd.DataFrame:
+    shares = tables["existence"].set_index("shape").outside
+    cells = shares.map(lambda share: f"{100 * share:.1f} %" if share else "0")
+    return cells.to_frame("Share of V").T.reset_index(names="Object")
 
 
-def _alpha_rules(rows: pd.DataFrame) -> pd.DataFrame:
-    means = rows.groupby(["alpha_rule", "noise"], sort=False)[["l2_error", "dice_half_peak", "dice"]].mean()
-    dices = means.dice_half_peak.map(" ({:.2f}".format) + means.dice.map(", {:.2f})".format)
-    cells = means.l2_error.map("{:.3f}".format) + dices.where(means.dice.notna(), "")
-    return by_noise(cells).rename(columns={"alpha_rule": "Rule for α"})
+def _choices(tables: Tables) -> pd.DataFrame:
+    rows = tables["choices"].set_index("claim").loc[list(CLAIMS)]
+    columns = {"Example and claim": list(CLAIMS.values()), "Cases": rows.cases}
+    return pd.DataFrame(columns | {"It holds in": rows.share.map(percentage)})
 
 
-def _stability(rows: pd.DataFrame) -> pd.DataFrame:
-    ratios = (rows.bound / rows.error).groupby([rows.smoothness, rows.noise_model])
-    spans = (ratios.min().map("{:.2f}".format) + ratios.max().map(" to {:.2f}".format)).unstack()
-    return spans.rename(columns="Bound over error, {} noise".format).reset_index(names="s")
+def _objects(tables: Tables) -> pd.DataFrame:
+    cases = tables["choice_cases"]
+    shares = cases[cases.claim.str.endswith("_found")].groupby("object").share.mean()
+    names = [name for kind, objects in OBJECTS.items() if kind != "loop" for name in objects]
+    return shares[names].map(percentage).rename("Found in").rename_axis("Object").reset_index()
 
 
-def _whole_estimate(rows: pd.DataFrame) -> pd.DataFrame:
-    means = rows.groupby(["data", "alpha_rule", "noise"], sort=False).over_best.mean().map("{:.2f}".format)
-    names = {"paper": "the paper's", "higher_power": "δ^1.75/m"}
-    return by_noise(means.rename(names)).rename(columns={"data": "Data", "alpha_rule": "α"})
+def _new_scenes(tables: Tables) -> pd.DataFrame:
+    columns = {}
+    for rule in ("paper", "logarithmic", "auto"):
+        means = scene_means(tables["new_scenes"], ["noise_model", "contrast"], rule)
+        cells = means["mean"].map("{:.2f}".format) + means.half_width.map(" ± {:.2f}".format)
+        columns[f"`{rule}`"] = cells.where(means.n > 0, "not known")
+    return pd.DataFrame(columns).rename_axis(["Noise", "Contrast"]).reset_index()
 
 
-TABLES = {"alpha_rules": _alpha_rules, "stability": _stability, "whole_estimate": _whole_estimate}
+TABLES: dict[str, Callable[[Tables], pd.DataFrame]] = {
+    "claims": _claims,
+    "existence": _existence,
+    "choices": _choices,
+    "objects": _objects,
+    "new_scenes": _new_scenes,
+}

@@ -1,5 +1,6 @@
 """The paper's statements that need no table: equalities, each as a relative defect, and a bound."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 
@@ -8,6 +9,7 @@ from scipy.linalg import orth
 
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.common.arrays import Array
+from eitshape.forward.closed_forms import concentric_layers, eccentric_disk
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.currents import background_gradients
 from eitshape.forward.noise import add_noise
@@ -16,10 +18,11 @@ from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
-from eitshape.inverse.moments import reduction
 from eitshape.inverse.spaces import Space
 from eitshape.solving.matrices import MatrixProblem
-from eitshape_workflow.estimates.theory import bump_projection, regularisation_bound
+from eitshape_workflow.estimates.stability import Estimate
+from eitshape_workflow.estimates.theory import CENTER, LOOP, RADIUS, bump_projection, regularisation_bound
+from eitshape_workflow.estimates.true_kappa import of_disk, of_ring, share_outside_range
 
 M, ALPHA = 8, 1e-3
 
@@ -43,14 +46,26 @@ def distance_to_span() -> float:
     return space.distance(discrete, partial(zernike.evaluate, exact)) / float(np.linalg.norm(exact))
 
 
-def share_outside_range() -> float:
+def two_disks_outside_range() -> float:
     disks = tuple(Inclusion(circle(center, 0.25), 2.0) for center in (-0.3, 0.3))
-    data = simulate_matrix(Phantom(disks), M).ravel()
-    return float(np.linalg.norm(data - reduction(M).T @ (reduction(M) @ data)) / np.linalg.norm(data))
+    return share_outside_range(simulate_matrix(Phantom(disks), M))
 
 
-def worst_ratio(m: int, eigenvalues: Array) -> float:
-    """The largest ‖Πκ − κ_r‖ over the bound (3.16) with these eigenvalues, for several α and δ.
+def true_kappa_defects() -> tuple[float, float]:
+    """Returns ‖S(κ_true) − V‖ / ‖V‖ for a disk and for the loop, with the V of the closed forms."""
+    cases = [
+        (of_disk(CENTER, RADIUS, 10), eccentric_disk(CENTER, RADIUS, 10, 2 * M)),
+        (of_ring(*LOOP, 2), concentric_layers(LOOP, [1, 2], 2 * M)),
+    ]
+    disk, ring = (
+        float(np.linalg.norm(zernike.linear_data_of(kappa.projection(2 * M)) - data) / np.linalg.norm(data))
+        for kappa, data in cases
+    )
+    return disk, ring
+
+
+def worst_ratio(m: int, eigenvalues: Array, bound: Callable[..., Array] = regularisation_bound) -> float:
+    """The largest ‖Πκ − κ_r‖ over a bound such as (3.16) with these eigenvalues, for several α and δ.
 
     κ runs through the Zernike basis, and the noise is −δV, which adds to the bias of the regularisation.
     """
@@ -58,8 +73,19 @@ def worst_ratio(m: int, eigenvalues: Array) -> float:
     for coefficients, noise in product(np.eye(m * m // 4), (1e-1, 1e-3, 1e-5)):
         data = zernike.linear_data_of(coefficients)
         errors = np.linalg.norm(zernike.regularised((1 - noise) * data, alphas) - coefficients, axis=1)
-        ratios.append(errors / regularisation_bound(alphas, noise, eigenvalues, float(np.linalg.norm(data))))
+        ratios.append(errors / bound(alphas, noise, eigenvalues, float(np.linalg.norm(data))))
     return float(np.max(ratios))
+
+
+def attained_share(noise: float, bound: Callable[..., Array]) -> float:
+    """Returns the worst error over a bound, at m = 2 and the α that minimises (3.16).
+
+    There is then only one eigenvalue, so that nothing but the cross term can make (3.16) loose.
+    """
+    target, eigenvalues = Estimate(np.ones(1), 1.0), zernike.eigenvalues(2)
+    alpha = eigenvalues[0] * (3 + noise) * noise / (1 - noise)
+    size = float(np.linalg.norm(zernike.linear_data_of(target.projection)))
+    return target.worst_error(alpha, noise * size) / float(bound(alpha, noise, eigenvalues, size))
 
 
 def lemma_defects() -> tuple[float, float]:

@@ -1,18 +1,19 @@
-"""The estimate that does hold. docs/findings.md proves it:
+"""The bound on the error of regularisation. docs/findings.md proves it:
 
     ‖κ − κ_r‖ ≤ min over N < m/2 of (‖κ − Q_N κ‖ + (√α/2)‖w_N‖) + ε/(2√α).
 
-Q_N projects on the polynomials of degree N, Q_N κ = S*w_N, and ε is the norm of all error in the data.
+Q_N projects on the polynomials of degree N, Q_N κ = S*w_N, and ε is the norm of the data's error, or of
+its part in the range of S.
 """
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from eitshape.common.arrays import Array
 from eitshape.inverse import zernike
 from eitshape.inverse.alpha import paper_alpha
+from eitshape_workflow.estimates.spectral import worst_norm
 
 GROWTH = 1 + np.sqrt(2)  # of ‖w_N‖ with each degree, at most
 HIGHER_POWER = 1.75
@@ -52,22 +53,10 @@ class Estimate:
         return np.sqrt(self.unseen + np.sum((regularised - self.projection) ** 2, axis=-1))
 
     def worst_error(self, alpha: float, data_error: float) -> float:
-        """The largest ‖κ − κ_r‖ over all errors of this norm, by the secular equation of a trust region."""
+        """The largest ‖κ − κ_r‖ over all errors of this norm."""
         singular, coordinates = self._singular_system
-        bias, gains = np.abs(coordinates) * alpha / (singular**2 + alpha), singular / (singular**2 + alpha)
-        relative = gains / gains.max()
-
-        def noise(log_shift: float) -> Array:
-            return relative * bias / (1 - relative**2 + np.exp(log_shift)) / gains.max()
-
-        def excess(log_shift: float) -> float:
-            return float(np.linalg.norm(noise(log_shift)) - data_error)
-
-        worst = noise(brentq(excess, -100, 100) if excess(-100) > 0 else -100)
-        # If the bias lacks the direction of the highest gain, the rest of the noise goes there.
-        top = gains.argmax()
-        worst[top] = np.sqrt(worst[top] ** 2 + max(data_error**2 - worst @ worst, 0))
-        return float(np.sqrt(self.unseen + np.sum((bias + gains * worst) ** 2)))
+        bias, gains = coordinates * alpha / (singular**2 + alpha), singular / (singular**2 + alpha)
+        return float(np.sqrt(self.unseen + worst_norm(bias, gains, data_error) ** 2))
 
     @cached_property
     def _terms(self) -> Array:
@@ -82,7 +71,7 @@ class Estimate:
         """The singular values of S, and Πκ in its right singular vectors."""
         system = np.empty((2, len(self.projection)))
         for frequency, rows in zernike.blocks(self.m):
-            _, singular, right = np.linalg.svd(zernike.block(self.m, frequency))
+            _, singular, right = zernike.block_svd(self.m, frequency)
             system[:, rows] = singular, right @ self.projection[rows]
         return system
 
@@ -93,5 +82,6 @@ def inverse_norm(degree: int) -> float:
     return max(float(np.linalg.norm(_leading_inverse(*item), 2)) for item in counts.items())
 
 
+@cache
 def _leading_inverse(frequency: int, count: int) -> Array:
     return zernike.inverse_block(2 * (frequency + count), frequency)

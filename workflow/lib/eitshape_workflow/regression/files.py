@@ -35,7 +35,7 @@ from eitshape_workflow.typeset import HEADINGS
 
 MOST_REDRAWN = 8  # panels of one figure
 MOST_ROWS = 200  # of one table or text, on the page
-WORDING = ("statement", "source", "warnings")  # columns of our tables that a release may word anew
+WORDING = ("statement", "source", "reason", "warnings")  # columns of our tables that a release may word anew
 LONGEST_QUOTE, QUOTED_BEFORE = 50, 30  # letters of a line, and of those before its first change
 
 
