@@ -33,7 +33,7 @@ def findings() -> str:
 def headline() -> pd.DataFrame:
     means = reference("alpha_rules").groupby(["alpha_rule", "noise"])[["dice_half_peak", "dice"]].mean()
     lines = {
-        "The paper's method: its α, and the level line at half the peak": means.dice_half_peak["paper"],
+        "The paper's α, and the level line at half the peak": means.dice_half_peak["paper"],
         "Its α, and our search for outlines": means.dice["paper"],
         "Our α, and the level line at half the peak": means.dice_half_peak["auto"],
         "Our default: our α and our search": means.dice["auto"],

@@ -16,9 +16,10 @@ from eitshape_workflow.estimates.checking import SLOPE, Check, at_least, at_most
 from eitshape_workflow.estimates.corrections import checks_of_corrections
 from eitshape_workflow.estimates.stability import GROWTH, inverse_norm
 from eitshape_workflow.estimates.theory import final_estimate, fitted_slope
-from eitshape_workflow.examples import FIGURES, READINGS, SATISFACTORY, SHARPER, Example
+from eitshape_workflow.examples import FIGURES, READINGS, SATISFACTORY, Example
 from eitshape_workflow.tables import of_examples
 
+SHARPER = 1.01  # an image is sharper if the other's L² error is so many times its own
 LOGARITHMIC_SLOPE = 0.3  # relative; it only describes, since log 1/δ spans no more than a factor of 2.4
 
 # Where the paper makes the claims whose names start so.
@@ -26,6 +27,7 @@ SOURCES = {
     "derivative": "(2.2)",
     "support": "After (2.3)",
     "true_kappa": "(2.3)",
+    "whole_error": "Theorem 3.4",
     "cross_term": "(3.16)",
     "final_estimate": "Remark 3.3",
     "optimal": "ours",

@@ -28,7 +28,7 @@ from eitshape.shapes.shape import labels_of
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.choices import CONDUCTIVITIES, DRAWS, NOISES, OBJECTS, phantom_of
 from eitshape_workflow.estimates.spectral import ImageErrors
-from eitshape_workflow.examples import FIGURES, SATISFACTORY, SHARPER
+from eitshape_workflow.examples import FIGURES, SATISFACTORY
 from eitshape_workflow.figures.choices import choices_figure, loops_figure
 from eitshape_workflow.figures.studies import write_study
 
@@ -47,22 +47,24 @@ class Trial:
     labels: Array  # the true ones
     errors: ImageErrors
 
-    def is_found(self, alphas: Array | None = None) -> Array:
-        """Tells for each frame whether the level line at half the peak has the right topology and overlap."""
+    def outlines(self, alphas: Array | None = None) -> tuple[Array, Array]:
+        """Returns for each frame whether the object is found, and the Dice overlap at half the peak.
+
+        Without an α for each frame, that of the rule is used.
+        """
         if alphas is None:
             images = self.images(self.frames, self.alpha)
         else:
             images = np.vstack(list(map(self.images, self.frames, alphas)))
-        topology, found = topology_of(self.labels), []
-        for kappa in images:
-            labels = half_peak_labels(self.problem.raster.image(kappa))
-            found.append(dice(labels, self.labels) >= SATISFACTORY and topology_of(labels) == topology)
-        return np.array(found)
+        regions = [half_peak_labels(self.problem.raster.image(kappa)) for kappa in images]
+        overlaps = np.array([dice(labels, self.labels) for labels in regions])
+        has_topology = np.all(np.array(list(map(topology_of, regions))) == topology_of(self.labels), axis=1)
+        return has_topology & (overlaps >= SATISFACTORY), overlaps
 
-    def error_over_rule(self, alphas: Array | float) -> Array:
-        """Returns for each frame the L² error with these α, over that with the paper's rule."""
-        spectra = self.spectra()
-        return self.errors.of(spectra, np.array(alphas)) / self.errors.of(spectra, np.array(self.alpha))
+    def is_worse(self, alpha: float) -> Array:
+        """Tells for each frame whether this α gives a larger L² error than the paper's rule does."""
+        errors, errors_of_rule = self.errors.of(self.spectra(), np.array([[alpha], [self.alpha]]))
+        return errors > errors_of_rule
 
     def spectra(self) -> Array:
         return self.problem.solver.spectrum(self.frames.reshape(-1, M * M) @ reduction(M).T)
@@ -89,9 +91,9 @@ def measure(problem: MatrixProblem) -> pd.DataFrame:
     for kind, objects in OBJECTS.items():
         for name, conductivity in product(objects, CONDUCTIVITIES):
             case = {"object": name, "conductivity": conductivity}
-            for claim, reading, outcomes in _outcomes(kind, _trial(problem, kind, name, conductivity)):
+            for claim, outcomes in _outcomes(kind, _trial(problem, kind, name, conductivity)):
                 for model, draws in zip(NOISES, outcomes.reshape(len(NOISES), DRAWS)):
-                    row = {"claim": claim} | case | {"noise_model": model, "reading": reading}
+                    row = {"claim": claim} | case | {"noise_model": model}
                     rows.append(row | {"cases": DRAWS, "share": draws.mean()})
     return pd.DataFrame(rows).sort_values("claim", kind="stable")
 
@@ -111,25 +113,23 @@ def _trial(problem: MatrixProblem, kind: str, name: str, conductivity: float) ->
     return Trial(problem, np.array(frames), paper_alpha(M, noise), labels_of(true_shapes(phantom)), errors)
 
 
-def _outcomes(kind: str, trial: Trial) -> Iterator[tuple[str, str, Array]]:
-    """Gives each claim about this kind of object, its reading, and for each frame whether it holds."""
+def _outcomes(kind: str, trial: Trial) -> Iterator[tuple[str, Array]]:
+    """Gives each claim about this kind of object, and for each frame whether it holds."""
+    is_found, overlaps = trial.outlines()
     if kind in ("circle", "arch"):
         [[large, small, _]] = FIGURES[f"example1_{kind}"]
-        yield f"example1_{kind}_found", "", trial.is_found()
-        yield "example1_alpha_too_large", "", trial.error_over_rule(float(large.alpha)) > 1
-        yield "example1_alpha_too_small", "", trial.error_over_rule(float(small.alpha)) > 1
+        yield f"example1_{kind}_found", is_found
+        yield "example1_alpha_too_large", trial.is_worse(float(large.alpha))
+        yield "example1_alpha_too_small", trial.is_worse(float(small.alpha))
     elif kind == "single":
         # An iteration that has converged gives the minimiser of its functional, so none needs to be run.
-        eigenvalues, direct = trial.problem.solver.eigenvalues, trial.is_found()
-        unsquared = np.array([unsquared_alpha(eigenvalues, row, trial.alpha) for row in trial.spectra()])
-        yield "example2_both_found", "squared", direct
-        yield "example2_both_found", "unsquared", direct & trial.is_found(unsquared)
-        yield "example2_sharper", "squared", trial.error_over_rule(trial.alpha) >= SHARPER
-        yield "example2_sharper", "unsquared", trial.error_over_rule(unsquared) >= SHARPER
-    elif kind == "loop":
-        yield "example3_loop_found", "", trial.is_found()
+        eigenvalues = trial.problem.solver.eigenvalues
+        alphas = np.array([unsquared_alpha(eigenvalues, row, trial.alpha) for row in trial.spectra()])
+        is_found_by_iteration, overlaps_of_iteration = trial.outlines(alphas)
+        yield "example2_both_found", is_found & is_found_by_iteration
+        yield "example2_sharper", overlaps > overlaps_of_iteration
     else:
-        yield "example3_two_circles_found", "", trial.is_found()
+        yield "example3_loop_found" if kind == "loop" else "example3_two_circles_found", is_found
 
 
 def by_claim(cases: pd.DataFrame) -> pd.DataFrame:

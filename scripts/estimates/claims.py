@@ -26,7 +26,7 @@ def claims_table(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     numbers, rows = quoted_numbers(tables), []
     for name, claim in read_yaml(CLAIMS).items():
         checks = [check for kind in ("as_printed", "corrected", "cases") for check in claim.get(kind, [])]
-        tests = ", ".join(checks) or "choices.csv"
+        tests = ", ".join(dict.fromkeys(checks)) or "choices.csv"
         verdict = verdict_of(claim, holds) if checks else verdict_by_share(shares[name])
         reason = claim["reasons"].get(verdict, UNFORESEEN.format(tests)).format_map(numbers)
         row = {"claim": name, "source": claim["source"], "verdict": verdict, "reason": reason}

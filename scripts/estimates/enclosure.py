@@ -46,6 +46,7 @@ EXAMPLES = {
     "loop": Hypotheses(0.01, 2, 0.1),
     "two_circles": Hypotheses(0.01, 2, 0.15),
 }
+TITLES = {"circle": "smooth circle", "two_circles": "two circles"}
 
 
 def enclosures() -> dict[tuple[str, float], Array]:
@@ -88,7 +89,7 @@ def draw(found: Mapping[tuple[str, float], Array]) -> Figure:
             for outline in (part.region.exterior, *part.region.interiors):
                 ax.plot(*outline.xy, **TRUE_LINE)
         ax.add_patch(Circle((0, 0), 1, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=False))
-        ax.set(aspect="equal", title=f"{shape.replace('_', ' ')}, δ = {percent(told.noise)}")
+        ax.set(aspect="equal", title=f"{TITLES.get(shape, shape)}\nδ = {percent(told.noise)}")
         ax.set_axis_off()
     handles = [
         Line2D([], [], **TRUE_LINE, label="true outline"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eitshape import InputError, Reconstructor, simulate
+from eitshape import InputError, Reconstructor, read_frames, simulate
 from eitshape.forward.background import UnitFields
 from eitshape.forward.closed_forms import eccentric_disk
 from eitshape.forward.currents import linear_data
@@ -144,13 +144,14 @@ def test_it_holds_in_other_bodies_and_in_their_units(domain, center, scale, cond
     solver, disks = Reconstructor.for_domain(domain, 8, 0.06), [(center, 0.2 * scale)]
     background = 0.3 if "background" in domain else 1
     data = simulate(phantom_of(disks, conductivity * background), 8, "0.1%", domain=domain)
-    cells = solver.enclosure(data, "0.2%", conductivity, 0.2 * scale)
+    with pytest.warns(UserWarning, match="proved for the unit disk only"):
+        cells = solver.enclosure(data, "0.2%", conductivity, 0.2 * scale)
     assert covers(solver, cells, disks)
     assert solver.volumes[cells].sum() < solver.volumes.sum() / 2
 
 
 def test_an_empty_body_has_an_empty_enclosure(solver):
-    assert not solver.enclosure(np.zeros((16, 16))).any()
+    assert not solver.enclosure(np.zeros((16, 16)), 0.01, 2, RADIUS).any()
 
 
 DISK = eccentric_disk(0.3, 0.2, 2.0, 16)
@@ -171,7 +172,7 @@ MIXED = simulate(phantom_of([(0.5, 0.2), (-0.5, 0.2)], [2, 0.5]), 16, forward="i
         (DISK, {"radius": 0}, "radius must be from 0.01"),
         (DISK, {"radius": 15}, "to below 1"),
         (DISK, {"noise": 5}, "noise must be a fraction"),
-        (DISK, {"noise": None}, "noise"),
+        (1000 * DISK, {}, "Check its units"),
         (DISK * np.nan, {}, "NaN"),
         (DISK * 1j, {}, "complex"),
         (np.array([DISK, DISK]), {}, "one V of 16 × 16"),
@@ -179,9 +180,16 @@ MIXED = simulate(phantom_of([(0.5, 0.2), (-0.5, 0.2)], [2, 0.5]), 16, forward="i
 )
 def test_it_refuses_what_the_proof_does_not_cover(solver, data, settings, words):
     with pytest.raises(InputError, match=words):
-        solver.enclosure(data, **settings)
+        solver.enclosure(data, **{"noise": "1%", "conductivity": 2, "radius": RADIUS} | settings)
+
+
+def test_it_takes_a_v_from_a_file_and_says_what_it_assumes(solver, tmp_path):
+    np.savetxt(tmp_path / "V.csv", DISK, delimiter=",")
+    with pytest.warns(UserWarning, match="assumes radius=0.15"):
+        cells = solver.enclosure(read_frames(tmp_path / "V.csv"), noise="1%", conductivity=2)
+    np.testing.assert_array_equal(cells, solver.enclosure(DISK, 0.01, 2, 0.15))
 
 
 def test_it_refuses_the_ball():
     with pytest.raises(InputError, match="plane bodies"):
-        Reconstructor.for_ball(3, 0.4).enclosure(np.eye(3))
+        Reconstructor.for_ball(3, 0.4).enclosure(np.eye(3), 0.01, 2, RADIUS)

@@ -35,7 +35,7 @@ def test_each_claim_has_its_verdict_and_a_reason(tables):
     assert list(claims.verdict[claims.verdict == "false"].index) == ["eigenvalues", "final_estimate"]
     corrected = claims.index[claims.verdict == "holds with a correction"]
     assert list(corrected) == ["support", "cross_term", "rate_in_h"]
-    assert (claims.verdict[["regularisation_error", "total_error"]] == "holds").all()
+    assert (claims.verdict[["regularisation_error", "whole_error"]] == "holds").all()
     assert (claims.verdict[["existence", "alpha_rule", "example3_loop_found"]] == "depends on choices").all()
     assert not claims.reason.str.contains("another verdict").any()
     assert set(tables["choices"].claim) == set(CLAIMS) <= set(claims.index)
@@ -47,7 +47,7 @@ def test_each_claim_has_its_verdict_and_a_reason(tables):
         ("lemma_3_1", "finite_basis", "false"),
         ("support_outer", "support", "false"),
         ("cross_term_as_printed", "cross_term", "holds"),
-        ("alpha_rule_is_best", "alpha_rule", "holds"),
+        ("alpha_rule_under_white_noise", "alpha_rule", "holds"),
         ("alpha_rule_under_worst_noise", "alpha_rule", "false"),
     ],
 )
@@ -61,7 +61,7 @@ def test_the_reasons_describe_where_the_examples_hold(tables):
     cases = tables["choice_cases"]
     holding = cases[cases.share > 0].groupby("claim")
     sharper = holding.get_group("example2_sharper")
-    assert set(sharper.reading) == {"unsquared"} and set(sharper.conductivity) == {0.5, 2}
+    assert set(sharper.conductivity) == {0.5, 2} and (sharper.share == 1).all()
     radii = holding.get_group("example3_loop_found").object.str.extract(r"from (.+) to (.+)").astype(float)
     assert radii[0].min() == 0.45 and (radii[1] - radii[0]).min() > 0.15
     assert holding.get_group("example3_two_circles_found").object.str.contains("±0.[56]").all()

@@ -24,6 +24,8 @@ FAILING_CHECKS = {
     "example2_sharper_than_squared",
     "example3_loop_found",
     "true_kappa_ellipse",
+    "logarithmic_on_large_object",
+    "alpha_rule_under_white_noise",
     "support_in_hole",
     "cross_term_as_printed",
     "discretisation_constant",

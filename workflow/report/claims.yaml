@@ -19,7 +19,7 @@ existence:
   cases: [true_kappa_disk, true_kappa_ring, true_kappa_ellipse, data_in_range]
   reasons:
     depends on choices: >-
-      It exists for any one disk and for a centred ring, but no κ explains {ellipse_outside} of the data of a 2:1 ellipse.
+      It exists for any one disk and for a centred ring, but for a 2:1 ellipse {ellipse_outside} of ‖V‖ lies outside the range of S.
 support:
   source: After (2.3)
   statement: κ_true has the support of σ − 1.
@@ -27,7 +27,7 @@ support:
   corrected: [true_kappa_ring, support_outer]
   reasons:
     holds with a correction: >-
-      Only the outer supports agree, which have their holes filled: in the hole of a loop, |κ_true| reaches {support_in_hole}.
+      The supports agree only once their holes are filled: in the hole of a loop, |κ_true| reaches {support_in_hole}.
 minimiser:
   source: Theorem 2.1, Lemma 2.1, (4.1)
   statement: One linear system gives the minimiser, without iteration.
@@ -35,11 +35,11 @@ minimiser:
   reasons:
     holds: Its solution agrees with that of an iteration to six digits.
 finite_basis:
-  source: Lemmas 3.1 and 3.2
+  source: Lemmas 3.1 and 3.2, Remark 3.1
   statement: Πκ and κ_r lie in the span of the products ∇uᵢ·∇uⱼ, with the stated coefficients.
   as_printed: [finite_span, lemma_3_1, lemma_3_2]
   reasons:
-    holds: Both formulas agree with a computation in another basis to eight digits.
+    holds: Both formulas agree with a computation in another basis to eight digits; the conductivity σ̃ that the text assumes is not needed.
 regularisation_error:
   source: Theorem 3.1
   statement: ‖Πκ − κ_r‖ is bounded in terms of α and δ.
@@ -48,12 +48,12 @@ regularisation_error:
     holds: It is true for each m, with a constant that grows exponentially with m.
 cross_term:
   source: (3.16)
-  statement: This bound is precise enough to choose α by.
+  statement: This inequality shows how the error depends on α and δ.
   as_printed: [cross_term_as_printed]
   corrected: [cross_term_corrected, cross_term_corrected_bound]
   reasons:
     holds with a correction: >-
-      The inequality is true, but its cross term has a sum where a difference belongs, and the rule (3.20) and the rate √δ come from that step alone.
+      It is true but not sharp: its cross term bounds a difference by the sum, and the rule (3.20) and the rate √δ come from that step alone.
 rate_in_m:
   source: Theorem 3.2, Remark 3.2
   statement: ‖κ − Πκ‖ falls as m⁻ˢ.
@@ -83,20 +83,20 @@ rate_in_h:
     holds with a correction: >-
       For k = 0, 1 and 2 the orders are {discretisation_order_k0}, {discretisation_order_k1} and {discretisation_order_k2},
       but the constant depends on α, and so on δ.
-total_error:
+whole_error:
   source: Theorem 3.4
   statement: The whole error is bounded by the sum of these three terms.
-  as_printed: [bound_with_true_eigenvalues, projection_rate_p2, discretisation_order_k0]
+  as_printed: [whole_error_for_one_m, bound_with_true_eigenvalues, projection_rate_p2]
   reasons:
-    holds: It follows from Theorems 3.1 to 3.3, and has their constants.
+    holds: It is true for each m, with a constant that grows exponentially with m, as that of Theorem 3.1 does.
 alpha_rule:
   source: (3.20)
   statement: This rule gives the best α.
-  cases: [alpha_rule_under_worst_noise, alpha_rule_is_best]
+  cases: [alpha_rule_under_worst_noise, alpha_rule_under_white_noise]
   reasons:
     depends on choices: >-
-      Its error is {alpha_rule_under_worst_noise} times the least under the worst noise, which the theory covers,
-      and {alpha_rule_is_best} times under white noise.
+      On random scenes at m = 32 and δ = 1 % and 5 %, its error is {alpha_rule_under_worst_noise} times the least under the worst noise,
+      and {alpha_rule_under_white_noise} times under white noise.
 final_estimate:
   source: Remark 3.3
   statement: Under that rule, the term in the noise is (2m − 3)√(πδ)‖V‖/(1 + δ).
@@ -110,7 +110,7 @@ alpha_values:
   statement: The printed values of α follow from (3.20).
   as_printed: [alpha_value_noise_0.05, alpha_value_noise_0.01]
   reasons:
-    holds: The rule gives both of them.
+    holds: The rule gives both printed values.
 example1_circle_found:
   source: Example 1
   statement: With the rule's α, a smooth circle is found.
@@ -142,13 +142,13 @@ example2_sharper:
   statement: The finite element method is the sharper.
   reasons:
     depends on choices: >-
-      It is in {example2_sharper_cases}: only if the iteration's penalty has no square, as printed, and the contrast is low.
+      With the penalty as printed it is in {example2_sharper_cases}, those of low contrast; with that of (2.5) the two images are the same.
 example3_loop_found:
   source: Example 3
   statement: A loop is found, with its hole.
   reasons:
     depends on choices: >-
-      It is in {example3_loop_found_cases}: if the hole's radius is 0.45 or more, and the loop is not thin.
+      It is in {example3_loop_found_cases}, and only if the hole's radius is 0.45 or more, and the loop is not thin.
 example3_two_circles_found:
   source: Example 3
   statement: Two circles are found, as two.

@@ -88,10 +88,11 @@ def test_a_change_that_nothing_explains_is_never_reliable():
     assert Reconstructor.for_setup(stated, 0.08).reconstruct(waves, reference).verdicts == ["doubtful"]
 
 
-def test_the_summary_names_the_rule_that_chose_alpha(tmp_path, monkeypatch):
+@pytest.mark.parametrize("rule", ["discrepancy", "logarithmic"])
+def test_the_summary_names_the_rule_that_chose_alpha(rule, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["simulate", "disk", "--setup", "goemf", "-o", "U.npy"]) == 0
-    line = "reconstruct U.npy --reference U_reference.npy --setup goemf --alpha discrepancy --noise 1% -o out"
+    line = f"reconstruct U.npy --reference U_reference.npy --setup goemf --alpha {rule} --noise 1% -o out"
     assert main([*line.split(), "--h", "0.1"]) == 0
     assert '"alpha_rule": "auto"' in (tmp_path / "out/U/summary.json").read_text()
 

@@ -1,5 +1,6 @@
 """The solver as users meet it."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -31,7 +32,7 @@ from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
 from eitshape.shapes.segmentation import half_peak_objects
-from eitshape.solving.enclosure import enclosed_cells
+from eitshape.solving.enclosure import ASSUMED, enclosed_cells
 from eitshape.solving.functions import coefficients_of, fault_of
 from eitshape.solving.matrices import MatrixProblem
 from eitshape.solving.problem import Problem
@@ -188,26 +189,31 @@ class Reconstructor:
     def enclosure(
         self,
         data: ArrayLike,
-        noise: float | str = 0.01,
-        conductivity: float | str = 2,
-        radius: float | str = 0.15,
+        noise: float | str | None = None,
+        conductivity: float | str | None = None,
+        radius: float | str | None = None,
     ) -> Array:
-        """Returns (M,) booleans: cells that are proved to cover the objects, given one V of a plane body.
+        """Returns (M,) booleans: cells that are proved to cover the objects, given one V of the unit disk.
 
-        The arguments are the hypotheses of that proof, which docs/enclosure.md states in full.
+        The arguments are the hypotheses of that proof, which docs/enclosure.md states in full. In another
+        plane body the same test runs on approximate fields, and warns that it is not proved. It also warns
+        if it has to assume one of the three, as 1 %, 2 and 0.15.
 
         noise: a bound on all error in V, relative to V
         conductivity: the least contrast. Above 1, the objects conduct at least so well, and nothing conducts
             less than the background. Below 1, it is the other way round
         radius: each point of an object lies in a disk of this radius that fits into the object
         """
-        return enclosed_cells(
-            self._for_matrix("enclosure"),
-            argument("the data", data, numbers),
-            argument("noise", noise, number),
-            argument("conductivity", conductivity, number),
-            argument("radius", radius, number),
-        )
+        problem, hypotheses = self._for_matrix("enclosure"), dict(ASSUMED)
+        for name, given in {"noise": noise, "conductivity": conductivity, "radius": radius}.items():
+            if given is None:
+                words = (
+                    f"The enclosure assumes {name}={ASSUMED[name]:g}, and may miss objects if that is wrong."
+                )
+                warnings.warn(words, stacklevel=2)
+            else:
+                hypotheses[name] = argument(name, given, number)
+        return enclosed_cells(problem, argument("the data", data, numbers), **hypotheses)
 
     @property
     def points(self) -> Array:

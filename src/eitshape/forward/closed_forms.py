@@ -26,6 +26,12 @@ def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m
     return np.diag(np.repeat(2 * reflected / (k * (1 + reflected)), 2))
 
 
+def concentric_radius(center: complex | Array, radius: float) -> Array:
+    """Returns a disk's radius once a Möbius map has centred it, or 1 if it reaches the wall."""
+    inversive_distance = np.maximum((1 + radius**2 - np.abs(center) ** 2) / (2 * radius), 1)
+    return np.exp(-np.arccosh(inversive_distance))
+
+
 def eccentric_disk(center: complex, radius: float, conductivity: Any, m: int) -> Array:
     """V for any disk. A Möbius map makes it concentric, and leaves the Dirichlet energy unchanged."""
     distance = abs(center)

@@ -20,7 +20,7 @@ from eitshape.inverse.observation import Observation
 from eitshape.inverse.tikhonov import Tikhonov
 
 Rule: TypeAlias = float | str | Callable[..., float]
-FIRST_RULES = ("auto", "paper", "discrepancy", "gcv")  # a user's function may have the name of any later one
+FIRST_RULES = ("auto", "paper", "discrepancy", "gcv")  # their names are reserved in a user's file
 RULES = (*FIRST_RULES, "logarithmic")
 RULES_WITH_NOISE = ("paper", "discrepancy", "logarithmic")  # that need δ
 GRID = np.logspace(-13, 3, 161)  # times the largest eigenvalue

@@ -15,6 +15,7 @@ import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array
 from eitshape.forward.background import Fields
+from eitshape.forward.closed_forms import concentric_radius
 from eitshape.forward.currents import powers
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.medium import Medium
@@ -42,7 +43,7 @@ class DiskTest:
     fields: Fields
     data: Array
     data_error: float  # a bound on the Frobenius norm of the error in `data`
-    conductivity: float  # the least contrast
+    conductivity: float  # of the objects, or any between that and 1
 
     def __call__(self, centers: Array, radius: float) -> Array:
         passes = np.empty(len(centers), bool)
@@ -56,20 +57,14 @@ class DiskTest:
 
 
 def monotonicity_constants(medium: Medium, conductivity: float, centers: Array, radius: float) -> Array:
-    """Returns for each disk B a c with |V| ⪰ c S(1_B), whatever objects of this least contrast hold B.
+    """Returns for each disk B a c with ±V ⪰ c S(1_B), if B lies in objects of at least this contrast.
 
     In the unit disk the V of B alone is known, which gives up to twice the constant that holds in any body.
     """
     if not medium.is_unit_disk:
         return np.full(len(centers), 1 - 1 / conductivity if conductivity > 1 else 1 - conductivity)
     contrast = (conductivity - 1) / (conductivity + 1)
-    return 2 * abs(contrast) / (1 + max(contrast, 0) * _concentric_radii(centers, radius) ** 2)
-
-
-def _concentric_radii(centers: Array, radius: float) -> Array:
-    """Returns each disk's radius once a Möbius map has centred it, or 1 if it reaches the wall."""
-    inversive_distances = np.maximum((1 + radius**2 - np.abs(centers) ** 2) / (2 * radius), 1)
-    return np.exp(-np.arccosh(inversive_distances))
+    return 2 * abs(contrast) / (1 + max(contrast, 0) * concentric_radius(centers, radius) ** 2)
 
 
 def disk_data(fields: Fields, centers: Array, radius: float) -> Array:

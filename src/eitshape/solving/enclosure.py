@@ -1,5 +1,7 @@
 """Encloses the objects of one V, or says which hypothesis of the enclosure the data contradict."""
 
+import warnings
+
 import numpy as np
 
 from eitshape.common.arrays import Array
@@ -14,9 +16,14 @@ from eitshape.inverse.enclosure import (
 )
 from eitshape.inverse.paper import ROUNDING
 from eitshape.solving.matrices import MatrixProblem
-from eitshape.solving.matrix_checks import NOT_FINITE
+from eitshape.solving.matrix_checks import NOT_FINITE, OTHER_UNITS
 
+ASSUMED = {"noise": 0.01, "conductivity": 2.0, "radius": 0.15}  # for a user who states none
 LEAST_RADIUS = 0.01  # radii; the number of test disks grows as its inverse square
+NOT_PROVED = (
+    "The enclosure is proved for the unit disk only. In this body its test rests on finite element fields "
+    "and a quadrature, whose errors the proof does not cover."
+)
 
 
 def enclosed_cells(
@@ -25,13 +32,18 @@ def enclosed_cells(
     """Returns the cells that meet a disk which may lie inside the objects. All is in the user's units."""
     _check_arguments(problem, data, noise, conductivity, radius)
     mesh, domain = problem.space.mesh, problem.domain
+    data = data.reshape(problem.currents, problem.currents)
     if not data.any():
         return np.zeros(len(mesh.cells), bool)
 
+    if not problem.medium.is_unit_disk:
+        warnings.warn(NOT_PROVED, stacklevel=3)
     signed = np.sign(conductivity - 1) * data / domain.radius
     # The noise is a share of the exact V, whose norm is at most that of the data over 1 − δ.
     data_error = (noise / (1 - noise) + ROUNDING) * float(np.linalg.norm(signed))
     _check_one_kind(signed, data_error, conductivity)
+    if distance_to_semidefinite(problem.fields.transfer - data / domain.radius) > data_error:
+        raise InputError(OTHER_UNITS.removesuffix("."))  # since F(σ) = F(1) − V is positive definite
     test = DiskTest(problem.fields, signed, data_error, conductivity)
     with one_thread():
         cover = covering_disks(test, domain, radius / domain.radius)
@@ -50,7 +62,7 @@ def _check_arguments(
     m, least = problem.currents, LEAST_RADIUS * problem.domain.radius
     if problem.domain.dimension != 2:
         raise InputError("the enclosure is for plane bodies, and this solver is for the ball")
-    if data.shape != (m, m):
+    if data.shape not in ((m, m), (1, m, m), (1, m * m)):  # the last is what `read_frames` gives
         raise InputError(f"the enclosure takes one V of {m} × {m}, not an array of shape {data.shape}")
     if np.iscomplexobj(data):
         raise InputError("the enclosure is proved for a real conductivity only, and this V is complex")

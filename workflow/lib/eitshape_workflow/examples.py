@@ -6,7 +6,6 @@ from eitshape.inverse.alpha import FIRST_RULES
 
 SEEDS = 5  # for the verdicts; the figures show seed 0
 SATISFACTORY = 0.5  # Dice; the paper gives no measure, so we ask for half the object and the right topology
-SHARPER = 1.01  # an image is sharper if the other's L² error is so many times its own
 SEVEN_SHAPES = ("disk", "centred_disk", "arch", "loop", "two_circles", "square", "L")
 
 

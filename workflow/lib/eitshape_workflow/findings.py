@@ -61,11 +61,11 @@ def _labels(text: str, kinds: str, word: str) -> dict[str, str]:
 
 
 def _with_scripts(text: str) -> str:
-    """Lowers and raises the indices of symbols such as κ_r^h."""
+    """Lowers and raises the indices of symbols such as κ_r^h and δ^(7/4)."""
     parts = re.split(VERBATIM, text)
     for place in range(0, len(parts), 2):
         lowered = re.sub(r"_([A-Za-z]+)", r"<sub>\1</sub>", parts[place])
-        parts[place] = re.sub(r"\^([hδ])", r"<sup>\1</sup>", lowered)
+        parts[place] = re.sub(r"\^(?:([hδ])|\((.+?)\))", r"<sup>\1\2</sup>", lowered)
     return "".join(parts)
 
 

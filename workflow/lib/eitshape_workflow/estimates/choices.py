@@ -15,12 +15,12 @@ DRAWS = 3
 LOOP_HOLES, LOOP_WIDTHS = (0.25, 0.35, 0.45, 0.55), (0.1, 0.2, 0.3)
 # The claims that the grid tests, in the words of its figure and table.
 CLAIMS = {
-    "example1_circle_found": "1: the circle is found",
+    "example1_circle_found": "1: the smooth circle is found",
     "example1_arch_found": "1: the arch is found",
     "example1_alpha_too_large": "1: the larger α is worse",
     "example1_alpha_too_small": "1: the smaller α is worse",
     "example2_both_found": "2: both methods find it",
-    "example2_sharper": "2: the direct one is sharper",
+    "example2_sharper": "2: finite elements are sharper",
     "example3_loop_found": "3: the loop is found",
     "example3_two_circles_found": "3: the two circles are found",
 }

@@ -47,9 +47,7 @@ def _of_true_kappa(tables: Tables) -> Iterator[Check]:
     yield near("support_outer", text, LOOP[1], radii[kappa > 0].max(), 1e-3)
     least_noise = tables["true_kappa"].noise.min()
     cases = tables["true_kappa"].query(f"noise == {least_noise}").groupby(["shape", "conductivity"])
-    text = (
-        "‖κ_true − Πκ_true‖ ≲ ((m − 2)/2)^(−1/2) for two disks and a loop: the flattest slope, m = 16 to 64"
-    )
+    text = "‖κ_true − Πκ_true‖ ≲ ((m − 2)/2)^(−1/2) for disks and a loop: the flattest slope, m = 16 to 64"
     slope = max(fitted_slope((rows.m - 2) / 2, rows.projection) for _, rows in cases)
     yield at_most("nonlinear_projection_rate", text, -0.5, slope, SLOPE)
 
@@ -68,18 +66,23 @@ def _of_estimates(tables: Tables) -> Iterator[Check]:
     on_one_mesh = tables["total"].query("varied == 'noise'").discretisation
     text = "The constant of Theorem 3.3 is free of α: the mesh's error at δ = 1e-6, over that at δ = 0.1"
     yield at_most("discretisation_constant", text, 1, on_one_mesh.iloc[-1] / on_one_mesh.iloc[0], NEARLY)
+    text = "Error over estimate stays bounded as h, α and δ fall, at m = 4: the ratio's order in 1/h"
+    yield at_most("whole_error_for_one_m", text, 0, identities.growth_of_whole_error(), SLOPE)
     rows = tables["counterexample"]
     text = "The error over the final estimate stays bounded as m grows, with δ = m⁻⁸: the ratio's order in m"
     yield at_most("final_estimate_sequence", text, 0, fitted_slope(rows.m, rows.error / rows.estimate), SLOPE)
 
 
 def _of_rules(scenes: pd.DataFrame) -> Iterator[Check]:
-    worst = scenes.query("noise_model == 'worst' and noise >= 0.01")
-    text = "The paper's α is best for the worst noise: mean L² error over the least, at δ = 1 % and 5 %"
-    yield at_most("alpha_rule_under_worst_noise", text, 1, worst.paper.mean(), NEARLY)
+    as_in_examples = scenes.query("m == 32 and noise >= 0.01")
+    for model, rows in as_in_examples.groupby("noise_model"):
+        text = f"The paper's α is best for {model} noise: mean L² error over the least, at δ = 1 % and 5 %"
+        yield at_most(f"alpha_rule_under_{model}_noise", text, 1, rows.paper.mean(), NEARLY)
     white = scenes.query("noise_model == 'white'")
     text = "The rule logarithmic is best for white noise: mean L² error over the least, on new scenes"
     yield at_most("logarithmic_on_new_scenes", text, 1, white.logarithmic.mean(), NEARLY)
+    text = "It is also the better rule for a large ellipse of high contrast: its L² error over the paper's"
+    yield at_most("logarithmic_on_large_object", text, 1, identities.logarithmic_over_paper())
 
 
 def _of_our_theorems(tables: Tables) -> Iterator[Check]:
@@ -89,7 +92,7 @@ def _of_our_theorems(tables: Tables) -> Iterator[Check]:
     text = "The paper's method is within the upper bound on those κ: largest ratio"
     yield at_most("optimal_upper_bound", text, 1, (rows.error / rows.upper).max())
     rows = tables["true_kappa"]
-    text = "‖κ_true − κ_r‖ is within the bound on the nonlinear data of two disks and a loop: largest ratio"
+    text = "‖κ_true − κ_r‖ is within the bound on the nonlinear data of disks and a loop: largest ratio"
     yield at_most("repaired_bound_nonlinear", text, 1, (rows.error / rows.bound).max())
     text = "The enclosure holds the objects of the examples: the least share that it covers, but for corners"
     yield at_least("enclosure_covers", text, 1, tables["enclosure"].covered.min())

@@ -1,4 +1,4 @@
-"""The paper's statements that need no table: equalities, each as a relative defect, and a bound."""
+"""The measurements that need no table: equalities, each as a relative defect, and ratios of errors."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,16 +12,28 @@ from eitshape.common.arrays import Array
 from eitshape.forward.closed_forms import concentric_layers, eccentric_disk
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.currents import background_gradients
+from eitshape.forward.integrals import integral_matrix
 from eitshape.forward.noise import add_noise
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import as_points, disk_mesh
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.geometry.quadrature import disk_quadrature
 from eitshape.inverse import zernike
+from eitshape.inverse.alpha import logarithmic_alpha, paper_alpha
+from eitshape.inverse.projection import project_phantom
 from eitshape.inverse.spaces import Space
+from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.stability import Estimate
-from eitshape_workflow.estimates.theory import CENTER, LOOP, RADIUS, bump_projection, regularisation_bound
+from eitshape_workflow.estimates.theory import (
+    CENTER,
+    LOOP,
+    RADIUS,
+    bump_projection,
+    fitted_slope,
+    regularisation_bound,
+)
 from eitshape_workflow.estimates.true_kappa import of_disk, of_ring, share_outside_range
 
 M, ALPHA = 8, 1e-3
@@ -86,6 +98,34 @@ def attained_share(noise: float, bound: Callable[..., Array]) -> float:
     alpha = eigenvalues[0] * (3 + noise) * noise / (1 - noise)
     size = float(np.linalg.norm(zernike.linear_data_of(target.projection)))
     return target.worst_error(alpha, noise * size) / float(bound(alpha, noise, eigenvalues, size))
+
+
+def growth_of_whole_error() -> float:
+    """Returns the order in 1/h of ‖κ − κ_r^h‖ over the estimate of Theorem 3.4, as h, α and δ fall together.
+
+    κ lies in the span of the products, since the estimate's term in m would otherwise hide the rest.
+    """
+    kappa, sizes, ratios = bump_projection(0, 4), np.array([0.3, 0.2, 0.12]), []
+    for h in sizes:
+        space, alpha = Space(disk_mesh(h)), h / 100
+        noise = alpha**4
+        data = (1 - noise) * zernike.linear_data_of(kappa)
+        [image] = Reconstructor(MatrixProblem(space, 4)).reconstruct(data, alpha=alpha).images.coefficients
+        estimate = h + np.sqrt(alpha**2 + (noise / alpha) ** 2 + (1 + 1 / alpha**2) * noise)
+        ratios.append(space.distance(image, partial(zernike.evaluate, kappa)) / estimate)
+    return fitted_slope(1 / sizes, np.array(ratios))
+
+
+def logarithmic_over_paper() -> float:
+    """Returns the ratio of the two rules' errors for a large and nearly insulating ellipse, at 1 % noise."""
+    m, noise = 32, 0.01
+    phantom = phantom_from(
+        {"inclusions": [{"shape": "ellipse", "semi_axes": [0.8, 0.3], "conductivity": 0.05}]}
+    )
+    data = add_noise(integral_matrix(phantom, m, Medium()), noise, seed=0)
+    images = zernike.regularised(data, np.array([logarithmic_alpha(m, noise), paper_alpha(m, noise)]))
+    logarithmic, paper = Estimate(*project_phantom(phantom, m)).error(images)
+    return float(logarithmic / paper)
 
 
 def lemma_defects() -> tuple[float, float]:

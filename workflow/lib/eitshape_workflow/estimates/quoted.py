@@ -16,7 +16,9 @@ def quoted_numbers(tables: Tables) -> dict[str, str]:
     numbers = {name: printed(value) for name, value in measured.items()}
     numbers["ellipse_outside"] = percentage(measured["true_kappa_ellipse"])
     numbers["asymptote_off"] = percentage(abs(measured["smallest_eigenvalue_asymptote"] - 1))
-    return numbers | _of_bounds(tables) | _of_examples(tables) | _of_rules(tables["new_scenes"])
+    worst = tables["new_scenes"].query("noise_model == 'worst'")
+    numbers["logarithmic_at_worst"] = printed(worst.logarithmic.max(), 2)
+    return numbers | _of_bounds(tables) | _of_examples(tables)
 
 
 def percentage(share: float) -> str:
@@ -58,12 +60,6 @@ def _of_examples(tables: Tables) -> dict[str, str]:
     cases = tables["choice_cases"]
     small = cases.query("claim == 'example1_alpha_too_small'").groupby("noise_model").share.mean()
     numbers |= {f"too_small_{name.replace(' ', '_')}": percentage(share) for name, share in small.items()}
-    for noise, rows in tables["enclosure"].groupby(tables["enclosure"].noise >= 0.01):
-        numbers["enclosure_usual" if noise else "enclosure_little"] = _span(rows.area_ratio)
+    for is_usual, rows in tables["enclosure"].groupby(tables["enclosure"].noise >= 0.01):
+        numbers["enclosure_usual" if is_usual else "enclosure_little"] = _span(rows.area_ratio)
     return numbers
-
-
-def _of_rules(scenes: pd.DataFrame) -> dict[str, str]:
-    white, worst = (scenes[scenes.noise_model == model] for model in ("white", "worst"))
-    numbers = {f"white_{rule}": printed(white[rule].mean()) for rule in ("paper", "logarithmic", "auto")}
-    return numbers | {"logarithmic_at_worst": printed(worst.logarithmic.max(), 2)}

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape.forward.closed_forms import concentric_radius
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.quadrature import disk_quadrature, gauss
 from eitshape.inverse import zernike
@@ -57,7 +58,7 @@ class NestedDisks:
 def of_disk(center: complex, radius: float, conductivity: float) -> NestedDisks:
     """Returns 2 Σ (−1)ᵏ⁻¹ μᵏ on the images of the disks of radius ρᵏ, under the map that decentres ρ."""
     distance, k = abs(center), np.arange(1, TERMS)
-    concentric = np.exp(-np.arccosh((1 + radius**2 - distance**2) / (2 * radius)))
+    concentric = concentric_radius(center, radius)
     shift = (distance + radius - concentric) / (1 - concentric * (distance + radius))
     radii = concentric**k
     scales = 1 / (1 - (shift * radii) ** 2)
