@@ -1,6 +1,7 @@
 """The reduced solve on the ball, against the literal system, and the objects that it finds."""
 
 import json
+from dataclasses import replace
 
 import meshio
 import numpy as np
@@ -12,7 +13,9 @@ from eitshape.forward.closed_forms import concentric_ball
 from eitshape.forward.continuum import simulate_matrix
 from eitshape.forward.harmonics import background_fields
 from eitshape.forward.noise import add_noise
+from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.quadrature import cell_points
+from eitshape.geometry.raster import Raster
 from eitshape.geometry.tetrahedra import ball_mesh
 from eitshape.inverse import ball_zernike
 from eitshape.inverse.ball_moments import ball_sensitivity, reduction
@@ -104,3 +107,11 @@ def test_a_matrix_of_the_disk_is_told_from_that_of_the_ball():
     assert "--dimension" not in " ".join(Reconstructor.for_disk(24, 0.1).reconstruct(data).reasons[0])
     with pytest.raises(InputError, match="degrees 0 and 1"):
         Reconstructor.for_ball(degree=2)
+
+
+def test_rounding_in_the_mesh_does_not_change_a_picture():
+    mesh = ball_mesh(0.2)
+    shaken = replace(mesh, points=mesh.points + np.random.default_rng(0).normal(0, 1e-15, mesh.points.shape))
+    kappa = np.sin(9 * mesh.centroids @ [1, 0.7, 0.4])
+    first, second = (Raster.over(each, UNIT_BALL).image(kappa) for each in (mesh, shaken))
+    np.testing.assert_allclose(first, second, atol=1e-9)

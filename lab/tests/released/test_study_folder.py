@@ -113,9 +113,10 @@ def test_the_paper_runs_from_nothing(study, release):
             for run in (study / "results/paper", release / "results/reference")
         )
         assert list(table_differences(*tables)) == []
-    assert len(list(study.glob("results/paper/figures/*.png"))) == len(
-        list(release.glob("results/reference/figures/*"))
-    )
+    drawn = {path.name for path in study.glob("results/paper/figures/*.png")}
+    released = {path.name for path in release.glob("results/reference/figures/*")}
+    # A folder without a copy of the rules also gets the figures that we have added since.
+    assert released <= drawn if is_latest else released == drawn
 
 
 @pytest.mark.slow

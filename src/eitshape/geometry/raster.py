@@ -17,6 +17,9 @@ AXIS = (np.arange(SIZE) + 0.5) * PIXEL - 1
 GRIDS = {2: (SIZE, SIZE), 3: SHAPE}
 RESISTIVE, CONDUCTIVE = 1, 2  # the background is 0
 NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
+# Voxels lie on the mirror planes of the ball's mesh, where two cells are equally near. Without this shift,
+# rounding would choose between them, and so a picture would depend on the processor.
+TIE_BREAK = 1e-9 * np.sqrt([2, 3, 5])
 
 
 def pixel_centers() -> Array:
@@ -40,7 +43,8 @@ class Raster:
         centers = grid_centers(mesh.dimension)
         inside = domain.contains(centers)
         scatter = scipy.sparse.eye_array(inside.size, format="csc")[:, np.flatnonzero(inside)]
-        to_pixels = scipy.sparse.csr_array(scatter @ interpolation(mesh, centers[inside]))
+        points = centers[inside] + (TIE_BREAK if mesh.dimension == 3 else 0)
+        to_pixels = scipy.sparse.csr_array(scatter @ interpolation(mesh, points))
         return cls(node_averages(mesh), to_pixels, inside.shape)
 
     def image(self, cell_values: Array) -> Array:
