@@ -6,11 +6,13 @@ from eitshape_workflow.jobs import running
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eitshape.plotting.style import COLOURS, page_figure
 from eitshape_workflow.estimates.optimality import JACKSON, Twins, upper_bound
 from eitshape_workflow.figures.studies import label_axes, legend_below, lettered, write_study
+from eitshape_workflow.notation import printed
 
 CURRENTS = (4, 8, 16, 32, 64, 96)
 MOST_LIMITING = 32  # currents; with more, even the least noise is what limits the upper bound
@@ -34,22 +36,20 @@ def draw(table: pd.DataFrame) -> Figure:
     table = table.assign(digits=-np.log10(table.noise))
     for (by_m, by_noise), (smoothness, rows) in zip(axes, table.groupby("smoothness")):
         by_noise.sharey(by_m)
-        for ax, x, curve, label, fixed in (
-            (
-                by_m,
-                "m",
-                rows[(rows.noise == min(NOISES)) & (rows.m <= MOST_LIMITING)],
-                "currents m",
-                "δ = 10⁻¹⁴",
-            ),
-            (by_noise, "digits", rows[rows.m == max(CURRENTS)], "log₁₀(1/δ)", f"m = {max(CURRENTS)}"),
-        ):
-            ax.fill_between(curve[x], curve.lower, curve.upper, color="0.93")
-            ax.loglog(curve[x], curve.upper, color=COLOURS[1], label="upper bound for the paper's method")
-            ax.loglog(curve[x], curve.lower, color=COLOURS[0], label="lower bound for every method")
-            ax.loglog(curve[x], curve.error, "k.", label="error of the paper's method on the two κ")
-            label_axes(ax, label, "L² error", f"s = {smoothness}, {fixed}", ticks=curve[x])
+        at_least_noise = rows[(rows.noise == min(NOISES)) & (rows.m <= MOST_LIMITING)].set_index("m")
+        at_most_currents = rows[rows.m == max(CURRENTS)].set_index("digits")
+        _draw_bounds(by_m, at_least_noise, "currents m", f"s = {smoothness}, δ = {printed(min(NOISES))}")
+        _draw_bounds(by_noise, at_most_currents, "log₁₀(1/δ)", f"s = {smoothness}, m = {max(CURRENTS)}")
     return lettered(legend_below(figure, columns=1))
+
+
+def _draw_bounds(ax: Axes, rows: pd.DataFrame, label: str, title: str) -> None:
+    """Draws both bounds and the error against the index of the rows."""
+    ax.fill_between(rows.index, rows.lower, rows.upper, color="0.93")
+    ax.loglog(rows.upper, color=COLOURS[1], label="upper bound for the paper's method")
+    ax.loglog(rows.lower, color=COLOURS[0], label="lower bound for every method")
+    ax.loglog(rows.error, "k.", label="error of the paper's method on the two κ")
+    label_axes(ax, label, "L² error", title, ticks=rows.index)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The solver as users meet it."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -32,7 +31,7 @@ from eitshape.io.arrays import numbers
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
 from eitshape.shapes.segmentation import half_peak_objects
-from eitshape.solving.enclosure import ASSUMED, enclosed_cells
+from eitshape.solving.enclosure import enclosed_cells, with_assumptions
 from eitshape.solving.functions import coefficients_of, fault_of
 from eitshape.solving.matrices import MatrixProblem
 from eitshape.solving.problem import Problem
@@ -204,16 +203,10 @@ class Reconstructor:
             less than the background. Below 1, it is the other way round
         radius: each point of an object lies in a disk of this radius that fits into the object
         """
-        problem, hypotheses = self._for_matrix("enclosure"), dict(ASSUMED)
-        for name, given in {"noise": noise, "conductivity": conductivity, "radius": radius}.items():
-            if given is None:
-                words = (
-                    f"The enclosure assumes {name}={ASSUMED[name]:g}, and may miss objects if that is wrong."
-                )
-                warnings.warn(words, stacklevel=2)
-            else:
-                hypotheses[name] = argument(name, given, number)
-        return enclosed_cells(problem, argument("the data", data, numbers), **hypotheses)
+        problem = self._for_matrix("enclosure")
+        given = {"noise": noise, "conductivity": conductivity, "radius": radius}
+        stated = {name: argument(name, value, number) for name, value in given.items() if value is not None}
+        return enclosed_cells(problem, argument("the data", data, numbers), **with_assumptions(stated))
 
     @property
     def points(self) -> Array:

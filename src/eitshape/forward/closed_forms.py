@@ -26,6 +26,13 @@ def concentric_layers(radii: Sequence[float], conductivities: Sequence[float], m
     return np.diag(np.repeat(2 * reflected / (k * (1 + reflected)), 2))
 
 
+def centring_shift(center: complex, radius: float) -> float:
+    """Returns how far from the origin the point lies that goes there when a Möbius map centres a disk."""
+    distance = abs(center)
+    spread = 1 + distance**2 - radius**2
+    return 2 * distance / (spread + np.sqrt(spread**2 - 4 * distance**2))
+
+
 def concentric_radius(center: complex | Array, radius: float) -> Array:
     """Returns a disk's radius once a Möbius map has centred it, or 1 if it reaches the wall."""
     inversive_distance = np.maximum((1 + radius**2 - np.abs(center) ** 2) / (2 * radius), 1)
@@ -34,10 +41,7 @@ def concentric_radius(center: complex | Array, radius: float) -> Array:
 
 def eccentric_disk(center: complex, radius: float, conductivity: Any, m: int) -> Array:
     """V for any disk. A Möbius map makes it concentric, and leaves the Dirichlet energy unchanged."""
-    distance = abs(center)
-    spread = 1 + distance**2 - radius**2
-    shift = 2 * distance / (spread + np.sqrt(spread**2 - 4 * distance**2))
-    image_radius = (distance + radius - shift) / (1 - shift * (distance + radius))
+    shift, image_radius = centring_shift(center, radius), concentric_radius(center, radius)
     pole = shift * np.exp(1j * np.angle(center))
     count = int(np.ceil(-DECAY / np.log(image_radius))) + 1
     samples = 2 * int(np.ceil((count + m + DECAY) * (1 + shift) / (1 - shift)))
@@ -45,7 +49,7 @@ def eccentric_disk(center: complex, radius: float, conductivity: Any, m: int) ->
     z = np.exp(1j * angles)
     waves = powers((z - pole) / (1 - pole.conjugate() * z), count + 1)[1:] / np.sqrt(np.pi)
     coefficients = current_densities(angles, m) @ waves.T * (2 * np.pi / samples)
-    concentric = np.diag(concentric_layers([image_radius], [conductivity], 2 * count))[::2]
+    concentric = np.diag(concentric_layers([float(image_radius)], [conductivity], 2 * count))[::2]
     waves_as_real = np.hstack([coefficients.real, coefficients.imag])
     return (waves_as_real * np.tile(concentric, 2)) @ waves_as_real.T
 

@@ -26,6 +26,15 @@ NOT_PROVED = (
 )
 
 
+def with_assumptions(stated: dict[str, float]) -> dict[str, float]:
+    """Completes the hypotheses of the enclosure, with a warning for each that it has to assume."""
+    for name, value in ASSUMED.items():
+        if name not in stated:
+            words = f"The enclosure assumes {name}={value:g}, and may miss objects if that is wrong."
+            warnings.warn(words, stacklevel=3)
+    return ASSUMED | stated
+
+
 def enclosed_cells(
     problem: MatrixProblem, data: Array, noise: float, conductivity: float, radius: float
 ) -> Array:

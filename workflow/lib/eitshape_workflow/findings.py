@@ -18,8 +18,10 @@ import pandas as pd
 
 from eitshape.io.results.exports import read_table
 from eitshape_workflow import ROOT
+from eitshape_workflow.estimates.checking import Tables
 from eitshape_workflow.estimates.choices import CLAIMS, OBJECTS
-from eitshape_workflow.estimates.quoted import Tables, percentage, quoted_numbers
+from eitshape_workflow.estimates.quoted import quoted_numbers
+from eitshape_workflow.notation import percentage
 from eitshape_workflow.statistics import scene_means, spread
 
 SOURCE = ROOT / "workflow/report/findings.md"

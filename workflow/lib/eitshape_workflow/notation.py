@@ -20,3 +20,8 @@ def printed(value: float, digits: int = 3) -> str:
     else:
         text = f"{value:.{max(digits - 1 - exponent, 0)}f}"
     return text.replace("-", "−")
+
+
+def percentage(share: float) -> str:
+    """Writes a measured share in whole per cent."""
+    return f"{100 * share:.0f} %"

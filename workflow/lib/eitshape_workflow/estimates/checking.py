@@ -1,7 +1,11 @@
 """A row of checks.csv: one measured number against what is expected of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+import pandas as pd
+
+Tables = Mapping[str, pd.DataFrame]  # of a run, by name
 SLOPE = 0.15  # the tolerance of a fitted order
 
 

@@ -1,13 +1,13 @@
 """The checks that tell how far a claim of the paper must be corrected, and those of our own theorems."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from eitshape.inverse import zernike
 from eitshape_workflow.estimates import identities
-from eitshape_workflow.estimates.checking import SLOPE, Check, at_least, at_most, near
+from eitshape_workflow.estimates.checking import SLOPE, Check, Tables, at_least, at_most, near
 from eitshape_workflow.estimates.theory import (
     LOOP,
     corrected_bound,
@@ -17,7 +17,6 @@ from eitshape_workflow.estimates.theory import (
 )
 from eitshape_workflow.estimates.true_kappa import of_ring
 
-Tables = Mapping[str, pd.DataFrame]
 NEARLY = 0.1  # by which a ratio may miss 1, for a bound to count as attained, or a rule as the best
 
 

@@ -1,13 +1,10 @@
 """The measured numbers that the verdicts' reasons and the page of findings quote, as text."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
-from eitshape_workflow.notation import printed
-
-Tables = Mapping[str, pd.DataFrame]
+from eitshape_workflow.estimates.checking import Tables
+from eitshape_workflow.notation import percentage, printed
 
 
 def quoted_numbers(tables: Tables) -> dict[str, str]:
@@ -19,10 +16,6 @@ def quoted_numbers(tables: Tables) -> dict[str, str]:
     worst = tables["new_scenes"].query("noise_model == 'worst'")
     numbers["logarithmic_at_worst"] = printed(worst.logarithmic.max(), 2)
     return numbers | _of_bounds(tables) | _of_examples(tables)
-
-
-def percentage(share: float) -> str:
-    return f"{100 * share:.0f} %"
 
 
 def _span(values: pd.Series, digits: int = 2) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.forward.closed_forms import concentric_radius
+from eitshape.forward.closed_forms import centring_shift, concentric_radius
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.quadrature import disk_quadrature, gauss
 from eitshape.inverse import zernike
@@ -57,10 +57,8 @@ class NestedDisks:
 
 def of_disk(center: complex, radius: float, conductivity: float) -> NestedDisks:
     """Returns 2 Σ (−1)ᵏ⁻¹ μᵏ on the images of the disks of radius ρᵏ, under the map that decentres ρ."""
-    distance, k = abs(center), np.arange(1, TERMS)
-    concentric = concentric_radius(center, radius)
-    shift = (distance + radius - concentric) / (1 - concentric * (distance + radius))
-    radii = concentric**k
+    shift, k = centring_shift(center, radius), np.arange(1, TERMS)
+    radii = concentric_radius(center, radius) ** k
     scales = 1 / (1 - (shift * radii) ** 2)
     centers = shift * (1 - radii**2) * scales * np.exp(1j * np.angle(center))
     return NestedDisks.of(centers, radii * (1 - shift**2) * scales, -2 * (-_contrast(conductivity)) ** k)

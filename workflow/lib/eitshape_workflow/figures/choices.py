@@ -15,6 +15,7 @@ from eitshape.shapes.half_peak import half_peak_shapes
 from eitshape.shapes.shape import Shape
 from eitshape_workflow.estimates.choices import CLAIMS, LOOP_HOLES, LOOP_WIDTHS, loop_name
 from eitshape_workflow.figures.studies import lettered
+from eitshape_workflow.notation import percentage
 
 
 def choices_figure(cases: pd.DataFrame) -> Figure:
@@ -45,7 +46,7 @@ def loops_figure(images: Mapping[str, Array], shares: Mapping[str, float]) -> Fi
         panels = []
         for hole in LOOP_HOLES:
             name = loop_name(hole, width)
-            title = f"{hole:g} to {hole + width:g}\nfound in {100 * shares[name]:.0f} %"
+            title = f"{hole:g} to {hole + width:g}\nfound in {percentage(shares[name])}"
             true = [Shape(ring(0, hole, hole + width), 1.0)]
             panels.append(Panel(title, images[name], half_peak_shapes(images[name]), true))
         lines.append((Medium(), panels))

@@ -47,19 +47,19 @@ def lettered(figure: Figure) -> Figure:
 
 
 def share_legend(figure: Figure) -> Figure:
-    for ax in figure.axes:
-        ax.legend().remove()
-    keys = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*keys, loc="center", bbox_to_anchor=(0.78, 0.28), frameon=False)
-    return figure
+    return _with_one_legend(figure, loc="center", bbox_to_anchor=(0.78, 0.28))
 
 
 def legend_below(figure: Figure, columns: int) -> Figure:
-    """Puts the legend of the first panel below all panels, in place of their own."""
+    return _with_one_legend(figure, loc="outside lower center", ncols=columns)
+
+
+def _with_one_legend(figure: Figure, **placing: Any) -> Figure:
+    """Gives the figure the legend of its first panel, in place of those of all panels."""
     for ax in figure.axes:
         ax.legend().remove()
     keys = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*keys, loc="outside lower center", ncols=columns, frameon=False)
+    figure.legend(*keys, frameon=False, **placing)
     return figure
 
 
