@@ -13,7 +13,7 @@ from eitshape_workflow.estimates.numerical import NumericalTarget
 from eitshape_workflow.estimates.orders import MANY_CURRENTS, SEEDS, Case, convergence_table
 from eitshape_workflow.estimates.targets import phantom_target
 from eitshape_workflow.rows import seeds_of
-from eitshape_workflow.user_code import functions_in, phantom_in
+from eitshape_workflow.user_code import currents_in, functions_in, phantom_in
 
 
 def study_convergence(task: Mapping[str, Any], output: str) -> None:
@@ -32,7 +32,7 @@ def study_convergence(task: Mapping[str, Any], output: str) -> None:
         most = max([MANY_CURRENTS[phantom.dimension], *lists.get("m", ())])
         table = convergence_table(phantom_target(phantom, most), lists, case).assign(reference="mesh-free")
     else:
-        table = NumericalTarget(phantom, medium, case).table(lists)
+        table = NumericalTarget(phantom, medium, case, currents_in(task)).table(lists)
     table.insert(0, "shape", task["shape"])
     write_table(table.assign(**named), output)
 

@@ -13,18 +13,16 @@ import numpy as np
 
 from eitshape.common.errors import InputError
 from eitshape.forward.background import background_matrix, fields_in
-from eitshape.geometry.domain import UNIT_BALL
-from eitshape.geometry.medium import Medium
 from eitshape.geometry.raster import grid_centers
 from eitshape.io.atomic import atomic_file
-from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import FORMAT
 from eitshape.shapes.scores import true_shapes
 from eitshape.shapes.shape import labels_of
-from eitshape_workflow.axes import NOISE, SCENE
+from eitshape_workflow.axes import NOISE, SCENE, USUAL
+from eitshape_workflow.bodies import Bodies
 from eitshape_workflow.frames import noisy_frame
 from eitshape_workflow.members import scene_key
-from eitshape_workflow.rows import Row, noise_seed, rows_in
+from eitshape_workflow.rows import Row, implied_value, noise_seed, rows_in
 from eitshape_workflow.scripts.forward import simulate_scene
 from eitshape_workflow.user_code import functions_in, phantom_in
 
@@ -44,11 +42,14 @@ def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     }
     for simulation in task["simulations"]:
         job, forward, seeded = simulation["job"], simulation["forward"], simulation["seeded"]
-        medium = Medium(UNIT_BALL) if job["domain"] == "ball" else medium_from(forward.get("domain"))
+        bodies = Bodies.of(forward)
+        medium = bodies.assumed
         background = background_matrix(fields_in(medium, job["m"]))
         for _, alike in groupby(rows_in(simulation), key=partial(scene_key, seeded=seeded)):
             draws = list(alike)
-            phantom, exact, _ = simulate_scene(forward, medium, phantom_in(forward, draws[0], medium.domain))
+            phantom, exact, _ = simulate_scene(
+                forward, bodies, phantom_in(forward, draws[0], bodies.true.domain)
+            )
             centers = grid_centers(phantom.dimension)
             inside = medium.domain.contains(centers)
             sigma = np.where(inside, phantom.conductivity(centers), np.nan).astype(
@@ -62,9 +63,9 @@ def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
                     "sigma": sigma,
                     "labels": labels,
                     **{
-                        key: row[key]
+                        key: implied_value(row, key) if row[key] == USUAL.get(key) else row[key]
                         for key in (*SCENE, *NOISE, "seed", "draw")
-                        if key not in ("m", "protocol")
+                        if key not in ("m", "protocol", "setup", "condition")
                     },
                     **{name: _parameter_of(row, name, is_number[name]) for name in is_number},
                     "noise_seed": np.uint64(noise_seed(row)),

@@ -12,8 +12,8 @@ from eitshape_workflow.intermediates import write_mesh
 
 
 def make_mesh(task: Mapping[str, Any], output: str) -> None:
-    if task["electrodes"]:
-        mesh = lab.sweep_mesh(task["electrodes"], task["h"])
+    if "rig" in task:
+        mesh = lab.sweep_mesh(task["rig"], task["h"])
     elif "domain" in task:
         mesh = mesh_of(medium_from(task["domain"]).domain, task["h"])
     else:

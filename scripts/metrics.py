@@ -9,11 +9,12 @@ from eitshape_workflow.jobs import running
 
 import numpy as np
 
+from eitshape import lab
 from eitshape.common.arrays import Array
 from eitshape.common.errors import FunctionError
 from eitshape.io.results.exports import write_records
 from eitshape.io.results.rows import Reconstructions, read_reconstructions
-from eitshape.shapes.scores import Truth
+from eitshape.shapes.scores import Truth, unknown_scores
 from eitshape.solving.body import Body
 from eitshape_workflow.columns import FAILED, PARAMETER, SCORES, USER_METRIC
 from eitshape_workflow.intermediates import SceneFile, read_mesh
@@ -42,7 +43,13 @@ def score_rows(
         first = done.records[rows[0]]
         phantom = replace(scenes.truth_of(first), part=first.get("part", "real"))
         truth = Truth(phantom, body.space, body.domain.wall, body.raster)
-        scored.update(zip(rows, score_scene(done.only(rows), body, truth, metrics)))
+        unknown = unknown_scores(scenes.facts_of(first).get("extent", ""))
+        blanks = {name: np.nan for name in unknown if name in SCORES}
+        blanks |= {USER_METRIC + name: np.nan for name in unknown if metrics.get(name, name) is None}
+        for row, record in zip(rows, score_scene(done.only(rows), body, truth, metrics)):
+            scored[row] = record | blanks
+            if task.get("details"):
+                scored[row]["details"] = json.dumps(lab.error_details(done.outcomes[row], truth, body.domain))
     records = [scored.get(row, record | _no_scores(metrics)) for row, record in enumerate(done.records)]
     write_records(list(map(_with_parameter_columns, records)), output)
     return records
@@ -63,7 +70,9 @@ def score_scene(
 
 
 def _further_scores(truth: Truth, metrics: Metrics, image: Array, shapes: Any) -> dict[str, Any]:
-    ready = truth.figures_of_merit(image, [name for name, function in metrics.items() if function is None])
+    ready = truth.ready_metrics(
+        image, shapes, [name for name, function in metrics.items() if function is None]
+    )
     try:
         return {
             USER_METRIC + name: ready[name] if function is None else truth.user_score(function, image, shapes)

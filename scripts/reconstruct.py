@@ -40,7 +40,7 @@ def reconstruct_rows(
     rows = planned
     if tuning is not None:
         choices = read_choices(tuning)
-        rows = [apply_choice(choices, row) for row in planned]
+        rows = [apply_choice(choices, row, task.get("tuned_as", {})) for row in planned]
     job, cells = task["job"], read_mesh(mesh)
     is_papers_solve = is_short(job)
     if not is_papers_solve:
@@ -48,7 +48,7 @@ def reconstruct_rows(
         import_module("eitshape.forward.continuum")
     start = time.perf_counter()
     try:
-        problem = problem_of(job, cells, functions.get(job["penalty"]), scenes.medium)
+        problem = problem_of(job, cells, functions.get(job["penalty"]), scenes.medium, task.get("rig"))
     except FunctionError as error:  # the user's penalty, which every row needs
         worker = Worker(body_of(job, cells, scenes.medium), task, functions)
         worker.add_failures(rows, str(error))
@@ -62,7 +62,7 @@ def reconstruct_rows(
             for batch in worker.batches(alike):
                 try:
                     frames = [
-                        noisy_frame(row, scenes.data_of(row), scenes.reference, background, functions)
+                        noisy_frame(row, scenes.data_of(row), scenes.reference_of(row), background, functions)
                         for row in batch
                     ]
                     worker.add_rows(batch, frames)
@@ -73,9 +73,14 @@ def reconstruct_rows(
     for record, row in zip(done.records, planned):
         if tuning is not None:
             record["row"] = row_name(row)  # as planned, whatever was chosen
-        record["split"] = task.get("stage", "test")
+        record["split"] = "tune" if task.get("stage") == "tune" else "test"
         record["is_seeded"] = scenes.is_seeded(row)
+        facts = scenes.facts_of(row)
         record["scene"] = member_name(row) + (f"/{row['seed']}" if record["is_seeded"] else "")
+        if facts.get("target"):
+            record["scene"] = f"{row['shape']}/{facts['target']}"
+        of_files = [line for line in facts.get("warnings", []) if line not in record["warnings"]]
+        record["warnings"] = " ".join([*of_files, record["warnings"]]).strip()
     write_reconstructions(output, done)
     print(f"{len(done.records)} rows, of which {worker.kept_count} were kept from an earlier run")
 

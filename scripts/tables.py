@@ -8,8 +8,10 @@ from eitshape_workflow.jobs import announce_and_keep, running
 import pandas as pd
 
 from eitshape.io.results.exports import read_tables
+from eitshape.shapes.outcome import UNUSABLE
 from eitshape_workflow.columns import CASE, FAILED, PARAMETER, USER_METRIC
 from eitshape_workflow.ranking import disagreement, with_misses_counted
+from eitshape_workflow.rows import MEASURED
 from eitshape_workflow.statistics import has_families, paired_table
 from eitshape_workflow.tables import (
     compared,
@@ -46,7 +48,12 @@ def collect_tables(
     tables = {name: (TABLES | {"paired": paired})[name](rows) for name in outputs}
     for name, paths in outputs.items():
         write_formats(tables[name], paths, task.get("names", {}))
-    warnings = [count_failures(rows), mixed_alphas(rows), metrics_with_gaps(rows)]
+    warnings = [
+        count_failures(rows),
+        mixed_alphas(rows),
+        metrics_with_gaps(rows),
+        unusable_measurements(rows),
+    ]
     if "paired" in tables:
         warnings.append(single_draw(compared(rows)))
     if "comparison" in tables:
@@ -81,6 +88,17 @@ def metrics_with_gaps(rows: pd.DataFrame) -> str | None:
     return (
         f"warning: some seeds of a case have no value of {', '.join(names)}. Its mean is over the other "
         "seeds, but the summary's `seeds` and the figures' bars count them all"
+    )
+
+
+def unusable_measurements(rows: pd.DataFrame) -> str | None:
+    """Returns a warning if measured scenes could not be used, since they then score as empty images."""
+    unusable = rows[(rows.condition == MEASURED) & (rows.verdict == UNUSABLE)]
+    if unusable.empty:
+        return None
+    return (
+        f"warning: {len(unusable)} rows of measured scenes are unusable, and count as empty images. "
+        f"The first is of {unusable.scene.iloc[0]}: {unusable.warnings.iloc[0]}"
     )
 
 

@@ -73,14 +73,17 @@ def edges_of(candidates: pd.DataFrame, best: int, parameters: Mapping[str, Any])
     ]
 
 
-def warnings_on(table: pd.DataFrame, rows: pd.DataFrame, score: str) -> Iterator[str | None]:
+def warnings_on(table: pd.DataFrame, score: str, is_apart: bool) -> Iterator[str | None]:
     for row in table[table.at_edge != ""].itertuples():
         best = f"the best {row.at_edge} of {row.method}"
         yield f"warning: at noise {row.noise:g}, {best} is at the edge of its list"
     if score == "dice":
         yield disagreement(choices_by_both_scores(table), ["family", *SETTING], ["method", "alpha_setting"])
-    if not rows.is_seeded.all():
-        yield "warning: a shape that takes no seed is the same in tuning and in the test, but for its noise"
+    if not is_apart:
+        yield (
+            "warning: a shape that takes no seed is the same in tuning and in the test, but for its noise. "
+            "That flatters the methods; name other shapes under `compare: {tune_on: …}`"
+        )
 
 
 if __name__ == "__main__":
@@ -88,4 +91,4 @@ if __name__ == "__main__":
         rows, warnings_file = read_tables(snakemake.input), snakemake.output.get("warnings")
         table = tuning_table(rows, task)
         write_formats(table, [path for path in snakemake.output if path != warnings_file], task["names"])
-        announce_and_keep(warnings_on(table, rows, task["score"]), warnings_file)
+        announce_and_keep(warnings_on(table, task["score"], task["is_apart"]), warnings_file)

@@ -1,11 +1,13 @@
 MEASUREMENTS = PLAN.tasks["measurement"]
-PARTS = PLAN.tasks["part"]
-RIGS = [name for name in PLAN.tasks["rigs"] if name != "measured"]
+# The benchmark's sets, by the names of their shapes. On some the outlines are scored, and on others the verdicts.
+SETS = {shape: preset["set"] for shape, preset in PLAN.presets.items()}
+OUTLINED = [shape for shape, preset in PLAN.presets.items() if not preset["is_judged"]]
+MEASURED = [shape for shape, name in SETS.items() if name == "measured"]
+DRAWN = [shape for shape in SETS if shape not in OUTLINED + MEASURED]
 
 
 wildcard_constraints:
     measurement="[^/]+",
-    rigs="(rigs|kinds)-[0-9]+|measured",
 
 
 include: "rules/common.smk"

@@ -24,7 +24,7 @@ from eitshape.plotting.style import (
 from eitshape_workflow.figures.saving import save_figure
 
 LINE_HEIGHT, LEGEND_LINE, LEGEND_BELOW = 1.6, 0.13, 0.3  # inches
-CURVE_KEYS = ("method", "alpha_setting", "penalty", "noise_model")
+CURVE_KEYS = ("currents", "method", "alpha_setting", "penalty", "noise_model")
 _LABELS = {
     "h": ("mesh size h", "‖κᵣ − κᵣʰ‖ / ‖κᵣ‖"),
     "m": ("currents m", "‖κ − Πκ‖ / ‖κ‖"),

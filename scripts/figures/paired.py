@@ -14,6 +14,7 @@ from eitshape_workflow.figures.methods import HOLLOW_MARKS, Look
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.regression.tables import ABSOLUTE
 from eitshape_workflow.statistics import BESIDE, PAIRED
+from eitshape_workflow.views.levels import telling_axes
 
 MOST_NOISES, MOST_LINES = 4, 24  # that fit a page
 LINE_HEIGHT = 0.22  # inches
@@ -22,7 +23,7 @@ HOLLOW_OFFSET = 0.3  # lines
 
 
 def paired_figure(table: pd.DataFrame, baseline: str, score: str, look: Look) -> Figure:
-    settings = [key for key in table if key not in (*PAIRED, *BESIDE)]
+    settings = telling_axes(table, [key for key in table if key not in (*PAIRED, *BESIDE)])
     table = table.assign(method=table.method.map(look.method))
     words = [
         ", ".join([look.name(row["method"]), *(str(row[key]) for key in settings)])

@@ -14,7 +14,7 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.raster import grid_centers
-from eitshape.io.results.rows import Reconstructions
+from eitshape.io.results.rows import UNIT_DOMAINS, Reconstructions
 from eitshape.plotting.images import Panel, panel_grid
 from eitshape.plotting.style import percent, plain
 from eitshape.shapes.half_peak import half_peak_labels, half_peak_shapes
@@ -26,6 +26,7 @@ from eitshape_workflow.examples import CAPTIONS
 from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.members import member_name
 from eitshape_workflow.notation import printed
+from eitshape_workflow.rows import BY_SETUP, SAME
 from eitshape_workflow.stored_rows import StoredJob
 
 Row = tuple[Body, Reconstructions, str]
@@ -107,14 +108,23 @@ def rows_figure(
             line.append(Panel(title, image, found if outlines else (), truth.shapes))
         centers = grid_centers(phantom.dimension)
         exact = phantom.kappa(centers) * body.domain.contains(centers)
-        place = "exact" if body.medium.is_unit else plain(record["domain"])
+        place = plain(_place_of(record))
         shape = _wrapped(display_name(member_name(record), names or {}), columns + 1)
         panels.append((body.medium, [Panel(f"{shape}\n{place}", exact, true=truth.shapes), *line]))
     if phantom.dimension == 3:
         from eitshape.plotting.solids import solid_grid  # it is slow to import
 
-        return solid_grid([line[1:] for _, line in panels], plain(member_name(record)))
+        return solid_grid([line[1:] for _, line in panels], plain(member_name(record)), body.domain)
     return panel_grid(panels)
+
+
+def _place_of(record: Mapping[str, Any]) -> str:
+    """Names the body that a row's data come from, unless that is the paper's."""
+    if record.get("true_domain", SAME) not in (SAME, record.get("domain")):
+        return f"in {record['true_domain']}"
+    if record["protocol"] == BY_SETUP:
+        return str(record["setup"])
+    return "exact" if record.get("domain", "disk") in UNIT_DOMAINS.values() else str(record["domain"])
 
 
 def _wrapped(name: str, columns: int) -> str:

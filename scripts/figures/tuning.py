@@ -17,6 +17,7 @@ from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.regression.tables import ABSOLUTE
 from eitshape_workflow.scales import Scale, scales_of
 from eitshape_workflow.tuning import SETTING
+from eitshape_workflow.views.levels import telling_axes
 from eitshape_workflow.views.ticks import EVEN, Ticks
 
 COLUMNS = 3
@@ -37,7 +38,7 @@ def tuning_figure(table: pd.DataFrame, task: Mapping[str, Any]) -> Figure:
     lines = -(-len(panels) // columns)
     figure, axes = page_figure(lines, columns, PANEL_HEIGHTS[columns])
     width = figure.get_figwidth() / columns
-    keys = [key for key in SETTING if key != "noise" and table[key].nunique() > 1]
+    keys = telling_axes(table, [key for key in SETTING if key != "noise" and table[key].nunique() > 1])
     for ax, (family, name, rows) in zip(axes.flat, panels):
         order = list(rows.value.unique())
         ranked = rows.sort_values("mean", ascending=task["better"] == "lower")

@@ -23,7 +23,7 @@ from eitshape_workflow.figures.saving import save_figure
 from eitshape_workflow.planes import flat_rings, slices_through
 from eitshape_workflow.regression.tables import ABSOLUTE
 from eitshape_workflow.stored_rows import StoredJob
-from eitshape_workflow.views.levels import ALIASES
+from eitshape_workflow.views.levels import ALIASES, telling_axes
 from eitshape_workflow.views.sweep import Sweep
 from eitshape_workflow.views.view import View
 from eitshape_workflow.views.words import Words
@@ -45,8 +45,10 @@ def gallery_figure(view: View, sweep: Sweep, task: Mapping[str, Any]) -> Figure:
     ax_of = dict(zip(worst, axes.flat))
     for ax in axes.flat:
         ax.set_axis_off()
+    is_solid = False
     for job_place, rows in chosen.records.loc[worst].groupby("job_place"):
         job = StoredJob(task["jobs"][job_place])
+        is_solid = job.body.domain.dimension == 3
         for line, name in rows.row.items():
             _draw_row(ax_of[line], job, job.places[name])
             settings = _settings_of(chosen, line, words) if is_described else ""
@@ -61,7 +63,7 @@ def gallery_figure(view: View, sweep: Sweep, task: Mapping[str, Any]) -> Figure:
     found = "found" if records.get("searched", pd.Series()).eq(True).any() else "half the peak"
     keys = [Line2D([], [], **TRUE_LINE, label="true outline"), Line2D([], [], **FOUND_LINE, label=found)]
     heading = f"The {len(worst)} of {len(chosen)} rows with {words.worst_end(view.value, view.better)}"
-    finish(figure, heading, caption=_caption(view, chosen, ranked, words), keys=keys)
+    finish(figure, heading, caption=_caption(view, chosen, ranked, words, is_solid), keys=keys)
     _place_images(figure, axes, title_height)
     return figure
 
@@ -83,13 +85,13 @@ def _place_images(figure: Figure, axes: Array, title_height: float) -> None:
         )
 
 
-def _caption(view: View, chosen: Sweep, ranked: Sequence[int], words: Words) -> str:
+def _caption(view: View, chosen: Sweep, ranked: Sequence[int], words: Words, is_solid: bool) -> str:
     sentences = [
         words.conditions(view.where),
         "Above each image are its score, its verdict and the name of its row.",
     ]
     sentences.append("Each has its own colour scale: red is more conductive, and blue more resistive.")
-    if (chosen.records.domain == "ball").any():
+    if is_solid:
         sentences.append("An image is the horizontal slice through the largest true object.")
     values = chosen.score(view.value)[ranked].to_numpy()
     if len(values) > view.worst and (ties := np.sum(values[view.worst :] == values[view.worst - 1])):
@@ -111,6 +113,7 @@ def _settings_of(sweep: Sweep, line: int, words: Words) -> str:
     skipped = {*ALIASES, *sweep.of_methods, "verdict", "seed", "draw"}
     levels = sweep.axes.loc[line].dropna()
     axes = [name for name in levels.index if name not in skipped and sweep.axes[name].nunique() > 1]
+    axes = telling_axes(sweep.axes, axes)
     return words.settings(axes, levels[axes])
 
 
@@ -119,7 +122,7 @@ def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
     image = body.raster.image(job.cell_values([place])[0])
     true = job.true_shapes(place)
     if image.ndim == 3:
-        plane = slices_through(true, found)[0]
+        plane = slices_through(true, found, body.medium.is_unit)[0]
         image, rings = plane.cut(image), [plane.rings(found), plane.rings(true)]
         wall: Any = Circle((0, 0), plane.radius, **WALL)
     else:

@@ -16,11 +16,12 @@ MISSING = (
     "Restore the folder lab/, or install eitshape again"
 )
 CONFIG_KEYS = ("measurements", "benchmark")
-TASK_KINDS = ("measurement", "part", "rigs")
+TASK_KINDS = ("measurement",)
+RECORDED_KEYS = ("data", "ktc2023", "kit4", "measured", "scenes", "rigs", "kinds")  # of a shape with own data
 
 _EXPORTS = {
     # For the API and the command.
-    "setups.loading": ["load_setup"],
+    "setups.loading": ["load_setup", "preset_names"],
     "devices.frames": ["read_frames"],
     "devices.formats": ["preset_for"],
     "electrodes.outlines": ["restored_outlines"],
@@ -32,7 +33,15 @@ _EXPORTS = {
     "commands": ["inspect_command", "write_simulated"],
     # For the workflow.
     "study.plan": ["plan_tasks"],
-    "study.sweeps": ["check_sweep", "sweep_data", "sweep_defaults", "sweep_mesh", "sweep_problem"],
+    "study.rigs": [
+        *("setup_of", "in_true_body", "usual_solver", "check_sweep"),
+        *("sweep_data", "sweep_mesh", "sweep_problem"),
+    ],
+    "study.benchmark_plan": ["benchmark_presets"],
+    "benchmark.sets": ["listed_scenes"],
+    "benchmark.conditions": ["condition_from", "check_simulated"],
+    "benchmark.baselines": ["baseline_method"],
+    "benchmark.details": ["error_details"],
     "released": ["released_name"],
 }
 HOMES = {name: f"{PACKAGE}.{module}" for module, names in _EXPORTS.items() for name in names}

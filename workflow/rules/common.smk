@@ -36,6 +36,7 @@ with config_errors_reported():
 RUN = f"results/{CONFIG['run']}"
 PAGE = f"{RUN}/index.html"
 SHARED = "results/shared"
+JOBS = PLAN.tasks["job"]  # those of the run's own tables, and those of its benchmark
 ENVIRONMENT = environment_file(workflow.basedir)
 NAMES = CONFIG.get("names", {})
 LOOK = {"grid": CONFIG.get("grid"), "names": NAMES, "comparison": PLAN.comparison, "metrics": PLAN.metrics}
@@ -92,8 +93,8 @@ def need(resource):
 
 def job_files(job):
     return {
-        "mesh": f"{SHARED}/meshes/{PLAN.jobs[job]['mesh']}.npz",
-        "forward": f"{SHARED}/forward/{PLAN.jobs[job]['forward']}.npz",
+        "mesh": f"{SHARED}/meshes/{JOBS[job]['mesh']}.npz",
+        "forward": f"{SHARED}/forward/{JOBS[job]['forward']}.npz",
         "reconstructions": f"{RUN}/reconstructions/{job}.npz",
     }
 

@@ -25,18 +25,18 @@ def reconstruct_inputs(wildcards):
     files = job_files(wildcards.job)
     GRAPH.keep_slow_rows(placed(files["reconstructions"]), placed(RUN))
     inputs = {"mesh": files["mesh"], "forward": files["forward"]}
-    if PLAN.jobs[wildcards.job].get("stage") == "test":
+    if JOBS[wildcards.job].get("stage") == "test":
         inputs["tuning"] = table("tuning")
-    return inputs | depends_of(PLAN.jobs[wildcards.job])
+    return inputs | depends_of(JOBS[wildcards.job])
 
 
 def metrics_inputs(wildcards):
-    return job_files(wildcards.job) | depends_of(PLAN.metrics)
+    return job_files(wildcards.job) | depends_of(PLAN.metrics_of(wildcards.job))
 
 
 @job_task
 def metrics_task(wildcards):
-    return {"job": PLAN.jobs[wildcards.job]["job"]} | PLAN.metrics
+    return {"job": JOBS[wildcards.job]["job"]} | PLAN.metrics_of(wildcards.job)
 
 
 def tuning_inputs(wildcards):
@@ -137,9 +137,7 @@ def stored_rows_inputs(wildcards):
 
 
 def stored_job(job):
-    return {"task": {"job": PLAN.jobs[job]["job"]}} | {
-        key: placed(path) for key, path in job_files(job).items()
-    }
+    return {"task": {"job": JOBS[job]["job"]}} | {key: placed(path) for key, path in job_files(job).items()}
 
 
 def stored_jobs():

@@ -1,6 +1,6 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-# A key of the grid that has `axis` is a column of the tables. `of` says what it belongs to: the scene, the
-# solver, or the draw, which varies within a job. `usual` is its value where a config does not name it.
+# A key of the grid that has `axis` is a column of the tables. `of` says what it belongs to: the scene, its
+# measurement, the solver, or the draw, which varies within a job. `usual` is its value where a config does not name it.
 description: A run of the eitshape workflow. Wherever a list is asked for, one value will do.
 type: object
 additionalProperties: false
@@ -15,15 +15,21 @@ properties:
     type: string
     pattern: '^\w([\w .+-]{0,62}\w)?$'
   shapes:
-    description: Your own phantoms by name, each given as {inclusions}, or as the path of a YAML file, an array or a picture. A value such as $radius is a parameter.
+    description: >-
+      Your own phantoms by name, each given as {inclusions}, or as the path of a YAML file, an array or a picture.
+      A value such as $radius is a parameter. A measured scene is {data, reference, setup, truth}, and a ready set is
+      {ktc2023: FOLDER} or {kit4: FOLDER}.
     type: object
     default: {}
   domains:
     description: Your own domains by name, each with any of outline, arc and background, or the path of such a file.
     type: object
+  setups:
+    description: Your own rigs by name, each as the path of a setup file, its keys, or the name of a preset.
+    type: object
   python:
     description: >-
-      A Python file, whose functions may be named as shapes, α, penalties, methods and metrics.
+      A Python file, whose functions may be named as shapes, currents, α, penalties, methods and metrics.
       Parameters of a function are swept as in {tsvd: {rank: [20, 40]}}.
     type: string
   depends:
@@ -49,8 +55,31 @@ properties:
         description: Names under `domains`, or disk. By default the unit disk, or the ball for shapes in 3D.
         type: array
         items: {type: string}
+      currents:
+        description: >-
+          For V: trigonometric, dipoles, {dipoles: {width: 0.1}}, {focused: {x: 0.6, y: 0, radius: 0.3}},
+          a function of yours, or the path of a table.
+        type: array
+        items: {type: [string, object]}
+        axis: {of: measurement, usual: trigonometric}
+      true_domain:
+        description: Where the data are simulated, while the solver assumes `domain`. Names under `domains`, disk, or same.
+        type: array
+        items: {type: string}
+        axis: {of: measurement, usual: same}
+      setup:
+        description: Names under `setups`, presets such as kit4, or continuum for the matrix V beside them.
+        type: array
+        items: {type: string}
+        axis: {of: measurement, usual: none}
+      condition:
+        description: >-
+          The errors of a rig: ideal, a name such as drift or laboratory, or their sizes, as {misplaced: [0.5, 1], gains: 1%}.
+        type: array
+        items: {}
+        axis: {of: measurement, usual: ideal}
       noise:
-        description: The relative noise δ, as 0.01 or 1%.
+        description: The relative noise δ, as 0.01 or 1%. A measured scene gets none unless this is given.
         type: array
         items: {type: number, minimum: 0, exclusiveMaximum: 1}
         default: [0.01]
@@ -64,22 +93,23 @@ properties:
       noise_scale:
         description: >-
           What δ is a share of. `signal` is the paper's ‖E‖ = δ‖V‖. `background` is ‖E‖ = δ‖F(σ₀)‖, or δ times the
-          norm of the empty tank's voltages, and so does not shrink with the object.
+          norm of the empty tank's voltages, and so does not shrink with the object. With `absolute`, δ is the
+          deviation of each entry, whatever the currents.
         type: array
-        items: {enum: [signal, background]}
+        items: {enum: [signal, background, absolute]}
         axis: {of: draw, usual: signal}
       m:
-        description: The currents; even on the disk, L(L + 2) on the ball. Without `electrodes` it is 32, or 80.
+        description: The currents; even on the disk, L(L + 2) on the ball. Without `electrodes` or a `setup` it is 32, or 80.
         type: array
         items: &m {type: integer, minimum: 2, maximum: 256}
       electrodes:
-        description: Numbers of evenly spaced electrodes that cover half the wall of the unit disk.
+        description: Numbers of evenly spaced electrodes that cover half the wall of the `domain`.
         type: array
         items: {type: integer, minimum: 4, maximum: 128}
       protocol:
-        description: The drive for `electrodes`, from adjacent, opposite, skip-N and trigonometric.
+        description: The drive for `electrodes`, as in a setup, such as adjacent, skip-2, a list of pairs or {file}.
         type: array
-        items: {type: string}
+        items: {}
         default: [adjacent]
       alpha:
         description: Numbers above 0, and rules.
@@ -143,7 +173,7 @@ properties:
       metrics:
         description: >-
           Further columns of the tables: functions of your own, and the ready amplitude_response, position_error,
-          blur, shape_deformation and ringing.
+          blur, shape_deformation, ringing and ktc_score.
         type: array
         items: {type: string}
   compare:
@@ -160,6 +190,10 @@ properties:
         description: A number of further seeds, on which each method's α and parameters are chosen for each noise.
         type: integer
         minimum: 1
+      tune_on:
+        description: The shapes to tune on, as in the grid. By default they are the grid's simulated ones.
+        type: array
+        items: {type: [string, object]}
   figures:
     description: Figures of your own by name. Each is a heat map if it has a `y`, a gallery if it has `worst`, and else curves.
     type: object
@@ -205,6 +239,7 @@ properties:
     properties:
       shapes: {description: As in the grid., type: array, items: {type: [string, object]}}
       domain: {description: As in the grid., type: array, items: {type: string}}
+      currents: {description: As in the grid., type: array, items: {type: [string, object]}}
       alpha: {description: As in the grid. It is paper if not given., type: array, items: {type: string}}
       penalty: {description: As in the grid. It is l2 if not given., type: array, items: {type: string}}
       method: {description: As in the grid. It is direct if not given., type: array, items: {type: string}}

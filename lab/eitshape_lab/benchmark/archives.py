@@ -1,16 +1,18 @@
-"""The public data sets that the benchmark scores, as their folders are laid out."""
+"""The public data sets that are ready sets of a grid, as their folders are laid out."""
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from eitshape.common.arrays import Array
-from eitshape.common.errors import InputError
+from eitshape.common.errors import InputError, located
+from eitshape.io.descriptions.labels import phantom_of_labels
 from eitshape.io.numbers.datafiles import Source, read_array
-from eitshape.shapes.shape import labels_of
 from eitshape_lab.benchmark import kit4, ktc
-from eitshape_lab.benchmark.contest import Case
+from eitshape_lab.benchmark.known import Known, Listed, phantom_of_shapes
 from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.setups.loading import load_setup
 
 
 def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
@@ -38,24 +40,37 @@ def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
     return targets
 
 
-def ktc_cases(folder: Path, setup: Setup, level: int) -> Iterator[Case]:
-    for data, reference, truth in ktc_files(folder)[level]:
-        frame = ktc.at_level(setup, _grid(data, setup), level)
-        yield Case(
-            "KTC2023",
-            data.stem,
-            level,
-            frame,
-            _grid(reference, setup),
-            read_array(Source(truth), usual=["truth"]),
-        )
+def ktc_scenes(folder: Path) -> Iterator[Listed]:
+    """Lists each target of KTC2023 at each of its levels."""
+    for level, targets in sorted(ktc_files(folder).items()):
+        for files in targets:
+            parameters = {"case": files[0].stem, "level": level}
+            target = files[0].relative_to(folder).with_suffix("").as_posix()
+            load = partial(_read_ktc, *files, level)
+            yield Listed(parameters, load, "ktc2023", {"setup": "ktc2023"}, target=target)
 
 
-def kit4_cases(folder: Path, setup: Setup) -> Iterator[Case]:
-    reference = _grid(folder / "datamat_1_0.mat", setup)
+def _read_ktc(data: Path, reference: Path, truth: Path, level: int) -> Known:
+    setup = load_setup("ktc2023")
+    frames = ktc.at_level(setup, _grid(data, setup), level), _grid(reference, setup)
+    labels = read_array(Source(truth), usual=["truth"])
+    with located(truth):
+        return Known(setup, frames, phantom_of_labels(labels), "outlines")
+
+
+def kit4_scenes(folder: Path) -> Iterator[Listed]:
+    """Lists the cases of KIT4 whose objects are known."""
+    for name in ("1_0", *kit4.CASES):
+        if not (folder / f"datamat_{name}.mat").is_file():
+            raise InputError(f"{folder} holds no datamat_{name}.mat")
     for name in kit4.CASES:
-        frame = _grid(folder / f"datamat_{name}.mat", setup)
-        yield Case("KIT4", name, 1, frame, reference, labels_of(kit4.pictured_shapes(name)))
+        yield Listed({"case": name}, partial(_read_kit4, folder, name), "kit4", {"setup": "kit4"})
+
+
+def _read_kit4(folder: Path, name: str) -> Known:
+    setup = load_setup("kit4")
+    frame, reference = (_grid(folder / f"datamat_{case}.mat", setup) for case in (name, "1_0"))
+    return Known(setup, (frame, reference), phantom_of_shapes(kit4.pictured_shapes(name)), "outlines")
 
 
 def _grid(path: Path, setup: Setup) -> Array:

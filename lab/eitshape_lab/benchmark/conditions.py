@@ -1,20 +1,28 @@
 """What goes wrong with real rigs. Each is simulated as it happens, not as the solver models it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.random import Generator
 
 from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, choice
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.io.values import Section, number
 from eitshape_lab.electrodes.arcs import Electrodes
+from eitshape_lab.electrodes.extruded.model import extruded_transfers
 from eitshape_lab.electrodes.layouts import usual_layout
-from eitshape_lab.electrodes.model import CONTACT, simulate_transfer
+from eitshape_lab.electrodes.model import simulate_transfer
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
 
+MOST_OF_A_GAP = 0.45  # that one electrode may take up, by moving or by being wider
 SUITE_H = 0.12  # with quadratic elements the mesh's error is then below the least noise
 
 
@@ -33,6 +41,7 @@ class Condition:
     fault: str = ""
     widths: float = 0.0  # of the electrodes, which are also wider than stated by twice as much
     gains: float = 0.0  # of each amplifier, and twice as much for each injection
+    contacts: float = 0.5  # of their logarithms; they are also higher than stated, by 4 to this power
 
 
 CONDITIONS = (
@@ -60,10 +69,52 @@ LABORATORY = Condition(
 )
 
 
+# The sizes that a config may give, each with its limit.
+SIZES = {"noise": 1, "floor": 10, "misplaced": 20, "drift": 20, "strain": 0.1}
+SIZES |= {"widths": 0.2, "gains": 0.5, "contacts": 2}
+FAULTS = [condition.fault for condition in CONDITIONS if condition.fault]
+PLANE_FAULTS = ("warm side", "bubble", "dent")
+
+
+def condition_from(description: str | Mapping[str, Any]) -> Condition:
+    """Looks up a name, or reads the sizes of errors. An error that is not given is absent."""
+    if not isinstance(description, Mapping):
+        named = {condition.name: condition for condition in (*CONDITIONS, LABORATORY)}
+        return named[choice("condition", description, named)]
+    section = Section(description, [*SIZES, "fault"])
+    sizes = {key: section.get(key, partial(_size, most=most), 0.0) for key, most in SIZES.items()}
+    fault = section.get("fault", partial(choice, "fault", known=FAULTS), "")
+    return Condition("given", "ordinary", fault=fault, **sizes)
+
+
+def _size(value: object, most: float) -> float:
+    if not 0 <= (size := number(value)) <= most:
+        raise InputError(f"a size from 0 to {most:g} is needed, not {value}")
+    return size
+
+
+def check_simulated(condition: Condition, setup: Setup, phantom: Phantom) -> None:
+    """Refuses errors that cannot be simulated on this rig, or with this phantom."""
+    if phantom.is_complex:
+        raise InputError("a rig's errors are simulated for real conductivities only")
+    if condition.fault == "warm side" and (phantom.field or setup.background):
+        raise InputError("the error 'warm side' is simulated on an even background only")
+    is_solid = isinstance(setup.electrodes, RectangularElectrodes)
+    if is_solid and (condition.strain or condition.fault in PLANE_FAULTS):
+        error = "strain" if condition.strain else condition.fault
+        raise InputError(f"the error {error!r} is simulated in flat tanks only, and this one has a height")
+
+
+def in_unit_coordinates(setup: Setup) -> Setup:
+    """Returns a flat rig with the radius 1, which gives the same voltages."""
+    domain = Domain(outline=setup.arcs.domain.outline)
+    return replace(setup, electrodes=replace(setup.arcs, domain=domain))
+
+
 def measured(
     setup: Setup, phantom: Phantom, condition: Condition, generator: Generator
 ) -> tuple[Array, Array | None]:
-    """The listed values of a frame and of its reference."""
+    """Simulates the listed values of a frame and of its reference. A flat rig must have the radius 1."""
     full, empty = _transfers(setup, phantom, condition, generator)
     places = usual_layout(setup).places
     if condition.gains:
@@ -81,25 +132,55 @@ def measured(
 
 
 def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: Generator) -> Array:
-    nominal = setup.arcs
-    count = len(nominal)
-    offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
-    room = 0.45 * (nominal.domain.perimeter / count - nominal.widths)
-    electrodes = replace(nominal, centers=nominal.centers + np.clip(offsets, -room, room))
-    if condition.widths:
-        electrodes = replace(
-            electrodes,
-            widths=nominal.widths * generator.lognormal(2 * condition.widths, condition.widths, count),
-        )
-    before = 2 * CONTACT * generator.lognormal(0, 0.5, count)
+    """Returns the transfer matrices of the frame and of its reference."""
+    electrodes = _as_built(setup.electrodes, condition, generator)
+    count = len(electrodes)
+    before = 4**condition.contacts * setup.contact * generator.lognormal(0, condition.contacts, count)
     after = before * generator.lognormal(0, 0.2 * condition.drift, count)
     if condition.fault in ("contact", "loose"):
         after[generator.integers(count)] *= 30 if condition.fault == "contact" else 1000
-    phantom = Phantom((*_intruders(electrodes, condition.fault, generator), *phantom.inclusions))
+    empty = Phantom((), background=setup.background)
+    if isinstance(electrodes, RectangularElectrodes):
+        bodies = (phantom, after), (empty, before)
+        return np.array([extruded_transfers(body, electrodes, contacts)[0] for body, contacts in bodies])
+    intruders = _intruders(electrodes, condition.fault, generator)
+    phantom = Phantom((*intruders, *phantom.inclusions), phantom.field, setup.background)
     if not condition.strain and condition.fault != "dent":
         return np.array(simulate_transfer(phantom, electrodes, after, SUITE_H, before))
     full = simulate_transfer(phantom, _deformed(electrodes, condition, generator), after, SUITE_H)[0]
-    return np.array([full, simulate_transfer(Phantom(()), electrodes, before, SUITE_H)[0]])
+    return np.array([full, simulate_transfer(empty, electrodes, before, SUITE_H)[0]])
+
+
+def _as_built(
+    nominal: Electrodes | RectangularElectrodes, condition: Condition, generator: Generator
+) -> Electrodes | RectangularElectrodes:
+    """Returns the electrodes with errors in their places and their widths. None reaches its neighbour."""
+    count = len(nominal)
+    offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
+    growth = generator.lognormal(2 * condition.widths, condition.widths, count) if condition.widths else 1
+    room = MOST_OF_A_GAP * _gaps(nominal)
+    offsets = np.clip(offsets, -room, room)
+    widths = nominal.widths if isinstance(nominal, Electrodes) else nominal.sizes[:, 0]
+    widths = np.minimum(widths * growth, widths + 2 * (room - np.abs(offsets)))
+    if isinstance(nominal, Electrodes):
+        return replace(nominal, centers=nominal.centers + offsets, widths=widths)
+    sizes = np.column_stack([widths, nominal.sizes[:, 1]])
+    return replace(nominal, places=nominal.places + np.outer(offsets, [1, 0]), sizes=sizes)
+
+
+def _gaps(electrodes: Electrodes | RectangularElectrodes) -> Array:
+    """Returns the gap from each electrode to its nearest neighbour, in radii."""
+    if isinstance(electrodes, Electrodes):
+        apart = (
+            np.abs(np.subtract.outer(electrodes.centers, electrodes.centers)) % electrodes.domain.perimeter
+        )
+        apart, widths = np.minimum(apart, electrodes.domain.perimeter - apart), electrodes.widths
+    else:
+        middles = electrodes.points(np.zeros((len(electrodes), 1, 2)))[:, 0]
+        apart, widths = np.linalg.norm(middles[:, None] - middles, axis=2), electrodes.sizes[:, 0]
+    gaps = apart - np.add.outer(widths, widths) / 2
+    np.fill_diagonal(gaps, np.inf)
+    return gaps.min(axis=1).clip(0)
 
 
 def _intruders(electrodes: Electrodes, fault: str, generator: Generator) -> list[Inclusion]:

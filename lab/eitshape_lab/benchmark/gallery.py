@@ -10,6 +10,7 @@ from eitshape.common.arrays import Array
 from eitshape.plotting.style import COLOURS, page_figure, plain
 
 MOST_CASES = 7
+GALLERY_DPI = 130  # it has many panels, and would be huge at the usual 200
 LINE_HEIGHT, LEGEND_HEIGHT = 0.75, 0.5  # inches
 _CREDITS = {
     "KTC2023": "Challenge scores. Data: Räsänen et al., doi:10.5281/zenodo.10986692, CC BY 4.0",

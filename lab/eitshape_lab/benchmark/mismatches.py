@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,11 +14,10 @@ from eitshape.geometry.domain import Domain
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Inclusion, Phantom, ring
 from eitshape.geometry.solids import ImplicitSolid
-from eitshape.shapes.scores import true_shapes
 from eitshape_lab.benchmark.conditions import Condition, measured
 from eitshape_lab.benchmark.kinds import KINDS, neighbours, scene_of_kind
-from eitshape_lab.benchmark.rigs import rig_setup
-from eitshape_lab.benchmark.trials import Known
+from eitshape_lab.benchmark.known import Known, Listed, half_of
+from eitshape_lab.benchmark.rigs import DrawnRig, listed_on, rig_setup
 from eitshape_lab.electrodes.arcs import evenly_spaced
 from eitshape_lab.electrodes.layouts import simulate_frames
 from eitshape_lab.electrodes.setup import Setup
@@ -29,25 +29,34 @@ MISMATCHES = ("wrong outline", "layered reference", "leakage", "deep tank")
 DEEP_TANK = {"domain": {"radius": 1, "height": 2}, "electrodes": {"count": 16, "z": 1, "width": 0.12}}
 
 
-def cases_of(seed: int) -> Iterator[Known]:
-    """One of each kind of scene, and of each mismatch."""
+def scenes_of_each_kind(seed: int) -> Iterator[Listed]:
+    """Lists one scene of each kind, and one of each mismatch."""
     for number, name in enumerate([*KINDS, *MISMATCHES]):
-        generator = np.random.default_rng([seed, number, 4])
-        setup = rig_setup(16, "opposite" if name == "leakage" else "adjacent", "round", 0.3)
-        phantom = scene_of_kind(name, generator) if name in KINDS else _rod(generator)
-        record = {"seed": seed, "half": "held out" if seed % 2 else "tuning", "condition": name}
-        record["family"] = "scenes" if name in KINDS else "mismatched"
-        yield Known(record, setup, _frames(name, setup, phantom, generator), true_shapes(phantom))
+        rig = (16, "opposite" if name == "leakage" else "adjacent", "round", 0.3)
+        family = "scenes" if name in KINDS else "mismatched"
+        parameters = {"case": seed, "half": half_of(seed), "family": family, "trial": name}
+        yield listed_on(rig, parameters, partial(_simulate_kind, name, rig, [seed, number, 4]))
 
 
-def quiet_cases(seed: int) -> Iterator[Known]:
-    """Rows and triangles of rods on quiet rigs, three of each with 16 electrodes and with 32."""
+def _simulate_kind(name: str, rig: DrawnRig, seeds: list[int]) -> Known:
+    setup, generator = rig_setup(*rig), np.random.default_rng(seeds)
+    phantom = scene_of_kind(name, generator) if name in KINDS else _rod(generator)
+    return Known(setup, _frames(name, setup, phantom, generator), phantom)
+
+
+def quiet_scenes(seed: int) -> Iterator[Listed]:
+    """Lists rows and triangles of rods on quiet rigs, three of each with 16 electrodes and with 32."""
     for kind, count, repeat in product(("row", "triangle"), (16, 32), range(3)):
-        generator = np.random.default_rng([seed, len(kind), count, repeat, 5])
-        setup, phantom = rig_setup(count, "adjacent", "round", 0.3), neighbours(kind, generator)
-        record = {"seed": seed, "half": "held out" if seed % 2 else "tuning", "family": "quiet"}
-        record |= {"condition": kind, "electrodes": count, "repeat": repeat}
-        yield Known(record, setup, measured(setup, phantom, QUIET_RIG, generator), true_shapes(phantom))
+        rig, seeds = (count, "adjacent", "round", 0.3), [seed, len(kind), count, repeat, 5]
+        parameters = {"case": seed, "half": half_of(seed), "family": "quiet", "trial": kind}
+        parameters |= {"electrodes": count, "repeat": repeat}
+        yield listed_on(rig, parameters, partial(_simulate_neighbours, kind, rig, seeds))
+
+
+def _simulate_neighbours(kind: str, rig: DrawnRig, seeds: list[int]) -> Known:
+    setup, generator = rig_setup(*rig), np.random.default_rng(seeds)
+    phantom = neighbours(kind, generator)
+    return Known(setup, measured(setup, phantom, QUIET_RIG, generator), phantom)
 
 
 def _rod(generator: Generator) -> Phantom:

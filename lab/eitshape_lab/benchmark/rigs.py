@@ -1,7 +1,10 @@
 """The seeded suite of imperfect rigs: a rig, a scene, and a condition that the solver is not told."""
 
+from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,15 +13,16 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Phantom
-from eitshape.shapes.scores import true_shapes
 from eitshape_lab.benchmark.conditions import CONDITIONS, Condition, measured
+from eitshape_lab.benchmark.known import Known, Listed, half_of
 from eitshape_lab.benchmark.scenes import scene_in
-from eitshape_lab.benchmark.trials import Known
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
 from eitshape_lab.electrodes.protocols import named_patterns
 from eitshape_lab.electrodes.setup import Setup, Stated
 
-# Electrodes, drive, wall, and the share of the wall that is covered. The commonest rigs stand most often.
+DrawnRig = tuple[int, str, str, float]  # electrodes, drive, wall, and the share of the wall that is covered
+
+# The commonest rigs stand most often.
 RIGS = (
     *4 * [(16, "adjacent", "round", 0.3)],
     (16, "adjacent", "round", 0.5),
@@ -37,10 +41,10 @@ FEWEST_ORDINARY = 16  # electrodes
 @dataclass(frozen=True, eq=False)
 class Trial:
     seed: int
-    rig: tuple[int, str, str, float]
+    rig: DrawnRig
     condition: Condition
-    phantom: Phantom
     plain: bool
+    generator: np.random.Generator  # as it is after these draws
 
     @classmethod
     def drawn(cls, seed: int) -> "Trial":
@@ -49,15 +53,15 @@ class Trial:
         shares = np.array([condition.weight for condition in CONDITIONS])
         condition = CONDITIONS[generator.choice(len(shares), p=shares / shares.sum())]
         plain = bool(generator.random() < PLAIN_SHARE)
-        return cls(seed, rig, condition, scene_in(_domain(rig[2]).wall, generator, plain), plain)
+        return cls(seed, rig, condition, plain, generator)
+
+    @cached_property
+    def phantom(self) -> Phantom:
+        return scene_in(_domain(self.rig[2]).wall, deepcopy(self.generator), self.plain)
 
     @property
     def setup(self) -> Setup:
         return rig_setup(*self.rig)
-
-    @property
-    def half(self) -> str:
-        return "held out" if self.seed % 2 else "tuning"
 
     @property
     def family(self) -> str:
@@ -69,15 +73,17 @@ class Trial:
         """The listed values with and without the objects."""
         return measured(self.setup, self.phantom, self.condition, np.random.default_rng([self.seed, 3]))
 
-    def known(self) -> Known:
-        record = {
-            "seed": self.seed,
-            "half": self.half,
-            "family": self.family,
-            "condition": self.condition.name,
-        }
-        record |= dict(zip(("electrodes", "drive", "wall"), self.rig))
-        return Known(record, self.setup, self.frames(), true_shapes(self.phantom))
+    def listed(self) -> Listed:
+        parameters = {"case": self.seed, "half": half_of(self.seed), "family": self.family}
+        parameters |= {"trial": self.condition.name, "drive": self.rig[1], "wall": self.rig[2]}
+        return listed_on(self.rig, parameters, lambda: Known(self.setup, self.frames(), self.phantom))
+
+
+def listed_on(rig: DrawnRig, parameters: Mapping[str, Any], simulate: Callable[[], Known]) -> Listed:
+    """Lists a simulated scene on one of these rigs."""
+    count, drive, wall, covered = rig
+    name = f"{count} {drive}, {wall}, {covered:.0%} covered"
+    return Listed(parameters, simulate, name, {"drawn": list(rig)}, is_measured=False)
 
 
 @cache

@@ -1,6 +1,61 @@
-"""The benchmark's summaries."""
+"""The benchmark's tables, as views of the scored rows of its grid."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
+
+from eitshape.io.results.exports import read_tables
+from eitshape.shapes.outcome import UNUSABLE
+from eitshape.shapes.scores import KTC_SCORE
+from eitshape_workflow.tables import with_user_scores
+
+Values = Mapping[str, Any]
+
+SUITES = {"ktc2023": "KTC2023", "kit4": "KIT4"}
+RENAMED = {"case": "seed", "trial": "condition"}  # the parameters of a simulated set, as rigs.csv heads them
+
+
+def scored_rows(parts: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """Reads the scored rows of some jobs, by their names."""
+    rows, _ = with_user_scores(read_tables(parts))
+    return {row["row"]: row for row in rows.to_dict("records")}
+
+
+def gallery_of(name: str, parameters: Values) -> str:
+    """Returns the name of the gallery that shows a scene of this set."""
+    return parameters["half"].replace(" ", "_") if name == "scenes" else name
+
+
+def outline_record(name: str, parameters: Values, row: Values) -> dict[str, Any]:
+    """Returns the line of scores.csv for a scored row, from its set and the parameters of its scene."""
+    return {
+        "suite": SUITES.get(name) or f"simulated, {parameters['half']}",
+        "case": parameters["case"],
+        "level": parameters.get("level", 1),
+        "method": row["method"],
+        "seconds": row["work_seconds"],
+        "score": row[KTC_SCORE],
+        "dice": row["dice"],
+    }
+
+
+def object_records(name: str, parameters: Values, row: Values) -> list[dict[str, Any]]:
+    """Returns the lines of rigs.csv for a scored row: one for each object that matches, or just one."""
+    record = dict(parameters)
+    if name != "measured":
+        record = {RENAMED.get(key, key): value for key, value in record.items()}
+    if name == "rigs":
+        record |= {"electrodes": row["m"]} | {key: record.pop(key) for key in ("drive", "wall")}
+    record |= {"method": row["method"], "objects": row["true_objects"], "found": row["objects"]}
+    record |= {"right": row["right"] == 1 and row["verdict"] != UNUSABLE, "verdict": row["verdict"]}
+    record["dice"] = row["dice"]
+    if not isinstance(row.get("details"), str):  # a user's method has failed
+        return [record | {"resolution": float("nan"), "resolved": True}]
+    details = json.loads(row["details"])
+    record |= details["frame"]
+    return [record | of_object for of_object in details["objects"]] or [record]
 
 
 def scores_table(rows: pd.DataFrame) -> pd.DataFrame:
@@ -58,3 +113,14 @@ def calibration_table(rows: pd.DataFrame) -> pd.DataFrame:
         if row.get(f"pixels_{stated}", 0)
     ]
     return pd.DataFrame(records, columns=["half", "stated", "observed"])
+
+
+# Each table from the lines of `outline_record` or of `object_records`.
+SUMMARIES: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
+    "scores": pd.DataFrame,
+    "benchmark": scores_table,
+    "rigs": pd.DataFrame,
+    "verdicts": verdicts_table,
+    "calibration": calibration_table,
+    "measured": measured_table,
+}

@@ -1,7 +1,7 @@
 """Files that hold the voltages of electrodes."""
 
 from dataclasses import replace
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,25 @@ from eitshape_lab.setups.loading import load_setup
 from eitshape_lab.tank.pairing import mean_frame, split_frames
 
 
+class Voltages(NamedTuple):
+    """What one file holds: the fields of an `Input` that follow its solver."""
+
+    frames: Array
+    reference: Array | None
+    messages: Messages
+    times: Array | None
+    frequencies: Array | None
+
+
 def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
+    """Reads the files, and makes the solver that they share."""
+    setup, files = read_voltages(sources, request)
+    solver = Reconstructor.for_setup(setup, request.h)
+    return [Input(source, solver, *file) for source, file in zip(sources, files)]
+
+
+def read_voltages(sources: list[Source], request: Request) -> tuple[Setup, list[Voltages]]:
+    """Reads the files, and returns the setup as they amend it, and the voltages of each."""
     _check_options(request)
     given = load_setup(request.setup)
     if request.dimension not in (None, given.electrodes.domain.dimension):
@@ -56,8 +74,7 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
         setup = voltages_for(first, given)[1]
     framed = replace(setup, stated=replace(setup.stated, columns="frames"))  # as they are when it gets them
     framed = replace(framed, ventilated=request.ventilation)
-    solver = cache(lambda: Reconstructor.for_setup(framed, request.h))
-    inputs = []
+    files = []
     for source, recording in zip(sources, recordings):
         messages = _messages(recording, empty, given, setup)
         with located(request.place_of(source)):
@@ -74,8 +91,8 @@ def voltage_inputs(sources: list[Source], request: Request) -> list[Input]:
                 reference = frames[rows[0] : rows[-1] + 1] if is_run else load_rows(frames, rows)
         spectral = recording.frequencies if recording.reference is not None and empty is None else None
         times = recording.clock(len(frames))
-        inputs.append(Input(source, solver(), frames, reference, messages, times, spectral))
-    return inputs
+        files.append(Voltages(frames, reference, messages, times, spectral))
+    return framed, files
 
 
 def _over_frequencies(source: Source, recording: Recording, setup: Setup) -> Recording:
@@ -102,6 +119,8 @@ def _check_options(request: Request) -> None:
             "--current-order and --negate are for the matrix V, and so is --domain; "
             "the sign of voltages is detected, and a setup has its own domain"
         )
+    if request.currents:
+        raise InputError("--currents is for the matrix V; a setup has its own, under `protocol: {drive: …}`")
     if request.reference and request.reference_frames:
         raise InputError("--reference and --reference-frames each give a reference; keep one")
     if request.reference_column and request.reference_frames:

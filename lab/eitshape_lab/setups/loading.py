@@ -106,6 +106,10 @@ def _on_preset(value: object) -> object:
     return merged
 
 
+def preset_names() -> list[str]:
+    return [path.stem for path in sorted(PRESETS.glob("*.yaml"))]
+
+
 def setup_file(name: str | PathLike[str]) -> Path:
     presets = {path.stem: path for path in sorted(PRESETS.glob("*.yaml"))}
     if Path(name).is_file() or Path(name).suffix or len(Path(name).parts) > 1:
@@ -116,7 +120,7 @@ def setup_file(name: str | PathLike[str]) -> Path:
 def _protocol(value: object, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Setup:
     section = Section(value, ["drive", "measure", "channels", "gains", "current", *_STATED])
     read, adjacent = (
-        partial(_patterns, electrodes=electrodes, folder=folder),
+        partial(patterns_from, electrodes=electrodes, folder=folder),
         named_patterns("adjacent", electrodes),
     )
     stated: dict[str, Any] = {
@@ -146,8 +150,8 @@ def _channels(value: object, folder: Path) -> Array:
     return rows.astype(int) - (rows.min() > 0)
 
 
-def _patterns(value: Any, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Array:
-    """A name, a pair, {file: …}, a list of weights, or a list of these, one after the other."""
+def patterns_from(value: Any, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Array:
+    """Reads a name, a pair, {file: …}, a list of weights, or a list of these, one after the other."""
     count, items = len(electrodes), as_list(value)
     if len(items) > MAX_CHANNELS or not items:
         raise InputError(f"give from 1 to {MAX_CHANNELS:,} patterns")

@@ -45,17 +45,32 @@ def check_tank_size(count: int, h: float, cells: float | None = None) -> None:
     check_solver_size(count * (count - 1) // 2, h, DENSE_COPIES, cells)
 
 
-def tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float | None = None) -> Mesh:
+def usual_h(electrodes: Electrodes | RectangularElectrodes) -> float:
     if isinstance(electrodes, Electrodes):
-        h = TANK_H if h is None else h
-        check_tank_size(len(electrodes), h)
-        return electrode_mesh(electrodes, h)
-    volume = 2 * electrodes.domain.top * electrodes.domain.wall.area
-    h = SOLID_TANK_H * min(1, volume / FULL_TANK) ** (1 / 3) if h is None else h
+        return TANK_H
+    return SOLID_TANK_H * min(1, _volume_of(electrodes) / FULL_TANK) ** (1 / 3)
+
+
+def check_tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float) -> None:
+    """Refuses a mesh size at which the mesh or the solver would be too large."""
     check_mesh_size(h)
-    check_solid_cells(CELLS_PER_H_CUBED * volume / h**3, h, "tank", MAX_TANK_CELLS)
-    check_tank_size(len(electrodes), h, CELLS_PER_H_CUBED * volume / h**3)
+    cells = None
+    if isinstance(electrodes, RectangularElectrodes):
+        cells = CELLS_PER_H_CUBED * _volume_of(electrodes) / h**3
+        check_solid_cells(cells, h, "tank", MAX_TANK_CELLS)
+    check_tank_size(len(electrodes), h, cells)
+
+
+def tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float | None = None) -> Mesh:
+    h = usual_h(electrodes) if h is None else h
+    check_tank_mesh(electrodes, h)
+    if isinstance(electrodes, Electrodes):
+        return electrode_mesh(electrodes, h)
     return tank_tetrahedra(electrodes.domain, h)
+
+
+def _volume_of(electrodes: RectangularElectrodes) -> float:
+    return 2 * electrodes.domain.top * electrodes.domain.wall.area
 
 
 class Tank:

@@ -1,25 +1,27 @@
-rule benchmark_part:
+# The benchmark's rows are made and scored by the rules of the grid. These rules are views of them.
+
+
+rule benchmark_metrics:
+    """All its rows, where metrics.csv has those of a grid."""
+    input:
+        parts=benchmark_scores(SETS),
     output:
-        table=f"{RUN}/scores/{{part}}.csv",
-        labels=f"{RUN}/scores/{{part}}.npz",
+        metrics=table_files("benchmark_metrics", "metrics", "Benchmark"),
     log:
-        f"{RUN}/logs/scores/{{part}}.log",
+        f"{RUN}/logs/benchmark_metrics.log",
     benchmark:
-        f"{RUN}/benchmarks/scores/{{part}}.tsv"
+        f"{RUN}/benchmarks/benchmark_metrics.tsv"
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=need("mem_mb"),
-        runtime=need("runtime"),
     params:
-        task=task,
+        task=fixed_task(),
     script:
-        "../scripts/benchmark_part.py"
+        "../../../scripts/tables.py"
 
 
 rule benchmark_tables:
     input:
-        [f"{RUN}/scores/{part}.csv" for part in PARTS],
+        benchmark_scores(OUTLINED),
     output:
         scores=table_files("scores", "lab/scores", "Benchmark"),
         benchmark=table_files("benchmark", "lab/scores", "Benchmark"),
@@ -30,7 +32,7 @@ rule benchmark_tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(),
+        task=benchmark_task(OUTLINED),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -47,32 +49,14 @@ rule gallery:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(),
+        task=gallery_task,
     script:
         "../scripts/gallery.py"
 
 
-rule rig_part:
-    output:
-        f"{RUN}/rigs/{{rigs}}.csv",
-    log:
-        f"{RUN}/logs/rigs/{{rigs}}.log",
-    benchmark:
-        f"{RUN}/benchmarks/rigs/{{rigs}}.tsv"
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=need("mem_mb"),
-        runtime=need("runtime"),
-    params:
-        task=task,
-    script:
-        "../scripts/rig_part.py"
-
-
 rule rig_tables:
     input:
-        [f"{RUN}/rigs/{part}.csv" for part in RIGS],
+        benchmark_scores(DRAWN),
     output:
         rigs=table_files("rigs", "lab/rigs", "Benchmark"),
         verdicts=table_files("verdicts", "lab/rigs", "Benchmark"),
@@ -84,7 +68,7 @@ rule rig_tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(),
+        task=benchmark_task(DRAWN),
     script:
         "../scripts/benchmark_tables.py"
 
@@ -92,7 +76,7 @@ rule rig_tables:
 rule measured_table:
     """Every measured set that has a truth."""
     input:
-        f"{RUN}/rigs/measured.csv",
+        benchmark_scores(MEASURED),
     output:
         measured=table_files("measured", "lab/rigs", "Benchmark"),
     log:
@@ -102,7 +86,7 @@ rule measured_table:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(),
+        task=benchmark_task(MEASURED),
     script:
         "../scripts/benchmark_tables.py"
 

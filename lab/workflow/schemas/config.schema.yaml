@@ -24,6 +24,7 @@ measurements:
         description: As in the grid.
         enum: [direct, one_step, cayley, bounded, refined, absolute, iterative, unsquared, factorization, monotonicity, dbar, gauss_newton, total_variation]
       domain: {description: 'A YAML file with the outline, the arc or the background of V.', type: string}
+      currents: {description: 'Those of V, if they are not trigonometric and its file does not state them.', type: string}
       alpha:
         description: A number or a rule.
         anyOf: [{type: number, exclusiveMinimum: 0}, {enum: [auto, paper, discrepancy, gcv, logarithmic]}]
@@ -34,7 +35,7 @@ measurements:
       current_order: {description: Of V., enum: [sin-cos, cos-sin, sines-first, cosines-first]}
       negate: {description: Whether V has the sign opposite to the paper's., type: boolean}
 benchmark:
-  description: If present, the methods are scored against each other on electrode data.
+  description: Presets of the grid, which score methods against each other on ready sets of electrode data.
   type: object
   additionalProperties: false
   properties:
@@ -64,7 +65,10 @@ benchmark:
       minimum: 0
       maximum: 10000
     methods:
-      description: Paper is the L² penalty with the paper's α for 1 %. Pyeit needs that package.
+      description: >-
+        As in the grid, with your own functions. Two baselines are cut at half their peak: paper is the L² penalty with
+        the paper's α for 1 %, and pyeit needs that package.
       type: array
-      items: {enum: [paper, pyeit, direct, one_step, bounded, refined]}
+      takes_functions: true
+      items: {enum: [paper, pyeit, direct, one_step, cayley, bounded, refined, iterative, unsquared, gauss_newton, total_variation]}
       default: [paper, direct, bounded, refined]

@@ -1,8 +1,9 @@
 """Opens stored results, setups and recordings. They are plain data, and opening one runs no code."""
 
 import json
+import warnings
 from dataclasses import replace
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +14,17 @@ from eitshape.api.result import Result, restore
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located
 from eitshape.common.messages import Messages
+from eitshape.geometry.currents import TRIGONOMETRIC
 from eitshape.geometry.raster import GRIDS
 from eitshape.inverse.images import Images
 from eitshape.inverse.spaces import Space
-from eitshape.io.numbers.datafiles import damage_reported
+from eitshape.io.descriptions.stamps import stamped_currents
+from eitshape.io.numbers.datafiles import Source, damage_reported
 from eitshape.io.results.archives import mesh_in, read_arrays
 from eitshape.io.results.bodies import restored_body
 from eitshape.io.results.entries import shapes_of
 from eitshape.io.results.media import restored_medium
-from eitshape.io.results.rows import is_short, reconstructions_in
+from eitshape.io.results.rows import CONTINUUM, is_short, reconstructions_in
 from eitshape.io.values import check_format
 from eitshape.shapes.outcome import RELIABLE, UNCHECKED, UNUSABLE, Outcome
 from eitshape.solving.body import Body
@@ -41,7 +44,11 @@ def read_frames(path: str | PathLike[str], column: str | None = None) -> Array:
 
     `FILE:NAME` picks a variable, and `column` that of a table. What is wrong with the file is a warning.
     """
-    return lab.read_frames(path, column)
+    frames = lab.read_frames(path, column)
+    if (currents := stamped_currents(Source.parse(fspath(path)).path)) is not None:
+        words = f"{path}: this V is for the currents {currents.name}; give the solver this file as `currents`"
+        warnings.warn(words, stacklevel=2)
+    return frames
 
 
 def load_result(folder: str | PathLike[str], row: str | None = None) -> Result:
@@ -106,6 +113,8 @@ def _of_rows(arrays: dict[str, Array], rows: list[int]) -> Result:
     images = Images(done.coefficients(body, slice(None)), alphas, misfits, iterations)
     origin = {"method": job["method"], "alpha_rule": job["alpha_rule"], "searched": job.get("searched", True)}
     origin["part"] = job.get("part", "real")
+    if job["protocol"] == CONTINUUM and job.get("currents", TRIGONOMETRIC) != TRIGONOMETRIC:
+        origin["currents"] = job["currents"]
     result = Result(body, images, done.outcomes, Messages(), origin)
     frames = [done.frames.get(record.get("frame", record.get("noise_seed", ""))) for record in done.records]
     if all(frame is not None for frame in frames):

@@ -39,7 +39,7 @@ _TABLE = [
     Method("absolute", is_absolute=True, data=(ELECTRODES,), dimensions=PLANE, is_real=True, seconds=10.0),
     Method.of_function("factorization", factorization, data=(MATRIX,)),
     Method.of_function("monotonicity", monotonicity, data=(MATRIX,), dimensions=PLANE),
-    Method.of_function("dbar", dbar, data=(MATRIX,), needs_unit_disk=True),
+    Method.of_function("dbar", dbar, data=(MATRIX,), needs_papers_disk=True),
     Method.of_function("gauss_newton", gauss_newton, dimensions=PLANE),
     Method.of_function("total_variation", total_variation, dimensions=PLANE),
 ]

@@ -62,10 +62,19 @@ def reconstruct(
     origin: dict[str, Any] = {"method": settings.method.name, "alpha_rule": settings.rule}
     if (settings.part, settings.difference) != ("real", "time"):
         origin |= {"part": settings.part, "difference": settings.difference}
+    if problem.medium.currents is not None:
+        origin["currents"] = problem.medium.currents_name
     if not settings.objects:
         outcomes, origin = checks, origin | {"searched": False}
         messages.notes.append(NO_SEARCH)
     return Result(problem, images, search or outcomes, messages, origin, checks)
+
+
+def refused(problem: Problem, settings: Settings, cause: str) -> Result:
+    """Returns the result of one frame whose input as a whole cannot be used, for this cause."""
+    checks = [Outcome(reasons=[f"{cause[:1].upper()}{cause[1:]}."], usable=False)]
+    origin = {"method": settings.method.name, "alpha_rule": settings.rule}
+    return Result(problem, Images.blank(1, len(problem.space.mass)), checks, Messages(), origin, checks)
 
 
 def outline(problem: Problem, series: Series, coefficients: Array) -> Result:
@@ -108,7 +117,7 @@ def checked_settings(
 def applicable_settings(settings: Settings, problem: Problem, messages: Messages) -> Settings:
     """Refuses a method that cannot work here, and puts `auto` in place of such a rule for α."""
     method, kind = settings.method, MATRIX if problem.electrodes is None else ELECTRODES
-    method.check_applies(kind, problem.domain.dimension, problem.medium.is_unit_disk)
+    method.check_applies(kind, problem.medium, problem.medium.currents_name)
     if method.is_real and (settings.part, settings.difference) != ("real", "time"):
         raise InputError(f"the method {method.name} fits a real conductivity at one frequency; use direct")
     if settings.noise == 0 and settings.alpha in RULES_WITH_NOISE:

@@ -28,6 +28,7 @@ from eitshape.inverse.paper import BALL_H, DISK_H, check_medium_size
 from eitshape.inverse.penalties import LENGTH, PENALTIES, Penalty
 from eitshape.inverse.spaces import Space
 from eitshape.io.arrays import numbers
+from eitshape.io.descriptions.currents import with_currents
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.values import argument, number, number_or_name, whole
 from eitshape.shapes.segmentation import half_peak_objects
@@ -70,12 +71,14 @@ class Reconstructor:
         degree: int = 0,
         penalty: Penalty = "l2",
         length: float = LENGTH,
+        currents: Any = None,
     ) -> "Reconstructor":
         """For the paper's m × m matrix V, with κ of `degree` 0, 1 or 2 on cells of size h.
 
         `penalty` is "l2", "depth", "h1", "tapered" or a function; all but the first use `length`, in radii.
+        `currents` are those that V was measured with, as `simulate` takes them.
         """
-        return cls(_matrix_problem(Medium(UNIT_DISK), m, h, degree, penalty, length))
+        return cls(_matrix_problem(Medium(UNIT_DISK), m, h, degree, penalty, length, currents))
 
     @classmethod
     def for_ball(
@@ -100,9 +103,10 @@ class Reconstructor:
         degree: int = 0,
         penalty: Penalty = "l2",
         length: float = LENGTH,
+        currents: Any = None,
     ) -> "Reconstructor":
         """As `for_disk`, for a dict or a YAML file with any of the keys `outline`, `arc` and `background`."""
-        return cls(_matrix_problem(medium_from(domain), m, h, degree, penalty, length))
+        return cls(_matrix_problem(medium_from(domain), m, h, degree, penalty, length, currents))
 
     @classmethod
     def for_setup(
@@ -288,10 +292,11 @@ class Reconstructor:
 
 
 def _matrix_problem(
-    medium: Medium, m: int, h: float, degree: int, penalty: Penalty, length: float
+    medium: Medium, m: int, h: float, degree: int, penalty: Penalty, length: float, currents: Any = None
 ) -> Problem:
     m, degree = argument("m", m, whole), argument("degree", degree, whole)
     h, length = argument("h", h, number), argument("length", length, number)
     penalty = penalty if callable(penalty) else choice("penalty", penalty, PENALTIES)
+    medium = with_currents(medium, currents, m)
     check_medium_size(m, h, degree, penalty, medium)
     return MatrixProblem(Space(mesh_of(medium.domain, h), degree), m, penalty, length, fields_in(medium, m))

@@ -24,10 +24,9 @@ from eitshape.io.descriptions.phantoms import phantom_from
 from eitshape.io.results.entries import describe_object
 from eitshape.io.results.report import Report
 from eitshape.io.values import argument, whole
-from eitshape.shapes.greit import FIGURES_OF_MERIT
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
-from eitshape.shapes.scores import Truth
+from eitshape.shapes.scores import READY_METRICS, Truth
 from eitshape.shapes.shape import SIZES, labels_of
 from eitshape.solving.body import Body
 
@@ -179,8 +178,8 @@ class Result:
 
         Further `metrics` are functions of your own, or the names of ready ones such as "blur".
         """
-        if not all(callable(metric) or metric in FIGURES_OF_MERIT for metric in metrics):
-            raise InputError(f"each metric must be a function, or one of {', '.join(FIGURES_OF_MERIT)}")
+        if not all(callable(metric) or metric in READY_METRICS for metric in metrics):
+            raise InputError(f"each metric must be a function, or one of {', '.join(READY_METRICS)}")
         shapes = [outcome.shapes if self.searched else None for outcome in self.outcomes]
         return list(self._truth(phantom, seed).scores(self.images.coefficients, shapes, metrics))
 

@@ -17,6 +17,7 @@ from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
 DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
+CURRENTS_HELP = "of V: trigonometric (default), dipoles, 'focused(x=0.6, y=0, radius=0.3)', or a table"
 METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, "
 METHOD_HELP += "absolute, iterative, unsquared, "
 METHOD_HELP += "factorization, monotonicity, dbar, gauss_newton or total_variation"
@@ -114,6 +115,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--reference-column", metavar="NAME", help="the reference's column: in REF, or else in DATA")
     add("--ventilation", action="store_true", help="for a chest: the breaths, a tidal image and its indices")
     add("--domain", metavar="FILE", help=DOMAIN_HELP)
+    add("--currents", help=CURRENTS_HELP)
     add("--dimension", type=_typed(whole), choices=(2, 3), help="3 if V is that of the unit ball")
     add("--method", help=METHOD_HELP)
     add(
@@ -171,12 +173,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--noise-scale",
         default="signal",
-        help="noise is relative to the signal (default) or background",
+        help="noise is relative to the signal (default) or background, or absolute",
     )
     add("--forward", default="elements", help="elements (default), or integral for inclusions in the disk")
     add("--seed", type=_typed(whole), default=0, help="of the noise, and of the shape random (default 0)")
     add("--noise-seed", type=_typed(whole), metavar="N", help="of the noise alone, if that is to differ")
     add("--domain", metavar="FILE", help=DOMAIN_HELP)
+    add("--currents", help=CURRENTS_HELP)
     add("--linear", action="store_true", help="the linearised data V = S(κ)")
     add("--setup", help=f"{SETUP_HELP}; also writes the empty tank to <stem>_reference")
 

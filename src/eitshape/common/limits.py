@@ -31,14 +31,14 @@ SECTOR_COPIES = 0.4  # where one sector of the disk stands for all
 GRAM_COPIES = 5  # in matrices of rows × rows
 
 
-def check_currents(m: int, dimension: int = 2, on_arc: bool = False) -> None:
+def check_currents(m: int, dimension: int = 2, may_be_odd: bool = False) -> None:
     if dimension == 3:
         if not isinstance(m, Integral) or m not in BALL_CURRENTS:
             raise InputError(
                 f"on the ball m is L(L + 2), one of {', '.join(map(str, BALL_CURRENTS))}; not {m}"
             )
-    elif not isinstance(m, Integral) or m % 2 and not on_arc or not 2 <= m <= MAX_CURRENTS:
-        even = "" if on_arc else "even, and "
+    elif not isinstance(m, Integral) or m % 2 and not may_be_odd or not 2 <= m <= MAX_CURRENTS:
+        even = "" if may_be_odd else "even, and "
         raise InputError(f"{m} must be {even}from 2 to {MAX_CURRENTS}, to be the number m of currents")
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.forward.currents import background_gradients
+from eitshape.forward.currents import background_gradients, combined_gradients
 from eitshape.forward.harmonics import background_slopes
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import as_complex
@@ -15,19 +15,25 @@ if TYPE_CHECKING:
 
 
 class UnitFields:
-    """`transfer` is F(1): one over the frequency of each current, or over its degree on the ball."""
+    """`transfer` is F(1): one over the frequency of each wave, or over its degree on the ball."""
 
     def __init__(self, medium: Medium, m: int) -> None:
         self.medium, self.m = medium, m
-        numbers = np.arange(m)
+        self._coefficients = None if medium.currents is None else medium.currents.coefficients
+        numbers = np.arange(m if self._coefficients is None else len(self._coefficients))
         flat = medium.domain.dimension == 2
         self.transfer = np.diag(1 / (numbers // 2 + 1 if flat else np.sqrt(numbers + 1).astype(int)))
+        if self._coefficients is not None:
+            self.transfer = self._coefficients.T @ self.transfer @ self._coefficients
 
     def gradients(self, points: Array) -> Array:
         """(points, d, m)"""
         if self.medium.domain.dimension == 3:
             return background_slopes(points, self.m)
-        values = background_gradients(as_complex(points), self.m).T
+        if self._coefficients is None:
+            values = background_gradients(as_complex(points), self.m).T
+        else:
+            values = combined_gradients(as_complex(points), self._coefficients).T
         return np.stack([values.real, values.imag], axis=1)
 
 

@@ -40,12 +40,21 @@ USUAL_ORDER, WAVE_ORDER = 4, 8  # of the quadrature: for the stiffness, and for 
 
 def continuum_model(basis: skfem.CellBasis, m: int, medium: Medium = DISK) -> BoundaryModel:
     """The Neumann problems for the m currents. Its conductivities are relative to the background."""
-    trace, points, weights = wall_samples(basis, order=WAVE_ORDER)
+    trace, points, weights = wall_samples(basis, order=_wall_order(basis, medium))
     densities = wall_densities(medium, points.reshape(-1, 2), m)
     carrying = densities.any(axis=0)
     densities -= np.outer(np.average(densities, axis=1, weights=weights.ravel() * carrying), carrying)
     model = BoundaryModel.on(basis, grounding(basis.N), trace.T @ (densities * weights.ravel()).T)
     return model if medium.background is None else model.over(medium.conductivity(quadrature_points(basis)))
+
+
+def _wall_order(basis: skfem.CellBasis, medium: Medium) -> int:
+    """Returns the order of a quadrature that does not take the shortest wave of a series for a long one."""
+    if medium.currents is None:
+        return WAVE_ORDER
+    longest_edge = wall_samples(basis, order=1)[2].sum(axis=1).max()
+    wavenumber = np.pi * len(medium.currents.coefficients) / medium.length
+    return WAVE_ORDER + int(wavenumber * longest_edge)
 
 
 def linear_model(mesh: Mesh, m: int, medium: Medium) -> BoundaryModel:
@@ -60,7 +69,7 @@ def simulate_matrix(
     if phantom.dimension == 3 and medium.is_unit:
         check_currents(m, 3)
         return _on_ball(phantom.inside(UNIT_BALL), m, h or SOLID_H, linear)
-    check_currents(m, on_arc=medium.arc is not None)
+    check_currents(m, may_be_odd=medium.takes_odd_m)
     return medium.domain.radius * _in_plane(medium.place(phantom), medium, m, h, linear)
 
 
@@ -75,7 +84,7 @@ def _in_plane(phantom: Phantom, medium: Medium, m: int, h: float | None, linear:
     basis = curved_quadratic_basis(fitted, order=WAVE_ORDER if linear else USUAL_ORDER)
     points = quadrature_points(basis)
     relative = phantom.conductivity(points, fitted.mesh.centroids) / phantom.known(points)
-    if linear and medium.is_unit:
+    if linear and medium.is_papers:
         weighted = kappa_of(relative) * basis.dx
         places, weighted = as_complex(points)[weighted != 0], weighted[weighted != 0]
         real = linear_data(places, weighted.real, m)

@@ -37,6 +37,13 @@ def background_gradients(z: Array, m: int) -> Array:
     return np.stack([1j * cosines, cosines], axis=1).reshape(m, *z.shape)
 
 
+def combined_gradients(z: Array, coefficients: Array) -> Array:
+    """Returns the `background_gradients` of combinations of the currents, at points along one axis."""
+    series = (coefficients[1::2] + 1j * coefficients[::2]).T / np.sqrt(np.pi)
+    chunks = np.array_split(z.conj(), 1 + len(z) // CHUNK)
+    return np.hstack([series @ powers(chunk, series.shape[1]) for chunk in chunks])
+
+
 def linear_data(z: Array, weighted_kappa: Array, m: int) -> Array:
     """S(κ)ᵢⱼ = ∫ κ ∇uᵢ·∇uⱼ by a quadrature with points z and weights times κ."""
     data = np.zeros((m, m))
@@ -47,7 +54,18 @@ def linear_data(z: Array, weighted_kappa: Array, m: int) -> Array:
 
 
 def wall_densities(medium: Medium, points: Array, m: int) -> Array:
-    """g₁ … g_m at points of any wall: sines and cosines of the arc length, or on an arc its cosines."""
+    """Returns the medium's currents g₁ … g_m at points of its wall."""
+    if medium.currents is None:
+        return _trigonometric_densities(medium, points, m)
+    coefficients = medium.currents.coefficients
+    chunks = np.array_split(points, 1 + len(points) // CHUNK)
+    return np.hstack(
+        [coefficients.T @ _trigonometric_densities(medium, chunk, len(coefficients)) for chunk in chunks]
+    )
+
+
+def _trigonometric_densities(medium: Medium, points: Array, m: int) -> Array:
+    """Returns sines and cosines of the arc length, or on an arc its cosines."""
     along = (medium.domain.wall_positions(points) - medium.start) % medium.domain.perimeter
     if medium.arc is None:
         return current_densities(2 * np.pi * along / medium.length, m) * np.sqrt(2 * np.pi / medium.length)

@@ -24,6 +24,7 @@ from eitshape.common.limits import check_currents
 from eitshape.common.threads import one_thread
 from eitshape.forward.currents import powers, sines_and_cosines
 from eitshape.forward.panels import Nodes, Panels, panels_on
+from eitshape.geometry.currents import Currents
 from eitshape.geometry.curves import Curve, polygon_curves, trace
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom, kappa_of
@@ -36,6 +37,8 @@ BLOCK = 2**14  # entries of the kernel at a time, which stay in the processor's 
 MOST_PANELS = 1000
 TOUCHING = 1e-6  # radii; the polygons of two curves that touch may be so far apart
 USE_ELEMENTS = "use `forward: elements`"
+
+EmptyDisk = Callable[[Nodes], tuple[Array, Array]]  # gives the potentials and the fluxes of the currents
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +54,12 @@ class Interface:
 def integral_matrix(phantom: Phantom, m: int, medium: Medium, linear: bool = False) -> Array:
     """Returns V, or S(κ*), for a phantom in the user's units."""
     interfaces = interfaces_of(phantom, medium)
-    check_currents(m)
+    check_currents(m, may_be_odd=medium.takes_odd_m)
     if not interfaces:
         return np.zeros((m, m), complex if phantom.is_complex else float)
     panels = panels_on([item.curve for item in interfaces], MOST_PANELS)
-    integrate = partial(_linear_data if linear else _nonlinear_data, interfaces, m=m)
+    empty_disk = partial(_empty_disk, m=m, currents=medium.currents)
+    integrate = partial(_linear_data if linear else _nonlinear_data, interfaces, empty_disk)
     with one_thread():
         data = None if panels is None else _settled_data(integrate, panels)
     if data is None:
@@ -124,7 +128,7 @@ def _check_kind(phantom: Phantom, medium: Medium) -> None:
         )
 
 
-def _nonlinear_data(interfaces: Sequence[Interface], nodes: Nodes, m: int) -> Array:
+def _nonlinear_data(interfaces: Sequence[Interface], empty_disk: EmptyDisk, nodes: Nodes) -> Array:
     """Solves for the charges φ · ds on the nodes."""
     contrasts = np.array([(item.inner - item.outer) / (item.inner + item.outer) for item in interfaces])
     factors = 2 * contrasts[nodes.curves, None]
@@ -138,15 +142,15 @@ def _nonlinear_data(interfaces: Sequence[Interface], nodes: Nodes, m: int) -> Ar
     lengths = np.bincount(nodes.curves, nodes.weights)
     system = same_curve * (nodes.weights / lengths[nodes.curves])[:, None] - factors * system
     system[np.diag_indices_from(system)] += 1
-    potentials, currents = _empty_disk(nodes, m)
+    potentials, currents = empty_disk(nodes)
     data = potentials @ np.linalg.solve(system, factors * currents.T)
     return (data + data.T) / 2
 
 
-def _linear_data(interfaces: Sequence[Interface], nodes: Nodes, m: int) -> Array:
+def _linear_data(interfaces: Sequence[Interface], empty_disk: EmptyDisk, nodes: Nodes) -> Array:
     """Integrates S(κ)ᵢⱼ = ∫ κ ∇uᵢ·∇uⱼ by Green's identity."""
     jumps = np.array([kappa_of(item.inner) - kappa_of(item.outer) for item in interfaces])
-    potentials, currents = _empty_disk(nodes, m)
+    potentials, currents = empty_disk(nodes)
     data = (potentials * jumps[nodes.curves]) @ currents.T
     return (data + data.T) / 2
 
@@ -172,9 +176,12 @@ def _fluxes(nodes: Nodes) -> Array:
     return fluxes
 
 
-def _empty_disk(nodes: Nodes, m: int) -> tuple[Array, Array]:
+def _empty_disk(nodes: Nodes, m: int, currents: Currents | None) -> tuple[Array, Array]:
     """Returns uⱼ and ∂uⱼ/∂ν · ds on the nodes, with a row for each current."""
+    if currents is not None:
+        potentials, fluxes = _empty_disk(nodes, len(currents.coefficients), None)
+        return currents.coefficients.T @ potentials, currents.coefficients.T @ fluxes
     monomials = powers(nodes.points, m // 2 + 1) / np.sqrt(np.pi)
     potentials = monomials[1:] / np.arange(1, m // 2 + 1)[:, None]
-    currents = monomials[:-1] * (nodes.normals * nodes.weights)
-    return sines_and_cosines(potentials), sines_and_cosines(currents)
+    fluxes = monomials[:-1] * (nodes.normals * nodes.weights)
+    return sines_and_cosines(potentials), sines_and_cosines(fluxes)

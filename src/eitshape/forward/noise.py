@@ -1,4 +1,4 @@
-"""Seeded noise E whose norm is exactly the share δ of that of V, or of that of the background's data."""
+"""Seeded noise E whose norm is exactly the share δ of that of V, or of another measure."""
 
 import hashlib
 from collections.abc import Callable
@@ -12,7 +12,14 @@ from eitshape.common.limits import check_noise
 from eitshape.common.own import call_function, complaint
 
 NOISE_MODELS = ("gaussian", "uniform", "relative")
-NOISE_SCALES = ("signal", "background")
+NOISE_SCALES = ("signal", "background", "absolute")
+
+
+def measure_of(scale: str, data: Array, background: Callable[[], Array]) -> Array | None:
+    """Returns what δ is a share of under one of the `NOISE_SCALES`, or None for the data themselves."""
+    if scale == "absolute":
+        return np.ones(data.shape)
+    return background() if scale == "background" else None
 
 
 def add_noise(

@@ -1,10 +1,12 @@
-"""What is known before a measurement: the domain, the arc that carries the currents, and the background."""
+"""What is known before a measurement: the domain, the background, and the currents with their arc."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape.common.limits import MAX_CURRENTS
+from eitshape.geometry.currents import TRIGONOMETRIC, Currents
 from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.fitted import CORNER, FittedMesh, fitted_mesh
 from eitshape.geometry.outlines import turning_angles
@@ -23,15 +25,35 @@ class Medium:
     start: float = 0.0  # a position along the wall
     arc: float | None = None  # the length that carries the currents, or None for the whole wall
     background: Phantom | None = None
+    start_share: float = 0.0  # of the perimeter, from the outline's first point to `start`
+    currents: Currents | None = None  # None for the trigonometric ones, or the harmonics of the ball
 
     @property
     def is_unit(self) -> bool:
-        """Whether it is the paper's disk or the ball, whose fields have closed forms."""
+        """Whether it is the paper's disk or the ball, whose fields have closed forms for any currents."""
         return self.domain.outline is None and self.arc is None and self.background is None
 
     @property
     def is_unit_disk(self) -> bool:
         return self.is_unit and self.domain.dimension == 2
+
+    @property
+    def is_papers(self) -> bool:
+        """Whether it also has the paper's currents, for which the range of S has a closed form too."""
+        return self.is_unit and self.currents is None
+
+    @property
+    def currents_name(self) -> str:
+        return TRIGONOMETRIC if self.currents is None else self.currents.name
+
+    @property
+    def takes_odd_m(self) -> bool:
+        """Whether its currents are not pairs of a sine and a cosine."""
+        return self.arc is not None or self.currents is not None
+
+    def bandwidth(self, m: int) -> int:
+        """Returns the number of trigonometric currents that vary as fast as this medium's m currents."""
+        return m if self.currents is None else min(self.currents.bandwidth, MAX_CURRENTS)
 
     @property
     def length(self) -> float:
@@ -53,7 +75,7 @@ class Medium:
 
         It follows the interfaces of the background, and of a placed phantom.
         """
-        wall_h = h * min(1, RESOLVED_CURRENTS / m * self.length / (2 * np.pi))
+        wall_h = h * min(1, RESOLVED_CURRENTS / self.bandwidth(m) * self.length / (2 * np.pi))
         singular = self._singular_positions()
         stops = singular, np.full(len(singular), wall_h / SINGULAR_GRADING)
         inside = phantom or Phantom((), background=self.background)

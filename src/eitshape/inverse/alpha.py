@@ -16,6 +16,7 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, choice
 from eitshape.common.own import complaint, number_from
+from eitshape.geometry.currents import TRIGONOMETRIC
 from eitshape.inverse.observation import Observation
 from eitshape.inverse.tikhonov import Tikhonov
 
@@ -51,6 +52,15 @@ def checked_alpha(alpha: Rule, noise: float | None) -> Rule:
     return rule
 
 
+def check_rule_applies(rule: Rule, currents: str) -> None:
+    """Refuses a rule that does not hold for the currents of this name."""
+    if rule == "logarithmic" and currents != TRIGONOMETRIC:
+        raise InputError(
+            f"the alpha rule 'logarithmic' was fitted to the trigonometric currents, and fails for others "
+            f"such as {currents}; use 'auto'"
+        )
+
+
 def paper_alpha(m: int, noise: float) -> float:
     """Equation (3.20) of the paper."""
     return 4 * (3 + noise) * noise / ((2 * m - 3) * np.pi * (1 - noise))
@@ -75,7 +85,7 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
     if not isinstance(rule, str):
         return np.full(len(observation.data), rule)
     if rule == "paper" and noise:
-        return np.full(len(observation.data), paper_alpha(m, noise))
+        return np.full(len(observation.data), paper_alpha(m, noise) * observation.inner_gain)
     if rule == "logarithmic" and noise:
         return np.full(len(observation.data), logarithmic_alpha(m, noise))
     if rule == "gcv":
@@ -84,7 +94,10 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
         alphas = _discrepancy(observation, noise)
     else:
         alphas = _maximum_likelihood(observation)
-    return np.maximum(alphas, _quasi_optimal(observation)) if observation.holds_nonlinear_part else alphas
+    if not observation.holds_nonlinear_part:
+        return alphas
+    floor = observation.alpha_floor * observation.solver.eigenvalues[-1]
+    return np.maximum(alphas, np.maximum(floor, _quasi_optimal(observation)))
 
 
 def noise_levels(observation: Observation, alphas: Array) -> Array:
@@ -185,6 +198,8 @@ def _quasi_optimal(observation: Observation) -> Array:
     energies = observation.spectrum**2 * eigenvalues
     squares = energies @ filters.residuals**2 / GRID**2  # ‖κ‖², up to a factor
     changes = energies @ filters.residuals**4 / GRID**2  # ‖α dκ/dα‖²
-    stable = squares <= STABLE_GROWTH * squares[:, [GRID.searchsorted(STABLE_ALPHA)]]
-    scores = np.where(stable & (GRID <= LARGEST_FLOOR), changes * GRID**QUASI_OPTIMAL_POWER, np.inf)
+    share = observation.inner_share
+    stable = squares <= STABLE_GROWTH * squares[:, [GRID.searchsorted(STABLE_ALPHA * share)]]
+    is_allowed = stable & (max(LARGEST_FLOOR * share, GRID[0]) >= GRID)
+    scores = np.where(is_allowed, changes * GRID**QUASI_OPTIMAL_POWER, np.inf)
     return filters.alphas[scores.argmin(axis=1)]

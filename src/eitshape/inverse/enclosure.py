@@ -69,7 +69,7 @@ def monotonicity_constants(medium: Medium, conductivity: float, centers: Array, 
 
 def disk_data(fields: Fields, centers: Array, radius: float) -> Array:
     """Returns S(1_B) for the disk B around each complex centre."""
-    if fields.medium.is_unit_disk:
+    if fields.medium.is_papers:
         return _closed_form(centers, radius, fields.m)
     offsets, weights = disk_quadrature(0, radius, ELEMENT_DEGREE)
     points = as_points(np.add.outer(centers, offsets).ravel())

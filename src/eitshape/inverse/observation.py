@@ -23,6 +23,9 @@ class Observation:
     has_signal: Array | bool = False  # whether a frame is known to be more than noise
     noise_bound: Array | float = np.inf  # an upper bound on the variance of each datum
     noise: float | None = None  # the standard deviation of each datum, if it is known
+    # The rules for α are stated for trigonometric currents. For others, these are the factors of `Currents`.
+    inner_gain: float = 1.0
+    inner_share: float = 1.0
     holds_nonlinear_part: bool = False  # whether `data` also has what lies outside the range
 
     @cached_property

@@ -1,7 +1,8 @@
 """The paper's problem: κ = argmin ‖S(κ) − V‖² + α b(κ, κ), for an m × m matrix V.
 
 On the unit disk and ball, V is reduced to its coordinates in the range of S, which are known in closed form.
-In any other medium its coordinates are svec V, and the range is that of the solver's eigenvectors.
+In any other medium, or with other currents, its coordinates are svec V,
+and the range is that of the solver's eigenvectors.
 """
 
 import numpy as np
@@ -54,17 +55,20 @@ def check_matrix_size(m: int, h: float, degree: int, penalty: Penalty, dimension
     )
 
 
-def check_medium_size(m: int, h: float, degree: int, penalty: Penalty, medium: Medium) -> None:
-    if medium.is_unit:
+def check_medium_size(
+    m: int, h: float, degree: int, penalty: Penalty, medium: Medium, is_trigonometric: bool = True
+) -> None:
+    """Refuses a solver that is too large. The medium may still lack currents that are not trigonometric."""
+    if medium.is_papers and is_trigonometric:
         check_matrix_size(m, h, degree, penalty, medium.domain.dimension)
         return
-    check_currents(m, on_arc=medium.arc is not None)
+    check_currents(m, may_be_odd=medium.takes_odd_m or not is_trigonometric)
     check_mesh_size(h)
     check_solver_size(m * (m + 1) // 2, h, {1: 3, 2: 6}.get(degree, 1) * DENSE_COPIES)
 
 
 def matrix_solver(space: Space, fields: Fields, penalty: Penalty, length: float) -> Tikhonov:
-    if not fields.medium.is_unit:
+    if not fields.medium.is_papers:
         sensitivity = quadrature_sensitivity(space, fields)
     elif space.mesh.dimension == 2:
         sensitivity = moments.disk_sensitivity(space, fields.m)
@@ -75,7 +79,7 @@ def matrix_solver(space: Space, fields: Fields, penalty: Penalty, length: float)
 
 def reduction_in(medium: Medium, m: int) -> Sparse:
     """From vec V to the solver's coordinates."""
-    return REDUCTIONS[medium.domain.dimension](m, False) if medium.is_unit else svec_matrix(m)
+    return REDUCTIONS[medium.domain.dimension](m, False) if medium.is_papers else svec_matrix(m)
 
 
 def _split_symmetric(matrices: Array) -> tuple[Array, Array]:
@@ -102,7 +106,7 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, medium: Me
 
     The part of V outside the range of S estimates the linearisation error, which bounds α from below.
     """
-    if medium.is_unit:
+    if medium.is_papers:
         reduced, antisymmetric, outside = split_data(matrices, norms, medium.domain.dimension)
     else:
         reduced, antisymmetric = _split_symmetric(matrices)
@@ -121,5 +125,7 @@ def observe_matrices(solver: Tikhonov, matrices: Array, norms: Array, medium: Me
         alpha_floor,
         has_signal=has_signal,
         noise_bound=most,
-        holds_nonlinear_part=not medium.is_unit,
+        inner_gain=1.0 if medium.currents is None else medium.currents.inner_gain,
+        inner_share=1.0 if medium.currents is None else medium.currents.inner_share,
+        holds_nonlinear_part=not medium.is_papers,
     )

@@ -132,7 +132,7 @@ def field_sensitivity(gradients: Array) -> Array:
 def quadrature_sensitivity(space: Space, fields: Fields) -> Sensitivity:
     """A in svec coordinates for any fields, with S(κ)ᵢⱼ = ∫ κ σ₀ ∇uᵢ·∇uⱼ by a Gauss rule on each cell."""
     mesh, m = space.mesh, fields.m
-    wavenumber = np.pi * m / fields.medium.length
+    wavenumber = np.pi * fields.medium.bandwidth(m) / fields.medium.length
     count = 1 + space.degree + int(wavenumber * np.sqrt(mesh.volumes.mean()) > SMOOTH_ON_A_CELL)
     i, j = np.triu_indices(m)
     columns = np.empty((len(mesh.cells), space.per_cell, len(i)))

@@ -2,15 +2,24 @@
 
 from typing import Any
 
+import numpy as np
+
 from eitshape.api.reconstructor import Reconstructor
-from eitshape.common.errors import InputError
+from eitshape.common.arrays import Array
+from eitshape.common.errors import InputError, located
 from eitshape.common.messages import Messages
+from eitshape.geometry.currents import Currents
+from eitshape.geometry.domain import UNIT_BALL
+from eitshape.geometry.medium import Medium
 from eitshape.inverse.paper import USUAL_H
+from eitshape.io.descriptions.currents import is_trigonometric, with_currents
 from eitshape.io.descriptions.media import medium_from
-from eitshape.io.descriptions.stamps import stamped_domain, stamped_part
+from eitshape.io.descriptions.stamps import stamped_currents, stamped_domain, stamped_part
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.numbers.matrices import read_matrices
 from eitshape.measurement.request import Input, Request
+
+SAME_CURRENTS = 1e-3  # of their norm, by which two descriptions of one set may differ
 
 
 def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
@@ -24,25 +33,56 @@ def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
     h = USUAL_H[dimension] if request.h is None else request.h
     if request.domain and dimension == 3:
         raise InputError("--domain is for two dimensions; leave out one of it and --dimension")
-    solvers: dict[tuple[int, str], Reconstructor] = {}
+    solvers: dict[tuple[Any, ...], Reconstructor] = {}
     inputs = []
     for source in sources:
-        domain, about_domain = _domain_of(source, request.domain)
-        on_arc = bool(medium_from(domain).arc)
-        if request.current_order and (dimension == 3 or on_arc):
-            raise InputError(
-                "--current-order is for the disk; the ball and an arc have one order of currents"
-            )
-        frames, messages = read_matrices(source, request.current_order, request.negate, dimension, on_arc)
-        messages.extend(about_domain)
+        frames, domain, currents, messages = read_matrix_file(source, request)
         m = frames.shape[-1]
-        key = m, str(domain)
-        if key not in solvers:
-            solvers[key] = (
-                Reconstructor.for_domain(domain, m, h) if dimension == 2 else Reconstructor.for_ball(m, h)
-            )
+        key = m, str(domain), currents and currents.coefficients.tobytes()
+        if key not in solvers and dimension == 2:
+            solvers[key] = Reconstructor.for_domain(domain, m, h, currents=currents)
+        elif key not in solvers:
+            solvers[key] = Reconstructor.for_ball(m, h)
         inputs.append(Input(source, solvers[key], frames, messages=messages))
     return inputs
+
+
+def read_matrix_file(source: Source, request: Request) -> tuple[Array, Any, Currents | None, Messages]:
+    """Reads a file of V, and returns its frames, the description of its domain, its currents and messages."""
+    dimension = request.dimension or 2
+    domain, about_domain = _domain_of(source, request.domain)
+    medium = medium_from(domain) if dimension == 2 else Medium(UNIT_BALL)
+    stated = stamped_currents(source.path)
+    has_other_currents = stated is not None or not is_trigonometric(request.currents)
+    in_one_order = medium.arc is not None or has_other_currents
+    if request.current_order and (dimension == 3 or in_one_order):
+        raise InputError(
+            "--current-order is for the disk; the ball and an arc have one order of currents, and so do "
+            "currents that are not trigonometric"
+        )
+    frames, messages = read_matrices(source, request.current_order, request.negate, dimension, in_one_order)
+    messages.extend(about_domain)
+    with located(source):
+        given, currents = (
+            with_currents(medium, description, frames.shape[-1]).currents
+            for description in (request.currents, stated)
+        )
+        if stated is not None and request.currents and not _are_same(given, stated):
+            raise InputError(
+                f"this V was simulated with the currents {stated.name}, and not with {request.currents}; "
+                "leave out --currents"
+            )
+    if stated is not None:
+        messages.notes.append(f"The currents are those that the file states: {stated.name}.")
+    return frames, domain, currents or given, messages
+
+
+def _are_same(given: Currents | None, stated: Currents) -> bool:
+    if given is None:
+        return False
+    waves = min(len(given.coefficients), len(stated.coefficients))
+    difference = given.coefficients[:waves] - stated.coefficients[:waves, : given.count]
+    return bool(np.linalg.norm(difference) <= SAME_CURRENTS * np.linalg.norm(stated.coefficients))
 
 
 def _domain_of(source: Source, given: str | None) -> tuple[Any, Messages]:

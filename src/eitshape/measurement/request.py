@@ -40,6 +40,7 @@ class Request:
     no_objects: bool = False
     part: str = "real"
     difference: str = "time"
+    currents: str | None = None
 
     def place_of(self, source: Source) -> str:
         """For messages."""

@@ -64,7 +64,8 @@ def _inputs(sources: list[Source], request: Request) -> tuple[Request, list[Inpu
         try:
             return request, matrix_inputs(sources, request)
         except InputError:
-            preset = lab.preset_for(sources[0]) if lab.folder() and not request.domain else None
+            may_be_device = lab.folder() and not (request.domain or request.currents)
+            preset = lab.preset_for(sources[0]) if may_be_device else None
             if preset is None:
                 raise
         print(f"The setup is the preset {preset}: a round body, with electrode 1 at the top, clockwise.")

@@ -44,8 +44,8 @@ def solid_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: 
     return figure
 
 
-def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
-    """On the unit ball: for each panel, three slices through the largest true object, and a view."""
+def solid_grid(lines: Sequence[Sequence[Panel]], name: str, domain: Domain = UNIT_BALL) -> Figure:
+    """Draws, for each panel, three slices through the largest true object, and a view."""
     panels = [panel for line in lines for panel in line]
     figure, _ = page_figure(1, 1, 1.3 * len(panels) + 0.3)
     figure.clear()
@@ -58,7 +58,7 @@ def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
             np.abs(panel.image).max(),
         )
         for ax, normal in zip(axes, (2, 1, 0)):
-            shown = _draw_slice(ax, panel, UNIT_BALL, center, normal, limit or 1.0)
+            shown = _draw_slice(ax, panel, domain, center, normal, limit or 1.0)
             ax.set(xticks=[], yticks=[])
             ax.spines[:].set(linewidth=0.5, color="0.6")
             ax.xaxis.labelpad = ax.yaxis.labelpad = 0
@@ -66,7 +66,7 @@ def solid_grid(lines: Sequence[Sequence[Panel]], name: str) -> Figure:
                 text.set_fontsize("small")
         figure.colorbar(shown, ax=axes, shrink=0.6, pad=0.02).ax.tick_params(labelsize="x-small")
         view = figure.add_subplot(grid[row, 3], projection="3d", computed_zorder=False)
-        _draw_view(view, panel.found, UNIT_BALL, None)
+        _draw_view(view, panel.found, domain, None)
         view.set_axis_off()
         view.patch.set_visible(False)
         view.set_box_aspect((1, 1, 1), zoom=1.3)

@@ -36,12 +36,8 @@ def _joined(regions: list[shapely.Polygon]) -> list[shapely.Polygon]:
 
 
 def detection_scores(found: Sequence[Shape], true: Sequence[Shape]) -> dict[str, float]:
-    """Pairs as many true objects as possible with found ones of their kind, one to one."""
-    pairs = 0
-    if found and true:
-        offsets = np.array([item.center for item in true])[:, None] - [item.center for item in found]
-        same_kind = np.outer([item.kappa for item in true], [item.kappa for item in found]) > 0
-        pairs = _most_pairs(same_kind & (np.linalg.norm(offsets, axis=2) <= REACH))
+    """Counts the `matched_pairs`, and the objects that are left over."""
+    pairs = len(matched_pairs(found, true))
     return {
         "detected": pairs / len(true) if true else np.nan,
         "false_objects": len(found) - pairs,
@@ -49,9 +45,17 @@ def detection_scores(found: Sequence[Shape], true: Sequence[Shape]) -> dict[str,
     }
 
 
-def _most_pairs(may_pair: Array) -> int:
-    """Returns the size of a maximum bipartite matching."""
+def matched_pairs(found: Sequence[Shape], true: Sequence[Shape]) -> list[tuple[int, int]]:
+    """Pairs as many found objects as possible with true ones of their kind, one to one, by their places."""
+    if not found or not true:
+        return []
+    offsets = np.array([item.center for item in found])[:, None] - [item.center for item in true]
+    distances: Array = np.linalg.norm(offsets, axis=2)
+    same_kind = np.outer([item.kappa for item in found], [item.kappa for item in true]) > 0
+    may_pair = same_kind & (distances <= REACH)
     if may_pair.sum(axis=0).max() <= 1 and may_pair.sum(axis=1).max() <= 1:
-        return int(may_pair.sum())  # as nearly always, and far faster than the general case
-    partners = scipy.sparse.csgraph.maximum_bipartite_matching(scipy.sparse.csr_array(may_pair))
-    return int(np.sum(partners >= 0))
+        pairs = np.nonzero(may_pair)  # as nearly always, and far faster than the general case
+    else:
+        # One more pair outweighs any distances.
+        pairs = scipy.optimize.linear_sum_assignment(np.where(may_pair, distances, may_pair.size))
+    return [(int(first), int(second)) for first, second in zip(*pairs) if may_pair[first, second]]

@@ -50,8 +50,9 @@ def of_selection(
 
 def of_fit(evidence: Evidence, residual: Array) -> list[str]:
     """A result must explain the change, unless there is none beyond the noise."""
-    excess = residual @ residual - NOISE_MARGIN * len(residual)
-    if excess <= UNEXPLAINED[evidence.priors.exact_model] ** 2 * (evidence.data @ evidence.data):
+    data, noise = evidence.emphasis * evidence.data, np.mean(evidence.emphasis**2) * len(residual)
+    excess = residual @ residual - NOISE_MARGIN * noise
+    if excess <= UNEXPLAINED[evidence.priors.exact_model] ** 2 * (data @ data):
         return []
     return [
         "The result leaves much of the change unexplained, so objects may be missing or wrong. "
@@ -86,17 +87,22 @@ def of_unlisted(
     return reasons
 
 
-def of_coverage(evidence: Evidence, eigenvalues: Array) -> list[str]:
-    """The diagonal of the resolution operator is one over the area of the point spread function."""
+def of_coverage(evidence: Evidence, eigenvalues: Array, blames_arc: bool) -> list[str]:
+    """Finds a part of the body that an arc, or else the currents, leave unseen.
+
+    The diagonal of the resolution operator is one over the area of the point spread function.
+    """
     lattice, passed = evidence.lattice, evidence.signal_to_noise / (1 + evidence.signal_to_noise)
     resolution = evidence.responses**2 @ (passed / eigenvalues) / lattice.volume**2
     unseen = resolution < 1 / WIDEST_SPREAD
     if not unseen.any():
         return []
     place = place_of(lattice.points[resolution.argmin()], lattice.domain)
+    cause = "From this arc" if blames_arc else "With these currents"
+    remedy = "Use a longer arc." if blames_arc else "Use more currents, or some that reach it."
     return [
-        f"From this arc the data cannot see {max(unseen.mean(), 0.01):.0%} of the body, the part "
-        f"near {place}. Objects there may be missed or misplaced. Use a longer arc."
+        f"{cause} the data cannot see {max(unseen.mean(), 0.01):.0%} of the body, the part "
+        f"near {place}. Objects there may be missed or misplaced. {remedy}"
     ]
 
 

@@ -60,8 +60,13 @@ def half_peak_shapes(image: Array) -> list[Shape]:
     return [Shape(region, sign * level) for sign in (1, -1) for region in regions_above(sign * image, level)]
 
 
-def regions_above(image: Array, level: float) -> list[shapely.Polygon]:
+def regions_of(mask: Array) -> list[shapely.Polygon]:
+    """Traces the parts of a mask on the pixels, so that they cover just its pixels' centres."""
+    return regions_above(np.pad(mask, 1).astype(float), 0.5, np.pad(AXIS, 1, "reflect", reflect_type="odd"))
+
+
+def regions_above(image: Array, level: float, axis: Array = AXIS) -> list[shapely.Polygon]:
     """The parts of an image on the pixels that exceed a level."""
-    traced = contourpy.contour_generator(AXIS, -AXIS, image).filled(level, np.inf)
+    traced = contourpy.contour_generator(axis, -axis, image).filled(level, np.inf)
     rings = (np.split(points, offsets[1:-1]) for points, offsets in zip(*traced))
     return [polygon_of(outer, holes) for outer, *holes in rings]

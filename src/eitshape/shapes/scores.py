@@ -20,6 +20,7 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import PIXEL, Raster, pixel_centers
 from eitshape.geometry.voxels import parts_of, voxel_centers
 from eitshape.inverse.spaces import CHUNK, Space
+from eitshape.shapes.challenge import ktc_score
 from eitshape.shapes.detection import detection_scores, whole_objects
 from eitshape.shapes.greit import FIGURES_OF_MERIT, figures_of_merit
 from eitshape.shapes.half_peak import half_peak_labels, regions_above, topology_of
@@ -29,7 +30,16 @@ FAINTEST_TRUTH = 0.1  # of the largest |κ| of a field; where it is fainter, the
 _SHUFFLER = np.random.default_rng(0)  # orders a search, and changes no result; a new one costs as much
 SEARCH_SCORES: tuple[str, ...] = ("dice", "objects", "holes", "centroid_distance", "hausdorff_distance")
 SEARCH_SCORES += ("detected", "false_objects", "right")
+KTC_SCORE = "ktc_score"
+READY_METRICS = (*FIGURES_OF_MERIT, KTC_SCORE)
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
+
+
+def unknown_scores(extent: str) -> tuple[str, ...]:
+    """Lists the scores that a truth leaves empty, if it gives only the objects' "outlines" or "places"."""
+    of_conductivities = ("l2_error", "amplitude_response")
+    of_outlines = ("dice", "dice_half_peak", "hausdorff_distance", KTC_SCORE)
+    return {"outlines": of_conductivities, "places": (*of_conductivities, *of_outlines)}.get(extent, ())
 
 
 def true_shapes(phantom: Phantom) -> list[Shape]:
@@ -134,7 +144,7 @@ class Truth:
         shapes: Sequence[Sequence[Shape] | None],
         metrics: Sequence[str | Callable[..., Any]] = (),
     ) -> Iterator[dict[str, float]]:
-        """Gives our scores for each row, and the `metrics`: figures of merit by name, or a user's functions.
+        """Gives our scores for each row, and the `metrics`: ready ones by name, or a user's functions.
 
         A row's shapes are None if none were sought.
         """
@@ -149,18 +159,25 @@ class Truth:
         for place, (row, found) in enumerate(zip(coefficients, shapes)):
             scores = {"l2_error": float(errors[place])} | of_shapes[place] | of_images[place]
             scores["true_objects"] = len(self.objects)
-            scores |= self.figures_of_merit(row, ready)
+            scores |= self.ready_metrics(row, found, ready)
             yield scores | {
                 name_of(own): self.user_score(own, row, found) for own in metrics if callable(own)
             }
 
-    def figures_of_merit(self, coefficients: Array, names: Sequence[str]) -> dict[str, float]:
-        """Returns those of GREIT's figures that are named. They are NaN unless the truth is one object."""
-        figures = dict.fromkeys(FIGURES_OF_MERIT, np.nan)
-        if names and len(self.objects) == 1:
+    def ready_metrics(
+        self, coefficients: Array, shapes: Sequence[Shape] | None, names: Sequence[str]
+    ) -> dict[str, float]:
+        """Returns those of the `READY_METRICS` that are named.
+
+        GREIT's figures are NaN unless the truth is one object. The challenge's score is for plane outlines.
+        """
+        values = dict.fromkeys(READY_METRICS, np.nan)
+        if set(names) - {KTC_SCORE} and len(self.objects) == 1:
             kappa = self.space.cell_means(coefficients)
-            figures = figures_of_merit(kappa, self._integral, self.objects[0], self.space.mesh)
-        return {name: figures[name] for name in names}
+            values |= figures_of_merit(kappa, self._integral, self.objects[0], self.space.mesh)
+        if KTC_SCORE in names and shapes is not None and self.space.mesh.dimension == 2:
+            values[KTC_SCORE] = ktc_score(labels_of(shapes), self.labels)
+        return {name: values[name] for name in names}
 
     @cached_property
     def _integral(self) -> float:
@@ -232,7 +249,7 @@ def _centroid(shapes: Sequence[Shape]) -> Array:
 def _outline_points(shapes: Sequence[Shape]) -> Array:
     if surfaces := [shape.surface for shape in shapes if isinstance(shape, VoxelShape)]:
         return np.vstack(surfaces)
-    rings = shapely.simplify(
-        shapely.get_rings([shape.region for shape in shapes]), PIXEL / 20, preserve_topology=False
-    )
-    return shapely.get_coordinates(shapely.segmentize(rings, PIXEL))
+    rings = shapely.get_rings([shape.region for shape in shapes])
+    simple = shapely.simplify(rings, PIXEL / 20, preserve_topology=False)
+    simple = np.where(shapely.length(simple) > 0, simple, rings)  # a speck would collapse into a point
+    return shapely.get_coordinates(shapely.segmentize(simple, PIXEL))

@@ -84,7 +84,7 @@ class Search:
         """Finds the level at which each object ends, its ∫|κ|, and what is left of the data."""
         evidence = self.evidence
         if not self._objects:
-            self._residual = evidence.data
+            self._residual = evidence.emphasis * evidence.data
             return
         weights = evidence.weights(self._shape_error)
         self._posteriors = level_posteriors(self._objects, evidence, weights, self.sharp)
@@ -145,9 +145,10 @@ def _mean_level(posterior: Array) -> int:
 
 def _larger_residual(of_image: Array, responses: Array, evidence: Evidence) -> Array:
     """Both the objects and the image must explain the data. A method's κ may have any scale."""
-    of_objects = regression(responses, evidence.data)[0] @ responses
-    [scale] = regression(of_image[None], evidence.data)[0]
-    return max(evidence.data - of_objects, evidence.data - scale * of_image, key=np.linalg.norm)
+    of_image, responses, data = (evidence.emphasis * rows for rows in (of_image, responses, evidence.data))
+    of_objects = regression(responses, data)[0] @ responses
+    [scale] = regression(of_image[None], data)[0]
+    return max(data - of_objects, data - scale * of_image, key=np.linalg.norm)
 
 
 def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:

@@ -21,8 +21,8 @@ from eitshape.solving.matrix_checks import NOT_FINITE, OTHER_UNITS
 ASSUMED = {"noise": 0.01, "conductivity": 2.0, "radius": 0.15}  # for a user who states none
 LEAST_RADIUS = 0.01  # radii; the number of test disks grows as its inverse square
 NOT_PROVED = (
-    "The enclosure is proved for the unit disk only. In this body its test rests on finite element fields "
-    "and a quadrature, whose errors the proof does not cover."
+    "The enclosure is proved for the unit disk only, with the trigonometric currents. Here its test rests on "
+    "a quadrature of approximate fields, whose errors the proof does not cover."
 )
 
 
@@ -45,7 +45,7 @@ def enclosed_cells(
     if not data.any():
         return np.zeros(len(mesh.cells), bool)
 
-    if not problem.medium.is_unit_disk:
+    if not problem.medium.is_papers:
         warnings.warn(NOT_PROVED, stacklevel=3)
     signed = np.sign(conductivity - 1) * data / domain.radius
     # The noise is a share of the exact V, whose norm is at most that of the data over 1 − δ.

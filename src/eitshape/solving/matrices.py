@@ -16,7 +16,8 @@ from eitshape.geometry.domain import UNIT_BODIES
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import part_of
-from eitshape.inverse.alpha import choose_alpha, has_signal, noise_levels
+from eitshape.inverse.alpha import check_rule_applies, choose_alpha, has_signal, noise_levels
+from eitshape.inverse.anisotropy import Anisotropy, leaked_shares
 from eitshape.inverse.cayley import cayley
 from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
@@ -40,6 +41,11 @@ from eitshape.solving.settings import NOT_COMPLEX, Settings, other_part_changed
 NONLINEAR_CURRENTS = 48  # more would only see the mesh's error next to the wall
 VISIBLE = 1e-11  # of the largest eigenvalue
 BLURRED = 5e-4  # α over the largest eigenvalue
+MOST_LEAK = 0.3  # of an image's norm
+LEAKS = (
+    "With these currents, what the linear model cannot explain shows in the image, and may pass for objects. "
+    "Use the method cayley, which takes most of it out."
+)
 ONLY_NOISE = "V looks like noise alone, which may hide objects. Check the file, or average more frames."
 NOT_FITTED = (
     "The rule 'logarithmic' was fitted for the unit disk with the penalty l2, and its α may be far off here. "
@@ -70,6 +76,7 @@ class MatrixProblem(Problem):
             raise InputError(
                 "a difference in frequency is for electrode voltages; for V, subtract the two matrices"
             )
+        check_rule_applies(settings.alpha, self.medium.currents_name)
         if settings.alpha == "logarithmic" and not (self.medium.is_unit_disk and self._has_papers_penalty):
             messages.warnings.append(NOT_FITTED)
         return settings
@@ -78,6 +85,8 @@ class MatrixProblem(Problem):
         m = self.currents
         if reference is not None:
             raise InputError("V = F(1) − F(σ) is already a difference; a reference needs a setup")
+        if data.shape == (1, m * m):  # as `read_frames` gives one V
+            data = data.reshape(m, m)
         if data.ndim not in (2, 3) or data.shape[-2:] != (m, m):
             raise InputError(f"V must be {m} × {m}, or a stack of such frames, not of shape {data.shape}")
         if settings.part == "imaginary" and not np.iscomplexobj(data):
@@ -100,6 +109,10 @@ class MatrixProblem(Problem):
         return Scan(self.lattice, self.responses, self.solver.to_spectrum(self.visible), entries)
 
     @cached_property
+    def anisotropy(self) -> Anisotropy:
+        return Anisotropy(self.fields, self.lattice.points, self.lattice.volume)
+
+    @cached_property
     def visible(self) -> Array:
         return self.solver.eigenvalues > VISIBLE * self.solver.eigenvalues[-1]
 
@@ -107,9 +120,13 @@ class MatrixProblem(Problem):
     def nonlinear_model(self) -> tuple[Mesh, BoundaryModel]:
         from eitshape.forward.continuum import linear_model  # the paper's solve needs no scikit-fem
 
-        m = min(self.currents, NONLINEAR_CURRENTS)
-        mesh = self.medium.mesh(NONLINEAR_H, NONLINEAR_CURRENTS).mesh
-        return mesh, linear_model(mesh, m, self.medium)
+        mesh = replace(self.medium, currents=None).mesh(NONLINEAR_H, NONLINEAR_CURRENTS).mesh
+        return mesh, linear_model(mesh, self.fitted_currents, self.medium)
+
+    @property
+    def fitted_currents(self) -> int:
+        """How many currents `refined` fits. Only the trigonometric ones are in the order of their speed."""
+        return min(self.currents, NONLINEAR_CURRENTS) if self.medium.currents is None else self.currents
 
 
 class MatrixData:
@@ -160,11 +177,12 @@ class MatrixData:
             [problem.lattice.sample(row) for row in problem.space.cell_means(images.coefficients)]
         )
         responses = sampled @ problem.responses
-        too_smooth = images.alphas > BLURRED * problem.solver.eigenvalues[-1]
+        too_smooth = images.alphas > BLURRED * problem.solver.eigenvalues[-1] * self._of_data.inner_share
         advice = LESS_NOISE if settings.alpha == "auto" else "Leave α to the rule 'auto'."
         smoothings = np.maximum(images.alphas / self._evidence_alphas, 1)
         if images.sharp or not settings.method.is_blurred_by_alpha:
             smoothings[:] = 1
+        has_leaks = self._has_leaks(images, settings)
         reasons = [list(check.reasons) for check in self.checks]
         found: dict[int, Outcome] = {}
         searches: dict[int, Search] = {}
@@ -174,14 +192,17 @@ class MatrixData:
             if not (self._holds_signal[row] or self._holds_faint_object[row]):
                 found[row] = Outcome(reasons=[ONLY_NOISE])
                 continue
-            if problem.medium.arc is not None:
-                reasons[row] += of_coverage(evidence, problem.solver.eigenvalues[problem.visible])
+            if problem.medium.arc is not None or problem.medium.currents is not None:
+                eigenvalues = problem.solver.eigenvalues[problem.visible]
+                reasons[row] += of_coverage(evidence, eigenvalues, problem.medium.currents is None)
             if self._holds_faint_object[row]:
                 spectrum, energy = self._of_data.spectrum[row, problem.visible], self._symmetric_energies[row]
                 found[row] = problem.scan.find_object(spectrum, energy, sampled[row], evidence, settings.sign)
                 continue
             if too_smooth[row] and settings.method.is_blurred_by_alpha:
                 reasons[row].append(TOO_SMOOTH + advice)
+            if has_leaks[row]:
+                reasons[row].append(LEAKS)
             searches[row] = Search(
                 sampled[row], responses[row], evidence, settings.sign, sharp=False, smoothing=smoothings[row]
             )
@@ -194,7 +215,8 @@ class MatrixData:
         ]
 
     def nonlinear(self, row: int) -> NonlinearData:
-        used = self._matrices[row, :NONLINEAR_CURRENTS, :NONLINEAR_CURRENTS]
+        count = self._problem.fitted_currents
+        used = self._matrices[row, :count, :count]
         data = svec_matrix(len(used)) @ used.ravel()
         # The antisymmetric part holds noise alone, and as much of it as the symmetric part.
         noise = float(np.linalg.norm(used - used.T)) / 2
@@ -220,19 +242,39 @@ class MatrixData:
         return frobenius_norms(self._matrices + self._matrices.swapaxes(1, 2)) ** 2 / 4
 
     @cached_property
-    def _of_transform(self) -> Observation:
+    def _of_whole_transform(self) -> Observation:
         problem = self._problem
         transforms = part_of(cayley(self._whole, problem.fields.transfer), self._part)
         return observe_matrices(problem.solver, transforms, frobenius_norms(transforms), problem.medium)
+
+    @cached_property
+    def _of_transform(self) -> Observation:
+        """T, and for currents that are not trigonometric, without its anisotropic part."""
+        problem, whole = self._problem, self._of_whole_transform
+        return whole if problem.medium.currents is None else problem.anisotropy.removed_from(whole)
+
+    def _has_leaks(self, images: Images, settings: Settings) -> Array:
+        """Tells in which images of V itself the anisotropic part is strong enough to pass for objects."""
+        if self._problem.medium.currents is None or self.observation is not self._of_data:
+            return np.zeros(len(images), bool)
+        if not settings.method.is_blurred_by_alpha:
+            return np.zeros(len(images), bool)
+        return leaked_shares(self._of_whole_transform, self._of_transform, images.alphas) > MOST_LEAK
 
     def _evidence(self) -> Iterator[Evidence]:
         """Objects are tested against T, with the α of `auto`, whatever data and α their image had."""
         problem, observation = self._problem, self._of_transform
         eigenvalues = problem.solver.eigenvalues[problem.visible]
-        alphas = self._evidence_alphas
+        alphas, emphasis = self._evidence_alphas, None
+        if problem.medium.currents is not None:
+            # Currents that stay near the wall have their largest data from where an outline errs most.
+            emphasis = np.sqrt(np.minimum(observation.inner_share * eigenvalues[-1] / eigenvalues, 1))
         for spectrum, alpha, noise in zip(observation.spectrum, alphas, noise_levels(observation, alphas)):
             data = spectrum[problem.visible] / noise
-            yield Evidence(problem.lattice, problem.responses, np.array(1 / noise), data, eigenvalues / alpha)
+            evidence = Evidence(
+                problem.lattice, problem.responses, np.array(1 / noise), data, eigenvalues / alpha
+            )
+            yield evidence if emphasis is None else replace(evidence, emphasis=emphasis)
 
     @cached_property
     def _evidence_alphas(self) -> Array:

@@ -35,12 +35,12 @@ def check_matrices(matrices: Array, norms: Array, fields: Fields) -> list[Outcom
     """A verdict for each frame. Where several faults show, the likeliest cause is named."""
     dimension = fields.medium.domain.dimension
     checks = [Outcome()] * len(matrices)
-    for row in np.flatnonzero(_is_impossible(matrices, fields.transfer)):
+    for row in np.flatnonzero(_is_impossible(matrices, fields)):
         is_whole = np.linalg.norm(matrices[row] - fields.transfer) < np.linalg.norm(fields.transfer) / 2
         checks[row] = Outcome(reasons=[NO_DIFFERENCE if is_whole else OTHER_UNITS])
     for row in np.flatnonzero(frobenius_norms(matrices - matrices.swapaxes(1, 2)) > LOPSIDED * norms):
         checks[row] = Outcome(reasons=[NOT_SYMMETRIC])
-    if fields.medium.is_unit:
+    if fields.medium.is_papers:
         body = "ball" if dimension == 2 else "disk"
         reason = (
             f"V looks like that of the {body}. If it is, give --dimension {5 - dimension}, or use for_{body}."
@@ -62,9 +62,12 @@ def fits_other_dimension(matrices: Array, norms: Array, dimension: int) -> Array
     return (outside > OUTSIDE) & (2 * outside_other < outside)
 
 
-def _is_impossible(matrices: Array, background: Array) -> Array:
+def _is_impossible(matrices: Array, fields: Fields) -> Array:
     """F(σ) = F(1) − V must be positive definite, and bounded."""
-    low = slice(LOW_FREQUENCIES)
+    background, low = fields.transfer, slice(LOW_FREQUENCIES)
+    if fields.medium.currents is not None:  # their slowest combinations have the largest voltages
+        modes = np.linalg.eigh(background)[1][:, ::-1][:, low]
+        matrices, background = modes.T @ matrices @ modes, modes.T @ background @ modes
     whitener = np.linalg.inv(np.linalg.cholesky(background[low, low]))
     relative = whitener @ matrices[:, low, low] @ whitener.T
     eigenvalues = np.linalg.eigvalsh((relative + relative.swapaxes(1, 2)) / 2)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from eitshape.common.errors import InputError
+from eitshape.geometry.currents import TRIGONOMETRIC
+from eitshape.geometry.medium import Medium
 from eitshape.inverse.iterative import Iteration
 
 MATRIX, ELECTRODES = "the matrix V", "electrodes"  # the kinds of data
@@ -30,7 +32,7 @@ class Method:
     # What it applies to.
     data: tuple[str, ...] = (MATRIX, ELECTRODES)
     dimensions: tuple[int, ...] = (2, 3)
-    needs_unit_disk: bool = False
+    needs_papers_disk: bool = False  # the unit disk, with the trigonometric currents
     is_real: bool = False  # whether it fits a real conductivity at one frequency, and nothing else
 
     seconds: float = 0.02  # for one frame, on a slow core
@@ -52,9 +54,9 @@ class Method:
         """Whether its image is that of the direct solve, so that a stack of frames costs little more."""
         return not (self.function or self.iteration or self.restart or self.is_absolute)
 
-    def check_applies(self, data: str, dimension: int, on_unit_disk: bool) -> None:
-        """Refuses a kind of data or a body for which the method is not made."""
-        if dimension not in self.dimensions:
+    def check_applies(self, data: str, medium: Medium, currents: str = TRIGONOMETRIC) -> None:
+        """Refuses a kind of data, a body or currents for which the method is not made."""
+        if medium.domain.dimension not in self.dimensions:
             raise InputError(
                 f"the method {self.name} works in two dimensions only, and not in the ball or a tank with a "
                 "height; use direct or bounded"
@@ -62,10 +64,12 @@ class Method:
         if data not in self.data:
             advice = "; V is a difference, so use gauss_newton" if self.is_absolute else ""
             raise InputError(f"the method {self.name} is for {self.data[0]}, and not for {data}{advice}")
-        if self.needs_unit_disk and not on_unit_disk:
+        if self.needs_papers_disk and not medium.is_unit_disk:
             raise InputError(
                 f"the method {self.name} needs the unit disk, with its whole boundary and a background of 1"
             )
+        if self.needs_papers_disk and currents != TRIGONOMETRIC:
+            raise InputError(f"the method {self.name} needs the trigonometric currents, and not {currents}")
 
 
 DIRECT = Method("direct", sharpens=True)

@@ -29,9 +29,12 @@ def _axes_of(*stages: str, first: list[str]) -> list[str]:
     return [*first, *(name for name, axis in AXES.items() if axis["of"] in stages and name not in first)]
 
 
-SCENE = _axes_of("scene", first=["shape", "m", "protocol", "domain"])
+# How a scene is measured. These are not crossed freely: currents are for V, and a condition for a rig.
+MEASUREMENT = _axes_of("measurement", first=["m", "protocol", "domain"])
+SCENE = _axes_of("scene", "measurement", first=["shape", "m", "protocol", "domain"])
 JOB = _axes_of(
     "scene",
+    "measurement",
     "solver",
     first=["shape", "m", "protocol", "data", "h", "degree", "penalty", "length", "method", "domain"],
 )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.forward.noise import add_noise
-from eitshape_workflow.rows import Row, noise_seed
+from eitshape.forward.noise import add_noise, measure_of
+from eitshape_workflow.rows import IDEAL, Row, noise_seed
 
 MOST_NOISE = 0.99  # the rules for α need δ < 1, and a frame of noise alone has δ = 1
 
@@ -25,13 +25,34 @@ class Frame:
 def noisy_frame(
     row: Row, data: Array, reference: Array | None, background: Array | None, functions: Mapping[Any, Any]
 ) -> Frame:
-    """Adds a row's noise to exact data. `background` is F(σ₀) for V; electrodes have their reference."""
+    """Adds a row's noise to a scene's data. `background` is F(σ₀) for V; electrodes have their reference."""
+    if row["condition"] == IDEAL:
+        return _with_noise(row, data, reference, background, functions)
+    # These data have errors of their own, so their snr is not known. Some values may be missing too.
+    if not row["noise"]:
+        return Frame(data, reference, 0.0, np.nan)
+    empty = reference if reference is None or reference.ndim == 1 else reference.mean(axis=0)
+    is_known = np.isfinite(data if empty is None else data - empty)
+    values = np.array(data)
+    if is_known.all():
+        frame = _with_noise(row, data, empty, background, functions)
+        values = frame.values
+    else:
+        frame = _with_noise(row, data[is_known], None if empty is None else empty[is_known], None, functions)
+        values[is_known] = frame.values
+    return Frame(values, reference, frame.relative_noise, np.nan)
+
+
+def _with_noise(
+    row: Row, data: Array, reference: Array | None, background: Array | None, functions: Mapping[Any, Any]
+) -> Frame:
     empty = 0 if reference is None else reference
     exact, model = data - empty, functions.get(row["noise_model"], row["noise_model"])
-    measure = None
-    if row["noise_scale"] == "background":
-        measure = background if reference is None else reference
+    # Voltages without a reference are their own background.
+    without_objects = next(values for values in (reference, background, data) if values is not None)
+    measure = measure_of(row["noise_scale"], exact, lambda: without_objects)
     noisy = add_noise(exact, row["noise"], noise_seed(row), model, measure)
+
     noise_norm = row["noise"] * np.linalg.norm(exact if measure is None else measure)
     relative_noise = row["noise"]
     if measure is not None and noise_norm:

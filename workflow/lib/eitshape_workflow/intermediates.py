@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape.geometry.currents import Currents
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
@@ -33,16 +35,27 @@ def write_scenes(
     scenes: Mapping[str, Scene],
     medium: Medium | None = None,
     failures: Mapping[str, str] | None = None,
+    facts: Mapping[str, Any] | None = None,
 ) -> None:
-    """Writes scenes by their keys. `failures` say why a user's function gave none for some keys."""
-    arrays: dict[str, Any] = (
-        {} if medium is None or medium.is_unit else {"medium": as_bytes(stored_medium(medium))}
-    )
+    """Writes scenes by their keys, with the medium that a solver is to assume.
+
+    `failures` say why there is no scene for some keys. `facts` are those of scenes that bring their own data.
+    """
+    arrays: dict[str, Any] = {}
+    if medium is not None and not (medium.is_papers and medium.domain.radius == 1):
+        arrays["medium"] = as_bytes(stored_medium(medium))
+    if medium is not None and medium.currents is not None:
+        arrays |= {"currents": medium.currents.coefficients, "currents_name": as_bytes(medium.currents.name)}
     if failures:
         arrays["failures"] = as_bytes(list(failures.items()))
+    if facts:
+        arrays["facts"] = as_bytes(facts)
+    references = [reference for *_, reference in scenes.values()]
+    is_shared = all(np.array_equal(reference, references[0]) for reference in references)  # type: ignore[arg-type]
     for key, (phantom, data, reference) in scenes.items():
         arrays |= {f"data{key}": data, f"phantom{key}": as_bytes(stored_phantom(phantom))}
-        arrays |= {} if reference is None else {"reference": reference}
+        if reference is not None:
+            arrays["reference" if is_shared else f"reference{key}"] = reference
     write_arrays(path, arrays)
 
 
@@ -55,9 +68,12 @@ class SceneFile:
         self._names = set(self._file)
         self._arrays = {name: self._file[name] for name in self._names if not name.startswith("phantom")}
         self._failures = {str(key): message for key, message in self._parsed("failures") or []}
-        self.reference = self._arrays.get("reference")
+        self._facts = self._parsed("facts") or {}
         stored = self._parsed("medium")  # there is none for the unit disk and ball
         self.medium = None if stored is None else restored_medium(stored)
+        if self.medium is not None and "currents" in self._arrays:
+            currents = Currents(self._parsed("currents_name"), self._arrays["currents"])
+            self.medium = replace(self.medium, currents=currents)
 
     def is_seeded(self, row: Row) -> bool:
         """Tells whether a row's shape has a scene for each seed."""
@@ -71,6 +87,14 @@ class SceneFile:
 
     def data_of(self, row: Row) -> Array:
         return self._arrays[f"data{self.key_of(row)}"]
+
+    def reference_of(self, row: Row) -> Array | None:
+        shared = self._arrays.get("reference")
+        return self._arrays.get(f"reference{self.key_of(row)}") if shared is None else shared
+
+    def facts_of(self, row: Row) -> dict[str, Any]:
+        """Returns the `target`, the `extent` of the truth and the `warnings` of a scene with its own data."""
+        return self._facts.get(self.key_of(row), {}) if self._facts else {}
 
     def truth_of(self, row: Row) -> Phantom:
         return restored_phantom(json.loads(self._file[f"phantom{self.key_of(row)}"].tobytes()))

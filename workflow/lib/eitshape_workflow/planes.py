@@ -23,6 +23,7 @@ class Slice:
     normal: int  # the axis: 0 for x, 1 for y and 2 for z
     index: int
     position: float
+    is_of_ball: bool
 
     @property
     def name(self) -> str:
@@ -30,8 +31,8 @@ class Slice:
 
     @property
     def radius(self) -> float:
-        """That of the slice through the unit ball."""
-        return float(np.sqrt(max(1 - self.position**2, 0)))
+        """That of the slice through the unit ball, or for a tank that of a circle around the layer."""
+        return float(np.sqrt(max(1 - self.position**2, 0) if self.is_of_ball else 2))
 
     def cut(self, volume: Array) -> Array:
         """Returns the layer with the first of its two axes to the right, and the second upwards."""
@@ -49,13 +50,13 @@ class Slice:
         return rings
 
 
-def slices_through(true: Sequence[Shape], found: Sequence[Shape]) -> list[Slice]:
+def slices_through(true: Sequence[Shape], found: Sequence[Shape], is_ball: bool = True) -> list[Slice]:
     """Returns the slices across z, y and x through the largest true object, or else the largest found one."""
     shapes = true or found
     center = max(shapes, key=lambda shape: shape.size).center if shapes else np.zeros(3)
     indices = np.array(voxel_indices(center))
     middle = voxel_points(indices)
-    return [Slice(normal, int(indices[2 - normal]), float(middle[normal])) for normal in (2, 1, 0)]
+    return [Slice(normal, int(indices[2 - normal]), float(middle[normal]), is_ball) for normal in (2, 1, 0)]
 
 
 def flat_rings(regions: Sequence[shapely.Geometry]) -> list[Array]:

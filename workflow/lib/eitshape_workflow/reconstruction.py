@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from eitshape import lab
 from eitshape.api.methods import method_from
-from eitshape.api.pipeline import checked_settings, reconstruct, unusable_frame_warnings
+from eitshape.api.pipeline import checked_settings, reconstruct, refused, unusable_frame_warnings
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.api.result import Result
 from eitshape.common.arrays import Array
+from eitshape.common.errors import FunctionError, InputError
 from eitshape.inverse.alpha import RULES_WITH_NOISE
 from eitshape.io.results.media import stored_medium
 from eitshape.io.results.rows import Reconstructions, is_short
@@ -25,7 +27,7 @@ from eitshape_workflow.axes import DRAW
 from eitshape_workflow.calls import alpha_setting, ignores_alpha
 from eitshape_workflow.columns import FAILED
 from eitshape_workflow.frames import Frame
-from eitshape_workflow.rows import BATCH, Row, noise_seed, row_name
+from eitshape_workflow.rows import BATCH, IDEAL, Row, noise_seed, row_name
 from eitshape_workflow.staleness.contents import digest_of
 from eitshape_workflow.staleness.kept_rows import Entry, KeptRows
 from eitshape_workflow.staleness.watching import note_failure
@@ -53,6 +55,8 @@ class Worker:
         self._body, self._functions, self._kept = body, functions, kept
         self._objects, self._part = task.get("objects", True), task.get("part", "real")
         self._python_file = task.get("user", {}).get("file")
+        self._rig = task.get("rig")
+        self._baseline = lab.baseline_method(task["job"]["method"], body) if task.get("is_baseline") else None
         self._done = Reconstructions(body=body)
         self._setup_seconds = setup_seconds
         self._is_warm = False
@@ -101,9 +105,13 @@ class Worker:
         return self._done
 
     def _is_solved_alone(self, row: Row) -> bool:
-        """Tells whether a row needs its own call of the solver: it may fail, is slow, or has its own δ."""
+        """Tells whether a row needs its own call of the solver: it may fail, is slow, or has its own δ.
+
+        A scene that is not ideal has a reference of its own, too.
+        """
         has_own_noise = row["noise_scale"] != "signal" and row["alpha"] in RULES_WITH_NOISE
-        return bool(self._functions) or has_own_noise or not self._method_of(row).is_linear
+        is_plain = not (self._functions or has_own_noise) and row["condition"] == IDEAL
+        return not (is_plain and self._method_of(row).is_linear)
 
     def _append(self, record: dict[str, Any], values: Any, outcome: Outcome) -> None:
         self._done.records.append(record)
@@ -167,14 +175,20 @@ class Worker:
 
     def _reconstruct(self, row: Row, frames: Sequence[Frame], method: Any, objects: bool = True) -> Result:
         """Reconstructs these frames. Unlike the API, it gives a result even if none of them is usable."""
+        if self._baseline is not None:
+            return self._baseline(frames[0].values, frames[0].reference)
         rule = self._functions.get(row["alpha"], row["alpha"])
         settings = checked_settings(rule, frames[0].relative_noise, method, part=self._part)
         settings = replace(
             settings, solver=self._solver, objects=objects and self._objects, search_follows=True
         )
-        series = self._body.series(
-            np.array([frame.values for frame in frames]), frames[0].reference, settings
-        )
+        values = np.array([frame.values for frame in frames])
+        try:
+            series = self._body.series(values, frames[0].reference, settings)
+        except InputError as error:
+            if row["condition"] == IDEAL or isinstance(error, FunctionError):
+                raise
+            return refused(self._body, settings, str(error))  # the errors of a rig may spoil its reference
         return reconstruct(self._body, series, settings)
 
     def _alpha_of(self, row: Row, result: Result, place: int) -> dict[str, Any]:
@@ -182,6 +196,8 @@ class Worker:
         return {"alpha": result.alpha[place], "alpha_rule": rule}
 
     def _method_of(self, row: Row) -> Method:
+        if self._baseline is not None:
+            return Method(row["method"])
         return method_from(self._functions.get(row["method"], row["method"]))
 
     def _record_of(self, row: Row, frame: Frame) -> dict[str, Any]:
@@ -197,7 +213,11 @@ class Worker:
 
     @cached_property
     def _context(self) -> str:
-        return digest_of([self._objects, self._part, self._python_file, stored_medium(self._body.medium)])
+        medium = self._body.medium
+        currents = medium.currents and _digest_of_array(medium.currents.coefficients)
+        return digest_of(
+            [self._objects, self._part, self._python_file, stored_medium(medium), currents, self._rig]
+        )
 
     @cached_property
     def _solver(self) -> Reconstructor:

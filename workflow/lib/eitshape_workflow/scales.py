@@ -49,6 +49,7 @@ _READY = {
     "blur": Scale("blur", 0, 1, "lower"),
     "shape_deformation": Scale("shape deformation", 0, 1, "lower"),
     "ringing": Scale("ringing", 0, better="lower"),
+    "ktc_score": Scale("KTC2023 score", -1, 1),
 }
 
 

@@ -1,6 +1,6 @@
 """The solver of a job."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from eitshape import lab
@@ -17,13 +17,18 @@ from eitshape_workflow.rows import CONTINUUM, Row
 
 
 def problem_of(
-    job: Row, mesh: Mesh, own_penalty: Callable[..., Any] | None = None, medium: Medium | None = None
+    job: Row,
+    mesh: Mesh,
+    own_penalty: Callable[..., Any] | None = None,
+    medium: Medium | None = None,
+    rig: Mapping[str, Any] | None = None,
 ) -> Problem:
+    """Makes the problem of a job: for V in its `medium`, or for the `rig` of its task."""
     penalty = own_penalty or job["penalty"]
     if job["protocol"] == CONTINUUM:
         fields = None if medium is None else fields_in(medium, job["m"])
         return MatrixProblem(Space(mesh, job["degree"]), job["m"], penalty, job["length"], fields)
-    return lab.sweep_problem(job, mesh, penalty)
+    return lab.sweep_problem(job, rig, mesh, penalty)
 
 
 def body_of(job: Row, mesh: Mesh, medium: Medium | None = None) -> Body:

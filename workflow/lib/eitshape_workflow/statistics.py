@@ -10,6 +10,7 @@ import scipy  # its parts load on first use
 from eitshape.common.arrays import Array
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.columns import CASE, PARAMETER
+from eitshape_workflow.rows import RECORDED
 
 CONFIDENCE = 0.95
 PAIRED = ["method", "baseline", "noise", "score", "difference", "low", "high", "p", "wins", "n"]
@@ -94,7 +95,11 @@ def _test_of(rows: pd.DataFrame, score: str, method: str, baseline: str) -> dict
 
 
 def has_families(rows: pd.DataFrame) -> bool:
-    return any(name.startswith(PARAMETER) for name in rows)
+    """Tells whether some rows are of a family. The scenes of a ready set are none, and share no noise."""
+    parameters = [name for name in rows if name.startswith(PARAMETER)]
+    return bool(parameters) and bool(
+        rows.loc[~rows.condition.isin(RECORDED), parameters].notna().any(axis=None)
+    )
 
 
 def paired_test(differences: Array) -> dict[str, float]:

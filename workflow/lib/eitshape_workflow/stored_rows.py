@@ -34,6 +34,7 @@ class StoredJob:
         job, mesh = self.files["task"]["job"], self.files["mesh"]
         settings = {key: job[key] for key in ("m", "protocol", "domain", "degree", "penalty", "length")}
         settings["method"] = job["method"] if is_short(job) else ""
+        # The currents matter only to a solver, which is made again for short values alone.
         forward = None if job["domain"] in UNIT_DOMAINS.values() else self.files["forward"]
         return _kept_body(tuple(settings.items()), mesh, Path(mesh).stat().st_mtime_ns, forward)
 

@@ -17,12 +17,13 @@ from eitshape_workflow.columns import (
     PARAMETER,
     USER_METRIC,
 )
+from eitshape_workflow.rows import with_implied_values
 from eitshape_workflow.statistics import scene_means
 
 
 def metrics_table(rows: pd.DataFrame) -> pd.DataFrame:
     """Returns a line for each row. Times are left out, so that the table is the same on every machine."""
-    rows, parameters = with_parameters(rows)
+    rows, parameters = with_parameters(with_implied_values(rows))
     rows, user_scores = with_user_scores(rows)
     columns = ["shape", *parameters, *FIRST_COLUMNS, *user_scores, *LAST_COLUMNS]
     return rows[list(dict.fromkeys(columns))]
@@ -31,7 +32,7 @@ def metrics_table(rows: pd.DataFrame) -> pd.DataFrame:
 def summary_table(rows: pd.DataFrame) -> pd.DataFrame:
     """Returns the means and standard deviations of each case, over the seeds that have scores."""
     is_in_grid = tested(rows).in_grid
-    rows, parameters = with_parameters(tested(rows))
+    rows, parameters = with_parameters(with_implied_values(tested(rows)))
     rows, user_scores = with_user_scores(rows)
     scores = [*FIRST_SCORES, *HALF_PEAK, *user_scores, *DETECTION]
     columns = {f"{name}_{kind}": (name, kind) for name in scores for kind in ("mean", "std")}
@@ -83,7 +84,9 @@ def _without_prefix(rows: pd.DataFrame, prefix: str) -> tuple[pd.DataFrame, list
 
 def timings_table(rows: pd.DataFrame) -> pd.DataFrame:
     """The mean cost of one reconstruction, once the solver is set up."""
-    means = rows.groupby(JOB, sort=False)[["iterations", "seconds", "setup_seconds"]].mean()
+    means = (
+        with_implied_values(rows).groupby(JOB, sort=False)[["iterations", "seconds", "setup_seconds"]].mean()
+    )
     return means.reset_index()
 
 

@@ -27,9 +27,12 @@ def read_choices(path: str) -> Choices:
     return {_key(row): (row["method"], _typed(row["alpha_setting"])) for row in chosen}
 
 
-def apply_choice(choices: Choices, row: Row) -> dict[str, Any]:
-    """Returns a row with the parameters and the α that were chosen for its method and its noise."""
-    method, alpha = choices[_key(row)]
+def apply_choice(choices: Choices, row: Row, tuned_as: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns a row with the parameters and the α that were chosen for its method and its settings.
+
+    `tuned_as` has the settings in which the rows of that choice differ from this one.
+    """
+    method, alpha = choices[_key({**row, **tuned_as})]
     return {**row, "method": method, "alpha": alpha}
 
 

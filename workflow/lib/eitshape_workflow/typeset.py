@@ -14,7 +14,7 @@ from eitshape_workflow.columns import CASE, OF_THE_DATA, SCORES, TIMES
 from eitshape_workflow.latex.columns import Column
 from eitshape_workflow.latex.digits import Estimate
 from eitshape_workflow.latex.tabular import tabular
-from eitshape_workflow.views.levels import level_of, number_of
+from eitshape_workflow.views.levels import level_of, number_of, telling_axes
 from eitshape_workflow.views.words import Words
 
 HEADINGS = {
@@ -69,6 +69,7 @@ def write_latex(table: pd.DataFrame, path: str, names: Mapping[str, Any]) -> Non
     # The parameters of a family stand between the shape and m.
     parameters = list(table.loc[:, "shape":"m"])[1:-1] if name == "summary" else []
     keys = [key for key in ("shape", *parameters, *CASE[1:], "reference") if key in table]
+    keys = telling_axes(table, keys)
     first = "shape" if "shape" in table else "method"
     columns = [
         Column(headings.get(key, key), _settings(table[key], names), is_key=True)

@@ -77,6 +77,13 @@ def functions_in(task: Mapping[str, Any]) -> dict[Any, Callable[..., Any]]:
     return functions
 
 
+def currents_in(task: Mapping[str, Any]) -> Any:
+    """Returns a task's currents as `with_currents` takes them, or None for the trigonometric ones."""
+    if "current_function" in task:
+        return functions_in(task)[task["current_function"]]
+    return task.get("current_set")
+
+
 def phantom_in(task: Mapping[str, Any], scene: Mapping[str, Any], domain: Domain = UNIT_DISK) -> Phantom:
     """Makes a scene's phantom from its seed and parameters. The task describes it, or names a function."""
     shape = load_function(task["shape_file"], task["phantom"]) if "shape_file" in task else task["phantom"]

@@ -1,5 +1,6 @@
 # The measured sets that have a truth, as their makers publish it. lab/docs/benchmarks.md credits them.
 # Paths start at the data's folder. An object is [sign of κ, x, y], in radii, and then its radius if that is known.
+# The cases of a set share one solver. One whose files amend the setup in another way names a `rig` of its own.
 Ottawa tank:
   setup: hard/tank.yaml
   cases:
@@ -15,7 +16,7 @@ Ottawa pail:
     - {data: hard/pail_1.csv, objects: [[-1, 0, 0]]}
     - {data: hard/pail_2.csv, objects: [[-1, 0, 0.47]]}
     - {data: hard/pail_3.csv, objects: [[-1, 0, 0.47], [-1, 0.47, 0]]}
-    - {data: ottawa-pail/low_ring.csv, reference: null, objects: [[-1, 0, 0.47]]}
+    - {data: ottawa-pail/low_ring.csv, reference: null, rig: Ottawa low ring, objects: [[-1, 0, 0.47]]}
 ACT 3:
   setup: act3
   reference: act3/ACT2006r.txt

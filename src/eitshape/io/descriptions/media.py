@@ -64,7 +64,8 @@ def _medium(description: object, folder: Path) -> Medium:
     domain, start = section.get("outline", partial(_outlined, folder=folder), (UNIT_DISK, 0.0))
     first, share = section.get("arc", _arc, (0.0, None))
     background = section.get("background", partial(background_from, domain=domain, folder=folder), None)
-    return Medium(domain, start + first * domain.perimeter, share and share * domain.perimeter, background)
+    arc = share and share * domain.perimeter
+    return Medium(domain, start + first * domain.perimeter, arc, background, start_share=first)
 
 
 def _outlined(value: object, folder: Path) -> tuple[Domain, float]:

@@ -16,19 +16,24 @@ CURRENT_ORDERS = ("sin-cos", "cos-sin", "sines-first", "cosines-first")
 
 
 def read_matrices(
-    source: Source, order: str | None = None, negate: bool = False, dimension: int = 2, on_arc: bool = False
+    source: Source,
+    order: str | None = None,
+    negate: bool = False,
+    dimension: int = 2,
+    in_one_order: bool = False,
 ) -> tuple[Array, Messages]:
     """(frames, m, m), and messages.
 
-    Labels such as cos1 and sin1 on the columns or the rows give their order.
+    Labels such as cos1 and sin1 on the columns or the rows give their order. The currents of an arc,
+    and all that are not trigonometric, come `in_one_order`, and may be odd in number.
     """
     table = read_numbers(source, usual=["V"])
     with located(source):
-        values = _checked(table.values, dimension, on_arc)
+        values = _checked(table.values, dimension, in_one_order)
         m = values.shape[-1]
         values = (-values if negate else values).reshape(-1, m, m)
         stated = _places(choice("order of currents", order or CURRENT_ORDERS[0], CURRENT_ORDERS), m)
-        labelled = (_labelled(labels, m) for labels in (table.row_labels, table.names) if not on_arc)
+        labelled = (_labelled(labels, m) for labels in (table.row_labels, table.names) if not in_one_order)
         found = [item for item in labelled if item is not None]
         if not found:
             return values[:, stated[:, None], stated], Messages(list(table.notes), list(table.warnings))
@@ -38,7 +43,7 @@ def read_matrices(
     return values[:, found[0][:, None], found[-1]], messages
 
 
-def _checked(values: Array, dimension: int, on_arc: bool) -> Array:
+def _checked(values: Array, dimension: int, in_one_order: bool) -> Array:
     if values.ndim == 3 and values.shape[0] == values.shape[1] != values.shape[2]:
         values = np.moveaxis(values, 2, 0)
     if values.ndim not in (2, 3) or values.shape[-1] != values.shape[-2]:
@@ -47,9 +52,9 @@ def _checked(values: Array, dimension: int, on_arc: bool) -> Array:
             "If the file is whole and holds electrode voltages, add --setup"
         )
     m = values.shape[-1]
-    if dimension == 2 and m % 2 and m in BALL_CURRENTS and not on_arc:
+    if dimension == 2 and m % 2 and m in BALL_CURRENTS and not in_one_order:
         raise InputError(f"on the disk m is even, but {m} suits the ball. If V is 3D, add --dimension 3")
-    check_currents(m, dimension, on_arc)
+    check_currents(m, dimension, in_one_order)
     if np.isnan(values).any(axis=(-2, -1)).all():
         *_, row, column = np.argwhere(np.isnan(values))[0] + 1
         raise InputError(f"row {row}, column {column} of V is empty or NaN; every entry needs a number")

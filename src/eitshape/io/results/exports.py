@@ -27,7 +27,8 @@ _TEXT_COLUMNS: tuple[str, ...] = (
     "method",
     "domain",
 )
-_TEXT_COLUMNS += ("scene", "noise_seed", "baseline")
+_TEXT_COLUMNS += ("scene", "noise_seed", "baseline", "protocol")
+_TEXT_COLUMNS += ("currents", "true_domain", "setup", "condition")
 _STYLE = (
     "body{font:14px sans-serif;margin:2em}table{border-collapse:collapse;border:0}"
     "th,td{padding:.3em .7em;border:0;border-bottom:1px solid #ddd;text-align:left}"
@@ -40,12 +41,12 @@ def check_array_suffix(path: Path) -> None:
 
 
 def write_array(path: Path, values: Array, remark: str = "") -> None:
-    """A text file gets the `remark` as a comment in its first line, and a .npy file after its array."""
+    """A text file gets the `remark` as a comment in its first lines, and a .npy file after its array."""
     with atomic_file(path) as draft, draft.open("wb") as stream:
         if path.suffix.lower() == ".npy":
             np.save(stream, values, allow_pickle=False)
             if remark:
-                stream.write(f"# {remark}\n".encode())
+                stream.write("".join(f"# {line}\n" for line in remark.splitlines()).encode())
         else:
             separator = "," if path.suffix.lower() == ".csv" else " "
             if np.iscomplexobj(values):

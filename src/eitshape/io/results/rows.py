@@ -4,8 +4,9 @@ The file holds all that it takes to open them as a result.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise, repeat
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,13 @@ import numpy as np
 import shapely
 
 from eitshape.common.arrays import Array
+from eitshape.geometry.currents import TRIGONOMETRIC
 from eitshape.geometry.voxels import Voxels
 from eitshape.inverse.penalties import PENALTIES
 from eitshape.io.results.archives import as_bytes, mesh_arrays, read_arrays, write_arrays
 from eitshape.io.results.bodies import stored_body
 from eitshape.shapes.outcome import UNUSABLE, Outcome
-from eitshape.shapes.shape import Errors, shape_of
+from eitshape.shapes.shape import Band, Errors, shape_of
 from eitshape.solving.body import Body
 from eitshape.solving.matrices import MatrixProblem
 
@@ -51,6 +53,7 @@ class Reconstructions:
 def is_short(job: Mapping[str, Any]) -> bool:
     """Duals are stored where the solver is cheap to make again, and needs none of the user's code."""
     plain = job["protocol"] == CONTINUUM and job.get("domain", "disk") in UNIT_DOMAINS.values()
+    plain &= job.get("currents", TRIGONOMETRIC) == TRIGONOMETRIC
     return plain and job["method"] == "direct" and job["penalty"] in PENALTIES
 
 
@@ -60,6 +63,10 @@ def write_reconstructions(path: Path | str, done: Reconstructions) -> None:
     resolutions = [errors.resolution for outcome in done.outcomes for errors in outcome.errors]
     arrays = {"values": done.values, "text": as_bytes([done.records, shapes]), "doubts": as_bytes(doubts)}
     arrays["resolutions"] = as_bytes(resolutions)
+    if bands := [band for outcome in done.outcomes for band in outcome.bands or ()]:
+        sizes = [[len(band.points) for band in outcome.bands or ()] for outcome in done.outcomes]
+        arrays["bands"] = np.vstack([np.column_stack([band.points, band.deviations]) for band in bands])
+        arrays["band_sizes"] = as_bytes(sizes)
     if done.frames:
         arrays |= {"frames": list(done.frames.values()), "noise_seeds": as_bytes(list(done.frames))}
     if done.body is not None:
@@ -84,14 +91,26 @@ def reconstructions_in(arrays: Mapping[str, Array]) -> Reconstructions:
             [shape_of(next(regions), *values) for values in row],
             reasons,
             [Errors(center, area, next(resolutions, None)) for center, area in errors],
+            bands,
             usable=not record.get("failure") and record.get("verdict") != UNUSABLE,
         )
-        for record, row, (reasons, errors) in zip(records, described, doubts)
+        for record, row, (reasons, errors), bands in zip(records, described, doubts, _bands_in(arrays))
     ]
     frames = (
         dict(zip(json.loads(arrays["noise_seeds"].tobytes()), arrays["frames"])) if "frames" in arrays else {}
     )
     return Reconstructions(list(arrays["values"]), outcomes, records, frames=frames)
+
+
+def _bands_in(arrays: Mapping[str, Array]) -> Iterator[list[Band] | None]:
+    """Gives the bands of each row in turn. Only a nonlinear fit leaves any."""
+    start = 0
+    for sizes in json.loads(arrays["band_sizes"].tobytes()) if "bands" in arrays else []:
+        ends = start + np.cumsum([0, *sizes])
+        parts = [arrays["bands"][first:last] for first, last in pairwise(ends)]
+        yield [Band(part[:, :2], part[:, 2]) for part in parts] or None
+        start = ends[-1]
+    yield from repeat(None)
 
 
 def _packed(regions: Sequence[Any]) -> dict[str, Array]:

@@ -15,7 +15,7 @@ from eitshape.api.reconstructor import Reconstructor
 from eitshape.api.result import Result
 from eitshape.common.arrays import Array
 from eitshape.common.own import number_from
-from eitshape.forward.background import fields_in
+from eitshape.forward.background import Fields, fields_in
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.meshing import mesh_of
 from eitshape.geometry.phantom import Phantom
@@ -23,6 +23,7 @@ from eitshape.geometry.quadrature import cell_points
 from eitshape.geometry.raster import locate
 from eitshape.inverse.paper import reduction_in
 from eitshape.inverse.spaces import Space
+from eitshape.io.descriptions.currents import with_currents
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.orders import NOISE, Case, study_rows
@@ -39,6 +40,7 @@ class NumericalTarget:
     phantom: Phantom  # in unit coordinates
     medium: Medium
     case: Case
+    currents: Any = None  # as `with_currents` takes them
 
     def table(self, lists: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
         """With the column `reference`, which says what each error is measured against."""
@@ -83,8 +85,11 @@ class NumericalTarget:
         relative = np.sqrt(weights @ (values - true_values) ** 2 / (weights @ true_values**2))
         return np.array([relative, *(number_from(norm, offered) for norm in self.case.norms.values())])
 
+    def _fields(self, m: int) -> Fields:
+        return fields_in(with_currents(self.medium, self.currents, m), m)
+
     def _solver(self, space: Space, m: int) -> Reconstructor:
-        return Reconstructor(MatrixProblem(space, m, self.case.penalty, fields=fields_in(self.medium, m)))
+        return Reconstructor(MatrixProblem(space, m, self.case.penalty, fields=self._fields(m)))
 
     def _solve(self, solver: Reconstructor, data: Any, alpha: Any, noise: float) -> Result:
         return solver.reconstruct(data, alpha=alpha, noise=noise, method=self.case.method, objects=False)
@@ -116,7 +121,7 @@ class NumericalTarget:
 
     def _projected(self, truth: Truth, m: int) -> tuple[Array, Array]:
         """Πκ by the truncated singular value decomposition, and V = S(κ)."""
-        problem = MatrixProblem(truth.space, m, fields=fields_in(self.medium, m))
+        problem = MatrixProblem(truth.space, m, fields=self._fields(m))
         solver, kappa = problem.solver, truth.projection[0]
         spectrum = solver.spectrum(solver.predict(kappa[None]))[0]
         seen = solver.eigenvalues > RESOLVED * solver.eigenvalues[-1]

@@ -23,13 +23,15 @@ def columns_of(sweep: Sweep, uses: pd.Series, task: Mapping[str, Any]) -> dict[s
     words, records = Words.of(task), sweep.records
     axes = [name for name in sweep.axes if name != "alpha_setting" and sweep.axes[name].notna().any()]
     scores = [name for name in sweep.scores if sweep.scores[name].notna().any()]
-    repeats = np.arange(2, len(records[["seed", "draw"]].drop_duplicates()) + 1)
+    repeats = np.arange(2, len(set(zip(sweep.trials, records.draw))) + 1)
     return {
         "names": list(records.row),
         "axes": [_axis(sweep, name, words) for name in axes],
         "scores": [_score(sweep, name, words) for name in scores],
         "uses": {"levels": USES, "codes": uses.map(USES.index).tolist()},
-        "isSeeded": records.is_seeded.astype(int).tolist(),
+        "isSeeded": (records.is_seeded.astype(bool) | sweep.is_recorded).astype(int).tolist(),
+        "isRecorded": sweep.is_recorded.astype(int).tolist(),
+        "trials": pd.factorize(sweep.trials)[0].tolist(),
         "hasNothing": has_nothing(sweep).astype(int).tolist(),
         # Half of Student's interval for a unit deviation and 2, 3, … repeats.
         "halfWidths": half_width(1.0, repeats).round(9).tolist(),

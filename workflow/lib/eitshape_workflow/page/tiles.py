@@ -75,7 +75,7 @@ def _solid_rows(job: StoredJob, places: Sequence[int]) -> tuple[Array, dict[str,
         volume = job.body.raster.image(values)
         true, found = job.true_shapes(place), job.done.outcomes[place].shapes
         peak, planes = np.abs(volume).max(), []
-        for plane in slices_through(true, found):
+        for plane in slices_through(true, found, job.body.medium.is_unit):
             layer = plane.cut(volume)
             tiles.append(_in_levels(_filled(layer, layer != 0) if layer.any() else layer, peak))
             described = {"name": plane.name, "radius": round(plane.radius, 3), "truth": len(true_rings)}

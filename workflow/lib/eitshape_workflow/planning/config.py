@@ -18,6 +18,7 @@ from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.values import Section, argument, as_list, flag, number, number_or_name, whole
 from eitshape_workflow.axes import FAST_LOADER, SCHEMA
 from eitshape_workflow.calls import parameter_lists, shape_parameter_lists
+from eitshape_workflow.planning.shapes import is_recorded
 from eitshape_workflow.planning.sizes import check_sizes
 from eitshape_workflow.user_code import defined_names, function_names
 
@@ -74,6 +75,12 @@ def load_config(
     with located("python"):
         _allow_functions(schema, merged.get("python"))
     config = _typed(merged, schema)
+    if (
+        "grid" in config
+        and merged["grid"].get("noise") is None
+        and any(map(is_recorded, config["shapes"].values()))
+    ):
+        del config["grid"]["noise"]  # its default is for simulated shapes alone
     if config["run"].casefold() in ("reference", "shared"):
         raise InputError(f"run: results/{config['run']} is taken by the workflow itself; choose another name")
     if not {"grid", "paper", "convergence", *lab.CONFIG_KEYS} & config.keys():
@@ -107,6 +114,11 @@ def _allow_functions(schema: dict[str, Any], file: object) -> None:
                 section[axis]["items"] = {"calls": named, "rivals": rivals} | (
                     {"anyOf": [number, named]} if axis == "alpha" else named
                 )
+    if "benchmark" in schema["properties"]:
+        methods = schema["properties"]["benchmark"]["properties"]["methods"]
+        if methods.get("takes_functions"):
+            named = {"enum": list(dict.fromkeys([*methods["items"]["enum"], *names]))}
+            methods["items"] = {"calls": named, "rivals": rivals} | named
 
 
 def _merged(base: Any, update: Any, schema: Mapping[str, Any]) -> Any:
@@ -146,11 +158,13 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
         items = [_typed(item, schema["items"]) for item in as_list(value)]
         if not items or {} in items:
             raise InputError("the list is empty; give a value or remove the key")
-        return items if any(isinstance(item, dict) for item in items) else list(dict.fromkeys(items))
+        return items if any(isinstance(item, dict | list) for item in items) else list(dict.fromkeys(items))
+    if not schema:  # its reader checks it
+        return value
     if "calls" in schema and isinstance(value, Mapping):
         calls = {_typed(name, schema["calls"]): given for name, given in value.items()}
         return {name: parameter_lists(given, schema["rivals"].get(name)) for name, given in calls.items()}
-    if schema.get("type") == ["string", "object"]:  # a shape, with or without parameters
+    if schema.get("type") == ["string", "object"]:  # a shape or currents, with or without parameters
         if not isinstance(value, Mapping):
             return _typed(value, {"type": "string"})
         return {str(name): argument(name, given, shape_parameter_lists) for name, given in value.items()}

@@ -6,7 +6,7 @@ from eitshape.common.errors import InputError
 from eitshape_workflow.axes import NOISE, SCENE
 from eitshape_workflow.calls import calls_of, parameter_names
 from eitshape_workflow.planning.plan import Plan
-from eitshape_workflow.rows import CONTINUUM
+from eitshape_workflow.rows import CONTINUUM, RECORDED
 
 ARRAYS = ("V", "sigma", "labels")
 
@@ -16,6 +16,8 @@ def dataset_task(plan: Plan) -> dict[str, Any]:
     if "grid" not in plan.config:
         raise InputError("dataset: the config has no grid")
     grid, rows = plan.config["grid"], plan.rows[plan.rows.in_grid & (plan.rows.stage != "tune")]
+    if rows.condition.isin(RECORDED).any():
+        raise InputError("dataset: it simulates its scenes, so leave out those that bring their own data")
     if rows.m.nunique() > 1 or set(rows.protocol) != {CONTINUUM}:
         raise InputError("dataset: all its V have one size, so give the grid one `m`, and no `electrodes`")
     names = parameter_names(grid["shapes"])

@@ -35,7 +35,7 @@ def slice_pictures(plan: Plan) -> Pictures:
     pictures: Pictures = {}
     for name, task in plan.jobs.items():
         figure = f"slices_{slug(task['job']['shape'])}"
-        if task["job"]["domain"] == "ball" and task.get("stage") != "tune" and figure not in pictures:
+        if plan.dimension_of(name) == 3 and task.get("stage") != "tune" and figure not in pictures:
             rows: dict[float, str] = {}
             for row in rows_in(task):
                 rows.setdefault(row["noise"], row_name(row))
@@ -44,19 +44,21 @@ def slice_pictures(plan: Plan) -> Pictures:
 
 
 def gallery_pictures(plan: Plan) -> Pictures:
-    """Lists a row of each method for each shape and domain, if there are several methods or other domains."""
+    """Lists a row of each method for each shape and body, if there are several methods or other domains."""
     domains = set(plan.rows.domain)
-    if "ball" in domains or not (has_several_methods(plan) or domains - {"disk"}):
+    is_solid = any(plan.dimension_of(name) == 3 for name in plan.jobs)
+    if is_solid or "grid" not in plan.config or not (has_several_methods(plan) or domains - {"disk"}):
         return {}
-    lines: dict[tuple[str, str], dict[str, Panel]] = {}
+    lines: dict[tuple[str, ...], dict[str, Panel]] = {}
     for name, task in plan.jobs.items():
         job = task["job"]
-        if task.get("stage") == "tune" or job["method"] in lines.get((job["shape"], job["domain"]), {}):
+        line = job["shape"], job["domain"], job["true_domain"], job["setup"]
+        if task.get("stage") == "tune" or job["method"] in lines.get(line, {}):
             continue
         middle = task["members"][len(task["members"]) // 2]  # the ends of a family are its least telling
         if rows := [row for row in rows_in(task) if row["in_grid"] and row["parameters"] == middle]:
             row = min(rows, key=lambda row: abs(row["noise"] - PICTURED_NOISE))
-            lines.setdefault((job["shape"], job["domain"]), {})[job["method"]] = name, row_name(row)
+            lines.setdefault(line, {})[job["method"]] = name, row_name(row)
     shown: list[list[Panel]] = []
     for panels in (list(line.values()) for line in lines.values()):
         parts = [panels[start : start + GALLERY_COLUMNS] for start in range(0, len(panels), GALLERY_COLUMNS)]

@@ -12,7 +12,7 @@ from eitshape.common.own import refused_names
 from eitshape.forward.noise import NOISE_MODELS
 from eitshape.inverse.alpha import FIRST_RULES
 from eitshape.inverse.penalties import PENALTIES
-from eitshape.shapes.greit import FIGURES_OF_MERIT
+from eitshape.shapes.scores import READY_METRICS
 from eitshape.solving.method import Method
 from eitshape_workflow.calls import Call, calls_of, ignores_alpha
 from eitshape_workflow.columns import RESERVED
@@ -68,7 +68,7 @@ class Functions:
             task["calls"] = calls
         return task
 
-    def for_metrics(self, names: Sequence[str], ready: Sequence[str] = FIGURES_OF_MERIT) -> dict[str, Any]:
+    def for_metrics(self, names: Sequence[str], ready: Sequence[str] = READY_METRICS) -> dict[str, Any]:
         """Returns what a job needs to compute these metrics. A user's function hides a `ready` one."""
         if not self.names and not {*map(simplified, names)} <= {*map(simplified, ready)}:
             others = f", or among {', '.join(ready)}" if ready else ""

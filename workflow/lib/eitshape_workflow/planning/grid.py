@@ -8,105 +8,187 @@ import pandas as pd
 
 from eitshape import lab
 from eitshape.common.errors import InputError, located
-from eitshape.common.limits import USUAL_CURRENTS, check_currents
 from eitshape.forward.integrals import interfaces_of
 from eitshape.forward.matrix import ONLY_FOR_V
-from eitshape.geometry.medium import Medium
+from eitshape.geometry.currents import TRIGONOMETRIC
+from eitshape.geometry.phantom import Phantom
+from eitshape.inverse.alpha import check_rule_applies
 from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
 from eitshape.solving.method import ELECTRODES, MATRIX
 from eitshape_workflow import examples
 from eitshape_workflow.axes import DRAW, JOB, JOB_ORDER, USUAL
+from eitshape_workflow.bodies import Bodies
+from eitshape_workflow.planning.catalogue import Catalogue
+from eitshape_workflow.planning.measurements import Measurement
 from eitshape_workflow.planning.parameters import check_parameters
-from eitshape_workflow.planning.shapes import Catalogue, Member
-from eitshape_workflow.rows import CONTINUUM, Row, seeds_of
+from eitshape_workflow.planning.shapes import Member
+from eitshape_workflow.rows import CONTINUUM, IDEAL, Row, seeds_of
 
 # `member` is the place of a shape with its parameters in the plan's list of them.
 ROW = [*JOB, "member", *DRAW, "seed", "draw"]
+USUAL_NOISE = 0.01  # of simulated data; measured ones get none unless the grid names some
 
 
 class Grid:
     """The checked lists of a config's grid."""
 
-    def __init__(self, settings: Mapping[str, Any], catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
+    def __init__(self, settings: Mapping[str, Any], catalogue: Catalogue, tunes_apart: bool = False) -> None:
+        """If it `tunes_apart`, on shapes that it does not list, some of its keys may be for those alone."""
+        self._catalogue, self._settings = catalogue, settings
         check_parameters(settings)
-        self.members, self._dimension = catalogue.shapes.resolve(settings["shapes"])
-        self._domains = catalogue.domains.resolve(settings.get("domain"), self._dimension)
-        self._lists = {name: [usual] for name, usual in USUAL.items()} | dict(settings)
+        self.members, self.dimension = catalogue.shapes.resolve(settings["shapes"])
+        self._lists = (
+            {name: [usual] for name, usual in USUAL.items()} | {"noise": [USUAL_NOISE]} | dict(settings)
+        )
         for axis in settings.keys() & {"alpha", "penalty", "method", "noise_model"}:
             with located(axis):
                 self._lists[axis] = catalogue.functions.labels(settings[axis])
-        if self._dimension == 3 and "electrodes" in settings:
-            raise InputError("shapes in 3D go with `m`, and not with `electrodes`")
-        with located("m"):
-            for m, name in product(settings.get("m", []), self._domains):
-                check_currents(m, self._dimension, catalogue.domains.media[name].arc is not None)
-        self._solvers = [solver for domain in self._domains for solver in self._solvers_in(domain)]
-        for member in self.members:
-            self._check_member(member)
+        self._simulated = [member for member in self.members if member.recorded is None]
+        self._recorded = [member for member in self.members if member.recorded is not None]
+        self._ways: list[Measurement] = []
+        if self._simulated:
+            self._ways = catalogue.measurements.of_grid(settings, self.dimension)
+        else:
+            _refuse_keys_of_simulation(settings, tunes_apart)
+        self._solvers = [solver for way in self._ways for solver in self._solvers_for(way)]
+        self._check_members(self._simulated, self._ways)
 
     def rows(self, seeds: int | Sequence[int]) -> pd.DataFrame:
         """Returns every combination of the lists with these seeds. The rows of one job stand together."""
-        shapes = [member.shape for member in self.members]
-        jobs = pd.DataFrame({"shape": list(dict.fromkeys(shapes))}).merge(
-            pd.DataFrame(self._solvers), how="cross"
-        )
+        tables = [self._simulated_rows(self._simulated, self._solvers, seeds)] if self._simulated else []
+        return pd.concat(tables + self._recorded_rows(self._recorded, seeds), ignore_index=True)
+
+    def tuning_rows(self, members: Sequence[Member], seeds: Sequence[int]) -> pd.DataFrame:
+        """Returns the rows of these members. Simulated ones are also measured as each measured scene is."""
+        if members[0].recorded is not None:
+            return pd.concat(self._recorded_rows(members, seeds), ignore_index=True)
+        measurements = self._catalogue.measurements
+        [condition, *_] = measurements.conditions_of(self._settings)
+        ways = [
+            way | {"condition": IDEAL if way["protocol"] == CONTINUUM else condition}
+            for way, _ in self._by_measurement(self._recorded)
+        ]
+        self._check_members(members, self._ways + ways)
+        solvers = self._solvers + [
+            solver for way in ways for solver in self._solvers_for(way, as_recorded=True)
+        ]
+        return self._simulated_rows(members, solvers, seeds).drop_duplicates()
+
+    def _simulated_rows(
+        self, members: Sequence[Member], solvers: list[dict[str, Any]], seeds: int | Sequence[int]
+    ) -> pd.DataFrame:
+        return self._crossed(members, solvers, draws_of(self._lists, seeds))
+
+    def _recorded_rows(self, members: Sequence[Member], seeds: int | Sequence[int]) -> list[pd.DataFrame]:
+        """Lists the rows of scenes that bring their own data, for each of their rigs."""
+        first_seed = seeds_of(seeds)[0]
+        draws = [
+            draw
+            for draw in draws_of(self._lists | {"noise": self._settings.get("noise", [0.0])}, seeds)
+            if draw["noise"] or (draw["seed"], draw["draw"]) == (first_seed, 0)  # others would repeat it
+        ]
+        tables = []
+        for way, own in self._by_measurement(members):
+            if self._lists.get("part") == "imaginary":
+                _check_complex(own[0], own[0].recorded.load().truth)
+            tables.append(self._crossed(own, list(self._solvers_for(way, as_recorded=True)), draws))
+        return tables
+
+    def _by_measurement(self, members: Sequence[Member]) -> list[tuple[Measurement, list[Member]]]:
+        groups: dict[str, tuple[Measurement, list[Member]]] = {}
+        for member in members:
+            way = self._catalogue.measurements.of_recorded(member.shape, member.recorded)
+            groups.setdefault(str(way), (way, []))[1].append(member)
+        return list(groups.values())
+
+    def _crossed(
+        self, members: Sequence[Member], solvers: list[dict[str, Any]], draws: list[dict[str, Any]]
+    ) -> pd.DataFrame:
         places: dict[str, list[int]] = {}
-        for place, shape in enumerate(shapes):
-            places.setdefault(shape, []).append(place)
-        members = jobs.assign(member=jobs["shape"].map(places)).explode("member").astype({"member": int})
-        return members.merge(pd.DataFrame(draws_of(self._lists, seeds)), how="cross")[ROW]
+        for member in members:
+            places.setdefault(member.shape, []).append(self._catalogue.shapes.place_of(member))
+        jobs = pd.DataFrame({"shape": list(places)}).merge(pd.DataFrame(solvers), how="cross")
+        rows = jobs.assign(member=jobs["shape"].map(places)).explode("member").astype({"member": int})
+        return rows.merge(pd.DataFrame(draws), how="cross")[ROW]
 
-    def _solvers_in(self, domain: str) -> Iterator[dict[str, Any]]:
-        """Gives the settings of each job on a domain, but for its shape."""
-        lists, medium = self._lists, self._catalogue.domains.media[domain]
-        currents = lists.get("m", [] if "electrodes" in lists else [USUAL_CURRENTS[self._dimension]])
-        protocols = [name.strip().lower() for name in lists["protocol"]]
-        for m, protocol in [
-            *product(currents, [CONTINUUM]),
-            *product(lists.get("electrodes", []), protocols),
-        ]:
-            usual = (
-                (USUAL_H[self._dimension], "l2", LENGTH) if protocol == CONTINUUM else lab.sweep_defaults()
+    def _solvers_for(self, way: Measurement, as_recorded: bool = False) -> Iterator[dict[str, Any]]:
+        """Gives the settings of each job with a measurement, but for its shape."""
+        bodies = self._catalogue.measurements.bodies(way)
+        usual = (
+            (USUAL_H[self.dimension], "l2", LENGTH)
+            if bodies.setup is None
+            else lab.usual_solver(bodies.setup)
+        )
+        axes = {name: [value] for name, value in zip(("h", "penalty", "length"), usual)} | self._lists
+        if as_recorded:
+            axes |= {"data": ["nonlinear"], "forward": [USUAL["forward"]]}
+        for values in product(*(axes[name] for name in JOB_ORDER)):
+            solver = way | dict(zip(JOB_ORDER, values))
+            if solver["penalty"] == "l2":
+                solver["length"] = LENGTH  # which it does not read
+            self._check_solver(solver, bodies)
+            yield solver
+
+    def _check_solver(self, job: Row, bodies: Bodies) -> None:
+        functions = self._catalogue.functions
+        if bodies.setup is None:
+            is_trigonometric = job["currents"] == TRIGONOMETRIC
+            check_medium_size(
+                job["m"], job["h"], job["degree"], job["penalty"], bodies.assumed, is_trigonometric
             )
-            axes = {name: [value] for name, value in zip(("h", "penalty", "length"), usual)} | lists
-            for values in product(*(axes[name] for name in JOB_ORDER)):
-                solver = {"m": m, "protocol": protocol, "domain": domain, **dict(zip(JOB_ORDER, values))}
-                if solver["penalty"] == "l2":
-                    solver["length"] = LENGTH  # which it does not read
-                self._check_solver(solver, medium)
-                yield solver
-
-    def _check_solver(self, job: Row, medium: Medium) -> None:
-        if job["protocol"] == CONTINUUM:
-            check_medium_size(job["m"], job["h"], job["degree"], job["penalty"], medium)
+            for rule in (rule for rule in self._lists["alpha"] if not functions.is_users(rule)):
+                check_rule_applies(rule, job["currents"])
         else:
-            lab.check_sweep(job)
-            if not medium.is_unit:
-                raise InputError("`electrodes` go with the disk; give the other domains a run of their own")
+            lab.check_sweep(job, bodies.setup)
             if job["forward"] == "integral":
                 raise InputError(ONLY_FOR_V)
-        if method := self._catalogue.functions.our_method(job["method"]):
+        if method := functions.our_method(job["method"]):
             if method.is_absolute:
                 raise InputError("method: a grid's rows have a reference, so absolute is for `measurements`")
             with located("method"):
-                data = MATRIX if job["protocol"] == CONTINUUM else ELECTRODES
-                method.check_applies(data, self._dimension, medium.is_unit_disk)
+                method.check_applies(
+                    MATRIX if bodies.setup is None else ELECTRODES, bodies.assumed, job["currents"]
+                )
 
-    def _check_member(self, member: Member) -> None:
-        """Makes a member's phantom in each domain, so that a fault shows before any job runs."""
-        for domain in self._domains:
-            medium = self._catalogue.domains.media[domain]
-            with located("shapes"):
-                phantom = self._catalogue.shapes.phantom_of(member, medium.domain)
-            if self._lists.get("part") == "imaginary" and not phantom.is_complex:
-                raise InputError(f"part: {member.name} has a real conductivity, and so no imaginary part")
-            with located("shapes"), located(member.name):
-                if "integral" in self._lists["forward"]:
-                    interfaces_of(phantom, medium)
-                else:
-                    medium.place(phantom)
+    def _check_members(self, members: Sequence[Member], ways: Sequence[Measurement]) -> None:
+        """Makes each member's phantom in each body, so that a fault shows before any job runs."""
+        measurements = self._catalogue.measurements
+        distinct = {(id(measurements.bodies(way)), way["condition"]): way for way in ways}
+        for way in distinct.values():
+            bodies, errors = measurements.bodies(way), measurements.errors_of(way)
+            for member in members:
+                phantom = self._checked_phantom(member, bodies)
+                if errors is not None:
+                    with located("condition"), located(way["condition"]):
+                        lab.check_simulated(lab.condition_from(errors), bodies.setup, phantom)
+
+    def _checked_phantom(self, member: Member, bodies: Bodies) -> Phantom:
+        shapes = self._catalogue.shapes
+        with located("shapes"):
+            phantom = shapes.phantom_of(member, bodies.true.domain)
+        if self._lists.get("part") == "imaginary":
+            _check_complex(member, phantom)
+        with located("shapes"), located(member.name):
+            if "integral" in self._lists["forward"] and bodies.setup is None:
+                interfaces_of(phantom, bodies.true)
+            else:
+                bodies.true.place(bodies.fitted(phantom) if shapes.is_ready(member.shape) else phantom)
+        return phantom
+
+
+def _check_complex(member: Member, phantom: Phantom) -> None:
+    if not phantom.is_complex:
+        raise InputError(f"part: {member.name} has a real conductivity, and so no imaginary part")
+
+
+def _refuse_keys_of_simulation(settings: Mapping[str, Any], tunes_apart: bool) -> None:
+    """Refuses the keys that would do nothing in a grid of measured scenes alone."""
+    for key in ("m", "electrodes", "setup", "currents", "domain", "true_domain", "condition", "forward"):
+        if key in settings and not (key == "condition" and tunes_apart):
+            raise InputError(
+                f"{key}: it is for simulated shapes, and all of these bring their own data and their own rig"
+            )
 
 
 def draws_of(lists: Mapping[str, Any], seeds: int | Sequence[int]) -> list[dict[str, Any]]:

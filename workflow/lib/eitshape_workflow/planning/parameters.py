@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from eitshape.common.errors import InputError, located
-from eitshape.shapes.greit import FIGURES_OF_MERIT
+from eitshape.shapes.scores import READY_METRICS
 from eitshape_workflow.calls import named_lists
 from eitshape_workflow.columns import FIRST_COLUMNS, LAST_COLUMNS, OF_THE_DATA, SCORES
 
@@ -12,7 +12,7 @@ _OF_SUMMARY = ("seeds", "alpha_median")
 
 
 def check_parameters(grid: Mapping[str, Any]) -> None:
-    metrics = [*FIGURES_OF_MERIT, *grid.get("metrics", [])]
+    metrics = [*READY_METRICS, *grid.get("metrics", [])]
     statistics = [f"{name}_{kind}" for name in [*SCORES, *OF_THE_DATA, *metrics] for kind in ("mean", "std")]
     taken = {*FIRST_COLUMNS, *LAST_COLUMNS, *_OF_SUMMARY, "seconds", "setup_seconds", *metrics, *statistics}
     for shape, lists in named_lists(grid["shapes"]):

@@ -6,6 +6,7 @@ from typing import Any
 
 from eitshape.api.methods import METHODS
 from eitshape.common.limits import CELLS_PER_H_SQUARED
+from eitshape.geometry.currents import TRIGONOMETRIC
 from eitshape.geometry.tetrahedra import ball_shells
 from eitshape.io.results.rows import is_short
 from eitshape.solving.method import FUNCTION_SECONDS
@@ -48,7 +49,12 @@ def for_forward(forward: Mapping[str, Any]) -> dict[str, int]:
 
 def for_job(entry: Mapping[str, Any], mesh: Mapping[str, Any]) -> dict[str, int]:
     job = entry["job"]
-    rank = job["m"] ** 2 / (4 if job["protocol"] == CONTINUUM and job["domain"] in ("disk", "ball") else 2)
+    is_papers = (
+        job["protocol"] == CONTINUUM
+        and job["domain"] in ("disk", "ball")
+        and job["currents"] == TRIGONOMETRIC
+    )
+    rank = job["m"] ** 2 / (4 if is_papers else 2)
     unknowns = _cells(job["h"], mesh["dimension"]) * comb(job["degree"] + mesh["dimension"], job["degree"])
     rows = len(entry["rows"]["data"])
     whole_rows = 0 if is_short(job) else rows

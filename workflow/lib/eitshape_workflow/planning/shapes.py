@@ -1,4 +1,4 @@
-"""The shapes and domains that a config may name: its own, its Python file's, and the ready ones."""
+"""The shapes that a config may name: its own, its Python file's, and the ready ones."""
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -6,25 +6,21 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from eitshape import lab
 from eitshape.common.errors import InputError, choice, located, unknown
 from eitshape.common.own import complaint, label_of, refused_names
-from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK, Domain
-from eitshape.geometry.medium import Medium
+from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.phantom import Phantom
 from eitshape.io.descriptions.coordinates import coordinate_of
 from eitshape.io.descriptions.fields import takes_coordinates
-from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.parameters import MissingParameter
 from eitshape.io.descriptions.phantoms import RANDOM, phantom_from, ready_shapes
-from eitshape.io.results.media import stored_medium
-from eitshape.io.results.rows import UNIT_DOMAINS
 from eitshape_workflow.calls import each_call, named_lists
 from eitshape_workflow.members import member_identity
+from eitshape_workflow.planning.domains import checked_names
 from eitshape_workflow.planning.functions import Functions
-from eitshape_workflow.staleness.contents import digest_of
 from eitshape_workflow.user_code import load_function, phantom_in
 
-LONGEST_NAME = 200
 TRIED_SEEDS = 20  # a function that gives no phantom for any of these is taken to be broken
 
 
@@ -34,60 +30,127 @@ class Member:
 
     shape: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    recorded: Any = None  # the lab's listing of a scene that brings its own data
 
     @property
     def name(self) -> str:
         return label_of(self.shape, self.parameters)
 
+    @property
+    def target(self) -> tuple[str, str]:
+        """Its shape, and a name that it shares with the scenes which show the same objects."""
+        return self.shape, self.recorded and self.recorded.target or self.name
 
-class Catalogue:
-    """All that a config may name."""
 
-    def __init__(self, config: Mapping[str, Any]) -> None:
-        self.functions = Functions(config)
-        self.shapes = Shapes(config, self.functions)
-        self.domains = Domains(config)
+def is_recorded(description: Any) -> bool:
+    """Tells whether a config's shape is a measured scene or a ready set, and not a phantom."""
+    return isinstance(description, Mapping) and any(
+        str(key).casefold() in lab.RECORDED_KEYS for key in description
+    )
 
 
 class Shapes:
-    def __init__(self, config: Mapping[str, Any], functions: Functions) -> None:
+    """`members` holds each member that has been resolved once. The plan's rows name it by its place there."""
+
+    def __init__(
+        self, config: Mapping[str, Any], functions: Functions, setup_named: Callable[[object], Any]
+    ) -> None:
+        self.members: list[Member] = []
+        self._places: dict[tuple[str, ...], int] = {}
         self._file, self._missing_files = str(functions.file), functions.missing_files
+        self._recorded: dict[str, Any] = {}  # the descriptions of shapes that bring their own data
+        self._listed: dict[str, list[Any]] = {}
         ready = [*ready_shapes(), RANDOM]
         with located("shapes"):
-            described = _named(config["shapes"], ready)
+            described = checked_names(config["shapes"], ready)
             for name, description in described.items():
+                if is_recorded(description):
+                    named = {"setup": setup_named(description["setup"])} if "setup" in description else {}
+                    self._recorded[name] = {**description, **named}
+                    continue
                 with located(name), suppress(MissingParameter):  # a family is checked with its values
                     phantom_from(description)
         self._descriptions = {RANDOM: RANDOM, **ready_shapes(), **described}
         own = [name for name in functions.names if name in functions.defined or name not in ready]
         self._functions = [name for name in own if name not in described]
+        self._ready = set(ready_shapes()) - {*described, *own}
         self._names = list(dict.fromkeys([*ready, *described, *own]))
+
+    def add_recorded(self, name: str, description: Mapping[str, Any]) -> str:
+        """Adds a ready set under a name that is like this one and free, and returns that name."""
+        while name in self._names:
+            name += "'"
+        self._names.append(name)
+        self._recorded[name] = description
+        return name
 
     def resolve(self, entries: Sequence[Any]) -> tuple[list[Member], int]:
         """Returns the members that entries of a config name, and the dimension that their shapes share."""
-        members: dict[tuple[str, ...], Member] = {}
+        places: list[int] = []
         with located("shapes"):
             spelled = {name: choice("shape", name, self._names) for name, _ in named_lists(entries)}
             for name, parameters in each_call(entries):
-                key = spelled[name], *member_identity({"parameters": parameters})
-                members.setdefault(key, Member(spelled[name], parameters))
-            firsts = {member.shape: member for member in reversed(members.values())}
-            dimensions = {self.phantom_of(member).dimension: name for name, member in firsts.items()}
+                places += map(self.place_of, self._members_of(spelled[name], parameters))
+            members = [self.members[place] for place in dict.fromkeys(places)]
+            firsts = {member.shape: member for member in reversed(members)}
+            dimensions = {self._dimension_of(member): name for name, member in firsts.items()}
             if len(dimensions) > 1:
                 raise InputError(
                     f"{dimensions[2]} is 2D and {dimensions[3]} is 3D; give each a run of its own. "
                     "For an empty body in 3D, take a ball of conductivity 1"
                 )
-        return list(members.values()), next(iter(dimensions))
+        return members, next(iter(dimensions))
+
+    def place_of(self, member: Member) -> int:
+        """Returns a member's place among the `members`, which it joins if it is new."""
+        key = member.shape, *member_identity({"parameters": member.parameters})
+        if key not in self._places:
+            self._places[key] = len(self.members)
+            self.members.append(member)
+        return self._places[key]
+
+    def _members_of(self, shape: str, parameters: Mapping[str, Any]) -> list[Member]:
+        """Returns the one member with these parameters, or all scenes of a set that have them."""
+        if shape not in self._recorded:
+            return [Member(shape, parameters)]
+        with located(shape):
+            if shape not in self._listed:
+                self._listed[shape] = lab.listed_scenes(self._recorded[shape])
+            scenes = self._listed[shape]
+            for name, wanted in parameters.items():
+                known = dict.fromkeys(key for scene in scenes for key in scene.parameters)
+                if not known:
+                    raise InputError("a measured scene has no parameters")
+                key = choice("parameter", name, known)
+                values = dict.fromkeys(
+                    str(scene.parameters[key]) for scene in scenes if key in scene.parameters
+                )
+                value = choice(key, wanted, values)
+                scenes = [scene for scene in scenes if str(scene.parameters.get(key)) == value]
+        return [Member(shape, scene.parameters, scene) for scene in scenes]
+
+    def _dimension_of(self, member: Member) -> int:
+        if member.recorded is None:
+            return self.phantom_of(member).dimension
+        rig = member.recorded.rig
+        return lab.setup_of(rig).electrodes.domain.dimension if rig else 2
 
     def for_task(self, shape: str) -> dict[str, Any]:
-        """Returns what `user_code.phantom_in` needs."""
+        """Returns what `user_code.phantom_in` needs, or the description of a `recorded` shape."""
+        if shape in self._recorded:
+            return {"recorded": self._recorded[shape]}
         if shape in self._functions:
             return {"phantom": shape, "shape_file": self._file}
         return {"phantom": self._descriptions[shape]}
 
+    def is_ready(self, shape: str) -> bool:
+        """Tells whether a shape is one of ours that is made for the unit disk or ball."""
+        return shape in self._ready
+
     def is_seeded(self, shape: str) -> bool:
         """Tells whether each seed has a scene of its own."""
+        if shape in self._recorded:
+            return False
         if shape in self._functions:
             return "seed" in inspect.signature(load_function(self._file, shape)).parameters
         return self._descriptions[shape] == RANDOM
@@ -137,45 +200,3 @@ def _check_arguments(function: Callable[..., Any], parameters: Mapping[str, Any]
     are_coordinates = len(missing) == 2 and all(map(coordinate_of, missing))
     if missing and not are_coordinates:
         raise complaint(function, f"has the argument {missing[0]!r}, but the grid gives no values for it")
-
-
-class Domains:
-    def __init__(self, config: Mapping[str, Any]) -> None:
-        self.media = {"disk": Medium(), "ball": Medium(UNIT_BALL)}
-        with located("domains"):
-            self._described = _named(config.get("domains", {}), list(self.media))
-            for name, description in self._described.items():
-                with located(name):
-                    if name in UNIT_DOMAINS.values():
-                        raise InputError("this is the name of the paper's own domain; choose another")
-                    self.media[name] = medium_from(description)
-
-    def resolve(self, names: Sequence[str] | None, dimension: int) -> list[str]:
-        with located("domain"):
-            found = [choice("domain", name, self.media) for name in names or [UNIT_DOMAINS[dimension]]]
-            for name in (name for name in found if self.media[name].domain.dimension != dimension):
-                raise InputError(f"{name} is not {dimension}D, as the shapes are")
-        return list(dict.fromkeys(found))
-
-    def for_task(self, name: str) -> dict[str, Any]:
-        """With a digest that changes with any file that the description names."""
-        if name not in self._described:
-            return {}
-        return {"domain": self._described[name], "domain_digest": digest_of(stored_medium(self.media[name]))}
-
-
-def _named(entries: Mapping[Any, Any], ready: Sequence[str]) -> dict[str, Any]:
-    """With checked names. One that is also a ready one's takes its spelling."""
-    spellings = {name.casefold(): name for name in ready}
-    found: dict[str, Any] = {}
-    for key, description in entries.items():
-        name = str(key).strip()
-        with located(name):
-            if not name or name[0] in "=+-@" or not name.isprintable() or len(name) > LONGEST_NAME:
-                raise InputError(
-                    "a name is one short line, and does not begin with = + - @ as a formula does"
-                )
-            if name.casefold() in map(str.casefold, found):
-                raise InputError("two names differ only in letter case; rename one")
-        found[spellings.get(name.casefold(), name)] = description
-    return found

@@ -6,8 +6,10 @@ from typing import Any
 
 from eitshape.common.errors import InputError, located
 from eitshape.common.limits import MAX_GRID_JOBS, MAX_GRID_ROWS, MAX_GRID_SHAPES
+from eitshape.io.values import as_list
 from eitshape_workflow.axes import DRAW, JOB_ORDER
 from eitshape_workflow.calls import count_calls, named_lists
+from eitshape_workflow.rows import IDEAL
 
 ADVICE = "split it into several runs"
 
@@ -23,8 +25,15 @@ def check_sizes(config: Mapping[str, Any]) -> None:
 
 def _check_grid(grid: Mapping[str, Any], tuning_seeds: int) -> None:
     """Refuses a grid with too many rows, jobs or shapes. Tuning and test rows are counted separately."""
-    rigs = len(grid.get("m", [])) + len(grid.get("electrodes", [])) * len(grid["protocol"])
-    solvers = max(rigs, 1) * _count_combinations(grid, ["domain", *JOB_ORDER])
+    conditions = sum(map(_count_conditions, grid.get("condition", [IDEAL])))
+    matrices = len(grid.get("m", [None] * ("currents" in grid))) * _count_combinations(grid, ["currents"])
+    even_rigs = len(grid.get("electrodes", [])) * len(grid["protocol"]) * conditions
+    ways = (matrices + even_rigs) * _count_combinations(grid, ["domain"]) + len(
+        grid.get("setup", [])
+    ) * conditions
+    solvers = (ways or _count_combinations(grid, ["domain"])) * _count_combinations(
+        grid, ["true_domain", *JOB_ORDER]
+    )
     draws = _count_combinations(grid, DRAW) * max(_count_seeds(grid), tuning_seeds) * grid.get("draws", 1)
     shapes = count_calls(grid["shapes"])
     jobs = solvers * len({name for name, _ in named_lists(grid["shapes"])})
@@ -33,8 +42,14 @@ def _check_grid(grid: Mapping[str, Any], tuning_seeds: int) -> None:
         raise InputError(f"{shapes:,} shapes pass the limit of {MAX_GRID_SHAPES:,}; {ADVICE}")
 
 
+def _count_conditions(entry: Any) -> int:
+    return prod(len(as_list(sizes)) for sizes in entry.values()) if isinstance(entry, Mapping) else 1
+
+
 def _check_convergence(study: Mapping[str, Any]) -> None:
-    jobs = _count_combinations(study, ["shapes", "domain", "alpha", "penalty", "method", "noise_model"])
+    jobs = _count_combinations(
+        study, ["shapes", "domain", "currents", "alpha", "penalty", "method", "noise_model"]
+    )
     _check_counts(jobs * _count_seeds(study) * _count_combinations(study, ["noise"]), jobs)
 
 

@@ -58,7 +58,8 @@ def swept_parameters(plan: Plan) -> list[tuple[str, str]]:
     A family that lacks some combinations is left out, since a curve would mix the effects of its parameters.
     """
     families: dict[str, list[Mapping[str, Any]]] = {}
-    for member in plan.members:
+    is_tested = plan.rows.in_grid & (plan.rows.stage != "tune")
+    for member in (plan.members[place] for place in sorted(plan.rows.member[is_tested].unique())):
         families.setdefault(member.shape, []).append(member.parameters)
     swept = []
     for family, members in families.items():

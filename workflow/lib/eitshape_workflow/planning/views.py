@@ -86,7 +86,7 @@ class _Checker:
     def __init__(self, plan: Plan) -> None:
         rows = plan.rows
         columns = {"alpha_setting": rows.alpha.map(alpha_setting), "alpha": float("nan")}
-        columns["split"] = rows.stage.replace("", "test")
+        columns["split"] = rows.stage.where(rows.stage == "tune", "test")
         for name in dict.fromkeys(name for member in plan.members for name in member.parameters):
             levels = {
                 place: level_of(member.parameters[name])
@@ -179,13 +179,13 @@ class _Checker:
 
 
 def _levels_named(axis: str, known: list[str], value: Any) -> list[str]:
-    """Returns the level that a value spells. A name that is no call stands for all calls of its method."""
+    """Returns the level that a value spells. A name that is no call stands for all of its calls."""
     for level in (str(value), level_of(_typed(value))):
         if level in known:
             return [level]
-    if axis == "method":
+    if axis in ("method", "currents"):
         with suppress(InputError):
-            family = choice("method", value, map(family_of, known))
+            family = choice(axis, value, map(family_of, known))
             return [level for level in known if family_of(level) == family]
     with suppress(InputError):
         return [choice("value", value, [level for level in known if number_of(level) is None])]

@@ -52,7 +52,7 @@ def row_name(job: Job, draw: Draw) -> str:
 
 
 def problem_of(job: Job, mesh: Mesh) -> Any:
-    return solvers.problem_of(asdict(job), mesh)
+    return solvers.problem_of(asdict(job), mesh, rig={"count": job.m, "drive": job.protocol})
 
 
 def write_forward(path: str, phantom: Phantom, data: Array, reference: Array | None) -> None:

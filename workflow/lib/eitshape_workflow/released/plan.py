@@ -38,7 +38,13 @@ def plan_run(folder: str | Path, files: Sequence[str | Path], overrides: Mapping
     config = load_config(Path(folder), [Path(name) for name in files], overrides)
     if config.get("compare", {}).get("tune"):
         raise InputError("compare: `tune` needs today's rules; run `eitshape init` in a new folder")
-    plan, inspector, run = planning.Plan(config), Inspector(makers_among([])), config["run"]
+    plan = planning.Plan({key: value for key, value in config.items() if key != "benchmark"})
+    inspector, run = Inspector(makers_among([])), config["run"]
+    plan.tasks |= {"part": {}, "rigs": {}}
+    if "benchmark" in config:
+        parts, needs = lab.released_name("plan_parts")(config["benchmark"])
+        plan.tasks |= parts
+        plan.needs |= needs
     depends = [(path, tree_digest(path)) for path in paths_under_depends(config.get("depends", []))]
     for task in [*plan.jobs.values(), *plan.tasks["converging"].values(), plan.metrics]:
         if "user" in task or "shape_file" in task:

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from eitshape import lab
 from eitshape.common.errors import InputError
 from eitshape.io.descriptions.yaml_files import read_yaml
 from eitshape.io.results.exports import read_table, write_table
@@ -116,18 +117,15 @@ def reconstruct_measurement(task: Task, folder: str) -> None:
 
 def run_benchmark_part(task: Task, table: str, labels: str | None = None) -> None:
     with _recording(task, table):
-        if labels is None:
-            _script("rig_part").judge_part(task, table)
-        else:
-            _script("benchmark_part").score_part(task, table, labels)
+        lab.released_name("run_part")(task, table, labels)
 
 
 def collect_benchmark(parts: Paths, outputs: Paths) -> None:
-    _script("benchmark_tables").collect_tables(parts, _by_stem(outputs))
+    lab.released_name("collect_tables")(parts, _by_stem(outputs))
 
 
 def draw_gallery(tables: Paths, labels: Paths, outputs: Paths) -> None:
-    _script("gallery").draw_gallery(tables, labels, outputs)
+    lab.released_name("draw_gallery")(tables, labels, outputs)
 
 
 def _script(name: str) -> ModuleType:

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from eitshape.common.errors import InputError
+from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.solids import ImplicitSolid
 from eitshape_workflow.staleness.contents import digest_of
@@ -27,6 +28,14 @@ def scenes_digest(task: Mapping[str, Any]) -> str:
         with suppress(InputError):
             digests.append(scene_digest(phantom_in(task, scene)))
     return digest_of(digests)
+
+
+def currents_digest(medium: Medium) -> str:
+    """Digests the currents that a user's function gives."""
+    assert medium.currents is not None
+    coefficients = medium.currents.coefficients
+    size = float(np.linalg.norm(coefficients))
+    return digest_of([f"{size:.6e}", (np.round(coefficients / size, DECIMALS - 2) + 0.0).tobytes().hex()])
 
 
 def _content_of(phantom: Phantom) -> list[Any]:

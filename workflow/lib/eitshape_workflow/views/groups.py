@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eitshape_workflow.figures.layout import MOST_PANELS, Panels, panels_with
+from eitshape_workflow.views.levels import telling_axes
 from eitshape_workflow.views.means import Means
 from eitshape_workflow.views.ticks import Ticks
 from eitshape_workflow.views.words import Words
@@ -31,7 +32,7 @@ def groups_by(axes: Sequence[str], means: Means, words: Words) -> list[Group]:
 
 
 def varying(axes: Sequence[str], means: Means) -> list[str]:
-    return [name for name in axes if means.levels[name].nunique() > 1]
+    return telling_axes(means.levels, [name for name in axes if means.levels[name].nunique() > 1])
 
 
 def panels_of(means: Means, words: Words, beside: float = 0) -> tuple[Panels, list[Group], list[str]]:

@@ -4,7 +4,7 @@ A level is a text that is the same however a value was written, so that 2, 2.0 a
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from math import isfinite
 from numbers import Real
@@ -20,6 +20,8 @@ from eitshape_workflow.rows import CONTINUUM, TUNED
 ALPHA = ("alpha", "alpha_setting")  # the grid's name of one axis, and that of its column
 ALIASES = ("alpha_setting", "electrodes")  # axes that repeat α and m
 REPEATS = ("seed", "draw")
+# A setup brings these with it, or has defaults for them.
+OF_A_SETUP = ("m", "protocol", "domain", "true_domain", "currents", "h", "penalty", "length")
 
 
 def level_of(value: Any) -> str:
@@ -41,8 +43,8 @@ def number_of(level: str) -> float | None:
 
 
 def number_on(axis: str, level: str) -> float | None:
-    """Returns the number by which a level is shown. Shapes and domains have names, even such as 12."""
-    return None if axis in ("shape", "domain") else number_of(level)
+    """Returns the number by which a level is shown. Shapes and bodies have names, even such as 12."""
+    return None if axis in ("shape", "domain", "true_domain", "setup") else number_of(level)
 
 
 def axes_of(rows: pd.DataFrame, grid: Mapping[str, Any], is_tuned: bool) -> pd.DataFrame:
@@ -64,6 +66,14 @@ def axes_of(rows: pd.DataFrame, grid: Mapping[str, Any], is_tuned: bool) -> pd.D
     # The levels that only the tuning has come last, so that they take no colours from those in figures.
     tuning_last = (rows.split == "tune").sort_values(kind="stable").index
     return pd.DataFrame({name: as_axis(values[tuning_last]) for name, values in columns.items()}, rows.index)
+
+
+def telling_axes(table: pd.DataFrame, axes: Sequence[str], beside: Sequence[str] = ()) -> list[str]:
+    """Leaves out the axes that only repeat the `setup`, if that is among these or `beside` them."""
+    if "setup" not in (*axes, *beside) or "setup" not in table or table["setup"].nunique() < 2:
+        return list(axes)
+    by_setup = table.groupby("setup", observed=True)
+    return [name for name in axes if name not in OF_A_SETUP or by_setup[name].nunique().max() > 1]
 
 
 def method_parameters(grid: Mapping[str, Any]) -> dict[str, dict[str, str]]:

@@ -9,7 +9,7 @@ import scipy  # its parts load on first use
 from eitshape_workflow.columns import FAILED
 from eitshape_workflow.scales import Scale
 from eitshape_workflow.statistics import CONFIDENCE, half_width
-from eitshape_workflow.views.levels import ALIASES, ALPHA, REPEATS
+from eitshape_workflow.views.levels import ALIASES, ALPHA, REPEATS, telling_axes
 from eitshape_workflow.views.sweep import Sweep
 from eitshape_workflow.views.view import View
 
@@ -30,7 +30,7 @@ class Means:
     averaged: dict[str, tuple[int, int]]
     confounded: list[str]  # those that vary only from one mean to another
     rounded: list[str]  # the scores among the keys that were rounded to steps
-    units: list[str]  # what the repeats are: a seed in some means, and a draw of the noise in others
+    units: list[str]  # what the repeats are: seeds, measured scenes, or draws of the noise
     row_count: int  # of those that meet `where`
     without_level: int  # of these, how many lack a parameter that the view has as an axis
     without_value: int  # and how many of the rest lack the score
@@ -51,12 +51,10 @@ def means_of(view: View, sweep: Sweep) -> Means:
     scale = sweep.scales[view.value]
 
     cell = levels.groupby(keys, observed=True).ngroup() if keys else pd.Series(0, levels.index)
-    # The draws of a random scene share that scene, and so are a single repeat.
-    is_seeded = placed.records.is_seeded.astype(bool).groupby(cell).transform("any")
+    # The draws of a random or a measured scene share that scene, and so are a single repeat.
+    is_seeded = (placed.records.is_seeded.astype(bool) | placed.is_recorded).groupby(cell).transform("any")
     draws = placed.records.draw
-    cells = intervals(
-        values, cell, placed.records.seed.astype(str) + "/" + draws.mask(is_seeded, 0).astype(str), scale
-    )
+    cells = intervals(values, cell, placed.trials + "/" + draws.mask(is_seeded, 0).astype(str), scale)
     if view.x is not None:
         on_x = placed.scores.alpha if view.x in ALPHA else placed.numbers(view.x)
         cells["x"] = on_x.groupby(cell).median()
@@ -66,11 +64,12 @@ def means_of(view: View, sweep: Sweep) -> Means:
         of_cells = of_cells.loc[ranked, view.keys].drop_duplicates().sort_index()
         cells = cells.loc[of_cells.index]
 
-    others = placed.axes[_other_axes(placed, keys)]
+    others = placed.axes[telling_axes(placed.axes, _other_axes(placed, keys), keys)]
     counts = others.assign(draw=draws.where(is_seeded)).groupby(cell).nunique()
     within = counts.max()
     averaged = {name: (counts[name].min(), most) for name, most in within.items() if most > 1}
     are_draws = ~is_seeded & (draws.nunique() > 1)
+    units = np.where(placed.is_recorded, "scene", np.where(are_draws, "draw", "seed")).tolist()
     if "method" in averaged:
         averaged = {name: count for name, count in averaged.items() if name not in sweep.of_methods}
     return Means(
@@ -81,7 +80,7 @@ def means_of(view: View, sweep: Sweep) -> Means:
         averaged,
         confounded=[name for name in others if within[name] <= 1 < others[name].nunique()],
         rounded=[key for key in keys if key not in placed.axes and _is_rounded(placed, levels, key)],
-        units=sorted({"draw" if is_draw else "seed" for is_draw in are_draws.unique()}, reverse=True),
+        units=sorted(set(units), reverse=True),
         row_count=len(chosen),
         without_level=int((~has_levels).sum()),
         without_value=int(values.isna().sum()),

@@ -11,6 +11,7 @@ from eitshape.common.errors import unknown
 from eitshape.io.results.exports import read_table
 from eitshape_workflow.calls import family_of, parameter_names
 from eitshape_workflow.columns import CASE, USER_METRIC
+from eitshape_workflow.rows import RECORDED
 from eitshape_workflow.scales import Scale, scales_in
 from eitshape_workflow.tuning import is_of_tuned_run
 from eitshape_workflow.views.levels import (
@@ -67,6 +68,17 @@ class Sweep:
     def is_counted(self) -> pd.Series:
         """Tells which rows a view may show: not those for tuning, nor the paper's examples beside a grid."""
         return (self.records.split != "tune") & (self.records.in_grid | ~self.records.in_grid.any())
+
+    @property
+    def is_recorded(self) -> pd.Series:
+        """Tells which rows are of scenes that bring their own data."""
+        return self.records.condition.isin(RECORDED)
+
+    @property
+    def trials(self) -> pd.Series:
+        """Names what is independent in each row: its seed, or the objects of a scene with its own data."""
+        seeds, is_recorded = self.records.seed.astype(str), self.is_recorded
+        return seeds.mask(is_recorded, self.records.scene) if is_recorded.any() else seeds
 
     def where(self, conditions: Mapping[str, Any]) -> "Sweep":
         """Returns the rows that count, and meet all conditions of a view's `where`."""

@@ -94,7 +94,7 @@ class Words:
             kind = "Wilson" if means.scale.is_share else "Student"
             sentences.append(shown.format(f"95 % intervals ({kind}) over the {unit}"))
         else:
-            sentences.append("One seed gives no interval.")
+            sentences.append(f"One {'scene' if means.units == ['scene'] else 'seed'} gives no interval.")
         if infinite := np.isinf(means.cells["mean"]).sum():
             sentences.append(f"Infinite means, which a figure leaves out: {infinite}.")
         if means.confounded:

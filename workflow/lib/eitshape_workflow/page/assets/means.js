@@ -62,10 +62,10 @@ const hasRandomScene = (run, rows) => rows.some((row) => run.isSeeded[row]);
 
 /** Returns the `mean` of a score over some rows, its interval from `low` to `high`, and the `n` repeats. */
 function estimateOf(run, score, allRows) {
-  // The draws of a random scene share that scene, and so are a single repeat.
-  const [seeds, draws] = [run.axes.get("seed"), run.axes.get("draw")];
+  // The draws of a random or a measured scene share that scene, and so are a single repeat.
+  const draws = run.axes.get("draw");
   const isSeeded = hasRandomScene(run, allRows);
-  const repeatOf = (row) => seeds.codes[row] * draws.levels.length + (isSeeded ? 0 : draws.codes[row]);
+  const repeatOf = (row) => run.trials[row] * draws.levels.length + (isSeeded ? 0 : draws.codes[row]);
   const rows = allRows.filter((row) => score.values[row] !== null);
   if (!rows.length) return { mean: null, low: null, high: null, n: 0 };
   const mean = sum(rows.map((row) => score.values[row])) / rows.length;
@@ -123,7 +123,9 @@ function captionOf(run, { score, axes, cells, rows, chosen }) {
   const draws = run.axes.get("draw");
   const seededCells = cells.filter((cell) => hasRandomScene(run, cell.rows));
   const hasDraws = varies(draws, rows) && seededCells.length < cells.length;
-  const units = [(!hasDraws || seededCells.length) && "seed", hasDraws && "draw"].filter(Boolean);
+  const recorded = rows.filter((row) => run.isRecorded[row]).length;
+  const hasSeeds = recorded < rows.length && (!hasDraws || seededCells.length);
+  const units = [hasSeeds && "seed", recorded && "scene", hasDraws && "draw"].filter(Boolean);
   const unit = units.map((name) => (most > 1 ? `${name}s` : name)).join(" or ");
   const others = otherAxes(run, Object.values(axes), rows).filter((axis) => varies(axis, rows));
   const withinMeans = others.filter((axis) => cells.some((cell) => varies(axis, cell.rows)));
@@ -140,7 +142,7 @@ function captionOf(run, { score, axes, cells, rows, chosen }) {
   const infinite = cells.filter((cell) => cell.isInfinite).length;
   const sentences = [
     `Means over ${over}${averaged.length ? `, and over ${symbols(averaged)}` : ""}.`,
-    most > 1 ? `95 % intervals (${score.isShare ? "Wilson" : "Student"}) over the ${unit}.` : "One seed gives no interval.",
+    most > 1 ? `95 % intervals (${score.isShare ? "Wilson" : "Student"}) over the ${unit}.` : `One ${units.join() === "scene" ? "scene" : "seed"} gives no interval.`,
     confounded.length && `The means also differ in ${symbols(confounded)}.`,
     ...Object.values(axes).map((axis) => axis.isRounded && `Rows of similar ${axis.symbol} are pooled.`),
     rows.length < chosen.length && `Left out: ${chosen.length - rows.length} of ${chosen.length} rows lack one of the axes.`,

@@ -1,11 +1,15 @@
-"""The lab's names that study folders from the first release import. See `eitshape.released`."""
+"""What only the study folders of earlier releases need of the lab. See `eitshape.released`."""
 
 from importlib import import_module
 from typing import Any
 
 _EXPORTS = {
-    "benchmark.archives": ["kit4_cases", "ktc_cases", "ktc_files"],
-    "benchmark.contest": ["TUNING_SCENES", "simulated_cases", "compare"],
+    "benchmark.archives": ["ktc_files"],
+    "benchmark.laboratory": ["TUNING_SCENES"],
+    "released.benchmark": [
+        *("kit4_cases", "ktc_cases", "simulated_cases", "compare"),
+        *("plan_parts", "run_part", "collect_tables", "draw_gallery"),
+    ],
     "benchmark.gallery": ["gallery"],
     "benchmark.tables": ["scores_table"],
     "electrodes.arcs": ["electrode_mesh"],
