@@ -76,7 +76,8 @@ def edges_of(candidates: pd.DataFrame, best: int, parameters: Mapping[str, Any])
 def warnings_on(table: pd.DataFrame, score: str, is_apart: bool) -> Iterator[str | None]:
     for row in table[table.at_edge != ""].itertuples():
         best = f"the best {row.at_edge} of {row.method}"
-        yield f"warning: at noise {row.noise:g}, {best} is at the edge of its list"
+        rig = f" on {row.setup}" if table.setup.nunique() > 1 else ""
+        yield f"warning: at noise {row.noise:g}{rig}, {best} is at the edge of its list"
     if score == "dice":
         yield disagreement(choices_by_both_scores(table), ["family", *SETTING], ["method", "alpha_setting"])
     if not is_apart:

@@ -121,14 +121,16 @@ def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
     body, found = job.body, job.done.outcomes[place].shapes
     image = body.raster.image(job.cell_values([place])[0])
     true = job.true_shapes(place)
+    image_is_of_ball = image.ndim == 3 and body.medium.is_unit
     if image.ndim == 3:
-        plane = slices_through(true, found, body.medium.is_unit)[0]
+        plane = slices_through(true, found)[0]
         image, rings = plane.cut(image), [plane.rings(found), plane.rings(true)]
-        wall: Any = Circle((0, 0), plane.radius, **WALL)
     else:
         found = found if job.done.records[place].get("searched", True) else half_peak_shapes(image)
         rings = [flat_rings([shape.region for shape in shapes]) for shapes in (found, true)]
-        wall = Polygon(flat_rings([body.domain.wall])[0], **WALL)
+    wall: Any = Polygon(flat_rings([body.domain.wall])[0], **WALL)
+    if image_is_of_ball:
+        wall = Circle((0, 0), plane.radius, **WALL)
     limit = np.abs(image).max() or 1.0
     shown = ax.imshow(image, signed_colours(), vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1))
     shown.set_clip_path(ax.add_patch(wall))

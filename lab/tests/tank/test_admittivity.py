@@ -13,7 +13,7 @@ from eitshape.io.numbers.datafiles import Source, read_array
 from eitshape.shapes.scores import dice
 from eitshape.shapes.shape import labels_of
 from eitshape_lab.benchmark import kit4
-from eitshape_lab.benchmark.mismatches import cases_of
+from eitshape_lab.benchmark.mismatches import scenes_of_each_kind
 from eitshape_lab.electrodes.model import simulate_transfer
 from eitshape_lab.recordings.inspection import inspect_file
 from recordings import reconstructed
@@ -147,7 +147,8 @@ def test_what_is_out_of_scope_is_refused(tank):
 
 @pytest.mark.slow
 def test_absolute_doubts_a_wrong_outline_and_a_deep_tank():
-    cases = [case for case in cases_of(3) if case.record["condition"] in ("wrong outline", "deep tank")]
+    wanted = "wrong outline", "deep tank"
+    cases = [scene.load() for scene in scenes_of_each_kind(3) if scene.parameters["trial"] in wanted]
     results = [
         Reconstructor.for_setup(case.setup).reconstruct(case.frames[0], method="absolute") for case in cases
     ]

@@ -10,9 +10,9 @@ from eitshape import Reconstructor, simulate
 from eitshape.shapes.segmentation import find_objects
 from eitshape.solving.settings import Settings
 from eitshape_lab.benchmark.conditions import measured
-from eitshape_lab.benchmark.mismatches import QUIET_RIG, quiet_cases
-from eitshape_lab.benchmark.trials import judged
+from eitshape_lab.benchmark.mismatches import QUIET_RIG, quiet_scenes
 from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.released.benchmark import judged
 from support import disks, matrix_of
 
 SETUP = Setup.even(16, "adjacent")
@@ -25,7 +25,7 @@ def quiet(*rods, noise=QUIET_RIG.noise):
 @pytest.mark.slow
 def test_rows_and_triangles_on_quiet_rigs():
     rows = pd.DataFrame(
-        judged((case for seed in (1, 3) for case in quiet_cases(seed)), ["direct", "refined"])
+        judged((("kinds", scene) for seed in (1, 3) for scene in quiet_scenes(seed)), ["direct", "refined"])
     )
     rows = rows.drop_duplicates(["method", "seed", "condition", "electrodes", "repeat"])
     right = rows.groupby(["method", "condition"]).right.sum()

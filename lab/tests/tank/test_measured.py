@@ -5,11 +5,11 @@ import pytest
 
 from eitshape import Reconstructor, load_setup
 from eitshape.io.numbers.datafiles import Source, read_array
+from eitshape.shapes.challenge import ktc_score
 from eitshape.shapes.scores import dice
 from eitshape.shapes.shape import labels_of
 from eitshape_lab.benchmark import kit4, ktc
-from eitshape_lab.benchmark.archives import ktc_cases
-from eitshape_lab.benchmark.contest import compare
+from eitshape_lab.released.benchmark import compare, ktc_cases
 from lab_tables import stored
 from support import ADJACENT, assert_objects
 
@@ -157,8 +157,8 @@ def test_four_rods_of_both_kinds(data, method):
 
 def test_ktc_score_has_the_published_values(read):
     first, second = (read(f"ktc2023/true{number}.mat:truth") for number in (1, 2))
-    assert ktc.score(0 * first, first) == pytest.approx(0.0107848, abs=1e-7)
-    assert ktc.score(second, first) == pytest.approx(-0.0404581, abs=1e-7)
+    assert ktc_score(0 * first, first) == pytest.approx(0.0107848, abs=1e-7)
+    assert ktc_score(second, first) == pytest.approx(-0.0404581, abs=1e-7)
 
 
 @pytest.mark.parametrize("method", BOTH_TIERS)

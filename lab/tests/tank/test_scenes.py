@@ -10,18 +10,19 @@ from eitshape import Reconstructor, load_setup, read_frames, simulate
 from eitshape.cli.main import main
 from eitshape.geometry.phantom import Inclusion, Phantom, ellipse, ring
 from eitshape_lab.benchmark.conditions import Condition, measured
-from eitshape_lab.benchmark.measured import measured_cases
-from eitshape_lab.benchmark.mismatches import cases_of
-from eitshape_lab.benchmark.trials import judged
+from eitshape_lab.benchmark.measured import all_measured_scenes
+from eitshape_lab.benchmark.mismatches import scenes_of_each_kind
 from eitshape_lab.electrodes.layouts import simulate_frames
 from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.released.benchmark import judged
 from support import assert_objects, disks
 
 SETUP = Setup.even(16, "adjacent")
 
 
 def test_every_kind_of_scene_and_of_mismatch_comes_out():
-    rows = pd.DataFrame(judged(cases_of(0), ["direct", "bounded"])).drop_duplicates(["condition", "method"])
+    cases = [("kinds", scene) for scene in scenes_of_each_kind(0)]
+    rows = pd.DataFrame(judged(cases, ["direct", "bounded"])).drop_duplicates(["condition", "method"])
     assert list(rows.condition[~rows.right]) == []
     dice = rows[rows.family == "scenes"].groupby("method").dice
     assert dice.min().min() > 0.65
@@ -99,7 +100,9 @@ def test_the_summary_names_the_rule_that_chose_alpha(rule, tmp_path, monkeypatch
 
 @pytest.mark.slow
 def test_the_hard_tanks(data):
-    cases = [case for case in measured_cases(data) if case.record["set"].startswith("Ottawa")]
+    cases = [
+        ("measured", scene) for scene in all_measured_scenes(data) if "Ottawa" in scene.parameters["set"]
+    ]
     rows = pd.DataFrame(judged(cases, ["direct", "refined"]))
     assert (rows.found == rows.objects).all()
     assert rows.drop_duplicates(["case", "method"]).groupby("method").right.sum().min() >= 7

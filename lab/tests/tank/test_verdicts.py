@@ -11,9 +11,9 @@ from eitshape.cli.main import main
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.benchmark.conditions import CONDITIONS, Condition, measured
 from eitshape_lab.benchmark.rigs import Trial
-from eitshape_lab.benchmark.trials import judged
 from eitshape_lab.electrodes.layouts import simulate_frames
 from eitshape_lab.electrodes.setup import Setup
+from eitshape_lab.released.benchmark import judged
 from support import assert_objects, disks, matrix_of
 
 SETUP = Setup.even(16, "adjacent")
@@ -121,7 +121,7 @@ def test_the_suite_is_seeded_and_judged_against_the_truth():
         for seed in range(40)
         if Trial.drawn(seed).family == "ordinary" and Trial.drawn(seed).rig[0] == 16
     ]
-    records = list(judged([Trial.drawn(seed).known() for seed in seeds[:3]], ["direct"]))
+    records = list(judged([("rigs", Trial.drawn(seed).listed()) for seed in seeds[:3]], ["direct"]))
     assert {record["seed"]: record["right"] for record in records} == dict.fromkeys(seeds[:3], True)
     assert np.array_equal(Trial.drawn(3).frames()[0], Trial.drawn(3).frames()[0])
 

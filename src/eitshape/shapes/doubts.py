@@ -8,6 +8,7 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.shapes.candidates import FAINTEST, MOST_OBJECTS, Candidate
 from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.selection import Selection
 
 CLOSE_CALL = 1.3  # the factor within which a candidate's margin is too near to 1
@@ -17,6 +18,7 @@ UNEXPLAINED = {True: 0.35, False: 0.6}  # of the data, beyond their noise, under
 UNLISTED = {True: 0.2, False: 1.0}
 NOISE_MARGIN = 2.0  # times the noise's expected energy, which is only an estimate
 IMPOSSIBLE = 2.5  # times the saturation; linearising inflates κ by less
+TWIN_CORRELATION = 0.95  # of the weighted data of two points
 WIDEST_SPREAD = 0.25  # radii²; where a point is spread over more, no usual object can be placed
 NO_DATA = (
     "This κ came without data, so nothing bears it out. Give its method to `reconstruct` to get a verdict."
@@ -104,6 +106,26 @@ def of_coverage(evidence: Evidence, eigenvalues: Array, blames_arc: bool) -> lis
         f"{cause} the data cannot see {max(unseen.mean(), 0.01):.0%} of the body, the part "
         f"near {place}. Objects there may be missed or misplaced. {remedy}"
     ]
+
+
+def of_twins(outcome: Outcome, evidence: Evidence) -> list[str]:
+    """Finds a place beyond an object's resolution that gives the same data, as a mirror image may."""
+    lattice, weights = evidence.lattice, evidence.weights(1.0)
+    for shape, errors in zip(outcome.shapes, outcome.errors):
+        distances = np.linalg.norm(lattice.points - shape.center, axis=1)
+        is_apart = distances > (errors.resolution or np.inf)
+        if not is_apart.any():
+            continue
+        own, others = (evidence.responses[rows] * weights for rows in (distances.argmin(), is_apart))
+        correlations = others @ own / (np.linalg.norm(others, axis=1) * np.linalg.norm(own))
+        if correlations.max() > TWIN_CORRELATION:
+            places = shape.center, lattice.points[is_apart][correlations.argmax()]
+            first, second = (place_of(place, lattice.domain) for place in places)
+            return [
+                f"These currents cannot tell an object near {first} from one near {second}. "
+                "If they are all symmetric about one line, as cosines are, add some that are not."
+            ]
+    return []
 
 
 def of_contrast(relative: float, evidence: Evidence) -> list[str]:

@@ -26,7 +26,7 @@ from eitshape.inverse.paper import ROUNDING, matrix_solver, observe_matrices
 from eitshape.inverse.penalties import LENGTH, Penalty
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape.inverse.spaces import Space
-from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverage
+from eitshape.shapes.doubts import IMPOSSIBLE, LESS_NOISE, TOO_LARGE, of_coverage, of_twins
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.refinement.data import NONLINEAR_H, NonlinearData
@@ -186,7 +186,8 @@ class MatrixData:
         reasons = [list(check.reasons) for check in self.checks]
         found: dict[int, Outcome] = {}
         searches: dict[int, Search] = {}
-        for row, evidence in enumerate(self._evidence()):
+        evidences = list(self._evidence())
+        for row, evidence in enumerate(evidences):
             if not self._of_data.norms[row]:
                 continue
             if not (self._holds_signal[row] or self._holds_faint_object[row]):
@@ -209,6 +210,9 @@ class MatrixData:
         rows = list(searches)
         popped = (searches.pop(row) for row in rows)  # so that a finished search frees its candidates
         found.update(zip(rows, run_searches(popped)))
+        if problem.medium.currents is not None:
+            for row, outcome in found.items():
+                reasons[row] += of_twins(outcome, evidences[row])
         return [
             replace(found[row], reasons=[*reasons[row], *found[row].reasons]) if row in found else check
             for row, check in enumerate(self.checks)

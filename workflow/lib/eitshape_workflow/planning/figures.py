@@ -8,7 +8,7 @@ from eitshape_workflow.calls import calls_of, family_of
 from eitshape_workflow.planning.grid import example_row
 from eitshape_workflow.planning.names import job_name, slug
 from eitshape_workflow.planning.plan import Plan
-from eitshape_workflow.rows import row_name, rows_in
+from eitshape_workflow.rows import SAME, row_name, rows_in
 
 MOST_PICTURED = 6  # noise levels in the figure of a 3D shape
 GALLERY_LINES, GALLERY_COLUMNS = 6, 5  # that fit a page, beside the truth
@@ -45,9 +45,9 @@ def slice_pictures(plan: Plan) -> Pictures:
 
 def gallery_pictures(plan: Plan) -> Pictures:
     """Lists a row of each method for each shape and body, if there are several methods or other domains."""
-    domains = set(plan.rows.domain)
+    domains = {*plan.rows.domain, *plan.rows.true_domain}
     is_solid = any(plan.dimension_of(name) == 3 for name in plan.jobs)
-    if is_solid or "grid" not in plan.config or not (has_several_methods(plan) or domains - {"disk"}):
+    if is_solid or "grid" not in plan.config or not (has_several_methods(plan) or domains - {"disk", SAME}):
         return {}
     lines: dict[tuple[str, ...], dict[str, Panel]] = {}
     for name, task in plan.jobs.items():
