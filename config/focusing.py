@@ -5,8 +5,8 @@ import numpy as np
 REGION, RADIUS = 0.3, 0.07  # the radii of the region, and of each disk in it
 
 
-def pair(seed, offset):
-    """Two small disks at random places in the region around (offset, 0), at least a diameter apart."""
+def pair(seed: int, offset: float) -> dict:
+    """Returns two small disks at random in the region around (offset, 0), at least a diameter apart."""
     generator = np.random.default_rng(seed)
     centers = np.zeros(2)
     while abs(centers[0] - centers[1]) < 4 * RADIUS:

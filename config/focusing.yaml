@@ -9,7 +9,7 @@ grid:
   m: [4, 6, 8, 12, 16, 24, 32]
   # The same noise in each entry, whatever the currents. All of them have the norm 1.
   noise: [1e-6]
-  noise_scale: [absolute]
+  noise_scale: [entry]
   forward: [integral]
   h: [0.04]
   alpha: [1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7]

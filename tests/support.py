@@ -100,6 +100,10 @@ def plan_of(files=(), **overrides):
     return Plan(load_config(ROOT, list(map(Path, files)), overrides))
 
 
+def plan_from(config):
+    return Plan(load_config(ROOT, [], {}, default=config))
+
+
 def rows_of_plan(plan):
     """Runs the jobs of a plan in this process and in the working directory, and returns their rows.
 
@@ -121,7 +125,7 @@ def rows_of_plan(plan):
         files = f"{task['mesh']}.npz", f"{task['forward']}.npz", f"reconstructions/{name}.npz"
         reconstruct.reconstruct_rows(task, *files, choices)
         parts.append(f"{name}.csv")
-        metrics.score_rows({"job": task["job"]} | plan.metrics, *files, parts[-1])
+        metrics.score_rows({"job": task["job"]} | plan.metrics_of(name), *files, parts[-1])
     return read_tables(parts)
 
 

@@ -93,10 +93,10 @@ properties:
       noise_scale:
         description: >-
           What δ is a share of. `signal` is the paper's ‖E‖ = δ‖V‖. `background` is ‖E‖ = δ‖F(σ₀)‖, or δ times the
-          norm of the empty tank's voltages, and so does not shrink with the object. With `absolute`, δ is the
+          norm of the empty tank's voltages, and so does not shrink with the object. With `entry`, δ is the
           deviation of each entry, whatever the currents.
         type: array
-        items: {enum: [signal, background, absolute]}
+        items: {enum: [signal, background, entry]}
         axis: {of: draw, usual: signal}
       m:
         description: The currents; even on the disk, L(L + 2) on the ball. Without `electrodes` or a `setup` it is 32, or 80.

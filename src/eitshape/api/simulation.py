@@ -46,7 +46,7 @@ def simulate(
     domain: a dict or a YAML file with any of the keys `outline`, `arc` and `background`; else the unit disk
     linear: whether to give the linearised data S(κ)
     noise_scale: "background" makes the noise relative to F(σ₀), or to the voltages of the empty tank;
-        "absolute" makes it the deviation of each value
+        "entry" makes it the deviation of each value
     forward: "integral" gives V by boundary integrals, for separate inclusions in the unit disk
     currents: "dipoles", "focused(x=0.6, y=0, radius=0.3)", a function or a table; else trigonometric
     """

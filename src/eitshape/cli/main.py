@@ -173,7 +173,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--noise-scale",
         default="signal",
-        help="noise is relative to the signal (default) or background, or absolute",
+        help="noise is relative to the signal (default) or background, or is that of each entry",
     )
     add("--forward", default="elements", help="elements (default), or integral for inclusions in the disk")
     add("--seed", type=_typed(whole), default=0, help="of the noise, and of the shape random (default 0)")

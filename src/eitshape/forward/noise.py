@@ -12,12 +12,12 @@ from eitshape.common.limits import check_noise
 from eitshape.common.own import call_function, complaint
 
 NOISE_MODELS = ("gaussian", "uniform", "relative")
-NOISE_SCALES = ("signal", "background", "absolute")
+NOISE_SCALES = ("signal", "background", "entry")
 
 
 def measure_of(scale: str, data: Array, background: Callable[[], Array]) -> Array | None:
     """Returns what δ is a share of under one of the `NOISE_SCALES`, or None for the data themselves."""
-    if scale == "absolute":
+    if scale == "entry":
         return np.ones(data.shape)
     return background() if scale == "background" else None
 

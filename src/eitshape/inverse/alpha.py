@@ -100,6 +100,17 @@ def choose_alpha(rule: Rule, observation: Observation, noise: float | None, m: i
     return np.maximum(alphas, np.maximum(floor, _quasi_optimal(observation)))
 
 
+def nearest_alphas(observation: Observation, pilot: Observation, pilot_alphas: Array) -> Array:
+    """Returns for each frame the α whose image is nearest to that of a pilot: better data for one solver."""
+    eigenvalues, alphas = observation.solver.eigenvalues, _filters(observation.solver).alphas
+    gains = 1 / np.add.outer(eigenvalues, alphas)
+    pilot_duals = pilot.spectrum / (eigenvalues + pilot_alphas[:, None])
+    # ‖κ − pilot‖² in the norm of the penalty, but for the pilot's own square.
+    weighted = eigenvalues * observation.spectrum
+    squares = (weighted * observation.spectrum) @ gains**2 - 2 * (weighted * pilot_duals) @ gains
+    return np.maximum(alphas[squares.argmin(axis=1)], pilot_alphas)
+
+
 def noise_levels(observation: Observation, alphas: Array) -> Array:
     """For each frame, the standard deviation s of the noise that is most likely with its α."""
     variances = 1 + (observation.solver.eigenvalues / alphas[:, None]) ** SIGNAL_DECAY

@@ -133,7 +133,10 @@ def quadrature_sensitivity(space: Space, fields: Fields) -> Sensitivity:
     """A in svec coordinates for any fields, with S(κ)ᵢⱼ = ∫ κ σ₀ ∇uᵢ·∇uⱼ by a Gauss rule on each cell."""
     mesh, m = space.mesh, fields.m
     wavenumber = np.pi * fields.medium.bandwidth(m) / fields.medium.length
-    count = 1 + space.degree + int(wavenumber * np.sqrt(mesh.volumes.mean()) > SMOOTH_ON_A_CELL)
+    is_smooth = (
+        fields.medium.currents is None and wavenumber * np.sqrt(mesh.volumes.mean()) <= SMOOTH_ON_A_CELL
+    )
+    count = (1 if is_smooth else 2) + space.degree
     i, j = np.triu_indices(m)
     columns = np.empty((len(mesh.cells), space.per_cell, len(i)))
     everywhere, all_weights = cell_points(mesh, np.arange(len(mesh.cells)), count)

@@ -16,7 +16,7 @@ from eitshape.geometry.domain import UNIT_BODIES
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import part_of
-from eitshape.inverse.alpha import check_rule_applies, choose_alpha, has_signal, noise_levels
+from eitshape.inverse.alpha import check_rule_applies, choose_alpha, has_signal, nearest_alphas, noise_levels
 from eitshape.inverse.anisotropy import Anisotropy, leaked_shares
 from eitshape.inverse.cayley import cayley
 from eitshape.inverse.images import Images, images_of
@@ -160,7 +160,12 @@ class MatrixData:
         if not np.all(observation.has_signal) and self._holds_faint_object.any():
             # Else `auto` would take such a frame for noise, and leave its image blank.
             observation = replace(observation, has_signal=observation.has_signal | self._holds_faint_object)
-        images = linear_images(observation, settings, problem.currents)
+        alphas = None
+        if settings.alpha == "auto" and self._is_anisotropic:
+            # The isotropic part of T shows how much of the image is an error of the linear model.
+            pilot = replace(self._of_transform, has_signal=observation.has_signal)
+            alphas = nearest_alphas(observation, pilot, self._auto_alphas(pilot))
+        images = linear_images(observation, settings, problem.currents, alphas)
         if settings.method.function is None:
             return images
         deviations = noise_levels(observation, self._auto_alphas(observation))
@@ -257,11 +262,14 @@ class MatrixData:
         problem, whole = self._problem, self._of_whole_transform
         return whole if problem.medium.currents is None else problem.anisotropy.removed_from(whole)
 
+    @property
+    def _is_anisotropic(self) -> bool:
+        """Whether the data that are imaged keep an anisotropic part, which only other currents let in."""
+        return self._problem.medium.currents is not None and self.observation is self._of_data
+
     def _has_leaks(self, images: Images, settings: Settings) -> Array:
         """Tells in which images of V itself the anisotropic part is strong enough to pass for objects."""
-        if self._problem.medium.currents is None or self.observation is not self._of_data:
-            return np.zeros(len(images), bool)
-        if not settings.method.is_blurred_by_alpha:
+        if not (self._is_anisotropic and settings.method.is_blurred_by_alpha):
             return np.zeros(len(images), bool)
         return leaked_shares(self._of_whole_transform, self._of_transform, images.alphas) > MOST_LEAK
 

@@ -84,6 +84,11 @@ class Plan:
             self.tasks |= lab_tasks
             self.needs |= lab_needs
 
+    @property
+    def scenes(self) -> pd.DataFrame:
+        """The table of the scenes of `rows`, each with the job that makes its data."""
+        return self.rows[[*SCENE_KEY, "forward_job"]].drop_duplicates()
+
     def metrics_of(self, job: str) -> dict[str, Any]:
         """Returns the further scores of a job's rows, as entries of a task."""
         if job not in self.benchmark_jobs:
