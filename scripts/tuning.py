@@ -74,10 +74,11 @@ def edges_of(candidates: pd.DataFrame, best: int, parameters: Mapping[str, Any])
 
 
 def warnings_on(table: pd.DataFrame, score: str, is_apart: bool) -> Iterator[str | None]:
-    for row in table[table.at_edge != ""].itertuples():
-        best = f"the best {row.at_edge} of {row.method}"
-        rig = f" on {row.setup}" if table.setup.nunique() > 1 else ""
-        yield f"warning: at noise {row.noise:g}{rig}, {best} is at the edge of its list"
+    varied = [key for key in SETTING if key != "noise" and table[key].nunique() > 1]
+    for row in table[table.at_edge != ""].to_dict("records"):
+        best = f"the best {row['at_edge']} of {row['method']}"
+        settings = f" ({', '.join(f'{key} {row[key]}' for key in varied)})" if varied else ""
+        yield f"warning: at noise {row['noise']:g}, {best} is at the edge of its list{settings}"
     if score == "dice":
         yield disagreement(choices_by_both_scores(table), ["family", *SETTING], ["method", "alpha_setting"])
     if not is_apart:

@@ -163,15 +163,15 @@ def test_cayley_takes_out_what_graded_currents_mix_into_the_image():
     def graded(position, m):
         return np.arange(1, m + 1)[:, None] * waves(position, m)
 
-    solver, data = (
-        Reconstructor.for_disk(16, 0.05, currents=graded),
-        simulate("random", 16, "0.5%", 21, currents=graded),
-    )
-    direct, cayley = (solver.reconstruct(data, method=method) for method in ("direct", "cayley"))
-    assert any("Use the method cayley" in reason for reason in direct.reasons[0])
-    assert (
-        cayley.score("random", seed=21)[0]["l2_error"] < 0.8 * direct.score("random", seed=21)[0]["l2_error"]
-    )
+    solver, errors = Reconstructor.for_disk(16, 0.05, currents=graded), {"direct": [], "cayley": []}
+    for seed in range(18, 26):
+        data = simulate("random", 16, "0.5%", seed, currents=graded)
+        for method, own in errors.items():
+            result = solver.reconstruct(data, method=method)
+            own.append(result.score("random", seed=seed)[0]["l2_error"])
+            if (seed, method) == (21, "direct"):
+                assert any("Use the method cayley" in reason for reason in result.reasons[0])
+    assert np.less(errors["cayley"], errors["direct"]).all()
 
 
 @pytest.mark.parametrize(("currents", "doubt"), [(FOCUSED, "cannot see"), (cosines, "cannot tell an object")])

@@ -2,6 +2,7 @@
 
 The weighting follows from the reference alone. It allows for the noise that the reference shows, and for each
 of the rig's named errors at its usual size. So one eigendecomposition serves every frame and every α.
+Only a frame that lacks values needs another, since a lost value must not pass for one that has not changed.
 """
 
 from dataclasses import replace
@@ -36,11 +37,12 @@ MOST_EXCESS = 3.0  # times the errors that the weighting allows for
 class LinearMap:
     """All that the frames of a recording share. The solver's largest eigenvalue is scaled to 1."""
 
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: Baseline, kept: Array | bool = True) -> None:
+        """Of the reference's values, it uses those that are `kept`."""
         self.baseline = baseline
         self.weighting: FixedWeighting = fixed_weighting(
             baseline.errors,
-            np.isfinite(baseline.empty / baseline.gains),
+            np.isfinite(baseline.empty / baseline.gains) & kept,
             baseline.reference_fit,
             baseline.jitter,
             baseline.setup.breathes,

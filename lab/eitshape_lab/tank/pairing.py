@@ -58,6 +58,12 @@ def mean_frame(frames: Array) -> Array:
     return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
 
+def runs_with_equal_losses(frames: Array) -> list[Array]:
+    """Splits frames into runs of consecutive ones that lack the same values."""
+    lost = np.isnan(frames)
+    return np.split(frames, 1 + np.flatnonzero((lost[1:] != lost[:-1]).any(axis=1)))
+
+
 def _sound_values(frames: Array) -> Array:
     return np.where(np.abs(frames) <= MAX_MAGNITUDE, frames, 0)
 

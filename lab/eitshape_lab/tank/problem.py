@@ -37,7 +37,7 @@ from eitshape_lab.tank.discretisation import Tank, tank_mesh
 from eitshape_lab.tank.frame import TankFrame
 from eitshape_lab.tank.one_step import FrameStack, LinearMap
 from eitshape_lab.tank.operators import TankOperators
-from eitshape_lab.tank.pairing import mean_frame, split_frames
+from eitshape_lab.tank.pairing import mean_frame, runs_with_equal_losses, split_frames
 from eitshape_lab.tank.parts import with_part, without_common_factor
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
@@ -64,6 +64,7 @@ class TankProblem(Problem):
         self._tank = Tank(setup, self.lattice, matrix, (penalty, length) == (TANK_PENALTY, TANK_LENGTH))
         self._baselines: dict[bytes, Baseline] = {}
         self._linear_map: LinearMap | None = None
+        self._partial_map: LinearMap | None = None
 
     def threads(self) -> AbstractContextManager[Any]:
         return one_thread()
@@ -124,7 +125,8 @@ class TankProblem(Problem):
     def _observe_frames(self, baseline: Baseline, frames: Array, settings: Settings) -> Iterator[Data | str]:
         """A function gets the fixed weighting too, so that what it keeps holds for every frame."""
         if settings.method.shares_weighting:
-            yield FrameStack(self.linear_map(baseline), frames)
+            for run in runs_with_equal_losses(frames):
+                yield FrameStack(self._map_without(baseline, np.isnan(run[0])), run)
             return
         for values in frames:
             yield _observe_frame(baseline, values, settings)
@@ -133,6 +135,19 @@ class TankProblem(Problem):
         if self._linear_map is None or self._linear_map.baseline is not baseline:
             self._linear_map = LinearMap(baseline)
         return self._linear_map
+
+    def _map_without(self, baseline: Baseline, lost: Array) -> LinearMap:
+        """Returns the linear map for frames that lack these values. The latest one is kept."""
+        shared = self.linear_map(baseline)
+        if not lost.any():
+            return shared
+        used = shared.weighting.used & ~np.isnan(baseline.change(np.where(lost, np.nan, 0))).ravel()
+        if used.sum() < LEAST_VALUES or np.array_equal(used, shared.weighting.used):
+            return shared
+        kept = self._partial_map
+        if kept is None or kept.baseline is not baseline or not np.array_equal(kept.weighting.used, used):
+            kept = self._partial_map = LinearMap(baseline, used.reshape(baseline.empty.shape))
+        return kept
 
     def baseline(self, frames: Array, is_reference: bool) -> Baseline:
         """For the mean of these frames."""

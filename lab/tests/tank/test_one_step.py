@@ -10,6 +10,7 @@ from eitshape.cli.main import main
 from eitshape.common import mapped
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.benchmark.conditions import CONDITIONS, measured
+from eitshape_lab.electrodes.layouts import usual_layout
 from eitshape_lab.electrodes.setup import Setup
 from support import assert_objects, disks, matrix_of
 
@@ -46,9 +47,20 @@ def test_a_frame_does_not_depend_on_the_others(tank):
     lost = np.where(np.arange(len(frame)) == 7, np.nan, frame)
     together = tank.reconstruct([50 * frame, frame, reference, lost], reference, method="one_step")
     alone = tank.reconstruct(frame, reference, method="one_step")
-    assert together.verdicts == ["unusable", "reliable", "reliable", "doubtful"]
+    assert together.verdicts == ["unusable", "reliable", "reliable", "reliable"]
     np.testing.assert_allclose(together.kappa[1], alone.kappa[0], atol=1e-10)
     assert together.objects[1][0]["area"] == pytest.approx(alone.objects[0][0]["area"])
+
+
+@pytest.mark.parametrize("method", ["one_step", "gauss_newton"])
+def test_a_lost_value_does_not_pass_for_an_unchanged_one(tank, method):
+    frame, reference = frames("none")
+    lost = np.where(SETUP.avoiding((1, 2)).ravel()[usual_layout(SETUP).places], frame, np.nan)
+    result = tank.reconstruct([lost, frame, lost], reference, method=method)
+    never_measured = tank.reconstruct(lost, np.where(np.isnan(lost), np.nan, reference), method=method)
+    np.testing.assert_allclose(result.kappa[0], result.kappa[2], atol=1e-10)
+    assert np.corrcoef(result.kappa[0], never_measured.kappa[0])[0, 1] > 0.99
+    assert result.verdicts[0] == "doubtful" and "electrodes 2 3," in str(result.reasons[0])
 
 
 def test_it_is_one_tikhonov_solve(tank):
