@@ -8,12 +8,19 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import scipy
 
 from eitshape_workflow.findings import by_noise, fill_findings, markdown
 from eitshape_workflow.statistics import spread
 
 ROOT = Path(__file__).parents[1]
+# Its run has too many rows for a reference, so only the scores are kept. They are copied from results/.
+FOCUSING = ROOT / "docs/tables/focusing.csv"
+FOCUSED = {"At the wall": (0.6, "focused(x=0.6, y=0, radius=0.3)")}
+FOCUSED["In the centre"] = 0, "focused(x=0, y=0, radius=0.3)"
+SHOWN_COUNTS = [4, 8, 12, 16]
 Tables = Mapping[str, Callable[[], pd.DataFrame]]
 
 
@@ -130,6 +137,41 @@ def arc_errors() -> pd.DataFrame:
     return by_noise(means).rename(columns={"domain": "Relative L² error"})
 
 
+def focusing() -> pd.DataFrame:
+    """Says how many trigonometric currents give the mean Dice of m focused ones, with a paired bootstrap."""
+    scores = pd.read_csv(FOCUSING, index_col=["offset", "currents", "seed"]).rename(columns=int)
+    lines = {}
+    for region, (offset, focused) in FOCUSED.items():
+        own, usual = scores.loc[offset].loc[focused], scores.loc[offset].loc["trigonometric"]
+        draws = np.random.default_rng(0).integers(len(own), size=(2000, len(own)))
+        resampled = [_equal_counts(own.iloc[rows].mean(), usual.iloc[rows].mean()) for rows in draws]
+        counts = zip(_equal_counts(own.mean(), usual.mean()), *np.percentile(resampled, [2.5, 97.5], axis=0))
+        lines[f"{region}: trigonometric"] = _with_intervals(usual)
+        lines[f"{region}: focused"] = _with_intervals(own)
+        lines[f"**{region}: trigonometric currents for that Dice**"] = [
+            "**{:.0f}** ({:.0f} to {:.0f})".format(*count) for count in counts
+        ]
+    table = pd.DataFrame.from_dict(lines, "index", columns=scores.columns)
+    return table[SHOWN_COUNTS].rename(columns="m = {}".format).reset_index(names="Region and currents")
+
+
+def _with_intervals(scores: pd.DataFrame) -> list[str]:
+    half_widths = scores.sem() * scipy.stats.t.ppf(0.975, len(scores) - 1)
+    return [f"{mean:.3f} ± {half_width:.3f}" for mean, half_width in zip(scores.mean(), half_widths)]
+
+
+def _equal_counts(wanted: pd.Series, curve: pd.Series) -> np.ndarray:
+    """Returns the m at which the rising part of a curve reaches each value, interpolated in log m."""
+    rising = curve.loc[: curve.idxmax()]
+    return np.exp(np.interp(wanted, rising, np.log(rising.index)))
+
+
+def focusing_scores(metrics: Path) -> pd.DataFrame:
+    """Returns the score of each test scene of config/focusing.yaml, with a column for each m."""
+    rows = pd.read_csv(metrics).query("split == 'test'")
+    return rows.pivot_table("dice_half_peak", ["offset", "currents", "seed"], "m")
+
+
 TABLES: Tables = {
     "headline": headline,
     "alpha rules": alpha_rules,
@@ -141,6 +183,7 @@ TABLES: Tables = {
     "domain dice": domain_dice,
     "domain orders": domain_orders,
     "arc errors": arc_errors,
+    "focusing": focusing,
 }
 
 
@@ -157,5 +200,7 @@ def fill(pages: Iterable[Path], tables: Tables) -> None:
 
 
 if __name__ == "__main__":
+    if (metrics := ROOT / "results/focusing/tables/metrics.csv").exists():
+        focusing_scores(metrics).to_csv(FOCUSING, float_format="%.3f")
     (ROOT / "docs/findings.md").write_text(findings(), encoding="utf-8")
     fill([ROOT / "README.md", *ROOT.glob("docs/*.md")], TABLES)

@@ -1,4 +1,4 @@
-"""Draws the manual's pictures, after a run of config/resolution.yaml: ./run python docs/pictures.py"""
+"""Draws the manual's pictures, after runs of the configs resolution and focusing: python docs/pictures.py"""
 
 import shutil
 import sys
@@ -174,6 +174,7 @@ if __name__ == "__main__":
     tutorial()
     resolution()
     time_picture()
+    shutil.copy(DOCS.parent / "results/focusing/figures/focusing.png", PICTURES)
     for path in PICTURES.glob("*.png"):
         Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE, kmeans=2).save(
             path, optimize=True

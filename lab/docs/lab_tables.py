@@ -11,6 +11,8 @@ import pandas as pd
 
 DOCS = Path(__file__).parent
 RUNS = {"measured": "measured", "benchmark": "benchmark", "verdicts": "rigs", "calibration": "rigs"}
+RUNS |= {"comparison": "ranking", "paired": "ranking"}
+RANKED_SETS = {"ktc2023": "KTC2023", "kit4": "KIT4"}
 METHODS = {"paper": "Paper's method", "pyeit": "pyEIT"}
 FAMILIES = {
     "ordinary": "Ordinary: noise, a noise floor, misplaced electrodes, drift, or a squeezed wall",
@@ -50,6 +52,22 @@ def measured() -> pd.DataFrame:
 def scores() -> pd.DataFrame:
     table = stored("benchmark").pivot_table("mean_score", "suite", "method", sort=False).map("{:.2f}".format)
     return table.rename(columns=lambda name: METHODS.get(name, f"`{name}`")).reset_index(names="Mean score")
+
+
+def ranking() -> pd.DataFrame:
+    means, pairs = (
+        rows.set_index(["setup", rows.method.str.partition("(")[0]])
+        for rows in map(stored, ("comparison", "paired"))
+    )
+    own = means.ktc_score_mean.map("{:.2f}".format) + means.ktc_score_half_width.map(" ± {:.2f}".format)
+    leads = pairs.difference.map("{:+.3f}".format) + (pairs.high - pairs.difference).map(" ± {:.3f}".format)
+    leads = leads.where(pairs.p >= 0.05, "**" + leads + "**")
+    columns = {}
+    for setup, name in RANKED_SETS.items():
+        columns |= {name: own[setup], f"{name}, less `direct`": leads[setup]}
+    order = means.ktc_score_mean["ktc2023"].sort_values(ascending=False).index
+    table = pd.DataFrame(columns).loc[order].fillna("")
+    return table.rename(index="`{}`".format).reset_index(names="Method")
 
 
 def held_out() -> pd.DataFrame:
@@ -94,6 +112,7 @@ def calibration() -> pd.DataFrame:
 TABLES = {
     "measured": measured,
     "scores": scores,
+    "ranking": ranking,
     "rigs": rigs,
     "counts": counts,
     "kinds": kinds,
