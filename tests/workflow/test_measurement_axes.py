@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from eitshape import InputError, Reconstructor, load_result, simulate
 from eitshape_workflow.scripts.convergence import study_convergence
 from eitshape_workflow.tables import metrics_table, summary_table, timings_table
-from support import distance, plan_from, rows_of_plan, rules_in, snakemake, write_files
+from support import ROOT, distance, plan_from, rows_of_plan, rules_in, snakemake, write_files
 
 MINE = """
 import numpy as np
@@ -157,3 +158,17 @@ def test_an_edit_of_the_currents_reruns_their_rows_alone(folder):
     np.save("g.npy", np.load("g.npy")[::-1])
     assert rules_in(snakemake(folder, *arguments).stdout).count("forward") == 2
     assert list(pd.read_csv(arguments[0]).l2_error == before.l2_error) == [True, False, False]
+
+
+@pytest.mark.slow
+def test_the_shipped_config_gives_the_scores_behind_what_focusing_saves(folder):
+    config = yaml.safe_load((ROOT / "config/focusing.yaml").read_text(encoding="utf-8"))
+    config["python"] = str(ROOT / config["python"])
+    config["grid"]["m"] = [8]  # each m is tuned on its own
+    write_files(folder, {"c.yaml": yaml.safe_dump(config, sort_keys=False)})
+    snakemake(folder, "results/focusing/tables/metrics.csv", "--configfile", "c.yaml")
+    rows = pd.read_csv("results/focusing/tables/metrics.csv").query("split == 'test'")
+    stored = pd.read_csv(ROOT / "docs/tables/focusing.csv")
+    found = rows.groupby(["offset", "currents"]).dice_half_peak.mean()
+    expected = stored.groupby(["offset", "currents"])["8"].mean()
+    pd.testing.assert_series_equal(found, expected, check_names=False, atol=0.002)
