@@ -163,7 +163,7 @@ def _with_intervals(scores: pd.DataFrame) -> list[str]:
 def _equal_counts(wanted: pd.Series, curve: pd.Series) -> np.ndarray:
     """Returns the m at which the rising part of a curve reaches each value, interpolated in log m."""
     rising = curve.loc[: curve.idxmax()]
-    return np.exp(np.interp(wanted, rising, np.log(rising.index)))
+    return np.exp(np.interp(wanted, rising, np.log(rising.index), np.nan, np.nan))
 
 
 def focusing_scores(metrics: Path) -> pd.DataFrame:

@@ -59,7 +59,7 @@ def is_vouched_for(task: Mapping[str, Any], bodies: Bodies, digests: Sequence[st
 def simulate_scene(task: Mapping[str, Any], bodies: Bodies, phantom: Phantom, seed: int = 0) -> Scene:
     """Simulates the data of a phantom in the true body. The seed is that of a rig's errors."""
     if task.get("is_ready"):
-        phantom = bodies.fitted(phantom)
+        phantom = bodies.scaled_to_rig(phantom)
     if bodies.setup is None:
         data = exact_matrix(phantom, task["m"], bodies.true, task["forward"], linear=task["data"] == "linear")
         return phantom if phantom.dimension == 3 else bodies.truth_of(phantom), data, None
@@ -76,7 +76,7 @@ def read_recorded(task: Mapping[str, Any], output: str) -> None:
         if (key := scene_key({"parameters": listed.parameters}, seeded=False)) in wanted:
             known = listed.load()
             scenes[key] = known.truth, *known.frames
-            facts[key] = {"target": listed.target, "extent": known.extent, "warnings": list(known.warnings)}
+            facts[key] = {"target": listed.target, "truth_kind": known.truth_kind, "warnings": known.warnings}
     write_scenes(output, scenes, known.medium or known.setup.medium, facts=facts)
 
 

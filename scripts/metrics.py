@@ -43,7 +43,7 @@ def score_rows(
         first = done.records[rows[0]]
         phantom = replace(scenes.truth_of(first), part=first.get("part", "real"))
         truth = Truth(phantom, body.space, body.domain.wall, body.raster)
-        unknown = unknown_scores(scenes.facts_of(first).get("extent", ""))
+        unknown = unknown_scores(scenes.facts_of(first).get("truth_kind", "conductivities"))
         blanks = {name: np.nan for name in unknown if name in SCORES}
         blanks |= {USER_METRIC + name: np.nan for name in unknown if metrics.get(name, name) is None}
         for row, record in zip(rows, score_scene(done.only(rows), body, truth, metrics)):

@@ -49,6 +49,7 @@ def collect_tables(
     for name, paths in outputs.items():
         write_formats(tables[name], paths, task.get("names", {}))
     warnings = [
+        *task.get("warnings", []),
         count_failures(rows),
         mixed_alphas(rows),
         metrics_with_gaps(rows),

@@ -73,7 +73,7 @@ def edges_of(candidates: pd.DataFrame, best: int, parameters: Mapping[str, Any])
     ]
 
 
-def warnings_on(table: pd.DataFrame, score: str, is_apart: bool) -> Iterator[str | None]:
+def warnings_on(table: pd.DataFrame, score: str, is_held_out: bool) -> Iterator[str | None]:
     varied = [key for key in SETTING if key != "noise" and table[key].nunique() > 1]
     for row in table[table.at_edge != ""].to_dict("records"):
         best = f"the best {row['at_edge']} of {row['method']}"
@@ -81,9 +81,9 @@ def warnings_on(table: pd.DataFrame, score: str, is_apart: bool) -> Iterator[str
         yield f"warning: at noise {row['noise']:g}, {best} is at the edge of its list{settings}"
     if score == "dice":
         yield disagreement(choices_by_both_scores(table), ["family", *SETTING], ["method", "alpha_setting"])
-    if not is_apart:
+    if not is_held_out:
         yield (
-            "warning: a shape that takes no seed is the same in tuning and in the test, but for its noise. "
+            "warning: a shape takes no seed, so the tuning and the test have the same objects. "
             "That flatters the methods; name other shapes under `compare: {tune_on: …}`"
         )
 
@@ -93,4 +93,4 @@ if __name__ == "__main__":
         rows, warnings_file = read_tables(snakemake.input), snakemake.output.get("warnings")
         table = tuning_table(rows, task)
         write_formats(table, [path for path in snakemake.output if path != warnings_file], task["names"])
-        announce_and_keep(warnings_on(table, task["score"], task["is_apart"]), warnings_file)
+        announce_and_keep(warnings_on(table, task["score"], task["is_held_out"]), warnings_file)

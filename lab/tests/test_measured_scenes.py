@@ -117,8 +117,20 @@ def test_a_measured_v_has_the_currents_that_its_file_states():
         compare={"tune": 2, "tune_on": ["random"]},
     )
     rows = rows_of_plan(made)
-    assert set(zip(rows.m, rows.currents)) == {(9, "V.csv")}
+    assert set(zip(rows.m, rows.currents)) == {(9, "dipoles")}
     assert rows.alpha.iloc[-1] == 1e-6 and rows.dice.iloc[-1] > 0.8
+
+
+def test_files_of_v_share_a_label_if_they_share_their_currents():
+    for name, m in (("a", "9"), ("b", "9"), ("many", "15")):
+        main(["simulate", "disk", "--m", m, "--currents", "dipoles", "-o", f"{name}.csv"])
+    main(["simulate", "disk", "--m", "9", "--currents", "many.csv", "-o", "first.csv"])
+    np.save("bare.npy", simulate("disk", m=9, currents="dipoles(width=0.3)"))
+    shapes = {name: {"data": f"{name}.csv", "truth": "disk"} for name in ("a", "b", "many", "first")}
+    shapes["bare"] = {"data": "bare.npy", "truth": "disk", "currents": {"dipoles": {"width": 0.3}}}
+    rows = rows_of_plan(plan({"shapes": list(shapes)}, shapes))
+    assert list(rows.currents) == ["dipoles", "dipoles", "dipoles", "dipoles 2", "dipoles(width=0.3)"]
+    assert rows.centroid_distance.max() < 0.05
 
 
 def test_a_users_method_is_tuned_on_simulated_scenes_and_paired_on_measured_ones():
@@ -129,16 +141,17 @@ def test_a_users_method_is_tuned_on_simulated_scenes_and_paired_on_measured_ones
     rows = rows_of_plan(made)
     tuning, test = rows[rows.split == "tune"], rows[rows.split == "test"]
     assert set(zip(tuning["shape"], tuning.setup, tuning.condition)) == {("random", "tank.yaml", "drift")}
-    assert set(test.method) == {"direct", "damped(share=0.0001)"} and made.comparison["is_apart"]
+    assert set(test.method) == {"direct", "damped(share=0.0001)"} and made.comparison["is_held_out"]
     [paired] = paired_table(
         with_misses_counted(compared(rows), made.comparison), made.comparison
     ).itertuples()
     scores = test.pivot_table("dice_half_peak", "shape", "method")
-    assert (paired.n, paired.difference) == (3, pytest.approx(scores.diff(axis=1).iloc[:, 1].mean() * -1))
+    differences = scores["damped(share=0.0001)"] - scores["direct"]
+    assert (paired.n, paired.difference) == (3, pytest.approx(differences.mean()))
 
 
 @pytest.mark.parametrize(
-    ("shapes", "tune_on", "tuned", "is_apart"),
+    ("shapes", "tune_on", "tuned", "is_held_out"),
     [
         (["random", "a"], None, {"random"}, True),
         (["a", "b"], None, {"a", "b"}, False),
@@ -146,11 +159,11 @@ def test_a_users_method_is_tuned_on_simulated_scenes_and_paired_on_measured_ones
         (["a"], ["a", "b"], {"a", "b"}, False),
     ],
 )
-def test_measured_scenes_are_tuned_on_only_if_nothing_else_is(shapes, tune_on, tuned, is_apart):
+def test_measured_scenes_are_tuned_on_only_if_nothing_else_is(shapes, tune_on, tuned, is_held_out):
     grid = {"shapes": shapes, "alpha": ["auto", 1e-3]} | ({"m": [8]} if "random" in shapes else {})
     made = plan(grid, compare={"tune": 1, "tune_on": tune_on})
     rows = rows_of_plan(made)
-    assert set(rows["shape"][rows.split == "tune"]) == tuned and made.comparison["is_apart"] == is_apart
+    assert set(rows["shape"][rows.split == "tune"]) == tuned and made.comparison["is_held_out"] == is_held_out
     assert list(rows["shape"][rows.split == "test"]) == shapes
 
 
@@ -173,6 +186,7 @@ def test_an_interval_is_over_the_measured_scenes_and_not_over_their_noise():
         ({"truth": "disk"}, {}, "reaches outside"),
         ({"truth": "sigma.npy"}, {}, "labels are 0 for the background"),
         ({}, {"m": [16]}, "m: it is for simulated shapes"),
+        ({}, {"protocol": ["opposite"]}, "protocol: it is for simulated shapes"),
         ({}, {"shapes": [{"a": {"level": 1}}]}, "no parameters"),
         ({}, {"method": ["dbar"]}, "dbar is for the matrix V"),
     ],

@@ -5,7 +5,7 @@ import pytest
 
 from eitshape import InputError, Reconstructor, load_result, load_setup, simulate
 from eitshape.io.descriptions.phantoms import phantom_from
-from eitshape_lab.benchmark.conditions import CONDITIONS, condition_from
+from eitshape_lab.benchmark.conditions import CONDITIONS, as_built, condition_from
 from eitshape_lab.study.rigs import sweep_data
 from made_up import MadeUp
 from support import distance, plan_from, rows_of_plan, write_files
@@ -87,11 +87,25 @@ def test_the_size_of_an_error_is_as_stated():
     assert np.std(noisy / exact) == pytest.approx(0.02, rel=0.2)
 
 
+def test_electrodes_are_misplaced_and_widened_as_stated_or_the_run_warns():
+    nominal, generator = load_setup(OVAL).electrodes, np.random.default_rng(0)
+    built = [
+        as_built(nominal, condition_from({"misplaced": 2, "widths": 0.03}), generator) for _ in range(100)
+    ]
+    offsets = np.degrees([electrodes.centers - nominal.centers for electrodes in built])
+    growth = np.log([electrodes.widths / nominal.widths for electrodes in built])
+    assert (offsets.std(), growth.std(), growth.mean()) == pytest.approx((2, 0.03, 0.06), rel=0.1)
+
+    [warning] = plan({"electrodes": [16], "condition": [{"misplaced": [2, 10]}, "laboratory"]}).warnings
+    assert "on 16 electrodes, the condition 'misplaced=10' gets only 4" in warning
+
+
 def test_every_condition_runs_on_an_uneven_rig_and_a_broken_one_is_never_reliable():
     names = [condition.name for condition in CONDITIONS]
     rows = rows_of_plan(plan({"setup": ["metres"], "condition": names, "h": [0.15]})).set_index("condition")
     assert list(rows.index) == names and rows.dice.notna().all()
-    assert rows.dice["none"] > 0.7 and rows.verdict["no reference"] != "reliable"
+    broken = [condition.name for condition in CONDITIONS if condition.family == "broken"]
+    assert rows.dice["none"] > 0.7 and "reliable" not in set(rows.verdict[broken])
 
 
 def test_each_seed_has_errors_of_its_own_and_sizes_are_swept():
@@ -115,6 +129,33 @@ def test_electrodes_move_to_the_true_wall():
     assert (wrong.points[:, 0].max(), right.points[:, 0].max()) == pytest.approx((1, 1.2), abs=0.01)
 
 
+@pytest.mark.parametrize("name", ["oval", "lined"])
+def test_a_setup_keeps_its_own_body_beside_another_true_one(name):
+    [alone] = rows_of_plan(plan({"setup": [name]})).itertuples()
+    data = load_result(".", alone.row).data
+    same, wrong = rows_of_plan(plan({"setup": [name], "true_domain": ["same", "disk"]})).itertuples()
+    assert (same.row, same.true_domain, wrong.true_domain) == (alone.row, name, "disk")
+    assert np.array_equal(load_result(".", same.row).data, data)
+    assert distance(load_result(".", wrong.row).data, data) > 0.01
+
+
+def test_a_true_domain_has_the_name_of_a_setup_only_if_it_has_its_body():
+    grid = {"setup": ["oval"], "true_domain": ["same", "oval"]}
+    assert len(plan(grid, domains={"oval": {"outline": OUTLINE}}).rows) == 1
+    with pytest.raises(InputError, match="have different bodies"):
+        plan(grid, domains={"oval": {"outline": OUTLINE[1:]}})
+
+
+def test_a_ready_shape_is_one_object_for_v_and_for_electrodes():
+    domains = {"wide": {"outline": (3 * np.array(OUTLINE)).tolist()}}
+    grid = {"m": [8], "domain": ["wide"], "noise": [0]}
+    for name in rows_of_plan(plan(grid | {"electrodes": [8]}, domains=domains)).row:
+        [[found]] = load_result(".", name).objects
+        assert found["center"] == pytest.approx([0.3, 0.3], abs=0.15)
+    with pytest.raises(InputError, match="scaled to the setup, but not to the `domain`"):
+        plan(grid | {"setup": ["metres"]}, domains=domains)
+
+
 @pytest.mark.slow
 def test_a_tank_with_a_height_is_swept():
     rows = rows_of_plan(
@@ -133,6 +174,7 @@ def test_a_tank_with_a_height_is_swept():
         ({"setup": ["oval"], "condition": [{"misplace": 1}]}, "Did you mean 'misplaced'"),
         ({"setup": ["oval"], "condition": [{"strain": 3}]}, "from 0 to 0.1"),
         ({"setup": ["oval"], "domain": ["disk"]}, "a setup has its own"),
+        ({"setup": ["oval"], "protocol": ["adjacent", "opposite"]}, "a setup has its own drive"),
         ({"setup": ["oval"], "method": ["factorization"]}, "factorization is for the matrix V"),
         ({"setup": ["metres"], "true_domain": ["disk"]}, "same units"),
         ({"setup": ["pail"]}, "pail is 3D"),

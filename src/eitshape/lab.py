@@ -39,7 +39,7 @@ _EXPORTS = {
     ],
     "study.benchmark_plan": ["benchmark_presets"],
     "benchmark.sets": ["listed_scenes"],
-    "benchmark.conditions": ["condition_from", "check_simulated"],
+    "benchmark.conditions": ["condition_from", "check_simulated", "reduced_errors"],
     "benchmark.baselines": ["baseline_method"],
     "benchmark.details": ["error_details"],
     "released": ["released_name"],

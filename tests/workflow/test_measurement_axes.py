@@ -58,6 +58,7 @@ def test_the_usual_values_of_the_new_axes_rename_no_row():
     plain = rows_of_plan(plan({}))
     spelled = rows_of_plan(plan({"currents": ["trigonometric", "mine"], "true_domain": ["disk"]}))
     assert (spelled.row[0], spelled.l2_error[0]) == (plain.row[0], plain.l2_error[0])
+    assert plain.row[0] == "re6f1885a7aba9270"  # as the releases without these axes name it
     for table in (metrics_table, summary_table, timings_table):
         [found] = table(plain)[["currents", "true_domain", "setup", "condition"]].to_numpy().tolist()
         assert found == ["trigonometric", "disk", "continuum", "ideal"]
@@ -86,6 +87,27 @@ def test_the_data_come_from_the_true_domain_wherever_its_outline_begins():
         )
         assert distance(stored.kappa, Reconstructor.for_disk(8, 0.1).reconstruct(stored.data).kappa) < 1e-6
     assert rows.l2_error[1] > rows.l2_error[0]
+
+
+@pytest.mark.parametrize("data", ["nonlinear", "linear"])
+def test_a_true_disk_has_its_currents_where_the_assumed_outline_begins(data):
+    domains = {"round": oval(first=np.pi / 2, across=1, up=1)}
+    grid = {"domain": ["round"], "true_domain": ["same", "disk"], "data": [data], "noise": [0]}
+    same, disk = (load_result(".", row).data for row in rows_of_plan(plan(grid, domains=domains)).row)
+    assert distance(disk, same) < 5e-3
+
+
+def test_the_integral_equation_takes_a_true_disk_unless_its_currents_are_turned():
+    domains = {"round": oval(across=1, up=1), "turned": oval(first=np.pi / 2, across=1, up=1)}
+    grid = {"true_domain": ["disk"], "forward": ["integral"]}
+    assert rows_of_plan(plan(grid | {"domain": ["round"]}, domains=domains)).dice[0] > 0.7
+    with pytest.raises(InputError, match="currents that start away"):
+        plan(grid | {"domain": ["turned"]}, domains=domains)
+
+
+def test_a_label_of_the_tables_names_its_currents_in_a_grid():
+    currents = ["dipoles(width=0.3)", {"dipoles": {"width": 0.3}}, "mine(turn=0.1)", {"mine": {"turn": 0.1}}]
+    assert list(plan({"currents": currents}).rows.currents) == currents[::2]
 
 
 def test_the_truth_keeps_its_place_and_size_in_a_body_that_is_assumed_larger():

@@ -40,6 +40,6 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        task=fixed_task(**LOOK),
+        task=fixed_task(**LOOK, warnings=PLAN.warnings),
     script:
         "../../scripts/tables.py"

@@ -10,7 +10,7 @@ from eitshape.common.errors import InputError, located
 from eitshape.io.descriptions.labels import phantom_of_labels
 from eitshape.io.numbers.datafiles import Source, read_array
 from eitshape_lab.benchmark import kit4, ktc
-from eitshape_lab.benchmark.known import Known, Listed, phantom_of_shapes
+from eitshape_lab.benchmark.known import LoadedScene, SceneEntry, phantom_of_shapes
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.setups.loading import load_setup
 
@@ -40,37 +40,37 @@ def ktc_files(folder: Path) -> dict[int, list[tuple[Path, Path, Path]]]:
     return targets
 
 
-def ktc_scenes(folder: Path) -> Iterator[Listed]:
+def ktc_scenes(folder: Path) -> Iterator[SceneEntry]:
     """Lists each target of KTC2023 at each of its levels."""
     for level, targets in sorted(ktc_files(folder).items()):
         for files in targets:
             parameters = {"case": files[0].stem, "level": level}
             target = files[0].relative_to(folder).with_suffix("").as_posix()
             load = partial(_read_ktc, *files, level)
-            yield Listed(parameters, load, "ktc2023", {"setup": "ktc2023"}, target=target)
+            yield SceneEntry(parameters, load, "ktc2023", {"setup": "ktc2023"}, target=target)
 
 
-def _read_ktc(data: Path, reference: Path, truth: Path, level: int) -> Known:
+def _read_ktc(data: Path, reference: Path, truth: Path, level: int) -> LoadedScene:
     setup = load_setup("ktc2023")
     frames = ktc.at_level(setup, _grid(data, setup), level), _grid(reference, setup)
     labels = read_array(Source(truth), usual=["truth"])
     with located(truth):
-        return Known(setup, frames, phantom_of_labels(labels), "outlines")
+        return LoadedScene(setup, frames, phantom_of_labels(labels), "outlines")
 
 
-def kit4_scenes(folder: Path) -> Iterator[Listed]:
+def kit4_scenes(folder: Path) -> Iterator[SceneEntry]:
     """Lists the cases of KIT4 whose objects are known."""
     for name in ("1_0", *kit4.CASES):
         if not (folder / f"datamat_{name}.mat").is_file():
             raise InputError(f"{folder} holds no datamat_{name}.mat")
     for name in kit4.CASES:
-        yield Listed({"case": name}, partial(_read_kit4, folder, name), "kit4", {"setup": "kit4"})
+        yield SceneEntry({"case": name}, partial(_read_kit4, folder, name), "kit4", {"setup": "kit4"})
 
 
-def _read_kit4(folder: Path, name: str) -> Known:
+def _read_kit4(folder: Path, name: str) -> LoadedScene:
     setup = load_setup("kit4")
     frame, reference = (_grid(folder / f"datamat_{case}.mat", setup) for case in (name, "1_0"))
-    return Known(setup, (frame, reference), phantom_of_shapes(kit4.pictured_shapes(name)), "outlines")
+    return LoadedScene(setup, (frame, reference), phantom_of_shapes(kit4.pictured_shapes(name)), "outlines")
 
 
 def _grid(path: Path, setup: Setup) -> Array:

@@ -23,6 +23,7 @@ from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
 
 MOST_OF_A_GAP = 0.45  # that one electrode may take up, by moving or by being wider
+LEAST_KEPT = 0.9  # of an error's stated size; if the gaps leave less, the run warns
 SUITE_H = 0.12  # with quadratic elements the mesh's error is then below the least noise
 
 
@@ -105,6 +106,19 @@ def check_simulated(condition: Condition, setup: Setup, phantom: Phantom) -> Non
         raise InputError(f"the error {error!r} is simulated in flat tanks only, and this one has a height")
 
 
+def reduced_errors(condition: Condition, setup: Setup) -> dict[str, float]:
+    """Returns the share of `misplaced` and of `widths` that a rig's gaps leave, where that is too little."""
+    nominal, generator = setup.electrodes, np.random.default_rng(0)
+    drawn = [_drawn_errors(nominal, condition, generator) for _ in range(200)]
+    kept = [_within_gaps(nominal, *errors) for errors in drawn]
+    norms = (np.linalg.norm(errors, axis=(0, 2)) for errors in (drawn, kept))
+    return {
+        name: float(left / stated)
+        for name, stated, left in zip(("misplaced", "widths"), *norms)
+        if left < LEAST_KEPT * stated
+    }
+
+
 def in_unit_coordinates(setup: Setup) -> Setup:
     """Returns a flat rig with the radius 1, which gives the same voltages."""
     domain = Domain(outline=setup.arcs.domain.outline)
@@ -133,7 +147,7 @@ def measured(
 
 def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: Generator) -> Array:
     """Returns the transfer matrices of the frame and of its reference."""
-    electrodes = _as_built(setup.electrodes, condition, generator)
+    electrodes = as_built(setup.electrodes, condition, generator)
     count = len(electrodes)
     before = 4**condition.contacts * setup.contact * generator.lognormal(0, condition.contacts, count)
     after = before * generator.lognormal(0, 0.2 * condition.drift, count)
@@ -151,21 +165,39 @@ def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: 
     return np.array([full, simulate_transfer(empty, electrodes, before, SUITE_H)[0]])
 
 
-def _as_built(
+def as_built(
     nominal: Electrodes | RectangularElectrodes, condition: Condition, generator: Generator
 ) -> Electrodes | RectangularElectrodes:
-    """Returns the electrodes with errors in their places and their widths. None reaches its neighbour."""
-    count = len(nominal)
-    offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
-    growth = generator.lognormal(2 * condition.widths, condition.widths, count) if condition.widths else 1
-    room = MOST_OF_A_GAP * _gaps(nominal)
-    offsets = np.clip(offsets, -room, room)
-    widths = nominal.widths if isinstance(nominal, Electrodes) else nominal.sizes[:, 0]
-    widths = np.minimum(widths * growth, widths + 2 * (room - np.abs(offsets)))
+    """Returns the electrodes with errors in their places and their widths."""
+    offsets, widenings = _within_gaps(nominal, *_drawn_errors(nominal, condition, generator))
+    widths = _widths(nominal) + widenings
     if isinstance(nominal, Electrodes):
         return replace(nominal, centers=nominal.centers + offsets, widths=widths)
     sizes = np.column_stack([widths, nominal.sizes[:, 1]])
     return replace(nominal, places=nominal.places + np.outer(offsets, [1, 0]), sizes=sizes)
+
+
+def _drawn_errors(
+    nominal: Electrodes | RectangularElectrodes, condition: Condition, generator: Generator
+) -> tuple[Array, Array]:
+    """Draws how far each electrode is moved, and by how much it is wider, in radii."""
+    count = len(nominal)
+    offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
+    growth = generator.lognormal(2 * condition.widths, condition.widths, count) if condition.widths else 1
+    return offsets, _widths(nominal) * (growth - 1)
+
+
+def _within_gaps(
+    nominal: Electrodes | RectangularElectrodes, offsets: Array, widenings: Array
+) -> tuple[Array, Array]:
+    """Cuts these errors off, so that no electrode reaches its neighbour."""
+    room = MOST_OF_A_GAP * _gaps(nominal)
+    offsets = np.clip(offsets, -room, room)
+    return offsets, np.minimum(widenings, 2 * (room - np.abs(offsets)))
+
+
+def _widths(electrodes: Electrodes | RectangularElectrodes) -> Array:
+    return electrodes.widths if isinstance(electrodes, Electrodes) else electrodes.sizes[:, 0]
 
 
 def _gaps(electrodes: Electrodes | RectangularElectrodes) -> Array:

@@ -9,35 +9,37 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.geometry.raster import CONDUCTIVE, RESISTIVE
 from eitshape.io.descriptions.labels import STAND_INS
+from eitshape.shapes.scores import TruthKind
 from eitshape.shapes.shape import Shape
 from eitshape_lab.electrodes.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
-class Known:
+class LoadedScene:
     """A frame and its reference, with their truth in unit coordinates."""
 
     setup: Setup | None  # None for the matrix V
     frames: tuple[Array, Array | None]
     truth: Phantom
-    extent: str = "conductivities"  # what the truth gives of the objects; else their "outlines" or "places"
+    truth_kind: TruthKind = "conductivities"
     warnings: Sequence[str] = ()  # about its files
     medium: Medium | None = None  # of V
 
 
 @dataclass(frozen=True, eq=False)
-class Listed:
+class SceneEntry:
     """Such a scene before its data are read or simulated."""
 
     parameters: Mapping[str, Any]  # they tell it from the others of its set, and are columns of the tables
-    load: Callable[[], Known]
+    load: Callable[[], LoadedScene]
     rig_name: str
     rig: Mapping[str, Any]  # as `setup_of` takes it; empty for V
     is_measured: bool = True
     # The name of its objects, if other scenes show the same ones. Together they count once in an interval.
     target: str | None = None
     reading: Mapping[str, Any] | None = None  # its files, if these may amend the rig
-    body: Mapping[str, Any] = field(default_factory=dict)  # of V: its `m`, `domain` and `currents`
+    # Of V: its `m`, its `domain`, and any `currents` with their description.
+    body: Mapping[str, Any] = field(default_factory=dict)
 
 
 def phantom_of_shapes(shapes: Sequence[Shape]) -> Phantom:

@@ -24,9 +24,10 @@ from eitshape.io.values import Section, as_list
 from eitshape.measurement.matrices import read_matrix_file
 from eitshape.measurement.request import Request
 from eitshape.measurement.selection import pick_frames
+from eitshape.shapes.scores import TruthKind
 from eitshape.shapes.shape import Shape
 from eitshape_lab.benchmark.archives import kit4_scenes, ktc_scenes
-from eitshape_lab.benchmark.known import Known, Listed, phantom_of_shapes
+from eitshape_lab.benchmark.known import LoadedScene, SceneEntry, phantom_of_shapes
 from eitshape_lab.recordings.inputs import read_voltages
 from eitshape_lab.tank.pairing import mean_frame
 
@@ -39,7 +40,7 @@ OF_MATRICES = ("domain", "currents")
 KEYS = ("data", "truth", "setup", "frames", *OF_VOLTAGES, *OF_MATRICES)
 
 
-def described_scene(description: Mapping[str, Any]) -> Listed:
+def described_scene(description: Mapping[str, Any]) -> SceneEntry:
     """Checks a config's measured scene, by reading it."""
     section = Section(description, KEYS)
     reading = {key: section.get(key, lambda given: given) for key in KEYS if key in section}
@@ -52,25 +53,25 @@ def described_scene(description: Mapping[str, Any]) -> Listed:
     known = read_scene(reading)
     if known.medium is None:
         name = reading["setup"] if isinstance(reading["setup"], str) else ""
-        return Listed({}, lambda: known, name, {"setup": reading["setup"]}, reading=reading)
+        return SceneEntry({}, lambda: known, name, {"setup": reading["setup"]}, reading=reading)
     body = {"m": len(known.frames[0]), "domain": _read_matrix(reading)[1]}
     if known.medium.currents is not None:
-        body["currents"] = reading.get("currents", reading["data"])
-    return Listed({}, lambda: known, "", {}, body=body)
+        body["currents"] = known.medium.currents, reading.get("currents", reading["data"])
+    return SceneEntry({}, lambda: known, "", {}, body=body)
 
 
-def read_scene(reading: Mapping[str, Any]) -> Known:
+def read_scene(reading: Mapping[str, Any]) -> LoadedScene:
     """Reads the files of a scene as the command reads them. Without a `truth`, it has no objects."""
     if "setup" not in reading:
         frames, _, medium, warnings = _read_matrix(reading)
         frame = _chosen_frames(frames, reading).mean(axis=0)
-        truth, extent = _truth_of(reading, medium)
-        return Known(None, (frame, None), truth, extent, warnings, medium)
+        truth, truth_kind = _truth_of(reading, medium)
+        return LoadedScene(None, (frame, None), truth, truth_kind, warnings, medium)
     setup, [file] = read_voltages([Source.parse(str(reading["data"]))], _request_of(reading))
     frames = _chosen_frames(file.frames, reading)
     frame = frames[0] if len(frames) == 1 else mean_frame(frames)
     reference = None if file.reference is None else np.array(load_rows(file.reference, slice(None)))
-    return Known(setup, (frame, reference), *_truth_of(reading, setup.medium), file.messages.warnings)
+    return LoadedScene(setup, (frame, reference), *_truth_of(reading, setup.medium), file.messages.warnings)
 
 
 def _request_of(reading: Mapping[str, Any]) -> Request:
@@ -96,7 +97,7 @@ def _chosen_frames(frames: Array, reading: Mapping[str, Any]) -> Array:
     return np.array(load_rows(frames, pick_frames(str(reading.get("frames", 1)), len(frames), "frames")))
 
 
-def _truth_of(reading: Mapping[str, Any], medium: Medium) -> tuple[Phantom, str]:
+def _truth_of(reading: Mapping[str, Any], medium: Medium) -> tuple[Phantom, TruthKind]:
     """Returns the truth in unit coordinates, and how much it gives of the objects."""
     truth = reading.get("truth", {"inclusions": []})
     with located("truth"):
@@ -110,7 +111,7 @@ def _truth_of(reading: Mapping[str, Any], medium: Medium) -> tuple[Phantom, str]
             return phantom_of_labels(labels), "outlines"
 
 
-def all_measured_scenes(folder: Path) -> Iterator[Listed]:
+def all_measured_scenes(folder: Path) -> Iterator[SceneEntry]:
     """Lists every measured set that has a truth, from the folder that holds them all."""
     if not (folder / "hard").is_dir():
         raise InputError(f"{folder} has no folder hard/; name that of all the sets")
@@ -124,19 +125,19 @@ def all_measured_scenes(folder: Path) -> Iterator[Listed]:
             yield replace(scene, parameters={"set": "KTC2023", "case": case})
 
 
-def _published(name: str, case: Mapping[str, Any], folder: Path) -> Listed:
+def _published(name: str, case: Mapping[str, Any], folder: Path) -> SceneEntry:
     setup = str(folder / case["setup"]) if str(case["setup"]).endswith(".yaml") else case["setup"]
     reading = {"setup": setup, "frames": 1}
     reading |= {key: str(folder / case[key]) for key in ("data", "reference") if case.get(key)}
     source = Source.parse(case["data"], folder)
     parameters = {"set": name, "case": source.variable or source.stem}
     load = partial(_with_published_truth, reading, case["objects"])
-    return Listed(parameters, load, case.get("rig", name), {"setup": setup}, reading=reading)
+    return SceneEntry(parameters, load, case.get("rig", name), {"setup": setup}, reading=reading)
 
 
-def _with_published_truth(reading: Mapping[str, Any], listed: list[list[str]]) -> Known:
+def _with_published_truth(reading: Mapping[str, Any], listed: list[list[str]]) -> LoadedScene:
     objects = [list(map(float, values)) for values in listed]
     shapes = [Shape(circle(complex(x, y), [*size, NOMINAL_RADIUS][0]), sign) for sign, x, y, *size in objects]
     is_outlined = bool(objects) and all(len(values) == 4 for values in objects)
-    extent = "outlines" if is_outlined else "places"
-    return replace(read_scene(reading), truth=phantom_of_shapes(shapes), extent=extent)
+    truth_kind: TruthKind = "outlines" if is_outlined else "places"
+    return replace(read_scene(reading), truth=phantom_of_shapes(shapes), truth_kind=truth_kind)

@@ -16,7 +16,7 @@ from eitshape.geometry.phantom import Inclusion, Phantom, ring
 from eitshape.geometry.solids import ImplicitSolid
 from eitshape_lab.benchmark.conditions import Condition, measured
 from eitshape_lab.benchmark.kinds import KINDS, neighbours, scene_of_kind
-from eitshape_lab.benchmark.known import Known, Listed, half_of
+from eitshape_lab.benchmark.known import LoadedScene, SceneEntry, half_of
 from eitshape_lab.benchmark.rigs import DrawnRig, listed_on, rig_setup
 from eitshape_lab.electrodes.arcs import evenly_spaced
 from eitshape_lab.electrodes.layouts import simulate_frames
@@ -29,7 +29,7 @@ MISMATCHES = ("wrong outline", "layered reference", "leakage", "deep tank")
 DEEP_TANK = {"domain": {"radius": 1, "height": 2}, "electrodes": {"count": 16, "z": 1, "width": 0.12}}
 
 
-def scenes_of_each_kind(seed: int) -> Iterator[Listed]:
+def scenes_of_each_kind(seed: int) -> Iterator[SceneEntry]:
     """Lists one scene of each kind, and one of each mismatch."""
     for number, name in enumerate([*KINDS, *MISMATCHES]):
         rig = (16, "opposite" if name == "leakage" else "adjacent", "round", 0.3)
@@ -38,13 +38,13 @@ def scenes_of_each_kind(seed: int) -> Iterator[Listed]:
         yield listed_on(rig, parameters, partial(_simulate_kind, name, rig, [seed, number, 4]))
 
 
-def _simulate_kind(name: str, rig: DrawnRig, seeds: list[int]) -> Known:
+def _simulate_kind(name: str, rig: DrawnRig, seeds: list[int]) -> LoadedScene:
     setup, generator = rig_setup(*rig), np.random.default_rng(seeds)
     phantom = scene_of_kind(name, generator) if name in KINDS else _rod(generator)
-    return Known(setup, _frames(name, setup, phantom, generator), phantom)
+    return LoadedScene(setup, _frames(name, setup, phantom, generator), phantom)
 
 
-def quiet_scenes(seed: int) -> Iterator[Listed]:
+def quiet_scenes(seed: int) -> Iterator[SceneEntry]:
     """Lists rows and triangles of rods on quiet rigs, three of each with 16 electrodes and with 32."""
     for kind, count, repeat in product(("row", "triangle"), (16, 32), range(3)):
         rig, seeds = (count, "adjacent", "round", 0.3), [seed, len(kind), count, repeat, 5]
@@ -53,10 +53,10 @@ def quiet_scenes(seed: int) -> Iterator[Listed]:
         yield listed_on(rig, parameters, partial(_simulate_neighbours, kind, rig, seeds))
 
 
-def _simulate_neighbours(kind: str, rig: DrawnRig, seeds: list[int]) -> Known:
+def _simulate_neighbours(kind: str, rig: DrawnRig, seeds: list[int]) -> LoadedScene:
     setup, generator = rig_setup(*rig), np.random.default_rng(seeds)
     phantom = neighbours(kind, generator)
-    return Known(setup, measured(setup, phantom, QUIET_RIG, generator), phantom)
+    return LoadedScene(setup, measured(setup, phantom, QUIET_RIG, generator), phantom)
 
 
 def _rod(generator: Generator) -> Phantom:

@@ -14,7 +14,7 @@ from eitshape.geometry.domain import UNIT_DISK, Domain
 from eitshape.geometry.mesh import as_points
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.benchmark.conditions import CONDITIONS, Condition, measured
-from eitshape_lab.benchmark.known import Known, Listed, half_of
+from eitshape_lab.benchmark.known import LoadedScene, SceneEntry, half_of
 from eitshape_lab.benchmark.scenes import scene_in
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
 from eitshape_lab.electrodes.protocols import named_patterns
@@ -73,17 +73,19 @@ class Trial:
         """The listed values with and without the objects."""
         return measured(self.setup, self.phantom, self.condition, np.random.default_rng([self.seed, 3]))
 
-    def listed(self) -> Listed:
+    def listed(self) -> SceneEntry:
         parameters = {"case": self.seed, "half": half_of(self.seed), "family": self.family}
         parameters |= {"trial": self.condition.name, "drive": self.rig[1], "wall": self.rig[2]}
-        return listed_on(self.rig, parameters, lambda: Known(self.setup, self.frames(), self.phantom))
+        return listed_on(self.rig, parameters, lambda: LoadedScene(self.setup, self.frames(), self.phantom))
 
 
-def listed_on(rig: DrawnRig, parameters: Mapping[str, Any], simulate: Callable[[], Known]) -> Listed:
+def listed_on(
+    rig: DrawnRig, parameters: Mapping[str, Any], simulate: Callable[[], LoadedScene]
+) -> SceneEntry:
     """Lists a simulated scene on one of these rigs."""
     count, drive, wall, covered = rig
     name = f"{count} {drive}, {wall}, {covered:.0%} covered"
-    return Listed(parameters, simulate, name, {"drawn": list(rig)}, is_measured=False)
+    return SceneEntry(parameters, simulate, name, {"drawn": list(rig)}, is_measured=False)
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import Any
 from eitshape.common.errors import InputError
 from eitshape.io.values import Section, whole
 from eitshape_lab.benchmark.archives import kit4_scenes, ktc_scenes
-from eitshape_lab.benchmark.known import Listed
+from eitshape_lab.benchmark.known import SceneEntry
 from eitshape_lab.benchmark.laboratory import laboratory_scene
 from eitshape_lab.benchmark.measured import all_measured_scenes, described_scene
 from eitshape_lab.benchmark.mismatches import quiet_scenes, scenes_of_each_kind
@@ -24,7 +24,7 @@ def _seeds(count: object) -> range:
 
 
 # Each takes the folder of a measured set, or the number of seeds of a simulated one.
-SETS: dict[str, Callable[[Any], Iterable[Listed]]] = {
+SETS: dict[str, Callable[[Any], Iterable[SceneEntry]]] = {
     "ktc2023": lambda folder: ktc_scenes(Path(str(folder))),
     "kit4": lambda folder: kit4_scenes(Path(str(folder))),
     "measured": lambda folder: all_measured_scenes(Path(str(folder))),
@@ -36,7 +36,7 @@ SETS: dict[str, Callable[[Any], Iterable[Listed]]] = {
 }
 
 
-def listed_scenes(description: Mapping[str, Any]) -> list[Listed]:
+def listed_scenes(description: Mapping[str, Any]) -> list[SceneEntry]:
     """Lists the scenes of a shape such as {kit4: FOLDER}, or the one of {data: …, truth: …}."""
     if "data" in map(str.casefold, map(str, description)):
         return [described_scene(description)]

@@ -1,4 +1,4 @@
-"""The benchmark as the study folders run it that hold copies of the rules: in parts, each in one process.
+"""Runs the benchmark for the study folders of earlier releases, which hold copies of the rules.
 
 The scenes, the scorer and the tables are today's.
 """
@@ -23,7 +23,7 @@ from eitshape_lab.benchmark import tables
 from eitshape_lab.benchmark.archives import kit4_scenes, ktc_scenes
 from eitshape_lab.benchmark.baselines import BASELINES, PAPER_PENALTY, baseline_method
 from eitshape_lab.benchmark.details import error_details
-from eitshape_lab.benchmark.known import Known, Listed
+from eitshape_lab.benchmark.known import LoadedScene, SceneEntry
 from eitshape_lab.benchmark.laboratory import laboratory_scene
 from eitshape_lab.benchmark.sets import listed_scenes
 from eitshape_lab.electrodes.setup import Setup
@@ -34,7 +34,7 @@ from eitshape_workflow.planning.resources import TIME_MARGIN, with_overhead
 SCENES_A_PART = {"scenes": 7, "rigs": 20, "kinds": 28}  # a part of another set is one level, or all of it
 PART_MB, ROW_SECONDS = 3000, 7.0
 
-Case = tuple[str, Listed]  # the name of a ready set, and one of its scenes
+Case = tuple[str, SceneEntry]  # the name of a ready set, and one of its scenes
 
 
 def plan_parts(settings: Mapping[str, Any] | None) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -57,7 +57,7 @@ def plan_parts(settings: Mapping[str, Any] | None) -> tuple[dict[str, Any], dict
     return tasks, needs
 
 
-def _part_of(name: str, place: int, scene: Listed) -> str:
+def _part_of(name: str, place: int, scene: SceneEntry) -> str:
     if name in SCENES_A_PART:
         return f"{name}-{place - place % SCENES_A_PART[name]}"
     return f"{name}-{scene.parameters['level']}" if name == "ktc2023" else name
@@ -123,7 +123,7 @@ def judged(cases: Iterable[Case], methods: Sequence[str]) -> list[dict[str, Any]
 
 def _scored(
     cases: Iterable[Case], methods: Sequence[str]
-) -> Iterator[tuple[str, Listed, list[dict[str, Any]]]]:
+) -> Iterator[tuple[str, SceneEntry, list[dict[str, Any]]]]:
     """Gives each case with a row for each method, as the rule `metrics` would write it."""
     for name, scene in cases:
         known = scene.load()
@@ -138,7 +138,7 @@ def _scored(
             row = {"method": method, "verdict": outcome.verdict, "work_seconds": time.perf_counter() - start}
             row |= truth.shape_errors(outcome.shapes) | {"true_objects": len(truth.objects)}
             row |= truth.ready_metrics(np.zeros(0), outcome.shapes, [KTC_SCORE])
-            row |= dict.fromkeys(unknown_scores(known.extent), np.nan)
+            row |= dict.fromkeys(unknown_scores(known.truth_kind), np.nan)
             row |= {"m": usual.currents, "labels": labels_of(outcome.shapes), "true_labels": truth.labels}
             if method not in BASELINES:
                 row["details"] = json.dumps(error_details(outcome, truth, usual.domain))
@@ -146,7 +146,7 @@ def _scored(
         yield name, scene, rows
 
 
-def _outcome(problem: TankProblem, known: Known, method: str) -> Outcome:
+def _outcome(problem: TankProblem, known: LoadedScene, method: str) -> Outcome:
     """A refusal counts as an unusable frame."""
     frame, reference = known.frames
     try:

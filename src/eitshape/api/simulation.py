@@ -10,7 +10,7 @@ from eitshape.common.errors import InputError, choice
 from eitshape.common.limits import USUAL_CURRENTS, check_noise
 from eitshape.forward.background import background_matrix, fields_in
 from eitshape.forward.matrix import FORWARDS, ONLY_FOR_V, exact_matrix
-from eitshape.forward.noise import NOISE_MODELS, NOISE_SCALES, add_noise, measure_of
+from eitshape.forward.noise import NOISE_MODELS, NOISE_SCALES, add_noise, noise_reference
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.currents import with_currents
@@ -75,8 +75,10 @@ def simulate(
         if count is None:
             count = USUAL_CURRENTS[known.dimension] if medium.currents is None else medium.currents.count
         exact = exact_matrix(known, count, medium, forward, linear)
-        measure = measure_of(scale, exact, lambda: background_matrix(fields_in(medium, count)))
+        measure = noise_reference(scale, exact, lambda: background_matrix(fields_in(medium, count)))
         return add_noise(exact, level, draw, noise_model, measure)
     data, reference = lab.simulate_frames(known, rig)
-    change = add_noise(data - reference, level, draw, noise_model, measure_of(scale, data, lambda: reference))
+    change = add_noise(
+        data - reference, level, draw, noise_model, noise_reference(scale, data, lambda: reference)
+    )
     return reference + change, reference.astype(data.dtype)

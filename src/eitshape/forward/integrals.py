@@ -10,7 +10,7 @@ Nyström's method solves this with more and more nodes, until V has settled.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -117,6 +117,7 @@ def interfaces_of(phantom: Phantom, medium: Medium) -> list[Interface]:
 def _check_kind(phantom: Phantom, medium: Medium) -> None:
     faults = {
         "shapes in 3D": phantom.dimension == 3,
+        "currents that start away from (1, 0)": replace(medium, start=0.0).is_unit and medium.start != 0,
         "another domain, an arc or a known background": not medium.is_unit,
         "a field or a picture": phantom.field is not None,
         "a bump": any(item.power for item in phantom.inclusions),

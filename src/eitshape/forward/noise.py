@@ -15,7 +15,7 @@ NOISE_MODELS = ("gaussian", "uniform", "relative")
 NOISE_SCALES = ("signal", "background", "entry")
 
 
-def measure_of(scale: str, data: Array, background: Callable[[], Array]) -> Array | None:
+def noise_reference(scale: str, data: Array, background: Callable[[], Array]) -> Array | None:
     """Returns what δ is a share of under one of the `NOISE_SCALES`, or None for the data themselves."""
     if scale == "entry":
         return np.ones(data.shape)

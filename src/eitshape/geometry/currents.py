@@ -9,6 +9,7 @@ from eitshape.common.arrays import Array
 
 TRIGONOMETRIC = "trigonometric"
 INNER_RADIUS = 0.7  # radii; the rules for α are about as good with 0.4
+SAME_CURRENTS = 1e-3  # of their norm, by which two descriptions of one set may differ
 UNRESOLVED_SHARE = 0.02  # of a current's power, that may lie in waves too short for a mesh or for its series
 
 
@@ -22,6 +23,14 @@ class Currents:
     @property
     def count(self) -> int:
         return self.coefficients.shape[1]
+
+    def begins_with(self, other: "Currents | None") -> bool:
+        """Tells whether the other currents are these, or the first of these."""
+        if other is None:
+            return False
+        waves = min(len(other.coefficients), len(self.coefficients))
+        difference = other.coefficients[:waves] - self.coefficients[:waves, : other.count]
+        return bool(np.linalg.norm(difference) <= SAME_CURRENTS * np.linalg.norm(self.coefficients))
 
     @cached_property
     def bandwidth(self) -> int:

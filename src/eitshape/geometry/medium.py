@@ -31,7 +31,8 @@ class Medium:
     @property
     def is_unit(self) -> bool:
         """Whether it is the paper's disk or the ball, whose fields have closed forms for any currents."""
-        return self.domain.outline is None and self.arc is None and self.background is None
+        is_plain = self.domain.outline is None and self.background is None
+        return is_plain and self.arc is None and self.start == 0
 
     @property
     def is_unit_disk(self) -> bool:

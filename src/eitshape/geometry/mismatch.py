@@ -5,6 +5,7 @@ the same share of the perimeter.
 """
 
 from dataclasses import replace
+from math import remainder
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from eitshape.geometry.fields import FunctionField
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 
+ROUNDING = 1e-9
 FURTHEST_WALLS = 0.5  # radii; walls that are further apart are in other units, or in another place
 
 
@@ -24,6 +26,8 @@ def matched_medium(true: Medium, assumed: Medium) -> Medium:
     if true.arc is not None and assumed.arc is None:
         raise InputError("it has an `arc`, and the assumed domain has none, so their currents cannot match")
     start = matched_position(true.domain, assumed.domain, assumed.start)
+    if abs(remainder(start, true.domain.perimeter)) < ROUNDING:  # so that the disk keeps its closed forms
+        start = 0.0
     if true.arc is not None:
         return replace(true, currents=assumed.currents)
     arc = assumed.arc and assumed.arc * true.domain.perimeter / assumed.domain.perimeter

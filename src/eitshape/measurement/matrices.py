@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from eitshape.api.reconstructor import Reconstructor
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located
@@ -18,8 +16,6 @@ from eitshape.io.descriptions.stamps import stamped_currents, stamped_domain, st
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.numbers.matrices import read_matrices
 from eitshape.measurement.request import Input, Request
-
-SAME_CURRENTS = 1e-3  # of their norm, by which two descriptions of one set may differ
 
 
 def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
@@ -54,20 +50,22 @@ def read_matrix_file(source: Source, request: Request) -> tuple[Array, Any, Curr
     medium = medium_from(domain) if dimension == 2 else Medium(UNIT_BALL)
     stated = stamped_currents(source.path)
     has_other_currents = stated is not None or not is_trigonometric(request.currents)
-    in_one_order = medium.arc is not None or has_other_currents
-    if request.current_order and (dimension == 3 or in_one_order):
+    has_fixed_order = medium.arc is not None or has_other_currents
+    if request.current_order and (dimension == 3 or has_fixed_order):
         raise InputError(
             "--current-order is for the disk; the ball and an arc have one order of currents, and so do "
             "currents that are not trigonometric"
         )
-    frames, messages = read_matrices(source, request.current_order, request.negate, dimension, in_one_order)
+    frames, messages = read_matrices(
+        source, request.current_order, request.negate, dimension, has_fixed_order
+    )
     messages.extend(about_domain)
     with located(source):
         given, currents = (
             with_currents(medium, description, frames.shape[-1]).currents
             for description in (request.currents, stated)
         )
-        if stated is not None and request.currents and not _are_same(given, stated):
+        if stated is not None and request.currents and not stated.begins_with(given):
             raise InputError(
                 f"this V was simulated with the currents {stated.name}, and not with {request.currents}; "
                 "leave out --currents"
@@ -75,14 +73,6 @@ def read_matrix_file(source: Source, request: Request) -> tuple[Array, Any, Curr
     if stated is not None:
         messages.notes.append(f"The currents are those that the file states: {stated.name}.")
     return frames, domain, currents or given, messages
-
-
-def _are_same(given: Currents | None, stated: Currents) -> bool:
-    if given is None:
-        return False
-    waves = min(len(given.coefficients), len(stated.coefficients))
-    difference = given.coefficients[:waves] - stated.coefficients[:waves, : given.count]
-    return bool(np.linalg.norm(difference) <= SAME_CURRENTS * np.linalg.norm(stated.coefficients))
 
 
 def _domain_of(source: Source, given: str | None) -> tuple[Any, Messages]:

@@ -36,9 +36,8 @@ class Evidence:
     data: Array  # (k,)
     signal_to_noise: Array  # (k,): λ/α, the prior variance of each datum's signal
     priors: Priors = Priors()
-    emphasis: Array | float = (
-        1.0  # the weight of each datum, in the test of whether a result explains the data
-    )
+    # The weight of each datum, in the test of whether a result explains the data.
+    emphasis: Array | float = 1.0
 
     def whitened(self, responses: Array) -> Array:
         """For rows of length n."""

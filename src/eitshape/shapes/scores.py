@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import scipy  # its parts load on first use
@@ -35,11 +35,17 @@ READY_METRICS = (*FIGURES_OF_MERIT, KTC_SCORE)
 GAUSS_POINTS = {2: 4, 3: 3}  # along a side of a cell
 
 
-def unknown_scores(extent: str) -> tuple[str, ...]:
-    """Lists the scores that a truth leaves empty, if it gives only the objects' "outlines" or "places"."""
+# What a truth gives of its objects, from the most to the least.
+TruthKind = Literal["conductivities", "outlines", "places"]
+
+
+def unknown_scores(kind: TruthKind) -> tuple[str, ...]:
+    """Lists the scores that a truth of this kind leaves empty."""
     of_conductivities = ("l2_error", "amplitude_response")
     of_outlines = ("dice", "dice_half_peak", "hausdorff_distance", KTC_SCORE)
-    return {"outlines": of_conductivities, "places": (*of_conductivities, *of_outlines)}.get(extent, ())
+    return {"conductivities": (), "outlines": of_conductivities, "places": of_conductivities + of_outlines}[
+        kind
+    ]
 
 
 def true_shapes(phantom: Phantom) -> list[Shape]:

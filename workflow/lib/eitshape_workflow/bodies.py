@@ -14,13 +14,15 @@ from eitshape.io.descriptions.currents import with_currents
 from eitshape.io.descriptions.media import medium_from
 from eitshape_workflow.user_code import currents_in
 
-# The ready shapes are made for a body of the radius 1. A rig whose radius lies outside this range is in other
-# units, such as metres or millimetres, and they are scaled to it.
+# The ready shapes are made for a body of the radius 1. A setup whose radius lies outside this range is in
+# other units, such as metres or millimetres, and they are scaled to it.
 UNIT_SIZED = 0.5, 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Bodies:
+    """Both media are the same, unless the scene has a `true_domain`."""
+
     assumed: Medium
     true: Medium
     setup: Any = None  # with electrodes: the rig, on the true body
@@ -43,12 +45,15 @@ class Bodies:
                 return cls(assumed, matched_medium(true, assumed))
             return cls(assumed, true, lab.in_true_body(setup, true))
 
-    def fitted(self, ready: Phantom) -> Phantom:
-        """Returns a ready shape in the user's units."""
+    @property
+    def is_in_other_units(self) -> bool:
+        """Whether the body is flat, and too large or too small for the ready shapes."""
         domain = self.assumed.domain
-        if self.setup is None or domain.dimension == 3 or UNIT_SIZED[0] <= domain.radius <= UNIT_SIZED[1]:
-            return ready
-        return reframed(ready, domain, UNIT_DISK)
+        return domain.dimension == 2 and not UNIT_SIZED[0] <= domain.radius <= UNIT_SIZED[1]
+
+    def scaled_to_rig(self, ready: Phantom) -> Phantom:
+        """Returns a ready shape in the units of a setup."""
+        return reframed(ready, self.assumed.domain, UNIT_DISK) if self.is_in_other_units else ready
 
     def truth_of(self, phantom: Phantom) -> Phantom:
         """Places a phantom in the solver's unit coordinates. Its κ is relative to the true background."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.forward.noise import add_noise, measure_of
+from eitshape.forward.noise import add_noise, noise_reference
 from eitshape_workflow.rows import IDEAL, Row, noise_seed
 
 MOST_NOISE = 0.99  # the rules for α need δ < 1, and a frame of noise alone has δ = 1
@@ -50,7 +50,7 @@ def _with_noise(
     exact, model = data - empty, functions.get(row["noise_model"], row["noise_model"])
     # Voltages without a reference are their own background.
     without_objects = next(values for values in (reference, background, data) if values is not None)
-    measure = measure_of(row["noise_scale"], exact, lambda: without_objects)
+    measure = noise_reference(row["noise_scale"], exact, lambda: without_objects)
     noisy = add_noise(exact, row["noise"], noise_seed(row), model, measure)
 
     noise_norm = row["noise"] * np.linalg.norm(exact if measure is None else measure)

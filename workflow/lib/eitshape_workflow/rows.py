@@ -19,7 +19,8 @@ EVEN = "even"  # the `setup` of a row of the grid's `electrodes`
 ELECTRODES = "electrodes"  # the `currents` of a row that has a rig
 SAME, NO_SETUP, IDEAL = USUAL["true_domain"], USUAL["setup"], USUAL["condition"]
 # The `condition` of a scene that brings its own data: from a real rig, or from one with errors of its own.
-MEASURED, DRAWN = RECORDED = "measured", "drawn"
+MEASURED, DRAWN = "measured", "drawn"
+RECORDED = MEASURED, DRAWN
 IMPLIED = ("currents", "true_domain", "setup")  # axes whose usual value means another in each kind of row
 BATCH = 50  # rows in memory at a time
 
@@ -80,9 +81,8 @@ def with_implied_values(rows: "DataFrame", axes: Sequence[str] = IMPLIED) -> "Da
 
 def noise_seed(row: Row) -> int:
     """Returns the seed of a row's noise. All α, methods and members of a family see the same draw."""
-    own = (
-        member_identity(row) if row.get("condition") in RECORDED else []
-    )  # the scenes of a set are no family
+    # The scenes of a set are no family, so each has noise of its own.
+    own = member_identity(row) if row.get("condition") in RECORDED else []
     settings = (row[name] for name in ("shape", "m", "protocol", "noise", "noise_model"))
     return seed_from(*settings, *_seeds(row), *own)
 

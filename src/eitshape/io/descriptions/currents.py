@@ -39,8 +39,10 @@ def with_currents(medium: Medium, description: object, m: int | None) -> Medium:
     return medium if currents is None else replace(medium, currents=currents)
 
 
-def is_trigonometric(text: str | None) -> bool:
-    return text is None or simplified(text) == TRIGONOMETRIC
+def is_trigonometric(description: object) -> bool:
+    if isinstance(description, Mapping):
+        return any(map(is_trigonometric, description))
+    return description is None or simplified(str(description)) == TRIGONOMETRIC
 
 
 def is_file_name(text: str) -> bool:
@@ -72,7 +74,7 @@ def _currents_from(description: Any, medium: Medium, m: int | None) -> Currents 
     if description is None:
         return None
     if isinstance(description, str) and not is_file_name(description):
-        description = _parse_call(description)
+        description = parse_call(description)
     elif isinstance(description, str | PathLike) and Path(description).suffix.lower() in (".yaml", ".yml"):
         with located(description):
             description = read_yaml(Path(description))
@@ -96,7 +98,7 @@ def _currents_from(description: Any, medium: Medium, m: int | None) -> Currents 
     return Currents("table", _of_table(numbers(description), None, medium, m))
 
 
-def _parse_call(text: str) -> dict[str, dict[str, str]]:
+def parse_call(text: str) -> dict[str, dict[str, str]]:
     """Reads a label of the tables, such as dipoles(width=0.1)."""
     call = _CALL.fullmatch(text)
     assert call is not None
@@ -142,7 +144,7 @@ def _of_function(function: Callable[..., Any], medium: Medium, m: int) -> Curren
 
 
 def _offered_to(function: Callable[..., Any], positions: Array, m: int) -> dict[str, Any]:
-    """The places come first, and may have any name."""
+    """Returns the arguments for a user's function. Its first takes the places, whatever its name."""
     first = next(iter(inspect.signature(function).parameters), POSITION)
     return {POSITION if first == "m" else first: positions, "m": m}
 

@@ -20,20 +20,20 @@ def read_matrices(
     order: str | None = None,
     negate: bool = False,
     dimension: int = 2,
-    in_one_order: bool = False,
+    has_fixed_order: bool = False,
 ) -> tuple[Array, Messages]:
     """(frames, m, m), and messages.
 
-    Labels such as cos1 and sin1 on the columns or the rows give their order. The currents of an arc,
-    and all that are not trigonometric, come `in_one_order`, and may be odd in number.
+    Labels such as cos1 and sin1 on the columns or the rows give their order. `has_fixed_order` is for the
+    currents of an arc and for all that are not trigonometric, which may also be odd in number.
     """
     table = read_numbers(source, usual=["V"])
     with located(source):
-        values = _checked(table.values, dimension, in_one_order)
+        values = _checked(table.values, dimension, has_fixed_order)
         m = values.shape[-1]
         values = (-values if negate else values).reshape(-1, m, m)
         stated = _places(choice("order of currents", order or CURRENT_ORDERS[0], CURRENT_ORDERS), m)
-        labelled = (_labelled(labels, m) for labels in (table.row_labels, table.names) if not in_one_order)
+        labelled = (_labelled(labels, m) for labels in (table.row_labels, table.names) if not has_fixed_order)
         found = [item for item in labelled if item is not None]
         if not found:
             return values[:, stated[:, None], stated], Messages(list(table.notes), list(table.warnings))
@@ -43,7 +43,7 @@ def read_matrices(
     return values[:, found[0][:, None], found[-1]], messages
 
 
-def _checked(values: Array, dimension: int, in_one_order: bool) -> Array:
+def _checked(values: Array, dimension: int, has_fixed_order: bool) -> Array:
     if values.ndim == 3 and values.shape[0] == values.shape[1] != values.shape[2]:
         values = np.moveaxis(values, 2, 0)
     if values.ndim not in (2, 3) or values.shape[-1] != values.shape[-2]:
@@ -52,9 +52,9 @@ def _checked(values: Array, dimension: int, in_one_order: bool) -> Array:
             "If the file is whole and holds electrode voltages, add --setup"
         )
     m = values.shape[-1]
-    if dimension == 2 and m % 2 and m in BALL_CURRENTS and not in_one_order:
+    if dimension == 2 and m % 2 and m in BALL_CURRENTS and not has_fixed_order:
         raise InputError(f"on the disk m is even, but {m} suits the ball. If V is 3D, add --dimension 3")
-    check_currents(m, dimension, in_one_order)
+    check_currents(m, dimension, has_fixed_order)
     if np.isnan(values).any(axis=(-2, -1)).all():
         *_, row, column = np.argwhere(np.isnan(values))[0] + 1
         raise InputError(f"row {row}, column {column} of V is empty or NaN; every entry needs a number")

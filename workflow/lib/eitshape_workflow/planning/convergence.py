@@ -42,7 +42,7 @@ def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -
         members, dimension = catalogue.shapes.resolve(settings["shapes"])
         for member in (member for member in members if member.recorded is not None):
             raise InputError(f"shapes: {member.shape} brings its own data, and a study simulates them")
-        currents = catalogue.measurements.currents_of(settings)
+        currents = catalogue.currents.labels_of(settings)
         domains = catalogue.domains.resolve(settings.get("domain"), dimension)
         functions = catalogue.functions
         axes = {key: functions.labels(settings.get(key, [usual])) for key, usual in _USUAL_CASE.items()}
@@ -76,7 +76,7 @@ def convergence_jobs(settings: Mapping[str, Any] | None, catalogue: Catalogue) -
             task = shape | shared | {"shape": name, "dimension": dimension, "lists": lists}
             task["parameters"] = member.parameters
             task |= {"case": {"domain": domain} | case, "mesh_free": mesh_free}
-            own = catalogue.measurements.for_currents(label)
+            own = catalogue.currents.for_task(label)
             called = [*values, *norms, *filter(None, [own.get("current_function")])]
             task |= catalogue.domains.for_task(domain) | own | functions.for_task(called)
             jobs[slug(name, str(shape), domain, *values, *([] if is_trigonometric else [label]))] = task
@@ -91,8 +91,8 @@ def _check_currents(
     dimension = medium.domain.dimension
     fixed = {"h": FEW_CURRENTS[dimension], "noise": MANY_CURRENTS[dimension]}
     for m in [*lists.get("m", []), *(m for study, m in fixed.items() if study in lists)]:
-        way = PLAIN | {"m": m, "protocol": CONTINUUM, "domain": domain, "currents": label}
-        catalogue.measurements.check(way, dimension)
+        measurement = PLAIN | {"m": m, "protocol": CONTINUUM, "domain": domain, "currents": label}
+        catalogue.measurements.check(measurement, dimension)
     if not functions.is_users(case["alpha_setting"]):
         check_rule_applies(case["alpha_setting"], label)
     if method := functions.our_method(case["method"]):

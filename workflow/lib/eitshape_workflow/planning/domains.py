@@ -1,7 +1,6 @@
 """The domains that a config may name."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count
 from typing import Any
 
 from eitshape.common.errors import InputError, choice, located
@@ -10,13 +9,14 @@ from eitshape.geometry.medium import Medium
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.results.media import stored_medium
 from eitshape.io.results.rows import UNIT_DOMAINS
+from eitshape_workflow.planning.names import checked_names, numbered
 from eitshape_workflow.rows import SAME
 from eitshape_workflow.staleness.contents import digest_of
 
-LONGEST_NAME = 200
-
 
 class Domains:
+    """Holds the medium of each of the config's `domains`, and of the unit disk and ball."""
+
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.media = {"disk": Medium(), "ball": Medium(UNIT_BALL)}
         with located("domains"):
@@ -51,30 +51,12 @@ class Domains:
             return UNIT_DOMAINS[2]
         for name in (name for name, known in self._described.items() if known == description):
             return name
-        names = (suggestion if number == 1 else f"{suggestion} {number}" for number in count(1))
-        name = next(name for name in names if name not in self.media)
+        name = next(name for name in numbered(suggestion) if name not in self.media)
         self._described[name], self.media[name] = description, medium_from(description)
         return name
 
     def for_task(self, name: str) -> dict[str, Any]:
-        """With a digest that changes with any file that the description names."""
-        if name not in self._described:
+        """Returns a domain's description, and a digest that changes with any file that it names."""
+        if name in UNIT_DOMAINS.values():
             return {}
         return {"domain": self._described[name], "domain_digest": digest_of(stored_medium(self.media[name]))}
-
-
-def checked_names(entries: Mapping[Any, Any], ready: Sequence[str]) -> dict[str, Any]:
-    """Returns entries with checked names. One that is also a ready one's takes its spelling."""
-    spellings = {name.casefold(): name for name in ready}
-    found: dict[str, Any] = {}
-    for key, description in entries.items():
-        name = str(key).strip()
-        with located(name):
-            if not name or name[0] in "=+-@" or not name.isprintable() or len(name) > LONGEST_NAME:
-                raise InputError(
-                    "a name is one short line, and does not begin with = + - @ as a formula does"
-                )
-            if name.casefold() in map(str.casefold, found):
-                raise InputError("two names differ only in letter case; rename one")
-        found[spellings.get(name.casefold(), name)] = description
-    return found

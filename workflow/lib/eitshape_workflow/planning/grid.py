@@ -20,10 +20,10 @@ from eitshape_workflow import examples
 from eitshape_workflow.axes import DRAW, JOB, JOB_ORDER, USUAL
 from eitshape_workflow.bodies import Bodies
 from eitshape_workflow.planning.catalogue import Catalogue
-from eitshape_workflow.planning.measurements import Measurement
+from eitshape_workflow.planning.measurements import USUAL_PROTOCOL, Measurement
 from eitshape_workflow.planning.parameters import check_parameters
 from eitshape_workflow.planning.shapes import Member
-from eitshape_workflow.rows import CONTINUUM, IDEAL, Row, seeds_of
+from eitshape_workflow.rows import BY_SETUP, CONTINUUM, IDEAL, Row, seeds_of
 
 # `member` is the place of a shape with its parameters in the plan's list of them.
 ROW = [*JOB, "member", *DRAW, "seed", "draw"]
@@ -33,8 +33,9 @@ USUAL_NOISE = 0.01  # of simulated data; measured ones get none unless the grid 
 class Grid:
     """The checked lists of a config's grid."""
 
-    def __init__(self, settings: Mapping[str, Any], catalogue: Catalogue, tunes_apart: bool = False) -> None:
-        """If it `tunes_apart`, on shapes that it does not list, some of its keys may be for those alone."""
+    def __init__(self, settings: Mapping[str, Any], catalogue: Catalogue, has_tune_on: bool = False) -> None:
+        """Checks a grid's settings. With `tune_on`, its `condition` may be for those shapes alone."""
+        self.warnings: list[str] = []
         self._catalogue, self._settings = catalogue, settings
         check_parameters(settings)
         self.members, self.dimension = catalogue.shapes.resolve(settings["shapes"])
@@ -46,13 +47,15 @@ class Grid:
                 self._lists[axis] = catalogue.functions.labels(settings[axis])
         self._simulated = [member for member in self.members if member.recorded is None]
         self._recorded = [member for member in self.members if member.recorded is not None]
-        self._ways: list[Measurement] = []
+        self._measurements: list[Measurement] = []
         if self._simulated:
-            self._ways = catalogue.measurements.of_grid(settings, self.dimension)
+            self._measurements = catalogue.measurements.of_grid(settings, self.dimension)
         else:
-            _refuse_keys_of_simulation(settings, tunes_apart)
-        self._solvers = [solver for way in self._ways for solver in self._solvers_for(way)]
-        self._check_members(self._simulated, self._ways)
+            _refuse_keys_of_simulation(settings, has_tune_on)
+        self._solvers = [
+            solver for measurement in self._measurements for solver in self._solvers_for(measurement)
+        ]
+        self._check_members(self._simulated, self._measurements)
 
     def rows(self, seeds: int | Sequence[int]) -> pd.DataFrame:
         """Returns every combination of the lists with these seeds. The rows of one job stand together."""
@@ -62,16 +65,18 @@ class Grid:
     def tuning_rows(self, members: Sequence[Member], seeds: Sequence[int]) -> pd.DataFrame:
         """Returns the rows of these members. Simulated ones are also measured as each measured scene is."""
         if members[0].recorded is not None:
+            _refuse_keys_of_simulation(self._settings, has_tune_on=False)
             return pd.concat(self._recorded_rows(members, seeds), ignore_index=True)
-        measurements = self._catalogue.measurements
-        [condition, *_] = measurements.conditions_of(self._settings)
-        ways = [
-            way | {"condition": IDEAL if way["protocol"] == CONTINUUM else condition}
-            for way, _ in self._by_measurement(self._recorded)
+        [condition, *_] = self._catalogue.rigs.conditions_of(self._settings)
+        measurements = [
+            measurement | {"condition": IDEAL if measurement["protocol"] == CONTINUUM else condition}
+            for measurement, _ in self._by_measurement(self._recorded)
         ]
-        self._check_members(members, self._ways + ways)
+        self._check_members(members, self._measurements + measurements)
         solvers = self._solvers + [
-            solver for way in ways for solver in self._solvers_for(way, as_recorded=True)
+            solver
+            for measurement in measurements
+            for solver in self._solvers_for(measurement, as_recorded=True)
         ]
         return self._simulated_rows(members, solvers, seeds).drop_duplicates()
 
@@ -89,17 +94,17 @@ class Grid:
             if draw["noise"] or (draw["seed"], draw["draw"]) == (first_seed, 0)  # others would repeat it
         ]
         tables = []
-        for way, own in self._by_measurement(members):
+        for measurement, own in self._by_measurement(members):
             if self._lists.get("part") == "imaginary":
                 _check_complex(own[0], own[0].recorded.load().truth)
-            tables.append(self._crossed(own, list(self._solvers_for(way, as_recorded=True)), draws))
+            tables.append(self._crossed(own, list(self._solvers_for(measurement, as_recorded=True)), draws))
         return tables
 
     def _by_measurement(self, members: Sequence[Member]) -> list[tuple[Measurement, list[Member]]]:
         groups: dict[str, tuple[Measurement, list[Member]]] = {}
         for member in members:
-            way = self._catalogue.measurements.of_recorded(member.shape, member.recorded)
-            groups.setdefault(str(way), (way, []))[1].append(member)
+            measurement = self._catalogue.measurements.of_recorded(member.shape, member.recorded)
+            groups.setdefault(str(measurement), (measurement, []))[1].append(member)
         return list(groups.values())
 
     def _crossed(
@@ -112,9 +117,9 @@ class Grid:
         rows = jobs.assign(member=jobs["shape"].map(places)).explode("member").astype({"member": int})
         return rows.merge(pd.DataFrame(draws), how="cross")[ROW]
 
-    def _solvers_for(self, way: Measurement, as_recorded: bool = False) -> Iterator[dict[str, Any]]:
+    def _solvers_for(self, measurement: Measurement, as_recorded: bool = False) -> Iterator[dict[str, Any]]:
         """Gives the settings of each job with a measurement, but for its shape."""
-        bodies = self._catalogue.measurements.bodies(way)
+        bodies = self._catalogue.measurements.bodies(measurement)
         usual = (
             (USUAL_H[self.dimension], "l2", LENGTH)
             if bodies.setup is None
@@ -124,7 +129,7 @@ class Grid:
         if as_recorded:
             axes |= {"data": ["nonlinear"], "forward": [USUAL["forward"]]}
         for values in product(*(axes[name] for name in JOB_ORDER)):
-            solver = way | dict(zip(JOB_ORDER, values))
+            solver = measurement | dict(zip(JOB_ORDER, values))
             if solver["penalty"] == "l2":
                 solver["length"] = LENGTH  # which it does not read
             self._check_solver(solver, bodies)
@@ -151,29 +156,53 @@ class Grid:
                     MATRIX if bodies.setup is None else ELECTRODES, bodies.assumed, job["currents"]
                 )
 
-    def _check_members(self, members: Sequence[Member], ways: Sequence[Measurement]) -> None:
+    def _check_members(self, members: Sequence[Member], measurements: Sequence[Measurement]) -> None:
         """Makes each member's phantom in each body, so that a fault shows before any job runs."""
-        measurements = self._catalogue.measurements
-        distinct = {(id(measurements.bodies(way)), way["condition"]): way for way in ways}
-        for way in distinct.values():
-            bodies, errors = measurements.bodies(way), measurements.errors_of(way)
-            for member in members:
-                phantom = self._checked_phantom(member, bodies)
-                if errors is not None:
-                    with located("condition"), located(way["condition"]):
-                        lab.check_simulated(lab.condition_from(errors), bodies.setup, phantom)
+        bodies_of, shapes = self._catalogue.measurements.bodies, self._catalogue.shapes
+        ready = [member.shape for member in members if shapes.is_ready(member.shape)]
+        scalings = {
+            item["protocol"] == BY_SETUP for item in measurements if bodies_of(item).is_in_other_units
+        }
+        if ready and len(scalings) > 1:
+            raise InputError(
+                f"shapes: the ready shape {ready[0]} would be scaled to the setup, but not to the `domain`. "
+                "Give a shape of your own, in their units"
+            )
+        distinct = {(id(bodies_of(item)), item["condition"]): item for item in measurements}
+        for measurement in distinct.values():
+            phantoms = [self._checked_phantom(member, measurement) for member in members]
+            if (errors := self._catalogue.rigs.errors_of(measurement)) is not None:
+                self._check_condition(errors, measurement, phantoms)
 
-    def _checked_phantom(self, member: Member, bodies: Bodies) -> Phantom:
-        shapes = self._catalogue.shapes
+    def _check_condition(self, errors: Any, measurement: Measurement, phantoms: Sequence[Phantom]) -> None:
+        """Refuses errors that cannot be simulated, and warns of sizes that the rig has no room for."""
+        condition, setup = lab.condition_from(errors), self._catalogue.measurements.bodies(measurement).setup
+        with located("condition"), located(measurement["condition"]):
+            for phantom in phantoms:
+                lab.check_simulated(condition, setup, phantom)
+        rig = (
+            measurement["setup"] if measurement["protocol"] == BY_SETUP else f"{measurement['m']} electrodes"
+        )
+        for error, share in lab.reduced_errors(condition, setup).items():
+            warning = (
+                f"warning: on {rig}, the condition '{measurement['condition']}' gets only "
+                f"{100 * share:.0f} % of its error `{error}`, since no electrode may reach its neighbour"
+            )
+            if warning not in self.warnings:
+                self.warnings.append(warning)
+
+    def _checked_phantom(self, member: Member, measurement: Measurement) -> Phantom:
+        shapes, bodies = self._catalogue.shapes, self._catalogue.measurements.bodies(measurement)
         with located("shapes"):
             phantom = shapes.phantom_of(member, bodies.true.domain)
         if self._lists.get("part") == "imaginary":
             _check_complex(member, phantom)
+        is_scaled = measurement["protocol"] == BY_SETUP and shapes.is_ready(member.shape)
         with located("shapes"), located(member.name):
             if "integral" in self._lists["forward"] and bodies.setup is None:
                 interfaces_of(phantom, bodies.true)
             else:
-                bodies.true.place(bodies.fitted(phantom) if shapes.is_ready(member.shape) else phantom)
+                bodies.true.place(bodies.scaled_to_rig(phantom) if is_scaled else phantom)
         return phantom
 
 
@@ -182,10 +211,12 @@ def _check_complex(member: Member, phantom: Phantom) -> None:
         raise InputError(f"part: {member.name} has a real conductivity, and so no imaginary part")
 
 
-def _refuse_keys_of_simulation(settings: Mapping[str, Any], tunes_apart: bool) -> None:
+def _refuse_keys_of_simulation(settings: Mapping[str, Any], has_tune_on: bool) -> None:
     """Refuses the keys that would do nothing in a grid of measured scenes alone."""
-    for key in ("m", "electrodes", "setup", "currents", "domain", "true_domain", "condition", "forward"):
-        if key in settings and not (key == "condition" and tunes_apart):
+    keys = ["m", "electrodes", "setup", "currents", "domain", "true_domain", "forward", "protocol", "data"]
+    defaults = {"protocol": USUAL_PROTOCOL, "data": ["nonlinear"]}  # which the schema fills in
+    for key in keys if has_tune_on else [*keys, "condition"]:
+        if key in settings and settings[key] != defaults.get(key):
             raise InputError(
                 f"{key}: it is for simulated shapes, and all of these bring their own data and their own rig"
             )

@@ -1,13 +1,41 @@
-"""File names that are safe whatever a user has called things."""
+"""The names that users give to things, and file names that are safe whatever those are."""
 
 import re
 import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from typing import Any
 
+from eitshape.common.errors import InputError, located
 from eitshape.forward.noise import seed_from
 from eitshape_workflow.axes import JOB
 from eitshape_workflow.rows import Row, identity_of
 
 PART = "-part"  # before the number of each further job of one shape and solver
+LONGEST_NAME = 200
+
+
+def checked_names(entries: Mapping[Any, Any], ready: Sequence[str]) -> dict[str, Any]:
+    """Returns entries with checked names. One that is also a ready one's takes its spelling."""
+    spellings = {name.casefold(): name for name in ready}
+    found: dict[str, Any] = {}
+    for key, description in entries.items():
+        name = str(key).strip()
+        with located(name):
+            if not name or name[0] in "=+-@" or not name.isprintable() or len(name) > LONGEST_NAME:
+                raise InputError(
+                    "a name is one short line, and does not begin with = + - @ as a formula does"
+                )
+            if name.casefold() in map(str.casefold, found):
+                raise InputError("two names differ only in letter case; rename one")
+        found[spellings.get(name.casefold(), name)] = description
+    return found
+
+
+def numbered(name: str) -> Iterator[str]:
+    """Gives a name, and then that name with 2, 3 and so on, for a search of one that is free."""
+    yield name
+    yield from (f"{name} {number}" for number in count(2))
 
 
 def slug(name: str, *identity: object) -> str:

@@ -25,8 +25,9 @@ from eitshape_workflow.planning.names import PART, job_name, slug
 from eitshape_workflow.planning.resources import needs_of
 from eitshape_workflow.planning.scenes import NO_SEED, SCENE_KEY, SIMULATION, parts_of, scenes_of
 from eitshape_workflow.planning.shapes import Member
-from eitshape_workflow.planning.tuning import tests_on_tuning_scenes, tuned_as, tuned_rows
+from eitshape_workflow.planning.tuning import reuses_tuning_scenes, tuned_as, tuned_rows
 from eitshape_workflow.rows import (
+    BY_SETUP,
     IDEAL,
     IMPLIED,
     RECORDED,
@@ -58,12 +59,13 @@ class Plan:
         self.members = self.catalogue.shapes.members
         self.meshes: Tasks = {}
         self.forwards: Tasks = {}
+        self.warnings: list[str] = []  # which the run's tables announce
         self.presets: dict[str, Any] = {}  # of the benchmark, by the names of their shapes
 
         self.rows = self._with_scenes(self._own_rows())
         self.jobs = self._jobs_of(self.rows)
         if self.comparison.get("tune"):
-            self.comparison["is_apart"] = not tests_on_tuning_scenes(self.rows, self.members, self.catalogue)
+            self.comparison["is_held_out"] = not reuses_tuning_scenes(self.rows, self.members, self.catalogue)
         self.benchmark_jobs: Tasks = {}
         self.benchmark_scenes: dict[str, list[dict[str, Any]]] = {}
         if "benchmark" in config:
@@ -144,11 +146,12 @@ class Plan:
         return pd.concat(tables) if tables else pd.DataFrame(columns=[*ROW, "stage", "in_grid", "objects"])
 
     def _grid_rows(self, settings: Mapping[str, Any]) -> pd.DataFrame:
-        grid = Grid(settings, self.catalogue, tunes_apart="tune_on" in self.comparison)
+        grid = Grid(settings, self.catalogue, has_tune_on="tune_on" in self.comparison)
         if self.comparison.get("tune"):
             rows = tuned_rows(grid, settings["seeds"], self.comparison, self.catalogue)
         else:
             rows = grid.rows(settings["seeds"]).assign(stage="")
+        self.warnings += grid.warnings
         return rows.assign(in_grid=True, objects=settings.get("objects", True))
 
     def _example_rows(self, paper: Mapping[str, Any]) -> pd.DataFrame:
@@ -200,7 +203,7 @@ class Plan:
         task = (
             {name: settings[name] for name in ["shape", *axes]} | phantom | measured_by | {"scenes": scenes}
         )
-        if "rig" in task and catalogue.shapes.is_ready(shape):
+        if settings["protocol"] == BY_SETUP and catalogue.shapes.is_ready(shape):
             task["is_ready"] = True
         described = [value for key, value in measured_by.items() if key not in UNNAMED]
         identity = [*phantom.values(), *identity_of(settings, SCENE[1:]), *described]
@@ -229,7 +232,7 @@ class Plan:
                 name = job_name(job, rule, stage) + (f"{PART}{number}" if number > 1 else "")
                 jobs[name] = self._task_of(part, job, rule, stage)
                 if stage == "test" and job["condition"] in RECORDED:
-                    [condition, *_] = self.catalogue.measurements.conditions_of(self.config["grid"])
+                    [condition, *_] = self.catalogue.rigs.conditions_of(self.config["grid"])
                     jobs[name]["tuned_as"] = tuned_as(job, tuning, self.config["grid"], condition)
         return jobs
 
@@ -240,7 +243,7 @@ class Plan:
             "mesh": self._add_mesh(job),
             "forward": rows.forward_job.iloc[0],
             **self.pack_rows(rows[["member", *DRAW, "seed", "draw", "in_grid"]]),
-            **self.catalogue.measurements.for_solver(job),
+            **self.catalogue.rigs.for_task(job),
         }
         recorded = self.members[rows.member.iloc[0]].recorded
         if recorded is not None and recorded.reading is not None:
@@ -262,8 +265,7 @@ class Plan:
         return task | self.catalogue.functions.for_task(labels)
 
     def _add_mesh(self, job: Row) -> str:
-        measurements = self.catalogue.measurements
-        rig = measurements.for_solver(job).get("rig")
+        rig = self.catalogue.rigs.for_task(job).get("rig")
         if rig is None:
             entries = self.catalogue.domains.for_task(job["domain"])
             body = slug(job["domain"], *entries.values())
@@ -272,7 +274,7 @@ class Plan:
             is_even_on_disk = rig.keys() == {"count", "drive"}
             body = f"electrodes{job['m']}" if is_even_on_disk else slug(f"electrodes{job['m']}", str(entries))
         name = f"{body}-h{job['h']!r}"
-        dimension = measurements.bodies(job).assumed.domain.dimension
+        dimension = self.catalogue.measurements.bodies(job).assumed.domain.dimension
         self.meshes[name] = {"h": job["h"], "dimension": dimension} | entries
         return name
 

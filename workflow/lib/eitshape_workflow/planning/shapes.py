@@ -17,8 +17,8 @@ from eitshape.io.descriptions.parameters import MissingParameter
 from eitshape.io.descriptions.phantoms import RANDOM, phantom_from, ready_shapes
 from eitshape_workflow.calls import each_call, named_lists
 from eitshape_workflow.members import member_identity
-from eitshape_workflow.planning.domains import checked_names
 from eitshape_workflow.planning.functions import Functions
+from eitshape_workflow.planning.names import checked_names, numbered
 from eitshape_workflow.user_code import load_function, phantom_in
 
 TRIED_SEEDS = 20  # a function that gives no phantom for any of these is taken to be broken
@@ -30,7 +30,7 @@ class Member:
 
     shape: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    recorded: Any = None  # the lab's listing of a scene that brings its own data
+    recorded: Any = None  # the lab's `SceneEntry`, for a scene that brings its own data
 
     @property
     def name(self) -> str:
@@ -39,7 +39,8 @@ class Member:
     @property
     def target(self) -> tuple[str, str]:
         """Its shape, and a name that it shares with the scenes which show the same objects."""
-        return self.shape, self.recorded and self.recorded.target or self.name
+        shared_name = None if self.recorded is None else self.recorded.target
+        return self.shape, shared_name or self.name
 
 
 def is_recorded(description: Any) -> bool:
@@ -78,8 +79,7 @@ class Shapes:
 
     def add_recorded(self, name: str, description: Mapping[str, Any]) -> str:
         """Adds a ready set under a name that is like this one and free, and returns that name."""
-        while name in self._names:
-            name += "'"
+        name = next(free for free in numbered(name) if free not in self._names)
         self._names.append(name)
         self._recorded[name] = description
         return name

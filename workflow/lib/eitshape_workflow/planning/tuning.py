@@ -57,12 +57,12 @@ def tuned_as(job: Row, tuning: pd.DataFrame, grid: Mapping[str, Any], first_cond
 
     Simulated ones are on its rig, under the grid's first condition. Measured ones may be on another rig.
     """
-    ways = tuning[MEASUREMENT].drop_duplicates()
-    own = ways[(ways[RIG] == [job[key] for key in RIG]).all(axis="columns")]
-    if not ways.condition.isin(RECORDED).any():
+    measurements = tuning[MEASUREMENT].drop_duplicates()
+    own = measurements[(measurements[RIG] == [job[key] for key in RIG]).all(axis="columns")]
+    if not measurements.condition.isin(RECORDED).any():
         condition = USUAL["condition"] if job["protocol"] == CONTINUUM else first_condition
         return {"condition": condition} | ({} if "noise" in grid else {"noise": USUAL_NOISE})
-    alike = ways[(ways.protocol == CONTINUUM) == (job["protocol"] == CONTINUUM)]
+    alike = measurements[(measurements.protocol == CONTINUUM) == (job["protocol"] == CONTINUUM)]
     if own.empty and len(alike) != 1:
         raise InputError(
             f"compare: tune_on: no scene to tune on has the rig of {job['shape']}; add one, or tune on a "
@@ -71,7 +71,7 @@ def tuned_as(job: Row, tuning: pd.DataFrame, grid: Mapping[str, Any], first_cond
     return (alike if own.empty else own).to_dict("records")[0]
 
 
-def tests_on_tuning_scenes(rows: pd.DataFrame, members: Sequence[Member], catalogue: Catalogue) -> bool:
+def reuses_tuning_scenes(rows: pd.DataFrame, members: Sequence[Member], catalogue: Catalogue) -> bool:
     """Tells whether objects that take no seed are both tuned on and tested on."""
     tuned, tested = (
         {members[place].target for place in rows.member[rows.stage == stage].unique()}
