@@ -148,7 +148,7 @@ def focusing() -> pd.DataFrame:
         counts = zip(_equal_counts(own.mean(), usual.mean()), *np.percentile(resampled, [2.5, 97.5], axis=0))
         lines[f"{region}: trigonometric"] = _with_intervals(usual)
         lines[f"{region}: focused"] = _with_intervals(own)
-        lines[f"**{region}: trigonometric currents for that Dice**"] = [
+        lines[f"**{region}: trigonometric currents needed to match the focused ones**"] = [
             "**{:.0f}** ({:.0f} to {:.0f})".format(*count) for count in counts
         ]
     table = pd.DataFrame.from_dict(lines, "index", columns=scores.columns)

@@ -11,6 +11,7 @@ from eitshape.io.results.exports import read_tables
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.columns import FAILED
 from eitshape_workflow.ranking import disagreement, with_misses_counted
+from eitshape_workflow.rows import with_implied_values
 from eitshape_workflow.statistics import scene_means
 from eitshape_workflow.tuning import SETTING
 from eitshape_workflow.typeset import write_formats
@@ -83,7 +84,7 @@ def warnings_on(table: pd.DataFrame, score: str, is_held_out: bool) -> Iterator[
         yield disagreement(choices_by_both_scores(table), ["family", *SETTING], ["method", "alpha_setting"])
     if not is_held_out:
         yield (
-            "warning: a shape takes no seed, so the tuning and the test have the same objects. "
+            "warning: a measured scene, or a shape that takes no seed, is both tuned on and tested on. "
             "That flatters the methods; name other shapes under `compare: {tune_on: …}`"
         )
 
@@ -91,6 +92,6 @@ def warnings_on(table: pd.DataFrame, score: str, is_held_out: bool) -> Iterator[
 if __name__ == "__main__":
     with running(snakemake) as task:
         rows, warnings_file = read_tables(snakemake.input), snakemake.output.get("warnings")
-        table = tuning_table(rows, task)
+        table = with_implied_values(tuning_table(rows, task))
         write_formats(table, [path for path in snakemake.output if path != warnings_file], task["names"])
         announce_and_keep(warnings_on(table, task["score"], task["is_held_out"]), warnings_file)

@@ -64,7 +64,7 @@ def ranking() -> pd.DataFrame:
     leads = leads.where(pairs.p >= 0.05, "**" + leads + "**")
     columns = {}
     for setup, name in RANKED_SETS.items():
-        columns |= {name: own[setup], f"{name}, less `direct`": leads[setup]}
+        columns |= {name: own[setup], f"{name}: difference from `direct`": leads[setup]}
     order = means.ktc_score_mean["ktc2023"].sort_values(ascending=False).index
     table = pd.DataFrame(columns).loc[order].fillna("")
     return table.rename(index="`{}`".format).reset_index(names="Method")

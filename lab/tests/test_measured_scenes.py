@@ -185,6 +185,7 @@ def test_an_interval_is_over_the_measured_scenes_and_not_over_their_noise():
         ({"data": "series.npy"}, {}, "has 3 frames"),
         ({"truth": "disk"}, {}, "reaches outside"),
         ({"truth": "sigma.npy"}, {}, "labels are 0 for the background"),
+        ({"truth": "labels.png"}, {}, "a picture does not say which objects are resistive"),
         ({}, {"m": [16]}, "m: it is for simulated shapes"),
         ({}, {"protocol": ["opposite"]}, "protocol: it is for simulated shapes"),
         ({}, {"shapes": [{"a": {"level": 1}}]}, "no parameters"),

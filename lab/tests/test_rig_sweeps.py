@@ -57,6 +57,15 @@ def test_a_ready_shape_is_scaled_to_a_rig_in_other_units():
     assert row.dice > 0.8 and found["center"] == pytest.approx([0.03, 0.03], abs=0.005)
 
 
+def test_a_shape_in_radii_on_a_rig_in_millimetres_gets_a_warning():
+    spot = {"inclusions": [{"shape": "disk", "center": [0.3, 0.3], "radius": 0.2, "conductivity": 2}]}
+    setups = {"pipe": {"domain": {"radius": 50}, "electrodes": {"count": 8}}}
+    [warning] = plan(
+        {"shapes": ["spot", "disk"], "setup": ["pipe"]}, shapes={"spot": spot}, setups=setups
+    ).warnings
+    assert "the objects of spot are smaller than a pixel" in warning
+
+
 def test_drives_and_outlines_are_swept_as_a_setup_has_them(folder):
     pairs = [[1, 3], [2, 7], [4, 8], [5, 6]]
     write_files(folder, {"pairs.csv": "1,3\n2,7\n4,8\n5,6\n"})

@@ -40,14 +40,17 @@ def convergence_figure(table: pd.DataFrame) -> Figure:
     table = table.assign(place=places, curve=table[keys].astype(str).agg(", ".join, axis=1) if keys else "")
     lines, studies = list(product(table.place.unique(), norms)), table.varied.unique()
     curves = table.groupby(["place", "varied", "curve", "degree"], dropna=False).size()
-    height = LINE_HEIGHT + LEGEND_LINE * curves.groupby(["place", "varied"]).size().max()
+    # In a row of three panels, a curve's name gets a line of its own.
+    has_two_lines = bool(keys) and len(studies) > 2
+    legend_lines = curves.groupby(["place", "varied"]).size().max() * (1 + has_two_lines)
+    height = LINE_HEIGHT + LEGEND_LINE * legend_lines
     shown = lines[: max(int(PAGE_HEIGHT / height), 1)]
     figure, axes = page_figure(len(shown), len(studies), height + 0.3 / len(shown))
     for (line, column), ax in np.ndenumerate(axes):
         (place, norm), study = shown[line], studies[column]
         rows = table[(table.place == place) & (table.varied == study)]
         for index, (_, curve) in enumerate(rows.groupby(["curve", "degree"], dropna=False, sort=False)):
-            _draw_curve(ax, curve, norm, index)
+            _draw_curve(ax, curve, norm, index, has_two_lines)
         x, y = _LABELS[study]
         ax.set(xlabel=x, ylabel=y if norm == "error" else plain(norm), title=plain(textwrap.fill(place, 24)))
         ax.tick_params(labelsize="x-small", which="both")
@@ -74,12 +77,13 @@ def convergence_figure(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _draw_curve(ax: Axes, curve: pd.DataFrame, norm: str, index: int) -> None:
+def _draw_curve(ax: Axes, curve: pd.DataFrame, norm: str, index: int, has_two_lines: bool) -> None:
     last, style = curve.iloc[-1], line_style(index)
     columns = ["fitted_order", "verdict"] if norm == "error" else [f"{norm}_order", f"{norm}_verdict"]
     order, verdict = last[columns]
     name = ", ".join(filter(None, [last.curve, f"k = {last.degree:.0f}" if last.varied == "h" else ""]))
-    label = f"{name}: " if name else ""
+    separator = ":\n" if has_two_lines else ": "
+    label = f"{name}{separator}" if name else ""
     label += f"{order:.2f} for {last.expected:g}, {verdict}"
     ax.loglog(curve.value, curve[norm], **style, label=plain(label))
     slope = -last.expected if last.varied == "m" else last.expected

@@ -269,6 +269,27 @@ def test_a_file_of_v_knows_its_currents(tmp_path, monkeypatch, capsys, suffix):
         assert "was simulated with the currents g.txt" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("name", "status"), [("V.npy", 2), ("V.csv", 0)])
+def test_other_currents_for_our_trigonometric_v_do_not_pass_in_silence(tmp_path, capsys, name, status):
+    ours, theirs = str(tmp_path / name), str(tmp_path / "theirs.csv")
+    assert main(["simulate", "disk", "--m", "8", "-o", ours]) == 0
+    options = ["--currents", "dipoles", "--h", "0.2", "-o", str(tmp_path / "out")]
+    assert main(["reconstruct", ours, *options]) == status
+    assert "the trigonometric currents" in "".join(capsys.readouterr())
+    np.savetxt(theirs, simulate("disk", 8, currents="dipoles"), delimiter=",")
+    assert main(["reconstruct", theirs, *options]) == 0
+    assert "trigonometric" not in "".join(capsys.readouterr())
+
+
+def test_a_table_with_a_usual_mistake_gets_a_hint():
+    angles = np.linspace(0, 2 * np.pi, 33)
+    closed = np.column_stack([np.cos(angles), np.sin(angles)])
+    with pytest.raises(InputError, match="the last row is the first place again"):
+        simulate("disk", currents=closed)
+    with pytest.raises(InputError, match="first column holds the places"):
+        simulate("disk", currents=np.column_stack([angles, closed])[:-1])
+
+
 def test_damaged_comments_on_the_currents_are_refused(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["simulate", "disk", "--m", "8", "--currents", "dipoles", "-o", "V.csv"]) == 0

@@ -29,6 +29,12 @@ def test_the_wrong_kind_and_nothing_score_zero():
     assert TRUTH.dice([Shape(circle(0, 0.4), -1.0)]) == TRUTH.dice([]) == 0
 
 
+def test_a_missed_object_below_a_pixel_is_no_perfect_score():
+    truth = Truth(disks((0, 0.002, 3)), TRUTH.space)
+    [scores] = truth.scores(np.zeros((1, len(TRUTH.space.mass))), [[]], ["ktc_score"])
+    assert scores["dice"] == scores["dice_half_peak"] == 0 and np.isnan(scores["ktc_score"])
+
+
 def test_l2_error_of_constants():
     errors = TRUTH.l2_error(np.outer([0, 1], np.ones(len(TRUTH.space.mass))))
     np.testing.assert_allclose(errors, [1, np.sqrt(0.84 / 0.16)], rtol=0.005)

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from matplotlib.figure import Figure
 
 from eitshape import InputError, Reconstructor, load_result, simulate
 from eitshape_workflow.scripts.convergence import study_convergence
 from eitshape_workflow.tables import metrics_table, summary_table, timings_table
+from eitshape_workflow.views.ticks import Ticks
 from support import ROOT, distance, plan_from, rows_of_plan, rules_in, snakemake, write_files
 
 MINE = """
@@ -103,6 +105,14 @@ def test_the_integral_equation_takes_a_true_disk_unless_its_currents_are_turned(
     assert rows_of_plan(plan(grid | {"domain": ["round"]}, domains=domains)).dice[0] > 0.7
     with pytest.raises(InputError, match="currents that start away"):
         plan(grid | {"domain": ["turned"]}, domains=domains)
+
+
+def test_long_labels_of_currents_stay_apart_on_an_axis():
+    labels = [f"focused(x=0.35, y={y}, radius=0.3)" for y in (0.15, -0.45)]
+    ax = Figure().subplots()
+    Ticks("even", [0, 1], labels).put_below(ax, 3)
+    first, second = (tick.get_text() for tick in ax.get_xticklabels())
+    assert "y=0.15" in first and "y=-0.45" in second
 
 
 def test_a_label_of_the_tables_names_its_currents_in_a_grid():

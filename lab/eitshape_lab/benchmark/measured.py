@@ -14,7 +14,7 @@ from eitshape.common.mapped import load_rows
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.outlines import circle
 from eitshape.geometry.phantom import Phantom
-from eitshape.io.descriptions.fields import ARRAYS
+from eitshape.io.descriptions.fields import ARRAYS, PICTURES
 from eitshape.io.descriptions.labels import phantom_of_labels
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.phantoms import phantom_from
@@ -101,7 +101,13 @@ def _truth_of(reading: Mapping[str, Any], medium: Medium) -> tuple[Phantom, Trut
     """Returns the truth in unit coordinates, and how much it gives of the objects."""
     truth = reading.get("truth", {"inclusions": []})
     with located("truth"):
-        if not (isinstance(truth, str) and Source.parse(truth).path.suffix.lower() in ARRAYS):
+        suffix = Source.parse(truth).path.suffix.lower() if isinstance(truth, str) else ""
+        if suffix in PICTURES:
+            raise InputError(
+                "a picture does not say which objects are resistive. Save the labels as .npy or .csv, or "
+                "for objects of one kind write truth: {field: FILE, conductivity: 0.1}"
+            )
+        if suffix not in ARRAYS:
             phantom = phantom_from(truth, domain=medium.domain)
             return phantom.inside(medium.domain, medium.background, clipped=True), "conductivities"
         if medium.domain.dimension == 3:

@@ -44,8 +44,8 @@ BEYOND_MEASURE = (
     "A value is infinite, or beyond any measurement. Correct it, or write NaN for a lost channel."
 )
 BEYOND_ONE_STEP = (
-    "The values have errors that the fixed model of one_step does not allow for, or some are missing. "
-    "Use the method direct, which fits the errors of each frame."
+    "The values have errors that the fixed model of one_step and of functions does not allow for, or some "
+    "are missing. Use the method direct, which fits the errors of each frame."
 )
 TOO_WIDE = (
     "The change fills much of the body, and a linear image then breaks into false objects. "

@@ -3,6 +3,7 @@
 The weighting follows from the reference alone. It allows for the noise that the reference shows, and for each
 of the rig's named errors at its usual size. So one eigendecomposition serves every frame and every α.
 Only a frame that lacks values needs another, since a lost value must not pass for one that has not changed.
+The indices of breaths and the spectrum keep the one map, and there a lost value does count as unchanged.
 """
 
 from dataclasses import replace

@@ -22,7 +22,8 @@ def run(options: Namespace) -> None:
             currents = with_currents(medium_from(options.domain), currents, options.m).currents
         made = simulate(options.phantom, setup=setup, currents=currents, **given)
     if setup is None:
-        write_array(options.output, made, stamp_of(options.domain, currents))
+        is_text = options.output.suffix.lower() != ".npy"
+        write_array(options.output, made, stamp_of(options.domain, currents, is_text))
         print(f"Wrote V ({len(made)} × {len(made)}) to {options.output}")
     else:
         lab.write_simulated(options.output, setup, *made, options.noise)

@@ -12,7 +12,13 @@ from eitshape.geometry.medium import Medium
 from eitshape.inverse.paper import USUAL_H
 from eitshape.io.descriptions.currents import is_trigonometric, with_currents
 from eitshape.io.descriptions.media import medium_from
-from eitshape.io.descriptions.stamps import stamped_currents, stamped_domain, stamped_part
+from eitshape.io.descriptions.stamps import (
+    looks_trigonometric,
+    stamped_currents,
+    stamped_domain,
+    stamped_part,
+    states_trigonometric,
+)
 from eitshape.io.numbers.datafiles import Source
 from eitshape.io.numbers.matrices import read_matrices
 from eitshape.measurement.request import Input, Request
@@ -67,9 +73,16 @@ def read_matrix_file(source: Source, request: Request) -> tuple[Array, Any, Curr
         )
         if stated is not None and request.currents and not stated.begins_with(given):
             raise InputError(
-                f"this V was simulated with the currents {stated.name}, and not with {request.currents}; "
-                "leave out --currents"
+                f"this V was simulated with the currents {stated.name}, and {request.currents} now gives "
+                "others; leave out --currents"
             )
+        if given is not None and states_trigonometric(source.path):
+            raise InputError("this V was simulated with the trigonometric currents; leave out --currents")
+    if given is not None and looks_trigonometric(source.path):
+        messages.warnings.append(
+            "This file looks like one that `eitshape simulate` wrote for the trigonometric currents. "
+            "If it is, leave out --currents, or the objects will be misplaced."
+        )
     if stated is not None:
         messages.notes.append(f"The currents are those that the file states: {stated.name}.")
     return frames, domain, currents or given, messages

@@ -117,6 +117,14 @@ class Truth:
         return labels_of(self.shapes, self.space.mesh.dimension)
 
     @cached_property
+    def _is_below_a_pixel(self) -> bool:
+        """Whether it has objects, but its `labels` are those of an empty body."""
+        return bool(self.shapes) and not self.labels.any()
+
+    def _dice_of(self, labels: Array) -> float:
+        return 0.0 if self._is_below_a_pixel else dice(labels, self.labels)
+
+    @cached_property
     def _center(self) -> Array:
         return _centroid(self.shapes)
 
@@ -181,7 +189,8 @@ class Truth:
         if set(names) - {KTC_SCORE} and len(self.objects) == 1:
             kappa = self.space.cell_means(coefficients)
             values |= figures_of_merit(kappa, self._integral, self.objects[0], self.space.mesh)
-        if KTC_SCORE in names and shapes is not None and self.space.mesh.dimension == 2:
+        is_plane = self.space.mesh.dimension == 2
+        if KTC_SCORE in names and shapes is not None and is_plane and not self._is_below_a_pixel:
             values[KTC_SCORE] = ktc_score(labels_of(shapes), self.labels)
         return {name: values[name] for name in names}
 
@@ -198,7 +207,7 @@ class Truth:
         labels = half_peak_labels(self._raster.image(self.space.cell_means(coefficients)))
         parts, holes = topology_of(labels) if counted and labels.ndim == 2 else (np.nan, np.nan)
         return {
-            "dice_half_peak": dice(labels, self.labels),
+            "dice_half_peak": self._dice_of(labels),
             "objects_half_peak": parts,
             "holes_half_peak": holes,
         }
@@ -231,7 +240,7 @@ class Truth:
         return self.raster or Raster.over(self.space.mesh, UNIT_BODIES[self.space.mesh.dimension])
 
     def dice(self, shapes: Sequence[Shape]) -> float:
-        return dice(labels_of(shapes, self.space.mesh.dimension), self.labels)
+        return self._dice_of(labels_of(shapes, self.space.mesh.dimension))
 
     def shape_errors(self, shapes: Sequence[Shape]) -> dict[str, float]:
         """Returns Dice, the counts, the distance of the joint centroids, and that of the outlines."""

@@ -168,7 +168,9 @@ def _of_table(values: Array, positions: Array | None, medium: Medium, m: int | N
         raise InputError(
             f"a table is real, with a row for each place and a column for each current; not {values.shape}"
         )
+    hint = ""
     if positions is None:
+        hint = _hint_at_layout(values)
         values = values if len(values) >= values.shape[1] else values.T
         positions = np.arange(len(values)) / len(values)
     elif not ((positions >= 0) & (positions <= 1)).all():
@@ -180,7 +182,20 @@ def _of_table(values: Array, positions: Array | None, medium: Medium, m: int | N
     around = np.concatenate([positions[order] + turn for turn in (-1, 0, 1)])
     wanted = current_sets.sample_positions(medium)
     columns = _first(values[order].T, m)
-    return _expand(medium, np.array([np.interp(wanted, around, np.tile(column, 3)) for column in columns]))
+    densities = np.array([np.interp(wanted, around, np.tile(column, 3)) for column in columns])
+    try:
+        return _expand(medium, densities)
+    except InputError as error:
+        raise InputError(f"{error}{hint}") from None
+
+
+def _hint_at_layout(values: Array) -> str:
+    """Returns a sentence on a usual mistake in a table without positions, if it shows one."""
+    if (np.diff(values[:, 0]) > 0).all():
+        return f". If the first column holds the places, head it `{POSITION}`, and give shares from 0 to 1"
+    if np.allclose(values[0], values[-1], atol=1e-6 * np.abs(values).max()):
+        return ". If the last row is the first place again, remove it"
+    return ""
 
 
 def _first_of(currents: Currents, m: int | None) -> Currents:

@@ -17,17 +17,24 @@ from eitshape.io.descriptions.media import plain_description
 STAMP = "eitshape domain, format 1: "
 MOST_POINTS = 1000  # of an outline that a comment holds
 CURRENTS_STAMP, SERIES_STAMP = "eitshape currents, format 1: ", "eitshape series: "
+TRIGONOMETRIC_STAMP = "eitshape currents: trigonometric"
 SERIES_LINE = 4000  # letters; a cell of a spreadsheet holds no whole series
 LONGEST = 2**21  # bytes, of all comments together
 _STAMPED = re.compile(rf"# {STAMP}(\{{.*\}})".encode())
 _CURRENTS = re.compile(rf"# {CURRENTS_STAMP}(\{{.*\}})".encode())
+_OUR_NUMBER = re.compile(rb"-?\d\.\d{16}e[+-]\d\d")  # as `write_array` writes the first entry
 _SERIES = re.compile(rf"# {SERIES_STAMP}([A-Za-z0-9+/=]+)".encode())
 
 
-def stamp_of(domain: str | None, currents: Currents | None = None) -> str:
-    """Returns the lines of the comment. There are none for the disk with the trigonometric currents."""
+def stamp_of(domain: str | None, currents: Currents | None, is_text: bool) -> str:
+    """Returns the lines of the comment.
+
+    A text for the disk with the trigonometric currents has none, since users' programs may not skip them.
+    """
     description = stamped_part(domain)
     lines = [STAMP + json.dumps(description)] if description else []
+    if currents is None and (lines or not is_text):
+        lines.append(TRIGONOMETRIC_STAMP)
     if currents is not None:
         lines.append(
             CURRENTS_STAMP + json.dumps({"name": currents.name, "shape": currents.coefficients.shape})
@@ -73,6 +80,15 @@ def stamped_currents(path: Path) -> Currents | None:
     raise InputError(
         f"{path}: the comments on its currents are damaged; delete those lines, and give --currents"
     )
+
+
+def states_trigonometric(path: Path) -> bool:
+    return f"# {TRIGONOMETRIC_STAMP}".encode() in _comments_of(path)
+
+
+def looks_trigonometric(path: Path) -> bool:
+    """Tells whether a text begins as those do that `simulate` writes without a comment."""
+    return bool(_OUR_NUMBER.match(_comments_of(path)))
 
 
 def _comments_of(path: Path) -> bytes:

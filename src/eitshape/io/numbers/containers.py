@@ -20,7 +20,9 @@ def read_npy(path: Path, may_map: bool = False) -> Array:
     with path.open("rb") as stream:
         shape = _npy_shape(stream)
     if shape is None:
-        raise InputError("the array holds text or Python objects, which are never loaded; save plain numbers")
+        raise InputError(
+            "the array holds truth values, text or Python objects, which are never loaded; save plain numbers"
+        )
     check_size(shape)
     is_recording = may_map and len(shape) == 2 and shape[0] > shape[1] and is_long(path)
     return np.load(path, "r" if is_recording else None, allow_pickle=False)

@@ -90,9 +90,12 @@ def _check_currents(
     functions, medium = catalogue.functions, catalogue.domains.media[domain]
     dimension = medium.domain.dimension
     fixed = {"h": FEW_CURRENTS[dimension], "noise": MANY_CURRENTS[dimension]}
-    for m in [*lists.get("m", []), *(m for study, m in fixed.items() if study in lists)]:
-        measurement = PLAIN | {"m": m, "protocol": CONTINUUM, "domain": domain, "currents": label}
-        catalogue.measurements.check(measurement, dimension)
+    measurement = PLAIN | {"protocol": CONTINUUM, "domain": domain, "currents": label}
+    for m in lists.get("m", []):
+        catalogue.measurements.check(measurement | {"m": m}, dimension)
+    for study in (study for study in fixed if study in lists):
+        with located(f"the study of `{study}` always has m = {fixed[study]}"):
+            catalogue.measurements.check(measurement | {"m": fixed[study]}, dimension)
     if not functions.is_users(case["alpha_setting"]):
         check_rule_applies(case["alpha_setting"], label)
     if method := functions.our_method(case["method"]):

@@ -12,6 +12,7 @@ from eitshape.forward.integrals import interfaces_of
 from eitshape.forward.matrix import ONLY_FOR_V
 from eitshape.geometry.currents import TRIGONOMETRIC
 from eitshape.geometry.phantom import Phantom
+from eitshape.geometry.raster import PIXEL
 from eitshape.inverse.alpha import check_rule_applies
 from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
@@ -184,12 +185,10 @@ class Grid:
             measurement["setup"] if measurement["protocol"] == BY_SETUP else f"{measurement['m']} electrodes"
         )
         for error, share in lab.reduced_errors(condition, setup).items():
-            warning = (
-                f"warning: on {rig}, the condition '{measurement['condition']}' gets only "
+            self._warn(
+                f"on {rig}, the condition '{measurement['condition']}' gets only "
                 f"{100 * share:.0f} % of its error `{error}`, since no electrode may reach its neighbour"
             )
-            if warning not in self.warnings:
-                self.warnings.append(warning)
 
     def _checked_phantom(self, member: Member, measurement: Measurement) -> Phantom:
         shapes, bodies = self._catalogue.shapes, self._catalogue.measurements.bodies(measurement)
@@ -202,8 +201,22 @@ class Grid:
             if "integral" in self._lists["forward"] and bodies.setup is None:
                 interfaces_of(phantom, bodies.true)
             else:
-                bodies.true.place(bodies.scaled_to_rig(phantom) if is_scaled else phantom)
+                placed = bodies.true.place(bodies.scaled_to_rig(phantom) if is_scaled else phantom)
+                if bodies.is_in_other_units and _is_below_a_pixel(placed):
+                    self._warn(
+                        f"the objects of {member.shape} are smaller than a pixel in a body of the radius "
+                        f"{bodies.assumed.domain.radius:g}; give them in that body's units"
+                    )
         return phantom
+
+    def _warn(self, message: str) -> None:
+        if (warning := f"warning: {message}") not in self.warnings:
+            self.warnings.append(warning)
+
+
+def _is_below_a_pixel(placed: Phantom) -> bool:
+    areas = [item.region.area for item in placed.inclusions]
+    return bool(areas) and max(areas) < PIXEL**2
 
 
 def _check_complex(member: Member, phantom: Phantom) -> None:

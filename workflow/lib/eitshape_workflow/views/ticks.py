@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from os.path import commonprefix
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,13 +31,13 @@ class Ticks:
     @property
     def overlength(self) -> float:
         """The inches by which the longest label exceeds the room that a panel leaves for one."""
-        longest = max(len(_shortened(label)) for label in self.labels)
+        longest = max(map(len, _shortened(self.labels)))
         return max(longest - USUAL_LABEL, 0) * LETTER_WIDTH * _font_inches("small")
 
     def put_below(self, ax: Axes, inches: float) -> None:
         """Labels the x axis. Numbers that would overlap are left out, and names are turned upright."""
         size = _font_inches(ax.xaxis.get_tick_params().get("labelsize"))
-        labels = list(map(_shortened, self.labels))
+        labels = _shortened(self.labels)
         lengths = [(len(label) + 1) * LETTER_WIDTH * size for label in labels]
         if self.scale == EVEN:
             self._stack(ax.xaxis, inches, rotation=90 if max(lengths) * len(labels) > inches else 0)
@@ -53,7 +54,7 @@ class Ticks:
         size = _font_inches(axis.get_tick_params().get("labelsize"))
         fitting = inches / len(self.labels) / LINE_HEIGHT
         every = ceil(LEAST_SIZE / POINTS / fitting)
-        labels = [plain(_shortened(label)) for label in self.labels[::every]]
+        labels = [plain(label) for label in _shortened(self.labels)[::every]]
         axis.set_ticks(
             self.places[::every], labels, rotation=rotation, size=POINTS * min(size, every * fitting)
         )
@@ -90,7 +91,24 @@ def round_numbers(low: float, high: float, scale: str) -> list[float]:
     return [place for place in places if low - margin[0] <= place <= high + margin[1]] or [low, high]
 
 
-def _shortened(label: str) -> str:
+def _shortened(labels: Sequence[str]) -> list[str]:
+    """Shortens long names. Those that would then be alike keep the part in which they differ."""
+    alike: dict[str, set[str]] = {}
+    for label in labels:
+        alike.setdefault(_without_middle(label), set()).add(label)
+    shortened: dict[str, str] = {}
+    for short, names in alike.items():
+        start = max(len(commonprefix(list(names))) - LONGEST_LABEL // 2, 0)
+        shortened |= {name: short if len(names) == 1 else _part_from(name, start) for name in names}
+    return [shortened[label] for label in labels]
+
+
+def _part_from(label: str, start: int) -> str:
+    end = start + LONGEST_LABEL - 2
+    return f"{'…' if start else ''}{label[start:end]}{'…' if end < len(label) else ''}"
+
+
+def _without_middle(label: str) -> str:
     """Cuts the middle out of a long name, since its end often tells it from the others."""
     half = LONGEST_LABEL // 2
     return label if len(label) <= LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"
