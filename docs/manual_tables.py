@@ -145,7 +145,8 @@ def focusing() -> pd.DataFrame:
         own, usual = scores.loc[offset].loc[focused], scores.loc[offset].loc["trigonometric"]
         draws = np.random.default_rng(0).integers(len(own), size=(2000, len(own)))
         resampled = [_equal_counts(own.iloc[rows].mean(), usual.iloc[rows].mean()) for rows in draws]
-        counts = zip(_equal_counts(own.mean(), usual.mean()), *np.percentile(resampled, [2.5, 97.5], axis=0))
+        ends = np.percentile(resampled, [2.5, 97.5], axis=0, method="nearest")
+        counts = zip(_equal_counts(own.mean(), usual.mean()), *ends)
         lines[f"{region}: trigonometric"] = _with_intervals(usual)
         lines[f"{region}: focused"] = _with_intervals(own)
         lines[f"**{region}: trigonometric currents needed to match the focused ones**"] = [
@@ -161,9 +162,12 @@ def _with_intervals(scores: pd.DataFrame) -> list[str]:
 
 
 def _equal_counts(wanted: pd.Series, curve: pd.Series) -> np.ndarray:
-    """Returns the m at which the rising part of a curve reaches each value, interpolated in log m."""
+    """Returns the m at which the rising part of a curve reaches each value, interpolated in log m.
+
+    It is 0 for a value below the curve, and infinite for one above it.
+    """
     rising = curve.loc[: curve.idxmax()]
-    return np.exp(np.interp(wanted, rising, np.log(rising.index), np.nan, np.nan))
+    return np.exp(np.interp(wanted, rising, np.log(rising.index), -np.inf, np.inf))
 
 
 def focusing_scores(metrics: Path) -> pd.DataFrame:
