@@ -31,10 +31,12 @@ def test_memory_and_time_grow_with_m_and_h():
     ],
 )
 def test_each_shipped_config_plans_under_the_profile(name, tmp_path, request):
-    if "benchmark:" in (ROOT / "config" / name).read_text() and not lab.folder():
+    has_measured_data = name in ("measured.yaml", "ranking.yaml")
+    needs_lab = has_measured_data or "benchmark:" in (ROOT / "config" / name).read_text()
+    if needs_lab and not lab.folder():
         pytest.skip("this config needs the lab")
     write_study(tmp_path)
-    if name == "measured.yaml":
+    if has_measured_data:
         (tmp_path / "data").symlink_to(request.getfixturevalue("data").resolve())
     profile = ("--profile", "workflow/profiles/slurm")
     assert "verify_run" in snakemake(tmp_path, "--dry-run", *profile, "--configfile", f"config/{name}").stdout
