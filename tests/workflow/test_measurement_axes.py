@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from eitshape import InputError, Reconstructor, load_result, simulate
 from eitshape_workflow.scripts.convergence import study_convergence
 from eitshape_workflow.tables import metrics_table, summary_table, timings_table
+from eitshape_workflow.typeset import write_latex
 from eitshape_workflow.views.ticks import Ticks
 from support import ROOT, distance, plan_from, rows_of_plan, rules_in, snakemake, write_files
 
@@ -105,6 +106,14 @@ def test_the_integral_equation_takes_a_true_disk_unless_its_currents_are_turned(
     assert rows_of_plan(plan(grid | {"domain": ["round"]}, domains=domains)).dice[0] > 0.7
     with pytest.raises(InputError, match="currents that start away"):
         plan(grid | {"domain": ["turned"]}, domains=domains)
+
+
+@pytest.mark.parametrize("true_domains", [["same"], ["same", "disk"]])
+def test_a_table_for_a_paper_has_the_true_domain_only_if_it_differs(folder, true_domains):
+    grid = {"domain": ["disk", "oval"], "true_domain": true_domains}
+    rows = rows_of_plan(plan(grid, domains={"oval": oval()}))
+    write_latex(summary_table(rows), "summary.tex", {"true_domain": "TRUE"})
+    assert ("TRUE" in (folder / "summary.tex").read_text()) == ("disk" in true_domains)
 
 
 def test_long_labels_of_currents_stay_apart_on_an_axis():
