@@ -71,9 +71,9 @@ def axes_of(rows: pd.DataFrame, grid: Mapping[str, Any], is_tuned: bool) -> pd.D
 def telling_axes(table: pd.DataFrame, axes: Sequence[str], beside: Sequence[str] = ()) -> list[str]:
     """Leaves out the axes that only repeat the `domain` or the `setup`, if that is among or `beside` them."""
     shown = {*axes, *beside}
-    if {"domain", "true_domain"} <= shown.intersection(table):
-        if (table["true_domain"].astype(str) == table["domain"].astype(str)).all():
-            axes = [name for name in axes if name != "true_domain"]
+    has_both_domains = {"domain", "true_domain"} <= shown.intersection(table)
+    if has_both_domains and (table["true_domain"].astype(str) == table["domain"].astype(str)).all():
+        axes = [name for name in axes if name != "true_domain"]
     if "setup" not in shown or "setup" not in table or table["setup"].nunique() < 2:
         return list(axes)
     by_setup = table.groupby("setup", observed=True)
