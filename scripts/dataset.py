@@ -18,11 +18,11 @@ from eitshape.io.atomic import atomic_file
 from eitshape.io.values import FORMAT
 from eitshape.shapes.scores import true_shapes
 from eitshape.shapes.shape import labels_of
-from eitshape_workflow.axes import NOISE, SCENE, USUAL
+from eitshape_workflow.axes import NOISE, SCENE
 from eitshape_workflow.bodies import Bodies
 from eitshape_workflow.frames import noisy_frame
 from eitshape_workflow.members import scene_key
-from eitshape_workflow.rows import Row, implied_value, noise_seed, rows_in
+from eitshape_workflow.rows import Row, noise_seed, rows_in, spelled_out
 from eitshape_workflow.scripts.forward import simulate_scene
 from eitshape_workflow.user_code import functions_in, phantom_in
 
@@ -63,7 +63,7 @@ def entries(task: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
                     "sigma": sigma,
                     "labels": labels,
                     **{
-                        key: implied_value(row, key) if row[key] == USUAL.get(key) else row[key]
+                        key: spelled_out(row, key)
                         for key in (*SCENE, *NOISE, "seed", "draw")
                         if key not in ("m", "protocol", "setup", "condition")
                     },

@@ -39,7 +39,7 @@ class LinearMap:
     """All that the frames of a recording share. The solver's largest eigenvalue is scaled to 1."""
 
     def __init__(self, baseline: Baseline, kept: Array | bool = True) -> None:
-        """Of the reference's values, it uses those that are `kept`."""
+        """Makes the weighting and the solver from those values of the reference that are `kept`."""
         self.baseline = baseline
         self.weighting: FixedWeighting = fixed_weighting(
             baseline.errors,

@@ -67,6 +67,11 @@ def implied_value(row: Row, axis: str) -> Any:
     return ELECTRODES if axis == "currents" and row["protocol"] != CONTINUUM else USUAL[axis]
 
 
+def spelled_out(row: Row, axis: str) -> Any:
+    """Returns a row's value on an axis as the tables give it, such as the row's domain for `same`."""
+    return implied_value(row, axis) if axis in IMPLIED and row[axis] == USUAL[axis] else row[axis]
+
+
 def with_implied_values(rows: "DataFrame", axes: Sequence[str] = IMPLIED) -> "DataFrame":
     """Spells out the usual value of these axes in a table of rows, such as `same` as the row's domain."""
     kinds = rows.groupby(["domain", "protocol"], sort=False)

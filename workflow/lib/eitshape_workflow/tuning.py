@@ -6,10 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from eitshape_workflow.axes import USUAL
 from eitshape_workflow.calls import family_of
 from eitshape_workflow.columns import CASE
-from eitshape_workflow.rows import IMPLIED, Row, implied_value
+from eitshape_workflow.rows import Row, spelled_out
 
 # A choice is made for each value of these, over all shapes and seeds.
 SETTING = [key for key in CASE if key not in ("shape", "method", "alpha_setting")]
@@ -38,8 +37,7 @@ def apply_choice(choices: Choices, row: Row, tuned_as: Mapping[str, Any]) -> dic
 
 
 def _key(row: Mapping[str, object]) -> tuple[object, ...]:
-    implied = {axis: implied_value(row, axis) for axis in IMPLIED if row[axis] == USUAL[axis]}
-    return family_of(str(row["method"])), *(_typed(str(implied.get(key, row[key]))) for key in SETTING)
+    return family_of(str(row["method"])), *(_typed(str(spelled_out(row, key))) for key in SETTING)
 
 
 def _typed(text: str) -> float | str:

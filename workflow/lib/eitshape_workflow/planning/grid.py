@@ -8,11 +8,8 @@ import pandas as pd
 
 from eitshape import lab
 from eitshape.common.errors import InputError, located
-from eitshape.forward.integrals import interfaces_of
 from eitshape.forward.matrix import ONLY_FOR_V
 from eitshape.geometry.currents import TRIGONOMETRIC
-from eitshape.geometry.phantom import Phantom
-from eitshape.geometry.raster import PIXEL
 from eitshape.inverse.alpha import check_rule_applies
 from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
@@ -23,8 +20,9 @@ from eitshape_workflow.bodies import Bodies
 from eitshape_workflow.planning.catalogue import Catalogue
 from eitshape_workflow.planning.measurements import USUAL_PROTOCOL, Measurement
 from eitshape_workflow.planning.parameters import check_parameters
+from eitshape_workflow.planning.phantom_checks import PhantomChecks, check_complex
 from eitshape_workflow.planning.shapes import Member
-from eitshape_workflow.rows import BY_SETUP, CONTINUUM, IDEAL, Row, seeds_of
+from eitshape_workflow.rows import CONTINUUM, IDEAL, Row, seeds_of
 
 # `member` is the place of a shape with its parameters in the plan's list of them.
 ROW = [*JOB, "member", *DRAW, "seed", "draw"]
@@ -36,7 +34,6 @@ class Grid:
 
     def __init__(self, settings: Mapping[str, Any], catalogue: Catalogue, has_tune_on: bool = False) -> None:
         """Checks a grid's settings. With `tune_on`, its `condition` may be for those shapes alone."""
-        self.warnings: list[str] = []
         self._catalogue, self._settings = catalogue, settings
         check_parameters(settings)
         self.members, self.dimension = catalogue.shapes.resolve(settings["shapes"])
@@ -56,7 +53,8 @@ class Grid:
         self._solvers = [
             solver for measurement in self._measurements for solver in self._solvers_for(measurement)
         ]
-        self._check_members(self._simulated, self._measurements)
+        self.phantom_checks = PhantomChecks(self._lists, catalogue)
+        self.phantom_checks.check(self._simulated, self._measurements)
 
     def rows(self, seeds: int | Sequence[int]) -> pd.DataFrame:
         """Returns every combination of the lists with these seeds. The rows of one job stand together."""
@@ -73,7 +71,7 @@ class Grid:
             measurement | {"condition": IDEAL if measurement["protocol"] == CONTINUUM else condition}
             for measurement, _ in self._by_measurement(self._recorded)
         ]
-        self._check_members(members, self._measurements + measurements)
+        self.phantom_checks.check(members, self._measurements + measurements)
         solvers = self._solvers + [
             solver
             for measurement in measurements
@@ -97,7 +95,7 @@ class Grid:
         tables = []
         for measurement, own in self._by_measurement(members):
             if self._lists.get("part") == "imaginary":
-                _check_complex(own[0], own[0].recorded.load().truth)
+                check_complex(own[0], own[0].recorded.load().truth)
             tables.append(self._crossed(own, list(self._solvers_for(measurement, as_recorded=True)), draws))
         return tables
 
@@ -156,72 +154,6 @@ class Grid:
                 method.check_applies(
                     MATRIX if bodies.setup is None else ELECTRODES, bodies.assumed, job["currents"]
                 )
-
-    def _check_members(self, members: Sequence[Member], measurements: Sequence[Measurement]) -> None:
-        """Makes each member's phantom in each body, so that a fault shows before any job runs."""
-        bodies_of, shapes = self._catalogue.measurements.bodies, self._catalogue.shapes
-        ready = [member.shape for member in members if shapes.is_ready(member.shape)]
-        scalings = {
-            item["protocol"] == BY_SETUP for item in measurements if bodies_of(item).is_in_other_units
-        }
-        if ready and len(scalings) > 1:
-            raise InputError(
-                f"shapes: the ready shape {ready[0]} would be scaled to the setup, but not to the `domain`. "
-                "Give a shape of your own, in their units"
-            )
-        distinct = {(id(bodies_of(item)), item["condition"]): item for item in measurements}
-        for measurement in distinct.values():
-            phantoms = [self._checked_phantom(member, measurement) for member in members]
-            if (errors := self._catalogue.rigs.errors_of(measurement)) is not None:
-                self._check_condition(errors, measurement, phantoms)
-
-    def _check_condition(self, errors: Any, measurement: Measurement, phantoms: Sequence[Phantom]) -> None:
-        """Refuses errors that cannot be simulated, and warns of sizes that the rig has no room for."""
-        condition, setup = lab.condition_from(errors), self._catalogue.measurements.bodies(measurement).setup
-        with located("condition"), located(measurement["condition"]):
-            for phantom in phantoms:
-                lab.check_simulated(condition, setup, phantom)
-        rig = (
-            measurement["setup"] if measurement["protocol"] == BY_SETUP else f"{measurement['m']} electrodes"
-        )
-        for error, share in lab.reduced_errors(condition, setup).items():
-            self._warn(
-                f"on {rig}, the condition '{measurement['condition']}' gets only "
-                f"{100 * share:.0f} % of its error `{error}`, since no electrode may reach its neighbour"
-            )
-
-    def _checked_phantom(self, member: Member, measurement: Measurement) -> Phantom:
-        shapes, bodies = self._catalogue.shapes, self._catalogue.measurements.bodies(measurement)
-        with located("shapes"):
-            phantom = shapes.phantom_of(member, bodies.true.domain)
-        if self._lists.get("part") == "imaginary":
-            _check_complex(member, phantom)
-        is_scaled = measurement["protocol"] == BY_SETUP and shapes.is_ready(member.shape)
-        with located("shapes"), located(member.name):
-            if "integral" in self._lists["forward"] and bodies.setup is None:
-                interfaces_of(phantom, bodies.true)
-            else:
-                placed = bodies.true.place(bodies.scaled_to_rig(phantom) if is_scaled else phantom)
-                if bodies.is_in_other_units and _is_below_a_pixel(placed):
-                    self._warn(
-                        f"the objects of {member.shape} are smaller than a pixel in a body of the radius "
-                        f"{bodies.assumed.domain.radius:g}; give them in that body's units"
-                    )
-        return phantom
-
-    def _warn(self, message: str) -> None:
-        if (warning := f"warning: {message}") not in self.warnings:
-            self.warnings.append(warning)
-
-
-def _is_below_a_pixel(placed: Phantom) -> bool:
-    areas = [item.region.area for item in placed.inclusions]
-    return bool(areas) and max(areas) < PIXEL**2
-
-
-def _check_complex(member: Member, phantom: Phantom) -> None:
-    if not phantom.is_complex:
-        raise InputError(f"part: {member.name} has a real conductivity, and so no imaginary part")
 
 
 def _refuse_keys_of_simulation(settings: Mapping[str, Any], has_tune_on: bool) -> None:

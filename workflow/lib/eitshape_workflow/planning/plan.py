@@ -151,7 +151,7 @@ class Plan:
             rows = tuned_rows(grid, settings["seeds"], self.comparison, self.catalogue)
         else:
             rows = grid.rows(settings["seeds"]).assign(stage="")
-        self.warnings += grid.warnings
+        self.warnings += grid.phantom_checks.warnings
         return rows.assign(in_grid=True, objects=settings.get("objects", True))
 
     def _example_rows(self, paper: Mapping[str, Any]) -> pd.DataFrame:

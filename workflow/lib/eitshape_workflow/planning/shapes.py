@@ -38,7 +38,7 @@ class Member:
 
     @property
     def target(self) -> tuple[str, str]:
-        """Its shape, and a name that it shares with the scenes which show the same objects."""
+        """Identifies the objects that this member shows. All levels of a KTC2023 target share the value."""
         shared_name = None if self.recorded is None else self.recorded.target
         return self.shape, shared_name or self.name
 
