@@ -136,7 +136,7 @@ def measured(
         drive = setup.drive * generator.lognormal(0, 2 * condition.gains, injections)
         measure = setup.measure * generator.lognormal(0, condition.gains, (count, 1))
         setup = replace(setup, drive=drive, measure=measure)
-    reference = (setup.potentials(empty) @ setup.measure).ravel()[places]
+    reference = setup.grid.read(setup.potentials(empty), setup.measure).ravel()[places]
     frame = _through_cables(setup, full, condition, generator).ravel()[places]
     floor = condition.floor * np.median(np.abs(reference))
     frame, reference = (
@@ -257,7 +257,8 @@ def _through_cables(setup: Setup, transfer: Array, condition: Condition, generat
     currents = generator.lognormal(0, 0.005 * condition.drift, (injections, 1))
     if condition.fault == "ramp":  # the water warms while the frame is taken
         currents *= np.linspace(1, 0.98, injections)[:, None]
-    return potentials @ setup.measure * currents * generator.lognormal(0, 0.03 * condition.drift)
+    values = setup.grid.read(potentials, setup.measure) * currents[setup.grid.injections, 0]
+    return values * generator.lognormal(0, 0.03 * condition.drift)
 
 
 def _converted(

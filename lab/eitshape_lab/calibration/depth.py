@@ -29,7 +29,7 @@ def long_body_grids(setup: Setup) -> Array:
     points = setup.electrodes.domain.wall_points(setup.arcs.centers)
     z, own = as_complex(points), np.eye(len(points))
     kernels = [1 / (cdist(points, points) + own), own, *(np.outer(z**k, z.conj() ** k).real for k in (1, 2))]
-    return np.array([setup.drive.T @ kernel @ setup.measure for kernel in kernels])
+    return np.array([setup.grid.read(setup.drive.T @ kernel, setup.measure) for kernel in kernels])
 
 
 def depth_of(setup: Setup, grid: Array, expected: Array) -> Depth:

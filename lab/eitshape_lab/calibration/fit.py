@@ -41,9 +41,7 @@ def calibrate(
     The first step starts from the `fields` for the setup's contacts.
     """
     count, known = len(setup.electrodes), np.isfinite(grid)
-    sensed = np.array(
-        [(known & np.outer(d, m)).any() for d, m in zip(touched(setup.drive), touched(setup.measure))]
-    )
+    sensed = (shared_weights(setup, touched(setup.drive), touched(setup.measure)) & known).any(axis=(1, 2))
     contacts, scale = np.full(count, setup.contact), 0.0
     body = model.with_contacts(contacts)
     for last in range(1 - ROUNDS, 1):
@@ -60,7 +58,7 @@ def calibrate(
         if is_reference:
             terms |= _electronics(setup, transfer, expected)
         if setup.grounded:
-            terms["ground"] = (by_injection(np.ones_like(expected)), 1e3)
+            terms["ground"] = (by_injection(setup, np.ones_like(expected)), 1e3)
         sizes = value_scales(setup, expected, known)
         steps, residual = _robust_fit(grid / scale - expected, sizes, terms)
         fitted_scale, scale = scale, scale * np.clip(1 + steps["scale"][0], 0.3, 3)
@@ -71,11 +69,11 @@ def calibrate(
             break
         contacts, body = moved, model.with_contacts(moved)
         fields = body.fields()
-    amplitudes = 1 + steps.get("amplitudes", np.zeros(len(grid)))
+    amplitudes = 1 + steps.get("amplitudes", np.zeros(setup.grid.sources.max() + 1))
     if is_reference and setup.by_pairs:
         amplitudes = _by_reciprocity(setup, grid / fitted_scale, sizes, terms, amplitudes)
     amplitudes = np.clip(amplitudes, 0.2, 5)
-    gains = scale * amplitudes[:, None] * np.ones_like(grid)
+    gains = scale * amplitudes[setup.grid.sources]
     electrode_gains = 1 + steps.get("gains", np.zeros(count))
     strained = not sensed.any() and bool(contacts.min() > setup.contact + STRAINED)
     return Calibration(
@@ -109,14 +107,20 @@ def value_scales(setup: Setup, expected: Array, known: Array) -> Array:
     return np.hypot(values, KNEE * np.median(values[known]))
 
 
-def by_injection(grid: Array) -> Array:
-    """A stack of grids, each with all but one injection left out."""
-    return np.eye(len(grid))[:, :, None] * grid
+def by_injection(setup: Setup, grid: Array) -> Array:
+    """Returns a stack of grids, each with all but one injection left out."""
+    sources = setup.grid.sources
+    return np.where(sources == np.arange(sources.max() + 1)[:, None, None], grid, 0.0)
+
+
+def shared_weights(setup: Setup, drive: Array, measure: Array) -> Array:
+    """Returns a grid for each electrode: its weight in the injection, times that in the measurement."""
+    return drive[:, setup.grid.injections] * measure[:, setup.grid.measurements]
 
 
 def gain_derivatives(setup: Setup, transfer: Array) -> Array:
     """A grid for the amplifier of each electrode."""
-    return setup.potentials(transfer).T[:, :, None] * setup.measure[:, None, :]
+    return shared_weights(setup, setup.potentials(transfer).T, setup.measure)
 
 
 def _electronics(setup: Setup, transfer: Array, expected: Array) -> dict[str, tuple[Array, float]]:
@@ -126,7 +130,7 @@ def _electronics(setup: Setup, transfer: Array, expected: Array) -> dict[str, tu
     basis = current_basis(len(setup.electrodes))
     one_sided = basis[:, :, None] * (basis @ transfer)[:, None, :]
     geometry = setup.voltages(one_sided + one_sided.swapaxes(1, 2))
-    amplitudes = by_injection(expected), 0.05 if setup.by_pairs else 1e-4
+    amplitudes = by_injection(setup, expected), 0.05 if setup.by_pairs else 1e-4
     return {"amplitudes": amplitudes, "gains": (gains, 0.01), "geometry": (geometry, 0.02)}
 
 
@@ -134,12 +138,13 @@ def _by_reciprocity(
     setup: Setup, grid: Array, sizes: Array, terms: dict[str, tuple[Array, float]], amplitudes: Array
 ) -> Array:
     """A misplaced electrode looks like an amplitude too. Only what breaks reciprocity tells them apart."""
-    antisymmetric = grid - setup.mirrored(grid)
-    checked = np.isfinite(np.where(setup.driven, np.nan, antisymmetric)).any(axis=1)
+    antisymmetric = grid - setup.grid.mirrored(grid)
+    has_partner = np.isfinite(antisymmetric) & ~setup.driven
+    checked = np.bincount(setup.grid.sources[has_partner], minlength=len(amplitudes)) > 0
     if not checked.any():
         return amplitudes
     own = {name: terms[name] for name in ("amplitudes", "gains")}
-    own = {name: (stack - setup.mirrored(stack), size) for name, (stack, size) in own.items()}
+    own = {name: (stack - setup.grid.mirrored(stack), size) for name, (stack, size) in own.items()}
     steps = _robust_fit(antisymmetric, sizes, own)[0]["amplitudes"]
     return np.where(checked, amplitudes[checked].mean() + steps, amplitudes)
 

@@ -158,7 +158,7 @@ def _trials(setup: Setup, transfer: Array, frame: Array) -> Iterator[_Trial]:
             blank = (grid == 0) | np.isnan(grid)
             zeros = (
                 layout.driven == "kept"
-                and driven.any()
+                and (driven.any() or setup.places is not None)
                 and blank[driven].all()
                 and blank[~driven].mean() < 0.5
             )

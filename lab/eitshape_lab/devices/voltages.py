@@ -8,6 +8,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape_lab.devices.recording import Recording
 from eitshape_lab.electrodes.channels import with_channels
+from eitshape_lab.electrodes.layouts import usual_layout
 from eitshape_lab.electrodes.protocols import pair_patterns
 from eitshape_lab.electrodes.setup import Setup, Stated
 
@@ -33,7 +34,7 @@ def voltages_for(recording: Recording, setup: Setup) -> tuple[Array, Setup]:
         driven = setup.driven.ravel()
     else:
         setup = with_channels(replace(setup, stated=replace(setup.stated, gains=gains)), channels)
-        driven = setup.driven.ravel()[np.array(setup.places)]
+        driven = setup.driven.ravel()[usual_layout(setup).places]
     return (np.where(driven, np.nan, values) if drop_driven else values), setup
 
 

@@ -11,7 +11,7 @@ from eitshape_lab.electrodes.setup import Setup
 
 
 def with_channels(setup: Setup, channels: Array) -> Setup:
-    """For rows a, b, m, n, counted from 0."""
+    """Returns the setup with these channels: rows a, b, m, n, counted from 0."""
     count = len(setup.electrodes)
     if channels.min() < 0 or channels.max() >= count:
         raise InputError(f"the channels name electrodes outside 1 to {count}; check the setup's count")

@@ -10,6 +10,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.electrodes.extruded.model import extruded_transfers
+from eitshape_lab.electrodes.grids import ListedGrid
 from eitshape_lab.electrodes.model import simulate_transfer
 from eitshape_lab.electrodes.protocols import touched
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
@@ -48,8 +49,8 @@ class Layout:
 def layouts_of(setup: Setup) -> list[Layout]:
     """All that the setup's statements allow, the most usual first."""
     stated = setup.stated
-    if setup.places is not None:
-        return [Layout(np.array(setup.places), setup.driven.shape, LISTED, "injection", "kept")]
+    if isinstance(setup.grid, ListedGrid):
+        return [Layout(setup.grid.listed, setup.driven.shape, LISTED, "injection", "kept")]
     injections, count = setup.driven.shape
     in_a_ring = count == len(setup.electrodes) and touched(setup.measure).sum(axis=0).max() <= 2
     orders = ORDERS if setup.by_pairs and in_a_ring else ("electrode-1",)

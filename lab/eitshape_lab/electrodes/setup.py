@@ -11,6 +11,7 @@ from eitshape.geometry.domain import UNIT_DISK
 from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
+from eitshape_lab.electrodes.grids import FullGrid, ListedGrid
 from eitshape_lab.electrodes.model import CONTACT, current_basis
 from eitshape_lab.electrodes.protocols import named_patterns, touched
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
@@ -44,7 +45,7 @@ class Stated:
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """A frame is a grid with a row for each injection and a column for each measurement."""
+    """The values of a frame are held in its `grid`."""
 
     electrodes: Electrodes | RectangularElectrodes
     drive: Array
@@ -53,7 +54,7 @@ class Setup:
     contact: float = CONTACT
     dropped: tuple[int, ...] = ()  # counted from 0
     variables: tuple[str, ...] = ()  # the usual names of the voltages in a .mat or .npz file
-    places: tuple[int, ...] | None = None  # in the flattened grid, if the channels are listed
+    places: tuple[int, ...] | None = None  # if channels are listed: injection · measurements + measurement
     preset: str | None = None  # that it starts from
     leak: float = 0.0  # the share of a pair's common mode, against the sink, that enters its value
     background: Phantom | None = None  # σ₀, in unit coordinates, if it is known not to be even
@@ -63,7 +64,8 @@ class Setup:
 
     def __post_init__(self) -> None:
         count = len(self.electrodes)
-        if self.drive.shape[1] * self.measure.shape[1] > MAX_CHANNELS:
+        values = self.drive.shape[1] * self.measure.shape[1] if self.places is None else len(self.places)
+        if values > MAX_CHANNELS:
             raise InputError(f"the patterns give more than {MAX_CHANNELS:,} values a frame")
         if not (touched(self.drive).any(axis=0).all() and touched(self.measure).any(axis=0).all()):
             raise InputError("a drive or measurement pattern is all zeros; remove it")
@@ -103,6 +105,12 @@ class Setup:
         return replace(self, stated=Stated())
 
     @cached_property
+    def grid(self) -> FullGrid | ListedGrid:
+        if self.places is None:
+            return FullGrid(self.drive, self.measure)
+        return ListedGrid(self.drive, self.measure, np.array(self.places))
+
+    @cached_property
     def by_pairs(self) -> bool:
         return bool((touched(self.drive).sum(axis=0) == 2).all())
 
@@ -114,36 +122,25 @@ class Setup:
     @cached_property
     def driven(self) -> Array:
         """The grid of values that are measured on an electrode that carries current."""
-        return touched(self.drive).T @ touched(self.measure)
-
-    def mirrored(self, grids: Array) -> Array:
-        """Each value as its reciprocal gives it, with drive and measurement exchanged; NaN if it has none."""
-        overlaps = self.drive.T @ self.measure
-        norms = np.outer(*(np.linalg.norm(item, axis=0) for item in (self.drive, self.measure)))
-        rows, columns = np.nonzero(np.isclose(np.abs(overlaps), norms))
-        factors = overlaps[rows, columns] / (self.measure[:, columns] ** 2).sum(axis=0)
-        mirrored = np.full(grids.shape, np.nan)
-        mirrored[..., rows[:, None], columns] = (
-            grids[..., rows, columns[:, None]] * factors[:, None] / factors
-        )
-        return mirrored
+        return self.grid.read(touched(self.drive).T, touched(self.measure))
 
     def near_drive(self, reach: int) -> Array:
         """The grid of values measured within so many electrodes of a driven one, counted round the ring."""
         near = sum(np.roll(touched(self.drive), step, axis=0) for step in range(-reach, reach + 1))
-        return np.asarray(near, dtype=bool).T @ touched(self.measure)
+        return self.grid.read(np.asarray(near, dtype=bool).T, touched(self.measure))
 
     def avoiding(self, electrodes: tuple[int, ...]) -> Array:
         """The grid of values that do not involve these electrodes, as far as the patterns allow."""
         drive, measure = (
             touched(patterns)[list(electrodes)].any(axis=0) for patterns in (self.drive, self.measure)
         )
-        return ~np.logical_or.outer(drive & self.by_pairs, measure)
+        involved = np.take(drive & self.by_pairs, self.grid.injections)
+        return ~(involved | np.take(measure, self.grid.measurements))
 
     def voltages(self, transfer: Array) -> Array:
         """The grid for a transfer matrix, or a stack of them."""
-        if self.leak:
-            return self.potentials(transfer) @ self.leaking_measure
+        if self.leak or self.places is not None:
+            return self.grid.read(self.potentials(transfer), self.leaking_measure)
         basis = current_basis(len(self.electrodes))
         return self.drive.T @ basis @ transfer @ (basis.T @ self.measure)
 

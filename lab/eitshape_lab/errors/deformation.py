@@ -5,6 +5,7 @@ matrix by ∫ ∇uᵢ·(Dw + Dwᵀ − div w)∇uⱼ. Only the trace-free part o
 """
 
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from eitshape_lab.electrodes.arcs import Electrodes
 
 REACH = 0.3  # radii from the wall, over which the mesh follows a sliding electrode
 BEND_ORDERS = (1, 2, 3)  # of the strain's variation; electrode movement takes up the higher ones
+SAMPLES_AT_ONCE = 512  # so that the work stays in the processor's cache
 CHORD = 0.02  # radii along the wall, over which its direction is taken
 
 
@@ -30,6 +32,18 @@ def level_derivative(gradients: Array) -> Array:
     """For a stretch in height, as when the water rises."""
     parts = gradients.transpose(1, 2, 0) @ gradients.swapaxes(0, 1)
     return (parts[2] - parts[0] - parts[1])[None]
+
+
+def uneven_derivatives(places: Array, gradients: Array) -> Array:
+    """For a κ that is linear or quadratic in the place. In 3D a faint one weighs as much as an object."""
+    products = (first * second for first, second in combinations_with_replacement(places.T, 2))
+    samples = gradients.reshape(-1, gradients.shape[2])
+    weights = np.array([*places.T, *products]).repeat(gradients.shape[1], axis=1)
+    derivatives = np.zeros((len(weights), samples.shape[1], samples.shape[1]))
+    for first in range(0, len(samples), SAMPLES_AT_ONCE):
+        part = slice(first, first + SAMPLES_AT_ONCE)
+        derivatives += (samples[part].T * weights[:, None, part]) @ samples[part]
+    return derivatives
 
 
 def second_order(body: BoundaryModel, gradients: Array) -> Array:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy import sparse
 
 from eitshape.common.arrays import Array
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.model import current_basis
 from eitshape_lab.electrodes.protocols import touched
 from eitshape_lab.electrodes.setup import Setup
-from eitshape_lab.errors.noise import medians
 
 LEAST_TIES = 4  # reciprocity alone makes pairs of equal values
 TIE_EXCESS = 3  # times the ties of the next few values, which rounding or symmetry would make as well
@@ -42,9 +42,11 @@ def faulty_electrodes(setup: Setup, factors: Array, least: float) -> tuple[int, 
     factors = np.where(np.isfinite(factors), factors, np.nan)
     if not (factors >= FAULTY).any():
         return ()
+    by_injection, by_measurement = setup.grid.pattern_medians(factors)
+    kinds = [(setup.measure, by_measurement), (setup.drive, by_injection)]
     levels = []
-    for axis, patterns in enumerate((setup.measure, setup.drive)[: 1 + setup.by_pairs]):
-        own = np.where(touched(patterns), medians(factors, axis), np.nan)
+    for patterns, medians in kinds if setup.by_pairs else kinds[:1]:
+        own = np.where(touched(patterns), medians, np.nan)
         # One noisy pair does not say which of its two electrodes is at fault.
         telling = np.isfinite(own).sum(axis=1) >= min(2, touched(patterns).sum(axis=0).max())
         levels.append(np.where(telling, np.fmin.reduce(own, axis=1), 0))
@@ -70,10 +72,12 @@ class Swaps:
         resistances = basis @ transfer @ basis.T
         expected = centred(setup, setup.voltages(transfer), everywhere)
         pairs, places, values = list(combinations(range(len(basis)), 2)), [], []
+        drive = sparse.csr_array(setup.drive.T)
         for pair in pairs:
             order = np.arange(len(basis))
             order[list(pair)] = pair[::-1]
-            grid = centred(setup, setup.drive[order].T @ resistances @ setup.measure[order], everywhere)
+            potentials = drive @ resistances[np.ix_(order, order)]
+            grid = centred(setup, setup.grid.read(potentials, setup.measure), everywhere)
             places.append(np.flatnonzero(np.abs(grid - expected) > GROSS * sizes))
             values.append(grid.ravel()[places[-1]])
         owners = np.repeat(np.arange(len(pairs)), [len(item) for item in places])
@@ -101,5 +105,8 @@ def dead_electrodes(setup: Setup, dead: Array, used: Array) -> tuple[int, ...]:
 
 def silent_electrodes(setup: Setup, listed: Array, used: Array) -> tuple[int, ...]:
     """Those that measure, but on which no value is left."""
-    left = touched(setup.measure) @ used.any(axis=0)
-    return tuple(np.flatnonzero(~left & (touched(setup.measure) @ listed.any(axis=0))).tolist())
+    patterns = touched(setup.measure)
+    measuring, left = (
+        patterns[:, np.unique(setup.grid.measurements[grid])].any(axis=1) for grid in (listed, used)
+    )
+    return tuple(np.flatnonzero(measuring & ~left).tolist())

@@ -19,7 +19,7 @@ class FixedWeighting:
     """A change is a row of the values that are `used`, in the model's units."""
 
     used: Array
-    from_svec: Array  # from a change of the transfer matrix to whitened data
+    from_transfer: Array  # from a change of the transfer matrix to whitened data
     sizes: Array  # to which each value's noise is in proportion, so that it has variance 1 over them
     to_explained: Array  # (values, …): to coordinates of what objects and named errors explain
     to_data: Array  # from those coordinates
@@ -64,7 +64,7 @@ def fixed_weighting(
     empty = errors.expected.ravel()[used] / sizes
     return FixedWeighting(
         used,
-        weights @ design.from_svec / deviation,
+        weights @ design.from_transfer / deviation,
         sizes,
         np.hstack([design.basis[used], design.outside[used] @ root / deviation]),
         np.vstack([weights.T, -uncertain.T @ weights.T]),

@@ -6,9 +6,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape_lab.calibration.fit import Calibration, by_injection, gain_derivatives, magnitudes, value_scales
+from eitshape_lab.calibration.fit import (
+    Calibration,
+    by_injection,
+    gain_derivatives,
+    magnitudes,
+    shared_weights,
+    value_scales,
+)
 from eitshape_lab.calibration.reading import centred
-from eitshape_lab.electrodes.model import CONTACT, current_basis
+from eitshape_lab.electrodes.model import CONTACT
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.faults import Swaps, faulty_electrodes
 from eitshape_lab.errors.noise import NoiseShape
@@ -49,10 +56,10 @@ class FrameFit:
             np.sqrt(np.sum(errors[names == "strain"] ** 2) + np.mean(errors[names == "movement"] ** 2))
         )
 
-    def beyond(self, pairs: Array) -> "FrameFit":
-        """The fit to what is left without this change of the transfer matrix."""
+    def beyond(self, change: Array) -> "FrameFit":
+        """The fit to what is left without this change of the transfer matrix, in the solver's coordinates."""
         parts = self.posterior.parts
-        parts = replace(parts, inside=parts.inside - parts.design.from_svec @ pairs)
+        parts = replace(parts, inside=parts.inside - parts.design.from_transfer @ change)
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS + LAST_STEPS)
         return replace(self, posterior=posterior)
 
@@ -63,18 +70,22 @@ class ErrorModel:
         setup: Setup,
         calibration: Calibration,
         used: Array,
+        channels: Array,
         gram: Array,
         deformations: dict[str, Array],
         interactions: Array,
     ) -> None:
-        """`gram` is the solver's, and `deformations` are derivatives of the transfer matrix, by group."""
+        """`channels`, `gram` and `interactions` are in the solver's coordinates.
+
+        `deformations` are derivatives of the transfer matrix, by group.
+        """
         self._setup, self._transfer = setup, calibration.transfer
         sizes = magnitudes(setup, calibration.expected, used)
         self.expected = centred(setup, calibration.expected, used) + np.finfo(float).tiny
         self.unit = float(np.median(sizes[used]))
         self.magnitudes = sizes / self.unit
         self._scales = value_scales(setup, calibration.expected, used)
-        self.channels = channel_map(setup, calibration.electrode_gains)
+        self.channels = channels
         eigenvalues, vectors = np.linalg.eigh(gram)
         seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
         self._modes = self.channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
@@ -110,7 +121,7 @@ class ErrorModel:
         parts = Parts.of(self.design(shape), change.ravel())
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
         for _ in range(ROUNDS):
-            revised = shape.revised(self.magnitudes, *posterior.loo_residuals())
+            revised = shape.revised(self._setup, self.magnitudes, *posterior.loo_residuals())
             if revised == shape:
                 break
             settled = revised.doublings == shape.doublings
@@ -153,28 +164,11 @@ def electrical_errors(setup: Setup, calibration: Calibration, used: Array) -> di
     grids = {
         "background": expected[None],
         "contacts": setup.voltages(contacts),
-        "currents": by_injection(expected),
+        "currents": by_injection(setup, expected),
         "gains": gain_derivatives(setup, calibration.transfer),
     }
     if (used & setup.driven).any():  # a contact that has changed much is no longer along its derivative
-        grids["leads"] = setup.drive[:, :, None] * setup.measure[:, None, :]
+        grids["leads"] = shared_weights(setup, setup.drive, setup.measure)
     if setup.grounded:
-        grids["ground"] = by_injection(np.full(expected.shape, np.abs(expected).max()))
+        grids["ground"] = by_injection(setup, np.full(expected.shape, np.abs(expected).max()))
     return grids
-
-
-def channel_map(setup: Setup, electrode_gains: Array) -> Array:
-    """Φ: from svec of a symmetric transfer matrix to the flattened grid."""
-    basis = current_basis(len(setup.electrodes))
-    injections, measurements = np.indices(setup.driven.shape).reshape(2, -1)
-    measure = (setup.leaking_measure.T * electrode_gains)[measurements]
-    if setup.by_pairs and not setup.grounded:  # gain errors act on the potentials against the sink
-        sinks = setup.drive.argmin(axis=0)[injections]
-        measure[np.arange(len(measure)), sinks] -= measure.sum(axis=1)
-    drive = (setup.drive.T @ basis)[injections]
-    measure = measure @ basis
-    i, j = np.triu_indices(basis.shape[1])
-    rows = drive[:, i] * measure[:, j]
-    rows += drive[:, j] * measure[:, i]
-    rows *= np.where(i == j, 0.5, np.sqrt(0.5))
-    return rows

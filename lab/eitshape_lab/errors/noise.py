@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape_lab.electrodes.setup import Setup
 
 FLOORS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the value, over the median, at which both parts are equal
 CHANGE_OF_FLOOR = 4.0  # the fall in −2 log likelihood for which another floor is worth a new fit
@@ -37,7 +38,7 @@ class NoiseShape:
         doublings = np.where(values.ravel(), LEFT_OUT, np.frombuffer(self.doublings, np.uint8))
         return replace(self, doublings=doublings.astype(np.uint8).tobytes())
 
-    def revised(self, magnitudes: Array, loo_residuals: Array, shares: Array) -> "NoiseShape":
+    def revised(self, setup: Setup, magnitudes: Array, loo_residuals: Array, shares: Array) -> "NoiseShape":
         """The shape that `Posterior.loo_residuals` ask for. The magnitudes are a grid."""
         used = np.isfinite(self.factors)
         floor = self._likeliest_floor(magnitudes.ravel()[used], loo_residuals[used], shares[used])
@@ -48,7 +49,8 @@ class NoiseShape:
         )
         levels = (levels * np.where(used, self.factors, 1)).reshape(magnitudes.shape)
         levels /= np.median(levels.ravel()[used]) + 1e-300
-        by_pattern = np.fmax(medians(levels, 0), medians(levels, 1)[:, None])
+        by_injection, by_measurement = setup.grid.pattern_medians(levels)
+        by_pattern = np.fmax(by_injection[setup.grid.injections], by_measurement[setup.grid.measurements])
         factors = np.where(by_pattern > NOISY, by_pattern, 1)
         single = levels * MEDIAN_DEVIATION
         factors = np.where(single > OUTLIER * factors, single, factors)
@@ -65,9 +67,3 @@ class NoiseShape:
 
 
 LEFT_OUT = 255
-
-
-def medians(values: Array, axis: int) -> Array:
-    """NaN sorts last, so this is the lower median of the others, without the cost of `nanmedian`."""
-    middle = np.maximum(np.isfinite(values).sum(axis=axis, keepdims=True) - 1, 0) // 2
-    return np.take_along_axis(np.sort(values, axis=axis), middle, axis).squeeze(axis)

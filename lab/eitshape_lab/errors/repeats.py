@@ -3,7 +3,7 @@
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape_lab.errors.noise import medians
+from eitshape_lab.electrodes.grids import medians
 
 FRAMES = 10, 60  # the fewest that show a covariance, and the most that are used
 OUTLYING = 3.0  # times the median deviation; such a frame may hold an object

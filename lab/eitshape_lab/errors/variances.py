@@ -31,27 +31,27 @@ class Design:
     sizes: Array
     basis: Array  # U
     eigenvalues: Array  # the variance that the penalty gives each pattern, over the largest
-    from_svec: Array  # the coordinates in U of a change of the transfer matrix
+    from_transfer: Array  # the coordinates in U of a change of the transfer matrix
     inside: Array  # UᵀG
     outside: Array  # the rest of G
     nuisances: Nuisances
-    interactions: Array  # their covariance, in svec coordinates
+    interactions: Array  # their covariance, in the solver's coordinates
 
     @classmethod
     def of(
         cls, sizes: Array, channels: Array, modes: Array, nuisances: Nuisances, interactions: Array
     ) -> "Design":
-        """`channels` maps pairs to values, and `modes` are the values for a root of the penalty's prior."""
+        """`channels` maps coordinates to values, and `modes` are the values for a root of the prior."""
         weighted = modes / sizes[:, None]
         eigenvalues, vectors = np.linalg.eigh(weighted.T @ weighted)
         seen = eigenvalues > UNSEEN * eigenvalues[-1]
         basis = weighted @ (vectors[:, seen] / np.sqrt(eigenvalues[seen]))
         columns = nuisances.columns / sizes[:, None]
         inside = basis.T @ columns
-        from_svec = (basis.T / sizes) @ channels
+        from_transfer = (basis.T / sizes) @ channels
         relative = eigenvalues[seen] / eigenvalues[-1]
         return cls(
-            sizes, basis, relative, from_svec, inside, columns - basis @ inside, nuisances, interactions
+            sizes, basis, relative, from_transfer, inside, columns - basis @ inside, nuisances, interactions
         )
 
     @cached_property
@@ -65,7 +65,7 @@ class Design:
 
     @cached_property
     def interaction(self) -> Array:
-        return self.from_svec @ self.interactions @ self.from_svec.T
+        return self.from_transfer @ self.interactions @ self.from_transfer.T
 
     @cached_property
     def basis_squares(self) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape_lab.errors.model import SIGNAL_QUANTILE, FrameFit
-from eitshape_lab.gaussian import covariance_root, symmetric_kronecker, whitener
+from eitshape_lab.gaussian import covariance_root, whitener
 
 MARGIN = 0.22  # radii from the wall, within which objects are unlikely
 INTERACTION = 0.025  # the deviation of X, over a strong relative change
@@ -28,7 +28,7 @@ WALL_ERROR = 0.3  # of the change that a move of the wall makes
 
 @dataclass(frozen=True, eq=False)
 class Whitened:
-    """data ≈ matrix · svec S(κ), with errors of variance 1."""
+    """data ≈ matrix · S(κ) in the solver's coordinates, with errors of variance 1."""
 
     matrix: Array
     data: Array
@@ -47,7 +47,9 @@ def whitened(fit: FrameFit, model_error: Array, rigid: bool) -> Whitened:
     uncertain = design.inside @ root
     noise = (variances.noise + variances.reciprocal) * np.eye(len(uncertain))
     weights = whitener(uncertain @ uncertain.T + noise + model_error)
-    return Whitened(weights @ design.from_svec, weights @ (posterior.parts.inside - design.inside @ estimate))
+    return Whitened(
+        weights @ design.from_transfer, weights @ (posterior.parts.inside - design.inside @ estimate)
+    )
 
 
 def sensitivity_error(fit: FrameFit, magnitudes: Array, inexact: float, with_trend: bool) -> Array:
@@ -94,8 +96,8 @@ def wall_has_moved(fit: FrameFit, linear: bool) -> bool:
     return bool(moved >= MOVED[linear] * rest)
 
 
-def interaction_covariance(gradients: Array, depths: Array) -> Array:
-    """Of svec(H½XH½)."""
+def inner_energy(gradients: Array, depths: Array) -> Array:
+    """Returns H, the energy of the fields where objects may be."""
     weights = np.clip(depths / (MARGIN * depths.max()) - 0.5, 0, 1)
     samples = (gradients * np.sqrt(weights)[:, None, None]).reshape(-1, gradients.shape[2])
-    return symmetric_kronecker(samples.T @ samples)
+    return samples.T @ samples

@@ -63,7 +63,7 @@ def noise_of(frames: Array) -> float | None:
 
 def reciprocity_of(setup: Setup, grid: Array) -> float | None:
     """The median relative difference of two values with drive and measurement exchanged, if any are."""
-    sizes, mirrored = np.abs(grid), np.abs(setup.mirrored(grid))
+    sizes, mirrored = np.abs(grid), np.abs(setup.grid.mirrored(grid))
     both = (sizes + mirrored > 0) & ~setup.driven
     differences = 2 * np.abs(sizes - mirrored)[both] / (sizes + mirrored)[both]
     return float(np.median(differences)) if both.any() else None

@@ -16,7 +16,8 @@ _EXPORTS = {
     "electrodes.layouts": ["simulate_frames"],
     "electrodes.setup": ["Setup"],
     "setups.loading": ["load_setup", "setup_file"],
-    "tank.discretisation": ["TANK_H", "check_tank_size"],
+    "released.sizes": ["check_tank_size"],
+    "tank.discretisation": ["TANK_H"],
     "tank.problem": ["TANK_LENGTH", "TANK_PENALTY"],
 }
 

@@ -76,17 +76,17 @@ def check_sweep(job: Row, setup: Setup) -> None:
     is_solid = setup.electrodes.domain.dimension == 3
     if is_solid and job["penalty"] in PENALTIES and job["penalty"] != TANK_PENALTY:
         raise InputError(f"penalty: a tank with a height takes {TANK_PENALTY}, or a function")
-    check_tank_mesh(setup.electrodes, job["h"])
+    check_tank_mesh(setup, job["h"])
 
 
 def sweep_mesh(rig: Rig, h: float) -> Mesh:
-    return tank_mesh(setup_of(rig).electrodes, h)
+    return tank_mesh(setup_of(rig), h)
 
 
 def sweep_problem(job: Row, rig: Rig, mesh: Mesh, penalty: Penalty) -> TankProblem:
     setup = setup_of(rig)
     if mesh.dimension == 3:  # the stored mesh has the same cells, but has lost its layers
-        mesh = tank_mesh(setup.electrodes, job["h"])
+        mesh = tank_mesh(setup, job["h"])
     return TankProblem(setup, mesh, penalty, job["length"])
 
 

@@ -135,9 +135,7 @@ class AbsoluteFrame:
             return []
         baseline, fit = self._baseline, self._fit
         tank, setup, calibration = baseline.tank, baseline.setup, baseline.calibration
-        deformations = tank.deformations(
-            calibration, tank.gradients(calibration), baseline.solver.sensitivity.block
-        )
+        deformations = tank.deformations(calibration, tank.gradients(calibration))
         grids = [
             calibration.expected[None],
             *map(setup.voltages, deformations.values()),
@@ -145,7 +143,7 @@ class AbsoluteFrame:
         ]
         others = self._model.relative(np.concatenate(grids))
         if setup.grounded:
-            grounds = by_injection(np.ones_like(calibration.expected))
+            grounds = by_injection(setup, np.ones_like(calibration.expected))
             others = np.hstack([others, self._model.relative(grounds)])
         images = [self._kappa, *(cell_values([shape], tank.mesh) for shape in shapes)]
         data = fit.readout @ baseline.solver.sensitivity.apply(np.array(images)).T

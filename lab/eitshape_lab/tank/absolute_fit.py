@@ -17,7 +17,6 @@ from scipy.linalg import block_diag, cho_factor, cho_solve, null_space, orth
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.phantom import Phantom
-from eitshape.inverse.forward_model import ForwardModel
 from eitshape.inverse.penalties import taper
 from eitshape_lab.calibration.fit import (
     LEAST_CONTACT,
@@ -27,7 +26,6 @@ from eitshape_lab.calibration.fit import (
     value_scales,
 )
 from eitshape_lab.electrodes.model import ElectrodeModel, current_basis, simulate_transfer
-from eitshape_lab.errors.model import channel_map
 from eitshape_lab.tank.baseline import Baseline
 
 STEPS = 12  # six bring the noise down from `FIRST_NOISE`, and the others sharpen the edges
@@ -77,7 +75,7 @@ class AbsoluteModel:
         self._used = known.ravel()
         self._values = grid[known] / calibration.scale
         self._sizes = value_scales(setup, calibration.expected, known)[known]
-        self._readout = channel_map(setup, np.ones(len(setup.electrodes)))[self._used] / self._sizes[:, None]
+        self._readout = baseline.coordinates.channels[self._used] / self._sizes[:, None]
         empty = Phantom((), background=setup.background)
         fine = simulate_transfer(empty, setup.arcs, calibration.contacts, FINE_H)[1]
         self._missed = fine - calibration.transfer
@@ -154,19 +152,19 @@ class AbsoluteModel:
         beyond = np.tensordot(wanted - contacts, by_contact, 1)
         transfer = resistivity * (body.transfer(fields) + self._missed + beyond)
         expected, effects = setup.voltages(transfer), resistivity * setup.voltages(by_contact)
-        by_cell = ForwardModel(body, None).transfer_jacobian(fields, conductivity)
-        jacobian = -resistivity * self._readout @ self._prior.restricted(by_cell)
         gradients = body.cell_gradients(fields) * np.sqrt(conductivity)[:, None, None]
+        by_cell = tank.sensitivity(self._baseline.coordinates, gradients)
+        jacobian = -resistivity * self._readout @ self._prior.restricted(by_cell)
         groups = {
             "background": expected[None],
             "common contact": effects.sum(axis=0)[None],
             "contacts": effects,
-            "currents": by_injection(expected),
+            "currents": by_injection(setup, expected),
             "gains": gain_derivatives(setup, transfer),
             "movement": resistivity * setup.voltages(tank.movement_derivatives(gradients)),
         }
         if setup.grounded:
-            groups["ground"] = by_injection(np.ones_like(expected))
+            groups["ground"] = by_injection(setup, np.ones_like(expected))
         columns = np.hstack([DEVIATIONS[name] * self.relative(grids) for name, grids in groups.items()])
         return (self._values - expected.ravel()[self._used]) / self._sizes, jacobian, columns
 

@@ -10,6 +10,7 @@ from eitshape.shapes.shape import Shape
 from eitshape_lab.calibration.depth import MISS_QUANTILE, Depth, depth_of
 from eitshape_lab.calibration.fit import channel_gains, value_scales
 from eitshape_lab.calibration.rig import calibrate_rig
+from eitshape_lab.electrodes.coordinates import coordinates_of
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import clipped, dead_electrodes
 from eitshape_lab.errors.model import FrameFit
@@ -54,8 +55,9 @@ class Baseline:
         )
         setup, grid = rig.setup, rig.grid
         gradients = tank.gradients(rig.calibration)
-        self.solver = tank.solver(gradients)
-        self.errors = tank.error_model(rig, gradients, self.solver)
+        self.coordinates = coordinates_of(setup, rig.calibration.electrode_gains)
+        self.solver = tank.solver(self.coordinates, gradients)
+        self.errors = tank.error_model(rig, self.coordinates, gradients, self.solver)
         self.gains = self.calibration.gains
         self.faulty: tuple[int, ...] = ()
         self.swapped: tuple[int, ...] = ()

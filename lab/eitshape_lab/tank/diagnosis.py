@@ -205,8 +205,10 @@ def of_rig(baseline: Baseline) -> Iterator[str]:
 def _has_structured_residual(baseline: Baseline, fit: FrameFit) -> bool:
     """The Durbin-Watson test along each injection: what is left must be white to pass for noise."""
     posterior = fit.posterior
-    design, residual = posterior.design, posterior.residual.reshape(baseline.setup.driven.shape)
-    structured = np.sum(residual[:, 1:] * residual[:, :-1])
+    design, residual = posterior.design, posterior.residual
+    grid = baseline.setup.grid
+    are_neighbours = (np.diff(grid.injections.ravel()) == 0) & (np.diff(grid.measurements.ravel()) == 1)
+    structured = np.sum((residual[1:] * residual[:-1])[are_neighbours])
     values = baseline.errors.unit * baseline.errors.magnitudes.ravel() / design.sizes
     least = max(
         CORRELATED * np.sum(residual**2) / np.sqrt(design.used.sum()),

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.linalg import sqrtm
@@ -11,13 +10,14 @@ from eitshape.common.arrays import Array, Sparse
 from eitshape.common.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
 from eitshape.forward.bases import linear_basis
 from eitshape.geometry.mesh import Mesh
-from eitshape.inverse.sensitivity import Sensitivity, field_sensitivity, svec_matrix
+from eitshape.inverse.sensitivity import Sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.refinement.data import NONLINEAR_H
 from eitshape_lab.calibration.fit import Calibration
 from eitshape_lab.calibration.rig import CalibratedRig
 from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh
+from eitshape_lab.electrodes.coordinates import Svec, most_coordinates
 from eitshape_lab.electrodes.extruded.model import ExtrudedModel, tank_tetrahedra
 from eitshape_lab.electrodes.model import ElectrodeModel
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
@@ -27,10 +27,11 @@ from eitshape_lab.errors.deformation import (
     movement_derivatives,
     movement_shears,
     second_order,
+    uneven_derivatives,
     wall_derivatives,
 )
 from eitshape_lab.errors.model import ErrorModel
-from eitshape_lab.errors.weights import interaction_covariance
+from eitshape_lab.errors.weights import inner_energy
 from eitshape_lab.limits import MAX_TANK_CELLS
 from eitshape_lab.tank.linearisation import Linearisation
 from eitshape_lab.tank.total_variation import TotalVariation
@@ -40,30 +41,26 @@ CELLS_PER_H_CUBED = 7.3  # in a volume of 1
 FULL_TANK = 6.0  # a smaller volume gets a finer mesh by default, and so as many cells
 
 
-def check_tank_size(count: int, h: float, cells: float | None = None) -> None:
-    check_mesh_size(h)
-    check_solver_size(count * (count - 1) // 2, h, DENSE_COPIES, cells)
-
-
 def usual_h(electrodes: Electrodes | RectangularElectrodes) -> float:
     if isinstance(electrodes, Electrodes):
         return TANK_H
     return SOLID_TANK_H * min(1, _volume_of(electrodes) / FULL_TANK) ** (1 / 3)
 
 
-def check_tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float) -> None:
+def check_tank_mesh(setup: Setup, h: float) -> None:
     """Refuses a mesh size at which the mesh or the solver would be too large."""
     check_mesh_size(h)
-    cells = None
+    electrodes, cells = setup.electrodes, None
     if isinstance(electrodes, RectangularElectrodes):
         cells = CELLS_PER_H_CUBED * _volume_of(electrodes) / h**3
         check_solid_cells(cells, h, "tank", MAX_TANK_CELLS)
-    check_tank_size(len(electrodes), h, cells)
+    check_solver_size(most_coordinates(setup), h, DENSE_COPIES, cells)
 
 
-def tank_mesh(electrodes: Electrodes | RectangularElectrodes, h: float | None = None) -> Mesh:
+def tank_mesh(setup: Setup, h: float | None = None) -> Mesh:
+    electrodes = setup.electrodes
     h = usual_h(electrodes) if h is None else h
-    check_tank_mesh(electrodes, h)
+    check_tank_mesh(setup, h)
     if isinstance(electrodes, Electrodes):
         return electrode_mesh(electrodes, h)
     return tank_tetrahedra(electrodes.domain, h)
@@ -112,31 +109,44 @@ class Tank:
 
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, ElectrodeModel]:
-        mesh = tank_mesh(self.setup.electrodes, NONLINEAR_H)
+        mesh = tank_mesh(self.setup, NONLINEAR_H)
         return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs, self.setup.background)
 
     def gradients(self, calibration: Calibration) -> Array:
         """Of the fields in the calibrated empty body."""
         return self.model.with_contacts(calibration.contacts).cell_gradients(calibration.fields)
 
-    def solver(self, gradients: Array) -> Tikhonov:
-        return Tikhonov.of(Sensitivity(field_sensitivity(gradients)), self.penalty)
+    def sensitivity(self, coordinates: Svec, gradients: Array) -> Array:
+        """Returns A, with a column for each cell of the image."""
+        return coordinates.sensitivity(gradients)
 
-    def error_model(self, rig: CalibratedRig, gradients: Array, solver: Tikhonov) -> ErrorModel:
-        deformations = self.deformations(rig.calibration, gradients, solver.sensitivity.block)
-        interactions = interaction_covariance(gradients, self.depths)
+    def solver(self, coordinates: Svec, gradients: Array) -> Tikhonov:
+        return Tikhonov.of(Sensitivity(self.sensitivity(coordinates, gradients)), self.penalty)
+
+    def error_model(
+        self, rig: CalibratedRig, coordinates: Svec, gradients: Array, solver: Tikhonov
+    ) -> ErrorModel:
         return ErrorModel(
-            rig.setup, rig.calibration, np.isfinite(rig.grid), solver.gram, deformations, interactions
+            rig.setup,
+            rig.calibration,
+            used=np.isfinite(rig.grid),
+            channels=coordinates.channels,
+            gram=solver.gram,
+            deformations=self.deformations(rig.calibration, gradients),
+            interactions=coordinates.covariance(inner_energy(gradients, self.depths)),
         )
 
-    def deformations(
-        self, calibration: Calibration, gradients: Array, sensitivity: Array
-    ) -> dict[str, Array]:
+    def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
         """Derivatives of the transfer matrix, by group."""
         found = wall_derivatives(self.mesh, gradients)
         if isinstance(self.model, ExtrudedModel):
             movement = self.model.movement_derivatives(calibration.fields)
-            water = {"level": level_derivative(gradients), "uneven": _uneven_water(self.mesh, sensitivity)}
+            water = {
+                "level": level_derivative(gradients),
+                "uneven": uneven_derivatives(
+                    self.mesh.centroids / np.abs(self.mesh.points).max(axis=0), gradients
+                ),
+            }
             return found | water | {"movement": movement}
         squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
         movement = self.movement_derivatives(gradients)
@@ -154,12 +164,3 @@ class Tank:
     @cached_property
     def _shears(self) -> list[tuple[Array, Array]]:
         return movement_shears(self.mesh, self.setup.arcs)
-
-
-def _uneven_water(mesh: Mesh, sensitivity: Array) -> Array:
-    """For a κ that is linear or quadratic in the place. In 3D a faint one weighs as much as an object."""
-    coordinates = (mesh.centroids / np.abs(mesh.points).max(axis=0)).T
-    products = (first * second for first, second in combinations_with_replacement(coordinates, 2))
-    rows = np.array([*coordinates, *products]) @ sensitivity.T
-    count = int(np.sqrt(2 * len(sensitivity)))
-    return (rows @ svec_matrix(count)).reshape(-1, count, count)

@@ -110,7 +110,8 @@ class TankFrame:
         white = whitened(fit, share**2 * error, rigid=not self._moved)
         data = white.data
         if baseline.tank.linearisation is not None:
-            data = data + baseline.tank.linearisation.correction(white.matrix, data, fit.resistivity)
+            whitening = baseline.coordinates.for_svec(white.matrix)
+            data = data + baseline.tank.linearisation.correction(whitening, data, fit.resistivity)
         solver = baseline.solver.weighted(fit.resistivity * white.matrix)
         noise = float(solver.eigenvalues[-1]) ** -0.5
         scaled = noise * data[None]

@@ -14,7 +14,6 @@ from eitshape.inverse.cayley import cayley
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.model import current_basis
-from eitshape_lab.gaussian import symmetric_kronecker
 
 DECAY = 1.5  # the deviation of V's entry at the frequencies k and l goes as (kl) to minus this power
 
@@ -23,7 +22,7 @@ DECAY = 1.5  # the deviation of V's entry at the frequencies k and l goes as (kl
 class Linearisation:
     background: Array
     svec: Sparse
-    prior: Array  # the covariance of svec V, but for its scale
+    smoothing: Array  # M; the prior takes V for M½XM½ with a white X, but for its scale
 
     @classmethod
     def of(cls, electrodes: Electrodes) -> "Linearisation":
@@ -33,11 +32,12 @@ class Linearisation:
         waves = current_basis(count).T @ np.exp(2j * np.pi * np.outer(ranks, np.arange(1, count)) / count)
         background = (waves / frequencies @ waves.conj().T).real / (2 * np.pi)
         smooth = (waves / frequencies ** (2 * DECAY) @ waves.conj().T).real
-        return cls(background, svec_matrix(count - 1), symmetric_kronecker(smooth))
+        return cls(background, svec_matrix(count - 1), smooth)
 
     def correction(self, whitening: Array, data: Array, resistivity: float) -> Array:
         """What turns whitened data of V into those of T. The background's `resistivity` scales V."""
-        gain = self.prior @ whitening.T
+        rows = (self.svec.T @ whitening.T).T.reshape(-1, *self.background.shape)
+        gain = self.svec @ (self.smoothing @ rows @ self.smoothing).reshape(len(rows), -1).T
         gram = whitening @ gain
         scale = data @ data / np.trace(gram)
         filled = scale * gain @ np.linalg.solve(scale * gram + np.eye(len(gram)), data)

@@ -29,7 +29,9 @@ class TankData(NonlinearData):
     fit: FrameFit
 
     def reweighted(self, predicted: Array) -> "TankData":
-        return nonlinear_data(self.baseline, self.fit, self.fit.resistivity * predicted)
+        return nonlinear_data(
+            self.baseline, self.fit, self.fit.resistivity * self.baseline.coordinates.from_svec(predicted)
+        )
 
 
 def nonlinear_data(baseline: Baseline, fit: FrameFit, explained: Array | None = None) -> TankData:
@@ -57,7 +59,7 @@ def nonlinear_data(baseline: Baseline, fit: FrameFit, explained: Array | None = 
     return TankData(
         mesh,
         model.with_contacts(baseline.calibration.contacts),
-        fit.resistivity * white.matrix,
+        baseline.coordinates.for_svec(fit.resistivity * white.matrix),
         data,
         np.sqrt(len(data)),
         ModelError(outline_price=OUTLINE_PRICE, change_price=change_price, **errors),

@@ -48,11 +48,14 @@ class LinearMap:
             baseline.jitter,
             baseline.setup.breathes,
         )
-        solver = baseline.solver.weighted(self.weighting.from_svec)
+        solver = baseline.solver.weighted(self.weighting.from_transfer)
         self.noise = float(solver.eigenvalues[-1]) ** -0.5
         self.solver = solver.scaled(self.noise)
         self.operators = TankOperators(
-            baseline.tank, baseline.calibration.contacts, self.noise * self.weighting.from_svec
+            baseline.tank,
+            baseline.calibration.contacts,
+            baseline.coordinates,
+            self.noise * self.weighting.from_transfer,
         )
         self.cache: dict[Any, Any] = {}  # of a method that is a function
         used = self.weighting.used.reshape(baseline.empty.shape)
@@ -74,7 +77,7 @@ class LinearMap:
 
     @cached_property
     def blindness(self) -> list[str]:
-        return diagnosis.of_blindness(self.baseline, self.weighting.from_svec)
+        return diagnosis.of_blindness(self.baseline, self.weighting.from_transfer)
 
 
 class FrameStack:

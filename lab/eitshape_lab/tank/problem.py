@@ -22,13 +22,13 @@ from eitshape.inverse.spaces import Space
 from eitshape.shapes.outcome import Outcome
 from eitshape.solving.problem import Data, Problem, Series
 from eitshape.solving.settings import NOT_COMPLEX, Settings, other_part_changed
+from eitshape_lab.electrodes.coordinates import coordinates_of
 from eitshape_lab.electrodes.extruded.penalty import LayeredPenalty
 from eitshape_lab.electrodes.extruded.prisms import Prisms
 from eitshape_lab.electrodes.layouts import usual_layout
 from eitshape_lab.electrodes.outlines import outlines_of
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.faults import clipped
-from eitshape_lab.errors.model import channel_map
 from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.absolute import AbsoluteFrame
@@ -46,7 +46,7 @@ STAND_INS = 20  # frames that are tried in place of a reference
 
 
 def problem_for_setup(setup: Setup, h: float | None = None, penalty: Penalty | None = None) -> "TankProblem":
-    return TankProblem(setup, tank_mesh(setup.electrodes, h), penalty or TANK_PENALTY)
+    return TankProblem(setup, tank_mesh(setup, h), penalty or TANK_PENALTY)
 
 
 class TankProblem(Problem):
@@ -78,8 +78,9 @@ class TankProblem(Problem):
     @cached_property
     def operators(self) -> TankOperators:
         """For the values as `simulate` lists them."""
-        channels = channel_map(self.setup, np.ones(len(self.setup.electrodes)))
-        return TankOperators(self._tank, self.setup.contact, channels[usual_layout(self.setup).places])
+        coordinates = coordinates_of(self.setup)
+        readout = coordinates.channels[usual_layout(self.setup).places]
+        return TankOperators(self._tank, self.setup.contact, coordinates, readout)
 
     def series(self, data: Array, reference: Array | None, settings: Settings) -> Series:
         messages = Messages()

@@ -26,11 +26,8 @@ class ForwardModel:
 
     def jacobian(self, conductivity: Array) -> Array:
         """(data, cells): the derivative of `forward` with respect to log σ."""
-        return self.readout @ self.transfer_jacobian(self.body.fields(conductivity), conductivity)
-
-    def transfer_jacobian(self, fields: Array, conductivity: Array) -> Array:
-        """The same for svec(−F), from the fields of this conductivity."""
-        return field_sensitivity(self.body.cell_gradients(fields)) * conductivity
+        gradients = self.body.cell_gradients(self.body.fields(conductivity))
+        return self.readout @ (field_sensitivity(gradients) * conductivity)
 
     @cached_property
     def _empty(self) -> Array:
