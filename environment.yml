@@ -18,6 +18,7 @@ dependencies:
   - pandas>=2.2
   - pillow>=10.1
   - plotly>=6.0
+  - pyamg>=5.2
   - pyyaml>=6.0
   - scikit-fem>=10.0
   - scikit-image>=0.24

@@ -1,4 +1,4 @@
-"""The one module that knows of `eitshape_lab`: electrodes, devices and recordings.
+"""The one module that knows of `eitshape_lab`: electrodes, devices, recordings and mesh files.
 
 Each name below is imported on first use, so the paper's problem loads none of the lab and runs without it.
 """
@@ -12,7 +12,7 @@ from eitshape.common.errors import InputError
 
 PACKAGE = "eitshape_lab"
 MISSING = (
-    "electrodes, devices and recordings need the lab, and this copy of eitshape has none. "
+    "electrodes, recordings and mesh files need the lab, and this copy of eitshape has none. "
     "Restore the folder lab/, or install eitshape again"
 )
 CONFIG_KEYS = ("measurements", "benchmark")
@@ -26,6 +26,7 @@ _EXPORTS = {
     "devices.formats": ["preset_for"],
     "electrodes.outlines": ["restored_outlines"],
     "electrodes.layouts": ["simulate_frames"],
+    "meshes.domains": ["read_plane_domain"],
     "tank.problem": ["problem_for_setup"],
     "recordings.inputs": ["voltage_inputs"],
     "recordings.ventilation": ["write_ventilation"],

@@ -106,7 +106,7 @@ def newest_python(home, source):
 
 
 def has_wheels(version):
-    compiled = b"h5py\nmatplotlib\nmeshpy\nnumpy\npandas\nscikit-image\nscipy\nshapely"
+    compiled = b"h5py\nmatplotlib\nmeshpy\nnumpy\npandas\npyamg\nscikit-image\nscipy\nshapely"
     command = ["uv", "pip", "compile", "--python-version", version, "--only-binary", ":all:", "-"]
     return subprocess.run(command, input=compiled, capture_output=True).returncode == 0
 

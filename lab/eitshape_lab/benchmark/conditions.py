@@ -16,10 +16,9 @@ from eitshape.geometry.mesh import as_complex, as_points
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.io.values import Section, number
 from eitshape_lab.electrodes.arcs import Electrodes
-from eitshape_lab.electrodes.extruded.model import extruded_transfers
-from eitshape_lab.electrodes.layouts import usual_layout
+from eitshape_lab.electrodes.kinds import AnyElectrodes
+from eitshape_lab.electrodes.layouts import solid_transfers, usual_layout
 from eitshape_lab.electrodes.model import simulate_transfer
-from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
 
 MOST_OF_A_GAP = 0.45  # that one electrode may take up, by moving or by being wider
@@ -100,10 +99,10 @@ def check_simulated(condition: Condition, setup: Setup, phantom: Phantom) -> Non
         raise InputError("a rig's errors are simulated for real conductivities only")
     if condition.fault == "warm side" and (phantom.field or setup.background):
         raise InputError("the error 'warm side' is simulated on an even background only")
-    is_solid = isinstance(setup.electrodes, RectangularElectrodes)
+    is_solid = setup.electrodes.domain.dimension == 3
     if is_solid and (condition.strain or condition.fault in PLANE_FAULTS):
         error = "strain" if condition.strain else condition.fault
-        raise InputError(f"the error {error!r} is simulated in flat tanks only, and this one has a height")
+        raise InputError(f"the error {error!r} is simulated in flat tanks only, and this one is in space")
 
 
 def reduced_errors(condition: Condition, setup: Setup) -> dict[str, float]:
@@ -121,7 +120,7 @@ def reduced_errors(condition: Condition, setup: Setup) -> dict[str, float]:
 
 def in_unit_coordinates(setup: Setup) -> Setup:
     """Returns a flat rig with the radius 1, which gives the same voltages."""
-    domain = Domain(outline=setup.arcs.domain.outline)
+    domain = replace(setup.arcs.domain, radius=1.0, center=(0.0, 0.0))
     return replace(setup, electrodes=replace(setup.arcs, domain=domain))
 
 
@@ -154,9 +153,9 @@ def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: 
     if condition.fault in ("contact", "loose"):
         after[generator.integers(count)] *= 30 if condition.fault == "contact" else 1000
     empty = Phantom((), background=setup.background)
-    if isinstance(electrodes, RectangularElectrodes):
+    if not isinstance(electrodes, Electrodes):
         bodies = (phantom, after), (empty, before)
-        return np.array([extruded_transfers(body, electrodes, contacts)[0] for body, contacts in bodies])
+        return np.array([solid_transfers(body, electrodes, contacts)[0] for body, contacts in bodies])
     intruders = _intruders(electrodes, condition.fault, generator)
     phantom = Phantom((*intruders, *phantom.inclusions), phantom.field, setup.background)
     if not condition.strain and condition.fault != "dent":
@@ -165,21 +164,12 @@ def _transfers(setup: Setup, phantom: Phantom, condition: Condition, generator: 
     return np.array([full, simulate_transfer(empty, electrodes, before, SUITE_H)[0]])
 
 
-def as_built(
-    nominal: Electrodes | RectangularElectrodes, condition: Condition, generator: Generator
-) -> Electrodes | RectangularElectrodes:
+def as_built(nominal: AnyElectrodes, condition: Condition, generator: Generator) -> AnyElectrodes:
     """Returns the electrodes with errors in their places and their widths."""
-    offsets, widenings = _within_gaps(nominal, *_drawn_errors(nominal, condition, generator))
-    widths = _widths(nominal) + widenings
-    if isinstance(nominal, Electrodes):
-        return replace(nominal, centers=nominal.centers + offsets, widths=widths)
-    sizes = np.column_stack([widths, nominal.sizes[:, 1]])
-    return replace(nominal, places=nominal.places + np.outer(offsets, [1, 0]), sizes=sizes)
+    return nominal.moved(*_within_gaps(nominal, *_drawn_errors(nominal, condition, generator)))
 
 
-def _drawn_errors(
-    nominal: Electrodes | RectangularElectrodes, condition: Condition, generator: Generator
-) -> tuple[Array, Array]:
+def _drawn_errors(nominal: AnyElectrodes, condition: Condition, generator: Generator) -> tuple[Array, Array]:
     """Draws how far each electrode is moved, and by how much it is wider, in radii."""
     count = len(nominal)
     offsets = generator.normal(0, np.radians(condition.misplaced) * min(1, 16 / count), count)
@@ -187,20 +177,18 @@ def _drawn_errors(
     return offsets, _widths(nominal) * (growth - 1)
 
 
-def _within_gaps(
-    nominal: Electrodes | RectangularElectrodes, offsets: Array, widenings: Array
-) -> tuple[Array, Array]:
+def _within_gaps(nominal: AnyElectrodes, offsets: Array, widenings: Array) -> tuple[Array, Array]:
     """Cuts these errors off, so that no electrode reaches its neighbour."""
     room = MOST_OF_A_GAP * _gaps(nominal)
     offsets = np.clip(offsets, -room, room)
     return offsets, np.minimum(widenings, 2 * (room - np.abs(offsets)))
 
 
-def _widths(electrodes: Electrodes | RectangularElectrodes) -> Array:
+def _widths(electrodes: AnyElectrodes) -> Array:
     return electrodes.widths if isinstance(electrodes, Electrodes) else electrodes.sizes[:, 0]
 
 
-def _gaps(electrodes: Electrodes | RectangularElectrodes) -> Array:
+def _gaps(electrodes: AnyElectrodes) -> Array:
     """Returns the gap from each electrode to its nearest neighbour, in radii."""
     if isinstance(electrodes, Electrodes):
         apart = (
@@ -208,7 +196,7 @@ def _gaps(electrodes: Electrodes | RectangularElectrodes) -> Array:
         )
         apart, widths = np.minimum(apart, electrodes.domain.perimeter - apart), electrodes.widths
     else:
-        middles = electrodes.points(np.zeros((len(electrodes), 1, 2)))[:, 0]
+        middles = electrodes.middles
         apart, widths = np.linalg.norm(middles[:, None] - middles, axis=2), electrodes.sizes[:, 0]
     gaps = apart - np.add.outer(widths, widths) / 2
     np.fill_diagonal(gaps, np.inf)
@@ -231,12 +219,15 @@ def _deformed(electrodes: Electrodes, condition: Condition, generator: Generator
     strain = condition.strain * generator.uniform(1 / 3, 1)
     dent = 0.03 * (condition.fault == "dent")
 
-    def moved(positions: Array) -> Array:
-        z = as_complex(domain.wall_points(positions))
+    def moved(points: Array) -> Array:
+        z = as_complex(points)
         return as_points(z + strain * turn * z.conj() - dent * z * np.exp(-4 * np.angle(z / turn) ** 2))
 
-    wall = Domain(outline=shapely.Polygon(moved(np.linspace(0, domain.perimeter, 400, endpoint=False))))
-    return Electrodes(wall, wall.wall_positions(moved(electrodes.centers)), electrodes.widths)
+    outline = moved(domain.wall_points(np.linspace(0, domain.perimeter, 400, endpoint=False)))
+    wall = Domain(outline=shapely.Polygon(outline, domain.holes))
+    return Electrodes(
+        wall, wall.wall_positions(moved(domain.wall_points(electrodes.centers))), electrodes.widths
+    )
 
 
 def _through_cables(setup: Setup, transfer: Array, condition: Condition, generator: Generator) -> Array:

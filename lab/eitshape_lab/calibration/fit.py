@@ -6,8 +6,8 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape_lab.calibration.reading import centred
-from eitshape_lab.electrodes.extruded.model import ExtrudedModel
-from eitshape_lab.electrodes.model import ElectrodeModel, current_basis
+from eitshape_lab.electrodes.kinds import AnyModel
+from eitshape_lab.electrodes.model import current_basis
 from eitshape_lab.electrodes.protocols import touched
 from eitshape_lab.electrodes.setup import Setup
 
@@ -33,9 +33,7 @@ class Calibration:
     contact_derivatives: Array  # of the transfer matrix, for each electrode
 
 
-def calibrate(
-    setup: Setup, model: ElectrodeModel | ExtrudedModel, fields: Array, grid: Array, is_reference: bool
-) -> Calibration:
+def calibrate(setup: Setup, model: AnyModel, fields: Array, grid: Array, is_reference: bool) -> Calibration:
     """Robust Gauss-Newton steps. Without a reference only the background and the contacts are fitted.
 
     The first step starts from the `fields` for the setup's contacts.

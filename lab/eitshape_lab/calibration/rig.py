@@ -9,8 +9,7 @@ from eitshape.common.errors import InputError
 from eitshape.common.messages import Messages
 from eitshape_lab.calibration.fit import Calibration, calibrate
 from eitshape_lab.calibration.reading import Reading, find_reading, with_leak
-from eitshape_lab.electrodes.extruded.model import ExtrudedModel
-from eitshape_lab.electrodes.model import ElectrodeModel
+from eitshape_lab.electrodes.kinds import AnyModel
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.limits import LEAST_VALUES
 
@@ -24,9 +23,7 @@ class CalibratedRig:
     messages: Messages
 
 
-def calibrate_rig(
-    setup: Setup, model: ElectrodeModel | ExtrudedModel, frame: Array, is_reference: bool
-) -> CalibratedRig:
+def calibrate_rig(setup: Setup, model: AnyModel, frame: Array, is_reference: bool) -> CalibratedRig:
     body, messages = model.with_contacts(setup.contact), Messages()
     fields = body.fields()
     transfer = body.transfer(fields)

@@ -91,6 +91,7 @@ def _from_device(source: Source, setup: Setup | None, frequency: int | None = No
     if start.startswith(_CONTAINERS) or suffix in _CONTAINER_SUFFIXES:
         return None
     textual = is_text(start)
+    refuse_mesh(path)
     _refuse_by_name(start, suffix, textual)
     if _DRAEGER in start[8:80]:
         return draeger.read_draeger(path.read_bytes())
@@ -122,7 +123,6 @@ def _headerless(path: Path, preset: str | None) -> Recording:
 
 
 def _refuse_by_name(start: bytes, suffix: str, textual: bool) -> None:
-    refuse_mesh(start)
     if textual and _SCIOSPEC_BYTES.search(decoded_start(start)):
         raise InputError(
             "this is a log of a Sciospec's serial messages, as hex bytes, which is not read. Record .eit "

@@ -66,7 +66,7 @@ class ListedSpan(Svec):
         self._from_values = (vectors[:, seen] / np.sqrt(eigenvalues[seen])).T
 
     def sensitivity(self, gradients: Array) -> Array:
-        rows = np.empty((len(self._from_values), len(gradients)))
+        rows = np.empty((len(self._from_values), len(gradients)), gradients.dtype)
         for first in range(0, len(gradients), CELLS_AT_ONCE):
             part = gradients[first : first + CELLS_AT_ONCE]
             samples = part.reshape(-1, part.shape[2])

@@ -9,8 +9,11 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.geometry.phantom import Phantom
+from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.extruded.model import extruded_transfers
 from eitshape_lab.electrodes.grids import ListedGrid
+from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
+from eitshape_lab.electrodes.meshed.simulation import meshed_transfers
 from eitshape_lab.electrodes.model import simulate_transfer
 from eitshape_lab.electrodes.protocols import touched
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
@@ -98,10 +101,19 @@ def usual_layout(setup: Setup) -> Layout:
     return layouts_of(setup)[0]
 
 
+def solid_transfers(
+    phantom: Phantom, electrodes: RectangularElectrodes | SurfaceElectrodes, contacts: Array | float
+) -> tuple[Array, Array]:
+    """Simulates the transfer matrices of a body in space, with and without the phantom."""
+    if isinstance(electrodes, RectangularElectrodes):
+        return extruded_transfers(phantom, electrodes, contacts)
+    return meshed_transfers(phantom, electrodes, contacts)
+
+
 def simulate_frames(phantom: Phantom, setup: Setup) -> tuple[Array, Array]:
     """The listed voltages with and without the phantom, for a current of 1 and a background of 1."""
-    if isinstance(setup.electrodes, RectangularElectrodes):
-        transfers = extruded_transfers(phantom, setup.electrodes, setup.contact)
+    if not isinstance(setup.electrodes, Electrodes):
+        transfers = solid_transfers(phantom, setup.electrodes, setup.contact)
     else:
         full, empty = simulate_transfer(
             replace(phantom, background=setup.background), setup.electrodes, setup.contact

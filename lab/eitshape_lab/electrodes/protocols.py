@@ -7,14 +7,13 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, choice
-from eitshape_lab.electrodes.arcs import Electrodes
-from eitshape_lab.electrodes.rectangles import RectangularElectrodes
+from eitshape_lab.electrodes.kinds import AnyElectrodes
 
 NAMES = ("adjacent", "opposite", "skip-N", "trigonometric", "potentials")
 ROUNDING = 1e-9  # of the largest weight; a smaller one is a zero of a sine
 
 
-def named_patterns(name: str, electrodes: Electrodes | RectangularElectrodes) -> Array:
+def named_patterns(name: str, electrodes: AnyElectrodes) -> Array:
     """skip-N leaves N electrodes between the two of a pair, so skip-0 is adjacent."""
     count = len(electrodes)
     if skip := re.fullmatch(r"skip[-_ ]?(\d{1,4})", name.strip().lower()):
@@ -49,7 +48,7 @@ def touched(patterns: Array) -> Array:
     return np.abs(patterns) > ROUNDING * np.abs(patterns).max()
 
 
-def _trigonometric(electrodes: Electrodes | RectangularElectrodes) -> Array:
+def _trigonometric(electrodes: AnyElectrodes) -> Array:
     """cos θ, cos 2θ, …, then sin θ, sin 2θ, …, for equal steps of θ that begin where electrode 1 is."""
     count, domain = len(electrodes), electrodes.domain
     turns = (electrodes.centers - (0 if domain.outline is None else electrodes.centers[0])) / domain.perimeter

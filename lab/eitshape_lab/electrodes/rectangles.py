@@ -1,6 +1,6 @@
 """Rectangular electrodes on the wall, the floor and the lid of an upright tank."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -28,7 +28,11 @@ class RectangularElectrodes:
     @property
     def centers(self) -> Array:
         """Arc lengths, as those of `Electrodes` are."""
-        return self.domain.wall_positions(self.points(np.zeros((len(self), 1, 2)))[:, 0, :2])
+        return self.domain.wall_positions(self.middles[:, :2])
+
+    @property
+    def middles(self) -> Array:
+        return self.points(np.zeros((len(self), 1, 2)))[:, 0]
 
     @property
     def rectangles(self) -> Array:
@@ -39,11 +43,19 @@ class RectangularElectrodes:
     def in_one_ring(self) -> bool:
         return not self.faces.any() and bool(np.ptp(self.places[:, 1]) < ONE_RING)
 
-    def unseen_height(self, z: float) -> float:
+    def unseen_distance(self, center: Array) -> float:
         """One ring sees neither how far an object is from its plane, nor on which side."""
+        z = center[2]
         if not self.in_one_ring:
             return 0.0
         return float(min(abs(z - self.places[0, 1]) + RING_SIGHT, abs(z) + self.domain.top))
+
+    def moved(self, offsets: Array, widenings: Array) -> "RectangularElectrodes":
+        """Moves and widens each along its first coordinate."""
+        along = np.array([1, 0])
+        return replace(
+            self, places=self.places + np.outer(offsets, along), sizes=self.sizes + np.outer(widenings, along)
+        )
 
     def points(self, offsets: Array, owners: Array | slice = slice(None)) -> Array:
         """(n, q, 3), for offsets (n, q, 2) from the centres of n plates."""

@@ -12,9 +12,9 @@ from eitshape.geometry.medium import Medium
 from eitshape.geometry.phantom import Phantom
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
 from eitshape_lab.electrodes.grids import FullGrid, ListedGrid
+from eitshape_lab.electrodes.kinds import AnyElectrodes
 from eitshape_lab.electrodes.model import CONTACT, current_basis
 from eitshape_lab.electrodes.protocols import named_patterns, touched
-from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.limits import MAX_CHANNELS
 
 ORDERS = ("electrode-1", "source")
@@ -47,7 +47,7 @@ class Stated:
 class Setup:
     """The values of a frame are held in its `grid`."""
 
-    electrodes: Electrodes | RectangularElectrodes
+    electrodes: AnyElectrodes
     drive: Array
     measure: Array
     stated: Stated = Stated()

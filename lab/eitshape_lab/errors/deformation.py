@@ -20,9 +20,9 @@ SAMPLES_AT_ONCE = 512  # so that the work stays in the processor's cache
 CHORD = 0.02  # radii along the wall, over which its direction is taken
 
 
-def wall_derivatives(mesh: Mesh, gradients: Array) -> dict[str, Array]:
+def wall_derivatives(places: Array, gradients: Array) -> dict[str, Array]:
     """For the two uniform strains in the plane, and for strains that go as a power of the place."""
-    z, fields = as_complex(mesh.centroids), gradients[:, 0] + 1j * gradients[:, 1]
+    z, fields = as_complex(places), gradients[:, 0] + 1j * gradients[:, 1]
     products = [2 * (fields.T * z**order) @ fields for order in (0, *BEND_ORDERS)]
     stack = [part for product in products for part in (product.real, product.imag)]
     return {"strain": np.array(stack[:2]), "bending": np.array(stack[2:])}

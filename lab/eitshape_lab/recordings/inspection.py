@@ -1,8 +1,7 @@
 """What a file holds, a setup to start from, and the command to run next."""
 
 import shlex
-from contextlib import suppress
-from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located
 from eitshape.common.messages import Messages
-from eitshape.io.numbers.datafiles import Source, damage_reported
+from eitshape.io.numbers.datafiles import Source
 from eitshape.solving.matrix_checks import LOPSIDED
 from eitshape_lab.devices.formats import read_recording
 from eitshape_lab.devices.frames import as_rows
@@ -18,56 +17,38 @@ from eitshape_lab.devices.recording import Recording
 from eitshape_lab.devices.voltages import voltages_for
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.framing import USUAL_ELECTRODES, framed, usual_lengths
+from eitshape_lab.meshes.formats import is_mesh_file
 from eitshape_lab.recordings import survey
-from eitshape_lab.setups import eidors
+from eitshape_lab.recordings.findings import SETUP_FILE, Inspection
+from eitshape_lab.recordings.mesh_inspection import inspect_mesh
 from eitshape_lab.setups.loading import load_setup
 from eitshape_lab.setups.places import setup_around
 from eitshape_lab.tank.pairing import HOLDS_REFERENCE, mean_frame, split_frames
 from eitshape_lab.tank.problem import problem_for_setup
 
-SETUP_FILE = "setup.yaml"
 ARCHIVES = {1264: "kit4", 2356: "ktc2023", 993: "act3"}  # by the values in one of their files
-ONE_PLANE = 0.05  # of the wall's extent, for the electrodes' heights
 SURVEY_H = 0.06  # radii
+UNKNOWABLE = "No data can show the size, where electrode 1 is, or which way the numbers run: check them."
+CHECK_HEIGHTS = "Check the body's height, and those of the electrodes above its floor."
+ON_A_LID = (
+    "The electrodes fill a plane, so they are put on the lid of a box that stands for the ground. "
+    "z is the height above its floor. For other ground, give a `mesh`."
+)
 NOT_RECOGNISED = (
     "not recognised; the setup below is only the most usual one. It gives each channel a gain of its own, "
     "so no data check it: try it on an object at a known place"
 )
 
 
-@dataclass
-class Inspection:
-    facts: dict[str, str]
-    command: str
-    setup: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-
-
-def inspect_file(source: Source, column: str | None) -> Inspection:
-    if (found := _of_model(source)) is not None:
-        return found
+def inspect_file(source: Source, column: str | None, picture: Path | None = None) -> Inspection:
+    """A mesh is drawn into the file `picture`, which by default is named after it, in the current folder."""
+    if is_mesh_file(source):
+        return inspect_mesh(source, picture or Path(f"{source.stem}_mesh.png"))
+    if picture is not None:
+        raise InputError(f"-o names the picture of a mesh, and {source} is none; leave it out")
     recording = read_recording(source, column=column)
     with located(source):
         return _of_recording(source, column, recording)
-
-
-def _of_model(source: Source) -> Inspection | None:
-    if source.path.suffix.lower() != ".mat":
-        return None
-    model = None
-    with suppress(InputError), damage_reported():  # the reader of voltages says what is wrong with it
-        model = eidors.read_model(source.path, source.variable)
-    if model is None:
-        return None
-    with located(source), damage_reported():
-        setup, spread = eidors.setup_of(model)
-    patterns = "the model's" if len(model.get("stimulation", [])) else "none in the file; adjacent is assumed"
-    facts = {"format": f"EIDORS model, with {len(model['nodes'])} nodes and {len(model['elems'])} elements"}
-    facts |= {"electrodes": str(len(setup["electrodes"]["positions"])), "patterns": patterns}
-    warnings = ["The electrodes are not in one plane; this setup flattens them."] * (spread > ONE_PLANE)
-    return Inspection(
-        facts, f"eitshape reconstruct DATA --reference REF --setup {SETUP_FILE} -o out", setup, warnings
-    )
 
 
 def _of_recording(source: Source, column: str | None, recording: Recording) -> Inspection:
@@ -91,12 +72,20 @@ def _of_recording(source: Source, column: str | None, recording: Recording) -> I
     if recording.frequencies is not None:
         facts["frequencies"] = ", ".join(f"{value:g}" for value in recording.frequencies) + " Hz"
     paired = recording.reference is not None or HOLDS_REFERENCE in health.get("layout", "")
-    options = _options_for(recording, len(rows), paired)
+    options = _options_for(recording, len(rows), paired, is_flat="height" not in keys.get("domain", {}))
     command += f"{options} --setup {keys.get('preset', SETUP_FILE)} -o out"
-    return Inspection(facts | health, command, keys, list(recording.warnings))
+    return Inspection(facts | health, command, keys, list(recording.warnings), _advice_on(keys, recording))
 
 
-def _options_for(recording: Recording, frames: int, paired: bool) -> str:
+def _advice_on(keys: dict[str, Any], recording: Recording) -> list[str]:
+    if recording.places is None or "preset" in keys:
+        return [UNKNOWABLE]
+    if "height" not in keys["domain"]:
+        return []
+    return [CHECK_HEIGHTS if recording.places.shape[1] == 3 else ON_A_LID]
+
+
+def _options_for(recording: Recording, frames: int, paired: bool, is_flat: bool) -> str:
     """Where the reference comes from, if the file does not hold it."""
     if frames > 2:
         return " --reference-frames all"
@@ -107,7 +96,7 @@ def _options_for(recording: Recording, frames: int, paired: bool) -> str:
     if recording.places is None:
         return " --reference EMPTY"
     # A trunk or a core has no empty state, and may be far from any homogeneous body.
-    return " --method absolute" if recording.places.shape[1] == 2 else ""
+    return " --method absolute" if is_flat else ""
 
 
 def _setup_for(recording: Recording, rows: Array) -> tuple[dict[str, Any], Setup | None]:

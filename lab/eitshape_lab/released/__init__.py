@@ -17,7 +17,7 @@ _EXPORTS = {
     "electrodes.setup": ["Setup"],
     "setups.loading": ["load_setup", "setup_file"],
     "released.sizes": ["check_tank_size"],
-    "tank.discretisation": ["TANK_H"],
+    "tank.sizes": ["TANK_H"],
     "tank.problem": ["TANK_LENGTH", "TANK_PENALTY"],
 }
 

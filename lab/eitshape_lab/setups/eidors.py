@@ -1,7 +1,5 @@
 """A setup from an EIDORS `fwd_model`: the wall in the electrodes' plane, the electrodes, the patterns."""
 
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,25 +8,12 @@ from scipy import sparse
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
-from eitshape.io.numbers.matlab import DEEPEST, read_structs
+from eitshape_lab.meshes.sections import section_at
 
 DETAIL = 2e-3  # of the wall's extent; finer wiggles are left out
 WIDEST = 0.8  # of the least distance between two electrodes
 POINT = 0.1  # of that distance: the width that a point electrode gets
 DIGITS = 6
-
-
-def read_model(path: Path, name: str | None) -> dict[str, Any] | None:
-    structs = read_structs(path)
-    return next(_models(structs if name is None else structs.get(name), 0), None)
-
-
-def _models(value: object, depth: int) -> Iterator[dict[str, Any]]:
-    if isinstance(value, dict) and {"nodes", "elems", "electrode"} <= value.keys():
-        yield value
-    elif isinstance(value, dict) and depth < DEEPEST:
-        for item in value.values():
-            yield from _models(item, depth + 1)
 
 
 def setup_of(model: dict[str, Any]) -> tuple[dict[str, Any], float]:
@@ -39,7 +24,7 @@ def setup_of(model: dict[str, Any]) -> tuple[dict[str, Any], float]:
         raise InputError("the model has no electrodes")
     centers = np.array([patch.mean(axis=0) for patch in patches])
     heights = centers[:, 2] if nodes.shape[1] == 3 else np.zeros(1)
-    wall = _section(nodes, cells, heights.mean()).exterior
+    wall = section_at(nodes, cells, heights.mean()).exterior
     extent = np.ptp(wall.coords, axis=0).max()
     along = shapely.line_locate_point(wall, shapely.points(centers[:, :2]))
     spacing = np.diff(np.sort(along), append=along.min() + wall.length).min()
@@ -53,7 +38,7 @@ def setup_of(model: dict[str, Any]) -> tuple[dict[str, Any], float]:
             "positions": centers[:, :2].round(digits).tolist(),
             "width": round(float(width), digits),
         },
-        "protocol": _protocol(_listed(model.get("stimulation", [])), len(patches)),
+        "protocol": protocol_of(model, len(patches)),
     }
     return setup, float(np.ptp(heights) / extent)
 
@@ -67,24 +52,14 @@ def _nodes_of(electrode: dict[str, Any]) -> Array:
     return np.unique(next(numbers for numbers in named if len(numbers)).astype(int)) - 1
 
 
-def _section(nodes: Array, cells: Array, height: float) -> shapely.Polygon:
-    """The union of the cells, or of their cuts by the plane at this height."""
-    if cells.shape[1] == 3:
-        pieces = shapely.polygons(nodes[cells, :2])
-    else:
-        above = nodes[cells, 2] > height
-        corners = nodes[cells[above.any(axis=1) & ~above.all(axis=1)]]
-        start, end = (corners[:, ends] for ends in np.triu_indices(4, 1))
-        crossing = (start[..., 2] > height) != (end[..., 2] > height)
-        start, end = start[crossing], end[crossing]
-        points = start + (height - start[:, 2:]) / (end[:, 2:] - start[:, 2:]) * (end - start)
-        pieces = shapely.convex_hull(shapely.multipoints(points[:, :2], indices=crossing.nonzero()[0]))
-    seam = 1e-6 * np.ptp(nodes)  # closes the cracks that rounding leaves
-    parts = shapely.get_parts(shapely.union_all(shapely.buffer(pieces, seam, quad_segs=1)))
-    return max(parts, key=shapely.area)
+def has_patterns(model: dict[str, Any], count: int) -> bool:
+    """Tells whether a model states its patterns, and has so many electrodes."""
+    return bool(_listed(model.get("stimulation", []))) and len(_listed(model["electrode"])) == count
 
 
-def _protocol(stimulations: list[dict[str, Any]], count: int) -> dict[str, Any]:
+def protocol_of(model: dict[str, Any], count: int) -> dict[str, Any]:
+    """Returns the key `protocol` of a setup. It is the adjacent one if the model has none."""
+    stimulations = _listed(model.get("stimulation", []))
     if not stimulations:
         return {"drive": "adjacent", "measure": "adjacent"}
     drives, measures = (

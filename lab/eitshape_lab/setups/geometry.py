@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, choice
 from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.io.descriptions.media import outlined_domain
 from eitshape.io.descriptions.outlines import read_points
 from eitshape.io.values import Section, as_list, number, positive, whole
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
@@ -27,8 +28,9 @@ _FLAT_KEYS = [
     "contact_impedance",
     "drop",
 ]
-DOMAIN_KEYS = ["radius", "outline", "height", "depth"]
+DOMAIN_KEYS = ["radius", "outline", "holes", "mesh", "regions", "height", "depth"]
 _SOLID_KEYS = ["z", "rings", "height"]
+ELECTRODE_KEYS = [*_FLAT_KEYS, *_SOLID_KEYS, "groups"]
 _DIRECTIONS = {
     "clockwise": True,
     "cw": True,
@@ -50,16 +52,15 @@ def electrode_numbers(value: object) -> tuple[int, ...]:
     return tuple(whole(word) - 1 for item in as_list(value) for word in str(item).replace(",", " ").split())
 
 
-def domain_of(value: object, folder: Path) -> Domain:
-    section = Section(value, DOMAIN_KEYS)
+def domain_of(section: Section, folder: Path) -> Domain:
+    """Reads a domain that is not a mesh."""
     if "depth" in section and "height" in section:
         raise InputError("`depth` is that of a flat tank, and `height` makes it 3D; give one")
     if ("radius" in section) == ("outline" in section):
-        raise InputError("give either `radius` or `outline`")
-    if "radius" in section:
-        floor = Domain(section.get("radius", _radius))
-    else:
-        floor = section.get("outline", lambda points: Domain.from_outline(read_points(points, folder)))
+        raise InputError("give either `radius` or `outline`, or else a `mesh`")
+    if "holes" in section and "height" in section:
+        raise InputError("`holes` are for flat bodies; for one in space with a hole, give a `mesh`")
+    floor = outlined_domain(section, folder, section.get("radius", _radius, 1.0))[0]
     return ExtrudedDomain.on(floor, section.get("height", positive)) if "height" in section else floor
 
 
@@ -69,41 +70,66 @@ def _radius(value: object) -> float:
     return positive(value)
 
 
-def electrodes_of(
-    value: object, domain: Domain, folder: Path
-) -> tuple[Electrodes | RectangularElectrodes, float, tuple[int, ...]]:
-    """With their contact impedance, and those that are dropped."""
-    section = Section(value, _FLAT_KEYS + _SOLID_KEYS)
-    electrodes = (
-        _plates(section, domain, folder)
-        if isinstance(domain, ExtrudedDomain)
-        else _arcs(section, domain, folder)
-    )
+def electrodes_of(section: Section, domain: Domain, folder: Path) -> Electrodes | RectangularElectrodes:
+    """Reads the electrodes of a domain that is not a mesh."""
+    if "groups" in section:
+        raise InputError("`groups` are those of a mesh, and this domain has none")
+    if isinstance(domain, ExtrudedDomain):
+        return _plates(section, domain, folder)
+    return arcs_of(section, domain, folder)
+
+
+def contact_of(section: Section, domain: Domain) -> float:
+    """Reads the contact impedance, in radii."""
     contact = section.get("contact_impedance", positive, CONTACT * domain.radius) / domain.radius
-    return electrodes, float(np.clip(contact, *CONTACT_RANGE)), section.get("drop", electrode_numbers, ())
+    return float(np.clip(contact, *CONTACT_RANGE))
 
 
-def _arcs(section: Section, domain: Domain, folder: Path) -> Electrodes:
+def arcs_of(section: Section, domain: Domain, folder: Path) -> Electrodes:
     for key in (key for key in _SOLID_KEYS if key in section):
         raise InputError(f"`{key}` is for three dimensions; give the domain a `height`, or remove it")
-    centers = _centers(section, domain, folder)
-    _check_count(section, len(centers))
+    return arcs_at(section, domain, centers_of(section, domain, folder))
+
+
+def arcs_at(section: Section, domain: Domain, centers: Array) -> Electrodes:
+    """Makes electrodes at these arc lengths, with the section's width."""
+    check_count(section, len(centers))
+    usual = np.full(len(centers), least_spacing(centers, domain) / 2)
+    return Electrodes(domain, centers, lengths_of(section, "width", domain, usual))
+
+
+def least_spacing(centers: Array, domain: Domain) -> float:
     around = np.sort(centers % domain.perimeter)
-    spacing = np.diff(around, append=around[0] + domain.perimeter).min()
-    return Electrodes(domain, centers, _lengths(section, "width", domain, np.full(len(centers), spacing / 2)))
+    return float(np.diff(around, append=around[0] + domain.perimeter).min())
+
+
+def positions_of(places: Array, domain: Domain) -> Array:
+    """Returns the arc lengths of electrodes at these places, which are in the user's units."""
+    points = domain.to_unit(places)
+    check_electrodes(len(points))
+    centers = domain.wall_positions(points)
+    apart = np.linalg.norm(domain.wall_points(centers) - points, axis=1)
+    if apart.max() > OFF_THE_WALL:
+        advice = ON_A_FACE if domain.contains(points).all() else ""
+        raise InputError(
+            f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain{advice}"
+        )
+    for electrode in np.flatnonzero(~domain.on_outer_wall(points))[:1]:
+        raise InputError(f"electrode {electrode + 1} is on a hole; only those on the outer wall are modelled")
+    return centers
 
 
 def _plates(section: Section, domain: ExtrudedDomain, folder: Path) -> RectangularElectrodes:
     if len([key for key in ("z", "rings", "positions") if key in section]) != 1:
         raise InputError("the domain has a height, so give one of `z`, `rings`, or `positions` as [x, y, z]")
     if "positions" in section:
-        _check_placed_once(section)
+        check_placed_once(section)
         points = domain.to_unit(section.get("positions", partial(read_points, folder=folder, dimension=3)))
-        _check_count(section, len(points))
+        check_count(section, len(points))
         faces, places = _on_faces(points, domain)
     else:
-        along = _centers(section, domain.section, folder)
-        _check_count(section, len(along))
+        along = centers_of(section, domain.section, folder)
+        check_count(section, len(along))
         given = section.get(
             "z" if "z" in section else "rings", lambda items: list(map(number, as_list(items)))
         )
@@ -114,9 +140,9 @@ def _plates(section: Section, domain: ExtrudedDomain, folder: Path) -> Rectangul
         faces = np.full(len(places), WALL)
         check_electrodes(len(places))
         points = np.column_stack([domain.wall_points(places[:, 0]), places[:, 1]])
-    widths = _lengths(section, "width", domain, np.full(len(places), pdist(points).min() / 2))
+    widths = lengths_of(section, "width", domain, np.full(len(places), pdist(points).min() / 2))
     return checked_rectangles(
-        domain, faces, places, np.column_stack([widths, _lengths(section, "height", domain, widths)])
+        domain, faces, places, np.column_stack([widths, lengths_of(section, "height", domain, widths)])
     )
 
 
@@ -135,13 +161,13 @@ def _on_faces(points: Array, domain: ExtrudedDomain) -> tuple[Array, Array]:
     return np.where(on_wall, WALL, np.sign(points[:, 2])).astype(int), places
 
 
-def _check_count(section: Section, count: int) -> None:
+def check_count(section: Section, count: int) -> None:
     check_electrodes(count)
     if section.get("count", whole, count) != count:
         raise InputError(f"`count` differs from the {count} places that are listed")
 
 
-def _lengths(section: Section, key: str, domain: Domain, usual: Array) -> Array:
+def lengths_of(section: Section, key: str, domain: Domain, usual: Array) -> Array:
     """In radii, for each electrode."""
     default = np.maximum(usual, LEAST_USUAL_WIDTH) * domain.radius
     lengths = section.get(key, lambda given: [positive(item) for item in as_list(given)], default)
@@ -150,28 +176,19 @@ def _lengths(section: Section, key: str, domain: Domain, usual: Array) -> Array:
     return np.resize(lengths, len(usual)) / domain.radius
 
 
-def _check_placed_once(section: Section) -> None:
+def check_placed_once(section: Section) -> None:
     given = [key for key in ("angles", "positions", "first_angle", "direction") if key in section]
     if len(given) > 1 and given[0] in ("angles", "positions"):
         raise InputError(f"`{given[0]}` already places the electrodes; remove `{given[1]}`")
 
 
-def _centers(section: Section, domain: Domain, folder: Path) -> Array:
-    _check_placed_once(section)
+def centers_of(section: Section, domain: Domain, folder: Path) -> Array:
+    check_placed_once(section)
     if "angles" in section:
         angles = section.get("angles", lambda items: np.radians([number(item) for item in as_list(items)]))
         return np.array([domain.position_at_angle(angle) for angle in angles])
     if "positions" in section:
-        points = domain.to_unit(section.get("positions", partial(read_points, folder=folder)))
-        check_electrodes(len(points))
-        centers = domain.wall_positions(points)
-        apart = np.linalg.norm(domain.wall_points(centers) - points, axis=1)
-        if apart.max() > OFF_THE_WALL:
-            advice = ON_A_FACE if domain.contains(points).all() else ""
-            raise InputError(
-                f"electrode {apart.argmax() + 1} is not on the wall; use the units of the domain{advice}"
-            )
-        return centers
+        return positions_of(section.get("positions", partial(read_points, folder=folder)), domain)
     clockwise = _DIRECTIONS[section.get("direction", partial(choice, "direction", known=_DIRECTIONS), "ccw")]
     return evenly_spaced(
         domain, section.get("count", whole), np.radians(section.get("first_angle", number, 0)), clockwise

@@ -11,19 +11,28 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, choice, located, simplified
-from eitshape.geometry.domain import UNIT_DISK
-from eitshape.io.descriptions.media import background_from
+from eitshape.geometry.domain import UNIT_DISK, Domain
+from eitshape.io.descriptions.media import check_body_keys, known_background
 from eitshape.io.descriptions.yaml_files import read_yaml
-from eitshape.io.numbers.datafiles import Source, read_array, read_numbers
+from eitshape.io.numbers.datafiles import Source, damage_reported, read_array, read_numbers
 from eitshape.io.values import Section, as_list, check_format, flag, number, positive, whole
 from eitshape_lab.electrodes import setup as model
-from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.channels import with_channels
+from eitshape_lab.electrodes.kinds import AnyElectrodes
 from eitshape_lab.electrodes.protocols import named_patterns, pair_patterns
-from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup, Stated
 from eitshape_lab.limits import MAX_CHANNELS
-from eitshape_lab.setups.geometry import DOMAIN_KEYS, domain_of, electrodes_of
+from eitshape_lab.meshes.domains import MeshedBody
+from eitshape_lab.setups import eidors
+from eitshape_lab.setups.geometry import (
+    DOMAIN_KEYS,
+    ELECTRODE_KEYS,
+    contact_of,
+    domain_of,
+    electrode_numbers,
+    electrodes_of,
+)
+from eitshape_lab.setups.marked import PLACING_KEYS, electrodes_on_mesh
 
 SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets"
@@ -57,15 +66,21 @@ def load_setup(name: SetupLike) -> Setup:
 def _setup(description: object, folder: Path) -> Setup:
     section = Section(_on_preset(description), _KEYS)
     section.get("format", check_format, None)
-    domain = section.get("domain", partial(domain_of, folder=folder), UNIT_DISK)
-    electrodes, contact, dropped = section.get(
-        "electrodes", partial(electrodes_of, domain=domain, folder=folder)
-    )
-    read_protocol = partial(_protocol, electrodes=electrodes, folder=folder)
-    setup = section.get("protocol", read_protocol) if "protocol" in section else read_protocol({})
+    body = section.get("domain", partial(_body, folder=folder), UNIT_DISK)
+    keys = _electrode_keys(section, body, description)
+    with located("electrodes"):
+        electrodes: AnyElectrodes = (
+            electrodes_on_mesh(keys, body, folder)
+            if isinstance(body, MeshedBody)
+            else electrodes_of(keys, body, folder)
+        )
+        contact, dropped = contact_of(keys, electrodes.domain), keys.get("drop", electrode_numbers, ())
+    with located("protocol"):
+        protocol = section.get("protocol", lambda given: given, {})
+        setup = _protocol(_with_own_patterns(protocol, body, len(electrodes)), electrodes, folder)
     variables = tuple(map(str, section.get("variables", as_list, [])))
     preset = section.get("preset", lambda name: simplified(str(name)), None)
-    background = section.get("background", partial(background_from, domain=domain, folder=folder), None)
+    background = known_background(section, electrodes.domain, folder)
     depth = section.get(
         "domain", lambda given: Section(given, DOMAIN_KEYS).get("depth", positive, None), None
     )
@@ -78,6 +93,42 @@ def _setup(description: object, folder: Path) -> Setup:
         preset=preset,
         background=background,
     )
+
+
+def _body(value: object, folder: Path) -> Domain | MeshedBody:
+    section = Section(value, DOMAIN_KEYS)
+    check_body_keys(section)
+    if "mesh" not in section:
+        return domain_of(section, folder)
+    body = MeshedBody.of(section, folder)
+    if "depth" in section and body.file.mesh.dimension == 3:
+        raise InputError("`depth` is that of a flat tank, and this mesh is in space; remove it")
+    return body
+
+
+def _electrode_keys(section: Section, body: Domain | MeshedBody, description: object) -> Section:
+    """Opens the key `electrodes`. A mesh may do without it, and its marks come before a preset's places."""
+    open_keys = partial(Section, keys=ELECTRODE_KEYS)
+    if not isinstance(body, MeshedBody):
+        return section.get("electrodes", open_keys)
+    own = Section(description, _KEYS).get("electrodes", open_keys, open_keys({}))
+    if "preset" not in section or any(key in own for key in PLACING_KEYS):
+        return section.get("electrodes", open_keys, own)
+    with located("electrodes"):
+        is_marked = "groups" in own or body.file.has_electrodes()
+    merged = section.get("electrodes", dict)
+    return open_keys({key: value for key, value in merged.items() if not (is_marked and key in _EVEN)})
+
+
+def _with_own_patterns(protocol: Any, body: Domain | MeshedBody, count: int) -> Any:
+    """Gives a protocol that names no patterns those of an EIDORS model, if that has these electrodes."""
+    model = body.file.contents.model if isinstance(body, MeshedBody) else None
+    if model is None or not eidors.has_patterns(model, count) or not isinstance(protocol, Mapping):
+        return protocol
+    if {"drive", "measure", "channels"} & {str(key).casefold() for key in protocol}:
+        return protocol
+    with damage_reported():
+        return eidors.protocol_of(model, count) | dict(protocol)
 
 
 def _on_preset(value: object) -> object:
@@ -117,7 +168,7 @@ def setup_file(name: str | PathLike[str]) -> Path:
     return presets[choice("setup", name, presets)]
 
 
-def _protocol(value: object, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Setup:
+def _protocol(value: object, electrodes: AnyElectrodes, folder: Path) -> Setup:
     section = Section(value, ["drive", "measure", "channels", "gains", "current", *_STATED])
     read, adjacent = (
         partial(patterns_from, electrodes=electrodes, folder=folder),
@@ -150,7 +201,7 @@ def _channels(value: object, folder: Path) -> Array:
     return rows.astype(int) - (rows.min() > 0)
 
 
-def patterns_from(value: Any, electrodes: Electrodes | RectangularElectrodes, folder: Path) -> Array:
+def patterns_from(value: Any, electrodes: AnyElectrodes, folder: Path) -> Array:
     """Reads a name, a pair, {file: …}, a list of weights, or a list of these, one after the other."""
     count, items = len(electrodes), as_list(value)
     if len(items) > MAX_CHANNELS or not items:

@@ -4,7 +4,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy.interpolate import CubicSpline
+from scipy.spatial.distance import pdist
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
@@ -13,11 +15,18 @@ ROUND = 0.01  # of the radius; electrodes that near to a circle about the origin
 NAIL = 0.03  # radii, the width of an electrode; those of meters are nails or screws
 OUTLINE_POINTS = 96
 WIDEST_GAP = np.radians(150)  # between neighbours, seen from the middle; more leaves the body open
+INNER_SHARE = 0.04  # of the electrodes; if so many lie deep within the others, they fill a plane
+GROUND = 0.8  # of the extent of electrodes on the ground: how far the box reaches beside and below them
 SAME_ANGLE = 0.02  # radians; electrodes nearer than this stand above each other
 
 
 def setup_around(places: Array) -> dict[str, Any]:
-    """The wall is a smooth curve through them. In 3D the body reaches a little above and below them."""
+    """The wall is a smooth curve through them. In 3D the body reaches a little above and below them.
+
+    Electrodes that fill a plane are on level ground.
+    """
+    if places.shape[1] == 2 and _fill_a_plane(places):
+        return _on_a_lid(places)
     radii = np.linalg.norm(places[:, :2], axis=1)
     outline = _outline(places[:, :2])
     radius = np.ptp(outline, axis=0).max() / 2
@@ -30,6 +39,30 @@ def setup_around(places: Array) -> dict[str, Any]:
         places = places + [0, 0, margin - low]
         domain["height"] = rounded(high - low + 2 * margin)
     return {"domain": domain, "electrodes": {"positions": rounded(places), "width": rounded(NAIL * radius)}}
+
+
+def _fill_a_plane(places: Array) -> bool:
+    """Tells whether some electrodes lie deep within the convex hull of them all.
+
+    On the wall of a body hardly any does, even in a dent.
+    """
+    hull = shapely.multipoints(places).convex_hull
+    depths = shapely.distance(hull.boundary, shapely.points(places))
+    is_inner = depths > np.linalg.norm(places - places.mean(axis=0), axis=1) / 2
+    return bool(hull.area and is_inner.mean() >= INNER_SHARE)
+
+
+def _on_a_lid(places: Array) -> dict[str, Any]:
+    """The box reaches so far beyond the electrodes that its walls hardly matter."""
+    extent = np.ptp(places, axis=0).max()
+    rounded, depth = partial(_rounded, size=extent), GROUND * extent
+    (left, front), (right, back) = places.min(axis=0) - depth, places.max(axis=0) + depth
+    outline = [[left, front], [right, front], [right, back], [left, back]]
+    positions = np.column_stack([places, np.full(len(places), depth)])
+    return {
+        "domain": {"outline": rounded(outline), "height": rounded(depth)},
+        "electrodes": {"positions": rounded(positions), "width": rounded(pdist(places).min() / 5)},
+    }
 
 
 def _outline(points: Array) -> Array:

@@ -29,10 +29,11 @@ from eitshape_lab.benchmark.rigs import rig_setup
 from eitshape_lab.electrodes.arcs import Electrodes, evenly_spaced
 from eitshape_lab.electrodes.layouts import simulate_frames
 from eitshape_lab.electrodes.protocols import named_patterns
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup, Stated
 from eitshape_lab.setups.loading import load_setup, patterns_from
-from eitshape_lab.tank.discretisation import check_tank_mesh, tank_mesh, usual_h
 from eitshape_lab.tank.problem import TANK_LENGTH, TANK_PENALTY, TankProblem
+from eitshape_lab.tank.sizes import check_tank_mesh, tank_mesh, usual_h
 from eitshape_workflow.rows import Row
 
 Rig = Mapping[str, Any]
@@ -75,7 +76,7 @@ def check_sweep(job: Row, setup: Setup) -> None:
         raise InputError("`electrodes` go with degree 0 and nonlinear data only, and so do setups")
     is_solid = setup.electrodes.domain.dimension == 3
     if is_solid and job["penalty"] in PENALTIES and job["penalty"] != TANK_PENALTY:
-        raise InputError(f"penalty: a tank with a height takes {TANK_PENALTY}, or a function")
+        raise InputError(f"penalty: a body in space takes {TANK_PENALTY}, or a function")
     check_tank_mesh(setup, job["h"])
 
 
@@ -85,7 +86,9 @@ def sweep_mesh(rig: Rig, h: float) -> Mesh:
 
 def sweep_problem(job: Row, rig: Rig, mesh: Mesh, penalty: Penalty) -> TankProblem:
     setup = setup_of(rig)
-    if mesh.dimension == 3:  # the stored mesh has the same cells, but has lost its layers
+    if isinstance(
+        setup.electrodes, RectangularElectrodes
+    ):  # the stored mesh has the same cells, but has lost its layers
         mesh = tank_mesh(setup, job["h"])
     return TankProblem(setup, mesh, penalty, job["length"])
 
@@ -93,7 +96,7 @@ def sweep_problem(job: Row, rig: Rig, mesh: Mesh, penalty: Penalty) -> TankProbl
 def in_true_body(setup: Setup, true: Medium) -> Setup:
     """Moves a rig to another body. Each electrode keeps its place and width as shares of the perimeter."""
     if not isinstance(setup.electrodes, Electrodes):
-        raise InputError("it is for plane bodies, and this setup has a height")
+        raise InputError("it is for plane bodies, and this setup is in space")
     if true.arc is not None:
         raise InputError("an `arc` is for the matrix V, and not for electrodes")
     assumed = setup.electrodes

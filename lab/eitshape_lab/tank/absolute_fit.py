@@ -146,13 +146,14 @@ class AbsoluteModel:
         assert isinstance(tank.model, ElectrodeModel)  # a tank with a height was refused
         contacts = np.clip(wanted, LEAST_CONTACT, MOST_CONTACT)
         conductivity, body = np.exp(self._prior.basis @ logs), tank.model.with_contacts(contacts)
-        fields = body.fields(conductivity)
+        on_fields = tank.on_field_cells(conductivity)
+        fields = body.fields(on_fields)
         by_contact = tank.model.contact_derivatives(fields, contacts)
         # A contact below the least that the model takes goes on along its derivative.
         beyond = np.tensordot(wanted - contacts, by_contact, 1)
         transfer = resistivity * (body.transfer(fields) + self._missed + beyond)
         expected, effects = setup.voltages(transfer), resistivity * setup.voltages(by_contact)
-        gradients = body.cell_gradients(fields) * np.sqrt(conductivity)[:, None, None]
+        gradients = body.cell_gradients(fields) * np.sqrt(on_fields)[:, None, None]
         by_cell = tank.sensitivity(self._baseline.coordinates, gradients)
         jacobian = -resistivity * self._readout @ self._prior.restricted(by_cell)
         groups = {

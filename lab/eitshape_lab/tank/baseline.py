@@ -10,8 +10,8 @@ from eitshape.shapes.shape import Shape
 from eitshape_lab.calibration.depth import MISS_QUANTILE, Depth, depth_of
 from eitshape_lab.calibration.fit import channel_gains, value_scales
 from eitshape_lab.calibration.rig import calibrate_rig
+from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.coordinates import coordinates_of
-from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import clipped, dead_electrodes
 from eitshape_lab.errors.model import FrameFit
 from eitshape_lab.errors.repeats import FRAMES, fluctuations, jitter_factors
@@ -112,19 +112,16 @@ class Baseline:
 
     @cached_property
     def responses(self) -> Array:
-        return self.tank.lattice.responses(self.solver.sensitivity.block)
+        return self.tank.responses(self.solver)
 
     @cached_property
     def coarse_sensitivity(self) -> Array:
-        return self.tank.total_variation.restricted(self.solver.sensitivity.block)
+        return self.tank.coarse_sensitivity(self.solver)
 
-    def unseen_height(self, shape: Shape) -> float:
+    def unseen_distance(self, shape: Shape) -> float:
+        """Returns how far an object may be off, in a direction that the electrodes cannot tell."""
         electrodes = self.setup.electrodes
-        return (
-            electrodes.unseen_height(shape.center[2])
-            if isinstance(electrodes, RectangularElectrodes)
-            else 0.0
-        )
+        return 0.0 if isinstance(electrodes, Electrodes) else electrodes.unseen_distance(shape.center)
 
     def _examine(self, grid: Array) -> None:
         """The reference is a frame too, with the model for its own reference."""

@@ -10,6 +10,7 @@ from eitshape.shapes.doubts import LESS_NOISE, place_of
 from eitshape.shapes.selection import CRITICAL_WALD, WALL_ZONE
 from eitshape.shapes.shape import Shape
 from eitshape_lab.calibration.reading import centred
+from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import silent_electrodes
 from eitshape_lab.errors.model import FrameFit
@@ -189,12 +190,17 @@ def of_rig(baseline: Baseline) -> Iterator[str]:
             "To find it, use two rings, or a zigzag."
         )
     setup = baseline.setup
+    if isinstance(setup.electrodes, SurfaceElectrodes) and len(setup.electrodes.blind_axes):
+        axes = " and ".join(str(tuple((axis.round(1) + 0).tolist())) for axis in setup.electrodes.blind_axes)
+        yield (
+            f"All electrodes are in one ring or line, so the place of an object along {axes} is not known. "
+            "To find it, use two rings or lines, or a zigzag."
+        )
     expected = setup.chest or setup.stated.gains is not None
     if baseline.is_reference and baseline.reciprocal and baseline.depth.miss > INHOMOGENEOUS and not expected:
         model = "A homogeneous body of this outline" if setup.background is None else "The setup's model"
-        layers = (
-            "state its layers as the setup's `background`" if setup.background is None else "correct that"
-        )
+        key = "setup's `background`" if setup.electrodes.domain.mesh is None else "mesh's `regions`"
+        layers = f"state its layers as the {key}" if setup.background is None else "correct that"
         yield (
             f"{model} misses the reference by {100 * baseline.depth.miss:.0f} %. The reference may not be "
             f"homogeneous, which moves and distorts objects. If so, {layers}; if not, check the outline and "

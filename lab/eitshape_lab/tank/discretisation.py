@@ -1,14 +1,16 @@
-"""What does not depend on the data: a rig's mesh, model and penalty."""
+"""What does not depend on the data: a rig's meshes, model and penalty."""
 
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy.linalg import sqrtm
 
 from eitshape.common.arrays import Array, Sparse
-from eitshape.common.limits import DENSE_COPIES, check_mesh_size, check_solid_cells, check_solver_size
 from eitshape.forward.bases import linear_basis
+from eitshape.forward.elements import BoundaryModel
+from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.sensitivity import Sensitivity
 from eitshape.inverse.tikhonov import Tikhonov
@@ -16,9 +18,10 @@ from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.refinement.data import NONLINEAR_H
 from eitshape_lab.calibration.fit import Calibration
 from eitshape_lab.calibration.rig import CalibratedRig
-from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh
-from eitshape_lab.electrodes.coordinates import Svec, most_coordinates
-from eitshape_lab.electrodes.extruded.model import ExtrudedModel, tank_tetrahedra
+from eitshape_lab.electrodes.arcs import Electrodes, electrode_mesh, refined_at_ends
+from eitshape_lab.electrodes.coordinates import Svec
+from eitshape_lab.electrodes.extruded.model import ExtrudedModel
+from eitshape_lab.electrodes.kinds import AnyModel
 from eitshape_lab.electrodes.model import ElectrodeModel
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
@@ -32,61 +35,37 @@ from eitshape_lab.errors.deformation import (
 )
 from eitshape_lab.errors.model import ErrorModel
 from eitshape_lab.errors.weights import inner_energy
-from eitshape_lab.limits import MAX_TANK_CELLS
 from eitshape_lab.tank.linearisation import Linearisation
+from eitshape_lab.tank.sizes import TANK_H
 from eitshape_lab.tank.total_variation import TotalVariation
 
-TANK_H, SOLID_TANK_H = 0.04, 0.12  # radii; the default meshes in 2D and 3D
-CELLS_PER_H_CUBED = 7.3  # in a volume of 1
-FULL_TANK = 6.0  # a smaller volume gets a finer mesh by default, and so as many cells
-
-
-def usual_h(electrodes: Electrodes | RectangularElectrodes) -> float:
-    if isinstance(electrodes, Electrodes):
-        return TANK_H
-    return SOLID_TANK_H * min(1, _volume_of(electrodes) / FULL_TANK) ** (1 / 3)
-
-
-def check_tank_mesh(setup: Setup, h: float) -> None:
-    """Refuses a mesh size at which the mesh or the solver would be too large."""
-    check_mesh_size(h)
-    electrodes, cells = setup.electrodes, None
-    if isinstance(electrodes, RectangularElectrodes):
-        cells = CELLS_PER_H_CUBED * _volume_of(electrodes) / h**3
-        check_solid_cells(cells, h, "tank", MAX_TANK_CELLS)
-    check_solver_size(most_coordinates(setup), h, DENSE_COPIES, cells)
-
-
-def tank_mesh(setup: Setup, h: float | None = None) -> Mesh:
-    electrodes = setup.electrodes
-    h = usual_h(electrodes) if h is None else h
-    check_tank_mesh(setup, h)
-    if isinstance(electrodes, Electrodes):
-        return electrode_mesh(electrodes, h)
-    return tank_tetrahedra(electrodes.domain, h)
-
-
-def _volume_of(electrodes: RectangularElectrodes) -> float:
-    return 2 * electrodes.domain.top * electrodes.domain.wall.area
+CELLS_AT_ONCE = 1024  # so that the work stays in the processor's cache
 
 
 class Tank:
+    """The image is on `mesh`. The fields are on `field_mesh`, which is finer if `mesh` is a user's."""
+
     def __init__(self, setup: Setup, lattice: Lattice, penalty: Sparse, usual_penalty: bool) -> None:
         self.setup = setup
         self.lattice = lattice
         self.penalty = penalty
         self.usual_penalty = usual_penalty
-        mesh = self.mesh = lattice.mesh
-        electrodes = setup.electrodes
-        self.model = (
-            ElectrodeModel.on(linear_basis(mesh), electrodes, setup.background)
-            if isinstance(electrodes, Electrodes)
-            else ExtrudedModel(electrodes, mesh)
-        )
+        self.mesh = self.field_mesh = lattice.mesh
+        self.parents: Array | None = None  # the cell of the image, for each cell of the fields
+        self.model = self._make_model()
+
+    def _make_model(self) -> AnyModel:
+        electrodes = self.setup.electrodes
+        if isinstance(electrodes, RectangularElectrodes):
+            return ExtrudedModel(electrodes, self.mesh)
+        if self.mesh.is_irregular:
+            self.field_mesh, self.parents = refined_at_ends(self.mesh, self.setup.arcs, TANK_H)
+        return ElectrodeModel.on(linear_basis(self.field_mesh), self.setup.arcs, self.setup.background)
 
     @cached_property
     def depths(self) -> Array:
-        return self.setup.electrodes.domain.depth(self.mesh.centroids)
+        """Of the cells of the fields."""
+        return self.setup.electrodes.domain.depth(self.field_mesh.centroids)
 
     @cached_property
     def total_variation(self) -> TotalVariation:
@@ -98,30 +77,57 @@ class Tank:
         if not isinstance(electrodes, Electrodes):
             return None
         linearisation = Linearisation.of(electrodes)
-        if self.setup.background is None:
+        if self.setup.background is None and not electrodes.domain.holes:
             return linearisation
         # The background's resistance, relative to that of an even body.
-        models = self.model, ElectrodeModel.on(linear_basis(self.mesh), electrodes)
-        bodies = (model.with_contacts(self.setup.contact) for model in models)
+        bodies = (model.with_contacts(self.setup.contact) for model in (self.model, self._even_model()))
         known, even = (body.transfer(body.fields()) for body in bodies)
         root = sqrtm(known @ np.linalg.inv(even)).real
         return replace(linearisation, background=root @ linearisation.background @ root.T)
 
+    def _even_model(self) -> ElectrodeModel:
+        """Makes the model of the flat body without its background and its holes."""
+        electrodes, mesh = self.setup.arcs, self.field_mesh
+        if electrodes.domain.holes:
+            electrodes = replace(
+                electrodes, domain=Domain(outline=shapely.Polygon(electrodes.domain.wall.exterior))
+            )
+            mesh = electrode_mesh(electrodes, TANK_H)
+        return ElectrodeModel.on(linear_basis(mesh), electrodes)
+
     @cached_property
     def nonlinear_model(self) -> tuple[Mesh, ElectrodeModel]:
-        mesh = tank_mesh(self.setup, NONLINEAR_H)
+        mesh = electrode_mesh(self.setup.arcs, NONLINEAR_H)
         return mesh, ElectrodeModel.on(linear_basis(mesh), self.setup.arcs, self.setup.background)
+
+    def nonlinear_body(self, contacts: Array | float) -> BoundaryModel | None:
+        """Returns the model that takes any conductivity on the cells of the fields, if there is one."""
+        return self.model.with_contacts(contacts) if isinstance(self.model, ElectrodeModel) else None
 
     def gradients(self, calibration: Calibration) -> Array:
         """Of the fields in the calibrated empty body."""
         return self.model.with_contacts(calibration.contacts).cell_gradients(calibration.fields)
 
+    def on_field_cells(self, values: Array) -> Array:
+        """Takes values from the cells of the image to those of the fields."""
+        return values if self.parents is None else values[self.parents]
+
     def sensitivity(self, coordinates: Svec, gradients: Array) -> Array:
         """Returns A, with a column for each cell of the image."""
-        return coordinates.sensitivity(gradients)
+        if self.parents is None:
+            return coordinates.sensitivity(gradients)
+        return summed_sensitivity(coordinates, gradients, self.parents, len(self.mesh.cells))
 
     def solver(self, coordinates: Svec, gradients: Array) -> Tikhonov:
         return Tikhonov.of(Sensitivity(self.sensitivity(coordinates, gradients)), self.penalty)
+
+    def responses(self, solver: Tikhonov) -> Array:
+        """Returns (points, coordinates): the data of κ = 1 around each point of the lattice."""
+        return self.lattice.responses(solver.sensitivity.block)
+
+    def coarse_sensitivity(self, solver: Tikhonov) -> Array:
+        """Returns A for the basis of `total_variation`."""
+        return self.total_variation.restricted(solver.sensitivity.block)
 
     def error_model(
         self, rig: CalibratedRig, coordinates: Svec, gradients: Array, solver: Tikhonov
@@ -138,23 +144,17 @@ class Tank:
 
     def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
         """Derivatives of the transfer matrix, by group."""
-        found = wall_derivatives(self.mesh, gradients)
+        found = wall_derivatives(self.field_mesh.centroids, gradients)
         if isinstance(self.model, ExtrudedModel):
-            movement = self.model.movement_derivatives(calibration.fields)
-            water = {
-                "level": level_derivative(gradients),
-                "uneven": uneven_derivatives(
-                    self.mesh.centroids / np.abs(self.mesh.points).max(axis=0), gradients
-                ),
-            }
-            return found | water | {"movement": movement}
-        squares = second_order(self.model.with_contacts(calibration.contacts), gradients)
-        movement = self.movement_derivatives(gradients)
+            places = self.mesh.centroids / np.abs(self.mesh.points).max(axis=0)
+            water = {"level": level_derivative(gradients), "uneven": uneven_derivatives(places, gradients)}
+            return found | water | {"movement": self.model.movement_derivatives(calibration.fields)}
+        assert isinstance(self.model, ElectrodeModel)
         return {
             "strain": found["strain"],
-            "strain²": squares,
+            "strain²": second_order(self.model.with_contacts(calibration.contacts), gradients),
             "bending": found["bending"],
-            "movement": movement,
+            "movement": self.movement_derivatives(gradients),
         }
 
     def movement_derivatives(self, gradients: Array) -> Array:
@@ -163,4 +163,15 @@ class Tank:
 
     @cached_property
     def _shears(self) -> list[tuple[Array, Array]]:
-        return movement_shears(self.mesh, self.setup.arcs)
+        return movement_shears(self.field_mesh, self.setup.arcs)
+
+
+def summed_sensitivity(coordinates: Svec, gradients: Array, groups: Array, count: int) -> Array:
+    """Returns A with a column for each of `count` groups of cells. The cells of the group −1 are left out."""
+    order = np.argsort(groups, kind="stable")[np.count_nonzero(groups < 0) :]
+    summed = np.zeros((coordinates.channels.shape[1], count), gradients.dtype)
+    for first in range(0, len(order), CELLS_AT_ONCE):
+        cells = order[first : first + CELLS_AT_ONCE]
+        distinct, starts = np.unique(groups[cells], return_index=True)
+        summed[:, distinct] += np.add.reduceat(coordinates.sensitivity(gradients[cells]), starts, axis=1)
+    return summed

@@ -37,7 +37,7 @@ def find_tank_objects(
 ) -> Outcome:
     found = find_objects(kappa, evidence, sign, sharp, smoothing)
     errors = [
-        replace(own, center=float(np.hypot(own.center, baseline.unseen_height(shape))))
+        replace(own, center=float(np.hypot(own.center, baseline.unseen_distance(shape))))
         for shape, own in zip(found.shapes, found.errors)
     ]
     reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]

@@ -17,6 +17,7 @@ from eitshape.common.messages import Messages
 from eitshape.common.threads import one_thread
 from eitshape.geometry.domain import ExtrudedDomain
 from eitshape.geometry.mesh import Mesh
+from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.inverse.penalties import Penalty, penalty_matrix
 from eitshape.inverse.spaces import Space
 from eitshape.shapes.outcome import Outcome
@@ -33,12 +34,14 @@ from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.absolute import AbsoluteFrame
 from eitshape_lab.tank.baseline import FITTED, Baseline
-from eitshape_lab.tank.discretisation import Tank, tank_mesh
+from eitshape_lab.tank.discretisation import Tank
 from eitshape_lab.tank.frame import TankFrame
+from eitshape_lab.tank.meshed import MeshedTank
 from eitshape_lab.tank.one_step import FrameStack, LinearMap
 from eitshape_lab.tank.operators import TankOperators
 from eitshape_lab.tank.pairing import mean_frame, runs_with_equal_losses, split_frames
 from eitshape_lab.tank.parts import with_part, without_common_factor
+from eitshape_lab.tank.sizes import tank_mesh
 
 TANK_PENALTY, TANK_LENGTH = "tapered", 0.17
 ROUNDING = 1e-12
@@ -57,14 +60,20 @@ class TankProblem(Problem):
     ) -> None:
         super().__init__(Space(mesh), setup.medium, outlines_of(setup.electrodes))
         self.setup, self.currents = setup, len(setup.electrodes)
+        self._tank = self._discretised(penalty, length)
+        self._baselines: dict[bytes, Baseline] = {}
+        self._linear_map: LinearMap | None = None
+        self._partial_map: LinearMap | None = None
+
+    def _discretised(self, penalty: Penalty, length: float) -> Tank:
+        mesh, is_usual = self.space.mesh, (penalty, length) == (TANK_PENALTY, TANK_LENGTH)
+        if isinstance(self.domain, SolidDomain):
+            return MeshedTank(self.setup, self.lattice, penalty, length, is_usual)
         if isinstance(mesh, Prisms) and isinstance(self.domain, ExtrudedDomain) and not callable(penalty):
             matrix = LayeredPenalty(mesh, self.domain, length)
         else:
             matrix = penalty_matrix(self.space, self.domain, penalty, length)
-        self._tank = Tank(setup, self.lattice, matrix, (penalty, length) == (TANK_PENALTY, TANK_LENGTH))
-        self._baselines: dict[bytes, Baseline] = {}
-        self._linear_map: LinearMap | None = None
-        self._partial_map: LinearMap | None = None
+        return Tank(self.setup, self.lattice, matrix, is_usual)
 
     def threads(self) -> AbstractContextManager[Any]:
         return one_thread()

@@ -5,6 +5,7 @@ that penalty is a banded matrix. Its strength maximises the marginal likelihood,
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from scipy.linalg.lapack import dtbtrs
 from scipy.spatial import KDTree
 
 from eitshape.common.arrays import Array, Sparse
-from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.geometry.domain import Domain
 from eitshape.geometry.mesh import Mesh
 from eitshape.inverse.alpha import GRID
 from eitshape.inverse.penalties import taper
@@ -47,7 +48,7 @@ class TotalVariation:
         shares /= shares.sum(axis=1, keepdims=True)
         places = np.repeat(np.arange(len(shares)), shares.shape[1]), nearest.ravel()
         basis = sparse.csr_array((shares.ravel(), places), (len(shares), len(lattice.points)))
-        return cls(lattice, basis, tree.query_pairs(1.1 * lattice.spacing, output_type="ndarray").T)
+        return cls(lattice, basis, lattice.axis_edges)
 
     def restricted(self, sensitivity: Array) -> Array:
         """From (data, cells) to (data, points). Row by row, which spares a copy of the transpose."""
@@ -81,13 +82,10 @@ class TotalVariation:
             matrix, data = vectors[:, seen].T @ matrix, spectrum[seen]
         return coefficients
 
-    @property
+    @cached_property
     def clearances(self) -> Array:
         """Floor and surface count too: an object that touches one has less edge to pay for."""
-        domain, depths = self.lattice.domain, self.lattice.depths
-        if not isinstance(domain, ExtrudedDomain):
-            return depths
-        return np.minimum(depths, domain.top - np.abs(self.lattice.points[:, 2]))
+        return self.lattice.domain.clearance(self.lattice.points)
 
     def penalty(self, coefficients: Array, sparsity: float, weights: Array) -> Array:
         """The quadratic majoriser at these coefficients, in LAPACK's lower banded form."""

@@ -22,7 +22,7 @@ PLANE = (2,)
 
 _TABLE = [
     DIRECT,
-    Method("one_step", shares_weighting=True),
+    Method("one_step", shares_weighting=True, takes_solid_meshes=True),
     Method("cayley", images_transform=True, sharpens=True),
     Method("bounded", restart=bounded, images_transform=True, sharpens=True, seconds=2.0),
     Method(

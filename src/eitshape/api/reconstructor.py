@@ -21,7 +21,7 @@ from eitshape.common.messages import Messages
 from eitshape.forward.background import fields_in
 from eitshape.geometry.domain import UNIT_BALL, UNIT_DISK
 from eitshape.geometry.medium import Medium
-from eitshape.geometry.meshing import mesh_of
+from eitshape.geometry.meshing import mesh_of, usual_h
 from eitshape.inverse.alpha import Rule
 from eitshape.inverse.images import Images
 from eitshape.inverse.paper import BALL_H, DISK_H, check_medium_size
@@ -98,15 +98,20 @@ class Reconstructor:
         cls,
         domain: Any,
         m: int = 32,
-        h: float = DISK_H,
+        h: float | None = None,
         *,
         degree: int = 0,
         penalty: Penalty = "l2",
         length: float = LENGTH,
         currents: Any = None,
     ) -> "Reconstructor":
-        """As `for_disk`, for a dict or a YAML file with any of the keys `outline`, `arc` and `background`."""
-        return cls(_matrix_problem(medium_from(domain), m, h, degree, penalty, length, currents))
+        """As `for_disk`, for a domain: a dict or a YAML file, with keys such as `outline`, `mesh` or `arc`.
+
+        h is by default that of the disk. A `mesh` stays as it is, unless a smaller h refines it.
+        """
+        medium = medium_from(domain)
+        size = usual_h(medium.domain, DISK_H) if h is None else h
+        return cls(_matrix_problem(medium, m, size, degree, penalty, length, currents))
 
     @classmethod
     def for_setup(

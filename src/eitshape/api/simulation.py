@@ -43,7 +43,7 @@ def simulate(
     noise: relative to V, or to the change that the objects make in the voltages
     seed: of the noise, and of a phantom that takes one
     noise_seed: of the noise alone, if that is to differ
-    domain: a dict or a YAML file with any of the keys `outline`, `arc` and `background`; else the unit disk
+    domain: a dict or a YAML file with keys such as `outline`, `mesh` or `arc`; else the unit disk
     linear: whether to give the linearised data S(κ)
     noise_scale: "background" makes the noise relative to F(σ₀), or to the voltages of the empty tank;
         "entry" makes it the deviation of each value

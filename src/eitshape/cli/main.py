@@ -16,7 +16,7 @@ from eitshape.common.errors import InputError
 from eitshape.io.values import number, number_or_name, whole
 
 SETUP_HELP = "a YAML file, or goemf, swisstom, sheffield, draeger, kit4, ktc2023 or act3"
-DOMAIN_HELP = "a YAML file with the outline, the arc or the background that V belongs to"
+DOMAIN_HELP = "a YAML file with the outline or mesh, the arc or the background that V belongs to"
 CURRENTS_HELP = "of V: trigonometric (default), dipoles, 'focused(x=0.6, y=0, radius=0.3)', or a table"
 METHOD_HELP = "direct (default), one_step (default with --ventilation), cayley, bounded, refined, "
 METHOD_HELP += "absolute, iterative, unsquared, "
@@ -132,7 +132,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--h",
         type=_typed(number),
-        help="mesh size in radii (0.02 for V, 0.04 with a setup; in 3D 0.08 and 0.12)",
+        help="mesh size in radii (0.02 for V, 0.04 with a setup; in 3D 0.08 and 0.12; else the mesh's own)",
     )
     add("--sign", default="both", help="conductive or resistive, if all objects are known to be so")
     add(
@@ -157,7 +157,10 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
 
     add = command("inspect", "say what a file holds, and print a setup to start from")
-    add("file", metavar="FILE", help="voltages, or an EIDORS model; FILE:NAME picks a variable")
+    add("file", metavar="FILE", help="voltages, a mesh, or an EIDORS model; FILE:NAME picks a variable")
+    add(
+        "-o", "--output", type=Path, metavar="PICTURE", help="where a mesh is drawn (default <stem>_mesh.png)"
+    )
     add("--column", help=COLUMN_HELP)
 
     add = command("simulate", "make data for a phantom")

@@ -8,6 +8,7 @@ MAX_CURRENTS = 256
 BALL_CURRENTS = tuple(degree * (degree + 2) for degree in range(1, 13))
 USUAL_CURRENTS = {2: 32, 3: 80}
 MAX_BALL_CELLS = 2_000_000
+MAX_MESH_CELLS = 2_000_000  # of a user's mesh
 MIN_H, MAX_H = 0.002, 0.5
 MAX_VERTICES = 20_000
 MAX_INCLUSIONS = 100
@@ -71,5 +72,5 @@ def check_solver_size(rows: int, h: float, copies: float, cells: float | None = 
     if needed > MAX_SOLVER_BYTES:
         raise InputError(
             f"{rows} data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "
-            f"{MAX_SOLVER_BYTES // 2**30} GiB. Use a larger h, or fewer currents or electrodes"
+            f"{MAX_SOLVER_BYTES // 2**30} GiB. Use a larger h or a coarser mesh, or fewer currents or electrodes"
         )

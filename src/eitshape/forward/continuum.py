@@ -42,6 +42,7 @@ def continuum_model(basis: skfem.CellBasis, m: int, medium: Medium = DISK) -> Bo
     """The Neumann problems for the m currents. Its conductivities are relative to the background."""
     trace, points, weights = wall_samples(basis, order=_wall_order(basis, medium))
     densities = wall_densities(medium, points.reshape(-1, 2), m)
+    densities[:, ~medium.domain.on_outer_wall(points.reshape(-1, 2))] = 0
     carrying = densities.any(axis=0)
     densities -= np.outer(np.average(densities, axis=1, weights=weights.ravel() * carrying), carrying)
     model = BoundaryModel.on(basis, grounding(basis.N), trace.T @ (densities * weights.ravel()).T)

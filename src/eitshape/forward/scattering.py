@@ -11,7 +11,7 @@ import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.common.errors import InputError
-from eitshape.forward.elements import factorise
+from eitshape.forward.multigrid import Dissection, Multigrid
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.tetrahedra import Tetrahedra
@@ -22,7 +22,8 @@ GROWTH = 3.0  # times h: the growth of the edges with the distance from a surfac
 MOST_NODES = 40_000  # before the cut; more take minutes to factorise
 EASING = 1.25  # of all sizes, until the mesh is within that limit
 COARSEST = 0.7  # of an object's least half-width, for an edge on it
-LEAF = 64  # nodes, which are not dissected further
+MOST_FACTORISED = 100_000  # nodes
+TOLERANCE = 1e-9  # of an iterative solution
 
 
 def fitted_tetrahedra(mesh: Tetrahedra, phantom: Phantom, h: float) -> tuple[Tetrahedra, Array]:
@@ -31,7 +32,7 @@ def fitted_tetrahedra(mesh: Tetrahedra, phantom: Phantom, h: float) -> tuple[Tet
         h *= EASING
         if h * AT_SURFACE > COARSEST:
             raise InputError(f"the objects are too many or too thin for {MOST_NODES:,} nodes; simplify them")
-    conductivity = np.ones(len(finer.cells))
+    conductivity = phantom.known(finer.centroids)
     for item in phantom.inclusions:
         finer, parents, inside = finer.cut(item.region.level)
         conductivity = np.where(inside, item.conductivity, conductivity[parents])
@@ -60,46 +61,48 @@ def cell_gradient_matrix(mesh: Mesh) -> Sparse:
     return scipy.sparse.csr_array((slopes.ravel(), (rows.ravel(), columns.ravel())))
 
 
+def stiffness_matrix(gradient: Sparse, conductivity: Array) -> Sparse:
+    """Assembles K(σ) from a `cell_gradient_matrix`, for σ on each cell."""
+    weights = np.repeat(conductivity, gradient.shape[0] // len(conductivity))
+    return scipy.sparse.csr_array(gradient.T @ (scipy.sparse.diags_array(weights) @ gradient))
+
+
 def scattered(
     mesh: Mesh,
     conductivity: Array,
     boundary: Sparse,
     background: Callable[[Array], Array],
     linear: bool = False,
+    known: Array | float = 1.0,
 ) -> Array:
-    """F(1) − F(σ). `boundary` is the wall's part of the bilinear form, and `background` gives u at points.
+    """F(σ₀) − F(σ). `boundary` is the wall's part of the bilinear form, and `background` gives u at points.
 
-    If `linear`, w is left out. That is the Born approximation, S(σ − 1).
+    `boundary` may have further unknowns after those of the nodes. `known` is σ₀ on the cells.
+    If `linear`, w is left out. That is the Born approximation, S(σ − σ₀).
     """
     gradient = cell_gradient_matrix(mesh)
-    excess = gradient.T @ (scipy.sparse.diags_array(np.repeat(conductivity - 1, mesh.dimension)) @ gradient)
-    stiffness = scipy.sparse.csr_array(gradient.T @ gradient)
-    touched, outer = np.unique(mesh.cells[conductivity != 1]), np.unique(mesh.cells[conductivity == 1])
+    gradient.resize((gradient.shape[0], boundary.shape[0]))
+    excess, stiffness = (
+        stiffness_matrix(gradient, np.broadcast_to(values, len(mesh.cells)))
+        for values in (conductivity - known, known)
+    )
+    touched, outer = (
+        np.unique(mesh.cells[conductivity != known]),
+        np.unique(mesh.cells[conductivity == known]),
+    )
     surface, inner = np.intersect1d(touched, outer), np.setdiff1d(touched, outer)
-    fields = np.zeros((len(mesh.points), background(mesh.points[:1]).shape[1]))
+    fields = np.zeros((boundary.shape[0], background(mesh.points[:1]).shape[1]))
     fields[surface] = background(mesh.points[surface])
     # Inside, u must solve the discrete equation: an insulator would magnify any residual.
-    fields[inner] = _solved(stiffness[inner][:, inner], mesh.points[inner], -stiffness[inner] @ fields)
+    fields[inner] = Dissection(stiffness[inner][:, inner], mesh.points[inner]).solve(
+        -stiffness[inner] @ fields
+    )
     loads = excess @ fields
     if not linear:
-        fields -= _solved(scipy.sparse.csr_array(stiffness + excess + boundary), mesh.points, loads)
+        # A conductor of high contrast magnifies the error of an iteration, so only the largest get one.
+        solver = Dissection if len(mesh.points) <= MOST_FACTORISED else Multigrid
+        fields -= solver(scipy.sparse.csr_array(stiffness + excess + boundary), mesh.points).solve(
+            loads, TOLERANCE
+        )
     change = fields.T @ loads
     return (change + change.T) / 2
-
-
-def _solved(system: Sparse, points: Array, loads: Array) -> Array:
-    order = _nested_dissection(system, points, np.arange(len(points)))
-    return factorise(system[order][:, order], "NATURAL").solve(loads[order])[np.argsort(order)]
-
-
-def _nested_dissection(system: Sparse, points: Array, nodes: Array) -> Array:
-    """A nested dissection ordering, by coordinate bisection. In 3D it fills in less than minimum degree."""
-    if len(nodes) <= LEAF:
-        return nodes
-    own = abs(system[nodes][:, nodes])
-    sides = points[nodes] > np.median(points[nodes], axis=0)
-    borders = (own @ sides > 0) & ~sides
-    axis = np.where(sides.any(axis=0), borders.sum(axis=0), np.inf).argmin()
-    upper, border = sides[:, axis], borders[:, axis]
-    halves = (_nested_dissection(system, points, nodes[half]) for half in (upper, ~upper & ~border))
-    return np.concatenate([*halves, nodes[border]])

@@ -3,7 +3,8 @@
 Lengths in unit coordinates are said to be in radii. The wall is the boundary ∂Ω.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import cache, cached_property
 
 import numpy as np
@@ -13,8 +14,8 @@ from shapely.affinity import affine_transform
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
-from eitshape.geometry.mesh import as_complex, as_points
-from eitshape.geometry.outlines import circle, simple_polygon
+from eitshape.geometry.mesh import Mesh, as_complex, as_points
+from eitshape.geometry.outlines import circle, simple_polygon, with_holes
 
 ROUNDNESS = 1e-4  # radii, by which the polygon of a round tank may miss its circle
 FLATTEST = 0.04  # of the larger of height and width, for the smaller; less fills no two voxels
@@ -33,15 +34,22 @@ class Domain:
     radius: float = 1.0
     center: tuple[float, ...] = (0.0, 0.0)
     outline: Polygon | None = None  # in unit coordinates; None is the disk, or the ball
+    _: KW_ONLY
+    mesh: Mesh | None = None  # the user's own, in unit coordinates
+    conductivities: Array | None = None  # σ₀ on its cells, if it has regions
 
     @classmethod
-    def from_outline(cls, vertices: Array) -> "Domain":
-        polygon = simple_polygon(vertices)
+    def from_outline(cls, vertices: Array, holes: Sequence[Array] = ()) -> "Domain":
+        return cls.from_polygon(with_holes(simple_polygon(vertices), holes))
+
+    @classmethod
+    def from_polygon(cls, polygon: Polygon) -> "Domain":
+        """For a polygon in the user's units, whose outline runs counter-clockwise."""
         low, high = np.reshape(polygon.bounds, (2, 2))
         frame = cls(float((high - low).max() / 2), tuple((low + high) / 2))
         outline = frame.shape_to_unit(polygon)
         if 2 * outline.area / outline.length < LEAST_WIDTH:
-            raise InputError("the outline is too thin to mesh: on average under 1 % of a radius wide")
+            raise InputError("the outline is too thin to image: on average under 1 % of a radius wide")
         return cls(frame.radius, frame.center, outline)
 
     @property
@@ -54,7 +62,21 @@ class Domain:
 
     @cached_property
     def perimeter(self) -> float:
-        return 2 * np.pi if self.outline is None else self.outline.length
+        """The length of the outer wall. Holes carry no current."""
+        return 2 * np.pi if self.outline is None else self.outline.exterior.length
+
+    @property
+    def holes(self) -> list[shapely.LinearRing]:
+        return [] if self.outline is None else list(self.outline.interiors)
+
+    @cached_property
+    def interfaces(self) -> Array:
+        """(edges, 2, 2): those of a plane mesh across which the known conductivity jumps."""
+        if self.mesh is None or self.conductivities is None:
+            return np.zeros((0, 2, 2))
+        ends, sides = self.mesh.interior_edges
+        left, right = self.conductivities[sides].T
+        return self.mesh.points[ends[left != right]]
 
     def to_user(self, points: Array) -> Array:
         return points * self.radius + self.center
@@ -74,8 +96,32 @@ class Domain:
             return np.linalg.norm(points, axis=-1) < 1
         return shapely.contains_xy(self.outline, points[..., 0], points[..., 1])
 
+    def in_window(self, points: Array) -> Array:
+        """Tells which points of the body are in the part that is imaged."""
+        return np.ones(points.shape[:-1], bool)
+
+    def imaged_size(self, mesh: Mesh) -> tuple[float, Array]:
+        """Returns the volume of the part that is imaged, and how far it reaches along each axis."""
+        return mesh.volumes.sum(), np.abs(mesh.points).max(axis=0)
+
+    def holds(self, samples: Array) -> bool:
+        """Tells whether an object in space, given by points that fill it, may be simulated here."""
+        return bool(self.contains(samples).all() and len(samples))
+
+    def on_outer_wall(self, points: Array) -> Array:
+        """Tells which points of the boundary are not on a hole."""
+        if not self.holes:
+            return np.ones(len(points), bool)
+        return self.depth(points) < shapely.distance(
+            shapely.multilinestrings(self.holes), shapely.points(points)
+        )
+
+    def clearance(self, points: Array) -> Array:
+        """As `depth`, but a floor or a lid counts even if it has no electrodes."""
+        return self.depth(points)
+
     def depth(self, points: Array) -> Array:
-        """The distance of inner points from the wall."""
+        """The distance of inner points from the outer wall."""
         if self.outline is None:
             return 1 - np.linalg.norm(points, axis=-1)
         return shapely.distance(self.outline.exterior, shapely.points(points[..., :2]))
@@ -130,6 +176,13 @@ class ExtrudedDomain(Domain):
 
     def contains(self, points: Array) -> Array:
         return super().contains(points) & (np.abs(points[..., 2]) < self.top)
+
+    def holds(self, samples: Array) -> bool:
+        """It may pass through the floor or the lid."""
+        return bool(self.section.contains(samples).all() and self.contains(samples).any())
+
+    def clearance(self, points: Array) -> Array:
+        return np.minimum(self.depth(points), self.top - np.abs(points[..., 2]))
 
     def depth(self, points: Array) -> Array:
         # Points stand above each other in layers, and a distance from the outline is dear.

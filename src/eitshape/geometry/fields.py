@@ -10,6 +10,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.common.limits import MAX_CONTRAST, MIN_CONTRAST
 from eitshape.geometry.domain import UNIT_DISK, Domain
+from eitshape.geometry.voxels import voxel_indices
 
 SAMPLES = 384  # pixels along a side, for a function that must be stored
 RANGE = f"a conductivity must be a number from {MIN_CONTRAST:g} to {MAX_CONTRAST:g} everywhere in the domain"
@@ -17,11 +18,16 @@ RANGE = f"a conductivity must be a number from {MIN_CONTRAST:g} to {MAX_CONTRAST
 
 @dataclass(frozen=True, eq=False)
 class PixelField:
-    """Constant on each pixel. The array covers the domain's bounding square, with row 0 at the top."""
+    """Constant on each pixel. The array covers the domain's bounding square, with row 0 at the top.
+
+    An array with three axes holds the values on the voxels.
+    """
 
     values: Array
 
     def __call__(self, points: Array) -> Array:
+        if self.values.ndim == 3:
+            return self.values[voxel_indices(points)]
         counts = np.array(self.values.shape[::-1])
         places = np.clip((points * [1, -1] + 1) / 2 * counts, 0, counts - 1).astype(int)
         return self.values[places[..., 1], places[..., 0]]
@@ -31,9 +37,14 @@ class PixelField:
         sound = _is_sound(self.values)
         if sound.all():
             return self
-        if not sound.any() or not sound[domain.contains(_centers(*sound.shape))].all():
+        if not sound.any() or not sound[domain.contains(field_centers(*sound.shape))].all():
             raise InputError(f"{RANGE}; the background is 1")
-        nearest = scipy.ndimage.distance_transform_edt(~sound, return_distances=False, return_indices=True)
+        return self.filled()
+
+    def filled(self) -> "PixelField":
+        """Gives each pixel that holds no conductivity that of the nearest one that does."""
+        unsound = ~_is_sound(self.values)
+        nearest = scipy.ndimage.distance_transform_edt(unsound, return_distances=False, return_indices=True)
         return PixelField(self.values[tuple(nearest)])
 
     def sampled(self) -> "PixelField":
@@ -59,7 +70,7 @@ class FunctionField:
         return replace(self, domain=domain)
 
     def sampled(self) -> PixelField:
-        return PixelField(self._unchecked(_centers(SAMPLES, SAMPLES))).inside(self.domain)
+        return PixelField(self._unchecked(field_centers(SAMPLES, SAMPLES))).inside(self.domain)
 
     def _unchecked(self, points: Array) -> Array:
         x, y = np.moveaxis(self.domain.to_user(points), -1, 0)
@@ -71,6 +82,6 @@ def _is_sound(values: Array) -> Array:
     return (values >= MIN_CONTRAST) & (values <= MAX_CONTRAST)
 
 
-def _centers(rows: int, columns: int) -> Array:
+def field_centers(rows: int, columns: int) -> Array:
     x, y = ((2 * np.arange(count) + 1) / count - 1 for count in (columns, rows))
     return np.stack(np.meshgrid(x, -y), axis=-1)

@@ -19,6 +19,7 @@ HALO_POINTS = 40  # on each ring of points around a small object
 HALO_CLEARANCE = 0.6  # of their spacing; nearer to another point they would make slivers
 CORNER = np.radians(20)  # a sharper turn of an interface makes the field singular
 CORNER_GRADING = 16  # h over the edge length at such a corner
+HOLE_GRADING = 3  # the same at the corner of a hole
 KINK = np.radians(1)  # a sharper turn is a vertex that the user gave, not a sample of a smooth curve
 TURN_AN_EDGE = np.radians(7)  # the most that a curve turns along one edge
 LEAST_EDGES = 32  # around an object, however small
@@ -51,26 +52,32 @@ def fitted_mesh(
     stops: tuple[Array, Array] | None = None,
     phantom: Phantom | None = None,
     corner_grading: float = CORNER_GRADING,
+    lines: Array | None = None,
 ) -> FittedMesh:
     """A constrained Delaunay mesh of size h, graded towards the singular points of the field.
 
     Those are the phantom's corners, and the `stops`: arc lengths along the wall, with the mesh size at each.
     Away from the wall and the interfaces, cells may grow to the size `largest`.
+    The mesh also follows the borders of the domain's regions, and the straight `lines` (n, 2, 2).
     """
     named = _interfaces(phantom or Phantom(()), domain)
     exact = [ring for _, ring in named]
-    chains = [_wall_chain(domain, wall_h or h, *(stops or np.zeros((2, 0))))]
+    borders = shapely.linestrings(domain.interfaces if lines is None else lines)
+    positions, sizes = _with_border_ends(domain, stops or (np.zeros(0), np.zeros(0)))
+    holes = [_hole_chain(domain, ring, h) for ring in domain.holes]
+    chains = [_wall_chain(domain, wall_h or h, positions, sizes), *holes]
     chains += [_interface_chain(ring, h, corner_grading) for ring in exact]
     # The union cuts crossing interfaces at their common points; the grid merges those that nearly agree.
     rings = [shapely.LinearRing(chain) for chain in chains]
-    _check_gaps(rings, ["the wall", *(name for name, _ in named)])
-    pieces = shapely.get_parts(shapely.union_all(rings, grid_size=SNAP))
+    _check_gaps(rings, ["the wall", *["a hole"] * len(holes), *(name for name, _ in named)])
+    pieces = shapely.get_parts(shapely.union_all([*rings, *shapely.segmentize(borders, h)], grid_size=SNAP))
     coordinates, owner = shapely.get_coordinates(pieces, return_index=True)
     points, index = np.unique(coordinates, axis=0, return_inverse=True)
     segments = np.column_stack([index[:-1], index[1:]])[owner[:-1] == owner[1:]]
-    halo = _halo(exact, chains, domain, h)
-    nodes, cells, edges = triangulate(np.vstack([points, halo]), segments, largest or h)
-    curves = shapely.multilinestrings([domain.wall.exterior, *exact])
+    halo = _halo(exact, [*chains, points] if len(borders) else chains, domain, h)
+    in_holes = [shapely.get_coordinates(shapely.Polygon(hole).representative_point())[0] for hole in holes]
+    nodes, cells, edges = triangulate(np.vstack([points, halo]), segments, largest or h, holes=in_holes)
+    curves = shapely.multilinestrings([domain.wall.exterior, *domain.holes, *exact, *borders])
     shapely.prepare(curves)
     return FittedMesh(straight_mesh(nodes, cells), edges, curves)
 
@@ -118,6 +125,19 @@ def _check_gaps(rings: list[shapely.LinearRing], names: list[str]) -> None:
                     f"{names[first]} and {names[second]} nearly touch along a side, which cannot be meshed. "
                     f"Let them overlap, share their corners exactly, or leave a gap of {GAPS[-1]:g} radii"
                 )
+
+
+def _with_border_ends(domain: Domain, stops: tuple[Array, Array]) -> tuple[Array, Array]:
+    """Adds a stop wherever the border of a region meets the wall."""
+    ends = np.unique(domain.interfaces.reshape(-1, 2), axis=0)
+    positions = domain.wall_positions(ends[domain.depth(ends) < SNAP])
+    return np.append(stops[0], positions), np.append(stops[1], np.full(len(positions), np.inf))
+
+
+def _hole_chain(domain: Domain, ring: shapely.LinearRing, h: float) -> Array:
+    if domain.mesh is None:
+        return _interface_chain(ring, h, HOLE_GRADING)
+    return shapely.get_coordinates(shapely.segmentize(ring, h))[:-1]  # a border may end at any of its nodes
 
 
 def _wall_chain(domain: Domain, h: float, stops: Array, sizes: Array) -> Array:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.common.limits import check_mesh_size
+from eitshape.geometry.facets import OUTWARD, neighbours_of
 from eitshape.geometry.triangle import closed_chain, signed_areas, triangulate
 
 SECTORS = 6  # so that equilateral cells meet at the centre
@@ -24,6 +26,11 @@ class Mesh:
     cells: Array
     curved: Array
     sectors: int = 1
+    is_irregular: bool = False  # whether its cells may have any size and shape, as those of a user's do
+
+    def with_cells(self, points: Array, cells: Array) -> Self:
+        """Returns a mesh of this kind, with these straight cells."""
+        return type(self)(points, cells, np.zeros(len(cells), dtype=bool), is_irregular=self.is_irregular)
 
     @property
     def dimension(self) -> int:
@@ -58,6 +65,17 @@ class Mesh:
     @cached_property
     def edges(self) -> Array:
         return np.asfortranarray(self.interior_edges[0])
+
+    @cached_property
+    def neighbours(self) -> Array:
+        """(cells, d + 1): the cell beyond the facet opposite each corner, or −1 at the wall."""
+        return neighbours_of(self.cells, len(self.points))
+
+    @cached_property
+    def boundary(self) -> tuple[Array, Array]:
+        """The nodes of each facet of the wall, in the order of an outward normal, and its cell."""
+        owners, corners = np.nonzero(self.neighbours < 0)
+        return self.cells[owners[:, None], OUTWARD[self.dimension + 1][corners]], owners
 
     def barycentric(self, cells: Array, points: Array) -> Array:
         """Coordinates (n, q, d + 1) of points (n, q, d) in n cells, taken as straight."""

@@ -8,7 +8,7 @@ import shapely
 from shapely import Polygon
 
 from eitshape.common.arrays import Array
-from eitshape.common.errors import InputError
+from eitshape.common.errors import InputError, located
 from eitshape.common.limits import MAX_VERTICES
 from eitshape.geometry.mesh import as_points
 
@@ -16,6 +16,8 @@ POINTS_PER_TURN = 4096  # a chord then misses its arc by 3e-7 radii
 LARGEST_COORDINATE = 1e12  # in any unit; beyond it, a number marks a missing value
 SAME_POINT = 1e-6  # of the outline's size: the rounding of a file with six digits
 TOUCHING = 1e-7  # of the outline's size
+LEAST_BRIDGE = 1e-3  # of the outline's size, between a hole and another wall
+TRIED_JUMPS = 12  # the longest steps of an outline, at which a second loop may begin
 MOST_CORNERS = 2000  # each takes nodes of the mesh, and with more the meshing takes minutes
 CORNER = np.radians(20)  # the least turn of one
 JITTER = 0.01  # of the outline's size; the usual mesh is about as fine
@@ -59,6 +61,18 @@ def simple_polygon(vertices: Array) -> Polygon:
     return shapely.orient_polygons(polygon).normalize().reverse()
 
 
+def with_holes(outline: Polygon, holes: Sequence[Array]) -> Polygon:
+    """Cuts holes, each given by its points, out of a polygon. None may touch the outline, or another."""
+    size, region = np.ptp(outline.exterior.coords, axis=0).max(), outline
+    for number, points in enumerate(holes, start=1):
+        with located(f"hole {number}"):
+            hole = simple_polygon(points)
+            if not region.contains(hole) or region.boundary.dwithin(hole, LEAST_BRIDGE * size):
+                raise InputError("it must lie inside the outline, and apart from that and from other holes")
+        region = Polygon(region.exterior, [*region.interiors, hole.exterior.reverse()])
+    return region
+
+
 def polygon_of(outer: Array, holes: Sequence[Array]) -> Polygon:
     """Makes a polygon from arrays of points, several times faster than its constructor does."""
     return shapely.polygons(outer, [shapely.linearrings(hole) for hole in holes] or None)
@@ -81,6 +95,26 @@ def turning_angles(vertices: Array) -> Array:
     """The change of direction at each vertex of a closed chain, positive to the left."""
     z = vertices @ [1, 1j]
     return np.angle((np.roll(z, -1) - z) / (z - np.roll(z, 1)))
+
+
+def second_loop(vertices: Array) -> int | None:
+    """Returns where a chain goes on with a second closed loop, inside or around the first; or None."""
+    if not np.isfinite(vertices).all() or len(vertices) < 6:
+        return None
+    steps = np.linalg.norm(np.diff(vertices, axis=0), axis=1)
+    for start in 1 + np.argsort(-steps)[:TRIED_JUMPS]:
+        loops = vertices[:start], vertices[start:]
+        if min(map(len, loops)) < 3 or not all(map(_nearly_closes, loops)):
+            continue
+        inner, outer = sorted(map(Polygon, loops), key=shapely.area)
+        if inner.is_valid and outer.is_valid and outer.contains_properly(inner):
+            return int(start)
+    return None
+
+
+def _nearly_closes(chain: Array) -> bool:
+    longest_step = np.linalg.norm(np.diff(chain, axis=0), axis=1).max()
+    return bool(np.linalg.norm(chain[0] - chain[-1]) <= 1.5 * longest_step)
 
 
 def is_jittered(vertices: Array) -> bool:

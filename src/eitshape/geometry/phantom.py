@@ -11,10 +11,11 @@ from shapely.affinity import rotate, scale
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.geometry.curves import Curve, circular_arc, elliptic_arc, lines
-from eitshape.geometry.domain import Domain, ExtrudedDomain
+from eitshape.geometry.domain import Domain
 from eitshape.geometry.fields import FunctionField, PixelField
 from eitshape.geometry.mesh import as_complex
 from eitshape.geometry.outlines import arc, circle
+from eitshape.geometry.regions import RegionField
 from eitshape.geometry.solids import ImplicitSolid
 
 LEAST_THICKNESS = {2: 1e-5, 3: 5e-3}  # radii; thinner ones need millions of cells
@@ -51,7 +52,7 @@ class Phantom:
     """
 
     inclusions: tuple[Inclusion, ...]
-    field: PixelField | FunctionField | None = None
+    field: PixelField | FunctionField | RegionField | None = None
     background: "Phantom | None" = None  # σ₀, in unit coordinates; κ is relative to it
     part: str = "real"  # of κ, that `kappa` gives
 
@@ -68,15 +69,16 @@ class Phantom:
         if (self.inclusions or self.field) and self.dimension != domain.dimension:
             raise InputError(
                 f"the phantom is {self.dimension}D, but the body is {domain.dimension}D. A setup is 3D if "
-                "its domain has a height, and takes balls, ellipsoids, cylinders, boxes and tori"
+                "its domain has a height or a mesh of tetrahedra, and takes balls, ellipsoids, cylinders, boxes and tori"
             )
         placed = []
         for number, item in enumerate(self.inclusions, start=1):
             region, within, thickness = _placed(item.region, domain)
             placed.append(replace(item, region=region, curves=item.curves if region is item.region else ()))
             if not (within or clipped and domain.wall.intersects(region)):
+                into_hole = " or into a hole" if domain.holes else ""
                 raise InputError(
-                    f"inclusion {number} reaches outside the domain (radius {domain.radius:g}); "
+                    f"inclusion {number} reaches outside the domain (radius {domain.radius:g}){into_hole}; "
                     "move it or make it smaller, in the units of the domain"
                 )
             if thickness < LEAST_THICKNESS[domain.dimension]:
@@ -119,9 +121,7 @@ def _placed(region: Polygon | ImplicitSolid, domain: Domain) -> tuple[Polygon | 
         region = domain.shape_to_unit(region)
         return region, domain.wall.contains_properly(region), region.area / region.length
     form = region.in_unit(domain)
-    points = form.samples(SAMPLES)[0]
-    side = domain.section if isinstance(domain, ExtrudedDomain) else domain
-    return form, bool(side.contains(points).all() and domain.contains(points).any()), form.sizes.min()
+    return form, domain.holds(form.samples(SAMPLES)[0]), form.sizes.min()
 
 
 def part_of(values: Any, part: str) -> Any:

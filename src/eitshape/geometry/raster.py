@@ -17,6 +17,9 @@ AXIS = (np.arange(SIZE) + 0.5) * PIXEL - 1
 GRIDS = {2: (SIZE, SIZE), 3: SHAPE}
 RESISTIVE, CONDUCTIVE = 1, 2  # the background is 0
 NEIGHBOURS = 6  # nearest centroids, among which the cell of a point is sought
+IRREGULAR_NEIGHBOURS = 24  # the same, for a point from which a wall has stopped the walk
+MOST_STEPS = 100  # of a walk, which may go round in a circle
+ON_A_FACET = 1e-9  # a barycentric coordinate may be so far below 0 by rounding
 # Voxels lie on the mirror planes of the ball's mesh, where two cells are equally near. Without this shift,
 # rounding would choose between them, and so a picture would depend on the processor.
 TIE_BREAK = 1e-9 * np.sqrt([2, 3, 5])
@@ -73,12 +76,32 @@ def locate(mesh: Mesh, points: Array, searched: int = NEIGHBOURS) -> tuple[Array
     tree = scipy.spatial.KDTree(mesh.centroids)
     cells = tree.query(points)[1]
     weights = mesh.barycentric(cells, points[:, None])[:, 0]
-    missed = np.flatnonzero(weights.min(axis=1) < 0)
+    if mesh.is_irregular:
+        _walk(mesh, points, cells, weights)
+        searched = max(searched, IRREGULAR_NEIGHBOURS)
+    missed = np.flatnonzero(weights.min(axis=1) < (-ON_A_FACET if mesh.is_irregular else 0))
     for others in tree.query(points[missed], k=min(searched, len(mesh.cells)))[1].T[1:]:
         tried = mesh.barycentric(others, points[missed, None])[:, 0]
         better = tried.min(axis=1) > weights[missed].min(axis=1)
         cells[missed[better]], weights[missed[better]] = others[better], tried[better]
     return cells, weights
+
+
+def _walk(mesh: Mesh, points: Array, cells: Array, weights: Array) -> None:
+    """Moves each point's cell and coordinates towards it, facet by facet, until it is reached or a wall is.
+
+    Beside small cells, the centroid of a large one is far from most of its points.
+    """
+    walking = np.arange(len(points))
+    for _ in range(MOST_STEPS):
+        beyond = mesh.neighbours[cells[walking]]
+        pulls = np.where(beyond >= 0, weights[walking], 0)
+        moves = pulls.min(axis=1) < -ON_A_FACET
+        if not moves.any():
+            return
+        walking = walking[moves]
+        cells[walking] = beyond[moves, pulls[moves].argmin(axis=1)]
+        weights[walking] = mesh.barycentric(cells[walking], points[walking, None])[:, 0]
 
 
 def interpolation(mesh: Mesh, points: Array) -> Sparse:

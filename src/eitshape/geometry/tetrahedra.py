@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from itertools import combinations, permutations
+from itertools import permutations
 
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape.geometry.bisection import EDGES, split_edges
+from eitshape.geometry.facets import facet_keys
 from eitshape.geometry.mesh import Mesh
 
-EDGES = np.array(list(combinations(range(4), 2)))
 HALF_TURNS = np.array([[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])  # the signs of x, y and z
 SHELL = 1.1  # times h: the distance between the shells of the ball's mesh
 LEAST_CUT = 1e-3  # of an edge; a smaller piece would spoil the condition of the stiffness
@@ -30,30 +31,11 @@ class Tetrahedra(Mesh):
 
     @cached_property
     def edges(self) -> Array:
-        return np.column_stack(np.divmod(np.unique(self._keys(self.cells[:, EDGES])), len(self.points)))
+        keys = np.unique(facet_keys(self.cells[:, EDGES[4]], len(self.points)))
+        return np.column_stack(np.divmod(keys, len(self.points)))
 
     def barycentric_gradients(self, cells: Array) -> Array:
         return self._gradients[cells]
-
-    def split(self, edges: Array, points: Array) -> tuple["Tetrahedra", Array]:
-        """Bisects these edges at these points. Returns the new mesh, and the parent of each cell.
-
-        Every cell splits its edges in the given order, so the mesh stays conforming.
-        """
-        keys = np.append(self._keys(edges), np.iinfo(np.int64).max)
-        order = np.argsort(keys)
-        cells, parents, done = self.cells, np.arange(len(self.cells)), []
-        while len(cells):
-            own = np.where((cells[:, EDGES] < len(self.points)).all(axis=2), self._keys(cells[:, EDGES]), -1)
-            ranks = order[np.searchsorted(keys[order], own)]
-            ranks[keys[ranks] != own] = len(edges)
-            whole = ranks.min(axis=1) == len(edges)
-            done.append((cells[whole], parents[whole]))
-            ends, added = EDGES[ranks[~whole].argmin(axis=1)], ranks[~whole].min(axis=1) + len(self.points)
-            halves = [np.where(np.arange(4) == end[:, None], added[:, None], cells[~whole]) for end in ends.T]
-            cells, parents = np.vstack(halves), np.tile(parents[~whole], 2)
-        cells, parents = map(np.concatenate, zip(*done))
-        return Tetrahedra(np.vstack([self.points, points]), cells, np.zeros(len(cells), dtype=bool)), parents
 
     def bisected(self, size_at: Callable[[Array], Array]) -> "Tetrahedra":
         """One pass of edge bisection: of those longer than the size function, the longest first."""
@@ -61,7 +43,7 @@ class Tetrahedra(Mesh):
         lengths, middles = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), ends.mean(axis=1)
         long = np.flatnonzero(lengths > size_at(middles))
         long = long[np.argsort(-lengths[long].round(12), kind="stable")]
-        return self.split(self.edges[long], middles[long])[0]
+        return split_edges(self, self.edges[long], middles[long])[0]
 
     def cut(self, level: Callable[[Array], Array]) -> tuple["Tetrahedra", Array, Array]:
         """The mesh fitted to the zero set of a function, each cell's parent, and the cells inside."""
@@ -74,11 +56,10 @@ class Tetrahedra(Mesh):
             root = low + (high - low) * at_low / np.where(at_low == at_high, 1, at_low - at_high)
             passed = level(start + root * (end - start))[:, None] * at_low <= 0
             low, high = np.where(passed, low, root), np.where(passed, root, high)
-        mesh, parents = self.split(edges, start + np.clip(root, LEAST_CUT, 1 - LEAST_CUT) * (end - start))
+        mesh, parents = split_edges(
+            self, edges, start + np.clip(root, LEAST_CUT, 1 - LEAST_CUT) * (end - start)
+        )
         return mesh, parents, np.pad(negative, (0, len(edges)))[mesh.cells].max(axis=1)
-
-    def _keys(self, ends: Array) -> Array:
-        return ends.min(axis=-1).astype(np.int64) * len(self.points) + ends.max(axis=-1)
 
     @cached_property
     def _gradients(self) -> Array:

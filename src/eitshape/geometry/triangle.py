@@ -1,6 +1,7 @@
 """The only module that calls MeshPy, whose Triangle core crashes or exits on bad input."""
 
 import locale
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -15,9 +16,12 @@ LEAST_CELL_AREA = 1e-20  # smaller cells come from points that nearly repeat
 
 
 def triangulate(
-    points: Array, segments: Array, h: float, *, split_segments: bool = True
+    points: Array, segments: Array, h: float, *, split_segments: bool = True, holes: Sequence[Array] = ()
 ) -> tuple[Array, Array, Array]:
-    """Points, counter-clockwise cells and constrained edges. Input points keep their index."""
+    """Points, counter-clockwise cells and constrained edges. Input points keep their index.
+
+    `holes` has a point within each loop of segments that is to stay empty.
+    """
     if not np.isfinite(points).all() or shapely.multipoints(points).convex_hull.area < LEAST_AREA:
         raise InputError("the outline encloses no area")
     if len(np.unique(points, axis=0)) < len(points):
@@ -25,6 +29,8 @@ def triangulate(
     description = triangle.MeshInfo()
     description.set_points(points.tolist())
     description.set_facets(segments.tolist())
+    if len(holes):
+        description.set_holes(np.array(holes).tolist())
     # MeshPy restores a program's locale by a name that may not exist, so it is shown only the plain one.
     before = locale.setlocale(locale.LC_NUMERIC)
     locale.setlocale(locale.LC_NUMERIC, "C")

@@ -19,6 +19,7 @@ from eitshape.common.limits import (
 )
 from eitshape.forward.background import Fields
 from eitshape.geometry.medium import Medium
+from eitshape.geometry.meshing import cell_count
 from eitshape.geometry.tetrahedra import ball_shells
 from eitshape.inverse import ball_moments, moments
 from eitshape.inverse.observation import Observation
@@ -64,7 +65,8 @@ def check_medium_size(
         return
     check_currents(m, may_be_odd=medium.takes_odd_m or not is_trigonometric)
     check_mesh_size(h)
-    check_solver_size(m * (m + 1) // 2, h, {1: 3, 2: 6}.get(degree, 1) * DENSE_COPIES)
+    copies = {1: 3, 2: 6}.get(degree, 1) * DENSE_COPIES
+    check_solver_size(m * (m + 1) // 2, h, copies, cell_count(medium.domain, h))
 
 
 def matrix_solver(space: Space, fields: Fields, penalty: Penalty, length: float) -> Tikhonov:

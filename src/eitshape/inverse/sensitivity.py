@@ -16,6 +16,7 @@ from eitshape.inverse.spaces import Space
 
 CHUNK_ENTRIES = 2**18  # numbers in a work array, so that it stays in the processor's cache
 FRAMES_AT_ONCE = 32  # in one Fourier product, to bound its work array
+MOST_GAUSS_POINTS = 3  # along a side of the cells of a user's mesh, if some are wider than a wave
 SMOOTH_ON_A_CELL = 0.3  # the phase of the fastest current across a cell, up to which one Gauss point will do
 
 
@@ -133,10 +134,12 @@ def quadrature_sensitivity(space: Space, fields: Fields) -> Sensitivity:
     """A in svec coordinates for any fields, with S(κ)ᵢⱼ = ∫ κ σ₀ ∇uᵢ·∇uⱼ by a Gauss rule on each cell."""
     mesh, m = space.mesh, fields.m
     wavenumber = np.pi * fields.medium.bandwidth(m) / fields.medium.length
-    is_smooth = (
-        fields.medium.currents is None and wavenumber * np.sqrt(mesh.volumes.mean()) <= SMOOTH_ON_A_CELL
-    )
-    count = (1 if is_smooth else 2) + space.degree
+    phase = wavenumber * np.sqrt(mesh.volumes.max() if mesh.is_irregular else mesh.volumes.mean())
+    is_smooth = fields.medium.currents is None and phase <= SMOOTH_ON_A_CELL
+    count = 1 if is_smooth else 2
+    if mesh.is_irregular and phase > 1:
+        count = MOST_GAUSS_POINTS
+    count += space.degree
     i, j = np.triu_indices(m)
     columns = np.empty((len(mesh.cells), space.per_cell, len(i)))
     everywhere, all_weights = cell_points(mesh, np.arange(len(mesh.cells)), count)

@@ -9,7 +9,7 @@ from eitshape.common.messages import Messages
 from eitshape.geometry.currents import Currents
 from eitshape.geometry.domain import UNIT_BALL
 from eitshape.geometry.medium import Medium
-from eitshape.inverse.paper import USUAL_H
+from eitshape.inverse.paper import BALL_H
 from eitshape.io.descriptions.currents import is_trigonometric, with_currents
 from eitshape.io.descriptions.media import medium_from
 from eitshape.io.descriptions.stamps import (
@@ -32,7 +32,6 @@ def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
     if request.reference_column or request.ventilation:
         raise InputError("--reference-column and --ventilation are for electrode voltages; add --setup")
     dimension = request.dimension or 2
-    h = USUAL_H[dimension] if request.h is None else request.h
     if request.domain and dimension == 3:
         raise InputError("--domain is for two dimensions; leave out one of it and --dimension")
     solvers: dict[tuple[Any, ...], Reconstructor] = {}
@@ -42,9 +41,9 @@ def matrix_inputs(sources: list[Source], request: Request) -> list[Input]:
         m = frames.shape[-1]
         key = m, str(domain), currents and currents.coefficients.tobytes()
         if key not in solvers and dimension == 2:
-            solvers[key] = Reconstructor.for_domain(domain, m, h, currents=currents)
+            solvers[key] = Reconstructor.for_domain(domain, m, request.h, currents=currents)
         elif key not in solvers:
-            solvers[key] = Reconstructor.for_ball(m, h)
+            solvers[key] = Reconstructor.for_ball(m, BALL_H if request.h is None else request.h)
         inputs.append(Input(source, solvers[key], frames, messages=messages))
     return inputs
 

@@ -31,6 +31,7 @@ from eitshape.shapes.shape import Shape
 
 TRUE_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (3, 2))}
 FOUND_LINE: dict[str, Any] = {"color": "#E69F00", "linewidth": 1.1}
+HOLE_COLOUR = "0.75"
 BAND_COLOUR = (0.9, 0.62, 0.0, 0.45)
 LARGEST_PANEL, BAR_WIDTH, LEGEND_HEIGHT, HEADING_HEIGHT = 1.9, 0.6, 0.42, 0.22  # inches
 SMALL_PANEL = 1.05  # inches, below which letters and lines are finer
@@ -136,7 +137,7 @@ def draw_panel(ax: Axes, panel: Panel, medium: Medium, limit: float, thin: bool 
         extent=(left, right, bottom, top),
         interpolation="bilinear",
     )
-    outline = domain.to_user(np.array(domain.wall.simplify(PIXEL / 20).exterior.coords))
+    outline, *holes = _rings([Shape(domain.wall, 0)], domain)
     shown.set_clip_path(
         ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=False))
     )
@@ -146,6 +147,8 @@ def draw_panel(ax: Axes, panel: Panel, medium: Medium, limit: float, thin: bool 
     if thin:
         for lines in ax.collections:
             lines.set_linewidth(0.5)
+    for hole in holes:
+        ax.add_patch(Patch(hole, facecolor=HOLE_COLOUR, edgecolor="0.3", linewidth=0.7))
     _draw_medium(ax, medium)
     ax.set_title(panel.title, y=1)  # to find the place itself, Matplotlib would measure every tick
     ax.margins(0.01)
@@ -159,6 +162,8 @@ def _draw_medium(ax: Axes, medium: Medium) -> None:
         ax.plot(
             *medium.domain.to_user(medium.arc_points(ARC_POINTS)).T, color="0.1", linewidth=2.5, clip_on=False
         )
+    if len(borders := medium.domain.interfaces):
+        ax.add_collection(LineCollection(list(medium.domain.to_user(borders)), color="0.5", linewidth=0.5))
     for item in medium.background.inclusions if medium.background else ():
         for line in shapely.get_parts(shapely.line_merge(item.region.boundary & medium.domain.wall)):
             ax.plot(*medium.domain.to_user(shapely.get_coordinates(line)).T, ":", color="0.35", linewidth=0.8)

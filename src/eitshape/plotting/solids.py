@@ -14,6 +14,7 @@ from skimage.measure import marching_cubes
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.domain import UNIT_BALL, Domain, ExtrudedDomain
+from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.geometry.voxels import voxel_centers, voxel_indices, voxel_points
 from eitshape.plotting.images import FOUND_LINE, MEANING, TRUE_LINE, Panel
 from eitshape.plotting.style import SIGNED, new_figure, page_figure
@@ -22,6 +23,7 @@ from eitshape.shapes.shape import Shape
 
 MOST_ROWS = 4  # objects with slices of their own
 SMOOTHING = 0.8  # voxels; it hides their steps, and moves no surface
+CONTOURS = (-0.999, -0.5, 1e-4, 0.5, 0.999)  # the heights of the lines that show a mesh, in its window
 KINDS = {True: "#C0392B", False: "#2C6FB0"}  # conductive, or not
 
 
@@ -142,6 +144,10 @@ def _triangles(shape: Shape) -> Array:
 
 def _frame(domain: Domain) -> list[Array]:
     """Lines that show the body."""
+    if isinstance(domain, SolidDomain):
+        cuts = [(2, share * domain.window[2]) for share in CONTOURS] + [(0, 1e-4), (1, 1e-4)]
+        lines = np.vstack([domain.surface.cut(axis, place) for axis, place in cuts])
+        return list(np.clip(lines, -domain.window, domain.window))
     ring = np.array(domain.wall.simplify(1e-3).exterior.coords)
     if not isinstance(domain, ExtrudedDomain):
         return [np.insert(ring, axis, 0, axis=1) for axis in range(3)]

@@ -6,10 +6,13 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
+from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.shapes.candidates import FAINTEST, MOST_OBJECTS, Candidate
 from eitshape.shapes.evidence import Evidence
+from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.selection import Selection
+from eitshape.shapes.shape import Shape
 
 CLOSE_CALL = 1.3  # the factor within which a candidate's margin is too near to 1
 NARROW_NECK = 0.85  # of the lower peak; the image of one long object dips less
@@ -19,6 +22,7 @@ UNLISTED = {True: 0.2, False: 1.0}
 NOISE_MARGIN = 2.0  # times the noise's expected energy, which is only an estimate
 IMPOSSIBLE = 2.5  # times the saturation; linearising inflates κ by less
 TWIN_CORRELATION = 0.95  # of the weighted data of two points
+FEWEST_CELLS = {2: 4, 3: 12}  # of an object, for two of them to lie across it
 WIDEST_SPREAD = 0.25  # radii²; where a point is spread over more, no usual object can be placed
 NO_DATA = (
     "This κ came without data, so nothing bears it out. Give its method to `reconstruct` to get a verdict."
@@ -126,6 +130,29 @@ def of_twins(outcome: Outcome, evidence: Evidence) -> list[str]:
                 "If they are all symmetric about one line, as cosines are, add some that are not."
             ]
     return []
+
+
+def of_mesh(shape: Shape, lattice: Lattice) -> list[str]:
+    """Finds where a user's mesh cannot show an object: its cells are too large, or the window ends."""
+    mesh, domain, reasons = lattice.mesh, lattice.domain, []
+    if not mesh.is_irregular:
+        return []
+    place = place_of(shape.center, domain)
+    cell = np.linalg.norm(mesh.centroids - shape.center, axis=1).argmin()
+    if shape.size < FEWEST_CELLS[mesh.dimension] * mesh.volumes[cell]:
+        reasons.append(
+            f"The object near {place} covers only a few cells of the mesh, so its place and size are rough. "
+            "Refine the mesh with a smaller h."
+        )
+    if isinstance(domain, SolidDomain):
+        points = shape.region.points
+        gaps = domain.window - [-points.min(axis=0), points.max(axis=0)]
+        if (gaps[domain.open_sides] < lattice.spacing).any():
+            reasons.append(
+                f"The object near {place} reaches the end of the part that is imaged, and may lie beyond it. "
+                "Place electrodes nearer to it, or over a wider area."
+            )
+    return reasons
 
 
 def of_contrast(relative: float, evidence: Evidence) -> list[str]:

@@ -42,8 +42,9 @@ class Lattice:
     @classmethod
     def over(cls, mesh: Mesh, domain: Domain, count: int | None = None) -> "Lattice":
         dimension = mesh.dimension
-        spacing = float(mesh.volumes.sum() / (count or POINTS[dimension])) ** (1 / dimension)
-        steps = np.ceil(np.abs(mesh.points).max(axis=0) / spacing).astype(int) + 1
+        volume, reaches = domain.imaged_size(mesh)
+        spacing = float(volume / (count or POINTS[dimension])) ** (1 / dimension)
+        steps = np.ceil(reaches / spacing).astype(int) + 1
         axes = [spacing * (np.arange(-reach, reach) + 0.5) for reach in steps]
         grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         inside = domain.contains(grid)
@@ -54,10 +55,15 @@ class Lattice:
         to_nodes, to_points = self._interpolation
         return to_points @ (to_nodes @ cell_values)
 
-    def responses(self, sensitivity: Array) -> Array:
-        """(points, data): the data of κ = 1 around each point, from a sensitivity (data, cells)."""
+    def responses(self, sensitivity: Array, to_cells: Sparse | None = None) -> Array:
+        """(points, data): the data of κ = 1 around each point, from a sensitivity (data, cells).
+
+        Its columns may instead be for groups of cells, which `to_cells` shares out.
+        """
         to_nodes, to_points = self._interpolation
         densities = to_nodes @ scipy.sparse.diags_array(self.volume / self.mesh.volumes)
+        if to_cells is not None:
+            densities = densities @ to_cells
         # Averaging and interpolating blur, so a set would seem larger to the data than it is.
         # One step of Van Cittert's deconvolution takes that out.
         sharpening = 2 * scipy.sparse.eye_array(len(self.mesh.points)) - to_nodes @ cell_averages(self.mesh)
@@ -67,6 +73,20 @@ class Lattice:
             rows = slice(first, first + ROWS_AT_ONCE)
             responses[:, rows] = to_points @ (sharpening @ (densities @ sensitivity[rows].T))
         return responses
+
+    def basis(self, points: Array) -> Sparse:
+        """Returns the matrix from a field to its multilinear interpolant at these points of the body."""
+        dimension = self.inside.ndim
+        places = (points - self.grid.reshape(-1, dimension)[0]) / self.spacing
+        lowest = places.astype(int).clip(0, np.array(self.inside.shape) - 2)
+        fractions = (places - lowest).clip(0, 1)
+        steps = np.indices([2] * dimension).reshape(dimension, -1).T
+        weights = np.column_stack([np.abs(1 - step - fractions).prod(axis=1) for step in steps])
+        columns = np.column_stack([self._nearest[tuple((lowest + step).T)] for step in steps])
+        starts = len(steps) * np.arange(len(points) + 1)
+        return scipy.sparse.csr_array(
+            (weights.ravel(), columns.ravel(), starts), (len(points), len(self.points))
+        )
 
     @cached_property
     def _interpolation(self) -> tuple[Sparse, Sparse]:
@@ -101,6 +121,11 @@ class Lattice:
         later = self.neighbours[len(self.neighbours) // 2 + 1 :]
         pairs = np.column_stack([np.tile(np.arange(len(self.points)), len(later)), later.ravel()])
         return np.asfortranarray(pairs[pairs[:, 0] != pairs[:, 1]])
+
+    @cached_property
+    def axis_edges(self) -> Array:
+        """(2, edges): the pairs of neighbours along the axes, the lower number first."""
+        return scipy.spatial.KDTree(self.points).query_pairs(1.1 * self.spacing, output_type="ndarray").T
 
     def slopes(self, field: Array, chosen: Array) -> Array:
         """The change of a field over one spacing along its gradient, at the chosen points."""

@@ -115,6 +115,7 @@ class Search:
                 shapes.append(shape)
                 ranges = _errors(shape, item, posterior, self._wald[place], evidence, self.sharp)
                 errors.append(replace(ranges, resolution=self._resolutions[place]))
+                reasons += doubts.of_mesh(shape, evidence.lattice)
                 reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
         return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
 

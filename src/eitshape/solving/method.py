@@ -7,6 +7,7 @@ from typing import Any
 from eitshape.common.errors import InputError
 from eitshape.geometry.currents import TRIGONOMETRIC
 from eitshape.geometry.medium import Medium
+from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.inverse.iterative import Iteration
 
 MATRIX, ELECTRODES = "the matrix V", "electrodes"  # the kinds of data
@@ -32,6 +33,7 @@ class Method:
     # What it applies to.
     data: tuple[str, ...] = (MATRIX, ELECTRODES)
     dimensions: tuple[int, ...] = (2, 3)
+    takes_solid_meshes: bool = False  # a user's tetrahedra
     needs_papers_disk: bool = False  # the unit disk, with the trigonometric currents
     is_real: bool = False  # whether it fits a real conductivity at one frequency, and nothing else
 
@@ -45,6 +47,7 @@ class Method:
             function,
             shares_weighting=True,
             is_blurred_by_alpha=False,
+            takes_solid_meshes=True,
             seconds=FUNCTION_SECONDS,
             **limits,
         )
@@ -56,7 +59,12 @@ class Method:
 
     def check_applies(self, data: str, medium: Medium, currents: str = TRIGONOMETRIC) -> None:
         """Refuses a kind of data, a body or currents for which the method is not made."""
-        if medium.domain.dimension not in self.dimensions:
+        has_dimension = medium.domain.dimension in self.dimensions
+        if isinstance(medium.domain, SolidDomain) and not (self.takes_solid_meshes and has_dimension):
+            raise InputError(
+                f"the method {self.name} does not work on a mesh in space; use direct, one_step or a function"
+            )
+        if not has_dimension:
             raise InputError(
                 f"the method {self.name} works in two dimensions only, and not in the ball or a tank with a "
                 "height; use direct or bounded"
@@ -72,4 +80,4 @@ class Method:
             raise InputError(f"the method {self.name} needs the trigonometric currents, and not {currents}")
 
 
-DIRECT = Method("direct", sharpens=True)
+DIRECT = Method("direct", sharpens=True, takes_solid_meshes=True)

@@ -20,6 +20,9 @@ from eitshape.geometry.raster import interpolation
 from eitshape_lab.electrodes.rectangles import WALL, RectangularElectrodes
 
 AT_EDGES = 0.35  # times h, or an electrode's size if that is less: the mesh at its edges
+MOST_GRADED = (
+    32  # plates on the floor and lid; with more, each gets two edges to a side, and no finer grading
+)
 MOST_STOPS = 40  # heights at which edges lie; more get an even, finer mesh
 
 
@@ -82,9 +85,12 @@ def _section(plates: RectangularElectrodes, h: float) -> Mesh:
     ends, sizes = _edges(plates, 0, h, domain.perimeter)
     inner = domain.wall.buffer(-AT_EDGES * h, join_style="mitre")
     outlines = shapely.intersection(plates.rectangles[plates.faces != WALL], inner)
-    flat = Phantom(
-        tuple(Inclusion(item, 1.0) for item in outlines if item.geom_type == "Polygon" and item.area)
-    )
+    outlines = [item for item in outlines if item.geom_type == "Polygon" and item.area]
+    if len(outlines) > MOST_GRADED:
+        corners = [np.array(shapely.segmentize(item, item.length / 7).exterior.coords) for item in outlines]
+        lines = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in corners])
+        return fitted_mesh(domain, h, stops=(ends, sizes), lines=lines).mesh
+    flat = Phantom(tuple(Inclusion(item, 1.0) for item in outlines))
     return fitted_mesh(domain, h, stops=(ends, sizes), phantom=flat, corner_grading=1 / AT_EDGES).mesh
 
 

@@ -1,15 +1,19 @@
 """Lists of points, written in the YAML or kept in a file beside it."""
 
+import re
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located
-from eitshape.geometry.outlines import JITTER, is_jittered, without_jitter
+from eitshape.common.limits import MAX_TEXT_BYTES
+from eitshape.geometry.outlines import JITTER, is_jittered, second_loop, without_jitter
 from eitshape.io.descriptions.coordinates import plane_points
 from eitshape.io.numbers.datafiles import Source, read_numbers
+from eitshape.io.text import read_text
 from eitshape.io.values import as_list, pair, triple
 
 
@@ -25,6 +29,34 @@ def read_points(value: object, folder: Path, dimension: int = 2) -> Array:
         )
         return simpler
     return points
+
+
+def read_outline(value: object, folder: Path) -> Array:
+    """Reads the points of a domain's outline, and makes sure that they are one loop."""
+    points = read_points(value, folder)
+    if (second := second_loop(points)) is not None:
+        words = f"from point {second + 1} on, the outline seems to be a second loop"
+        remedy = "For a body with a hole, keep the outer loop here, and give the inner one under `holes`"
+        if isinstance(value, str | Path) and _has_empty_line(Source.parse(str(value), folder).path):
+            raise InputError(f"{value}: {words}. {remedy}")
+        warnings.warn(
+            f"The domain has a slit: {words}, which is joined to the first. {remedy}.", stacklevel=2
+        )
+    return points
+
+
+def read_holes(value: object, folder: Path) -> list[Array]:
+    """Reads one hole or a list of them, each a file or a list of points."""
+    items = as_list(value)
+    is_one_hole = bool(items) and not isinstance(items[0], str | Path) and np.ndim(as_list(items[0])[:1]) == 1
+    return [read_points(item, folder) for item in ([items] if is_one_hole else items)]
+
+
+def _has_empty_line(path: Path) -> bool:
+    """Tells whether a text has an empty line, or a comment, between its numbers."""
+    with suppress(InputError):
+        return bool(re.search(r"\d[^\n]*\n([^\d\n]*|\s*[#%][^\n]*)\n\W*\d", read_text(path, MAX_TEXT_BYTES)))
+    return False
 
 
 def _from_list(value: object, dimension: int) -> Array:

@@ -29,7 +29,7 @@ from eitshape.geometry.phantom import (
 )
 from eitshape.geometry.scenes import random_phantom
 from eitshape.io.descriptions.fields import ARRAYS, PICTURES, field_from, takes_coordinates
-from eitshape.io.descriptions.outlines import read_points
+from eitshape.io.descriptions.outlines import read_holes, read_points
 from eitshape.io.descriptions.parameters import fill_parameters, no_parameters
 from eitshape.io.descriptions.solids import SOLID_KEYS, solid_of
 from eitshape.io.descriptions.yaml_files import read_yaml
@@ -177,9 +177,7 @@ def _polygon(section: Section, folder: Path) -> Polygon:
         return simple_polygon(read_points(value, folder))
 
     def holes(value: Any) -> list[Polygon]:
-        items = as_list(value)
-        one_hole = bool(items) and not isinstance(items[0], str) and np.ndim(as_list(items[0])[:1]) == 1
-        return [outline(item) for item in ([items] if one_hole else items)]
+        return [simple_polygon(points) for points in read_holes(value, folder)]
 
     inner = section.get("holes", holes, [])
     region = Polygon(section.get("vertices", outline).exterior, [hole.exterior for hole in inner])

@@ -30,10 +30,15 @@ def read_npy(path: Path, may_map: bool = False) -> Array:
 
 def read_npz(path: Path, name: str | None, usual: Sequence[str]) -> Array:
     with zipfile.ZipFile(path) as archive:
-        members = (member for member in archive.namelist() if member.endswith(".npy"))
-        found = {member[:-4]: _npy_shape(archive.open(member)) for member in members}
-        picked = pick({key: shape for key, shape in found.items() if shape is not None}, name, usual, path)
+        picked = pick(npz_shapes(archive), name, usual, path)
         return np.lib.format.read_array(archive.open(f"{picked}.npy"), allow_pickle=False)
+
+
+def npz_shapes(archive: zipfile.ZipFile) -> dict[str, tuple[int, ...]]:
+    """Returns the shape of each array of numbers, without reading it."""
+    members = (member for member in archive.namelist() if member.endswith(".npy"))
+    found = {member[:-4]: _npy_shape(archive.open(member)) for member in members}
+    return {key: shape for key, shape in found.items() if shape is not None}
 
 
 def _npy_shape(stream: IO[bytes]) -> tuple[int, ...] | None:

@@ -98,7 +98,7 @@ def _read(
         return tables.table_of(rows, columns, frame_lengths)
     if is_hdf5(path):
         return matlab.read_hdf5(path, name, usual)
-    refuse_mesh(start)
+    refuse_mesh(path)
     if start.startswith(b"Octave-1-"):
         raise InputError("this is Octave's own binary format; save it again with `save -v7`")
     if path.suffix.lower() == ".mat" and b"\0" in start or start.startswith(b"MATLAB 5.0 MAT"):

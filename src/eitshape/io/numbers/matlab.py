@@ -19,7 +19,7 @@ def read_mat(path: Path, name: str | None, usual: Sequence[str]) -> Array:
     from scipy.io import loadmat
 
     with path.open("rb") as stream:
-        listed = _variables(stream)
+        listed = variables_in(stream)
         shapes = {key: shape for key, shape, kind in listed if kind in {*_NUMBERS, "sparse"}}
         fields = {} if name in shapes else dict(numeric_fields(read_structs(path)))
         picked = pick(shapes | {key: value.shape for key, value in fields.items()}, name, usual, path)
@@ -32,12 +32,12 @@ def read_structs(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat
 
     with path.open("rb") as stream:
-        names = [key for key, _, kind in _variables(stream) if kind == "struct"]
+        names = [key for key, _, kind in variables_in(stream) if kind == "struct"]
         found = loadmat(stream, variable_names=names, simplify_cells=True) if names else {}
     return {key: found[key] for key in names}
 
 
-def _variables(stream: IO[bytes]) -> list[tuple[str, tuple[int, ...], str]]:
+def variables_in(stream: IO[bytes]) -> list[tuple[str, tuple[int, ...], str]]:
     """The name, shape and class of each. SciPy cannot list a datetime, a string or a table."""
     from scipy.io.matlab import varmats_from_mat, whosmat
 

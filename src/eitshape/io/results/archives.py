@@ -1,6 +1,8 @@
 """Arrays and meshes in .npz files, with the format's version."""
 
+import base64
 import json
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -33,10 +35,22 @@ def as_bytes(values: Any) -> Array:
     return np.frombuffer(json.dumps(values).encode(), dtype=np.uint8)
 
 
+def packed(values: Array, dtype: str) -> str:
+    """Returns an array as short text, for JSON."""
+    return base64.b64encode(zlib.compress(values.astype(dtype).tobytes())).decode()
+
+
+def unpacked(text: str, dtype: str) -> Array:
+    """Returns the values of `packed`, in one row."""
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), dtype)
+
+
 def mesh_arrays(mesh: Mesh) -> dict[str, Any]:
-    return {name: getattr(mesh, name) for name in MESH_KEYS}
+    arrays = {name: getattr(mesh, name) for name in MESH_KEYS}
+    return arrays | {"is_irregular": True} if mesh.is_irregular else arrays
 
 
 def mesh_in(arrays: Mapping[str, Array], prefix: str = "") -> Mesh:
     points, cells, curved, sectors = (arrays[prefix + name] for name in MESH_KEYS)
-    return (Mesh if points.shape[1] == 2 else Tetrahedra)(points, cells, curved, int(sectors))
+    kind = Mesh if points.shape[1] == 2 else Tetrahedra
+    return kind(points, cells, curved, int(sectors), is_irregular=f"{prefix}is_irregular" in arrays)

@@ -35,7 +35,9 @@ def restored_body(stored: Mapping[str, Any] | None, points: Array, cells: Array)
     is_disk = stored is not None and not listed and domain.dimension == 2 and domain.outline is None
     on_wall = np.abs(np.linalg.norm(unit, axis=1) - 1) < ROUND
     curved = on_wall[cells[:, 1:]].all(axis=1) & is_disk
-    mesh = (Mesh if domain.dimension == 2 else Tetrahedra)(unit, cells, curved)
+    mesh = (Mesh if domain.dimension == 2 else Tetrahedra)(
+        unit, cells, curved, is_irregular="mesh" in (stored or {})
+    )
     return Body(Space(mesh, degree), medium, electrodes)
 
 

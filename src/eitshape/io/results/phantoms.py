@@ -1,7 +1,5 @@
 """Phantoms as plain values, for JSON."""
 
-import base64
-import zlib
 from typing import Any
 
 import numpy as np
@@ -10,6 +8,7 @@ import shapely
 from eitshape.geometry.fields import PixelField
 from eitshape.geometry.phantom import Inclusion, Phantom
 from eitshape.geometry.solids import ImplicitSolid
+from eitshape.io.results.archives import packed, unpacked
 
 
 def stored_phantom(phantom: Phantom) -> Any:
@@ -22,10 +21,7 @@ def stored_phantom(phantom: Phantom) -> Any:
     stored: dict[str, Any] = {"inclusions": inclusions}
     if phantom.field is not None:
         values = phantom.field.sampled().values
-        stored["field"] = (
-            len(values),
-            base64.b64encode(zlib.compress(values.astype("<f8").tobytes())).decode(),
-        )
+        stored["field"] = len(values) if values.ndim == 2 else values.shape[:2], packed(values, "<f8")
     if phantom.background is not None:
         stored["background"] = stored_phantom(phantom.background)
     return stored
@@ -40,7 +36,7 @@ def restored_phantom(stored: Any) -> Phantom:
     field = None
     if "field" in stored:
         rows, text = stored["field"]
-        field = PixelField(np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8").reshape(rows, -1))
+        field = PixelField(unpacked(text, "<f8").reshape(*np.atleast_1d(rows), -1))
     return Phantom(
         inclusions, field, restored_phantom(stored["background"]) if "background" in stored else None
     )

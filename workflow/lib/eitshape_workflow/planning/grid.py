@@ -10,6 +10,7 @@ from eitshape import lab
 from eitshape.common.errors import InputError, located
 from eitshape.forward.matrix import ONLY_FOR_V
 from eitshape.geometry.currents import TRIGONOMETRIC
+from eitshape.geometry.meshing import usual_h
 from eitshape.inverse.alpha import check_rule_applies
 from eitshape.inverse.paper import USUAL_H, check_matrix_size, check_medium_size
 from eitshape.inverse.penalties import LENGTH
@@ -120,7 +121,7 @@ class Grid:
         """Gives the settings of each job with a measurement, but for its shape."""
         bodies = self._catalogue.measurements.bodies(measurement)
         usual = (
-            (USUAL_H[self.dimension], "l2", LENGTH)
+            (usual_h(bodies.assumed.domain, USUAL_H[self.dimension]), "l2", LENGTH)
             if bodies.setup is None
             else lab.usual_solver(bodies.setup)
         )
