@@ -73,7 +73,8 @@ def calibrate(setup: Setup, model: AnyModel, fields: Array, grid: Array, is_refe
     amplitudes = np.clip(amplitudes, 0.2, 5)
     gains = scale * amplitudes[setup.grid.sources]
     electrode_gains = 1 + steps.get("gains", np.zeros(count))
-    strained = not sensed.any() and bool(contacts.min() > setup.contact + STRAINED)
+    # Small electrodes in space hardly fix their contacts, which then take up the error of the mesh.
+    strained = not (sensed.any() or setup.may_see_locally) and bool(contacts.min() > setup.contact + STRAINED)
     return Calibration(
         contacts, scale, gains, electrode_gains, residual, strained, fields, transfer, expected, derivatives
     )

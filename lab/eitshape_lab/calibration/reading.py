@@ -229,6 +229,8 @@ def _factors(setup: Setup, grid: Array, model: Array) -> tuple[Array, bool]:
     sign = 1 if agreement[clear].mean() >= 0 else -1
     unsigned = abs(np.sign((values * phase).real)[known & (values != 0)].mean()) > 0.98 and not setup.grounded
     magnitudes = unsigned if setup.stated.values is None else setup.stated.values == "magnitude"
+    if setup.may_see_locally and setup.stated.values is None and (agreement[known] == sign).all():
+        magnitudes = False  # the values have one sign in the model too, and the small ones see deepest
     factors = np.where(known, sign * phase, np.nan)
     large = clear & (np.abs(model) >= np.median(np.abs(model[clear])))
     turned = (sign * values * phase)[large] * np.sign(model[large])

@@ -15,6 +15,7 @@ from eitshape_lab.electrodes.grids import FullGrid, ListedGrid
 from eitshape_lab.electrodes.kinds import AnyElectrodes
 from eitshape_lab.electrodes.model import CONTACT, current_basis
 from eitshape_lab.electrodes.protocols import named_patterns, touched
+from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.limits import MAX_CHANNELS
 
 ORDERS = ("electrode-1", "source")
@@ -88,6 +89,13 @@ class Setup:
         """For the parts that work in two dimensions only."""
         assert isinstance(self.electrodes, Electrodes)
         return self.electrodes
+
+    @property
+    def may_see_locally(self) -> bool:
+        """Whether an object may change only a few of the values: in a mesh in space, or under a planar array."""
+        if isinstance(self.electrodes, RectangularElectrodes):
+            return self.places is not None and bool(self.electrodes.faces.all())
+        return self.electrodes.domain.dimension == 3
 
     @property
     def chest(self) -> bool:

@@ -1,5 +1,6 @@
 """The one model of a frame: change = objects + the rig's named errors + noise."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -18,6 +19,8 @@ from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.model import CONTACT
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.faults import Swaps, faulty_electrodes
+from eitshape.shapes.lattice import Lattice
+from eitshape_lab.errors.focus import focused_gram
 from eitshape_lab.errors.noise import NoiseShape
 from eitshape_lab.errors.nuisances import Nuisances
 from eitshape_lab.errors.variances import UNSEEN, Design, Parts, Posterior
@@ -86,9 +89,7 @@ class ErrorModel:
         self.magnitudes = sizes / self.unit
         self._scales = value_scales(setup, calibration.expected, used)
         self.channels = channels
-        eigenvalues, vectors = np.linalg.eigh(gram)
-        seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
-        self._modes = self.channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
+        self._modes = self._modes_of(gram)
         grids = {name: setup.voltages(stack) for name, stack in deformations.items()}
         self._grids = grids | electrical_errors(setup, calibration, used)
         self.nuisances = Nuisances.of(self._grids)
@@ -117,11 +118,26 @@ class ErrorModel:
         ratios = centred(setup, change, np.isfinite(change)).ravel()[large] / self.expected.ravel()[large]
         return FrameFit(posterior, shape, dead + faulty, swapped, strength, 1 - float(np.median(ratios)))
 
+    def focused(self, change: Array, sensitivity: Array, lattice: Lattice) -> "ErrorModel":
+        """Returns the model for one frame, with objects expected where that frame shows them."""
+        parts = Parts.of(self.design(NoiseShape.plain(np.isfinite(change))), change.ravel())
+        first = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
+        model = copy(self)
+        model._modes = self._modes_of(focused_gram(first, sensitivity, lattice))
+        model.design = lru_cache(KEPT)(model._new_design)
+        return model
+
+    def _modes_of(self, gram: Array) -> Array:
+        """Returns the values for a root of the objects' prior."""
+        eigenvalues, vectors = np.linalg.eigh(gram)
+        seen = eigenvalues > UNSEEN**1.5 * eigenvalues[-1]  # the weights may yet lift a pattern
+        return self.channels @ (vectors[:, seen] * np.sqrt(eigenvalues[seen]))
+
     def _settled(self, change: Array, shape: NoiseShape) -> tuple[Posterior, NoiseShape]:
         parts = Parts.of(self.design(shape), change.ravel())
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
         for _ in range(ROUNDS):
-            revised = shape.revised(self._setup, self.magnitudes, *posterior.loo_residuals())
+            revised = shape.revised(self._setup, self.magnitudes, *posterior.loo_residuals(), posterior.design.leverages)
             if revised == shape:
                 break
             settled = revised.doublings == shape.doublings

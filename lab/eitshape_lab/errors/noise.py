@@ -11,6 +11,8 @@ FLOORS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the value, over the median, at which bo
 CHANGE_OF_FLOOR = 4.0  # the fall in −2 log likelihood for which another floor is worth a new fit
 NOISY = 2.5  # times the usual leave-one-out residual, for all values of a pattern
 OUTLIER = 5.0  # times the usual leave-one-out residual, for one value
+UNCHECKED = 0.9  # the leverage from which no other values check one, as its reciprocal would
+UNCHECKED_LEVEL = 1.0  # the usual standardised residual of such a value, at least
 MEDIAN_DEVIATION = 0.6745  # of a standard normal variable
 
 
@@ -38,8 +40,11 @@ class NoiseShape:
         doublings = np.where(values.ravel(), LEFT_OUT, np.frombuffer(self.doublings, np.uint8))
         return replace(self, doublings=doublings.astype(np.uint8).tobytes())
 
-    def revised(self, setup: Setup, magnitudes: Array, loo_residuals: Array, shares: Array) -> "NoiseShape":
-        """The shape that `Posterior.loo_residuals` ask for. The magnitudes are a grid."""
+    def revised(self, setup: Setup, magnitudes: Array, loo_residuals: Array, shares: Array, leverages: Array) -> "NoiseShape":
+        """The shape that `Posterior.loo_residuals` ask for. The magnitudes are a grid.
+
+        A value's leverage is the share of it that objects could explain without changing any other.
+        """
         used = np.isfinite(self.factors)
         floor = self._likeliest_floor(magnitudes.ravel()[used], loo_residuals[used], shares[used])
         moved = replace(self, floor=floor)
@@ -48,7 +53,11 @@ class NoiseShape:
             np.abs(loo_residuals[used]) * self.sizes(magnitudes)[used] / moved.sizes(magnitudes)[used]
         )
         levels = (levels * np.where(used, self.factors, 1)).reshape(magnitudes.shape)
-        levels /= np.median(levels.ravel()[used]) + 1e-300
+        usual = np.median(levels.ravel()[used]) + 1e-300
+        if setup.may_see_locally:
+            # An object shows in few of the values. Where no others check those, it must not pass for a fault.
+            usual = np.where(leverages > UNCHECKED, max(usual, UNCHECKED_LEVEL), usual).reshape(levels.shape)
+        levels /= usual
         by_injection, by_measurement = setup.grid.pattern_medians(levels)
         by_pattern = np.fmax(by_injection[setup.grid.injections], by_measurement[setup.grid.measurements])
         factors = np.where(by_pattern > NOISY, by_pattern, 1)

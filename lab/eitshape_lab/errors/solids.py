@@ -3,12 +3,12 @@
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.geometry.facets import area_vectors
+from eitshape.geometry.flat_sides import lie_in
 from eitshape.geometry.mesh import Mesh
-from eitshape.geometry.solid_domain import sides_of
 from eitshape.geometry.surface import Surface
 from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
 
+LAYER = 0.3  # radii, over which the weight of a layer below a flat side falls to 0
 REACH = 0.4  # of the distance to the next electrode, over which the mesh follows one that moves
 
 
@@ -31,25 +31,34 @@ def displacement_derivatives(mesh: Mesh, electrodes: SurfaceElectrodes, gradient
             "ck,ckd->cd", shares[mesh.cells[cells]] * on_corners, mesh.barycentric_gradients(cells)
         )
         own = gradients[cells]
-        along_slopes, samples = np.einsum("cd,cdi->ci", slopes, own), own.reshape(-1, own.shape[2])
+        along_slopes = np.einsum("cd,cdi->ci", slopes, own)
         for direction in directions:
             one_sided = (direction @ own).T @ along_slopes
-            dilation = (samples.T * (slopes @ direction).repeat(3)) @ samples
-            derivatives.append(one_sided + one_sided.T - dilation)
+            derivatives.append(one_sided + one_sided.T - _energy(own, slopes @ direction))
     return np.array(derivatives)
 
 
-def side_derivatives(mesh: Mesh, sides: tuple[int, ...], gradients: Array) -> Array:
+def side_derivatives(mesh: Mesh, sides: Array, gradients: Array) -> dict[str, Array]:
     """For each of these flat sides of the body, as it moves outwards: −∫ ∇uᵢ·∇uⱼ over it.
 
-    So the water of a tank rises when an object goes in, while the electrodes stay where they are.
+    So the water of a tank rises when an object goes in, while the electrodes stay where they are. The second
+    order of a rise is spanned by the difference between that integral and its mean over a layer below.
     """
     facets, owners = mesh.boundary
-    side_of = sides_of(Surface(mesh.points, facets))
-    weights = np.linalg.norm(area_vectors(mesh.points[facets]), axis=1) / mesh.volumes[owners]
-    derivatives = np.zeros((len(sides), gradients.shape[2], gradients.shape[2]))
-    for derivative, side in zip(derivatives, sides):
-        tangential = np.delete(gradients[owners[side_of == side]], side % 3, axis=1)
-        samples = tangential.reshape(-1, gradients.shape[2])
-        derivative -= (samples.T * weights[side_of == side].repeat(2)) @ samples
-    return derivatives
+    surface = Surface(mesh.points, facets)
+    on_sides, in_layers = [], []
+    for plane in sides:
+        own, normal = lie_in(surface, plane), plane[:3]
+        cells, areas = owners[own], surface.areas[own]
+        tangential = gradients[cells] - normal[:, None] * (normal @ gradients[cells])[:, None]
+        on_sides.append(-_energy(tangential, areas / mesh.volumes[cells]))
+        weights = np.clip(1 + (mesh.centroids @ normal + plane[3]) / LAYER, 0, 1)
+        layer = np.flatnonzero(weights)
+        in_layers.append(-_energy(gradients[layer], 2 / LAYER * weights[layer]))
+    return {"surface": np.array(on_sides), "surface²": np.array(in_layers) - on_sides} if len(sides) else {}
+
+
+def _energy(gradients: Array, weights: Array) -> Array:
+    """Returns the sum of ∫ ∇uᵢ·∇uⱼ over cells, each with its weight."""
+    samples = gradients.reshape(-1, gradients.shape[2])
+    return (samples.T * weights.repeat(gradients.shape[1])) @ samples

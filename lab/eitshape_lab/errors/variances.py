@@ -72,6 +72,10 @@ class Design:
         return self.basis**2
 
     @cached_property
+    def leverages(self) -> Array:
+        return self.basis_squares.sum(axis=1)
+
+    @cached_property
     def used(self) -> Array:
         return np.isfinite(self.sizes)
 

@@ -12,6 +12,7 @@ from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.facets import area_vectors, facet_keys
+from eitshape.geometry.flat_sides import flat_sides, lie_in
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.surface import Surface
 from eitshape.io.descriptions.outlines import read_points
@@ -169,8 +170,8 @@ def _in_space(section: Section, body: MeshedBody, patches: list[Patch], folder: 
         span = np.ptp(surface.corners[own].reshape(-1, 3) @ tangents_of(normals[[electrode]])[0].T, axis=0)
         sizes[electrode] = np.minimum(span, surface.areas[own].sum() / span[::-1] * 4 / np.pi)
     covered = np.concatenate([triangles[~is_marked], np.flatnonzero(marks >= 0)])
-    bare_sides = np.setdiff1d(domain.triangle_sides, np.append(domain.triangle_sides[covered], -1))
-    domain = replace(domain, bare_sides=tuple(bare_sides.tolist()))
+    bare_sides = [plane for plane in flat_sides(surface) if not lie_in(surface, plane)[covered].any()]
+    domain = replace(domain, bare_sides=np.reshape(bare_sides, (-1, 4)))
     electrodes = SurfaceElectrodes(domain, middles, normals, sizes, marks, are_round="height" not in section)
     _check_apart(electrodes)
     return electrodes

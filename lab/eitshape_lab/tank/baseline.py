@@ -88,7 +88,10 @@ class Baseline:
     def fit(self, frame: Array, change: Array) -> FrameFit:
         faded = np.abs(self.reading.grids(frame)) < DEAD * np.abs(self.empty)
         dead = dead_electrodes(self.setup, faded & (self.errors.magnitudes > SMALL), np.isfinite(change))
-        return self.errors.fit(change, dead, POOR_FAULT if self.poor else FAULT)
+        errors = self.errors
+        if self.setup.may_see_locally:
+            errors = errors.focused(change, self.coarse_sensitivity, self.tank.total_variation.lattice)
+        return errors.fit(change, dead, POOR_FAULT if self.poor else FAULT)
 
     @property
     def poor(self) -> bool:

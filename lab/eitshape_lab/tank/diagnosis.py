@@ -1,14 +1,16 @@
 """From a fitted frame to reasons for doubt, each with its likely cause and a remedy."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.shapes.doubts import LESS_NOISE, place_of
+from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.selection import CRITICAL_WALD, WALL_ZONE
-from eitshape.shapes.shape import Shape
+from eitshape.shapes.shape import Errors, Shape
 from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
@@ -28,6 +30,9 @@ INHOMOGENEOUS = 0.12  # the miss of the reference by a homogeneous body of any d
 CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
 LEAST_CHANGE = 0.005  # relative; a smaller change is drift
 BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an insulator of under 0.2 radii
+WIDEST_BLUR = 0.9  # radii
+# The layer in which a change of level shows: in radii, and at most as a share of the body's depth there.
+SURFACE_LAYER, SURFACE_SHARE = 0.35, 0.4
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
@@ -107,6 +112,29 @@ def of_objects(shapes: Sequence[Shape], domain: Domain) -> Iterator[str]:
             )
 
 
+def of_flat_sides(shapes: Sequence[Shape], sides: Array, lattice: Lattice) -> Iterator[str]:
+    """Finds objects that lie wholly in the layer along a side that may move, as the surface of water does."""
+    for shape, plane in product(shapes, sides):
+        depths = -(shape.region.points @ plane[:3] + plane[3])
+        deepest = -(lattice.points @ plane[:3] + plane[3]).min()
+        if np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest):
+            yield (
+                f"The object near {place_of(shape.center, lattice.domain)} is a layer along a flat side, where "
+                "a change in the level of the water looks the same. Keep the level as it was in the reference."
+            )
+
+
+def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -> Iterator[str]:
+    """Finds objects whose image is smeared over half the body, as between two rings that do not measure across."""
+    for shape, own in zip(shapes, errors):
+        if own.resolution is not None and own.resolution > WIDEST_BLUR:
+            yield (
+                f"The data place the object near {place_of(shape.center, domain)} only roughly: in one direction "
+                f"they blur it over {own.resolution * domain.radius:.2g}. Add channels that measure across that "
+                f"direction. {LESS_NOISE}"
+            )
+
+
 def of_blindness(baseline: Baseline, whitening: Array) -> list[str]:
     """`whitening` maps a change of the transfer matrix to data with errors of variance 1."""
     coarse = baseline.tank.total_variation.lattice
@@ -115,7 +143,7 @@ def of_blindness(baseline: Baseline, whitening: Array) -> list[str]:
     # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
     dimension = coarse.domain.dimension
     sensitivity = sensitivities.min() if dimension == 2 else np.median(sensitivities)
-    if BLIND[dimension] * sensitivity >= np.sqrt(CRITICAL_WALD):
+    if BLIND[dimension] * coarse.domain.bulk * sensitivity >= np.sqrt(CRITICAL_WALD):
         return []
     return [f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"]
 

@@ -23,7 +23,7 @@ from eitshape_lab.electrodes.coordinates import Svec
 from eitshape_lab.electrodes.extruded.model import ExtrudedModel
 from eitshape_lab.electrodes.kinds import AnyModel
 from eitshape_lab.electrodes.model import ElectrodeModel
-from eitshape_lab.electrodes.rectangles import RectangularElectrodes
+from eitshape_lab.electrodes.rectangles import WALL, RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.deformation import (
     level_derivative,
@@ -34,6 +34,7 @@ from eitshape_lab.errors.deformation import (
     wall_derivatives,
 )
 from eitshape_lab.errors.model import ErrorModel
+from eitshape_lab.errors.solids import side_derivatives
 from eitshape_lab.errors.weights import inner_energy
 from eitshape_lab.tank.linearisation import Linearisation
 from eitshape_lab.tank.sizes import TANK_H
@@ -148,6 +149,7 @@ class Tank:
         if isinstance(self.model, ExtrudedModel):
             places = self.mesh.centroids / np.abs(self.mesh.points).max(axis=0)
             water = {"level": level_derivative(gradients), "uneven": uneven_derivatives(places, gradients)}
+            water |= side_derivatives(self.mesh, self.free_sides, gradients)
             return found | water | {"movement": self.model.movement_derivatives(calibration.fields)}
         assert isinstance(self.model, ElectrodeModel)
         return {
@@ -156,6 +158,13 @@ class Tank:
             "bending": found["bending"],
             "movement": self.movement_derivatives(gradients),
         }
+
+    @property
+    def free_sides(self) -> Array:
+        """The planes of the sides that may be a surface of water: the top of a tank without electrodes there."""
+        electrodes = self.setup.electrodes
+        is_open = isinstance(electrodes, RectangularElectrodes) and electrodes.faces.max() <= WALL
+        return np.array([[0, 0, 1, -self.mesh.points[:, 2].max()]]) if is_open else np.zeros((0, 4))
 
     def movement_derivatives(self, gradients: Array) -> Array:
         """In a flat tank, for each electrode's slide along the wall."""

@@ -14,7 +14,7 @@ from eitshape.shapes.outcome import Outcome
 from eitshape.solving.linear import linear_images
 from eitshape.solving.settings import Settings
 from eitshape_lab.errors.model import FrameFit
-from eitshape_lab.errors.weights import interaction_error, sensitivity_error, wall_has_moved, whitened
+from eitshape_lab.errors.weights import interaction_error, local_error, sensitivity_error, wall_has_moved, whitened
 from eitshape_lab.tank import diagnosis, total_variation
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.nonlinear import TankData, nonlinear_data
@@ -26,6 +26,7 @@ LEAST_SHARE = 0.05  # of the errors that are allowed for; data without noise do 
 TRUNCATION = 1e-3  # times α; no object shows in eigenvectors below it
 # So large a relative change is searched for objects, even if errors that grow with it hide it from the test.
 CLEAR_CHANGE = 0.02
+CLEAR_EXCESS = 5.0  # standard deviations of the χ² of noise alone
 WIDE = 0.42  # of the body; an image that fills more is not sparse, and the L¹ term only breaks it into pieces
 LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one small object may show in them
 
@@ -33,6 +34,17 @@ LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one s
 def is_wide(image: Array) -> bool:
     """By the participation ratio, for values at evenly spaced points."""
     return bool(np.abs(image).mean() ** 2 > WIDE * np.mean(image**2))
+
+
+def holds_signal(observation: Observation, baseline: Baseline, noises: Array | float) -> Array:
+    """Tells which frames are more than noise, whose deviations are at most about `noises`.
+
+    The usual test knows a signal by its falling spectrum. That of an object which few values see is flat.
+    """
+    found = has_signal(replace(observation, has_signal=False))
+    if not baseline.setup.may_see_locally:
+        return found
+    return found | (observation.norms**2 > (observation.entries + CLEAR_EXCESS * np.sqrt(2 * observation.entries)) * noises**2)
 
 
 class TankFrame:
@@ -45,7 +57,7 @@ class TankFrame:
         observation = self._observe(1.0)
         if (share := self._noise_share(observation)) < 1:
             observation = self._observe(share)
-        self._has_signal = bool(has_signal(observation)[0]) or fit.strength > CLEAR_CHANGE
+        self._has_signal = bool(holds_signal(observation, baseline, observation.noise)[0]) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
 
@@ -107,6 +119,8 @@ class TankFrame:
         error = sensitivity_error(
             fit, baseline.errors.magnitudes, baseline.inexactness, not baseline.setup.chest
         ) + interaction_error(fit)
+        if baseline.setup.may_see_locally:
+            error += local_error(fit)
         white = whitened(fit, share**2 * error, rigid=not self._moved)
         data = white.data
         if baseline.tank.linearisation is not None:

@@ -27,6 +27,9 @@ from eitshape_lab.errors.solids import displacement_derivatives, side_derivative
 from eitshape_lab.tank.discretisation import Tank, summed_sensitivity
 from eitshape_lab.tank.total_variation import POINTS, TotalVariation
 
+# The model is reduced for a third of the stated contact impedance, since it holds far better above that value
+# than below it; but for no less than this, in radii.
+LEAST_BASIS_CONTACT = 0.003
 UNUSED_WEIGHT = 1e-9  # of the largest, in a user's penalty, for a point of the lattice that no cell has
 
 
@@ -66,7 +69,7 @@ class MeshedTank(Tank):
     def _make_model(self) -> MeshedModel:
         self.field_mesh, self.parents = MODEL_GRADING.applied(self.mesh, self._electrodes)
         known = known_conductivities(self._electrodes, self.mesh)[self.parents]
-        return MeshedModel(self.field_mesh, known, self._electrodes, self.setup.contact)
+        return MeshedModel(self.field_mesh, known, self._electrodes, max(self.setup.contact / 3, LEAST_BASIS_CONTACT))
 
     @cached_property
     def depths(self) -> Array:
@@ -105,9 +108,12 @@ class MeshedTank(Tank):
             "uneven": uneven_derivatives(places / window, gradients),
             "movement": displacement_derivatives(mesh, self._electrodes, gradients),
         }
-        if self._domain.bare_sides:
-            found["surface"] = side_derivatives(mesh, self._domain.bare_sides, gradients)
-        return found
+        return found | side_derivatives(mesh, self.free_sides, gradients)
+
+    @property
+    def free_sides(self) -> Array:
+        """Which way is up in a mesh is not known, so each of its bare sides counts."""
+        return self._domain.bare_sides
 
     def _to_lattice(self, by_group: Array) -> Array:
         return by_group @ self._group_basis

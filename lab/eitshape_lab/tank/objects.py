@@ -8,10 +8,12 @@ from eitshape.common.arrays import Array
 from eitshape.shapes.evidence import Evidence, Priors
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.segmentation import find_objects
+from eitshape.shapes.shape import Errors, Shape
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
 
 DRIFT = {False: 0.012, True: 0.002}  # |κ|√area: of water half a degree warmer, and of a heartbeat
+CENTER_BY_BLUR = 0.12  # of the resolution; on simulated meshes, 9 centres in 10 were off by less
 # The mean and the deviation of the level at which an object is cut, where the scale of κ is not known.
 # That of a lung is lower, so that a lobe that is less well ventilated stays within the outline.
 LEVEL = {False: (0.5, 0.1), True: (0.35, 0.05)}
@@ -27,7 +29,7 @@ def priors_of(baseline: Baseline, moved: float = 0.0) -> Priors:
         exact_model=not baseline.poor,
         level=None if known_scale else LEVEL[lungs],
         groups=lattice.points[:, 0] > 0 if lungs else None,
-        least_strength=DRIFT[chest],
+        least_strength=DRIFT[chest] * np.sqrt(lattice.domain.bulk),
         displacement=float(np.hypot(baseline.displacement, moved)),
     )
 
@@ -36,9 +38,17 @@ def find_tank_objects(
     baseline: Baseline, kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
 ) -> Outcome:
     found = find_objects(kappa, evidence, sign, sharp, smoothing)
-    errors = [
-        replace(own, center=float(np.hypot(own.center, baseline.unseen_distance(shape))))
-        for shape, own in zip(found.shapes, found.errors)
-    ]
+    errors = [_with_rig(baseline, *pair) for pair in zip(found.shapes, found.errors)]
     reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]
+    reasons += diagnosis.of_flat_sides(found.shapes, baseline.tank.free_sides, evidence.lattice)
+    if baseline.setup.may_see_locally and not any(map(baseline.unseen_distance, found.shapes)):
+        reasons += diagnosis.of_blur(found.shapes, errors, evidence.lattice.domain)
     return Outcome(found.shapes, reasons, errors)
+
+
+def _with_rig(baseline: Baseline, shape: Shape, errors: Errors) -> Errors:
+    """Widens the error of a centre by what the electrodes do not resolve."""
+    unseen = baseline.unseen_distance(shape)
+    if baseline.setup.may_see_locally:
+        unseen = max(unseen, CENTER_BY_BLUR * (errors.resolution or 0))
+    return replace(errors, center=float(np.hypot(errors.center, unseen)))

@@ -27,7 +27,7 @@ from eitshape_lab.errors.weights import CHANNEL_ERROR
 from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
-from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
+from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, holds_signal, is_wide
 from eitshape_lab.tank.objects import find_tank_objects, priors_of
 from eitshape_lab.tank.operators import TankOperators
 
@@ -137,9 +137,15 @@ class FrameStack:
 
     def _noises(self, alphas: Array) -> Array:
         """The deviation of each frame's data: what they show, and at least what their rest shows."""
-        return np.maximum(
-            noise_levels(self.observation, alphas), self._shared.noise * np.minimum(self._excess, 1)
-        )
+        shown = noise_levels(self.observation, alphas)
+        if self._shared.baseline.setup.may_see_locally:  # a flat spectrum of signal would pass for noise
+            shown = np.minimum(shown, self._most_noises)
+        return np.maximum(shown, self._shared.noise * np.minimum(self._excess, 1))
+
+    @property
+    def _most_noises(self) -> Array:
+        """The deviation that the weighting allows for, or more if a frame's rest shows more."""
+        return self._shared.noise * np.maximum(self._excess, 1)
 
     def mean_kappa(self) -> Array:
         """Over a body that breathes, for each frame. No image is formed for it."""
@@ -155,7 +161,7 @@ class FrameStack:
         baseline, priors = shared.baseline, priors_of(shared.baseline)
         alphas = choose_alpha("auto", observation, None, 0)
         noises = self._noises(alphas)
-        holds_signal = has_signal(replace(observation, has_signal=False))
+        is_changed = holds_signal(observation, baseline, self._most_noises)
         outcomes = []
         for row, check in enumerate(self.checks):
             if not check.usable:
@@ -169,7 +175,7 @@ class FrameStack:
                 shared.solver.eigenvalues / alphas[row],
                 priors,
             )
-            kappa = images.coefficients[row] if holds_signal[row] else np.zeros_like(images.coefficients[row])
+            kappa = images.coefficients[row] if is_changed[row] else np.zeros_like(images.coefficients[row])
             is_blurred = settings.method.is_blurred_by_alpha
             smoothing = max(images.alphas[row] / alphas[row], 1.0) if is_blurred else 1.0
             found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)

@@ -66,6 +66,11 @@ class Domain:
         return 2 * np.pi if self.outline is None else self.outline.exterior.length
 
     @property
+    def bulk(self) -> float:
+        """The factor on the size of the smallest object that matters. It is below 1 for a slender mesh."""
+        return 1.0
+
+    @property
     def holes(self) -> list[shapely.LinearRing]:
         return [] if self.outline is None else list(self.outline.interiors)
 

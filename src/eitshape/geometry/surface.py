@@ -40,12 +40,15 @@ class Surface:
         """(2, 3): the lowest and the highest corner of its bounding box."""
         return np.array([self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))])
 
+    @property
+    def size(self) -> float:
+        return float(np.ptp(self.bounds, axis=0).max())
+
     def encloses(self, points: Array) -> Array:
         """Tells which points lie inside a closed surface: those with an odd number of triangles below."""
         flat = points.reshape(-1, 3)
         distinct, columns = np.unique(as_complex(flat), return_inverse=True)
-        size = np.ptp(self.bounds, axis=0).max()
-        crossed_columns, heights = self._crossings(as_points(distinct) + size * NUDGE)
+        crossed_columns, heights = self._crossings(as_points(distinct) + self.size * NUDGE)
         # Complex numbers sort by their real part first, and so by the column and then by the height.
         crossings = np.sort(crossed_columns + 1j * heights)
         below = np.searchsorted(crossings, columns + 1j * flat[:, 2]) - np.searchsorted(

@@ -16,6 +16,10 @@ class Prisms(Tetrahedra):
     section: Mesh
     heights: Array
 
+    def with_cells(self, points: Array, cells: Array) -> Tetrahedra:  # type: ignore[override]
+        """Other cells have no layers."""
+        return Tetrahedra(points, cells, np.zeros(len(cells), dtype=bool))
+
 
 def prism_mesh(section: Mesh, heights: Array) -> Prisms:
     """Three cells to each prism. The order of the nodes decides each diagonal, so neighbours agree."""

@@ -1,7 +1,7 @@
 """The complete electrode model on tetrahedra, by linear elements on a refinement of the user's mesh.
 
 The contacts are fitted to each reference, and a solve in space is dear. So the model is reduced by Galerkin
-projection: onto the fields for the stated contacts, and onto their derivatives by those. Other contacts then
+projection: onto the fields for one set of contacts, and onto their derivatives by those. Other contacts then
 cost one small dense solve.
 """
 
@@ -26,6 +26,8 @@ from eitshape_lab.electrodes.model import current_basis
 # The errors in the energy norm, of the fields and of their derivatives. Those of the voltages are the squares.
 FIELD_TOLERANCE, DERIVATIVE_TOLERANCE = 3e-5, 3e-2
 DEPENDENT = 1e-12  # of the largest eigenvalue; a combination of fields with less energy is rounding
+MARKED = 1.5  # times the edge at an electrode, if the mesh follows its rim and so needs to be less fine
+SHUNTED = 1 / 3  # of the impedance that the basis is for; below it, only the series resistance changes
 LONGEST_EDGE = 1.4  # over the mean edge, after bisection
 
 _THIRDS = np.eye(3) / 2 + 1 / 6  # the points of a quadrature that is exact for quadratics
@@ -46,7 +48,8 @@ class Grading:
 
     def applied(self, mesh: Mesh, electrodes: SurfaceElectrodes) -> tuple[Mesh, Array]:
         """Returns the refined mesh, and the parent of each cell."""
-        domain, least = electrodes.domain, self.at_electrodes * electrodes.sizes.min(axis=1)
+        domain = electrodes.domain
+        least = self.at_electrodes * electrodes.sizes.min(axis=1) * np.where(electrodes.is_marked, MARKED, 1)
         longest = LONGEST_EDGE * np.cbrt(domain.volume / self.cells / VOLUME_PER_EDGE[3])
 
         def size_at(points: Array) -> Array:
@@ -57,7 +60,7 @@ class Grading:
         return refined(mesh, size_at)
 
 
-MODEL_GRADING = Grading(at_electrodes=0.7, growth=1.0, cells=4000)
+MODEL_GRADING = Grading(at_electrodes=0.5, growth=0.8, cells=4000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +118,7 @@ class MeshedModel:
         self.mesh, self.known, self.electrodes = mesh, known, electrodes
         nodes, count = len(mesh.points), len(electrodes)
         self.contacts, impedances = Contacts.on(mesh, electrodes), np.broadcast_to(contact, count)
+        self.least_contacts = SHUNTED * impedances
         self.gradient = cell_gradient_matrix(mesh)
         self.gradient.data *= np.repeat(np.sqrt(known), len(self.gradient.data) // len(known))
         self.gradient.resize((self.gradient.shape[0], nodes + count))
@@ -133,7 +137,7 @@ class MeshedModel:
         return Contacted(self, np.broadcast_to(contacts, len(self.electrodes)))
 
     def contact_derivatives(self, fields: Array, contacts: Array) -> Array:
-        size = self.basis.shape[1]
+        size, contacts = self.basis.shape[1], np.maximum(contacts, self.least_contacts)
         own = (np.vstack([fields[:size], potentials]) for potentials in fields[size:])
         return np.array(
             [part.T @ energy @ part / z**2 for part, energy, z in zip(own, self.energies, contacts)]
@@ -158,14 +162,21 @@ class Contacted:
     contacts: Array
 
     def fields(self) -> Array:
-        energies = self.model.energies / self.contacts[:, None, None]
+        energies = self.model.energies / self._shaping_contacts[:, None, None]
         size, count = self.model.basis.shape[1], len(self.contacts)
         system = block_diag(np.eye(size) + energies[:, :-1, :-1].sum(axis=0), np.diag(energies[:, -1, -1]))
         system[size:, :size], system[:size, size:] = energies[:, -1, :-1], energies[:, -1, :-1].T
         return np.linalg.solve(system, np.vstack([np.zeros((size, count - 1)), current_basis(count)]))
 
     def transfer(self, fields: Array) -> Array:
-        return current_basis(len(self.contacts)).T @ fields[-len(self.contacts) :]
+        basis, areas = current_basis(len(self.contacts)), self.model.energies[:, -1, -1]
+        in_series = (self.contacts - self._shaping_contacts) / areas
+        return basis.T @ (fields[-len(self.contacts) :] + in_series[:, None] * basis)
+
+    @property
+    def _shaping_contacts(self) -> Array:
+        """For a smaller impedance, the basis holds no field that is flat enough under every electrode."""
+        return np.maximum(self.contacts, self.model.least_contacts)
 
     def cell_gradients(self, fields: Array) -> Array:
         return (self.model.gradient @ self.model.on_nodes(fields)).reshape(len(self.model.known), 3, -1)

@@ -19,7 +19,6 @@ from eitshape_lab.electrodes.meshed.model import (
     known_conductivities,
 )
 from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
-from eitshape_lab.electrodes.model import CONTACT
 
 FORWARD_GRADING = Grading(at_electrodes=0.3, growth=0.5, cells=60_000)
 
@@ -34,7 +33,7 @@ def meshed_transfers(
     domain = electrodes.domain
     regions = None if domain.conductivities is None else Phantom((), RegionField(domain))
     placed = replace(phantom.inside(domain), background=regions)
-    model = _fine_model(electrodes, float(contacts) if np.ndim(contacts) == 0 else CONTACT)
+    model = _fine_model(electrodes, tuple(np.ravel(contacts)))
     body = model.with_contacts(contacts)
     fields = body.fields()
     empty = body.transfer(fields)
@@ -61,10 +60,10 @@ def meshed_transfers(
 
 
 @lru_cache(maxsize=1)
-def _fine_model(electrodes: SurfaceElectrodes, contact: float) -> MeshedModel:
+def _fine_model(electrodes: SurfaceElectrodes, contacts: tuple[float, ...]) -> MeshedModel:
     """The latest is kept, so that the scenes of one setup share it."""
     assert electrodes.domain.mesh is not None
     mesh, parents = FORWARD_GRADING.applied(electrodes.domain.mesh, electrodes)
     return MeshedModel(
-        mesh, known_conductivities(electrodes, electrodes.domain.mesh)[parents], electrodes, contact
+        mesh, known_conductivities(electrodes, electrodes.domain.mesh)[parents], electrodes, np.array(contacts)
     )

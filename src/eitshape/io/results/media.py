@@ -28,7 +28,7 @@ def stored_medium(medium: Medium) -> dict[str, Any]:
     if isinstance(domain, SolidDomain):
         used, triangles = np.unique(domain.surface.triangles, return_inverse=True)
         stored["surface"] = packed(domain.surface.points[used], "<f8"), packed(triangles, "<i4")
-        stored |= {"window": domain.window.tolist(), "bare_sides": list(domain.bare_sides)}
+        stored |= {"window": domain.window.tolist(), "bare_sides": domain.bare_sides.tolist()}
     if isinstance(domain, ExtrudedDomain):
         stored |= {"top": domain.top, "capped": domain.capped}
     if medium.start or medium.arc:
@@ -58,6 +58,6 @@ def _domain(stored: Mapping[str, Any]) -> Domain:
         points, triangles = (
             unpacked(text, dtype).reshape(-1, 3) for text, dtype in zip(stored["surface"], ("<f8", "<i4"))
         )
-        window, bare_sides = np.array(stored["window"]), tuple(stored["bare_sides"])
+        window, bare_sides = np.array(stored["window"]), np.reshape(stored["bare_sides"], (-1, 4))
         return SolidDomain(*common, surface=Surface(points, triangles), window=window, bare_sides=bare_sides)
     return ExtrudedDomain(*common, stored["top"], stored["capped"]) if "top" in stored else Domain(*common)
