@@ -134,6 +134,8 @@ def _draw_row(ax: Axes, job: StoredJob, place: int) -> None:
     limit = np.abs(image).max() or 1.0
     shown = ax.imshow(image, signed_colours(), vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1))
     shown.set_clip_path(ax.add_patch(wall))
+    for hole in flat_rings([body.domain.wall])[1:]:
+        ax.add_patch(Polygon(hole, **WALL))
     for lines, style in ((rings[1], CASING), (rings[0], FOUND_LINE), (rings[1], TRUE_LINE)):
         ax.add_collection(LineCollection(lines, **style | {"linewidth": 0.7}), autolim=False)
 

@@ -22,7 +22,7 @@ properties:
     type: object
     default: {}
   domains:
-    description: Your own domains by name, each with any of outline, arc and background, or the path of such a file.
+    description: Your own domains by name, each with any of outline, holes, mesh, regions, arc and background, or the path of such a file.
     type: object
   setups:
     description: Your own rigs by name, each as the path of a setup file, its keys, or the name of a preset.

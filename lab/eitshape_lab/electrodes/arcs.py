@@ -83,7 +83,8 @@ def refined_at_ends(mesh: Mesh, electrodes: Electrodes, h: float) -> tuple[Mesh,
 
     def size_at(points: Array) -> Array:
         distances, nearest = tree.query(points)
-        return LONGEST_EDGE * np.minimum(sizes[nearest] + (GROWTH - 1) * distances / 2, h)
+        graded = sizes[nearest] + (GROWTH - 1) * distances / 2
+        return LONGEST_EDGE * np.where(electrodes.domain.in_window(points), np.minimum(graded, h), graded)
 
     mesh, parents = refined(mesh, size_at)
     while len(lacking := np.flatnonzero(KDTree(mesh.points).query(ends)[0] > AT_A_NODE * sizes)):

@@ -92,10 +92,10 @@ class Setup:
 
     @property
     def may_see_locally(self) -> bool:
-        """Whether an object may change only a few of the values: in a mesh in space, or under a planar array."""
+        """Whether an object may change only a few of the values: in a mesh in space, or in the ground."""
         if isinstance(self.electrodes, RectangularElectrodes):
             return self.places is not None and bool(self.electrodes.faces.all())
-        return self.electrodes.domain.dimension == 3
+        return self.electrodes.domain.window is not None
 
     @property
     def chest(self) -> bool:

@@ -23,7 +23,6 @@ MESH_ERROR = 0.003  # of the objects' signal, on every value
 # The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's
 # size.
 CHANNEL_ERROR, TREND_ERROR = 0.1, 0.17
-LOCAL_ERROR = 0.03  # of each value's signal, where that is far above the usual
 WALL_ERROR = 0.3  # of the change that a move of the wall makes
 
 
@@ -77,12 +76,6 @@ def sensitivity_error(fit: FrameFit, magnitudes: Array, inexact: float, with_tre
     return covariance + inexact**2 * (
         variance * (design.basis.T * relative**2) @ design.basis + trends.T @ trends
     )
-
-
-def local_error(fit: FrameFit) -> Array:
-    """The covariance of the model's error where an object changes few values: a share of each one's signal."""
-    basis = fit.posterior.design.basis
-    return (basis.T * (LOCAL_ERROR * fit.posterior.signal) ** 2) @ basis
 
 
 def interaction_error(fit: FrameFit) -> Array:

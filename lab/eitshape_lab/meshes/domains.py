@@ -24,6 +24,8 @@ from eitshape_lab.meshes.reading import Patch, UserMesh, read_mesh
 MARGIN = 0.4  # of the electrodes' extent: how far beyond them a body is imaged. They see no further
 NEARLY_ALL = 1.25  # a body that reaches no more than this many margins beyond them is imaged to its end
 
+SMALL_WINDOW = 0.6  # of a plane body's radius; with a larger window, the whole of it is imaged
+
 Marked = TypeVar("Marked", Group, Patch)
 
 
@@ -52,16 +54,19 @@ class MeshedBody:
         unit = replace(mesh, points=frame.to_unit(mesh.points))
         return replace(frame, mesh=unit, conductivities=self.conductivities)
 
+    def windowed(self, whole: Domain, electrode_places: Array) -> Domain:
+        """Gives a plane domain a window, if its electrodes cover only a small part of it, as on the ground."""
+        frame, window = self._window(electrode_places)
+        if frame.radius > SMALL_WINDOW * whole.radius:
+            return whole
+        outline = shapely.transform(whole.wall, lambda points: frame.to_unit(whole.to_user(points)))
+        unit = replace(self.file.mesh, points=frame.to_unit(self.file.mesh.points))
+        return replace(frame, outline=outline, mesh=unit, conductivities=self.conductivities, window=window)
+
     def solid_domain(self, electrode_places: Array) -> SolidDomain:
         """Makes the domain whose window is the part of the body within the reach of these places."""
         mesh = self.file.mesh
-        low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
-        first, last = electrode_places.min(axis=0), electrode_places.max(axis=0)
-        margin = MARGIN * (last - first).max()
-        low = np.where(first - low > NEARLY_ALL * margin, first - margin, low)
-        high = np.where(high - last > NEARLY_ALL * margin, last + margin, high)
-        frame = Domain(float((high - low).max() / 2), tuple((low + high) / 2))
-        window = (high - low) / 2 / frame.radius
+        frame, window = self._window(electrode_places)
         if window.min() < FLATTEST:
             raise InputError(
                 f"the body is over {1 / FLATTEST:g} times as long as it is thick, which fills no two voxels. "
@@ -81,6 +86,16 @@ class MeshedBody:
             surface=surface,
             window=window,
         )
+
+    def _window(self, electrode_places: Array) -> tuple[Domain, Array]:
+        """Returns the unit coordinates of the box within the electrodes' reach, and half its sides in them."""
+        low, high = self.file.mesh.points.min(axis=0), self.file.mesh.points.max(axis=0)
+        first, last = electrode_places.min(axis=0), electrode_places.max(axis=0)
+        margin = MARGIN * (last - first).max()
+        low = np.where(first - low > NEARLY_ALL * margin, first - margin, low)
+        high = np.where(high - last > NEARLY_ALL * margin, last + margin, high)
+        frame = Domain(float((high - low).max() / 2), tuple((low + high) / 2))
+        return frame, (high - low) / 2 / frame.radius
 
 
 def read_plane_domain(section: Section, folder: Path) -> Domain:

@@ -48,7 +48,9 @@ def write_picture(file: UserMesh, electrodes: Electrodes | SurfaceElectrodes, pa
 
 
 def _plane_figure(file: UserMesh, electrodes: Electrodes, colours: Array) -> Figure:
-    figure, [[ax]] = new_figure(1, 1, 7, 6.5)
+    domain = electrodes.domain
+    width, height = np.ptp(file.mesh.points, axis=0) if domain.window is None else domain.window
+    figure, [[ax]] = new_figure(1, 1, 7, 1.5 + 5 * min(height / width, 1.2))
     ax.add_collection(_cells(file.mesh.corners, colours))
     draw_electrodes(ax, outlines_of(electrodes).points, electrodes.domain)
     ax.set(xlabel="x", ylabel="y", aspect="equal")

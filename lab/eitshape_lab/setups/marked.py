@@ -43,7 +43,14 @@ def electrodes_on_mesh(section: Section, body: MeshedBody, folder: Path) -> Elec
     patches = _patches_of(section, file)
     if file.mesh.dimension == 3:
         return _in_space(section, body, patches, folder)
-    domain = body.plane_domain()
+    whole = body.plane_domain()
+    arcs = _in_plane(section, whole, file, patches, folder)
+    domain = body.windowed(whole, whole.to_user(whole.wall_points(arcs.centers)))
+    stretch = whole.radius / domain.radius
+    return Electrodes(domain, stretch * arcs.centers, stretch * arcs.widths)
+
+
+def _in_plane(section: Section, domain: Domain, file: UserMesh, patches: list[Patch], folder: Path) -> Electrodes:
     if patches:
         return _marked_arcs(section, domain, file.mesh, patches)
     if _uses_file_centers(section, file):

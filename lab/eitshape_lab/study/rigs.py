@@ -97,6 +97,8 @@ def in_true_body(setup: Setup, true: Medium) -> Setup:
     """Moves a rig to another body. Each electrode keeps its place and width as shares of the perimeter."""
     if not isinstance(setup.electrodes, Electrodes):
         raise InputError("it is for plane bodies, and this setup is in space")
+    if setup.electrodes.domain.window is not None:
+        raise InputError("it is for bodies that are imaged as a whole, and these electrodes cover little of theirs")
     if true.arc is not None:
         raise InputError("an `arc` is for the matrix V, and not for electrodes")
     assumed = setup.electrodes

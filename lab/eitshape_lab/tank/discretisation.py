@@ -65,8 +65,9 @@ class Tank:
 
     @cached_property
     def depths(self) -> Array:
-        """Of the cells of the fields."""
-        return self.setup.electrodes.domain.depth(self.field_mesh.centroids)
+        """Of the cells of the fields. They are 0 outside a window, where no object is sought."""
+        domain, centroids = self.setup.electrodes.domain, self.field_mesh.centroids
+        return np.where(domain.in_window(centroids), domain.depth(centroids), 0)
 
     @cached_property
     def total_variation(self) -> TotalVariation:
@@ -145,7 +146,7 @@ class Tank:
 
     def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
         """Derivatives of the transfer matrix, by group."""
-        found = wall_derivatives(self.field_mesh.centroids, gradients)
+        found = wall_derivatives(self._places, gradients)
         if isinstance(self.model, ExtrudedModel):
             places = self.mesh.centroids / np.abs(self.mesh.points).max(axis=0)
             water = {"level": level_derivative(gradients), "uneven": uneven_derivatives(places, gradients)}
@@ -158,6 +159,12 @@ class Tank:
             "bending": found["bending"],
             "movement": self.movement_derivatives(gradients),
         }
+
+    @property
+    def _places(self) -> Array:
+        """The centroids of the fields' cells. Beyond a window they are held at its end, where strains level off."""
+        centroids, window = self.field_mesh.centroids, self.setup.electrodes.domain.window
+        return centroids if window is None else centroids.clip(-window, window)
 
     @property
     def free_sides(self) -> Array:

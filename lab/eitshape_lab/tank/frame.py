@@ -14,7 +14,7 @@ from eitshape.shapes.outcome import Outcome
 from eitshape.solving.linear import linear_images
 from eitshape.solving.settings import Settings
 from eitshape_lab.errors.model import FrameFit
-from eitshape_lab.errors.weights import interaction_error, local_error, sensitivity_error, wall_has_moved, whitened
+from eitshape_lab.errors.weights import interaction_error, sensitivity_error, wall_has_moved, whitened
 from eitshape_lab.tank import diagnosis, total_variation
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.nonlinear import TankData, nonlinear_data
@@ -119,8 +119,6 @@ class TankFrame:
         error = sensitivity_error(
             fit, baseline.errors.magnitudes, baseline.inexactness, not baseline.setup.chest
         ) + interaction_error(fit)
-        if baseline.setup.may_see_locally:
-            error += local_error(fit)
         white = whitened(fit, share**2 * error, rigid=not self._moved)
         data = white.data
         if baseline.tank.linearisation is not None:

@@ -30,6 +30,8 @@ from eitshape_lab.tank.total_variation import POINTS, TotalVariation
 # The model is reduced for a third of the stated contact impedance, since it holds far better above that value
 # than below it; but for no less than this, in radii.
 LEAST_BASIS_CONTACT = 0.003
+LATTICE_SPACING = 0.42  # of the usual distance between neighbouring electrodes, at most
+MOST_POINTS = 6000  # of the lattice
 UNUSED_WEIGHT = 1e-9  # of the largest, in a user's penalty, for a point of the lattice that no cell has
 
 
@@ -59,7 +61,7 @@ class MeshedTank(Tank):
     ) -> None:
         assert isinstance(setup.electrodes, SurfaceElectrodes)
         self._electrodes, self._domain = setup.electrodes, setup.electrodes.domain
-        self._coarse = Lattice.over(lattice.mesh, self._domain, POINTS[3])
+        self._coarse = Lattice.over(lattice.mesh, self._domain, _point_count(setup.electrodes))
         centroids = lattice.mesh.centroids
         self._basis = sparse.diags_array(
             self._domain.in_window(centroids).astype(float)
@@ -73,7 +75,7 @@ class MeshedTank(Tank):
 
     @cached_property
     def depths(self) -> Array:
-        """They are 0 outside the window, where no object is sought."""
+        """They are interpolated, since each distance from the surface is dear."""
         return self.on_field_cells(self._basis @ self._coarse.depths)
 
     @cached_property
@@ -101,8 +103,7 @@ class MeshedTank(Tank):
         return self._to_lattice(solver.sensitivity.block)
 
     def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
-        mesh, window = self.field_mesh, self._domain.window
-        places = np.clip(mesh.centroids, -window, window)
+        mesh, window, places = self.field_mesh, self._domain.window, self._places
         found = wall_derivatives(places, gradients) | {
             "level": level_derivative(gradients),
             "uneven": uneven_derivatives(places / window, gradients),
@@ -151,3 +152,9 @@ class MeshedTank(Tank):
         return lattice.volume * (
             sparse.diags_array(weights) + (length * self._domain.thickness) ** 2 * roughness
         )
+
+
+def _point_count(electrodes: SurfaceElectrodes) -> int:
+    """Returns that of the lattice. Close electrodes resolve more, so they get more than a tank does."""
+    spacing = LATTICE_SPACING * np.median(electrodes.spacings)
+    return int(np.clip(electrodes.domain.volume / spacing**3, POINTS[3], MOST_POINTS))

@@ -46,6 +46,7 @@ class TotalVariation:
         distances, nearest = tree.query(mesh.centroids, k=3**mesh.dimension)
         shares = np.exp(-0.5 * (distances**2 - distances[:, :1] ** 2) / (BASIS_WIDTH * lattice.spacing) ** 2)
         shares /= shares.sum(axis=1, keepdims=True)
+        shares[~domain.in_window(mesh.centroids)] = 0
         places = np.repeat(np.arange(len(shares)), shares.shape[1]), nearest.ravel()
         basis = sparse.csr_array((shares.ravel(), places), (len(shares), len(lattice.points)))
         return cls(lattice, basis, lattice.axis_edges)

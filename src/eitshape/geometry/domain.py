@@ -37,6 +37,9 @@ class Domain:
     _: KW_ONLY
     mesh: Mesh | None = None  # the user's own, in unit coordinates
     conductivities: Array | None = None  # σ₀ on its cells, if it has regions
+    # Half the sides of the box about the origin in which a user's mesh is imaged, if that may not be all of it.
+    # Unit coordinates are then those of this window, and not of the bounding box.
+    window: Array | None = None
 
     @classmethod
     def from_outline(cls, vertices: Array, holes: Sequence[Array] = ()) -> "Domain":
@@ -64,6 +67,11 @@ class Domain:
     def perimeter(self) -> float:
         """The length of the outer wall. Holes carry no current."""
         return 2 * np.pi if self.outline is None else self.outline.exterior.length
+
+    @property
+    def bounds(self) -> Array:
+        """(2, d): the lowest and the highest corner of the bounding box, for a body with a window."""
+        return np.reshape(self.wall.bounds, (2, 2))
 
     @property
     def bulk(self) -> float:
@@ -97,17 +105,22 @@ class Domain:
         return affine_transform(shape, [scale, 0, 0, scale, *(-scale * np.array(self.center[:2]))])
 
     def contains(self, points: Array) -> Array:
+        """Tells which points lie in the body, and in its window."""
         if self.outline is None:
             return np.linalg.norm(points, axis=-1) < 1
-        return shapely.contains_xy(self.outline, points[..., 0], points[..., 1])
+        return shapely.contains_xy(self.outline, points[..., 0], points[..., 1]) & self.in_window(points)
 
     def in_window(self, points: Array) -> Array:
         """Tells which points of the body are in the part that is imaged."""
-        return np.ones(points.shape[:-1], bool)
+        if self.window is None:
+            return np.ones(points.shape[:-1], bool)
+        return np.asarray((np.abs(points) <= self.window).all(axis=-1))
 
     def imaged_size(self, mesh: Mesh) -> tuple[float, Array]:
         """Returns the volume of the part that is imaged, and how far it reaches along each axis."""
-        return mesh.volumes.sum(), np.abs(mesh.points).max(axis=0)
+        if self.window is None:
+            return mesh.volumes.sum(), np.abs(mesh.points).max(axis=0)
+        return shapely.clip_by_rect(self.wall, *-self.window, *self.window).area, self.window
 
     def holds(self, samples: Array) -> bool:
         """Tells whether an object in space, given by points that fill it, may be simulated here."""

@@ -19,6 +19,7 @@ HALO_POINTS = 40  # on each ring of points around a small object
 HALO_CLEARANCE = 0.6  # of their spacing; nearer to another point they would make slivers
 CORNER = np.radians(20)  # a sharper turn of an interface makes the field singular
 CORNER_GRADING = 16  # h over the edge length at such a corner
+EVEN_AREA = 20.0  # radii²; in a larger body, the cells away from the wall and the objects grow
 HOLE_GRADING = 3  # the same at the corner of a hole
 KINK = np.radians(1)  # a sharper turn is a vertex that the user gave, not a sample of a smooth curve
 TURN_AN_EDGE = np.radians(7)  # the most that a curve turns along one edge
@@ -75,6 +76,8 @@ def fitted_mesh(
     points, index = np.unique(coordinates, axis=0, return_inverse=True)
     segments = np.column_stack([index[:-1], index[1:]])[owner[:-1] == owner[1:]]
     halo = _halo(exact, [*chains, points] if len(borders) else chains, domain, h)
+    if domain.window is not None:  # the body may be far larger than its unit
+        largest = h * max(1, np.sqrt(domain.wall.area / EVEN_AREA))
     in_holes = [shapely.get_coordinates(shapely.Polygon(hole).representative_point())[0] for hole in holes]
     nodes, cells, edges = triangulate(np.vstack([points, halo]), segments, largest or h, holes=in_holes)
     curves = shapely.multilinestrings([domain.wall.exterior, *domain.holes, *exact, *borders])

@@ -11,27 +11,20 @@ from eitshape.geometry.flat_sides import ROUGHNESS, lie_in
 from eitshape.geometry.mesh import UNIT_BALL_VOLUMES, Mesh
 from eitshape.geometry.surface import Surface
 
-ROUNDING = 1e-6  # radii
 SAMPLES = 20  # along each axis of the window, to measure the body in it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SolidDomain(Domain):
-    """Unit coordinates are those of the window: the box about the origin in which the body is imaged.
-
-    The `outline` is the body's convex hull, seen from above.
-    """
+    """It always has a window. The `outline` is its convex hull there, seen from above."""
 
     surface: Surface
-    window: Array  # (3,): half its sides, of which the longest is 1
+    window: Array
     # The planes of the flat sides that have no electrodes, such as a tank's floor and the surface of its water.
     bare_sides: Array = field(default_factory=lambda: np.zeros((0, 4)))
 
     def contains(self, points: Array) -> Array:
         return self.in_window(points) & self.surface.encloses(points)
-
-    def in_window(self, points: Array) -> Array:
-        return np.asarray((np.abs(points) <= self.window).all(axis=-1))
 
     def holds(self, samples: Array) -> bool:
         """It may pass through a bare side."""
@@ -60,6 +53,10 @@ class SolidDomain(Domain):
         return len(self._inner_samples) * float(np.prod(2 * self.window / SAMPLES))
 
     @property
+    def bounds(self) -> Array:
+        return self.surface.bounds
+
+    @property
     def bulk(self) -> float:
         return min(self.volume / UNIT_BALL_VOLUMES[3], 1.0)
 
@@ -67,11 +64,6 @@ class SolidDomain(Domain):
     def thickness(self) -> float:
         """The largest distance from the wall without its bare sides."""
         return float(self._wall.distances(self._inner_samples[::3]).max())
-
-    @cached_property
-    def open_sides(self) -> Array:
-        """(2, 3): whether the body goes on beyond the window's lower, and upper side along each axis."""
-        return np.abs(self.surface.bounds) > self.window + ROUNDING
 
     @cached_property
     def _wall(self) -> Surface:

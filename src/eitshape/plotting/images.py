@@ -139,7 +139,7 @@ def draw_panel(ax: Axes, panel: Panel, medium: Medium, limit: float, thin: bool 
     )
     outline, *holes = _rings([Shape(domain.wall, 0)], domain)
     shown.set_clip_path(
-        ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=False))
+        ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=domain.window is not None))
     )
     shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
     ax.add_collection(LineCollection(_rings(panel.found, domain), **FOUND_LINE))
@@ -153,7 +153,17 @@ def draw_panel(ax: Axes, panel: Panel, medium: Medium, limit: float, thin: bool 
     ax.set_title(panel.title, y=1)  # to find the place itself, Matplotlib would measure every tick
     ax.margins(0.01)
     ax.autoscale()
+    show_window(ax, domain)
     return shown
+
+
+def show_window(ax: Axes, domain: Domain) -> None:
+    """Limits the axes to the part of a body that is imaged, if that is not all of it."""
+    if domain.window is not None:
+        # Where the body itself ends, there is room for the electrodes' numbers.
+        margins = np.where(np.abs(domain.bounds) > domain.window + PIXEL, 0, 0.12)
+        x, y = domain.to_user([[-1], [1]] * (domain.window + margins)).T
+        ax.set(xlim=x, ylim=y)
 
 
 def _draw_medium(ax: Axes, medium: Medium) -> None:
@@ -187,7 +197,9 @@ def draw_electrodes(ax: Axes, arcs: Array, domain: Domain) -> None:
     along = arcs[:, -1] - arcs[:, 0]
     outward = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
     places = domain.to_user(arcs[:, arcs.shape[1] // 2] + 0.08 * outward)
-    for number, (x, y) in enumerate(places, start=1):
+    is_line = domain.window is not None  # whose numbers stand too close to show them all
+    for number, (x, y) in list(enumerate(places, start=1))[:: 1 + is_line * len(places) // 12]:
         ax.text(x, y, str(number), ha="center", va="center", fontsize=8 if len(places) <= 32 else 5)
     ax.update_datalim(places)
     ax.autoscale()
+    show_window(ax, domain)

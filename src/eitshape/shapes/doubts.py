@@ -6,7 +6,6 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
-from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.shapes.candidates import FAINTEST, MOST_OBJECTS, Candidate
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.lattice import Lattice
@@ -144,10 +143,11 @@ def of_mesh(shape: Shape, lattice: Lattice) -> list[str]:
             f"The object near {place} covers only a few cells of the mesh, so its place and size are rough. "
             "Refine the mesh with a smaller h."
         )
-    if isinstance(domain, SolidDomain):
-        points = shape.region.points
+    if domain.window is not None:
+        points = shape.region.points if mesh.dimension == 3 else np.array(shape.region.exterior.coords)
         gaps = domain.window - [-points.min(axis=0), points.max(axis=0)]
-        if (gaps[domain.open_sides] < lattice.spacing).any():
+        goes_on = np.abs(domain.bounds) > domain.window + lattice.spacing
+        if (gaps[goes_on] < lattice.spacing).any():
             reasons.append(
                 f"The object near {place} reaches the end of the part that is imaged, and may lie beyond it. "
                 "Place electrodes nearer to it, or over a wider area."

@@ -196,7 +196,8 @@ class Lattice:
 
     @cached_property
     def _wall(self) -> shapely.Polygon:
-        return self.domain.wall.simplify(self.spacing / 100)
+        wall, window = self.domain.wall.simplify(self.spacing / 100), self.domain.window
+        return wall if window is None else shapely.clip_by_rect(wall, *-window, *window)
 
     def _voxels(self, image: Array, level: float) -> Voxels | None:
         places, coordinates = self._voxel_coordinates

@@ -28,7 +28,9 @@ def stored_medium(medium: Medium) -> dict[str, Any]:
     if isinstance(domain, SolidDomain):
         used, triangles = np.unique(domain.surface.triangles, return_inverse=True)
         stored["surface"] = packed(domain.surface.points[used], "<f8"), packed(triangles, "<i4")
-        stored |= {"window": domain.window.tolist(), "bare_sides": domain.bare_sides.tolist()}
+        stored["bare_sides"] = domain.bare_sides.tolist()
+    if domain.window is not None:
+        stored["window"] = domain.window.tolist()
     if isinstance(domain, ExtrudedDomain):
         stored |= {"top": domain.top, "capped": domain.capped}
     if medium.start or medium.arc:
@@ -60,4 +62,6 @@ def _domain(stored: Mapping[str, Any]) -> Domain:
         )
         window, bare_sides = np.array(stored["window"]), np.reshape(stored["bare_sides"], (-1, 4))
         return SolidDomain(*common, surface=Surface(points, triangles), window=window, bare_sides=bare_sides)
+    if "window" in stored:
+        return Domain(*common, window=np.array(stored["window"]))
     return ExtrudedDomain(*common, stored["top"], stored["capped"]) if "top" in stored else Domain(*common)

@@ -27,7 +27,7 @@ from eitshape.io.descriptions.currents import with_currents
 from eitshape.shapes.scores import Truth
 from eitshape.solving.matrices import MatrixProblem
 from eitshape_workflow.estimates.orders import NOISE, Case, study_rows
-from eitshape_workflow.estimates.sizes import FEW_CURRENTS, FINER, MANY_CURRENTS, WORKING_H
+from eitshape_workflow.estimates.sizes import FEW_CURRENTS, MANY_CURRENTS, WORKING_H, reference_size
 from eitshape_workflow.estimates.targets import smoothness_of
 
 RESOLVED = 1e-10  # of λ₁; the span of smaller eigenvalues is lost in the error of the fields
@@ -53,7 +53,7 @@ class NumericalTarget:
                 errors, spacings = self._mesh_errors(sizes, degree)
                 rows = self._rows("h", sizes, spacings, errors, degree + 1)
                 yield rows.assign(
-                    degree=degree, m=FEW_CURRENTS[dimension], reference=f"h = {sizes[-1] / FINER:.3g}"
+                    degree=degree, m=FEW_CURRENTS[dimension], reference=f"h = {reference_size(self.medium.domain, sizes[-1]):.3g}"
                 )
         truth = Truth(self.phantom, Space(mesh_of(self.medium.domain, WORKING_H[dimension])))
         projected = cache(partial(self._projected, truth))
@@ -97,7 +97,8 @@ class NumericalTarget:
     def _mesh_errors(self, sizes: Sequence[float], degree: int) -> tuple[Array, Array]:
         """Against the solution on a finer mesh, with one α throughout; and each mesh's mean cell size."""
         m = FEW_CURRENTS[self.medium.domain.dimension]
-        *spaces, fine = (Space(mesh_of(self.medium.domain, h), degree) for h in (*sizes, sizes[-1] / FINER))
+        finest = reference_size(self.medium.domain, sizes[-1])
+        *spaces, fine = (Space(mesh_of(self.medium.domain, h), degree) for h in (*sizes, finest))
         solver = self._solver(fine, m)
         data = _linear_data(solver.problem, Truth(self.phantom, fine).projection[0])
         [alpha] = solver.reconstruct(self.case.draws(data, NOISE)[0], alpha=self.case.rule, noise=NOISE).alpha

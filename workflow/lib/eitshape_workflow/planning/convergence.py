@@ -13,7 +13,7 @@ from eitshape.inverse.paper import check_medium_size
 from eitshape.io.values import argument
 from eitshape.shapes.scores import true_shapes
 from eitshape.solving.method import MATRIX
-from eitshape_workflow.estimates.sizes import FEW_CURRENTS, FINER, MANY_CURRENTS, WORKING_H
+from eitshape_workflow.estimates.sizes import FEW_CURRENTS, MANY_CURRENTS, WORKING_H, reference_size, study_sizes
 from eitshape_workflow.planning.catalogue import Catalogue
 from eitshape_workflow.planning.measurements import PLAIN
 from eitshape_workflow.planning.names import slug
@@ -109,12 +109,15 @@ def _checked_lists(
     usual = (_STUDIES if mesh_free else _NUMERICAL_STUDIES)[dimension]
     lists = {name: settings[name] for name in usual if name in settings} or usual
     lists = lists | {"degree": settings.get("degree", _DEGREES[dimension][: None if mesh_free else 2])}
+    if "h" in lists:
+        with located("h"):
+            lists["h"] = study_sizes(medium.domain, lists["h"])
     with located("m"):
         for m in lists.get("m", []):
             check_currents(m, dimension, medium.takes_odd_m or not is_trigonometric)
             if not mesh_free:
                 check_medium_size(m, WORKING_H[dimension], 0, "l2", medium, is_trigonometric)
     for h, degree in product(lists.get("h", []), lists["degree"]):
-        finest = h if mesh_free else h / FINER
+        finest = h if mesh_free else reference_size(medium.domain, h)
         check_medium_size(FEW_CURRENTS[dimension], finest, degree, penalty, medium, is_trigonometric)
     return lists
