@@ -30,7 +30,9 @@ PEER_CELLS, GROWTH_CELLS = (5000, 10_000), (100_000, 1_000_000)
 def write_case(folder: Path, cells: int, count: int) -> int:
     """Writes a mesh of about so many cells, and the data of two rings of electrodes. Returns its cells."""
     side = round((cells / 6 * 2 / HEIGHT) ** (1 / 3))
-    box = box_mesh(np.array([-1, -1, 0]), np.array([1, 1, HEIGHT]), np.array([side, side, round(cells / 6 / side**2)]))
+    box = box_mesh(
+        np.array([-1, -1, 0]), np.array([1, 1, HEIGHT]), np.array([side, side, round(cells / 6 / side**2)])
+    )
     x, y, z = box.points.T
     points = np.column_stack([x * np.sqrt(1 - 0.45 * y**2), y * np.sqrt(1 - 0.45 * x**2), z])
     radii, reach = np.hypot(*points.T[:2]), np.maximum(abs(x), abs(y))
@@ -88,13 +90,20 @@ def measure(folder: Path, method: str) -> list[float]:
 
 
 def against_peer(folder: Path) -> None:
-    print("| Tetrahedra | Method | Seconds | pyEIT's time over it | GB | Peak off, radii |", "| --- " * 6 + "|", sep="\n")
+    print(
+        "| Tetrahedra | Method | Seconds | pyEIT's time over it | GB | Peak off, radii |",
+        "| --- " * 6 + "|",
+        sep="\n",
+    )
     for wanted in PEER_CELLS:
         cells = write_case(folder, wanted, 16)
         rows = {method: measure(folder, method) for method in ("pyEIT", "one_step", "direct")}
         for method, (seconds, memory, off) in rows.items():
             ratio = rows["pyEIT"][0] / seconds
-            print(f"| {cells:,} | {method} | {seconds:.2f} | {ratio:.0f} | {memory:.2f} | {off:.2f} |", flush=True)
+            print(
+                f"| {cells:,} | {method} | {seconds:.2f} | {ratio:.0f} | {memory:.2f} | {off:.2f} |",
+                flush=True,
+            )
 
 
 def growth(folder: Path) -> None:
@@ -104,7 +113,9 @@ def growth(folder: Path) -> None:
         cells = write_case(folder, wanted, 32)
         seconds, memory, off = measure(folder, "direct")
         times.append(seconds)
-        print(f"| {cells:,} | {seconds:.1f} | {seconds / times[0]:.1f} | {memory:.2f} | {off:.2f} |", flush=True)
+        print(
+            f"| {cells:,} | {seconds:.1f} | {seconds / times[0]:.1f} | {memory:.2f} | {off:.2f} |", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -41,7 +41,16 @@ def inspect_command(file: str, column: str | None, picture: Path | None = None) 
 
 
 def _comment(text: str) -> None:
-    print(textwrap.fill(text, WIDTH, initial_indent="# ", subsequent_indent="#   ", break_long_words=False, break_on_hyphens=False))
+    print(
+        textwrap.fill(
+            text,
+            WIDTH,
+            initial_indent="# ",
+            subsequent_indent="#   ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    )
 
 
 def write_simulated(path: Path, setup: Setup, data: Array, reference: Array, noise: float) -> None:

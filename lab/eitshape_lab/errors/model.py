@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape.shapes.lattice import Lattice
 from eitshape_lab.calibration.fit import (
     Calibration,
     by_injection,
@@ -19,7 +20,6 @@ from eitshape_lab.calibration.reading import centred
 from eitshape_lab.electrodes.model import CONTACT
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.faults import Swaps, faulty_electrodes
-from eitshape.shapes.lattice import Lattice
 from eitshape_lab.errors.focus import focused_gram
 from eitshape_lab.errors.noise import NoiseShape
 from eitshape_lab.errors.nuisances import Nuisances
@@ -137,7 +137,9 @@ class ErrorModel:
         parts = Parts.of(self.design(shape), change.ravel())
         posterior = Posterior(parts, parts.first_guess()).improved(ROUGH_STEPS)
         for _ in range(ROUNDS):
-            revised = shape.revised(self._setup, self.magnitudes, *posterior.loo_residuals(), posterior.design.leverages)
+            revised = shape.revised(
+                self._setup, self.magnitudes, *posterior.loo_residuals(), posterior.design.leverages
+            )
             if revised == shape:
                 break
             settled = revised.doublings == shape.doublings

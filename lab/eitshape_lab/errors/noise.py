@@ -40,7 +40,9 @@ class NoiseShape:
         doublings = np.where(values.ravel(), LEFT_OUT, np.frombuffer(self.doublings, np.uint8))
         return replace(self, doublings=doublings.astype(np.uint8).tobytes())
 
-    def revised(self, setup: Setup, magnitudes: Array, loo_residuals: Array, shares: Array, leverages: Array) -> "NoiseShape":
+    def revised(
+        self, setup: Setup, magnitudes: Array, loo_residuals: Array, shares: Array, leverages: Array
+    ) -> "NoiseShape":
         """The shape that `Posterior.loo_residuals` ask for. The magnitudes are a grid.
 
         A value's leverage is the share of it that objects could explain without changing any other.

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import AbstractContextManager, nullcontext, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +20,14 @@ from eitshape_lab.meshes.contents import KINDS, Block, Contents, Group, NodeSet,
 
 ARRAY_SUFFIXES = (".mat", ".npz")
 DATA_SUFFIXES = (".dat", ".xml", ".h5")  # meshio has formats for these, but mostly they hold something else
+MOST_EMPTY_READS = 100
 _BY_SIGNATURE = {
     "Gmsh": "gmsh",
     "Netgen": "netgen",
     "STL": "stl",
     "PLY": "ply",
     "Medit": "medit",
+    "DOLFIN": "dolfin-xml",
     "Nastran": "nastran",
     "Tecplot": "tecplot",
 }
@@ -119,8 +121,8 @@ def _read_quietly(path: Path, formats: list[str]) -> Any:
     with redirect_stdout(printed), redirect_stderr(printed), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for name in formats:
-            with suppress(SystemExit):
-                mesh = meshio.read(path, name)
+            with suppress(SystemExit), _opened(path, name) as file:
+                mesh = meshio.read(file, name)
                 if "not closed" in printed.getvalue():
                     break
                 return mesh
@@ -128,6 +130,36 @@ def _read_quietly(path: Path, formats: list[str]) -> Any:
     raise InputError(
         f"the file cannot be read as {formats[0]}, or is cut off ({reason or 'no reason given'})"
     )
+
+
+class _Ending(io.BufferedReader):
+    """A file that raises an error for a reader which goes on asking for lines past their end."""
+
+    _empty_reads = 0
+
+    def readline(self, size: int | None = -1) -> bytes:
+        return self._counted(super().readline(size))
+
+    def read1(self, size: int = -1) -> bytes:
+        return self._counted(super().read1(size))
+
+    def _counted(self, read: bytes) -> bytes:
+        self._empty_reads += not read
+        if self._empty_reads > MOST_EMPTY_READS:
+            raise EOFError("it ends too early")
+        return read
+
+
+def _opened(path: Path, name: str) -> AbstractContextManager[Any]:
+    """Returns what meshio is to read. Some of its readers would never return from a file that is cut off."""
+    if name in ("off", "mdpa", "tecplot"):
+        stream = _Ending(io.FileIO(path))
+        return stream if name == "mdpa" else io.TextIOWrapper(stream, encoding="utf-8")
+    if name == "ply" and b"end_header" not in path.read_bytes():
+        raise EOFError("its header has no end")
+    if name == "wkt" and (text := path.read_bytes()).count(b"(") != text.count(b")"):
+        raise EOFError("its brackets are not closed")
+    return nullcontext(path)
 
 
 def _block(block: Any) -> Block:

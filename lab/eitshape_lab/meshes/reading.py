@@ -7,6 +7,7 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located
+from eitshape.common.progress import report_step
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.surface import Surface
 from eitshape.geometry.tetrahedra import Tetrahedra
@@ -68,7 +69,10 @@ class UserMesh:
 
 def read_mesh(source: Source) -> UserMesh:
     with located(source):
-        return _user_mesh(read_contents(source))
+        report_step("reading the mesh")
+        contents = read_contents(source)
+        report_step("checking the mesh")
+        return _user_mesh(contents)
 
 
 def _user_mesh(contents: Contents) -> UserMesh:

@@ -50,7 +50,9 @@ def electrodes_on_mesh(section: Section, body: MeshedBody, folder: Path) -> Elec
     return Electrodes(domain, stretch * arcs.centers, stretch * arcs.widths)
 
 
-def _in_plane(section: Section, domain: Domain, file: UserMesh, patches: list[Patch], folder: Path) -> Electrodes:
+def _in_plane(
+    section: Section, domain: Domain, file: UserMesh, patches: list[Patch], folder: Path
+) -> Electrodes:
     if patches:
         return _marked_arcs(section, domain, file.mesh, patches)
     if _uses_file_centers(section, file):

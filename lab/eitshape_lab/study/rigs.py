@@ -98,7 +98,9 @@ def in_true_body(setup: Setup, true: Medium) -> Setup:
     if not isinstance(setup.electrodes, Electrodes):
         raise InputError("it is for plane bodies, and this setup is in space")
     if setup.electrodes.domain.window is not None:
-        raise InputError("it is for bodies that are imaged as a whole, and these electrodes cover little of theirs")
+        raise InputError(
+            "it is for bodies that are imaged as a whole, and these electrodes cover little of theirs"
+        )
     if true.arc is not None:
         raise InputError("an `arc` is for the matrix V, and not for electrodes")
     assumed = setup.electrodes

@@ -8,6 +8,7 @@ import shapely
 from scipy.linalg import sqrtm
 
 from eitshape.common.arrays import Array, Sparse
+from eitshape.common.progress import report_step
 from eitshape.forward.bases import linear_basis
 from eitshape.forward.elements import BoundaryModel
 from eitshape.geometry.domain import Domain
@@ -187,6 +188,7 @@ def summed_sensitivity(coordinates: Svec, gradients: Array, groups: Array, count
     order = np.argsort(groups, kind="stable")[np.count_nonzero(groups < 0) :]
     summed = np.zeros((coordinates.channels.shape[1], count), gradients.dtype)
     for first in range(0, len(order), CELLS_AT_ONCE):
+        report_step(f"assembling the sensitivity, {first / len(order):.0%}")
         cells = order[first : first + CELLS_AT_ONCE]
         distinct, starts = np.unique(groups[cells], return_index=True)
         summed[:, distinct] += np.add.reduceat(coordinates.sensitivity(gradients[cells]), starts, axis=1)

@@ -44,7 +44,10 @@ def holds_signal(observation: Observation, baseline: Baseline, noises: Array | f
     found = has_signal(replace(observation, has_signal=False))
     if not baseline.setup.may_see_locally:
         return found
-    return found | (observation.norms**2 > (observation.entries + CLEAR_EXCESS * np.sqrt(2 * observation.entries)) * noises**2)
+    return found | (
+        observation.norms**2
+        > (observation.entries + CLEAR_EXCESS * np.sqrt(2 * observation.entries)) * noises**2
+    )
 
 
 class TankFrame:
@@ -57,7 +60,9 @@ class TankFrame:
         observation = self._observe(1.0)
         if (share := self._noise_share(observation)) < 1:
             observation = self._observe(share)
-        self._has_signal = bool(holds_signal(observation, baseline, observation.noise)[0]) or fit.strength > CLEAR_CHANGE
+        self._has_signal = (
+            bool(holds_signal(observation, baseline, observation.noise)[0]) or fit.strength > CLEAR_CHANGE
+        )
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from eitshape.common.arrays import Array, Sparse
+from eitshape.common.progress import report_step
 from eitshape.forward.elements import BoundaryModel
 from eitshape.inverse.penalties import Penalty, penalty_matrix, taper
 from eitshape.inverse.sensitivity import Sensitivity
@@ -71,7 +72,9 @@ class MeshedTank(Tank):
     def _make_model(self) -> MeshedModel:
         self.field_mesh, self.parents = MODEL_GRADING.applied(self.mesh, self._electrodes)
         known = known_conductivities(self._electrodes, self.mesh)[self.parents]
-        return MeshedModel(self.field_mesh, known, self._electrodes, max(self.setup.contact / 3, LEAST_BASIS_CONTACT))
+        return MeshedModel(
+            self.field_mesh, known, self._electrodes, max(self.setup.contact / 3, LEAST_BASIS_CONTACT)
+        )
 
     @cached_property
     def depths(self) -> Array:
@@ -103,6 +106,7 @@ class MeshedTank(Tank):
         return self._to_lattice(solver.sensitivity.block)
 
     def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
+        report_step("modelling the rig's errors")
         mesh, window, places = self.field_mesh, self._domain.window, self._places
         found = wall_derivatives(places, gradients) | {
             "level": level_derivative(gradients),

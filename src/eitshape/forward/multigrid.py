@@ -8,6 +8,7 @@ import numpy as np
 import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
+from eitshape.common.progress import report_step
 from eitshape.forward.elements import factorise
 
 LEAF = 64  # nodes, which are not dissected further
@@ -63,6 +64,8 @@ class Multigrid:
         for _ in range(MOST_STEPS):
             if (energies <= targets).all():
                 return solution[np.argsort(self._order)]
+            left = np.log(np.max(energies / (targets + tiny))) / np.log(tolerance**-2)
+            report_step(f"solving for the fields, {np.clip(1 - left, 0, 1):.0%}")
             image = self._matrices[0] @ direction
             steps = energies / (_column_products(direction, image) + tiny)
             solution += steps * direction

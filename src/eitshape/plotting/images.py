@@ -139,7 +139,9 @@ def draw_panel(ax: Axes, panel: Panel, medium: Medium, limit: float, thin: bool 
     )
     outline, *holes = _rings([Shape(domain.wall, 0)], domain)
     shown.set_clip_path(
-        ax.add_patch(Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=domain.window is not None))
+        ax.add_patch(
+            Patch(outline, fill=False, edgecolor="0.3", linewidth=0.7, clip_on=domain.window is not None)
+        )
     )
     shown.sticky_edges.x[:], shown.sticky_edges.y[:] = [], []
     ax.add_collection(LineCollection(_rings(panel.found, domain), **FOUND_LINE))

@@ -71,7 +71,7 @@ def solid_grid(lines: Sequence[Sequence[Panel]], name: str, domain: Domain = UNI
         _draw_view(view, panel.found, domain, None)
         view.set_axis_off()
         view.patch.set_visible(False)
-        view.set_box_aspect((1, 1, 1), zoom=1.3)
+        view.set_box_aspect((1, 1, 1) if domain.window is None else domain.window.copy(), zoom=1.3)
         view.set_title(panel.title.replace("\n(", " ("), fontsize="x-small")
     figure.suptitle(f"{name}: κ. Black dashes: the truth. Orange: found", fontsize="medium", wrap=True)
     return figure

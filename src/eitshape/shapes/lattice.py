@@ -82,7 +82,8 @@ class Lattice:
         fractions = (places - lowest).clip(0, 1)
         steps = np.indices([2] * dimension).reshape(dimension, -1).T
         weights = np.column_stack([np.abs(1 - step - fractions).prod(axis=1) for step in steps])
-        columns = np.column_stack([self._nearest[tuple((lowest + step).T)] for step in steps])
+        nearest = scipy.spatial.KDTree(self.points).query(self.grid)[1]  # for corners outside the body
+        columns = np.column_stack([nearest[tuple((lowest + step).T)] for step in steps])
         starts = len(steps) * np.arange(len(points) + 1)
         return scipy.sparse.csr_array(
             (weights.ravel(), columns.ravel(), starts), (len(points), len(self.points))

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from eitshape.common.arrays import Array, Sparse
+from eitshape.common.progress import report_step
 from eitshape.forward.elements import grounding
 from eitshape.forward.multigrid import definite_solver
 from eitshape.forward.scattering import cell_gradient_matrix
@@ -48,6 +49,7 @@ class Grading:
 
     def applied(self, mesh: Mesh, electrodes: SurfaceElectrodes) -> tuple[Mesh, Array]:
         """Returns the refined mesh, and the parent of each cell."""
+        report_step("refining the mesh at the electrodes")
         domain = electrodes.domain
         least = self.at_electrodes * electrodes.sizes.min(axis=1) * np.where(electrodes.is_marked, MARKED, 1)
         longest = LONGEST_EDGE * np.cbrt(domain.volume / self.cells / VOLUME_PER_EDGE[3])
@@ -115,6 +117,7 @@ class MeshedModel:
         self, mesh: Mesh, known: Array, electrodes: SurfaceElectrodes, contact: float | Array
     ) -> None:
         """`known` is σ₀ on the cells, and `contact` the impedance for which the fields are exact."""
+        report_step("solving for the fields")
         self.mesh, self.known, self.electrodes = mesh, known, electrodes
         nodes, count = len(mesh.points), len(electrodes)
         self.contacts, impedances = Contacts.on(mesh, electrodes), np.broadcast_to(contact, count)

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from eitshape.common.arrays import Array
+from eitshape.common.progress import report_step
 from eitshape.forward.scattering import SOLID_H, fitted_tetrahedra, scattered
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.raster import interpolation
@@ -42,6 +43,7 @@ def meshed_transfers(
     assert domain.mesh is not None
     start = MODEL_GRADING.applied(domain.mesh, electrodes)[0]
     assert isinstance(start, Tetrahedra)
+    report_step("fitting the mesh to the objects")
     mesh, conductivity = fitted_tetrahedra(start, placed, SOLID_H)
     known, potentials = (
         known_conductivities(electrodes, mesh),
@@ -65,5 +67,8 @@ def _fine_model(electrodes: SurfaceElectrodes, contacts: tuple[float, ...]) -> M
     assert electrodes.domain.mesh is not None
     mesh, parents = FORWARD_GRADING.applied(electrodes.domain.mesh, electrodes)
     return MeshedModel(
-        mesh, known_conductivities(electrodes, electrodes.domain.mesh)[parents], electrodes, np.array(contacts)
+        mesh,
+        known_conductivities(electrodes, electrodes.domain.mesh)[parents],
+        electrodes,
+        np.array(contacts),
     )

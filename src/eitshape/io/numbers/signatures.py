@@ -14,6 +14,7 @@ _MESHES = {
     "STL": rb"solid\b.*\s+facet normal",
     "PLY": rb"ply\s+format",
     "Medit": rb"(#.*+\s++)*+MeshVersionFormatted",
+    "DOLFIN": rb"(<\?xml[^>]*>\s*)?<dolfin",
     "Nastran": rb"(?s:.*\n)?BEGIN BULK",
     "Tecplot": rb"(?is:(TITLE|VARIABLES)\s*=.*\bZONE\b)",
     # The counts of nodes and of kinds of element, then for each kind its code, its count and its nodes.

@@ -53,7 +53,9 @@ class NumericalTarget:
                 errors, spacings = self._mesh_errors(sizes, degree)
                 rows = self._rows("h", sizes, spacings, errors, degree + 1)
                 yield rows.assign(
-                    degree=degree, m=FEW_CURRENTS[dimension], reference=f"h = {reference_size(self.medium.domain, sizes[-1]):.3g}"
+                    degree=degree,
+                    m=FEW_CURRENTS[dimension],
+                    reference=f"h = {reference_size(self.medium.domain, sizes[-1]):.3g}",
                 )
         truth = Truth(self.phantom, Space(mesh_of(self.medium.domain, WORKING_H[dimension])))
         projected = cache(partial(self._projected, truth))

@@ -13,7 +13,13 @@ from eitshape.inverse.paper import check_medium_size
 from eitshape.io.values import argument
 from eitshape.shapes.scores import true_shapes
 from eitshape.solving.method import MATRIX
-from eitshape_workflow.estimates.sizes import FEW_CURRENTS, MANY_CURRENTS, WORKING_H, reference_size, study_sizes
+from eitshape_workflow.estimates.sizes import (
+    FEW_CURRENTS,
+    MANY_CURRENTS,
+    WORKING_H,
+    reference_size,
+    study_sizes,
+)
 from eitshape_workflow.planning.catalogue import Catalogue
 from eitshape_workflow.planning.measurements import PLAIN
 from eitshape_workflow.planning.names import slug
