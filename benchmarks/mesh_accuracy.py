@@ -68,7 +68,7 @@ def ground(folder: Path, scratch: Path) -> dict[str, Any]:
     return {"domain": domain, "electrodes": electrodes, "protocol": {"channels": channels}}
 
 
-# For each body: its width, the range of the balls' radii, their least gap to the wall, and the box of their centres.
+# For each body: its width; and the balls' radii, their least gap to the wall, and the box of their centres.
 BODIES = {
     head: (0.1045, (0.008, 0.015), 0.012, [[0, 0, 0.02], [0.127, 0.105, 0.105]]),
     chest: (270, (25, 48), 12, [[-240, -170, 140], [235, 100, 280]]),

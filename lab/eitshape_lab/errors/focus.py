@@ -1,8 +1,8 @@
 """A prior for the objects that is focused on where a frame shows them.
 
-In a long column or under a planar array, an object changes few of the values. A prior that spreads it over the
-whole body expects a little signal in each, so those few would be taken for noise, or for faulty channels. So
-the variance at each point is taken from a first image, as in FOCUSS (Gorodnitsky and Rao, 1997).
+In a long column or under a planar array, an object changes few of the values. A prior that spreads it over
+the whole body expects a little signal in each, so those few would be taken for noise, or for faulty channels.
+So the variance at each point is taken from a first image, by iteratively reweighted least squares (FOCUSS).
 """
 
 import numpy as np

@@ -15,8 +15,8 @@ REACH = 0.4  # of the distance to the next electrode, over which the mesh follow
 def displacement_derivatives(mesh: Mesh, electrodes: SurfaceElectrodes, gradients: Array) -> Array:
     """For each electrode's move along its width, and along its height.
 
-    The mesh follows as w = φt, with a φ that falls from 1 on the electrode to 0 before the next. By the formula
-    of `deformation`, the change is ∫ (t·∇uᵢ)(∇φ·∇uⱼ) + (∇φ·∇uᵢ)(t·∇uⱼ) − (t·∇φ)(∇uᵢ·∇uⱼ).
+    The mesh follows as w = φt, with a φ that falls from 1 on the electrode to 0 before the next. By the
+    formula of `deformation`, the change is ∫ (t·∇uᵢ)(∇φ·∇uⱼ) + (∇φ·∇uᵢ)(t·∇uⱼ) − (t·∇φ)(∇uᵢ·∇uⱼ).
     """
     distances, nearest = electrodes.distances(mesh.points)
     gaps = np.maximum(electrodes.spacings - electrodes.sizes.min(axis=1), 0.3 * electrodes.spacings)

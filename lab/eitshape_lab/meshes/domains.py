@@ -55,7 +55,7 @@ class MeshedBody:
         return replace(frame, mesh=unit, conductivities=self.conductivities)
 
     def windowed(self, whole: Domain, electrode_places: Array) -> Domain:
-        """Gives a plane domain a window, if its electrodes cover only a small part of it, as on the ground."""
+        """Gives a plane domain a window, if its electrodes cover only a small part of it."""
         frame, window = self._window(electrode_places)
         if frame.radius > SMALL_WINDOW * whole.radius:
             return whole
@@ -88,7 +88,7 @@ class MeshedBody:
         )
 
     def _window(self, electrode_places: Array) -> tuple[Domain, Array]:
-        """Returns the unit coordinates of the box within the electrodes' reach, and half its sides in them."""
+        """Returns the frame of the box within the electrodes' reach, and half its sides in that frame."""
         low, high = self.file.mesh.points.min(axis=0), self.file.mesh.points.max(axis=0)
         first, last = electrode_places.min(axis=0), electrode_places.max(axis=0)
         margin = MARGIN * (last - first).max()

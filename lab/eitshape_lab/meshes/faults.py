@@ -133,8 +133,8 @@ def _check_wall(mesh: Mesh, numbers: Array) -> None:
         is_inside = np.isin(np.arange(len(probes)), hits)
     for facet in np.flatnonzero(is_inside)[:1]:
         raise InputError(
-            f"near {place_of(corners[facet])}, cell {numbers[owners[facet]]} meets other cells without sharing "
-            "their nodes, as at a hanging node. No current would cross there. Make the mesh conforming"
+            f"near {place_of(corners[facet])}, cell {numbers[owners[facet]]} meets other cells without "
+            "sharing their nodes, as at a hanging node. No current would cross there. Make the mesh conforming"
         )
     if mesh.dimension == 2:
         for node in np.flatnonzero(np.bincount(facets.ravel()) > 2)[:1]:

@@ -51,7 +51,7 @@ class UserMesh:
         return bool(self.marked_electrodes()) or self.contents.centers is not None
 
     def marked_electrodes(self) -> list[Patch]:
-        """Returns those that the file lists, or else its groups with an electrode's name, by their numbers."""
+        """Returns those that the file lists, or else its groups with an electrode's name, in order."""
         if self.listed_electrodes:
             return self.listed_electrodes
         matches = ((_ELECTRODE_NAME.fullmatch(patch.name or ""), patch) for patch in self.patches)
@@ -62,7 +62,7 @@ class UserMesh:
         for place in np.flatnonzero(np.diff(numbers) != 1)[:1]:
             raise InputError(
                 f"the mesh's group {named[place][1].name} is followed by {named[place + 1][1].name}, so the "
-                "electrodes' numbers are not clear. List their groups in order, as `electrodes: {groups: […]}`"
+                "electrodes' numbers are not clear. List them in order, under `groups`"
             )
         return [patch for _, patch in named]
 
@@ -135,9 +135,8 @@ def _axes_of(points: Array, dimension: int, notes: list[str]) -> list[int]:
     if dimension == 2 and len(axes) == 3 and spans.min() <= FLAT * spans.max():
         del axes[2 - int(spans[::-1].argmin())]
         if axes != [0, 1]:
-            notes.append(
-                f"The mesh lies in {' and '.join('xyz'[axis] for axis in axes)}, which are called x and y here."
-            )
+            first, second = ("xyz"[axis] for axis in axes)
+            notes.append(f"The mesh lies in {first} and {second}, which are called x and y here.")
     return axes
 
 

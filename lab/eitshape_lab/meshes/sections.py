@@ -18,7 +18,7 @@ def section_at(nodes: Array, cells: Array, height: float) -> shapely.Polygon:
         corners = nodes[cells[above.any(axis=1) & ~above.all(axis=1)]]
         if not len(corners):
             raise InputError(
-                f"the mesh lies between z = {nodes[:, 2].min():g} and {nodes[:, 2].max():g}, not at {height:g}"
+                f"the mesh has z from {nodes[:, 2].min():g} to {nodes[:, 2].max():g}, not {height:g}"
             )
         start, end = (corners[:, ends] for ends in np.triu_indices(4, 1))
         crossing = (start[..., 2] > height) != (end[..., 2] > height)

@@ -1,7 +1,7 @@
 """Splits quadrilaterals, pyramids, wedges and hexahedra into triangles and tetrahedra.
 
-Each four-sided face is split along the diagonal through its lowest node, so that two neighbours agree. A solid
-is then the cone from its own lowest node over the faces that do not have that node: the pulling triangulation.
+Each four-sided face is split along the diagonal through its lowest node, so that two neighbours agree.
+A solid is then the cone from its own lowest node over the faces without that node: the pulling triangulation.
 """
 
 import numpy as np

@@ -44,7 +44,8 @@ def _facts(file: UserMesh) -> dict[str, str]:
     spans = zip("xyz", mesh.points.min(axis=0), mesh.points.max(axis=0))
     facts = {
         "format": " ".join([f"a mesh ({file.contents.format}).", *file.notes]).removesuffix("."),
-        "cells": f"{len(mesh.cells):,} {kind} on {len(mesh.points):,} nodes, of the {size} {mesh.volumes.sum():.4g}",
+        "cells": f"{len(mesh.cells):,} {kind} on {len(mesh.points):,} nodes",
+        size: f"{mesh.volumes.sum():.4g}",
         "extent": ", ".join(f"{axis} from {low:.5g} to {high:.5g}" for axis, low, high in spans),
     }
     if cavities := _cavities(file):
@@ -125,9 +126,10 @@ def _add_protocol(found: Inspection, file: UserMesh, count: int) -> None:
         flat, spread = eidors.setup_of(model)
     # One ring tells nothing of height, and only a flat setup gives the breaths of a chest.
     if spread <= ONE_PLANE and not {"holes", "regions"} & found.facts.keys():
+        name = found.setup["domain"]["mesh"]
         found.advice.append(
-            "The electrodes lie in one plane, so this setup has the model's outline there. For the model's own "
-            f"cells, leave out `electrodes`, and make the domain {{mesh: {found.setup['domain']['mesh']}}}."
+            "The electrodes lie in one plane, so this setup has the model's outline there. For the model's "
+            f"own cells, leave out `electrodes`, and make the domain {{mesh: {name}}}."
         )
         found.setup = flat
 

@@ -1,4 +1,4 @@
-"""The electrodes of a setup whose domain is a mesh: those that its file marks, or those that the setup places."""
+"""The electrodes on a user's mesh: those that its file marks, or those that the setup places."""
 
 import warnings
 from dataclasses import replace
@@ -216,7 +216,7 @@ def _onto_surface(places: Array, is_marked: Array, mesh: Mesh) -> Array:
     feet = Surface(mesh.points, mesh.boundary[0]).nearest(places[free])[1]
     apart = np.linalg.norm(feet - places[free], axis=1)
     worst = free[apart.argmax()]
-    words = f"electrode {worst + 1}, at {place_of(places[worst])}, is {apart.max():.3g} from the surface of the mesh"
+    words = f"electrode {worst + 1}, at {place_of(places[worst])}, is {apart.max():.3g} from the surface"
     if apart.max() > FURTHEST * extent:
         raise InputError(f"{words}. Use the mesh's units and axes; electrodes inside a body are not modelled")
     if extent < SMALLEST_ARRAY * np.ptp(mesh.points, axis=0).max():
@@ -229,7 +229,7 @@ def _onto_surface(places: Array, is_marked: Array, mesh: Mesh) -> Array:
 
 
 def _mean_normals(surface: Surface, middles: Array, widths: Array, nearest: Array) -> Array:
-    """Returns the surface's normal over each electrode. That of one triangle may be a step of a voxel mesh."""
+    """Returns the surface's normal over each electrode. One triangle may be a step of a voxel mesh."""
     weights = surface.areas * (cdist(middles, surface.corners.mean(axis=1)) < widths[:, None] / 2)
     weights *= surface.normals[nearest] @ surface.normals.T > -0.5
     weights[np.arange(len(middles)), nearest] = surface.areas[nearest]
@@ -238,7 +238,7 @@ def _mean_normals(surface: Surface, middles: Array, widths: Array, nearest: Arra
 
 
 def _check_apart(electrodes: SurfaceElectrodes) -> None:
-    """Refuses disks and rectangles that are too small, or that overlap. Marked ones are as the mesh has them."""
+    """Refuses electrodes that are too small, and disks or rectangles that overlap."""
     domain, sizes, free = electrodes.domain, electrodes.sizes, ~electrodes.is_marked
     if sizes.min() < MIN_WIDTH:
         raise InputError(f"an electrode must be at least {MIN_WIDTH * domain.radius:g} wide and high")

@@ -119,19 +119,19 @@ def of_flat_sides(shapes: Sequence[Shape], sides: Array, lattice: Lattice) -> It
         deepest = -(lattice.points @ plane[:3] + plane[3]).min()
         if np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest):
             yield (
-                f"The object near {place_of(shape.center, lattice.domain)} is a layer along a flat side, where "
-                "a change in the level of the water looks the same. Keep the level as it was in the reference."
+                f"The object near {place_of(shape.center, lattice.domain)} is a layer along a flat side, "
+                "where a change in the level of the water looks the same. Keep the level as in the reference."
             )
 
 
 def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -> Iterator[str]:
-    """Finds objects whose image is smeared over half the body, as between two rings that do not measure across."""
+    """Finds objects that are blurred over half the body, as by two rings that each measure alone."""
     for shape, own in zip(shapes, errors):
         if own.resolution is not None and own.resolution > WIDEST_BLUR:
             yield (
-                f"The data place the object near {place_of(shape.center, domain)} only roughly: in one direction "
-                f"they blur it over {own.resolution * domain.radius:.2g}. Add channels that measure across that "
-                f"direction. {LESS_NOISE}"
+                f"The data place the object near {place_of(shape.center, domain)} only roughly: in one "
+                f"direction they blur it over {own.resolution * domain.radius:.3g}. Add channels that join "
+                f"electrodes along that direction. {LESS_NOISE}"
             )
 
 

@@ -163,13 +163,13 @@ class Tank:
 
     @property
     def _places(self) -> Array:
-        """The centroids of the fields' cells. Beyond a window they are held at its end, where strains level off."""
+        """The centroids of the fields' cells. Those beyond a window are moved to its end."""
         centroids, window = self.field_mesh.centroids, self.setup.electrodes.domain.window
         return centroids if window is None else centroids.clip(-window, window)
 
     @property
     def free_sides(self) -> Array:
-        """The planes of the sides that may be a surface of water: the top of a tank without electrodes there."""
+        """The planes of the sides that may be a surface of water: a tank's top, if it has no electrodes."""
         electrodes = self.setup.electrodes
         is_open = isinstance(electrodes, RectangularElectrodes) and electrodes.faces.max() <= WALL
         return np.array([[0, 0, 1, -self.mesh.points[:, 2].max()]]) if is_open else np.zeros((0, 4))

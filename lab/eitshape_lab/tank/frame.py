@@ -36,18 +36,17 @@ def is_wide(image: Array) -> bool:
     return bool(np.abs(image).mean() ** 2 > WIDE * np.mean(image**2))
 
 
-def holds_signal(observation: Observation, baseline: Baseline, noises: Array | float) -> Array:
-    """Tells which frames are more than noise, whose deviations are at most about `noises`.
+def holds_signal(observation: Observation, baseline: Baseline, excesses: Array | float = 1.0) -> Array:
+    """Tells which frames are more than noise, which is at most `excesses` times what their weighting expects.
 
-    The usual test knows a signal by its falling spectrum. That of an object which few values see is flat.
+    The usual test knows a signal by its falling spectrum. That of an object which few values see is flat, so
+    there its size is tested too.
     """
     found = has_signal(replace(observation, has_signal=False))
     if not baseline.setup.may_see_locally:
         return found
-    return found | (
-        observation.norms**2
-        > (observation.entries + CLEAR_EXCESS * np.sqrt(2 * observation.entries)) * noises**2
-    )
+    chi_squared, count = (observation.norms / observation.noise / excesses) ** 2, observation.entries
+    return found | (chi_squared > count + CLEAR_EXCESS * np.sqrt(2 * count))
 
 
 class TankFrame:
@@ -60,9 +59,7 @@ class TankFrame:
         observation = self._observe(1.0)
         if (share := self._noise_share(observation)) < 1:
             observation = self._observe(share)
-        self._has_signal = (
-            bool(holds_signal(observation, baseline, observation.noise)[0]) or fit.strength > CLEAR_CHANGE
-        )
+        self._has_signal = bool(holds_signal(observation, baseline)[0]) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
 

@@ -129,7 +129,7 @@ class MeshedTank(Tank):
 
     @cached_property
     def _groups(self) -> tuple[Array, Sparse]:
-        """The group of each cell of the fields, or −1; and the share of each group in each cell of the image."""
+        """The group of each cell of the fields, or −1; and each group's share in each cell of the image."""
         mesh, lattice = self.field_mesh, self.lattice
         assert self.parents is not None
         imaged = np.flatnonzero(self._domain.in_window(self.mesh.centroids)[self.parents])

@@ -139,13 +139,8 @@ class FrameStack:
         """The deviation of each frame's data: what they show, and at least what their rest shows."""
         shown = noise_levels(self.observation, alphas)
         if self._shared.baseline.setup.may_see_locally:  # a flat spectrum of signal would pass for noise
-            shown = np.minimum(shown, self._most_noises)
+            shown = np.minimum(shown, self._shared.noise * np.maximum(self._excess, 1))
         return np.maximum(shown, self._shared.noise * np.minimum(self._excess, 1))
-
-    @property
-    def _most_noises(self) -> Array:
-        """The deviation that the weighting allows for, or more if a frame's rest shows more."""
-        return self._shared.noise * np.maximum(self._excess, 1)
 
     def mean_kappa(self) -> Array:
         """Over a body that breathes, for each frame. No image is formed for it."""
@@ -161,7 +156,7 @@ class FrameStack:
         baseline, priors = shared.baseline, priors_of(shared.baseline)
         alphas = choose_alpha("auto", observation, None, 0)
         noises = self._noises(alphas)
-        is_changed = holds_signal(observation, baseline, self._most_noises)
+        is_changed = holds_signal(observation, baseline, np.maximum(self._excess, 1))
         outcomes = []
         for row, check in enumerate(self.checks):
             if not check.usable:

@@ -50,7 +50,7 @@ class TankOperators:
         body = self._tank.nonlinear_body(self._contacts)
         if body is None:
             raise InputError(
-                "`forward` and `jacobian` are for flat tanks and meshes; one with a height has only `sensitivity`"
+                "`forward` and `jacobian` are for flat tanks and meshes; this one has only `sensitivity`"
             )
         return body
 

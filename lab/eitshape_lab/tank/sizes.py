@@ -61,7 +61,7 @@ def _check_fields(cells: float, electrodes: int) -> None:
     needed = BYTES_PER_CELL_AND_ELECTRODE * cells * electrodes
     if needed > MAX_SOLVER_BYTES:
         raise InputError(
-            f"{cells:,.0f} tetrahedra with {electrodes} electrodes would need about {needed / 2**30:.0f} GiB, "
+            f"{cells:,.0f} tetrahedra with {electrodes} electrodes need about {needed / 2**30:.0f} GiB, "
             f"over the limit of {MAX_SOLVER_BYTES // 2**30} GiB; use a coarser mesh"
         )
 

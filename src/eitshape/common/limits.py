@@ -72,5 +72,5 @@ def check_solver_size(rows: int, h: float, copies: float, cells: float | None = 
     if needed > MAX_SOLVER_BYTES:
         raise InputError(
             f"{rows} data at h = {h} would need about {needed / 2**30:.0f} GiB, over the limit of "
-            f"{MAX_SOLVER_BYTES // 2**30} GiB. Use a larger h or a coarser mesh, or fewer currents or electrodes"
+            f"{MAX_SOLVER_BYTES // 2**30} GiB. Use larger cells (h), or fewer currents or electrodes"
         )

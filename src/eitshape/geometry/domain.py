@@ -37,8 +37,8 @@ class Domain:
     _: KW_ONLY
     mesh: Mesh | None = None  # the user's own, in unit coordinates
     conductivities: Array | None = None  # σ₀ on its cells, if it has regions
-    # Half the sides of the box about the origin in which a user's mesh is imaged, if that may not be all of it.
-    # Unit coordinates are then those of this window, and not of the bounding box.
+    # Half the sides of the box about the origin in which a user's mesh is imaged, if that may not be all of
+    # it. Unit coordinates are then those of this window, and not of the bounding box.
     window: Array | None = None
 
     @classmethod

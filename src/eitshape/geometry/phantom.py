@@ -69,7 +69,8 @@ class Phantom:
         if (self.inclusions or self.field) and self.dimension != domain.dimension:
             raise InputError(
                 f"the phantom is {self.dimension}D, but the body is {domain.dimension}D. A setup is 3D if "
-                "its domain has a height or a mesh of tetrahedra, and takes balls, ellipsoids, cylinders, boxes and tori"
+                "its domain has a height or a mesh of tetrahedra, and takes balls, ellipsoids, "
+                "cylinders, boxes and tori"
             )
         placed = []
         for number, item in enumerate(self.inclusions, start=1):

@@ -20,7 +20,7 @@ class SolidDomain(Domain):
 
     surface: Surface
     window: Array
-    # The planes of the flat sides that have no electrodes, such as a tank's floor and the surface of its water.
+    # The planes of the flat sides without electrodes, such as a tank's floor and the surface of its water.
     bare_sides: Array = field(default_factory=lambda: np.zeros((0, 4)))
 
     def contains(self, points: Array) -> Array:

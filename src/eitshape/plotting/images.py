@@ -164,7 +164,7 @@ def show_window(ax: Axes, domain: Domain) -> None:
     if domain.window is not None:
         # Where the body itself ends, there is room for the electrodes' numbers.
         margins = np.where(np.abs(domain.bounds) > domain.window + PIXEL, 0, 0.12)
-        x, y = domain.to_user([[-1], [1]] * (domain.window + margins)).T
+        x, y = domain.to_user(np.array([[-1], [1]]) * (domain.window + margins)).T
         ax.set(xlim=x, ylim=y)
 
 

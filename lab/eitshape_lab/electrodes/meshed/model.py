@@ -24,7 +24,7 @@ from eitshape.geometry.regions import RegionField
 from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
 from eitshape_lab.electrodes.model import current_basis
 
-# The errors in the energy norm, of the fields and of their derivatives. Those of the voltages are the squares.
+# Errors in the energy norm, of the fields and of their derivatives. The voltages err by their squares.
 FIELD_TOLERANCE, DERIVATIVE_TOLERANCE = 3e-5, 3e-2
 DEPENDENT = 1e-12  # of the largest eigenvalue; a combination of fields with less energy is rounding
 MARKED = 1.5  # times the edge at an electrode, if the mesh follows its rim and so needs to be less fine

@@ -29,7 +29,8 @@ def meshed_transfers(
 ) -> tuple[Array, Array]:
     """Returns the transfer matrices with and without the phantom.
 
-    The empty body's fields come from a fine mesh. What the objects scatter comes from one that is fitted to them.
+    The empty body's fields come from a fine mesh. What the objects scatter comes from a mesh that is
+    fitted to them.
     """
     domain = electrodes.domain
     regions = None if domain.conductivities is None else Phantom((), RegionField(domain))

@@ -1,0 +1,264 @@
+"""Meshes in space: the model against closed forms and the upright tank, and the objects that are found."""
+
+import meshio
+import numpy as np
+import pytest
+from scipy import ndimage
+from scipy.io import loadmat
+
+from eitshape import InputError, Reconstructor, load_result, load_setup, simulate
+from eitshape.cli.main import main
+from eitshape.forward import multigrid
+from eitshape_lab.electrodes.meshed.model import MeshedModel
+from eitshape_lab.errors.solids import displacement_derivatives, side_derivatives
+from made_meshes import assert_one, ball, box, saved, upright_as_mesh
+from support import distance
+
+RINGS = {"count": 8, "rings": [0.45, 0.95], "width": 0.25, "height": 0.2}
+BALL = ball([0.4, 0.2, 0.7], 0.25)
+NOTHING = {"inclusions": []}
+
+
+def upright(height=1.4):
+    return load_setup({"domain": {"radius": 1, "height": height}, "electrodes": RINGS})
+
+
+@pytest.fixture(scope="module")
+def tank(tmp_path_factory):
+    name = upright_as_mesh(tmp_path_factory.mktemp("tank") / "tank.npz", upright(), 0.17)
+    return load_setup({"domain": {"mesh": name}, "electrodes": RINGS})
+
+
+@pytest.fixture(scope="module")
+def tank_solver(tank):
+    return Reconstructor.for_setup(tank)
+
+
+@pytest.fixture(scope="module")
+def frames():
+    return simulate(BALL, setup=upright())
+
+
+def transfer(model, contacts):
+    body = model.with_contacts(contacts)
+    return body.transfer(body.fields())
+
+
+def test_a_bar_of_two_layers_has_the_resistance_of_ohms_law():
+    mesh = box((2, 1, 0.5), (4, 2, 2))
+    x, y, _ = mesh.points.T
+    ends = [np.flatnonzero((x == end) & (side * (y - 0.5) >= 0)) for end in (0, 2) for side in (1, -1)]
+    name = saved("a.npz", mesh.points, mesh.cells, electrodes=ends, region=1 + (mesh.centroids[:, 0] > 0.5))
+    across = [[0.5, 0.5, -0.5, -0.5]]
+    setup = {
+        "domain": {"mesh": name, "regions": {1: 0.1}},
+        "electrodes": {"contact_impedance": 0.3},
+        "protocol": {"drive": across, "measure": across, "driven": "kept"},
+    }
+    # The values are those of a body of the radius 1, which this one has.
+    [voltage] = simulate(NOTHING, setup=setup)[1]
+    assert voltage == pytest.approx((0.5 / 0.1 + 1.5 + 2 * 0.3) / 0.5, rel=1e-6)
+
+
+def test_a_buried_insulator_under_a_line_scatters_as_a_dipole_with_its_image():
+    grid = box((2, 2, 1), (16, 16, 8))
+    name = saved("a.npz", np.sinh(3.5 * (grid.points - [1, 1, 1])) * 1.5, grid.cells)
+    places = np.array([[x, y, 0.0] for x in (-1.5, -0.5, 0.5, 1.5) for y in (-1, 1)])
+    channels = np.array([[1, 3, 5, 7], [1, 8, 4, 5], [2, 4, 5, 7], [1, 7, 3, 5]])
+    electrodes = {"positions": places, "width": 0.05}
+    setup = load_setup(
+        {"domain": {"mesh": name}, "electrodes": electrodes, "protocol": {"channels": channels}}
+    )
+    center, radius = np.array([0.2, 0.1, -1.3]), 0.25
+    data, empty = np.divide(
+        simulate(ball(center.tolist(), radius, 1e-6), setup=setup), setup.electrodes.domain.radius
+    )
+    a, b, m, n = places[channels.T - 1]
+
+    def potential(source, point):
+        return 1 / (2 * np.pi * np.linalg.norm(point - source, axis=1))
+
+    def slope(source):
+        return -(center - source) / (2 * np.pi * np.linalg.norm(center - source, axis=1, keepdims=True) ** 3)
+
+    assert distance(empty, potential(a, m) - potential(b, m) - potential(a, n) + potential(b, n)) < 0.02
+    dipole = 1.5 * 4 / 3 * np.pi * radius**3 * np.sum((slope(a) - slope(b)) * (slope(m) - slope(n)), axis=1)
+    assert distance(data - empty, dipole) < 0.05
+
+
+def test_a_mesh_of_an_upright_tank_gives_that_tanks_voltages(tank, frames):
+    data, empty = simulate(BALL, setup=tank)
+    assert distance(empty, frames[1]) < 0.01
+    assert distance(data - empty, frames[0] - frames[1]) < 0.02
+
+
+def test_simulate_does_not_use_the_solvers_mesh(tank, tank_solver):
+    inside = np.linalg.norm(tank_solver.centers - [0.4, 0.2, 0.7], axis=1) < 0.25
+    data, empty = simulate(BALL, setup=tank)
+    assert 0.01 < distance(tank_solver.forward(np.where(inside, 0.01, 1.0)), empty - data) < 0.4
+
+
+def test_the_reduced_model_follows_other_contacts(tank_solver):
+    own = tank_solver.problem._tank
+    for contacts in (0.01, 0.002, 0.1, np.random.default_rng(0).lognormal(-4, 0.7, 16)):
+        whole = own.nonlinear_body(contacts)
+        assert distance(transfer(own.model, contacts), whole.transfer(whole.fields())) < 0.003
+
+
+def test_multigrid_gives_what_a_factorisation_does(tank_solver, monkeypatch):
+    model = tank_solver.problem._tank.model
+    known = np.where(np.abs(np.linalg.norm(model.mesh.centroids, axis=1) - 0.6) < 0.1, 0.01, 1.0)
+    exact = transfer(MeshedModel(model.mesh, known, model.electrodes, 0.01), 0.01)
+    monkeypatch.setattr(multigrid, "MOST_DIRECT", 0)
+    monkeypatch.setattr(multigrid, "COARSEST", 50)
+    monkeypatch.setattr(multigrid, "Dissection", None)  # so that it cannot fall back on that
+    assert distance(transfer(MeshedModel(model.mesh, known, model.electrodes, 0.01), 0.01), exact) < 1e-7
+
+
+def test_the_derivatives_of_the_rigs_errors_are_finite_differences(tank, tank_solver):
+    model = tank_solver.problem._tank.model
+    body = model.with_contacts(0.01)
+    gradients, free = body.cell_gradients(body.fields()), ~tank.driven
+
+    def voltages(setup):
+        return simulate(NOTHING, setup=setup)[1]
+
+    sides = tank.electrodes.domain.bare_sides
+    rise = side_derivatives(model.mesh, sides[sides[:, 2] > 0], gradients)["surface"][0]
+    assert (
+        distance(tank.voltages(rise)[free], (voltages(upright(1.42)) - voltages(upright(1.38))) / 0.04) < 0.1
+    )
+
+    def with_heights(shift):
+        heights = np.repeat([0.45, 0.95], 8) + shift * np.eye(16)[2]
+        angles = np.tile(45 * np.arange(8), 2)
+        keys = {"angles": angles, "z": heights, "width": 0.25, "height": 0.2}
+        return voltages({"domain": {"radius": 1, "height": 1.4}, "electrodes": keys})
+
+    upwards = displacement_derivatives(model.mesh, model.electrodes, gradients)[2 * 2 + 1]
+    assert distance(tank.voltages(upwards)[free], (with_heights(0.03) - with_heights(-0.03)) / 0.06) < 0.2
+
+
+def back_projection(data, solver, alpha):
+    matrix = solver.sensitivity
+    weighted = matrix / np.linalg.norm(matrix, axis=0) / np.sqrt(solver.volumes)
+    gram = weighted @ matrix.T
+    return weighted.T @ np.linalg.solve(gram + 1e-3 * gram.max() * np.eye(len(gram)), data)
+
+
+@pytest.mark.parametrize("method", ["direct", "one_step", back_projection])
+def test_a_ball_is_found_from_the_data_of_another_model(tank_solver, frames, method):
+    result = tank_solver.reconstruct(*frames, method=method)
+    assert_one(result, [0.4, 0.2, 0.7], 0.08, verdict=None if callable(method) else "reliable")
+
+
+def test_a_result_is_on_the_users_mesh_and_opens_again(tank, tank_solver, frames):
+    result = tank_solver.reconstruct(*frames)
+    result.save("out")
+    assert len(meshio.read("out/result.vtu").cells[0]) == len(tank.electrodes.domain.mesh.cells)
+    stored = load_result("out")
+    assert stored.score(BALL)[0]["dice"] == result.score(BALL)[0]["dice"] > 0.7
+    assert np.isnan(stored.evaluate([[0.9, 0.9, 0.7], [0, 0, 0.7]])).tolist() == [[True, False]]
+    stored.plot()
+
+
+@pytest.mark.parametrize("method", ["direct", "one_step"])
+def test_rising_water_is_no_reliable_object(tank_solver, frames, method):
+    for solver in (tank_solver, Reconstructor.for_setup(upright())):
+        for rise in (0.02, 0.08, -0.03):
+            result = solver.reconstruct(
+                simulate(NOTHING, setup=upright(1.4 + rise))[0], frames[1], method=method
+            )
+            assert result.objects == [[]] or result.verdicts == ["doubtful"]
+    if method == "direct":
+        assert_one(
+            tank_solver.reconstruct(simulate(BALL, setup=upright(1.43))[0], frames[1]), [0.4, 0.2, 0.7], 0.1
+        )
+
+
+def test_one_ring_about_any_axis_is_doubtful(tank):
+    mesh = tank.electrodes.domain.mesh
+    name = saved("a.npz", mesh.points[:, [2, 0, 1]], mesh.cells)
+    places = [[0, np.cos(angle), np.sin(angle)] for angle in np.pi * np.arange(16) / 8]
+    electrodes = load_setup({"domain": {"mesh": name}, "electrodes": {"positions": places}}).electrodes
+    np.testing.assert_allclose(np.abs(electrodes.blind_axes), [[1, 0, 0]], atol=0.02)
+    assert not len(tank.electrodes.blind_axes)
+
+
+@pytest.mark.parametrize("method", ["bounded", "refined", "cayley", "iterative", "absolute", "gauss_newton"])
+def test_other_methods_and_v_are_refused_by_name(tank_solver, frames, method):
+    with pytest.raises(InputError, match=f"the method {method} does not work on a mesh in space"):
+        tank_solver.reconstruct(*frames, method=method)
+    with pytest.raises(InputError, match="the matrix V is for the unit ball only"):
+        Reconstructor.for_domain({"mesh": saved("a.npz", box().points, box().cells)})
+
+
+def test_a_ball_under_a_planar_array_is_not_taken_for_faulty_channels():
+    grid = box((2, 2, 1), (30, 30, 15))
+    name = saved("a.npz", 1.1 * np.sinh(3.3 * (grid.points - [1, 1, 1])) + [2.5, 2.5, 0], grid.cells)
+    numbers = 1 + np.arange(36).reshape(6, 6)
+    channels = [
+        line[[a, a + 1, m, m + 1]]
+        for line in (*numbers, *numbers.T)
+        for a in range(3)
+        for m in range(a + 2, 5)
+    ]
+    electrodes = {"positions": [[x, y, 0] for x in range(6) for y in range(6)], "width": 0.2}
+    setup = load_setup(
+        {"domain": {"mesh": name}, "electrodes": electrodes, "protocol": {"channels": channels}}
+    )
+    frames = simulate(ball([3.2, 1.9, -1], 0.55), setup=setup, noise="1%")
+    assert_one(Reconstructor.for_setup(setup).reconstruct(*frames), [3.2, 1.9, -1], 0.4, verdict=None)
+
+
+def test_the_ball_in_the_dome(data):
+    case = data.parent / "cases/meshes/own-mesh-dome"
+    files = case / "ball.csv", "--reference", case / "empty.csv", "--setup", case / "dome.yaml"
+    assert main(["reconstruct", *map(str, files), "-o", "out"]) == 0
+    assert_one(load_result("out/ball"), [30, -20, 30], 5)
+
+
+def test_the_measured_targets_in_the_mesh_of_their_tank(data):
+    solver = Reconstructor.for_setup({"preset": "ktc2023", "domain": {"mesh": data / "meshes/ktc_tank.mat"}})
+    reference = loadmat(data / "ktc2023/ref.mat")["Uelref"].ravel()
+    for number in range(1, 5):
+        [objects] = solver.reconstruct(
+            loadmat(data / f"ktc2023/data{number}.mat")["Uel"].ravel(), reference
+        ).objects
+        labels = loadmat(data / f"ktc2023/true{number}.mat")["truth"]
+        kinds = {1: "resistive", 2: "conductive"}
+        assert sorted(item["kind"] for item in objects) == sorted(
+            kinds[label] for label in np.unique(labels)[1:]
+        )
+        for item in objects:
+            # The mesh has electrode 1 at +x, and the labels have it at the top.
+            row, column = ndimage.center_of_mass(labels == (1 if item["kind"] == "resistive" else 2))
+            true = 0.115 * (1 - (np.array([row, column]) + 0.5) / 128)
+            assert np.linalg.norm(item["center"][:2] - true) < 0.010
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("keys", "center", "radius", "width"),
+    [
+        (
+            {"domain": {"mesh": "meshes/newborn_head.mat", "regions": {2: 0.03}}},
+            [0.08, 0.06, 0.06],
+            0.011,
+            0.105,
+        ),
+        (
+            {
+                "domain": {"mesh": "devices/eidors_thorax.mat"},
+                "electrodes": {"count": 16, "rings": [165, 255]},
+            },
+            [90, -20, 210],
+            35,
+            270,
+        ),
+    ],
+)
+def test_a_ball_in_a_head_with_a_skull_and_in_a_chest_with_two_belts(data, keys, center, radius, width):
+    setup = load_setup(keys | {"domain": keys["domain"] | {"mesh": data / keys["domain"]["mesh"]}})
+    frames = simulate(ball(center, radius, 3), setup=setup, noise="1%")
+    assert_one(Reconstructor.for_setup(setup).reconstruct(*frames), center, width / 10, "conductive")
