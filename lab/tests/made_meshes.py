@@ -41,7 +41,7 @@ def rings(radii, count=64):
 
 
 def gmsh_disk(name, radius=1.0, version="gmsh22"):
-    """Writes a disk with a core of half its radius, and 16 electrodes whose tags do not follow their names."""
+    """Writes a disk with a core of half its radius, and 16 electrodes with tags out of their order."""
     points, cells = rings(radius * np.linspace(0, 1, 15), 96)
     wall = len(points) - 96 + np.arange(96)
     lines = np.array([[wall[6 * k + j], wall[6 * k + j + 1]] for k in range(16) for j in range(3)])

@@ -134,7 +134,8 @@ def _check_wall(mesh: Mesh, numbers: Array) -> None:
     for facet in np.flatnonzero(is_inside)[:1]:
         raise InputError(
             f"near {place_of(corners[facet])}, cell {numbers[owners[facet]]} meets other cells without "
-            "sharing their nodes, as at a hanging node. No current would cross there. Make the mesh conforming"
+            "sharing their nodes, as at a hanging node. No current would cross there. "
+            "Make the mesh conforming"
         )
     if mesh.dimension == 2:
         for node in np.flatnonzero(np.bincount(facets.ravel()) > 2)[:1]:

@@ -28,10 +28,8 @@ from eitshape_lab.setups import geometry
 
 PLACING_KEYS = ("positions", "angles", "first_angle", "direction", "z", "rings")
 POINT = 0.15  # of the least distance between two electrodes: the width that a single node gets
-FURTHEST, FAR = (
-    0.08,
-    0.03,
-)  # of the electrodes' extent: a centre that far from the surface is refused, or warned of
+# As shares of the electrodes' extent: a centre that far from the surface is refused, or warned of.
+FURTHEST, FAR = 0.08, 0.03
 SMALLEST_ARRAY = 0.005  # of the body's extent; electrodes that lie closer together are in other units
 UNMARKED = (
     "the mesh marks no electrodes; give their `positions` and `width`. `eitshape inspect` shows what it holds"
@@ -213,16 +211,16 @@ def _onto_surface(places: Array, is_marked: Array, mesh: Mesh) -> Array:
     free, extent = np.flatnonzero(~is_marked), pdist(places).max()
     if not len(free):
         return places[free]
+    if extent < SMALLEST_ARRAY * np.ptp(mesh.points, axis=0).max():
+        raise InputError(
+            f"all electrodes lie within {extent:.3g} of each other; give them in the mesh's units"
+        )
     feet = Surface(mesh.points, mesh.boundary[0]).nearest(places[free])[1]
     apart = np.linalg.norm(feet - places[free], axis=1)
     worst = free[apart.argmax()]
     words = f"electrode {worst + 1}, at {place_of(places[worst])}, is {apart.max():.3g} from the surface"
     if apart.max() > FURTHEST * extent:
         raise InputError(f"{words}. Use the mesh's units and axes; electrodes inside a body are not modelled")
-    if extent < SMALLEST_ARRAY * np.ptp(mesh.points, axis=0).max():
-        raise InputError(
-            f"all electrodes lie within {extent:.3g} of each other; give them in the mesh's units"
-        )
     if apart.max() > FAR * extent:
         warnings.warn(f"The {words}, and is moved onto it. Check the units and the axes.", stacklevel=2)
     return feet

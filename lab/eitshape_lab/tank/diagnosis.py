@@ -23,6 +23,7 @@ LARGE_FACTOR = 1.25  # of the whole body's conductivity, from which it is worth 
 MOST_NOISE = 0.15  # of the values, over all of them; beyond it they are not those of this rig
 NOISY = 0.05  # likewise; beyond it the noise is a fault
 LARGE_STRAIN = 0.04  # its second order is then as large as the signal of a small object
+LARGE_RISE = 0.04  # radii, of a surface of water; likewise
 UNEXPLAINED = 0.1  # of each value; the mere nonlinearity of strong objects leaves less
 
 UNSTEADY = 0.012  # relative; no working source lets its currents differ so much from those of the reference
@@ -33,6 +34,7 @@ BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an
 WIDEST_BLUR = 0.9  # radii
 # The layer in which a change of level shows: in radii, and at most as a share of the body's depth there.
 SURFACE_LAYER, SURFACE_SHARE = 0.35, 0.4
+SLAB = 0.5  # a slab is wider than this share of the body, and thinner than this share of its own width
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
@@ -113,15 +115,26 @@ def of_objects(shapes: Sequence[Shape], domain: Domain) -> Iterator[str]:
 
 
 def of_flat_sides(shapes: Sequence[Shape], sides: Array, lattice: Lattice) -> Iterator[str]:
-    """Finds objects that lie wholly in the layer along a side that may move, as the surface of water does."""
+    """Finds objects that may be made by the move of a flat side, such as the surface of water.
+
+    What the linear model of that move leaves shows just below the side, or as slabs parallel to it.
+    """
     for shape, plane in product(shapes, sides):
         depths = -(shape.region.points @ plane[:3] + plane[3])
         deepest = -(lattice.points @ plane[:3] + plane[3]).min()
-        if np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest):
+        is_shallow = np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest)
+        own, whole = (_spread_along(plane[:3], part.points) for part in (shape.region, lattice))
+        is_slab = own > SLAB * whole and depths.std() < SLAB * own
+        if is_shallow or is_slab:
             yield (
                 f"The object near {place_of(shape.center, lattice.domain)} is a layer along a flat side, "
                 "where a change in the level of the water looks the same. Keep the level as in the reference."
             )
+
+
+def _spread_along(normal: Array, points: Array) -> float:
+    """Returns the standard deviation of points for each direction in the plane with this normal."""
+    return float(np.sqrt((points.var(axis=0).sum() - (points @ normal).var()) / 2))
 
 
 def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -> Iterator[str]:
@@ -195,6 +208,12 @@ def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
             "There is a long object or a layer at the wall, or else the wall has moved by over "
             f"{100 * LARGE_STRAIN:.0f} % since the reference; the data look the same. If the picture shows "
             "neither, hold the tank still, or take a new reference."
+        )
+    if (np.abs(posterior.errors[posterior.design.nuisances.names == "surface"]) > LARGE_RISE).any():
+        yield (
+            "There is a wide object, or else the level of the water has changed by over "
+            f"{LARGE_RISE * baseline.setup.electrodes.domain.radius:.2g} since the reference; the data look "
+            "the same. Keep the level as in the reference."
         )
     currents = posterior.errors[posterior.design.nuisances.names == "currents"]
     if (

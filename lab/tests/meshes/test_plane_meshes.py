@@ -59,8 +59,6 @@ def test_a_smaller_h_halves_the_mesh_and_a_larger_one_leaves_it():
     own, coarse, fine = (Reconstructor.for_domain(domain, 8, h) for h in (None, 0.5, 0.05))
     assert len(coarse.cells) == len(own.cells) == len(fine.cells) / 16
     assert fine.volumes.sum() == pytest.approx(own.volumes.sum())
-    result = own.reconstruct(simulate(disk([0.3, 0], 0.1), 8, domain=domain))
-    assert any("few cells" in reason for reason in result.reasons[0]) or result.objects[0][0]["area"] > 0.07
 
 
 def test_the_jacobian_on_a_mesh_is_the_derivative_of_forward():

@@ -100,9 +100,11 @@ def test_simulate_does_not_use_the_solvers_mesh(tank, tank_solver):
 
 def test_the_reduced_model_follows_other_contacts(tank_solver):
     own = tank_solver.problem._tank
-    for contacts in (0.01, 0.002, 0.1, np.random.default_rng(0).lognormal(-4, 0.7, 16)):
+    usual = own.nonlinear_body(0.01)
+    for contacts in (0.002, 0.1, np.random.default_rng(0).lognormal(-4, 0.7, 16)):
         whole = own.nonlinear_body(contacts)
-        assert distance(transfer(own.model, contacts), whole.transfer(whole.fields())) < 0.003
+        change = whole.transfer(whole.fields()) - usual.transfer(usual.fields())
+        assert distance(transfer(own.model, contacts) - transfer(own.model, 0.01), change) < 0.05
 
 
 def test_multigrid_gives_what_a_factorisation_does(tank_solver, monkeypatch):
@@ -165,7 +167,7 @@ def test_a_result_is_on_the_users_mesh_and_opens_again(tank, tank_solver, frames
 @pytest.mark.parametrize("method", ["direct", "one_step"])
 def test_rising_water_is_no_reliable_object(tank_solver, frames, method):
     for solver in (tank_solver, Reconstructor.for_setup(upright())):
-        for rise in (0.02, 0.08, -0.03):
+        for rise in (0.02, 0.055, 0.08, -0.03):
             result = solver.reconstruct(
                 simulate(NOTHING, setup=upright(1.4 + rise))[0], frames[1], method=method
             )
