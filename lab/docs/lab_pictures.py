@@ -69,5 +69,9 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as scratch:
             keep(run_page(DOCS / f"{page}.md", Path(scratch)) / made / "image.png", name)
     with tempfile.TemporaryDirectory() as scratch:
+        folder = run_page(DOCS / "meshes.md", Path(scratch))
+        keep(folder / "bucket_mesh.png", "bucket_mesh")
+        keep(folder / "out/stone/image.png", "stone")
+    with tempfile.TemporaryDirectory() as scratch:
         keep(chest(Path(scratch)), "tidal")
         keep(admittivity(Path(scratch)), "admittivity")

@@ -21,12 +21,12 @@ from eitshape_lab.recordings.references import write_reference
 WIDTH = 110
 
 
-def inspect_command(file: str, column: str | None, picture: Path | None = None) -> None:
+def inspect_command(file: str, column: str | None, picture: Path | None, setup: str | None) -> None:
     """The facts are printed as comments, so that the output can be saved as a setup."""
     if picture is not None and picture.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{picture}: the picture's name must end in .png, .pdf or .svg")
     with announced("inspecting"):
-        found = inspect_file(Source.parse(file), column, picture)
+        found = inspect_file(Source.parse(file), column, picture, setup)
     for name, words in [*found.facts.items(), *(("warning", line) for line in found.warnings)]:
         _comment(f"{name}: {words}")
     if found.setup:

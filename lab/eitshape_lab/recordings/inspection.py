@@ -20,7 +20,7 @@ from eitshape_lab.framing import USUAL_ELECTRODES, framed, usual_lengths
 from eitshape_lab.meshes.formats import is_mesh_file
 from eitshape_lab.recordings import survey
 from eitshape_lab.recordings.findings import SETUP_FILE, Inspection
-from eitshape_lab.recordings.mesh_inspection import inspect_mesh
+from eitshape_lab.recordings.mesh_inspection import inspect_mesh, inspect_placing
 from eitshape_lab.setups.loading import load_setup
 from eitshape_lab.setups.places import setup_around
 from eitshape_lab.tank.pairing import HOLDS_REFERENCE, mean_frame, split_frames
@@ -40,12 +40,23 @@ NOT_RECOGNISED = (
 )
 
 
-def inspect_file(source: Source, column: str | None, picture: Path | None = None) -> Inspection:
-    """A mesh is drawn into the file `picture`, which by default is named after it, in the current folder."""
+def inspect_file(
+    source: Source, column: str | None, picture: Path | None = None, setup_name: str | None = None
+) -> Inspection:
+    """Says what a file holds.
+
+    A mesh is drawn into the file `picture`, which by default is named after it, in the current folder. It is
+    shown with the electrodes of the named setup, or else with its own.
+    """
     if is_mesh_file(source):
-        return inspect_mesh(source, picture or Path(f"{source.stem}_mesh.png"))
-    if picture is not None:
-        raise InputError(f"-o names the picture of a mesh, and {source} is none; leave it out")
+        picture = picture or Path(f"{source.stem}_mesh.png")
+        if setup_name is None:
+            return inspect_mesh(source, picture)
+        return inspect_placing(source, picture, setup_name)
+    if picture is not None or setup_name is not None:
+        raise InputError(
+            f"-o and --setup are for the picture of a mesh, and {source} is none; leave them out"
+        )
     recording = read_recording(source, column=column)
     with located(source):
         return _of_recording(source, column, recording)

@@ -1,5 +1,6 @@
 """What a mesh file holds, a setup for it, and a picture of it with its electrodes."""
 
+import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,24 +19,38 @@ from eitshape_lab.meshes.reading import UserMesh, read_mesh
 from eitshape_lab.recordings.findings import SETUP_FILE, Inspection
 from eitshape_lab.setups import eidors
 from eitshape_lab.setups.geometry import ELECTRODE_KEYS
+from eitshape_lab.setups.loading import load_setup
 from eitshape_lab.setups.marked import electrodes_on_mesh
 
 ONE_PLANE = 0.05  # of the wall's extent, for the electrodes' heights
 MOST_LISTED = 12  # groups
 EXAMPLE_HEIGHTS = np.array([0.35, 0.65])  # of the body's, for two rings
 EXAMPLE_ANGLES = (0, 225, 135, 315)  # degrees, of electrode 1
-NEXT = f"eitshape reconstruct DATA --reference REF --setup {SETUP_FILE} -o out"
+NEXT = "eitshape reconstruct DATA --reference REF --setup {} -o out"
 EXAMPLE = "The electrodes below are only an example. Replace them by your own `positions` and `width`."
 
 
 def inspect_mesh(source: Source, picture: Path) -> Inspection:
     file = read_mesh(source)
-    found = Inspection(_facts(file), NEXT, {"domain": {"mesh": str(source)}}, list(file.contents.warnings))
+    setup = {"domain": {"mesh": str(source)}}
+    found = Inspection(_facts(file), NEXT.format(SETUP_FILE), setup, list(file.contents.warnings))
     with located(source):
         electrodes = _add_electrodes(found, file)
         _add_protocol(found, file, len(electrodes))
     found.facts["picture"] = _draw(file, electrodes, picture, "electrodes" in found.setup)
     return found
+
+
+def inspect_placing(source: Source, picture: Path, setup_name: str) -> Inspection:
+    """Describes a mesh, and draws it with the electrodes that a setup puts on it."""
+    file, electrodes = read_mesh(source), load_setup(setup_name).electrodes
+    mesh = electrodes.domain.mesh
+    if mesh is None or not np.array_equal(mesh.cells, file.mesh.cells):
+        raise InputError(f"the domain of {setup_name} is not the mesh {source}")
+    assert isinstance(electrodes, Electrodes | SurfaceElectrodes)
+    facts = _facts(file) | {"electrodes": f"{len(electrodes)}, about {_usual_width(electrodes):.3g} wide"}
+    facts["picture"] = _draw(file, electrodes, picture, is_example=False)
+    return Inspection(facts, NEXT.format(shlex.quote(setup_name)))
 
 
 def _facts(file: UserMesh) -> dict[str, str]:
@@ -103,9 +118,13 @@ def _electrodes(keys: dict[str, Any], file: UserMesh) -> Electrodes | SurfaceEle
     return electrodes_on_mesh(Section(keys, ELECTRODE_KEYS), MeshedBody(file), Path())
 
 
-def _described(electrodes: Electrodes | SurfaceElectrodes, file: UserMesh) -> str:
+def _usual_width(electrodes: Electrodes | SurfaceElectrodes) -> float:
     widths = electrodes.widths if isinstance(electrodes, Electrodes) else electrodes.sizes[:, 0]
-    width = f"{np.median(widths) * electrodes.domain.radius:.3g} wide"
+    return float(np.median(widths) * electrodes.domain.radius)
+
+
+def _described(electrodes: Electrodes | SurfaceElectrodes, file: UserMesh) -> str:
+    width = f"{_usual_width(electrodes):.3g} wide"
     patches = file.marked_electrodes()
     if not patches or all(len(patch.nodes) < file.mesh.dimension for patch in patches):
         return f"{len(electrodes)} points, each taken to be {width} unless `electrodes` has a `width`"

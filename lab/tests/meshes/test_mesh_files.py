@@ -226,6 +226,17 @@ def test_inspect_describes_and_draws_a_mesh(capsys):
     assert Path("my disk #1_mesh.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_inspect_draws_the_electrodes_of_a_setup(capsys):
+    Path("own.yaml").write_text(
+        f"domain: {{mesh: {gmsh_disk('a.msh')}}}\nelectrodes: {{angles: [0, 50, 170, 260]}}"
+    )
+    assert main(["inspect", "a.msh", "--setup", "own.yaml"]) == 0
+    assert "electrodes: 4, " in capsys.readouterr().out
+    assert Path("a_mesh.png").exists()
+    assert main(["inspect", "a.msh", "--setup", "kit4"]) == 2
+    assert "is not the mesh a.msh" in capsys.readouterr().err
+
+
 PUBLIC = {
     "ktc_tank.mat": (45562, 32),
     "second_order.mat": (7993, 16),

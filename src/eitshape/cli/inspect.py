@@ -6,4 +6,4 @@ from eitshape import lab
 
 
 def run(options: Namespace) -> None:
-    lab.inspect_command(options.file, options.column, options.output)
+    lab.inspect_command(options.file, options.column, options.output, options.setup)

@@ -161,6 +161,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "-o", "--output", type=Path, metavar="PICTURE", help="where a mesh is drawn (default <stem>_mesh.png)"
     )
+    add("--setup", help="a setup for this mesh, whose electrodes are drawn")
     add("--column", help=COLUMN_HELP)
 
     add = command("simulate", "make data for a phantom")
