@@ -42,7 +42,7 @@ def solid_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: 
     figure.colorbar(shown, ax=figure.axes, location="bottom", shrink=0.5, aspect=40, label=MEANING)
     view = figure.add_subplot(grid[:, 3], projection="3d", computed_zorder=False)
     _draw_view(view, panel.found, domain, electrodes)
-    view.set_title(panel.title)
+    view.set_title(panel.title, y=0.95)  # the layout leaves no room above a view that fills its height
     return figure
 
 
@@ -130,7 +130,7 @@ def _draw_view(ax: Any, shapes: Sequence[Shape], domain: Domain, electrodes: Arr
         ylabel="y",
         zlabel="z",
     )
-    ax.set_box_aspect(high - low, zoom=0.85)
+    ax.set_box_aspect(high - low, zoom=0.78)
     ax.view_init(elev=50 if electrodes is None else 30)
     ax.locator_params(nbins=3)
     ax.grid(False)
