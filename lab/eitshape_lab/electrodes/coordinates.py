@@ -37,7 +37,7 @@ class Svec:
         return field_sensitivity(gradients)
 
     def covariance(self, energy: Array) -> Array:
-        """Returns that of the coordinates of H½XH½, for the matrix H and a white, symmetric X."""
+        """Returns the covariance of the coordinates of H½XH½, for the matrix H and a white, symmetric X."""
         return symmetric_kronecker(energy)
 
     def for_svec(self, matrix: Array) -> Array:

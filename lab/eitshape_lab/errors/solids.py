@@ -9,6 +9,7 @@ from eitshape.geometry.surface import Surface
 from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
 
 LAYER = 0.3  # radii, over which the weight of a layer below a flat side falls to 0
+LEAST_GAP = 0.3  # of the distance to the next electrode; a narrower gap would be thinner than the cells
 REACH = 0.4  # of the distance to the next electrode, over which the mesh follows one that moves
 
 
@@ -19,7 +20,7 @@ def displacement_derivatives(mesh: Mesh, electrodes: SurfaceElectrodes, gradient
     formula of `deformation`, the change is ∫ (t·∇uᵢ)(∇φ·∇uⱼ) + (∇φ·∇uᵢ)(t·∇uⱼ) − (t·∇φ)(∇uᵢ·∇uⱼ).
     """
     distances, nearest = electrodes.distances(mesh.points)
-    gaps = np.maximum(electrodes.spacings - electrodes.sizes.min(axis=1), 0.3 * electrodes.spacings)
+    gaps = np.maximum(electrodes.spacings - electrodes.sizes.min(axis=1), LEAST_GAP * electrodes.spacings)
     shares = np.clip(1 - distances / (REACH * gaps[nearest]), 0, 1)
     near = np.flatnonzero((shares > 0)[mesh.cells].any(axis=1))
     owners = np.where(shares > 0, nearest, -1)[mesh.cells[near]]

@@ -11,27 +11,21 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located, unknown
 from eitshape.io.numbers.datafiles import Source
-from eitshape_lab.meshes.contents import Block, Contents, Group, NodeSet, groups_by_tag
+from eitshape_lab.meshes.contents import PLANE_THICKNESS, Block, Contents, Group, NodeSet, groups_by_tag
 from eitshape_lab.meshes.variables import DEEPEST, read_variables
 
 # The names under which programs save each array, the likeliest first. Case does not matter.
 NODE_NAMES = ("nodes", "node", "vtx", "g", "points", "vertices", "coordinates", "coords", "pts", "no2xy", "p")
-CELL_NAMES: tuple[str, ...] = (
-    "elems",
-    "elem",
-    "elements",
-    "element",
-    "cells",
-    "tetra",
-    "tetrahedra",
-    "tets",
-    "tet",
-    "tri",
-)
-CELL_NAMES += ("triangles", "simp", "simplices", "h", "el2no", "t", "faces")
+# An array with one of these names is taken for the cells even if it is unsound, so that its fault is named.
+PLAIN_CELL_NAMES = ("elems", "elem", "elements", "element", "cells")
+CELL_NAMES: tuple[str, ...] = (*PLAIN_CELL_NAMES, "tetra", "tetrahedra", "tets", "tet", "tri", "triangles")
+CELL_NAMES += ("simp", "simplices", "h", "el2no", "t", "faces")
 _REGIONS = re.compile(r"(?i)mat(_ref|erials?)?|regions?|tissues?|labels?|markers?|tags?|subdomains?")
-_ELECTRODES = re.compile(r"(?i)el(ec|_?faces|_?nodes|_?pos)")
-_CENTERS = re.compile(r"(?i)pos|cent|coord|xy|loc")
+# Such as electrodes, elec_pos or elfaces1st; but not elec_impedance or electrode_ids.
+_ELECTRODES = re.compile(
+    r"(?i)elec(trode)?s?|el(ec(trode)?s?)?_?(faces|nodes|tri|pos|cent|coord|xy|loc|points)\w*"
+)
+_CENTERS = re.compile(r"(?i)pos|cent|coord|xy|loc|points")
 WIDTHS = (3, 4, 5, 6, 7, 8, 9, 10, 11, 20, 27)  # of an array of cells, perhaps with a column of labels
 _KINDS = {
     2: {3: "triangle", 4: "quad", 6: "triangle", 8: "quad", 9: "quad"},
@@ -122,7 +116,7 @@ def _paired_names(struct: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     sizes = {key: -value.size for key, value in cells.items()}
     # The cells of a body outnumber those of its boundary.
-    return [pair for pair in named if pair[1] in indices or pair[1] in CELL_NAMES[:5]] + sorted(
+    return [pair for pair in named if pair[1] in indices or pair[1] in PLAIN_CELL_NAMES] + sorted(
         by_shape, key=lambda pair: sizes[pair[1]]
     )
 
@@ -156,7 +150,7 @@ def _contents(found: _Candidate, usual_base: int, has_electrodes: bool) -> Conte
         blocks = [_block(cells - base, points)]
     contents = Contents(f"arrays {found.prefix}{found.node_name} and {found.cell_name}", points, blocks)
     contents.groups = _regions(struct, blocks, labels)
-    for key in (key for key in struct if has_electrodes and _ELECTRODES.match(key)):
+    for key in (key for key in struct if has_electrodes and _ELECTRODES.fullmatch(key)):
         with located(key):
             _add_electrodes(contents, key, struct[key], base)
         if contents.electrodes or contents.centers is not None:
@@ -167,7 +161,7 @@ def _contents(found: _Candidate, usual_base: int, has_electrodes: bool) -> Conte
 
 
 def _by_rows(cells: Array) -> Array:
-    """MATLAB's own tools have a column for each cell."""
+    """Returns the cells with a row for each. MATLAB's own tools have a column for each."""
     if cells.shape[1] not in WIDTHS:
         return cells.T
     is_by_columns = len(cells) in WIDTHS and _repeats_nodes(cells) and not _repeats_nodes(cells.T)
@@ -179,7 +173,7 @@ def _repeats_nodes(cells: Array) -> bool:
 
 
 def _without_labels(cells: Array, points: Array) -> tuple[Array, Array | None]:
-    """A last column with far fewer values than the others holds the region of each cell."""
+    """Splits off a last column of regions, which is known by having far fewer values than the others."""
     distinct = [len(np.unique(column)) for column in cells.T[[0, 1, -1]]]
     has_labels = (
         cells.shape[1] > 3 and 10 * distinct[-1] < min(distinct[:2]) and distinct[-1] < len(points) / 10
@@ -197,7 +191,9 @@ def _base_of(cells: Array, points: Array, usual: int) -> int:
 
 def _block(cells: Array, points: Array) -> Block:
     spans = np.ptp(points[np.isfinite(points).all(axis=1)], axis=0)
-    kind = _KINDS[2 if points.shape[1] == 2 or spans.min() <= 1e-5 * spans.max() else 3].get(cells.shape[1])
+    kind = _KINDS[2 if points.shape[1] == 2 or spans.min() <= PLANE_THICKNESS * spans.max() else 3].get(
+        cells.shape[1]
+    )
     if kind is None:
         raise InputError(f"cells of {cells.shape[1]} nodes are not known; save triangles or tetrahedra")
     corners = {("triangle", 6): 3, ("tetra", 10): 4}.get((kind, cells.shape[1]))
@@ -234,6 +230,8 @@ def _items(value: Any) -> list[Any]:
 
 def _add_electrodes(contents: Contents, key: str, value: Any, base: int) -> None:
     """Reads centres, a node for each electrode, or a list of nodes or of faces for each."""
+    if _is_numeric(value) and not _CENTERS.search(key) and _is_whole(value[~np.isnan(value)]):
+        value = np.nan_to_num(value, nan=-1)  # lists of different lengths are filled up with either
     if value is None:
         contents.warnings.append(
             f"`{key}` is stored as Python objects, which are never loaded. "

@@ -8,6 +8,7 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError
 
+PLANE_THICKNESS = 1e-5  # of a mesh's size; along an axis on which it extends less, it is plane
 # The dimension and the number of corners of each kind of cell, by meshio's name.
 KINDS = {
     "vertex": (0, 1),

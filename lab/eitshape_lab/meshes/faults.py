@@ -1,4 +1,7 @@
-"""The faults for which a mesh is refused, each with its place in the mesh's own units."""
+"""The faults for which a mesh is refused, each with its place in the mesh's own units.
+
+Cells and nodes are counted from 1 in the order of the file, whatever tags it gives them.
+"""
 
 import numpy as np
 import shapely
@@ -13,7 +16,7 @@ from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.outlines import LARGEST_COORDINATE
 from eitshape.geometry.surface import Surface
 
-FLAT = 1e-10  # the volume of a cell, over that of the cube on its longest edge; it is then only rounding
+DEGENERATE_VOLUME = 1e-10  # of the cube on a cell's longest edge; so small a volume is only rounding
 PROBE = 1e-3  # of a facet's size: how far outside it the body must have ended
 
 
@@ -35,12 +38,14 @@ def check_count(cells: int) -> None:
 def check_nodes(cells: Array, points: Array, first_number: int) -> None:
     """Refuses cells with a node that is not there, or is not finite. They count from `first_number`."""
     is_missing = ((cells < 0) | (cells >= len(points))).any(axis=1)
-    for cell in np.flatnonzero(is_missing)[:1]:
+    if is_missing.any():
+        cell = int(is_missing.argmax())
         raise InputError(
             f"cell {first_number + cell} has a node that is not among the {len(points):,} of the mesh"
         )
     is_unsound = ~(np.abs(points).max(axis=1) <= LARGEST_COORDINATE)
-    for cell, corner in np.argwhere(is_unsound[cells])[:1]:
+    if is_unsound[cells].any():
+        cell, corner = np.argwhere(is_unsound[cells])[0]
         node = cells[cell, corner]
         raise InputError(
             f"node {node + 1}, of cell {first_number + cell}, is at {tuple(points[node].tolist())}; "
@@ -49,7 +54,7 @@ def check_nodes(cells: Array, points: Array, first_number: int) -> None:
 
 
 def check_cells(mesh: Mesh, numbers: Array) -> None:
-    """Refuses a mesh that is not one conforming body. `numbers` are those of its cells in the file."""
+    """Refuses a mesh that is not one conforming body. `numbers` are its cells' places in the file."""
     _check_volumes(mesh, numbers)
     _check_facets(mesh, numbers)
     _check_one_piece(mesh, numbers)
@@ -62,7 +67,9 @@ def check_closed(surface: Surface) -> None:
     _, first, counts = np.unique(
         facet_keys(edges, len(surface.points)), return_index=True, return_counts=True
     )
-    for edge in np.flatnonzero(counts != 2)[:1]:
+    is_faulty = counts != 2
+    if is_faulty.any():
+        edge = int(is_faulty.argmax())
         fault = "has a rim" if counts[edge] == 1 else f"has {counts[edge]} triangles on one edge"
         raise InputError(
             f"the file holds only a surface, which is not closed: it {fault} near "
@@ -73,7 +80,7 @@ def check_closed(surface: Surface) -> None:
 
 def _check_volumes(mesh: Mesh, numbers: Array) -> None:
     sizes = np.ptp(mesh.corners, axis=1).max(axis=1)
-    flat = np.flatnonzero(mesh.volumes <= FLAT * sizes**mesh.dimension)
+    flat = np.flatnonzero(mesh.volumes <= DEGENERATE_VOLUME * sizes**mesh.dimension)
     if len(flat):
         others = f", nor have {len(flat) - 1} more" if len(flat) > 1 else ""
         raise InputError(
@@ -83,14 +90,18 @@ def _check_volumes(mesh: Mesh, numbers: Array) -> None:
 
 
 def _check_facets(mesh: Mesh, numbers: Array) -> None:
-    """Two cells on either side of a facet list it in opposite senses. Any that agree lie on the same side."""
+    """Refuses overlapping cells.
+
+    Two cells on either side of a facet list it in opposite senses. Any that agree lie on the same side.
+    """
     facets = facets_of(mesh.cells).reshape(-1, mesh.dimension)
     first, second = np.triu_indices(mesh.dimension, 1)
     senses = (facets[:, first] > facets[:, second]).sum(axis=1) % 2
     keys = 2 * facet_keys(facets, len(mesh.points)).astype(np.uint64) + senses.astype(np.uint64)
     sorted_keys = np.sort(keys)
-    for key in sorted_keys[1:][sorted_keys[1:] == sorted_keys[:-1]][:1]:
-        one, other = np.flatnonzero(keys == key)[:2]
+    repeated = sorted_keys[1:][sorted_keys[1:] == sorted_keys[:-1]]
+    if len(repeated):
+        one, other = np.flatnonzero(keys == repeated[0])[:2]
         cells = numbers[[one // (mesh.dimension + 1), other // (mesh.dimension + 1)]]
         raise InputError(
             f"cells {cells[0]} and {cells[1]} overlap near {place_of(mesh.points[facets[one]])}: a node is "
@@ -120,7 +131,10 @@ def _check_one_piece(mesh: Mesh, numbers: Array) -> None:
 
 
 def _check_wall(mesh: Mesh, numbers: Array) -> None:
-    """Just outside each facet of the wall, there must be no body. A hanging node leaves such a facet."""
+    """Refuses hanging nodes, and a wall that touches itself.
+
+    A hanging node leaves a facet that seems to be on the wall, but has the body just outside it.
+    """
     facets, owners = mesh.boundary
     corners = mesh.points[facets]
     vectors = area_vectors(corners)
@@ -131,14 +145,17 @@ def _check_wall(mesh: Mesh, numbers: Array) -> None:
     else:
         hits = shapely.STRtree(shapely.points(probes)).query(shapely.polygons(mesh.corners), "intersects")[1]
         is_inside = np.isin(np.arange(len(probes)), hits)
-    for facet in np.flatnonzero(is_inside)[:1]:
+    if is_inside.any():
+        facet = int(is_inside.argmax())
         raise InputError(
             f"near {place_of(corners[facet])}, cell {numbers[owners[facet]]} meets other cells without "
             "sharing their nodes, as at a hanging node. No current would cross there. "
             "Make the mesh conforming"
         )
     if mesh.dimension == 2:
-        for node in np.flatnonzero(np.bincount(facets.ravel()) > 2)[:1]:
+        is_pinched = np.bincount(facets.ravel()) > 2
+        if is_pinched.any():
+            node = int(is_pinched.argmax())
             raise InputError(
                 f"the wall touches itself at {place_of(mesh.points[[node]])}; mesh that part again"
             )

@@ -21,7 +21,10 @@ MOST_STRAY = 0.002  # of the volume, for pieces that the lattice cuts off at a s
 
 
 def filled(surface: Surface) -> Tetrahedra:
-    """Flat sides that lie in the bounding box stay exact. Other sharp edges are blunted by up to a cell."""
+    """Fills a closed surface with tetrahedra.
+
+    Flat sides that lie in the bounding box stay exact. Other sharp edges are blunted by up to a cell.
+    """
     low, high = surface.bounds
     margin = INWARDS * (high - low).max()
 

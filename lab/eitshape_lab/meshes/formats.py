@@ -114,7 +114,7 @@ def _through_meshio(path: Path, name: str, formats: list[str]) -> Contents:
 
 
 def _read_quietly(path: Path, formats: list[str]) -> Any:
-    """meshio prints what it thinks of a file, and ends the process if it cannot read one."""
+    """Reads a file with meshio, keeps it from printing, and turns its exits into errors."""
     import meshio
 
     printed = io.StringIO()
@@ -132,7 +132,7 @@ def _read_quietly(path: Path, formats: list[str]) -> Any:
     )
 
 
-class _Ending(io.BufferedReader):
+class _EndOfFileGuard(io.BufferedReader):
     """A file that raises an error for a reader which goes on asking for lines past their end."""
 
     _empty_reads = 0
@@ -153,7 +153,7 @@ class _Ending(io.BufferedReader):
 def _opened(path: Path, name: str) -> AbstractContextManager[Any]:
     """Returns what meshio is to read. Some of its readers would never return from a file that is cut off."""
     if name in ("off", "mdpa", "tecplot"):
-        stream = _Ending(io.FileIO(path))
+        stream = _EndOfFileGuard(io.FileIO(path))
         return stream if name == "mdpa" else io.TextIOWrapper(stream, encoding="utf-8")
     if name == "ply" and b"end_header" not in path.read_bytes():
         raise EOFError("its header has no end")

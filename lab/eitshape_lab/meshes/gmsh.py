@@ -36,14 +36,14 @@ def read_gmsh(path: Path) -> Contents:
     if "$MeshFormat" not in text:
         return _first_version(text)
     version = _section(text, "MeshFormat")[0].split()[0]
-    is_newest = version == "4.1"
-    numbers, points = _nodes(iter(_section(text, "Nodes")[1:]), is_newest)
-    tags_of = _physical_tags(_section(text, "Entities"), is_newest) if "$Entities" in text else {}
+    is_version_4_1 = version == "4.1"
+    numbers, points = _nodes(iter(_section(text, "Nodes")[1:]), is_version_4_1)
+    tags_of = _physical_tags(_section(text, "Entities"), is_version_4_1) if "$Entities" in text else {}
     blocks, members, count = [], defaultdict(list), 0
     lines = iter(_section(text, "Elements")[1:])
     for line in lines:
         first, second, code, size = map(int, line.split())
-        dimension, entity = (first, second) if is_newest else (second, first)
+        dimension, entity = (first, second) if is_version_4_1 else (second, first)
         if size:
             blocks.append(Block(_kind(code), places_of(_rows(lines, size)[:, 1:], numbers)))
         for tag in tags_of.get((dimension, entity), []):
@@ -78,23 +78,23 @@ def _rows(lines: Iterator[str], count: int) -> Array:
     return np.loadtxt([next(lines) for _ in range(count)], ndmin=2)
 
 
-def _nodes(lines: Iterator[str], is_newest: bool) -> tuple[Array, Array]:
+def _nodes(lines: Iterator[str], is_version_4_1: bool) -> tuple[Array, Array]:
     """Returns the number and the place of each node. In 4.1 a block lists all its numbers first."""
     tables = []
     for line in lines:
         if count := int(line.split()[3]):
-            parts = [_rows(lines, count) for _ in range(2 if is_newest else 1)]
+            parts = [_rows(lines, count) for _ in range(2 if is_version_4_1 else 1)]
             tables.append(np.hstack(parts)[:, :4])
     nodes = np.vstack(tables)
     return nodes[:, 0], nodes[:, 1:]
 
 
-def _physical_tags(lines: list[str], is_newest: bool) -> dict[tuple[int, int], list[int]]:
+def _physical_tags(lines: list[str], is_version_4_1: bool) -> dict[tuple[int, int], list[int]]:
     """Returns those of each entity, by its dimension and tag. They follow its bounding box."""
     found = {}
     for dimension, line in zip(np.repeat(np.arange(4), list(map(int, lines[0].split()))), lines[1:]):
         words = line.split()
-        count, *rest = words[4 if is_newest and dimension == 0 else 7 :]
+        count, *rest = words[4 if is_version_4_1 and dimension == 0 else 7 :]
         found[int(dimension), int(words[0])] = [abs(int(tag)) for tag in rest[: int(count)]]
     return found
 

@@ -14,14 +14,14 @@ from eitshape.geometry.tetrahedra import Tetrahedra
 from eitshape.geometry.triangle import signed_areas
 from eitshape.io.numbers.datafiles import Source
 from eitshape_lab.meshes import faults
-from eitshape_lab.meshes.contents import Block, Contents, Group, NodeSet
+from eitshape_lab.meshes.contents import PLANE_THICKNESS, Block, Contents, Group, NodeSet
 from eitshape_lab.meshes.filling import filled
 from eitshape_lab.meshes.formats import read_contents
 from eitshape_lab.meshes.simplices import simplices_of
 
-FLAT = 1e-5  # of the mesh's size; along an axis on which it extends less, it is plane
 SAME_POINT = 1e-9  # of the mesh's size
-_ELECTRODE_NAME = re.compile(r"(?i)(?:.*ele[ck]t?\D*|el?[\W_]*)(\d+)\D*")
+# Such as electrode_1, "Wall elec#2", Elektrode3 or E4; but not "electrolyte 1" or "Selection 2".
+_ELECTRODE_NAME = re.compile(r"(?i)(?:.*ele[ck]trod\D*|(?:.*[\W_])?ele[ck]t?s?[\W_]*|el?[\W_]*)(\d+)\D*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,9 @@ class UserMesh:
             ((int(match[1]), patch) for match, patch in matches if match), key=lambda pair: pair[0]
         )
         numbers = [number for number, _ in named]
-        for place in np.flatnonzero(np.diff(numbers) != 1)[:1]:
+        is_skip = np.diff(numbers) != 1
+        if is_skip.any():
+            place = int(is_skip.argmax())
             raise InputError(
                 f"the mesh's group {named[place][1].name} is followed by {named[place + 1][1].name}, so the "
                 "electrodes' numbers are not clear. List them in order, under `groups`"
@@ -75,64 +77,104 @@ def read_mesh(source: Source) -> UserMesh:
         return _user_mesh(contents)
 
 
+@dataclass(frozen=True, eq=False)
+class _Piece:
+    """A block of the file's cells, split into simplices."""
+
+    block: Block
+    simplices: Array
+    origins: Array  # for each simplex, the place of its cell among all those of the file
+
+
 def _user_mesh(contents: Contents) -> UserMesh:
-    blocks, notes = contents.blocks, list[str]()
-    dimension = max((block.dimension for block in blocks if len(block.cells)), default=0)
+    """Makes one checked body from the file's cells of the highest dimension."""
+    dimension = _body_dimension(contents)
+    of_body = [block for block in contents.blocks if block.dimension == dimension]
+    used = np.unique(np.concatenate([block.corners.ravel() for block in of_body]))
+    notes: list[str] = []
+    axes = _axes_of(contents.points[used], dimension, notes)
+    points = contents.points[:, axes]
+    is_surface = dimension < len(axes)
+    twins = _first_twins(points, used)
+    if not is_surface:  # an STL repeats its nodes as a matter of course
+        _warn_of_merging(contents, points[used[twins[used] != used]])
+    if kinds := sorted({block.kind for block in of_body} - {"triangle", "tetra"}):
+        notes.append(f"Cells of the kind {' and '.join(kinds)} are split into simplices.")
+
+    pieces = _pieces_of(contents.blocks, points, twins)
+    cells = np.vstack([piece.simplices for piece in pieces if piece.block.dimension == dimension])
+    origins = np.concatenate([piece.origins for piece in pieces if piece.block.dimension == dimension])
+    faults.check_count(len(cells))
+    distinct, copies = _distinct_cells(cells, len(points))
+    if is_surface:
+        notes.append("The file holds a closed surface, which is filled with tetrahedra.")
+        mesh, _ = _compact(_filled(points, cells[distinct]))
+        renumbering = np.full(len(points), -1)
+        regions = []
+    else:
+        mesh, renumbering = _compact(_oriented(points, cells[distinct]))
+        faults.check_cells(mesh, 1 + origins[distinct])
+        regions = _regions(contents.groups, origins, copies, _cell_count(contents))
+    patches, electrodes = _marked_patches(contents, pieces, points, renumbering[twins])
+    return UserMesh(contents, mesh, axes, regions, patches, electrodes, notes)
+
+
+def _body_dimension(contents: Contents) -> int:
+    """Returns the highest dimension of the file's cells, and refuses cells with unsound nodes."""
+    dimension = max((block.dimension for block in contents.blocks if len(block.cells)), default=0)
     if dimension < 2:
         raise InputError(
             "it has no triangles or tetrahedra. Gmsh saves only the cells of physical groups, so make one of "
             "the body too"
         )
-    starts = np.cumsum([0, *(len(block.cells) for block in blocks)])
-    for start, block in zip(starts, blocks):
+    start = 0
+    for block in contents.blocks:
         faults.check_nodes(block.cells, contents.points, start + 1)
-    used = np.unique(
-        np.concatenate([block.corners.ravel() for block in blocks if block.dimension == dimension])
-    )
-    axes = _axes_of(contents.points[used], dimension, notes)
-    points, is_surface = contents.points[:, axes], dimension < len(axes)
-    twins = _first_twins(points, used)
-    if (merged := np.sum(twins[used] != used)) and not is_surface:
-        place = faults.place_of(points[used[twins[used] != used][:1]])
-        contents.warnings.append(
-            f"{merged:,} nodes lie on others, as at {place}, and are merged with them. "
-            "If a crack was meant there, give it a width."
-        )
-    pieces = [_simplices(Block(block.kind, twins[block.cells]), points) for block in blocks]
-    of_body = [place for place, block in enumerate(blocks) if block.dimension == dimension]
-    cells = np.vstack([pieces[place][0] for place in of_body])
-    origins = np.concatenate([starts[place] + pieces[place][1] for place in of_body])
-    faults.check_count(len(cells))
-    if kinds := sorted({blocks[place].kind for place in of_body} - {"triangle", "tetra"}):
-        notes.append(f"Cells of the kind {' and '.join(kinds)} are split into simplices.")
-    distinct, copies = _distinct_cells(cells, len(points))
+        start += len(block.cells)
+    return dimension
 
-    if is_surface:
-        mesh, renumbering = _compact(_filled(points, cells[distinct]))[0], np.full(len(points), -1)
-        notes.append("The file holds a closed surface, which is filled with tetrahedra.")
-        regions = []
-    else:
-        mesh, renumbering = _compact(_oriented(points, cells[distinct]))
-        faults.check_cells(mesh, 1 + origins[distinct])
-        regions = _regions(contents.groups, origins, copies, starts[-1])
-    lower = [
-        (start, *piece) for start, piece, block in zip(starts, pieces, blocks) if block.dimension < len(axes)
-    ]
-    node_sets = [*filter(None, (_node_set(group, lower, len(axes), starts[-1]) for group in contents.groups))]
-    patches = [
-        _patch(item, points, renumbering[twins]) for item in node_sets + contents.node_sets if len(item.nodes)
-    ]
+
+def _cell_count(contents: Contents) -> int:
+    return sum(len(block.cells) for block in contents.blocks)
+
+
+def _warn_of_merging(contents: Contents, merged: Array) -> None:
+    if len(merged):
+        contents.warnings.append(
+            f"{len(merged):,} nodes lie on others, as at {faults.place_of(merged[:1])}, and are merged with "
+            "them. If a crack was meant there, give it a width."
+        )
+
+
+def _pieces_of(blocks: list[Block], points: Array, twins: Array) -> list[_Piece]:
+    plane_points = points if points.shape[1] == 2 else None
+    pieces, start = [], 0
+    for block in blocks:
+        simplices, origins = simplices_of(Block(block.kind, twins[block.cells]), plane_points)
+        pieces.append(_Piece(block, simplices, start + origins))
+        start += len(block.cells)
+    return pieces
+
+
+def _marked_patches(
+    contents: Contents, pieces: list[_Piece], points: Array, renumbering: Array
+) -> tuple[list[Patch], list[Patch]]:
+    """Returns the file's groups that have no volume, and the electrodes that it lists."""
+    dimension = points.shape[1]
+    lower = [piece for piece in pieces if piece.block.dimension < dimension]
+    of_groups = [_node_set(group, lower, dimension, _cell_count(contents)) for group in contents.groups]
+    node_sets = [item for item in (*of_groups, *contents.node_sets) if item is not None and len(item.nodes)]
     electrodes = []
     for number, item in enumerate(contents.electrodes, start=1):
         with located(f"electrode {number}"):
-            electrodes.append(_patch(item, points, renumbering[twins]))
-    return UserMesh(contents, mesh, axes, regions, patches, electrodes, notes)
+            electrodes.append(_patch(item, points, renumbering))
+    return [_patch(item, points, renumbering) for item in node_sets], electrodes
 
 
 def _axes_of(points: Array, dimension: int, notes: list[str]) -> list[int]:
     """Leaves out the coordinate that is the same all over a plane mesh."""
     spans, axes = np.ptp(points, axis=0), list(range(points.shape[1]))
-    if dimension == 2 and len(axes) == 3 and spans.min() <= FLAT * spans.max():
+    if dimension == 2 and len(axes) == 3 and spans.min() <= PLANE_THICKNESS * spans.max():
         del axes[2 - int(spans[::-1].argmin())]
         if axes != [0, 1]:
             first, second = ("xyz"[axis] for axis in axes)
@@ -151,10 +193,6 @@ def _first_twins(points: Array, used: Array) -> Array:
     twins = np.arange(len(points))
     twins[order[ranks]] = order[ranks][is_first][np.cumsum(is_first) - 1]
     return twins
-
-
-def _simplices(block: Block, points: Array) -> tuple[Array, Array]:
-    return simplices_of(block, points if points.shape[1] == 2 else None)
 
 
 def _distinct_cells(cells: Array, node_count: int) -> tuple[Array, Array]:
@@ -209,13 +247,11 @@ def _regions(groups: list[Group], origins: Array, copies: Array, count: int) -> 
     return regions
 
 
-def _node_set(
-    group: Group, lower: list[tuple[int, Array, Array]], dimension: int, count: int
-) -> NodeSet | None:
-    """Collects a group's members among the `lower` blocks: each with its start, its simplices and origins."""
+def _node_set(group: Group, lower: list[_Piece], dimension: int, count: int) -> NodeSet | None:
+    """Collects a group's members among the `lower` pieces. The file has `count` cells in all."""
     is_member = np.zeros(count, bool)
     is_member[group.members] = True
-    parts = [simplices[is_member[start + origins]] for start, simplices, origins in lower]
+    parts = [piece.simplices[is_member[piece.origins]] for piece in lower]
     parts = [part for part in parts if len(part)]
     if not parts:
         return None

@@ -36,8 +36,12 @@ def inspect_mesh(source: Source, picture: Path) -> Inspection:
     found = Inspection(_facts(file), NEXT.format(SETUP_FILE), setup, list(file.contents.warnings))
     with located(source):
         electrodes = _add_electrodes(found, file)
-        _add_protocol(found, file, len(electrodes))
-    found.facts["picture"] = _draw(file, electrodes, picture, "electrodes" in found.setup)
+        is_example = EXAMPLE in found.advice
+        model = None if is_example else file.contents.model
+        _add_protocol(found, model, len(electrodes))
+        if model is not None:
+            _flatten_if_one_ring(found, model)
+    found.facts["picture"] = _draw(file, electrodes, picture, is_example)
     return found
 
 
@@ -132,15 +136,16 @@ def _described(electrodes: Electrodes | SurfaceElectrodes, file: UserMesh) -> st
     return f"{len(electrodes)}{names}, about {width}"
 
 
-def _add_protocol(found: Inspection, file: UserMesh, count: int) -> None:
-    model = file.contents.model
-    if model is None or "electrodes" in found.setup or not eidors.has_patterns(model, count):
+def _add_protocol(found: Inspection, model: dict[str, Any] | None, count: int) -> None:
+    if model is None or not eidors.has_patterns(model, count):
         found.facts["patterns"] = "none in the file; adjacent is assumed"
         found.setup["protocol"] = {"drive": "adjacent", "measure": "adjacent"}
     else:
         found.facts["patterns"] = "the model's"
-    if model is None or "electrodes" in found.setup:
-        return
+
+
+def _flatten_if_one_ring(found: Inspection, model: dict[str, Any]) -> None:
+    """Replaces the setup by the outline of an EIDORS model, if its electrodes lie in one plane."""
     with damage_reported():
         flat, spread = eidors.setup_of(model)
     # One ring tells nothing of height, and only a flat setup gives the breaths of a chest.

@@ -103,7 +103,7 @@ def least_spacing(centers: Array, domain: Domain) -> float:
     return float(np.diff(around, append=around[0] + domain.perimeter).min())
 
 
-def positions_of(places: Array, domain: Domain) -> Array:
+def arc_lengths_of(places: Array, domain: Domain) -> Array:
     """Returns the arc lengths of electrodes at these places, which are in the user's units."""
     points = domain.to_unit(places)
     check_electrodes(len(points))
@@ -188,7 +188,7 @@ def centers_of(section: Section, domain: Domain, folder: Path) -> Array:
         angles = section.get("angles", lambda items: np.radians([number(item) for item in as_list(items)]))
         return np.array([domain.position_at_angle(angle) for angle in angles])
     if "positions" in section:
-        return positions_of(section.get("positions", partial(read_points, folder=folder)), domain)
+        return arc_lengths_of(section.get("positions", partial(read_points, folder=folder)), domain)
     clockwise = _DIRECTIONS[section.get("direction", partial(choice, "direction", known=_DIRECTIONS), "ccw")]
     return evenly_spaced(
         domain, section.get("count", whole), np.radians(section.get("first_angle", number, 0)), clockwise

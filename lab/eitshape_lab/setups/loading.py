@@ -32,7 +32,8 @@ from eitshape_lab.setups.geometry import (
     electrode_numbers,
     electrodes_of,
 )
-from eitshape_lab.setups.marked import PLACING_KEYS, electrodes_on_mesh
+from eitshape_lab.setups.marked import electrodes_on_mesh
+from eitshape_lab.setups.marks import PLACING_KEYS
 
 SetupLike: TypeAlias = Setup | str | PathLike[str] | Mapping[str, Any]
 PRESETS = Path(__file__).parent / "presets"
@@ -74,7 +75,8 @@ def _setup(description: object, folder: Path) -> Setup:
             if isinstance(body, MeshedBody)
             else electrodes_of(keys, body, folder)
         )
-        contact, dropped = contact_of(keys, electrodes.domain), keys.get("drop", electrode_numbers, ())
+        contact = contact_of(keys, electrodes.domain)
+        dropped = keys.get("drop", electrode_numbers, ())
     with located("protocol"):
         protocol = section.get("protocol", lambda given: given, {})
         setup = _protocol(_with_own_patterns(protocol, body, len(electrodes)), electrodes, folder)

@@ -92,9 +92,8 @@ class Tank:
         """Makes the model of the flat body without its background and its holes."""
         electrodes, mesh = self.setup.arcs, self.field_mesh
         if electrodes.domain.holes:
-            electrodes = replace(
-                electrodes, domain=Domain(outline=shapely.Polygon(electrodes.domain.wall.exterior))
-            )
+            outline = shapely.Polygon(electrodes.domain.wall.exterior)
+            electrodes = replace(electrodes, domain=Domain(outline=outline, window=electrodes.domain.window))
             mesh = electrode_mesh(electrodes, TANK_H)
         return ElectrodeModel.on(linear_basis(mesh), electrodes)
 

@@ -28,9 +28,10 @@ from eitshape_lab.errors.solids import displacement_derivatives, side_derivative
 from eitshape_lab.tank.discretisation import Tank, summed_sensitivity
 from eitshape_lab.tank.total_variation import POINTS, TotalVariation
 
-# The model is reduced for a third of the stated contact impedance, since it holds far better above that value
-# than below it; but for no less than this, in radii.
-LEAST_BASIS_CONTACT = 0.003
+# The model is reduced for this share of the stated contact impedance, since it holds far better above that
+# value than below it.
+BASIS_CONTACT_SHARE = 1 / 3
+LEAST_BASIS_CONTACT = 0.003  # radii
 LATTICE_SPACING = 0.42  # of the usual distance between neighbouring electrodes, at most
 MOST_POINTS = 6000  # of the lattice
 UNUSED_WEIGHT = 1e-9  # of the largest, in a user's penalty, for a point of the lattice that no cell has
@@ -53,7 +54,7 @@ class SharedSensitivity(Sensitivity):
 
 
 class MeshedTank(Tank):
-    """Its `penalty` is for the values on the lattice."""
+    """The discretisation of a user's mesh in space. Its `penalty` is for the values on the lattice."""
 
     model: MeshedModel
 
@@ -72,13 +73,12 @@ class MeshedTank(Tank):
     def _make_model(self) -> MeshedModel:
         self.field_mesh, self.parents = MODEL_GRADING.applied(self.mesh, self._electrodes)
         known = known_conductivities(self._electrodes, self.mesh)[self.parents]
-        return MeshedModel(
-            self.field_mesh, known, self._electrodes, max(self.setup.contact / 3, LEAST_BASIS_CONTACT)
-        )
+        contact = max(BASIS_CONTACT_SHARE * self.setup.contact, LEAST_BASIS_CONTACT)
+        return MeshedModel(self.field_mesh, known, self._electrodes, contact)
 
     @cached_property
     def depths(self) -> Array:
-        """They are interpolated, since each distance from the surface is dear."""
+        """The depth of each cell of the fields. It is interpolated, since exact distances are dear."""
         return self.on_field_cells(self._basis @ self._coarse.depths)
 
     @cached_property
@@ -136,7 +136,8 @@ class MeshedTank(Tank):
         steps = np.round((mesh.centroids[imaged] - lattice.grid[0, 0, 0]) / lattice.spacing).astype(int)
         bins = np.ravel_multi_index(tuple(steps.T), lattice.inside.shape, mode="clip")
         groups = np.full(len(mesh.cells), -1)
-        groups[imaged] = own = np.unique(bins, return_inverse=True)[1]
+        own = np.unique(bins, return_inverse=True)[1]
+        groups[imaged] = own
         shares = mesh.volumes[imaged] / np.bincount(own, mesh.volumes[imaged])[own]
         return groups, sparse.csr_array(
             (shares, (self.parents[imaged], own)), (len(self.mesh.cells), own.max() + 1)
@@ -159,6 +160,6 @@ class MeshedTank(Tank):
 
 
 def _point_count(electrodes: SurfaceElectrodes) -> int:
-    """Returns that of the lattice. Close electrodes resolve more, so they get more than a tank does."""
+    """Returns the number of lattice points. Close electrodes resolve more, so they get more of them."""
     spacing = LATTICE_SPACING * np.median(electrodes.spacings)
     return int(np.clip(electrodes.domain.volume / spacing**3, POINTS[3], MOST_POINTS))

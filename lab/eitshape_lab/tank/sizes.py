@@ -22,7 +22,7 @@ from eitshape_lab.limits import MAX_TANK_CELLS
 TANK_H, SOLID_TANK_H = 0.04, 0.12  # radii; the default meshes in 2D and 3D
 CELLS_PER_H_CUBED = 7.3  # in a volume of 1
 FULL_TANK = 6.0  # a smaller volume gets a finer mesh by default, and so as many cells
-BYTES_PER_CELL_AND_ELECTRODE = 80  # at the peak, on a user's mesh in space, as measured
+BYTES_PER_CELL_AND_ELECTRODE = 100  # at the peak, on a user's mesh in space, as measured
 MOST_GROUPS = 20_000  # of such a mesh's cells, for which the sensitivity is held
 
 

@@ -135,6 +135,39 @@ def test_electrodes_follow_their_names_and_regions_their_name_or_number():
     np.testing.assert_allclose(picked.electrodes.centers, by_name.electrodes.centers[[15, 0, 2, 4]])
 
 
+def test_only_the_names_of_electrodes_mark_them():
+    name = Path(gmsh_disk("a.msh"))
+    text = name.read_text()
+    for word, count in {
+        "WallElectrode ": 16,
+        "elec#": 16,
+        "E": 16,
+        "electrolyte ": 0,
+        "Selection ": 0,
+    }.items():
+        name.write_text(text.replace("electrode_", word))
+        assert len(read(name).marked_electrodes()) == count
+
+
+def test_lists_of_nodes_may_be_filled_up_with_nan_and_stand_beside_other_arrays():
+    lists = np.array([[0, 1, 3], [6, 7, np.nan], [18, np.nan, np.nan], [23, 25, 26]])
+    name = saved("a.npz", CUBE.points, CUBE.cells, elec_impedance=np.full(4, 2), electrodes=lists)
+    assert [patch.nodes.tolist() for patch in read(name).marked_electrodes()] == [
+        [0, 1, 3],
+        [6, 7],
+        [18],
+        [23, 25, 26],
+    ]
+
+
+def test_keys_that_do_not_apply_to_marked_electrodes_do_not_pass_in_silence():
+    domain = {"mesh": gmsh_disk("a.msh")}
+    with pytest.warns(UserWarning, match="those that the mesh marks are not used"):
+        load_setup({"domain": domain, "electrodes": {"count": 16, "direction": "clockwise"}})
+    with pytest.raises(InputError, match="this mesh is plane"):
+        load_setup({"domain": domain, "electrodes": {"height": 3}})
+
+
 def test_a_gap_in_the_numbers_of_the_electrodes_is_refused():
     path = Path(gmsh_disk("a.msh"))
     path.write_text(path.read_text().replace('"electrode_3"', '"spare"'))

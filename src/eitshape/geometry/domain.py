@@ -196,7 +196,7 @@ class ExtrudedDomain(Domain):
         return super().contains(points) & (np.abs(points[..., 2]) < self.top)
 
     def holds(self, samples: Array) -> bool:
-        """It may pass through the floor or the lid."""
+        """Tells whether an object with these points fits in the body. It may pass through floor or lid."""
         return bool(self.section.contains(samples).all() and self.contains(samples).any())
 
     def clearance(self, points: Array) -> Array:

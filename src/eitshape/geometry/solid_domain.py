@@ -27,7 +27,7 @@ class SolidDomain(Domain):
         return self.in_window(points) & self.surface.encloses(points)
 
     def holds(self, samples: Array) -> bool:
-        """It may pass through a bare side."""
+        """Tells whether an object with these points fits in the body. It may pass through a bare side."""
         moved_in = samples
         for plane in self.bare_sides:
             beyond = moved_in @ plane[:3] + plane[3] + ROUGHNESS * self.surface.size

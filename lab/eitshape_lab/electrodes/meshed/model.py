@@ -27,16 +27,17 @@ from eitshape_lab.electrodes.model import current_basis
 # Errors in the energy norm, of the fields and of their derivatives. The voltages err by their squares.
 FIELD_TOLERANCE, DERIVATIVE_TOLERANCE = 3e-5, 3e-2
 DEPENDENT = 1e-12  # of the largest eigenvalue; a combination of fields with less energy is rounding
-MARKED = 1.5  # times the edge at an electrode, if the mesh follows its rim and so needs to be less fine
-SHUNTED = 1 / 3  # of the impedance that the basis is for; below it, only the series resistance changes
+# Where the mesh follows an electrode's rim, its edges there may be so many times longer.
+MARKED_EDGE_FACTOR = 1.5
+# Below this share of the impedance that the basis is for, a contact changes only the series resistance.
+LEAST_CONTACT_SHARE = 1 / 3
 LONGEST_EDGE = 1.4  # over the mean edge, after bisection
 
 _THIRDS = np.eye(3) / 2 + 1 / 6  # the points of a quadrature that is exact for quadratics
 _MIDDLES = (1 - np.eye(3)) / 2
 _QUARTERS = np.array([_MIDDLES, *((np.eye(3) + corner) / 2 for corner in np.eye(3))])
-_TWELFTHS = (_THIRDS @ _QUARTERS).reshape(
-    -1, 3
-)  # the same on each quarter, for a triangle that is partly covered
+# The same points on each quarter, for a triangle that is partly covered.
+_TWELFTHS = (_THIRDS @ _QUARTERS).reshape(-1, 3)
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,11 @@ class Grading:
         """Returns the refined mesh, and the parent of each cell."""
         report_step("refining the mesh at the electrodes")
         domain = electrodes.domain
-        least = self.at_electrodes * electrodes.sizes.min(axis=1) * np.where(electrodes.is_marked, MARKED, 1)
+        least = (
+            self.at_electrodes
+            * electrodes.sizes.min(axis=1)
+            * np.where(electrodes.is_marked, MARKED_EDGE_FACTOR, 1)
+        )
         longest = LONGEST_EDGE * np.cbrt(domain.volume / self.cells / VOLUME_PER_EDGE[3])
 
         def size_at(points: Array) -> Array:
@@ -111,7 +116,10 @@ class Contacts:
 
 
 class MeshedModel:
-    """It serves as `ElectrodeModel` does. Fields are coefficients in the reduced basis, and then U."""
+    """The reduced complete electrode model on tetrahedra, with the interface of `ElectrodeModel`.
+
+    A field is its coefficients in the reduced basis, followed by the electrodes' potentials.
+    """
 
     def __init__(
         self, mesh: Mesh, known: Array, electrodes: SurfaceElectrodes, contact: float | Array
@@ -120,8 +128,9 @@ class MeshedModel:
         report_step("solving for the fields")
         self.mesh, self.known, self.electrodes = mesh, known, electrodes
         nodes, count = len(mesh.points), len(electrodes)
-        self.contacts, impedances = Contacts.on(mesh, electrodes), np.broadcast_to(contact, count)
-        self.least_contacts = SHUNTED * impedances
+        self.contacts = Contacts.on(mesh, electrodes)
+        impedances = np.broadcast_to(contact, count)
+        self.least_contacts = LEAST_CONTACT_SHARE * impedances
         self.gradient = cell_gradient_matrix(mesh)
         self.gradient.data *= np.repeat(np.sqrt(known), len(self.gradient.data) // len(known))
         self.gradient.resize((self.gradient.shape[0], nodes + count))
@@ -136,8 +145,8 @@ class MeshedModel:
         self.basis = _orthonormal(snapshots, stiffness)
         self.energies = np.array([self._contact_energy(electrode) for electrode in range(count)])
 
-    def with_contacts(self, contacts: Array | float) -> "Contacted":
-        return Contacted(self, np.broadcast_to(contacts, len(self.electrodes)))
+    def with_contacts(self, contacts: Array | float) -> "ModelWithContacts":
+        return ModelWithContacts(self, np.broadcast_to(contacts, len(self.electrodes)))
 
     def contact_derivatives(self, fields: Array, contacts: Array) -> Array:
         size, contacts = self.basis.shape[1], np.maximum(contacts, self.least_contacts)
@@ -158,7 +167,7 @@ class MeshedModel:
 
 
 @dataclass(frozen=True, eq=False)
-class Contacted:
+class ModelWithContacts:
     """It serves as a `BoundaryModel` of the empty body does."""
 
     model: MeshedModel

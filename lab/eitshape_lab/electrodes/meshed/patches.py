@@ -12,9 +12,11 @@ from eitshape_lab.electrodes.rectangles import ONE_RING, RING_SIGHT
 
 LEVEL = 0.99  # the z of a normal, from which a surface is a floor or a lid
 RIM_POINTS = 12
-ALONG = (
-    0.8  # the mean cosine between the normals and a plane's own, from which the electrodes lie on that plane
-)
+# The mean cosine between the normals and a plane's own, from which the electrodes lie on that plane.
+ALONG = 0.8
+# A surface whose normal has a smaller cosine with an electrode's is the far side of a thin body.
+FAR_SIDE_COSINE = -0.5
+REACH = 0.6  # of an electrode's diagonal: a little over half, since the surface may be curved
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,7 @@ class SurfaceElectrodes:
         apart += ((along - offsets[owners]) / stretches[owners] - along)[:, None] * across
         shares = 2 * np.einsum("iaj,ij->ia", self.axes[owners], apart) / self.sizes[owners]
         is_covered = np.linalg.norm(shares, 2 if self.are_round else np.inf, axis=1) <= 1
-        is_covered &= np.einsum("ij,ij->i", normals[tried], self.normals[owners]) > -0.5  # not the far side
+        is_covered &= np.einsum("ij,ij->i", normals[tried], self.normals[owners]) > FAR_SIDE_COSINE
         if (marked := self.is_marked[owners]).any():
             triangles = self.domain.surface.nearest(self.middles[owners[marked]] + apart[marked])[0]
             is_covered[marked] = self.marks[triangles] == owners[marked]
@@ -90,7 +92,8 @@ class SurfaceElectrodes:
         """Returns (electrodes, points, 3): a polygon round each."""
         angles = 2 * np.pi * np.arange(RIM_POINTS) / RIM_POINTS
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
-        shape = circle if self.are_round else np.clip(2.01 * circle, -1, 1)
+        square = np.clip(3 * circle, -1, 1)
+        shape = circle if self.are_round else square
         rims = self.middles[:, None] + (shape * self.sizes[:, None] / 2) @ self.axes
         for electrode in np.flatnonzero(self.is_marked):
             corners = self.domain.surface.corners[self.marks == electrode].reshape(-1, 3)
@@ -123,7 +126,7 @@ class SurfaceElectrodes:
     @cached_property
     def _reaches(self) -> Array:
         """From the middle of each to its furthest point."""
-        reaches = 0.6 * np.linalg.norm(self.sizes, axis=1)
+        reaches = REACH * np.linalg.norm(self.sizes, axis=1)
         owners, corners = self.marks[self.marks >= 0], self.domain.surface.corners[self.marks >= 0]
         np.maximum.at(
             reaches, owners, np.linalg.norm(corners - self.middles[owners, None], axis=2).max(axis=1)
@@ -136,9 +139,8 @@ class SurfaceElectrodes:
         surface, marked, others = self.domain.surface, self.marks >= 0, np.flatnonzero(~self.is_marked)
         corners = surface.corners[marked]
         # A long rectangle is a row of squares.
-        counts = np.ceil(self.sizes[others] / self.sizes[others].min(axis=1, keepdims=True) - 0.01).astype(
-            int
-        )
+        ratios = self.sizes[others] / self.sizes[others].min(axis=1, keepdims=True)
+        counts = np.ceil(ratios.round(2)).astype(int)
         points, owners, radii = [corners.mean(axis=1)], [self.marks[marked]], [np.sqrt(surface.areas[marked])]
         for electrode, count in zip(others, counts):
             shares = (np.indices(tuple(count)).reshape(2, -1).T + 0.5) / count - 0.5

@@ -46,10 +46,8 @@ def meshed_transfers(
     assert isinstance(start, Tetrahedra)
     report_step("fitting the mesh to the objects")
     mesh, conductivity = fitted_tetrahedra(start, placed, SOLID_H)
-    known, potentials = (
-        known_conductivities(electrodes, mesh),
-        model.on_nodes(fields)[: len(model.mesh.points)],
-    )
+    known = known_conductivities(electrodes, mesh)
+    potentials = model.on_nodes(fields)[: len(model.mesh.points)]
     if (conductivity == known).all():
         return empty, empty
     change = scattered(

@@ -46,6 +46,7 @@ def plain_description(name: str | None) -> dict[str, Any]:
     described = {
         "outline": section.get("outline", lambda value: read_points(value, path.parent).tolist(), None),
         "arc": section.get("arc", lambda value: list(pair(value)), None),
+        # The stored key is named for the first kind of body that was too long to state.
         "background": any(key in section for key in ("background", "holes", "mesh")),
     }
     return {key: value for key, value in described.items() if value}
