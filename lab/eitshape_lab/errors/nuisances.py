@@ -26,8 +26,8 @@ GROUPS = {
     "strain²": Group(1e-6, 1e-4, 0.04),
     "bending": Group(1e-4, 0.003, 0.1),  # strains that vary across the body
     "level": Group(1e-4, 0.002, 0.05),  # a strain in height
-    "surface": Group(0.03, 0.03, 0.2, local=True),  # radii, by which a flat side moves, as water's does
-    "surface²": Group(0.01, 0.01, 0.2, local=True),
+    "surface": Group(1e-3, 0.03, 0.2, local=True),  # radii, by which a flat side moves, as water's does
+    "surface²": Group(1e-4, 0.01, 0.2, local=True),
     "movement": Group(1e-4, 0.002, 0.1, local=True),  # radii along the wall
     "contacts": Group(0.02, 0.2, 2.0, local=True),  # relative; no more shunting can be lost
     "leads": Group(1e-4, 0.01, 100.0, local=True),  # a resistance in series, times the conductance

@@ -62,7 +62,7 @@ def test_a_squeeze_matches_a_simulated_ellipse_to_second_order(body):
     change = far_values(Electrodes(wall, first + widths / 2, widths)) - far_values(SETUP.electrodes)
     mesh, model, fields = body
     gradients = model.cell_gradients(fields)
-    stacks = wall_derivatives(mesh, gradients) | {"strain²": second_order(model, gradients)}
+    stacks = wall_derivatives(mesh.centroids, gradients) | {"strain²": second_order(model, gradients)}
     columns = {name: SETUP.voltages(stack)[:, ~SETUP.driven] for name, stack in stacks.items()}
     linear = 0.05 * columns["strain"][0]
     quadratic = 0.05**2 * (columns["strain²"][0] - 2 * far_values(SETUP.electrodes))
