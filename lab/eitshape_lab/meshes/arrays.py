@@ -150,6 +150,12 @@ def _contents(found: _Candidate, usual_base: int, has_electrodes: bool) -> Conte
         blocks = [_block(cells - base, points)]
     contents = Contents(f"arrays {found.prefix}{found.node_name} and {found.cell_name}", points, blocks)
     contents.groups = _regions(struct, blocks, labels)
+    for key, value in struct.items():
+        if _REGIONS.fullmatch(key) and _is_numeric(value) and not _is_whole(value):
+            contents.warnings.append(
+                f"`{key}` is not used, since it holds other than whole numbers. Number the regions there, "
+                "and give their conductivities under `regions` in the domain."
+            )
     for key in (key for key in struct if has_electrodes and _ELECTRODES.fullmatch(key)):
         with located(key):
             _add_electrodes(contents, key, struct[key], base)

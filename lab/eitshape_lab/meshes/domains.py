@@ -25,6 +25,7 @@ MARGIN = 0.4  # of the electrodes' extent: how far beyond them a body is imaged.
 NEARLY_ALL = 1.25  # a body that reaches no more than this many margins beyond them is imaged to its end
 
 SMALL_WINDOW = 0.6  # of a plane body's radius; with a larger window, the whole of it is imaged
+LARGEST_UNIT = 5.0  # if most of a body is further from the conductivity 1 than this factor, units were meant
 
 Marked = TypeVar("Marked", Group, Patch)
 
@@ -142,5 +143,11 @@ def _conductivities(given: Any, file: UserMesh) -> Array | None:
             if (np.isfinite(values[cells]) & (values[cells] != conductivity)).any():
                 raise InputError("it shares cells with a region that has another conductivity; keep one")
         values[cells] = conductivity
+    if np.isfinite(values).all() and not 1 / LARGEST_UNIT < np.median(values) < LARGEST_UNIT:
+        warnings.warn(
+            "The conductivities of regions are relative, not in S/m: those of phantoms and of the contacts "
+            "are scaled for a body of about 1. Divide them by that of the main region.",
+            stacklevel=2,
+        )
     values = np.nan_to_num(values, nan=1.0)
     return None if (values == 1).all() else values

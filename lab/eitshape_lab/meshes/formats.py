@@ -70,6 +70,8 @@ def read_contents(source: Source) -> Contents:
             start = stream.read(START)
         if name == "Gmsh" and gmsh.is_read_here(start):
             return gmsh.read_gmsh(path)
+        if name == "Gmsh" and gmsh.is_binary_version_4(start):
+            return _binary_gmsh(path)
         if name in ("TetGen", "CRTomo"):
             return node_lists.read_tetgen(path) if name == "TetGen" else node_lists.read_crtomo(path)
         if name == "VTK":
@@ -78,6 +80,16 @@ def read_contents(source: Source) -> Contents:
         if not formats:
             raise InputError("this is no mesh of a known format. Save it as Gmsh's .msh or as .vtu")
         return _through_meshio(path, name or formats[0], formats)
+
+
+def _binary_gmsh(path: Path) -> Contents:
+    try:
+        return _through_meshio(path, "Gmsh", ["gmsh"])
+    except (ValueError, KeyError, IndexError) as error:
+        raise InputError(
+            "this binary Gmsh file is cut off, or has cells outside its physical groups, which are read only "
+            "from text. Save it again without -bin"
+        ) from error
 
 
 def _by_suffix(path: Path) -> list[str]:
@@ -100,7 +112,13 @@ def _through_meshio(path: Path, name: str, formats: list[str]) -> Contents:
         for key, value in mesh.field_data.items()
         if np.shape(value) == (2,)
     }
-    if (tags := _tags_of(mesh)) is not None:
+    if names and name == "Gmsh" and not any(map(np.any, mesh.cell_data.get("gmsh:physical", []))):
+        # The only tags left are those of the geometry's parts, to which the names do not belong.
+        contents.warnings.append(
+            "The file names physical groups, but no cell is in any, as after Gmsh's -save_all in format 2. "
+            "Its groups are not used; save it without that option, or in format 4.1."
+        )
+    elif (tags := _tags_of(mesh)) is not None:
         contents.groups = groups_by_tag(blocks, tags, names)
     starts = np.cumsum([0, *(len(block.cells) for block in blocks)])
     for key, parts in mesh.cell_sets.items():

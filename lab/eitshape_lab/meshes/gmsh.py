@@ -31,8 +31,14 @@ def is_read_here(start: bytes) -> bool:
     return bool(_READ_HERE.search(start))
 
 
+def is_binary_version_4(start: bytes) -> bool:
+    return bool(re.search(rb"\$MeshFormat\s+4(\.\d)?\s+1\s", start))
+
+
 def read_gmsh(path: Path) -> Contents:
     text = read_text(path, MAX_BINARY_BYTES)
+    if "$PartitionedEntities" in text:
+        raise InputError("the mesh is partitioned, which hides its groups; save it without Gmsh's -part")
     if "$MeshFormat" not in text:
         return _first_version(text)
     version = _section(text, "MeshFormat")[0].split()[0]

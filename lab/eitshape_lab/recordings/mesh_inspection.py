@@ -23,7 +23,7 @@ from eitshape_lab.setups.loading import load_setup
 from eitshape_lab.setups.marked import electrodes_on_mesh
 
 ONE_PLANE = 0.05  # of the wall's extent, for the electrodes' heights
-MOST_LISTED = 12  # groups
+MOST_LISTED = 140  # groups; enough for the most electrodes, and a few sides
 EXAMPLE_HEIGHTS = np.array([0.35, 0.65])  # of the body's, for two rings
 EXAMPLE_ANGLES = (0, 225, 135, 315)  # degrees, of electrode 1
 NEXT = "eitshape reconstruct DATA --reference REF --setup {} -o out"
@@ -60,18 +60,20 @@ def inspect_placing(source: Source, picture: Path, setup_name: str) -> Inspectio
 def _facts(file: UserMesh) -> dict[str, str]:
     mesh = file.mesh
     kind, size = ("triangles", "area") if mesh.dimension == 2 else ("tetrahedra", "volume")
-    spans = zip("xyz", mesh.points.min(axis=0), mesh.points.max(axis=0))
+    digits = 4 - int(np.floor(np.log10(np.ptp(mesh.points, axis=0).max())))
+    spans = zip("xyz", mesh.points.min(axis=0).round(digits) + 0, mesh.points.max(axis=0).round(digits) + 0)
     facts = {
         "format": " ".join([f"a mesh ({file.contents.format}).", *file.notes]).removesuffix("."),
         "cells": f"{len(mesh.cells):,} {kind} on {len(mesh.points):,} nodes",
         size: f"{mesh.volumes.sum():.4g}",
-        "extent": ", ".join(f"{axis} from {low:.5g} to {high:.5g}" for axis, low, high in spans),
+        "extent": ", ".join(f"{axis} from {low:.12g} to {high:.12g}" for axis, low, high in spans),
     }
     if cavities := _cavities(file):
         facts["holes"] = f"{cavities}, which no current enters"
     if len(file.regions) > 1:
         listed = _listed([f"{label_of(region)} ({len(region.members):,} cells)" for region in file.regions])
-        example = f"regions: {{{label_of(file.regions[-1])}: 0.5}}"
+        smallest = min(file.regions, key=lambda region: mesh.volumes[region.members].sum())
+        example = f"regions: {{{label_of(smallest)}: 0.5}}"
         facts["regions"] = f"{listed}. Each has the conductivity 1, unless the domain has, say, `{example}`"
     if len(file.patches) > 1:
         facts["groups on the wall"] = _listed([label_of(patch) for patch in file.patches])
@@ -111,6 +113,8 @@ def _add_electrodes(found: Inspection, file: UserMesh) -> Electrodes | SurfaceEl
             "rings": (heights.min() + EXAMPLE_HEIGHTS * np.ptp(heights)).round(digits).tolist(),
         }
     found.advice.append(EXAMPLE)
+    if len(file.patches) > 1:
+        found.advice.append("If groups on the wall are your electrodes, list them in order under `groups`.")
     for angle in EXAMPLE_ANGLES:  # a body that is not convex may have no wall in some direction
         found.setup["electrodes"] = keys | {"first_angle": angle}
         with suppress(InputError):

@@ -36,6 +36,10 @@ DEEP = (
     "The values fall off as in a deep body, so a flat setup shows objects too near to the wall. "
     "For a model with depth, give the domain a `height`, and the electrodes a `z`."
 )
+MISFITTING_MESH = (
+    "The values fall off otherwise than in this plane mesh. Check its holes and its `regions`. "
+    "If the body is deep, use a mesh in space, since a plane one shows objects too near to the wall."
+)
 
 
 class Baseline:
@@ -172,7 +176,7 @@ class Baseline:
                 f"each value."
             )
         if self.depth.long and self.is_reference and not self.setup.chest:
-            notes.append(DEEP)
+            notes.append(DEEP if self.setup.electrodes.domain.mesh is None else MISFITTING_MESH)
         if self.own_gains:
             notes.append(
                 "A homogeneous body does not fit the reference, so each channel gets a gain of its own, "

@@ -211,9 +211,9 @@ def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
         )
     if (np.abs(posterior.errors[posterior.design.nuisances.names == "surface"]) > LARGE_RISE).any():
         yield (
-            "There is a wide object, or else the level of the water has changed by over "
+            "There is a wide or distant object, or else a flat side of the body has moved by over "
             f"{LARGE_RISE * baseline.setup.electrodes.domain.radius:.2g} since the reference; the data look "
-            "the same. Keep the level as in the reference."
+            "the same. In a tank, keep the level of the water as in the reference."
         )
     currents = posterior.errors[posterior.design.nuisances.names == "currents"]
     if (

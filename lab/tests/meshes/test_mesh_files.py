@@ -168,6 +168,21 @@ def test_keys_that_do_not_apply_to_marked_electrodes_do_not_pass_in_silence():
         load_setup({"domain": domain, "electrodes": {"height": 3}})
 
 
+def test_names_are_not_given_to_the_parts_of_the_geometry():
+    mesh = meshio.read(gmsh_disk("a.msh"))
+    mesh.cell_data["gmsh:physical"] = [0 * tags for tags in mesh.cell_data["gmsh:physical"]]
+    meshio.write("all.msh", mesh, "gmsh22", binary=False)
+    with pytest.warns(UserWarning, match="-save_all"), pytest.raises(InputError, match="marks no electrodes"):
+        load_setup({"domain": {"mesh": "all.msh"}})
+
+
+def test_conductivities_in_the_wrong_place_or_unit_get_a_warning():
+    with pytest.warns(UserWarning, match="relative, not in S/m"):
+        load_setup({"domain": {"mesh": gmsh_disk("a.msh"), "regions": {"core": 0.003, "shell": 0.01}}})
+    name = saved("a.npz", CUBE.points, CUBE.cells, region=np.full(len(CUBE.cells), 0.3))
+    assert "`region` is not used" in read(name).contents.warnings[0]
+
+
 def test_a_gap_in_the_numbers_of_the_electrodes_is_refused():
     path = Path(gmsh_disk("a.msh"))
     path.write_text(path.read_text().replace('"electrode_3"', '"spare"'))

@@ -102,7 +102,7 @@ def _draw_slice(
             ax.contour(x, y, smooth, [0.5], **plural)
     ax.set(xlim=(x[inside].min(), x[inside].max()), ylim=(y[inside].min(), y[inside].max()))
     place = round(domain.to_user(center)[normal], 2 - int(np.floor(np.log10(domain.radius)))) + 0
-    ax.set(xlabel="xyz"[across], ylabel="xyz"[up], title=f"{'xyz'[normal]} = {place:g}")
+    ax.set(xlabel="xyz"[across], ylabel="xyz"[up], title=f"{'xyz'[normal]} = {place:.12g}")
     return shown
 
 

@@ -172,4 +172,4 @@ def other_sign(candidate: Candidate, evidence: Evidence) -> str:
 
 def place_of(point: Array, domain: Domain) -> str:
     digits = 2 - int(np.floor(np.log10(domain.radius)))
-    return f"({', '.join(f'{value + 0:g}' for value in domain.to_user(point).round(digits))})"
+    return f"({', '.join(f'{value + 0:.12g}' for value in domain.to_user(point).round(digits))})"
