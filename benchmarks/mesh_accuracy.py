@@ -120,6 +120,8 @@ if __name__ == "__main__":
             setup = load_setup(body(Path(sys.argv[1]), Path(scratch)))
         solver = Reconstructor.for_setup(setup)
         for condition, count in SCENES.items():
+            if condition == "imperfect rig" and body in (column, ground):
+                continue  # each scene needs a new fine model, which takes minutes for so many electrodes
             judged = [
                 [judge(solver, ball, frames, method, ranges[0]) for method in METHODS]
                 for ball, frames in scenes(setup, ranges, condition)

@@ -7,6 +7,7 @@ import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
+from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.shapes.doubts import LESS_NOISE, place_of
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.selection import CRITICAL_WALD, WALL_ZONE
@@ -139,8 +140,10 @@ def _spread_along(normal: Array, points: Array) -> float:
 
 def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -> Iterator[str]:
     """Finds objects that are blurred over half the body, as by two rings that each measure alone."""
+    # In a slender body, such as a column, it is the width that counts, and not the length.
+    widest = min(WIDEST_BLUR, domain.thickness) if isinstance(domain, SolidDomain) else WIDEST_BLUR
     for shape, own in zip(shapes, errors):
-        if own.resolution is not None and own.resolution > WIDEST_BLUR:
+        if own.resolution is not None and own.resolution > widest:
             yield (
                 f"The data place the object near {place_of(shape.center, domain)} only roughly: in one "
                 f"direction they blur it over {own.resolution * domain.radius:.3g}. Add channels that join "

@@ -213,6 +213,21 @@ def test_a_ball_under_a_planar_array_is_not_taken_for_faulty_channels():
     assert_one(Reconstructor.for_setup(setup).reconstruct(*frames), [3.2, 1.9, -1], 0.4, verdict=None)
 
 
+def test_in_a_slender_column_a_blur_as_wide_as_the_body_is_doubtful():
+    mesh = box((1, 1, 6), (5, 5, 30))
+    places = [
+        [x, y, z] for z in (0.75, 2.25, 3.75, 5.25) for x, y in [(0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5)]
+    ]
+    electrodes = {"positions": places, "width": 0.3}
+    setup = load_setup(
+        {"domain": {"mesh": saved("a.npz", mesh.points, mesh.cells)}, "electrodes": electrodes}
+    )
+    frames = simulate(ball([0.5, 0.5, 2.0], 0.25), setup=setup, noise="1%")
+    result = Reconstructor.for_setup(setup).reconstruct(*frames, method="one_step")
+    assert 0.5 < result.objects[0][0]["resolution"] < 2.7
+    assert any("only roughly" in reason for reason in result.reasons[0])
+
+
 def test_the_ball_in_the_dome(data):
     case = data.parent / "cases/meshes/own-mesh-dome"
     files = case / "ball.csv", "--reference", case / "empty.csv", "--setup", case / "dome.yaml"
