@@ -35,7 +35,10 @@ def level_derivative(gradients: Array) -> Array:
 
 
 def uneven_derivatives(places: Array, gradients: Array) -> Array:
-    """For a κ that is linear or quadratic in the place. In 3D a faint one weighs as much as an object."""
+    """Returns the changes of the transfer matrix for each κ that is linear or quadratic in the place.
+
+    In 3D a faint one weighs as much as an object.
+    """
     products = (first * second for first, second in combinations_with_replacement(places.T, 2))
     samples = gradients.reshape(-1, gradients.shape[2])
     weights = np.array([*places.T, *products]).repeat(gradients.shape[1], axis=1)

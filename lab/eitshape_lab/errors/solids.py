@@ -14,7 +14,7 @@ REACH = 0.4  # of the distance to the next electrode, over which the mesh follow
 
 
 def displacement_derivatives(mesh: Mesh, electrodes: SurfaceElectrodes, gradients: Array) -> Array:
-    """For each electrode's move along its width, and along its height.
+    """Returns the transfer matrix's derivatives by each electrode's move along its width and its height.
 
     The mesh follows as w = φt, with a φ that falls from 1 on the electrode to 0 before the next. By the
     formula of `deformation`, the change is ∫ (t·∇uᵢ)(∇φ·∇uⱼ) + (∇φ·∇uᵢ)(t·∇uⱼ) − (t·∇φ)(∇uᵢ·∇uⱼ).
@@ -40,7 +40,7 @@ def displacement_derivatives(mesh: Mesh, electrodes: SurfaceElectrodes, gradient
 
 
 def side_derivatives(mesh: Mesh, sides: Array, gradients: Array) -> dict[str, Array]:
-    """For each of these flat sides of the body, as it moves outwards: −∫ ∇uᵢ·∇uⱼ over it.
+    """Returns the transfer matrix's derivative by the outward move of each side: −∫ ∇uᵢ·∇uⱼ over it.
 
     So the water of a tank rises when an object goes in, while the electrodes stay where they are. The second
     order of a rise is spanned by the difference between that integral and its mean over a layer below.

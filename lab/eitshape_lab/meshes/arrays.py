@@ -50,7 +50,7 @@ class _Candidate:
 
     @property
     def name(self) -> str:
-        """As it is picked with FILE:NAME."""
+        """The name by which FILE:NAME picks this mesh."""
         return self.prefix.removesuffix(".") or self.node_name
 
     def is_within(self, name: str) -> bool:

@@ -37,7 +37,7 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class UserMesh:
-    """In the file's units, without unused nodes, and with every cell positively oriented."""
+    """A checked mesh with its groups, in the file's units. It has no unused nodes or inverted cells."""
 
     contents: Contents
     mesh: Mesh

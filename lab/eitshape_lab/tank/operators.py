@@ -14,7 +14,10 @@ from eitshape_lab.tank.discretisation import Tank
 
 
 class TankOperators:
-    """For these contacts, and a `readout` from the coordinates of a change of the transfer matrix to data."""
+    """The forward model of a tank and its Jacobian, for these contacts.
+
+    `readout` maps the coordinates of a change of the transfer matrix to data.
+    """
 
     def __init__(self, tank: Tank, contacts: Array | float, coordinates: Svec, readout: Array) -> None:
         self._tank, self._contacts = tank, contacts

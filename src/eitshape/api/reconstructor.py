@@ -105,9 +105,9 @@ class Reconstructor:
         length: float = LENGTH,
         currents: Any = None,
     ) -> "Reconstructor":
-        """As `for_disk`, for a domain: a dict or a YAML file, with keys such as `outline`, `mesh` or `arc`.
+        """Makes a solver for V on a domain: a dict or YAML file with keys such as `outline` or `mesh`.
 
-        h is by default that of the disk. A `mesh` stays as it is, unless a smaller h refines it.
+        The other arguments are those of `for_disk`. A `mesh` stays as it is, unless a smaller h refines it.
         """
         medium = medium_from(domain)
         size = usual_h(medium.domain, DISK_H) if h is None else h

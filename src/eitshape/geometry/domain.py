@@ -47,7 +47,7 @@ class Domain:
 
     @classmethod
     def from_polygon(cls, polygon: Polygon) -> "Domain":
-        """For a polygon in the user's units, whose outline runs counter-clockwise."""
+        """Makes the domain of a polygon in the user's units, whose outline runs counter-clockwise."""
         low, high = np.reshape(polygon.bounds, (2, 2))
         frame = cls(float((high - low).max() / 2), tuple((low + high) / 2))
         outline = frame.shape_to_unit(polygon)
@@ -135,7 +135,7 @@ class Domain:
         )
 
     def clearance(self, points: Array) -> Array:
-        """As `depth`, but a floor or a lid counts even if it has no electrodes."""
+        """Returns the distance from the wall, which here includes a floor or lid without electrodes."""
         return self.depth(points)
 
     def depth(self, points: Array) -> Array:

@@ -45,7 +45,7 @@ def halvings(domain: Domain, h: float) -> int:
     """Returns how often a user's mesh is halved for the size h, and refuses too many cells."""
     assert domain.mesh is not None
     count = max(0, round(np.log2(own_size(domain) / h)))
-    cells = len(domain.mesh.cells) * 2 ** (domain.dimension * count)
+    cells = _cells_after(domain.mesh, count)
     if cells > MAX_MESH_CELLS:
         raise InputError(
             f"h = {h:g} would refine the mesh to {cells:,} cells, over the limit of {MAX_MESH_CELLS:,}. "
@@ -58,4 +58,8 @@ def cell_count(domain: Domain, h: float) -> int | None:
     """Returns the number of cells that `mesh_of` makes of a user's mesh, or None for another domain."""
     if domain.mesh is None:
         return None
-    return len(domain.mesh.cells) * 2 ** (domain.dimension * halvings(domain, h))
+    return _cells_after(domain.mesh, halvings(domain, h))
+
+
+def _cells_after(mesh: Mesh, halving_count: int) -> int:
+    return len(mesh.cells) * 2 ** (mesh.dimension * halving_count)

@@ -168,7 +168,7 @@ class MeshedModel:
 
 @dataclass(frozen=True, eq=False)
 class ModelWithContacts:
-    """It serves as a `BoundaryModel` of the empty body does."""
+    """The model of the empty body for one set of contacts, with the interface of `BoundaryModel`."""
 
     model: MeshedModel
     contacts: Array
@@ -187,7 +187,7 @@ class ModelWithContacts:
 
     @property
     def _shaping_contacts(self) -> Array:
-        """For a smaller impedance, the basis holds no field that is flat enough under every electrode."""
+        """The contacts, raised to the least impedance for which the basis holds a flat enough field."""
         return np.maximum(self.contacts, self.model.least_contacts)
 
     def cell_gradients(self, fields: Array) -> Array:

@@ -21,7 +21,7 @@ REACH = 0.6  # of an electrode's diagonal: a little over half, since the surface
 
 @dataclass(frozen=True, eq=False)
 class SurfaceElectrodes:
-    """In unit coordinates. An electrode that has no marked triangles is a disk or a rectangle."""
+    """The electrodes on a mesh in space, in unit coordinates: marked triangles, disks or rectangles."""
 
     domain: SolidDomain
     middles: Array  # (electrodes, 3)
