@@ -86,9 +86,15 @@ def contact_of(section: Section, domain: Domain) -> float:
 
 
 def arcs_of(section: Section, domain: Domain, folder: Path) -> Electrodes:
-    for key in (key for key in _SOLID_KEYS if key in section):
-        raise InputError(f"`{key}` is for three dimensions; give the domain a `height`, or remove it")
+    refuse_solid_keys(section, "give the domain a `height`, or remove it")
     return arcs_at(section, domain, centers_of(section, domain, folder))
+
+
+def refuse_solid_keys(section: Section, remedy: str) -> None:
+    """Refuses the keys of electrodes that have no meaning in the plane."""
+    for key in _SOLID_KEYS:
+        if key in section:
+            raise InputError(f"`{key}` is for three dimensions; {remedy}")
 
 
 def arcs_at(section: Section, domain: Domain, centers: Array) -> Electrodes:

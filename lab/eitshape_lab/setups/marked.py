@@ -46,9 +46,7 @@ def electrodes_on_mesh(section: Section, body: MeshedBody, folder: Path) -> Elec
 def _in_plane(
     section: Section, domain: Domain, file: UserMesh, patches: list[Patch], folder: Path
 ) -> Electrodes:
-    for key in ("z", "rings", "height"):
-        if key in section:
-            raise InputError(f"`{key}` is for three dimensions, and this mesh is plane; remove it")
+    geometry.refuse_solid_keys(section, "this mesh is plane, so remove it")
     if patches:
         return _marked_arcs(section, domain, file.mesh, patches)
     if uses_file_centers(section, file):

@@ -84,7 +84,8 @@ class AbsoluteFrame:
                 displacement=DISPLACEMENT,
             ),
         )
-        found = find_tank_objects(baseline, self._kappa, evidence, settings.sign, sharp=True, smoothing=1.0)
+        image = evidence.lattice.sample(self._kappa)
+        found = find_tank_objects(baseline, image, evidence, settings.sign, sharp=True, smoothing=1.0)
         shapes = [replace(shape, conductivity=self._conductivity(shape)) for shape in found.shapes]
         reasons = [*self.checks[0].reasons, *found.reasons, *self._of_other_bodies(shapes)]
         return [Outcome(shapes, reasons, found.errors)]

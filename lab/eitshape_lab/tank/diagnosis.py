@@ -1,7 +1,6 @@
 """From a fitted frame to reasons for doubt, each with its likely cause and a remedy."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 
 import numpy as np
 
@@ -120,17 +119,22 @@ def of_flat_sides(shapes: Sequence[Shape], sides: Array, lattice: Lattice) -> It
 
     What the linear model of that move leaves shows just below the side, or as slabs parallel to it.
     """
-    for shape, plane in product(shapes, sides):
-        depths = -(shape.region.points @ plane[:3] + plane[3])
-        deepest = -(lattice.points @ plane[:3] + plane[3]).min()
-        is_shallow = np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest)
-        own, whole = (_spread_along(plane[:3], part.points) for part in (shape.region, lattice))
-        is_slab = own > SLAB * whole and depths.std() < SLAB * own
-        if is_shallow or is_slab:
+    for shape in shapes:
+        if any(_lies_along(shape, plane, lattice) for plane in sides):
             yield (
                 f"The object near {place_of(shape.center, lattice.domain)} is a layer along a flat side, "
                 "where a change in the level of the water looks the same. Keep the level as in the reference."
             )
+
+
+def _lies_along(shape: Shape, plane: Array, lattice: Lattice) -> bool:
+    """Tells whether an object is just below a side, or is a slab parallel to it."""
+    depths = -(shape.region.points @ plane[:3] + plane[3])
+    deepest = -(lattice.points @ plane[:3] + plane[3]).min()
+    is_shallow = np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest)
+    own, whole = (_spread_along(plane[:3], part.points) for part in (shape.region, lattice))
+    is_slab = own > SLAB * whole and depths.std() < SLAB * own
+    return bool(is_shallow or is_slab)
 
 
 def _spread_along(normal: Array, points: Array) -> float:
@@ -159,7 +163,7 @@ def of_blindness(baseline: Baseline, whitening: Array) -> list[str]:
     # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
     dimension = coarse.domain.dimension
     sensitivity = sensitivities.min() if dimension == 2 else np.median(sensitivities)
-    if BLIND[dimension] * coarse.domain.bulk * sensitivity >= np.sqrt(CRITICAL_WALD):
+    if BLIND[dimension] * coarse.domain.size_factor * sensitivity >= np.sqrt(CRITICAL_WALD):
         return []
     return [f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"]
 
@@ -212,7 +216,9 @@ def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
             f"{100 * LARGE_STRAIN:.0f} % since the reference; the data look the same. If the picture shows "
             "neither, hold the tank still, or take a new reference."
         )
-    if (np.abs(posterior.errors[posterior.design.nuisances.names == "surface"]) > LARGE_RISE).any():
+    # A large rise may be fitted mostly by its second order, which is the thickness of a layer too.
+    rises = posterior.errors[np.isin(posterior.design.nuisances.names, ("surface", "surface²"))]
+    if (np.abs(rises) > LARGE_RISE).any():
         yield (
             "There is a wide or distant object, or else a flat side of the body has moved by over "
             f"{LARGE_RISE * baseline.setup.electrodes.domain.radius:.2g} since the reference; the data look "

@@ -131,6 +131,10 @@ class Tank:
         """Returns A for the basis of `total_variation`."""
         return self.total_variation.restricted(solver.sensitivity.block)
 
+    def sample_coarse(self, coefficients: Array) -> Array:
+        """Returns κ at the points of the lattice, from coefficients in the basis of `total_variation`."""
+        return self.lattice.sample(self.total_variation.basis @ coefficients)
+
     def error_model(
         self, rig: CalibratedRig, coordinates: Svec, gradients: Array, solver: Tikhonov
     ) -> ErrorModel:

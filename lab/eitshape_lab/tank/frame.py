@@ -1,6 +1,6 @@
 """One frame of electrode data, with a weighting of its own: its image, and the evidence for its objects."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from eitshape_lab.errors.weights import interaction_error, sensitivity_error, wa
 from eitshape_lab.tank import diagnosis, total_variation
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.nonlinear import TankData, nonlinear_data
-from eitshape_lab.tank.objects import find_tank_objects, priors_of
+from eitshape_lab.tank.objects import find_tank_objects, is_searched, priors_of
 
 ALPHA_FLOOR = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
 ALPHA_FACTOR = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
@@ -36,17 +36,24 @@ def is_wide(image: Array) -> bool:
     return bool(np.abs(image).mean() ** 2 > WIDE * np.mean(image**2))
 
 
-def holds_signal(observation: Observation, baseline: Baseline, excesses: Array | float = 1.0) -> Array:
-    """Tells which frames are more than noise, which is at most `excesses` times what their weighting expects.
+def holds_signal(observation: Observation, baseline: Baseline) -> bool:
+    """Tells whether a frame is clearly more than noise.
 
     The usual test knows a signal by its falling spectrum. That of an object which few values see is flat, so
     there its size is tested too.
     """
-    found = has_signal(replace(observation, has_signal=False))
-    if not baseline.setup.may_see_locally:
-        return found
-    chi_squared, count = (observation.norms / observation.noise / excesses) ** 2, observation.entries
-    return found | (chi_squared > count + CLEAR_EXCESS * np.sqrt(2 * count))
+    if has_signal(replace(observation, has_signal=False))[0]:
+        return True
+    chi_squared, count = (observation.norms[0] / observation.noise) ** 2, observation.entries
+    is_large = chi_squared > count + CLEAR_EXCESS * np.sqrt(2 * count)
+    return bool(is_large and baseline.setup.may_see_locally)
+
+
+@dataclass(frozen=True, eq=False)
+class SharpenedImages(Images):
+    """One image under total variation, which also has its coefficients on that prior's coarse lattice."""
+
+    coarse: Array = field(kw_only=True)
 
 
 class TankFrame:
@@ -59,7 +66,7 @@ class TankFrame:
         observation = self._observe(1.0)
         if (share := self._noise_share(observation)) < 1:
             observation = self._observe(share)
-        self._has_signal = bool(holds_signal(observation, baseline)[0]) or fit.strength > CLEAR_CHANGE
+        self._has_signal = holds_signal(observation, baseline) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
 
@@ -74,9 +81,14 @@ class TankFrame:
 
     def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
         baseline, evidence = self._baseline, self._evidence
-        kappa = images.coefficients[0] if self._has_signal else np.zeros_like(images.coefficients[0])
+        if not is_searched(baseline, self._has_signal):
+            image = np.zeros(len(evidence.lattice.points))
+        elif isinstance(images, SharpenedImages):
+            image = baseline.tank.sample_coarse(images.coarse)
+        else:
+            image = evidence.lattice.sample(images.coefficients[0])
         smoothing = 1.0 if images.sharp else max(images.alphas[0] / self._auto_alpha, 1.0)
-        found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)
+        found = find_tank_objects(baseline, image, evidence, settings.sign, images.sharp, smoothing)
         blindness = diagnosis.of_blindness(baseline, evidence.whitening)
         return [replace(found, reasons=[*self.checks[0].reasons, *found.reasons, *blindness])]
 
@@ -98,7 +110,8 @@ class TankFrame:
         if is_wide(coarse):
             return linear
         kappa = (prior.basis @ coarse)[None]
-        return images_of(kappa, self.observation, linear.alphas, total_variation.STEPS, sharp=True)
+        images = images_of(kappa, self.observation, linear.alphas, total_variation.STEPS, sharp=True)
+        return SharpenedImages(**vars(images), coarse=coarse)
 
     def _noise_share(self, observation: Observation) -> float:
         """The errors that the data show, over those that their weighting allows for; at most 1.

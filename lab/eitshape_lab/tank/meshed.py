@@ -1,10 +1,11 @@
 """The discretisation of a user's mesh in space, whose cost grows only in proportion to its cells.
 
-κ is multilinear on the lattice of `total_variation`, and each cell takes its value at its centroid. The
-sensitivity is held for groups of cells, each about as large as a point of the search's lattice stands for.
+κ is multilinear on the lattice of `total_variation`. The sensitivity is held for groups of the fields' cells,
+each about as large as a point of the search's lattice stands for. The user's cells only show κ, by its value
+at their centroids: they may be too coarse for the solve and the search to pass through them.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -91,19 +92,24 @@ class MeshedTank(Tank):
         return BoundaryModel(model.gradient, len(model.known), boundary, model.loads)
 
     def solver(self, coordinates: Svec, gradients: Array) -> Tikhonov:
-        groups, to_cells = self._groups
-        by_group = summed_sensitivity(coordinates, gradients, groups, to_cells.shape[1])
-        on_lattice = Tikhonov.of(Sensitivity(self._to_lattice(by_group)), self.penalty)
+        groups, shares = self._groups
+        by_group = summed_sensitivity(coordinates, gradients, groups, shares.shape[1])
+        to_cells = sparse.csr_array(self._to_parents @ shares)
+        on_lattice = Tikhonov.of(Sensitivity(by_group @ self._group_basis), self.penalty)
         representers = SharedSensitivity(on_lattice.representers.block, to_cells=self._basis)
         return Tikhonov(
             SharedSensitivity(by_group, to_cells=to_cells), self.penalty, representers, on_lattice.gram
         )
 
     def responses(self, solver: Tikhonov) -> Array:
-        return self.lattice.responses(solver.sensitivity.block, self._groups[1])
+        _, shares = self._groups
+        return replace(self.lattice, mesh=self.field_mesh).responses(solver.sensitivity.block, shares)
 
     def coarse_sensitivity(self, solver: Tikhonov) -> Array:
-        return self._to_lattice(solver.sensitivity.block)
+        return solver.sensitivity.block @ self._group_basis
+
+    def sample_coarse(self, coefficients: Array) -> Array:
+        return self._coarse.basis(self.lattice.points) @ coefficients
 
     def deformations(self, calibration: Calibration, gradients: Array) -> dict[str, Array]:
         report_step("modelling the rig's errors")
@@ -120,16 +126,21 @@ class MeshedTank(Tank):
         """Which way is up in a mesh is not known, so each of its bare sides counts."""
         return self._domain.bare_sides
 
-    def _to_lattice(self, by_group: Array) -> Array:
-        return by_group @ self._group_basis
+    @property
+    def _to_parents(self) -> Sparse:
+        """The matrix that sums over the cells of the fields within each cell of the image."""
+        count = len(self.field_mesh.cells)
+        return sparse.csr_array((np.ones(count), (self.parents, np.arange(count))))
 
     @cached_property
     def _group_basis(self) -> Sparse:
-        return sparse.csc_array(self._groups[1].T @ self._basis)
+        """The matrix from values on the lattice to κ at the centroid of each group."""
+        _, shares = self._groups
+        return sparse.csc_array(self._coarse.basis(shares.T @ self.field_mesh.centroids))
 
     @cached_property
     def _groups(self) -> tuple[Array, Sparse]:
-        """The group of each cell of the fields, or −1; and each group's share in each cell of the image."""
+        """The group of each cell of the fields, or −1; and (cells, groups): its share of that volume."""
         mesh, lattice = self.field_mesh, self.lattice
         assert self.parents is not None
         imaged = np.flatnonzero(self._domain.in_window(self.mesh.centroids)[self.parents])
@@ -139,9 +150,7 @@ class MeshedTank(Tank):
         own = np.unique(bins, return_inverse=True)[1]
         groups[imaged] = own
         shares = mesh.volumes[imaged] / np.bincount(own, mesh.volumes[imaged])[own]
-        return groups, sparse.csr_array(
-            (shares, (self.parents[imaged], own)), (len(self.mesh.cells), own.max() + 1)
-        )
+        return groups, sparse.csr_array((shares, (imaged, own)), (len(mesh.cells), own.max() + 1))
 
     def _lattice_penalty(self, penalty: Penalty, length: float) -> Sparse:
         """Returns ∫w(κ² + ℓ²|∇κ|²) by finite differences, or a user's penalty for the cells' values."""

@@ -29,15 +29,25 @@ def priors_of(baseline: Baseline, moved: float = 0.0) -> Priors:
         exact_model=not baseline.poor,
         level=None if known_scale else LEVEL[lungs],
         groups=lattice.points[:, 0] > 0 if lungs else None,
-        least_strength=DRIFT[chest] * np.sqrt(lattice.domain.bulk),
+        least_strength=DRIFT[chest] * np.sqrt(lattice.domain.size_factor),
         displacement=float(np.hypot(baseline.displacement, moved)),
     )
 
 
+def is_searched(baseline: Baseline, has_signal: bool) -> bool:
+    """Tells whether a frame is searched for objects, given the outcome of its test against noise.
+
+    That test can miss an object which few values see. Where there may be one, every frame is searched, and
+    the test of each candidate decides alone.
+    """
+    return has_signal or baseline.setup.may_see_locally
+
+
 def find_tank_objects(
-    baseline: Baseline, kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
+    baseline: Baseline, image: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float
 ) -> Outcome:
-    found = find_objects(kappa, evidence, sign, sharp, smoothing)
+    """Finds the objects in an image on the lattice, and adds the errors and doubts that the rig causes."""
+    found = find_objects(image, evidence, sign, sharp, smoothing)
     errors = [_with_rig(baseline, *pair) for pair in zip(found.shapes, found.errors)]
     reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]
     reasons += diagnosis.of_flat_sides(found.shapes, baseline.tank.free_sides, evidence.lattice)

@@ -27,8 +27,8 @@ from eitshape_lab.errors.weights import CHANNEL_ERROR
 from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
-from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, holds_signal, is_wide
-from eitshape_lab.tank.objects import find_tank_objects, priors_of
+from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
+from eitshape_lab.tank.objects import find_tank_objects, is_searched, priors_of
 from eitshape_lab.tank.operators import TankOperators
 
 BREATHING_ALPHA = 5e-3  # of the largest eigenvalue; it parts the lungs, and keeps a moving wall out of them
@@ -156,7 +156,7 @@ class FrameStack:
         baseline, priors = shared.baseline, priors_of(shared.baseline)
         alphas = choose_alpha("auto", observation, None, 0)
         noises = self._noises(alphas)
-        is_changed = holds_signal(observation, baseline, np.maximum(self._excess, 1))
+        holds_signal = has_signal(replace(observation, has_signal=False))
         outcomes = []
         for row, check in enumerate(self.checks):
             if not check.usable:
@@ -170,12 +170,15 @@ class FrameStack:
                 shared.solver.eigenvalues / alphas[row],
                 priors,
             )
-            kappa = images.coefficients[row] if is_changed[row] else np.zeros_like(images.coefficients[row])
             is_blurred = settings.method.is_blurred_by_alpha
             smoothing = max(images.alphas[row] / alphas[row], 1.0) if is_blurred else 1.0
-            found = find_tank_objects(baseline, kappa, evidence, settings.sign, images.sharp, smoothing)
+            if is_searched(baseline, holds_signal[row]):
+                image = evidence.lattice.sample(images.coefficients[row])
+            else:
+                image = np.zeros(len(evidence.lattice.points))
+            found = find_tank_objects(baseline, image, evidence, settings.sign, images.sharp, smoothing)
             reasons = [*check.reasons, *found.reasons, *shared.blindness]
-            if len(found.shapes) > 2 and is_wide(baseline.tank.lattice.sample(kappa)):
+            if len(found.shapes) > 2 and is_wide(image):
                 reasons.append(diagnosis.TOO_WIDE)
             outcomes.append(replace(found, reasons=reasons))
         return outcomes

@@ -1,5 +1,7 @@
 """Meshes in space: the model against closed forms and the upright tank, and the objects that are found."""
 
+from functools import partial
+
 import meshio
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from scipy.io import loadmat
 from eitshape import InputError, Reconstructor, load_result, load_setup, simulate
 from eitshape.cli.main import main
 from eitshape.forward import multigrid
+from eitshape_lab.electrodes.meshed import model as meshed_model
 from eitshape_lab.electrodes.meshed.model import MeshedModel
 from eitshape_lab.errors.solids import displacement_derivatives, side_derivatives
 from made_meshes import assert_one, ball, box, saved, upright_as_mesh
@@ -111,7 +114,7 @@ def test_multigrid_gives_what_a_factorisation_does(tank_solver, monkeypatch):
     model = tank_solver.problem._tank.model
     known = np.where(np.abs(np.linalg.norm(model.mesh.centroids, axis=1) - 0.6) < 0.1, 0.01, 1.0)
     exact = transfer(MeshedModel(model.mesh, known, model.electrodes, 0.01), 0.01)
-    monkeypatch.setattr(multigrid, "MOST_DIRECT", 0)
+    monkeypatch.setattr(meshed_model, "definite_solver", partial(multigrid.definite_solver, most_direct=0))
     monkeypatch.setattr(multigrid, "COARSEST", 50)
     monkeypatch.setattr(multigrid, "Dissection", None)  # so that it cannot fall back on that
     assert distance(transfer(MeshedModel(model.mesh, known, model.electrodes, 0.01), 0.01), exact) < 1e-7

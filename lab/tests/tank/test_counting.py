@@ -54,7 +54,8 @@ def test_a_faint_change_that_is_not_listed_is_a_reason_for_doubt():
     [frame] = problem.observe(problem.series(*quiet((0.6, 0.15, 0.1)), Settings()), Settings())
     kappa = frame.solve(Settings()).coefficients[0]
     blot = 0.15 * kappa.min() * (np.linalg.norm(problem.space.mesh.centroids + [0.2, 0], axis=1) < 0.3)
-    clean, blotted = (find_objects(image, frame._evidence, 0, True) for image in (kappa, kappa + blot))
+    images = map(problem.lattice.sample, (kappa, kappa + blot))
+    clean, blotted = (find_objects(image, frame._evidence, 0, True) for image in images)
     assert len(clean.shapes) == len(blotted.shapes) == 1
     assert not clean.reasons
     assert "not listed" in str(blotted.reasons)

@@ -90,11 +90,13 @@ class Multigrid:
         return solution
 
 
-def definite_solver(matrix: Sparse, points: Array) -> Dissection | Multigrid:
-    """Chooses the faster solver for a matrix whose first unknowns lie at these points."""
-    return (Dissection if matrix.shape[0] <= MOST_DIRECT else Multigrid)(
-        scipy.sparse.csr_array(matrix), points
-    )
+def definite_solver(matrix: Sparse, points: Array, most_direct: int = MOST_DIRECT) -> Dissection | Multigrid:
+    """Returns a solver for a matrix whose first unknowns lie at these points.
+
+    It is a factorisation if there are at most `most_direct` unknowns, and multigrid if there are more.
+    """
+    solver = Dissection if matrix.shape[0] <= most_direct else Multigrid
+    return solver(scipy.sparse.csr_array(matrix), points)
 
 
 def _column_products(first: Array, second: Array) -> Array:

@@ -11,7 +11,7 @@ import scipy  # its parts load on first use
 
 from eitshape.common.arrays import Array, Sparse
 from eitshape.common.errors import InputError
-from eitshape.forward.multigrid import Dissection, Multigrid
+from eitshape.forward.multigrid import Dissection, definite_solver
 from eitshape.geometry.mesh import Mesh
 from eitshape.geometry.phantom import Phantom
 from eitshape.geometry.tetrahedra import Tetrahedra
@@ -22,7 +22,7 @@ GROWTH = 3.0  # times h: the growth of the edges with the distance from a surfac
 MOST_NODES = 40_000  # before the cut; more take minutes to factorise
 EASING = 1.25  # of all sizes, until the mesh is within that limit
 COARSEST = 0.7  # of an object's least half-width, for an edge on it
-MOST_FACTORISED = 100_000  # nodes
+MOST_FACTORISED = 100_000  # unknowns
 TOLERANCE = 1e-9  # of an iterative solution
 
 
@@ -100,9 +100,7 @@ def scattered(
     loads = excess @ fields
     if not linear:
         # A conductor of high contrast magnifies the error of an iteration, so only the largest get one.
-        solver = Dissection if len(mesh.points) <= MOST_FACTORISED else Multigrid
-        fields -= solver(scipy.sparse.csr_array(stiffness + excess + boundary), mesh.points).solve(
-            loads, TOLERANCE
-        )
+        solver = definite_solver(stiffness + excess + boundary, mesh.points, MOST_FACTORISED)
+        fields -= solver.solve(loads, TOLERANCE)
     change = fields.T @ loads
     return (change + change.T) / 2

@@ -63,6 +63,13 @@ class Domain:
     def wall(self) -> Polygon:
         return _unit_disk() if self.outline is None else self.outline
 
+    @property
+    def imaged_outline(self) -> Polygon:
+        """The part of a plane body that lies in its window."""
+        if self.window is None:
+            return self.wall
+        return shapely.clip_by_rect(self.wall, *-self.window, *self.window)
+
     @cached_property
     def perimeter(self) -> float:
         """The length of the outer wall. Holes carry no current."""
@@ -74,7 +81,7 @@ class Domain:
         return np.reshape(self.wall.bounds, (2, 2))
 
     @property
-    def bulk(self) -> float:
+    def size_factor(self) -> float:
         """The factor on the size of the smallest object that matters. It is below 1 for a slender mesh."""
         return 1.0
 
@@ -120,9 +127,9 @@ class Domain:
         """Returns the volume of the part that is imaged, and how far it reaches along each axis."""
         if self.window is None:
             return mesh.volumes.sum(), np.abs(mesh.points).max(axis=0)
-        return shapely.clip_by_rect(self.wall, *-self.window, *self.window).area, self.window
+        return self.imaged_outline.area, self.window
 
-    def holds(self, samples: Array) -> bool:
+    def has_room_for(self, samples: Array) -> bool:
         """Tells whether an object in space, given by points that fill it, may be simulated here."""
         return bool(self.contains(samples).all() and len(samples))
 
@@ -195,7 +202,7 @@ class ExtrudedDomain(Domain):
     def contains(self, points: Array) -> Array:
         return super().contains(points) & (np.abs(points[..., 2]) < self.top)
 
-    def holds(self, samples: Array) -> bool:
+    def has_room_for(self, samples: Array) -> bool:
         """Tells whether an object with these points fits in the body. It may pass through floor or lid."""
         return bool(self.section.contains(samples).all() and self.contains(samples).any())
 

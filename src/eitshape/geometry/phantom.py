@@ -122,7 +122,7 @@ def _placed(region: Polygon | ImplicitSolid, domain: Domain) -> tuple[Polygon | 
         region = domain.shape_to_unit(region)
         return region, domain.wall.contains_properly(region), region.area / region.length
     form = region.in_unit(domain)
-    return form, domain.holds(form.samples(SAMPLES)[0]), form.sizes.min()
+    return form, domain.has_room_for(form.samples(SAMPLES)[0]), form.sizes.min()
 
 
 def part_of(values: Any, part: str) -> Any:

@@ -26,7 +26,7 @@ class SolidDomain(Domain):
     def contains(self, points: Array) -> Array:
         return self.in_window(points) & self.surface.encloses(points)
 
-    def holds(self, samples: Array) -> bool:
+    def has_room_for(self, samples: Array) -> bool:
         """Tells whether an object with these points fits in the body. It may pass through a bare side."""
         moved_in = samples
         for plane in self.bare_sides:
@@ -57,7 +57,7 @@ class SolidDomain(Domain):
         return self.surface.bounds
 
     @property
-    def bulk(self) -> float:
+    def size_factor(self) -> float:
         return min(self.volume / UNIT_BALL_VOLUMES[3], 1.0)
 
     @cached_property

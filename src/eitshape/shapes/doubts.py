@@ -170,6 +170,13 @@ def other_sign(candidate: Candidate, evidence: Evidence) -> str:
     )
 
 
+def too_small(candidate: Candidate, evidence: Evidence) -> str:
+    return (
+        f"The data show an object near {place_of(candidate.summit, evidence.lattice.domain)} that is too "
+        "small to outline, so it is not listed. Look at the picture."
+    )
+
+
 def place_of(point: Array, domain: Domain) -> str:
     digits = 2 - int(np.floor(np.log10(domain.radius)))
     return f"({', '.join(f'{value + 0:.12g}' for value in domain.to_user(point).round(digits))})"

@@ -82,8 +82,7 @@ class Lattice:
         fractions = (places - lowest).clip(0, 1)
         steps = np.indices([2] * dimension).reshape(dimension, -1).T
         weights = np.column_stack([np.abs(1 - step - fractions).prod(axis=1) for step in steps])
-        nearest = scipy.spatial.KDTree(self.points).query(self.grid)[1]  # for corners outside the body
-        columns = np.column_stack([nearest[tuple((lowest + step).T)] for step in steps])
+        columns = np.column_stack([self._nearest[tuple((lowest + step).T)] for step in steps])
         starts = len(steps) * np.arange(len(points) + 1)
         return scipy.sparse.csr_array(
             (weights.ravel(), columns.ravel(), starts), (len(points), len(self.points))
@@ -197,8 +196,7 @@ class Lattice:
 
     @cached_property
     def _wall(self) -> shapely.Polygon:
-        wall, window = self.domain.wall.simplify(self.spacing / 100), self.domain.window
-        return wall if window is None else shapely.clip_by_rect(wall, *-window, *window)
+        return self.domain.imaged_outline.simplify(self.spacing / 100)
 
     def _voxels(self, image: Array, level: float) -> Voxels | None:
         places, coordinates = self._voxel_coordinates

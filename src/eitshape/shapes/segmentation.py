@@ -30,13 +30,12 @@ CENTER_BY_WIDTH, CENTER_BY_NOISE = 0.1, 0.4  # times the object's width, and ove
 INEXACT_SIZE_ERROR, INEXACT_CENTER_ERROR = 0.5, 0.1  # at least, under an inexact model
 
 
-def find_objects(kappa: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float = 1.0) -> Outcome:
-    """Finds the objects in an image on the cells, and tests them against the data.
+def find_objects(image: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float = 1.0) -> Outcome:
+    """Finds the objects in an image on the lattice, and tests them against the data.
 
     A `sharp` image has edges; any other is as blurred as a linear solve leaves it.
     `smoothing` is the image's α over that of the evidence.
     """
-    image = evidence.lattice.sample(kappa)
     [outcome] = run_searches([Search(image, image @ evidence.responses, evidence, sign, sharp, smoothing)])
     return outcome
 
@@ -117,6 +116,8 @@ class Search:
                 errors.append(replace(ranges, resolution=self._resolutions[place]))
                 reasons += doubts.of_mesh(shape, evidence.lattice)
                 reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
+            else:
+                reasons.append(doubts.too_small(item, evidence))
         return Outcome(shapes, list(dict.fromkeys(reasons)), errors)
 
     @property
@@ -171,15 +172,17 @@ def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:
 
 
 def _outlined(candidate: Candidate, posterior: Array, integral: float, evidence: Evidence) -> Shape | None:
-    """The level set whose size is the posterior's geometric mean."""
+    """Returns the level set whose size is the posterior's geometric mean.
+
+    If that fills too few voxels to be a region, the highest level set that does takes its place.
+    """
     logs = np.log(candidate.sizes)
     level = np.interp(-posterior @ logs, -logs, LEVELS)
-    region = evidence.lattice.region(candidate.heights, level)
-    return (
-        None
-        if region is None
-        else shape_of(region, float(candidate.sign * integral / np.exp(posterior @ logs)))
-    )
+    kappa = float(candidate.sign * integral / np.exp(posterior @ logs))
+    for tried in (level, *LEVELS[level > LEVELS][::-1]):
+        if region := evidence.lattice.region(candidate.heights, tried):
+            return shape_of(region, kappa)
+    return None
 
 
 def _errors(

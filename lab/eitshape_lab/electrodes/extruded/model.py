@@ -55,8 +55,8 @@ class ExtrudedModel:
         )
         self.couplings = self._body.couplings(*self._sources)
 
-    def with_contacts(self, contacts: Array | float) -> "Contacted":
-        return Contacted(self, np.broadcast_to(contacts, len(self.panels.plates)))
+    def with_contacts(self, contacts: Array | float) -> "ModelWithContacts":
+        return ModelWithContacts(self, np.broadcast_to(contacts, len(self.panels.plates)))
 
     def contact_derivatives(self, fields: Array, contacts: Array) -> Array:
         currents = self._by_electrode(fields[: len(self.couplings)] / np.sqrt(self.panels.areas)[:, None])
@@ -93,8 +93,8 @@ class ExtrudedModel:
 
 
 @dataclass(frozen=True, eq=False)
-class Contacted:
-    """It serves as a `BoundaryModel` of the empty tank does."""
+class ModelWithContacts:
+    """The model of the empty tank for one set of contacts, with the interface of `BoundaryModel`."""
 
     model: ExtrudedModel
     contacts: Array
