@@ -7,6 +7,7 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape_lab.errors.model import ErrorModel, FrameFit
 from eitshape_lab.errors.noise import NoiseShape
+from eitshape_lab.errors.nuisances import SURFACE
 from eitshape_lab.errors.weights import INTERACTION
 from eitshape_lab.gaussian import covariance_root, whitener
 
@@ -24,6 +25,7 @@ class FixedWeighting:
     to_explained: Array  # (values, …): to coordinates of what objects and named errors explain
     to_data: Array  # from those coordinates
     to_factor: Array  # (values,): to the relative fall of all values, by least squares
+    to_side_moves: Array  # (…, data): its norm is the signal of the flat sides' move that best fits the data
 
     def apply(self, changes: Array) -> tuple[Array, Array]:
         """The whitened data, and the root mean square of the rest, which is 1 if the model holds."""
@@ -62,6 +64,8 @@ def fixed_weighting(
     weights = whitener(np.eye(len(uncertain)) + uncertain @ uncertain.T + interaction)
     sizes = deviation * design.sizes[used]
     empty = errors.expected.ravel()[used] / sizes
+    # The root mixes the errors. These combinations of its columns hold all that is unknown about the sides.
+    of_sides = np.linalg.qr(root[np.isin(names, SURFACE)].T)[0]
     return FixedWeighting(
         used,
         weights @ design.from_transfer / deviation,
@@ -69,4 +73,16 @@ def fixed_weighting(
         np.hstack([design.basis[used], design.outside[used] @ root / deviation]),
         np.vstack([weights.T, -uncertain.T @ weights.T]),
         empty / sizes / (empty @ empty),
+        _to_signal_of(weights @ (uncertain @ of_sides)),
     )
+
+
+def _to_signal_of(errors: Array) -> Array:
+    """Returns the matrix from whitened data to the part that some of the named errors have explained.
+
+    The columns U of `errors` are whitened too, with a covariance that includes them. So without them the data
+    would have the covariance I − UUᵀ, and their χ² would be larger by dᵀU(I − UᵀU)⁻¹Uᵀd.
+    """
+    if not errors.size:
+        return errors.T
+    return whitener(np.eye(errors.shape[1]) - errors.T @ errors) @ errors.T

@@ -36,6 +36,7 @@ GROUPS = {
     "repeats": Group(1.0, 1.0, 1.0),  # the fluctuations that the reference's own frames show
     "ground": Group(10.0, 10.0, 10.0),  # of the largest value; unknown for each injection
 }
+SURFACE = ("surface", "surface²")
 WALL = ("strain", "strain²", "bending", "level", "movement")
 
 

@@ -8,7 +8,6 @@ from eitshape.common.arrays import Array
 from eitshape.geometry.domain import Domain
 from eitshape.geometry.solid_domain import SolidDomain
 from eitshape.shapes.doubts import LESS_NOISE, place_of
-from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.selection import CRITICAL_WALD, WALL_ZONE
 from eitshape.shapes.shape import Errors, Shape
 from eitshape_lab.calibration.reading import centred
@@ -16,6 +15,7 @@ from eitshape_lab.electrodes.meshed.patches import SurfaceElectrodes
 from eitshape_lab.electrodes.rectangles import RectangularElectrodes
 from eitshape_lab.errors.faults import silent_electrodes
 from eitshape_lab.errors.model import FrameFit
+from eitshape_lab.errors.nuisances import SURFACE
 from eitshape_lab.tank.baseline import Baseline
 
 MOST_FACTOR = 20.0  # between the values of a frame and of its reference; a body that is wetted changes less
@@ -32,9 +32,6 @@ CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
 LEAST_CHANGE = 0.005  # relative; a smaller change is drift
 BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an insulator of under 0.2 radii
 WIDEST_BLUR = 0.9  # radii
-# The layer in which a change of level shows: in radii, and at most as a share of the body's depth there.
-SURFACE_LAYER, SURFACE_SHARE = 0.35, 0.4
-SLAB = 0.5  # a slab is wider than this share of the body, and thinner than this share of its own width
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
     "Both must come from one rig, in the same order and units; if they do, the rig dropped out."
@@ -114,34 +111,6 @@ def of_objects(shapes: Sequence[Shape], domain: Domain) -> Iterator[str]:
             )
 
 
-def of_flat_sides(shapes: Sequence[Shape], sides: Array, lattice: Lattice) -> Iterator[str]:
-    """Finds objects that may be made by the move of a flat side, such as the surface of water.
-
-    What the linear model of that move leaves shows just below the side, or as slabs parallel to it.
-    """
-    for shape in shapes:
-        if any(_lies_along(shape, plane, lattice) for plane in sides):
-            yield (
-                f"The object near {place_of(shape.center, lattice.domain)} is a layer along a flat side, "
-                "where a change in the level of the water looks the same. Keep the level as in the reference."
-            )
-
-
-def _lies_along(shape: Shape, plane: Array, lattice: Lattice) -> bool:
-    """Tells whether an object is just below a side, or is a slab parallel to it."""
-    depths = -(shape.region.points @ plane[:3] + plane[3])
-    deepest = -(lattice.points @ plane[:3] + plane[3]).min()
-    is_shallow = np.quantile(depths, 0.9) < min(SURFACE_LAYER, SURFACE_SHARE * deepest)
-    own, whole = (_spread_along(plane[:3], part.points) for part in (shape.region, lattice))
-    is_slab = own > SLAB * whole and depths.std() < SLAB * own
-    return bool(is_shallow or is_slab)
-
-
-def _spread_along(normal: Array, points: Array) -> float:
-    """Returns the standard deviation of points for each direction in the plane with this normal."""
-    return float(np.sqrt((points.var(axis=0).sum() - (points @ normal).var()) / 2))
-
-
 def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -> Iterator[str]:
     """Finds objects that are blurred over half the body, as by two rings that each measure alone."""
     # In a slender body, such as a column, it is the width that counts, and not the length.
@@ -217,7 +186,7 @@ def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
             "neither, hold the tank still, or take a new reference."
         )
     # A large rise may be fitted mostly by its second order, which is the thickness of a layer too.
-    rises = posterior.errors[np.isin(posterior.design.nuisances.names, ("surface", "surface²"))]
+    rises = posterior.errors[np.isin(posterior.design.nuisances.names, SURFACE)]
     if (np.abs(rises) > LARGE_RISE).any():
         yield (
             "There is a wide or distant object, or else a flat side of the body has moved by over "

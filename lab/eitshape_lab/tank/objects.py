@@ -9,7 +9,7 @@ from eitshape.shapes.evidence import Evidence, Priors
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.segmentation import find_objects
 from eitshape.shapes.shape import Errors, Shape
-from eitshape_lab.tank import diagnosis
+from eitshape_lab.tank import diagnosis, flat_sides
 from eitshape_lab.tank.baseline import Baseline
 
 DRIFT = {False: 0.012, True: 0.002}  # |κ|√area: of water half a degree warmer, and of a heartbeat
@@ -50,7 +50,7 @@ def find_tank_objects(
     found = find_objects(image, evidence, sign, sharp, smoothing)
     errors = [_with_rig(baseline, *pair) for pair in zip(found.shapes, found.errors)]
     reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]
-    reasons += diagnosis.of_flat_sides(found.shapes, baseline.tank.free_sides, evidence.lattice)
+    reasons += flat_sides.of_layers(found.shapes, baseline.tank.free_sides, evidence.lattice)
     if baseline.setup.may_see_locally and not any(map(baseline.unseen_distance, found.shapes)):
         reasons += diagnosis.of_blur(found.shapes, errors, evidence.lattice.domain)
     return Outcome(found.shapes, reasons, errors)

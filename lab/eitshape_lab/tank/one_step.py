@@ -25,7 +25,7 @@ from eitshape.solving.settings import Settings
 from eitshape_lab.errors.fixed import FixedWeighting, fixed_weighting
 from eitshape_lab.errors.weights import CHANNEL_ERROR
 from eitshape_lab.limits import LEAST_VALUES
-from eitshape_lab.tank import diagnosis
+from eitshape_lab.tank import diagnosis, flat_sides
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
 from eitshape_lab.tank.objects import find_tank_objects, is_searched, priors_of
@@ -74,6 +74,11 @@ class LinearMap:
             np.eye(len(solver.eigenvalues)), np.full(len(solver.eigenvalues), BREATHING_ALPHA)
         )
         return duals @ solver.representers.apply(volumes[None] / volumes.sum())[0]
+
+    @cached_property
+    def to_side_moves(self) -> Array:
+        """That of the weighting, from the eigenvectors of the solver."""
+        return self.solver.spectrum(self.weighting.to_side_moves)
 
     @cached_property
     def blindness(self) -> list[str]:
@@ -178,6 +183,7 @@ class FrameStack:
                 image = np.zeros(len(evidence.lattice.points))
             found = find_tank_objects(baseline, image, evidence, settings.sign, images.sharp, smoothing)
             reasons = [*check.reasons, *found.reasons, *shared.blindness]
+            reasons += flat_sides.of_remainders(found.shapes, evidence, shared.to_side_moves)
             if len(found.shapes) > 2 and is_wide(image):
                 reasons.append(diagnosis.TOO_WIDE)
             outcomes.append(replace(found, reasons=reasons))

@@ -181,6 +181,32 @@ def test_rising_water_is_no_reliable_object(tank_solver, frames, method):
         )
 
 
+def test_what_one_step_leaves_of_a_rise_on_a_quiet_rig_is_doubtful():
+    def tall(rise):
+        electrodes = {"count": 16, "rings": [0.65, 1.65], "width": 0.19, "height": 0.15}
+        return load_setup({"domain": {"radius": 1, "height": 2.3 + rise}, "electrodes": electrodes})
+
+    # The ball lies near the surface too, and lifts it by its own volume.
+    near_surface = ball([0.4, 0.2, 1.7], 0.25)
+    with_ball = simulate(near_surface, setup=tall(4 / 3 * 0.25**3))[0]
+    frames = np.array([with_ball, *(simulate(NOTHING, setup=tall(rise))[1] for rise in (0.1, 0))])
+    with_ball, risen, empty = frames * np.random.default_rng(0).normal(1, 3e-4, frames.shape)
+    solver = Reconstructor.for_setup(tall(0))
+    assert "the move of a flat side" in str(solver.reconstruct(risen, empty, method="one_step").reasons)
+    assert_one(solver.reconstruct(with_ball, empty, method="one_step"), [0.4, 0.2, 1.7], 0.1)
+
+
+def test_direct_names_a_large_rise_in_a_shallow_tank():
+    def shallow(rise):
+        return {"domain": {"radius": 1, "height": 0.8 + rise}, "electrodes": RINGS | {"rings": [0.25, 0.55]}}
+
+    frames = np.array([simulate(NOTHING, setup=shallow(rise))[1] for rise in (0.08, 0)])
+    frames *= np.random.default_rng(0).normal(1, 3e-4, frames.shape)
+    name = upright_as_mesh("a.npz", load_setup(shallow(0)), 0.17)
+    result = Reconstructor.for_setup(shallow(0) | {"domain": {"mesh": name}}).reconstruct(*frames)
+    assert "a flat side of the body has moved" in str(result.reasons)
+
+
 def test_one_ring_about_any_axis_is_doubtful(tank):
     mesh = tank.electrodes.domain.mesh
     name = saved("a.npz", mesh.points[:, [2, 0, 1]], mesh.cells)
@@ -229,6 +255,50 @@ def test_in_a_slender_column_a_blur_as_wide_as_the_body_is_doubtful():
     result = Reconstructor.for_setup(setup).reconstruct(*frames, method="one_step")
     assert 0.5 < result.objects[0][0]["resolution"] < 2.7
     assert any("only roughly" in reason for reason in result.reasons[0])
+
+
+@pytest.fixture(scope="module")
+def column(tmp_path_factory):
+    """Eight rings of eight on a coarse mesh, and their solver. A channel spans at most two rings."""
+    mesh = box((1, 1, 8), (4, 4, 32))
+    name = saved(tmp_path_factory.mktemp("column") / "column.npz", mesh.points, mesh.cells)
+    around = [(0.25, 0), (0.75, 0), (1, 0.25), (1, 0.75), (0.75, 1), (0.25, 1), (0, 0.75), (0, 0.25)]
+    channels = [
+        [8 * ring + a + 1, 8 * ring + a + 2, 8 * other + m % 8 + 1, 8 * other + (m + 1) % 8 + 1]
+        for ring in range(8)
+        for a in range(0, 8, 2)
+        for other in range(ring, min(ring + 2, 8))
+        for m in range(a + 2, a + 7, 2)
+    ]
+    electrodes = {"positions": [[x, y, z] for z in np.arange(0.5, 8) for x, y in around], "width": 0.15}
+    setup = load_setup(
+        {"domain": {"mesh": name}, "electrodes": electrodes, "protocol": {"channels": channels}}
+    )
+    return setup, Reconstructor.for_setup(setup)
+
+
+@pytest.mark.parametrize(
+    ("method", "center", "radius", "verdict"),
+    [
+        pytest.param(
+            "direct", [0.3, 0.5, 3.5], 0.15, "reliable", id="coarse cells leave nothing unexplained"
+        ),
+        pytest.param("direct", [0.5, 0.5, 3], 0.12, "doubtful", id="a few voxels are an object"),
+        pytest.param("one_step", [0.5, 0.5, 3], 0.25, None, id="what few values see is no noise"),
+    ],
+)
+def test_a_ball_in_a_long_column_is_found(column, method, center, radius, verdict):
+    setup, solver = column
+    frames = simulate(ball(center, radius), setup=setup, noise="1%")
+    assert_one(solver.reconstruct(*frames, method=method), center, 0.15, verdict=verdict)
+
+
+@pytest.mark.parametrize("method", ["direct", "one_step"])
+def test_the_noise_of_an_empty_column_is_no_object(column, method):
+    setup, solver = column
+    empty = simulate(NOTHING, setup=setup)[1]
+    frames = empty * np.random.default_rng(0).normal(1, 1e-3, (4, len(empty)))
+    assert solver.reconstruct(frames[1:], frames[0], method=method).objects == [[]] * 3
 
 
 def test_the_ball_in_the_dome(data):
