@@ -25,7 +25,8 @@ class FixedWeighting:
     to_explained: Array  # (values, …): to coordinates of what objects and named errors explain
     to_data: Array  # from those coordinates
     to_factor: Array  # (values,): to the relative fall of all values, by least squares
-    to_side_moves: Array  # (…, data): its norm is the signal of the flat sides' move that best fits the data
+    # (…, data): from whitened data to a vector whose norm is the signal of the flat sides' best-fitting move
+    to_side_moves: Array
 
     def apply(self, changes: Array) -> tuple[Array, Array]:
         """The whitened data, and the root mean square of the rest, which is 1 if the model holds."""
@@ -64,8 +65,10 @@ def fixed_weighting(
     weights = whitener(np.eye(len(uncertain)) + uncertain @ uncertain.T + interaction)
     sizes = deviation * design.sizes[used]
     empty = errors.expected.ravel()[used] / sizes
-    # The root mixes the errors. These combinations of its columns hold all that is unknown about the sides.
-    of_sides = np.linalg.qr(root[np.isin(names, SURFACE)].T)[0]
+    # Each column of the root mixes the errors, so the sides have no columns of their own. QR gives an
+    # orthonormal basis of the combinations that move a side.
+    side_rows = root[np.isin(names, SURFACE)]
+    of_sides, _ = np.linalg.qr(side_rows.T)
     return FixedWeighting(
         used,
         weights @ design.from_transfer / deviation,
@@ -77,12 +80,12 @@ def fixed_weighting(
     )
 
 
-def _to_signal_of(errors: Array) -> Array:
-    """Returns the matrix from whitened data to the part that some of the named errors have explained.
+def _to_signal_of(columns: Array) -> Array:
+    """Returns the matrix M for which ‖Md‖² is the χ² that some of the named errors take from whitened data d.
 
-    The columns U of `errors` are whitened too, with a covariance that includes them. So without them the data
-    would have the covariance I − UUᵀ, and their χ² would be larger by dᵀU(I − UᵀU)⁻¹Uᵀd.
+    The `columns` U are the whitened changes that these errors make. The whitening allows for them, so without
+    them the data would have the covariance I − UUᵀ, and their χ² would be larger by dᵀU(I − UᵀU)⁻¹Uᵀd.
     """
-    if not errors.size:
-        return errors.T
-    return whitener(np.eye(errors.shape[1]) - errors.T @ errors) @ errors.T
+    if not columns.size:
+        return columns.T
+    return whitener(np.eye(columns.shape[1]) - columns.T @ columns) @ columns.T

@@ -36,7 +36,7 @@ GROUPS = {
     "repeats": Group(1.0, 1.0, 1.0),  # the fluctuations that the reference's own frames show
     "ground": Group(10.0, 10.0, 10.0),  # of the largest value; unknown for each injection
 }
-SURFACE = ("surface", "surface²")
+SURFACE = ("surface", "surface²")  # the groups for the move of a flat side
 WALL = ("strain", "strain²", "bending", "level", "movement")
 
 

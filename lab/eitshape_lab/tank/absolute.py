@@ -85,7 +85,9 @@ class AbsoluteFrame:
             ),
         )
         image = evidence.lattice.sample(self._kappa)
-        found = find_tank_objects(baseline, image, evidence, settings.sign, sharp=True, smoothing=1.0)
+        found = find_tank_objects(
+            baseline, image, evidence, settings.sign, sharp=True, smoothing=1.0, has_signal=True
+        )
         shapes = [replace(shape, conductivity=self._conductivity(shape)) for shape in found.shapes]
         reasons = [*self.checks[0].reasons, *found.reasons, *self._of_other_bodies(shapes)]
         return [Outcome(shapes, reasons, found.errors)]

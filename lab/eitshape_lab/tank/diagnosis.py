@@ -185,7 +185,7 @@ def _of_fit(baseline: Baseline, fit: FrameFit) -> Iterator[str]:
             f"{100 * LARGE_STRAIN:.0f} % since the reference; the data look the same. If the picture shows "
             "neither, hold the tank still, or take a new reference."
         )
-    # A large rise may be fitted mostly by its second order, which is the thickness of a layer too.
+    # A large rise may be fitted mostly by its second order. That is in radii too, so it has the same limit.
     rises = posterior.errors[np.isin(posterior.design.nuisances.names, SURFACE)]
     if (np.abs(rises) > LARGE_RISE).any():
         yield (

@@ -14,15 +14,15 @@ from eitshape.shapes.shape import Shape
 # The layer in which a change of level shows: in radii, and at most as a share of the body's depth there.
 SURFACE_LAYER, SURFACE_SHARE = 0.35, 0.4
 SLAB = 0.5  # a slab is wider than this share of the body, and thinner than this share of its own width
-# A move's signal, over that of an object. On simulated tanks it was above this for objects that were made by
-# a move, and below it for 99 real balls in 100.
-MOST_MOVE = 2.0
+# The largest ratio of a move's signal to an object's at which the object is trusted. It lies between those of
+# real balls and of the artefacts of a rise, in simulated tanks with two rings or a zigzag.
+MOST_MOVE_RATIO = 2.0
 
 
 def of_layers(shapes: Sequence[Shape], sides: Array, lattice: Lattice) -> Iterator[str]:
-    """Finds objects that are layers along a flat side.
+    """Yields a reason for each object that is a layer along a flat side.
 
-    What the linear model of the side's move leaves shows just below the side, or as slabs parallel to it.
+    A linear model takes out only part of a move. The rest shows just below the side, or as parallel slabs.
     """
     for shape in shapes:
         if any(_lies_along(shape, plane, lattice) for plane in sides):
@@ -48,7 +48,7 @@ def _spread_along(normal: Array, points: Array) -> float:
 
 
 def of_remainders(shapes: Sequence[Shape], evidence: Evidence, to_moves: Array) -> Iterator[str]:
-    """Finds objects that are only a small remainder of a move of the flat sides, whatever their shape.
+    """Yields a reason for each object that is only a small remainder of a move of the flat sides.
 
     A fixed weighting takes out most of a move, but on a quiet rig the rest stands out from the noise. So each
     object is compared with the move that best fits the data without the other objects.
@@ -63,9 +63,9 @@ def of_remainders(shapes: Sequence[Shape], evidence: Evidence, to_moves: Array) 
     signals = contrasts[:, None] * responses
     residual = evidence.data - signals.sum(axis=0)
     for shape, signal in zip(shapes, signals):
-        if np.linalg.norm(to_moves @ (signal + residual)) > MOST_MOVE * np.linalg.norm(signal):
+        if np.linalg.norm(to_moves @ (signal + residual)) > MOST_MOVE_RATIO * np.linalg.norm(signal):
             yield (
-                f"The object near {place_of(shape.center, lattice.domain)} may be made by the move of a flat "
-                "side, such as the surface of water. Keep the level as in the reference, or use the method "
-                "direct, which fits the move in each frame."
+                f"The object near {place_of(shape.center, lattice.domain)} may be an artefact of a moved "
+                "flat side, such as the surface of water. Keep the level as in the reference, or use the "
+                "method direct, which fits the move in each frame."
             )

@@ -39,8 +39,8 @@ def is_wide(image: Array) -> bool:
 def holds_signal(observation: Observation, baseline: Baseline) -> bool:
     """Tells whether a frame is clearly more than noise.
 
-    The usual test knows a signal by its falling spectrum. That of an object which few values see is flat, so
-    there its size is tested too.
+    The usual test knows a signal by its falling spectrum. An object that few values see has a flat spectrum,
+    so on a rig where there may be one, the frame's χ² is tested too.
     """
     if has_signal(replace(observation, has_signal=False))[0]:
         return True
@@ -66,6 +66,7 @@ class TankFrame:
         observation = self._observe(1.0)
         if (share := self._noise_share(observation)) < 1:
             observation = self._observe(share)
+        # It decides whether the image is sharpened and, on most rigs, whether it is searched.
         self._has_signal = holds_signal(observation, baseline) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
@@ -88,7 +89,15 @@ class TankFrame:
         else:
             image = evidence.lattice.sample(images.coefficients[0])
         smoothing = 1.0 if images.sharp else max(images.alphas[0] / self._auto_alpha, 1.0)
-        found = find_tank_objects(baseline, image, evidence, settings.sign, images.sharp, smoothing)
+        found = find_tank_objects(
+            baseline,
+            image,
+            evidence,
+            settings.sign,
+            sharp=images.sharp,
+            smoothing=smoothing,
+            has_signal=self._has_signal,
+        )
         blindness = diagnosis.of_blindness(baseline, evidence.whitening)
         return [replace(found, reasons=[*self.checks[0].reasons, *found.reasons, *blindness])]
 

@@ -1,8 +1,8 @@
 """The discretisation of a user's mesh in space, whose cost grows only in proportion to its cells.
 
 κ is multilinear on the lattice of `total_variation`. The sensitivity is held for groups of the fields' cells,
-each about as large as a point of the search's lattice stands for. The user's cells only show κ, by its value
-at their centroids: they may be too coarse for the solve and the search to pass through them.
+each about as large as a point of the search's lattice stands for. So the solve does not depend on the user's
+cells, which may be coarse. Each of them takes the value of κ at its centroid.
 """
 
 from dataclasses import dataclass, field, replace
@@ -103,7 +103,8 @@ class MeshedTank(Tank):
 
     def responses(self, solver: Tikhonov) -> Array:
         _, shares = self._groups
-        return replace(self.lattice, mesh=self.field_mesh).responses(solver.sensitivity.block, shares)
+        on_fields = replace(self.lattice, mesh=self.field_mesh)  # coarse cells would blur the responses
+        return on_fields.responses(solver.sensitivity.block, shares)
 
     def coarse_sensitivity(self, solver: Tikhonov) -> Array:
         return solver.sensitivity.block @ self._group_basis
@@ -140,7 +141,10 @@ class MeshedTank(Tank):
 
     @cached_property
     def _groups(self) -> tuple[Array, Sparse]:
-        """The group of each cell of the fields, or −1; and (cells, groups): its share of that volume."""
+        """The group of each cell of the fields, and a matrix of each cell's share of its group's volume.
+
+        A cell outside the window has the group −1. The matrix has the shape (cells, groups).
+        """
         mesh, lattice = self.field_mesh, self.lattice
         assert self.parents is not None
         imaged = np.flatnonzero(self._domain.in_window(self.mesh.centroids)[self.parents])

@@ -77,7 +77,7 @@ class LinearMap:
 
     @cached_property
     def to_side_moves(self) -> Array:
-        """That of the weighting, from the eigenvectors of the solver."""
+        """The weighting's `to_side_moves`, for data that are given in the solver's eigenvectors."""
         return self.solver.spectrum(self.weighting.to_side_moves)
 
     @cached_property
@@ -161,7 +161,7 @@ class FrameStack:
         baseline, priors = shared.baseline, priors_of(shared.baseline)
         alphas = choose_alpha("auto", observation, None, 0)
         noises = self._noises(alphas)
-        holds_signal = has_signal(replace(observation, has_signal=False))
+        exceeds_noise = has_signal(replace(observation, has_signal=False))
         outcomes = []
         for row, check in enumerate(self.checks):
             if not check.usable:
@@ -177,11 +177,19 @@ class FrameStack:
             )
             is_blurred = settings.method.is_blurred_by_alpha
             smoothing = max(images.alphas[row] / alphas[row], 1.0) if is_blurred else 1.0
-            if is_searched(baseline, holds_signal[row]):
+            if is_searched(baseline, exceeds_noise[row]):
                 image = evidence.lattice.sample(images.coefficients[row])
             else:
                 image = np.zeros(len(evidence.lattice.points))
-            found = find_tank_objects(baseline, image, evidence, settings.sign, images.sharp, smoothing)
+            found = find_tank_objects(
+                baseline,
+                image,
+                evidence,
+                settings.sign,
+                sharp=images.sharp,
+                smoothing=smoothing,
+                has_signal=exceeds_noise[row],
+            )
             reasons = [*check.reasons, *found.reasons, *shared.blindness]
             reasons += flat_sides.of_remainders(found.shapes, evidence, shared.to_side_moves)
             if len(found.shapes) > 2 and is_wide(image):

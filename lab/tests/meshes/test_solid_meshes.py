@@ -11,6 +11,7 @@ from scipy.io import loadmat
 from eitshape import InputError, Reconstructor, load_result, load_setup, simulate
 from eitshape.cli.main import main
 from eitshape.forward import multigrid
+from eitshape.geometry import voxels
 from eitshape_lab.electrodes.meshed import model as meshed_model
 from eitshape_lab.electrodes.meshed.model import MeshedModel
 from eitshape_lab.errors.solids import displacement_derivatives, side_derivatives
@@ -181,19 +182,26 @@ def test_rising_water_is_no_reliable_object(tank_solver, frames, method):
         )
 
 
-def test_what_one_step_leaves_of_a_rise_on_a_quiet_rig_is_doubtful():
-    def tall(rise):
-        electrodes = {"count": 16, "rings": [0.65, 1.65], "width": 0.19, "height": 0.15}
-        return load_setup({"domain": {"radius": 1, "height": 2.3 + rise}, "electrodes": electrodes})
+def tall(rise):
+    electrodes = {"count": 16, "rings": [0.65, 1.65], "width": 0.19, "height": 0.15}
+    return load_setup({"domain": {"radius": 1, "height": 2.3 + rise}, "electrodes": electrodes})
 
-    # The ball lies near the surface too, and lifts it by its own volume.
-    near_surface = ball([0.4, 0.2, 1.7], 0.25)
-    with_ball = simulate(near_surface, setup=tall(4 / 3 * 0.25**3))[0]
-    frames = np.array([with_ball, *(simulate(NOTHING, setup=tall(rise))[1] for rise in (0.1, 0))])
-    with_ball, risen, empty = frames * np.random.default_rng(0).normal(1, 3e-4, frames.shape)
-    solver = Reconstructor.for_setup(tall(0))
-    assert "the move of a flat side" in str(solver.reconstruct(risen, empty, method="one_step").reasons)
-    assert_one(solver.reconstruct(with_ball, empty, method="one_step"), [0.4, 0.2, 1.7], 0.1)
+
+def one_step_on_a_quiet_rig(phantom, rise):
+    frames = np.array([simulate(phantom, setup=tall(rise))[0], simulate(NOTHING, setup=tall(0))[1]])
+    frames *= np.random.default_rng(0).normal(1, 3e-4, frames.shape)
+    return Reconstructor.for_setup(tall(0)).reconstruct(*frames, method="one_step")
+
+
+def test_what_one_step_leaves_of_a_rise_is_doubtful():
+    result = one_step_on_a_quiet_rig(NOTHING, rise=0.1)
+    assert result.verdicts == ["doubtful"]
+    assert "an artefact of a moved flat side" in str(result.reasons)
+
+
+def test_a_ball_that_raises_the_water_by_its_volume_stays_reliable():
+    result = one_step_on_a_quiet_rig(ball([0.4, 0.2, 1.7], 0.25), rise=4 / 3 * 0.25**3)
+    assert_one(result, [0.4, 0.2, 1.7], 0.1)
 
 
 def test_direct_names_a_large_rise_in_a_shallow_tank():
@@ -259,7 +267,7 @@ def test_in_a_slender_column_a_blur_as_wide_as_the_body_is_doubtful():
 
 @pytest.fixture(scope="module")
 def column(tmp_path_factory):
-    """Eight rings of eight on a coarse mesh, and their solver. A channel spans at most two rings."""
+    """Returns the setup and the solver of a coarsely meshed column with eight rings of eight electrodes."""
     mesh = box((1, 1, 8), (4, 4, 32))
     name = saved(tmp_path_factory.mktemp("column") / "column.npz", mesh.points, mesh.cells)
     around = [(0.25, 0), (0.75, 0), (1, 0.25), (1, 0.75), (0.75, 1), (0.25, 1), (0, 0.75), (0, 0.25)]
@@ -280,11 +288,9 @@ def column(tmp_path_factory):
 @pytest.mark.parametrize(
     ("method", "center", "radius", "verdict"),
     [
-        pytest.param(
-            "direct", [0.3, 0.5, 3.5], 0.15, "reliable", id="coarse cells leave nothing unexplained"
-        ),
-        pytest.param("direct", [0.5, 0.5, 3], 0.12, "doubtful", id="a few voxels are an object"),
-        pytest.param("one_step", [0.5, 0.5, 3], 0.25, None, id="what few values see is no noise"),
+        pytest.param("direct", [0.3, 0.5, 3.5], 0.15, "reliable", id="a coarse mesh causes no doubt"),
+        pytest.param("direct", [0.5, 0.5, 3], 0.12, None, id="a ball of under four voxels is listed"),
+        pytest.param("one_step", [0.5, 0.5, 3], 0.25, None, id="a ball that few channels see is not noise"),
     ],
 )
 def test_a_ball_in_a_long_column_is_found(column, method, center, radius, verdict):
@@ -294,11 +300,20 @@ def test_a_ball_in_a_long_column_is_found(column, method, center, radius, verdic
 
 
 @pytest.mark.parametrize("method", ["direct", "one_step"])
-def test_the_noise_of_an_empty_column_is_no_object(column, method):
+def test_an_empty_column_has_no_object_and_no_doubt(column, method):
     setup, solver = column
     empty = simulate(NOTHING, setup=setup)[1]
-    frames = empty * np.random.default_rng(0).normal(1, 1e-3, (4, len(empty)))
-    assert solver.reconstruct(frames[1:], frames[0], method=method).objects == [[]] * 3
+    frames = empty * np.random.default_rng(1).normal(1, 0.01, (13, len(empty)))
+    result = solver.reconstruct(frames[1:], frames[0], method=method)
+    assert result.objects == [[]] * 12
+    assert result.verdicts == ["reliable"] * 12
+
+
+def test_an_object_without_an_outline_is_named(tank_solver, frames, monkeypatch):
+    monkeypatch.setattr(voxels, "SPECK_VOXELS", voxels.SIDE**3)
+    result = tank_solver.reconstruct(*frames)
+    assert result.objects == [[]]
+    assert "too small to outline" in str(result.reasons)
 
 
 def test_the_ball_in_the_dome(data):

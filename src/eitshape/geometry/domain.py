@@ -64,8 +64,8 @@ class Domain:
         return _unit_disk() if self.outline is None else self.outline
 
     @property
-    def imaged_outline(self) -> Polygon:
-        """The part of a plane body that lies in its window."""
+    def imaged_outline(self) -> Polygon | shapely.MultiPolygon:
+        """The part of a plane body that lies in its window, or all of it if it has none."""
         if self.window is None:
             return self.wall
         return shapely.clip_by_rect(self.wall, *-self.window, *self.window)

@@ -174,14 +174,15 @@ def half_peak_objects(kappa: Array, lattice: Lattice) -> Outcome:
 def _outlined(candidate: Candidate, posterior: Array, integral: float, evidence: Evidence) -> Shape | None:
     """Returns the level set whose size is the posterior's geometric mean.
 
-    If that fills too few voxels to be a region, the highest level set that does takes its place.
+    If that set is too small to be a region, the level is lowered until it is one. None if no level gives one.
     """
     logs = np.log(candidate.sizes)
     level = np.interp(-posterior @ logs, -logs, LEVELS)
-    kappa = float(candidate.sign * integral / np.exp(posterior @ logs))
-    for tried in (level, *LEVELS[level > LEVELS][::-1]):
+    lower_levels = LEVELS[level > LEVELS]
+    for tried in (level, *reversed(lower_levels)):
         if region := evidence.lattice.region(candidate.heights, tried):
-            return shape_of(region, kappa)
+            size = np.exp(np.interp(tried, LEVELS, logs))
+            return shape_of(region, float(candidate.sign * integral / size))
     return None
 
 
