@@ -9,7 +9,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from eitshape.common.arrays import Array
 from eitshape.common.errors import InputError, located
+from eitshape.geometry.domain import Domain
 from eitshape.io.numbers.datafiles import Source, damage_reported
 from eitshape.io.values import Section
 from eitshape_lab.electrodes.arcs import Electrodes
@@ -53,6 +55,7 @@ def inspect_placing(source: Source, picture: Path, setup_name: str) -> Inspectio
         raise InputError(f"the domain of {setup_name} is not the mesh {source}")
     assert isinstance(electrodes, Electrodes | SurfaceElectrodes)
     facts = _facts(file) | {"electrodes": f"{len(electrodes)}, about {_usual_width(electrodes):.3g} wide"}
+    facts["imaged"] = _imaged_part(electrodes.domain)
     facts["picture"] = _draw(file, electrodes, picture, is_example=False)
     return Inspection(facts, NEXT.format(shlex.quote(setup_name)))
 
@@ -60,13 +63,11 @@ def inspect_placing(source: Source, picture: Path, setup_name: str) -> Inspectio
 def _facts(file: UserMesh) -> dict[str, str]:
     mesh = file.mesh
     kind, size = ("triangles", "area") if mesh.dimension == 2 else ("tetrahedra", "volume")
-    digits = 4 - int(np.floor(np.log10(np.ptp(mesh.points, axis=0).max())))
-    spans = zip("xyz", mesh.points.min(axis=0).round(digits) + 0, mesh.points.max(axis=0).round(digits) + 0)
     facts = {
         "format": " ".join([f"a mesh ({file.contents.format}).", *file.notes]).removesuffix("."),
         "cells": f"{len(mesh.cells):,} {kind} on {len(mesh.points):,} nodes",
         size: f"{mesh.volumes.sum():.4g}",
-        "extent": ", ".join(f"{axis} from {low:.12g} to {high:.12g}" for axis, low, high in spans),
+        "extent": _extent(mesh.points),
     }
     if cavities := _cavities(file):
         facts["holes"] = f"{cavities}, which no current enters"
@@ -78,6 +79,21 @@ def _facts(file: UserMesh) -> dict[str, str]:
     if len(file.patches) > 1:
         facts["groups on the wall"] = _listed([label_of(patch) for patch in file.patches])
     return facts
+
+
+def _extent(points: Array) -> str:
+    """Describes the bounding box of points, to five digits of its size."""
+    digits = 4 - int(np.floor(np.log10(np.ptp(points, axis=0).max())))
+    spans = zip("xyz", points.min(axis=0).round(digits) + 0, points.max(axis=0).round(digits) + 0)
+    return ", ".join(f"{axis} from {low:.12g} to {high:.12g}" for axis, low, high in spans)
+
+
+def _imaged_part(domain: Domain) -> str:
+    """Describes the window in which objects are sought, and the radius that is the unit of h."""
+    part = "the whole body"
+    if domain.window is not None:
+        part = _extent(domain.to_user(np.array([-domain.window, domain.window])))
+    return f"{part}; a radius is {domain.radius:.5g}"
 
 
 def _cavities(file: UserMesh) -> int:

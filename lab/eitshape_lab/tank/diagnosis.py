@@ -120,7 +120,7 @@ def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -
             yield (
                 f"The data place the object near {place_of(shape.center, domain)} only roughly: in one "
                 f"direction they blur it over {own.resolution * domain.radius:.3g}. Add channels that join "
-                f"electrodes along that direction. {LESS_NOISE}"
+                f"different rings or lines of electrodes. {LESS_NOISE}"
             )
 
 

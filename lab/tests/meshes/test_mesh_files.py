@@ -1,5 +1,6 @@
 """Meshes as people bring them, and broken ones."""
 
+import json
 import shutil
 from itertools import product
 from pathlib import Path
@@ -283,6 +284,17 @@ def test_inspect_draws_the_electrodes_of_a_setup(capsys):
     assert Path("a_mesh.png").exists()
     assert main(["inspect", "a.msh", "--setup", "kit4"]) == 2
     assert "is not the mesh a.msh" in capsys.readouterr().err
+
+
+def test_inspect_states_the_window_and_the_radius(capsys):
+    pipe = box((20, 1, 1), (20, 2, 2))
+    places = [[x, y, 0.5] for x in (7.5, 12.5) for y in (0, 1)]
+    setup = {"domain": {"mesh": saved("a.npz", pipe.points, pipe.cells)}, "electrodes": {"positions": places}}
+    Path("own.yaml").write_text(json.dumps(setup))
+    assert main(["inspect", "a.npz", "--setup", "own.yaml"]) == 0
+    # The electrodes span 5, and the window reaches 0.4 of that further on each side.
+    window = "x from 5.5 to 14.5, y from 0 to 1, z from 0 to 1; a radius is 4.5"
+    assert window in capsys.readouterr().out
 
 
 PUBLIC = {

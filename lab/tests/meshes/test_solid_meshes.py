@@ -12,6 +12,7 @@ from eitshape import InputError, Reconstructor, load_result, load_setup, simulat
 from eitshape.cli.main import main
 from eitshape.forward import multigrid
 from eitshape.geometry import voxels
+from eitshape.plotting.overview import Overview
 from eitshape_lab.electrodes.meshed import model as meshed_model
 from eitshape_lab.electrodes.meshed.model import MeshedModel
 from eitshape_lab.errors.solids import displacement_derivatives, side_derivatives
@@ -156,6 +157,15 @@ def back_projection(data, solver, alpha):
 def test_a_ball_is_found_from_the_data_of_another_model(tank_solver, frames, method):
     result = tank_solver.reconstruct(*frames, method=method)
     assert_one(result, [0.4, 0.2, 0.7], 0.08, verdict=None if callable(method) else "reliable")
+
+
+def test_the_overview_of_a_recording_tracks_the_height(tank_solver):
+    overview = Overview(tank_solver.problem, "rising", count=2, searched=True)
+    objects = [{"kind": "resistive", "volume": 0.1, "center": [0.1, 0.2, z]} for z in (0.4, 0.9)]
+    entries = [{"frame": n, "verdict": "reliable", "ids": [1], "objects": [o]} for n, o in enumerate(objects)]
+    overview.add(entries, np.zeros((2, len(tank_solver.centers))))
+    [heights] = (ax.lines[0].get_ydata() for ax in overview.figure().axes if ax.get_ylabel() == "z")
+    assert heights[:2].tolist() == [0.4, 0.9]
 
 
 def test_a_result_is_on_the_users_mesh_and_opens_again(tank, tank_solver, frames):

@@ -77,9 +77,10 @@ class Phantom:
             region, within, thickness = _placed(item.region, domain)
             placed.append(replace(item, region=region, curves=item.curves if region is item.region else ()))
             if not (within or clipped and domain.wall.intersects(region)):
+                extent = f"the domain (radius {domain.radius:g})" if domain.mesh is None else "the mesh"
                 into_hole = " or into a hole" if domain.holes else ""
                 raise InputError(
-                    f"inclusion {number} reaches outside the domain (radius {domain.radius:g}){into_hole}; "
+                    f"inclusion {number} reaches outside {extent}{into_hole}; "
                     "move it or make it smaller, in the units of the domain"
                 )
             if thickness < LEAST_THICKNESS[domain.dimension]:

@@ -19,11 +19,6 @@ from eitshape.solving.body import Body
 NAMED_TRACKS = 6  # the longest; the others are grey
 FEW_FRAMES = 300  # get a marker each
 MOST_FRAMES = 5000  # that are drawn; a page shows no more
-_LAYOUT = {
-    "mosaic": [["change", "map"], ["size", "map"], ["x", "map"], ["y", "map"], ["verdict", "map"]],
-    "width_ratios": [3, 2],
-    "height_ratios": [4, 3, 2, 2, 1.6],
-}
 _LAYOUT_WITHOUT_OBJECTS = {"mosaic": [["change"], ["verdict"]], "height_ratios": [4, 1]}
 
 
@@ -33,6 +28,7 @@ class Overview:
     def __init__(self, body: Body, name: str, count: int, searched: bool) -> None:
         self._body, self._name, self._searched = body, plain(name), searched
         self._size = SIZES[body.domain.dimension]
+        self._coordinates = "xyz"[: body.domain.dimension]
         self._timed, self._added = False, 0
         self._stride = 1 + (count - 1) // MOST_FRAMES
         self._times, self._changes = np.zeros(count), np.zeros(count)
@@ -49,14 +45,14 @@ class Overview:
             self._verdicts[row] = list(verdicts.COLOURS).index(frame["verdict"])
             if row % self._stride == 0:
                 for key, item in zip(frame["ids"], frame["objects"]):
-                    sighting = row // self._stride, item[self._size], *item["center"][:2]
+                    sighting = row // self._stride, item[self._size], *item["center"]
                     self._tracks[key, item["kind"]].append(sighting)
             self._added += 1
 
     def figure(self) -> Figure:
         figure, _ = new_figure(1, 1, 11, 6.2 if self._searched else 3.6)
         figure.clear()
-        layout: Any = _LAYOUT if self._searched else _LAYOUT_WITHOUT_OBJECTS
+        layout: Any = self._layout() if self._searched else _LAYOUT_WITHOUT_OBJECTS
         axes = figure.subplot_mosaic(**layout)
         axes["change"].set_title(f"{self._name}, {len(self._times)} frames")
         few = len(self._times) <= FEW_FRAMES
@@ -73,6 +69,12 @@ class Overview:
             axes[name].tick_params(labelbottom=False)
         return figure
 
+    def _layout(self) -> dict[str, Any]:
+        """Returns the mosaic: the plots against time, each on a row of its own, and the map beside them."""
+        heights = {"change": 4, "size": 3, **dict.fromkeys(self._coordinates, 2), "verdict": 1.6}
+        mosaic = [[name, "map"] for name in heights]
+        return {"mosaic": mosaic, "width_ratios": [3, 2], "height_ratios": list(heights.values())}
+
     def _draw_tracks(self, axes: Mapping[str, Axes], dot: float) -> None:
         longest = sorted(self._tracks, key=lambda key: -len(self._tracks[key]))
         groups = [
@@ -81,18 +83,16 @@ class Overview:
         if len(longest) > NAMED_TRACKS:
             groups.append(("others", longest[NAMED_TRACKS:], "0.7"))
         for label, keys, colour in reversed(groups):
-            rows, sizes, x, y = np.vstack([_with_gaps(self._tracks[key]) for key in keys]).T
+            rows, sizes, *places = np.vstack([_with_gaps(self._tracks[key]) for key in keys]).T
             times = np.take(self._times, self._stride * rows.astype(int))
             style: dict[str, Any] = {"color": colour, "linewidth": 0.8, "marker": ".", "markersize": dot}
-            for name, values in (("size", sizes), ("x", x), ("y", y)):
+            for name, values in (("size", sizes), *zip(self._coordinates, places)):
                 axes[name].plot(times, values, **style)
-            axes["map"].plot(x, y, label=label, **style)
+            axes["map"].plot(*places[:2], label=label, **style)
         axes["size"].set(ylabel=self._size, ylim=(0, None))
-        (left, bottom), (right, top) = self._body.domain.center[:2] + self._body.domain.radius * np.array(
-            [[-1], [1]]
-        )
-        axes["x"].set(ylabel="x", ylim=(left, right))
-        axes["y"].set(ylabel="y", ylim=(bottom, top))
+        domain = self._body.domain
+        for name, middle in zip(self._coordinates, domain.center):
+            axes[name].set(ylabel=name, ylim=(middle - domain.radius, middle + domain.radius))
         if groups:
             axes["map"].legend(
                 loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=3, frameon=False, reverse=True
@@ -130,4 +130,5 @@ def _with_gaps(track: list[tuple[float, ...]]) -> Array:
     """NaN breaks the line where the object was not seen, and at its end."""
     rows = np.array(track)
     ends = np.flatnonzero(np.diff(rows[:, 0], append=np.inf) > 1) + 1
-    return np.insert(rows, ends, [0, np.nan, np.nan, np.nan], axis=0)
+    gap = [0] + [np.nan] * (rows.shape[1] - 1)
+    return np.insert(rows, ends, gap, axis=0)

@@ -42,6 +42,7 @@ def solid_figure(panel: Panel, domain: Domain, electrodes: Array | None, limit: 
     figure.colorbar(shown, ax=figure.axes, location="bottom", shrink=0.5, aspect=40, label=MEANING)
     view = figure.add_subplot(grid[:, 3], projection="3d", computed_zorder=False)
     _draw_view(view, panel.found, domain, electrodes)
+    view.zaxis.labelpad = 0  # the layout does not know of this label, which a long body pushes off the page
     view.set_title(panel.title, y=0.95)  # the layout leaves no room above a view that fills its height
     return figure
 

@@ -140,8 +140,8 @@ def of_mesh(shape: Shape, lattice: Lattice) -> list[str]:
     cell = np.linalg.norm(mesh.centroids - shape.center, axis=1).argmin()
     if shape.size < FEWEST_CELLS[mesh.dimension] * mesh.volumes[cell]:
         reasons.append(
-            f"The object near {place} covers only a few cells of the mesh, so its place and size are rough. "
-            "Refine the mesh with a smaller h."
+            f"The object near {place} covers only a few cells of the mesh, so its place and size, the "
+            "picture and the misfit are rough. Refine the mesh with a smaller h."
         )
     if domain.window is not None:
         points = shape.region.points if mesh.dimension == 3 else np.array(shape.region.exterior.coords)
