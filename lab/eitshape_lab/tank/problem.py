@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -60,7 +60,8 @@ class TankProblem(Problem):
     ) -> None:
         super().__init__(Space(mesh), setup.medium, outlines_of(setup.electrodes))
         self.setup, self.currents = setup, len(setup.electrodes)
-        self._tank = self._discretised(penalty, length)
+        with self._threads_for_model():
+            self._tank = self._discretised(penalty, length)
         self._baselines: dict[bytes, Baseline] = {}
         self._linear_map: LinearMap | None = None
         self._partial_map: LinearMap | None = None
@@ -77,6 +78,10 @@ class TankProblem(Problem):
 
     def threads(self) -> AbstractContextManager[Any]:
         return one_thread()
+
+    def _threads_for_model(self) -> AbstractContextManager[Any]:
+        """Limits BLAS to one thread for a mesh in space, whose work is mostly sparse; more only wait."""
+        return one_thread() if isinstance(self.domain, SolidDomain) else nullcontext()
 
     def applicable(self, settings: Settings, messages: Messages) -> Settings:
         if settings.alpha in ("discrepancy", "logarithmic"):
@@ -168,7 +173,8 @@ class TankProblem(Problem):
         if key not in self._baselines:
             self._baselines.clear()
             repeats = load_rows(frames, slice(BLOCK)) if len(frames) > 1 else None
-            self._baselines[key] = Baseline(self._tank, mean_frame(frames), is_reference, repeats)
+            with self._threads_for_model():
+                self._baselines[key] = Baseline(self._tank, mean_frame(frames), is_reference, repeats)
         return self._baselines[key]
 
     def _stand_in(self, frames: Array) -> Baseline:
