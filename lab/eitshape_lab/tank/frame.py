@@ -18,7 +18,7 @@ from eitshape_lab.errors.weights import interaction_error, sensitivity_error, wa
 from eitshape_lab.tank import diagnosis, total_variation
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.nonlinear import TankData, nonlinear_data
-from eitshape_lab.tank.objects import find_tank_objects, is_searched, priors_of
+from eitshape_lab.tank.objects import find_tank_objects, priors_of
 
 ALPHA_FLOOR = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
 ALPHA_FACTOR = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
@@ -82,9 +82,7 @@ class TankFrame:
 
     def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
         baseline, evidence = self._baseline, self._evidence
-        if not is_searched(baseline, self._has_signal):
-            image = np.zeros(len(evidence.lattice.points))
-        elif isinstance(images, SharpenedImages):
+        if isinstance(images, SharpenedImages):
             image = baseline.tank.sample_coarse(images.coarse)
         else:
             image = evidence.lattice.sample(images.coefficients[0])

@@ -34,15 +34,6 @@ def priors_of(baseline: Baseline, moved: float = 0.0) -> Priors:
     )
 
 
-def is_searched(baseline: Baseline, has_signal: bool) -> bool:
-    """Tells whether a frame is searched for objects, given the outcome of its test against noise.
-
-    That test can miss an object which few values see. On a rig where there may be one, every frame is
-    searched, since each candidate has a test of its own.
-    """
-    return has_signal or baseline.setup.may_see_locally
-
-
 def find_tank_objects(
     baseline: Baseline,
     image: Array,
@@ -53,10 +44,17 @@ def find_tank_objects(
     smoothing: float,
     has_signal: bool,
 ) -> Outcome:
-    """Finds the objects in an image on the lattice, and adds the errors and doubts that the rig causes."""
-    found = find_objects(image, evidence, sign, sharp, smoothing)
-    if not has_signal and not found.shapes and image.any():
+    """Finds the objects in an image on the lattice, and adds the errors and doubts that the rig causes.
+
+    `has_signal` is the outcome of the frame's test against noise. That test can miss an object which few
+    values see, so on a rig where there may be one, the image is searched whatever the outcome.
+    """
+    found = Outcome()
+    if has_signal or baseline.setup.may_see_locally:
+        found = find_objects(image, evidence, sign, sharp, smoothing)
+    if not has_signal and not found.shapes:
         # Noise alone often has a candidate that only just fails its test, which is no reason for doubt.
+        # A blank image leaves only the question whether the data need an explanation.
         found = find_objects(np.zeros_like(image), evidence, sign, sharp, smoothing)
     errors = [_with_rig(baseline, *pair) for pair in zip(found.shapes, found.errors)]
     reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]

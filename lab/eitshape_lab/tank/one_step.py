@@ -28,7 +28,7 @@ from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis, flat_sides
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
-from eitshape_lab.tank.objects import find_tank_objects, is_searched, priors_of
+from eitshape_lab.tank.objects import find_tank_objects, priors_of
 from eitshape_lab.tank.operators import TankOperators
 
 BREATHING_ALPHA = 5e-3  # of the largest eigenvalue; it parts the lungs, and keeps a moving wall out of them
@@ -177,10 +177,7 @@ class FrameStack:
             )
             is_blurred = settings.method.is_blurred_by_alpha
             smoothing = max(images.alphas[row] / alphas[row], 1.0) if is_blurred else 1.0
-            if is_searched(baseline, exceeds_noise[row]):
-                image = evidence.lattice.sample(images.coefficients[row])
-            else:
-                image = np.zeros(len(evidence.lattice.points))
+            image = evidence.lattice.sample(images.coefficients[row])
             found = find_tank_objects(
                 baseline,
                 image,
