@@ -45,7 +45,7 @@ def breaths_of(frames, setup="goemf"):
     """Without the search for objects, which takes far longer."""
     problem = Reconstructor.for_setup(setup, 0.1).problem
     series = problem.series(frames, frames, Settings())
-    write_ventilation(problem, series, np.arange(len(frames)), None, Path())
+    write_ventilation(problem, series, np.arange(len(frames)), None, Path(), Settings())
     return pd.read_csv("ventilation.csv")
 
 

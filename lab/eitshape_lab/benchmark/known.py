@@ -24,6 +24,7 @@ class LoadedScene:
     truth_kind: TruthKind = "conductivities"
     warnings: Sequence[str] = ()  # about its files
     medium: Medium | None = None  # of V
+    options: Mapping[str, str] = field(default_factory=dict)  # its `part` and `difference`, unless the usual
 
 
 @dataclass(frozen=True, eq=False)

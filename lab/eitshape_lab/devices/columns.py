@@ -190,7 +190,8 @@ def _account(
         for place in range(len(columns.names))
         if place not in used + columns.having(*"abmn", "time", "frame")
     ]
-    notes = [f"The voltages are read from {columns.listed(list(dict.fromkeys(chosen)))}."]
+    parts = [place for place in used if place in chosen or columns.roles[place] != "current"]
+    notes = [f"The voltages are read from {columns.listed(list(dict.fromkeys(parts)))}."]
     doubtful = [place for place in unused if not asked and columns.roles[place] in ("", "voltage")]
     if others := [place for place in unused if place not in doubtful]:
         notes.append(f"Columns that are not used: {columns.listed(others)}.")

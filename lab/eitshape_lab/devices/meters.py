@@ -7,7 +7,7 @@ the data alone.
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +27,7 @@ _SYNONYMS |= dict.fromkeys(["rho", "z", "imp", "u/i", "v/i"], "r")
 _UNITS = {"i": "a", "u": "v", "r": "ohm"}
 FLAT_COLUMNS, SOLID_COLUMNS = 6, 10  # of a protocol.dat, at least
 PAIR = 10_000  # volt.dat packs two electrodes into one number, as this times the first plus the second
+VALUES_BEFORE_ERRORS = {4: 3, 6: 4}  # columns, for each width of a volt.dat with errors
 NO_VALUES = "this is a sequence of electrodes without values; give the file that the meter wrote with it"
 AS_TABLE = "make a table of it with the header a,b,m,n,r"
 
@@ -35,6 +36,7 @@ AS_TABLE = "make a table of it with the header a,b,m,n,r"
 class _Block:
     names: list[str]
     values: Array
+    has_errors: bool  # as the flag T after the count of a volt.dat says
 
 
 def begins_with_count(start: str) -> bool:
@@ -43,7 +45,7 @@ def begins_with_count(start: str) -> bool:
     if len(lines) < 2 or (_count_in(lines[0]) or 0) < 4:
         return False
     first = lines[1]
-    if len(first) >= FLAT_COLUMNS - 1:
+    if len(first) >= FLAT_COLUMNS - 1 and not _flags_errors(lines[0]):
         return all(word.isdecimal() for word in first[:5])
     numbers = [number for number in map(number_in, first) if isinstance(number, float)]
     if len(numbers) != len(first) or len(first) < 2:
@@ -53,8 +55,11 @@ def begins_with_count(start: str) -> bool:
 
 
 def read_meter_file(path: Path) -> Recording:
-    # All blocks are read, since a wrong count shows only at the end.
-    first, *others = _blocks(read_text(path, MAX_TEXT_BYTES))
+    blocks = _blocks(read_text(path, MAX_TEXT_BYTES))
+    first = next(blocks)
+    if first.has_errors and _are_packed(first.values):
+        return _volt_dat_with_errors(first.values)  # a last line with the factors of the errors follows
+    others = list(blocks)  # all are read, since a wrong count shows only at the end
     if not others and _are_packed(first.values):
         return _volt_dat(first.values)
     if first.values.shape[1] < FLAT_COLUMNS - 1:
@@ -68,6 +73,11 @@ def _count_in(words: list[str]) -> int | None:
     """A remark may follow it, and in a volt.dat the flag T or F."""
     has_remark = len(words) == 1 or number_in(words[1]) is None
     return int(words[0][:9]) if words[0].isdecimal() and has_remark else None
+
+
+def _flags_errors(words: list[str]) -> bool:
+    """Tells whether the line of a count has Fortran's word for true behind it."""
+    return len(words) > 1 and words[1].strip(".").upper() in ("T", "TRUE")
 
 
 def _are_packed(rows: Array) -> bool:
@@ -89,6 +99,7 @@ def _blocks(text: str) -> Iterator[_Block]:
             raise InputError(
                 f"line {start} should give the number of rows that follow; check the count above it"
             )
+        has_errors = _flags_errors(words)
         comments, rows = list[list[str]](), list[list[float]]()
         for number, line in lines if count else ():
             if words := _words(line):
@@ -102,7 +113,7 @@ def _blocks(text: str) -> Iterator[_Block]:
                 f"line {start} announces {count} rows, but {len(rows)} follow; the file is cut off"
             )
         if count:
-            yield _Block(_names_among(comments, len(rows[0])), np.array(rows))
+            yield _Block(_names_among(comments, len(rows[0])), np.array(rows), has_errors)
 
 
 def _names_among(comments: list[list[str]], width: int) -> list[str]:
@@ -212,6 +223,18 @@ def _volt_dat(rows: Array) -> Recording:
     if rows[:, 3:4].any():
         values = values * np.exp(1e-3j * rows[:, 3])
     return Recording("CRTomo's volt.dat", values[None], _channels(numbers, MAX_ELECTRODES))
+
+
+def _volt_dat_with_errors(rows: Array) -> Recording:
+    """Reads rows that end with the error of the resistance, and with that of the phase if there is one."""
+    if rows.shape[1] not in VALUES_BEFORE_ERRORS:
+        raise InputError(
+            f"with the flag T, a volt.dat has 4 columns, or 6 with phases; this one has {rows.shape[1]}"
+        )
+    recording = _volt_dat(rows[:, : VALUES_BEFORE_ERRORS[rows.shape[1]]])
+    return replace(
+        recording, notes=["The file's own errors are not used; they are estimated from the values."]
+    )
 
 
 def _channels(numbers: Array, count: int) -> Array:

@@ -17,6 +17,7 @@ TIE_EXCESS = 3  # times the ties of the next few values, which rounding or symme
 NEXT_VALUES = 8
 SAME = 1e-9  # relative; values nearer than this are tied
 FAULTY = 8.0  # times the usual noise, on every pattern of an electrode
+LOOSE_MEDIAN = 0.4  # of a value's deviation: the median of the part of its error that breaks reciprocity
 GROSS = 0.3  # of its usual size, for the change of a value
 LEAST_SWAP_GAIN = 2.0  # about what four values that have doubled give
 SWAP_MISFIT = 0.35  # the share of the misfit on two electrodes' values that may remain if they are swapped
@@ -52,6 +53,24 @@ def faulty_electrodes(setup: Setup, factors: Array, least: float) -> tuple[int, 
         levels.append(np.where(telling, np.fmin.reduce(own, axis=1), 0))
     found = np.flatnonzero(np.max(levels, axis=0) >= max(FAULTY, least))
     return tuple(found.tolist()) if len(found) <= len(setup.electrodes) / 4 else ()
+
+
+def loose_electrodes(setup: Setup, errors: Array, least: float) -> list[tuple[int, ...]]:
+    """Returns the `faulty_electrodes` of many frames, from a row of relative errors for each.
+
+    An error is infinite where a value is not used. That of a faulty electrode is at `least` so large.
+    """
+    found: list[tuple[int, ...]] = [()] * len(errors)
+    if not len(errors):
+        return found
+    used = errors[:, np.isfinite(errors[0])]
+    usual = np.median(used, axis=1) + np.finfo(float).tiny
+    is_large = used > np.maximum(FAULTY * usual, LOOSE_MEDIAN * least)[:, None]
+    # Half the values of one pattern must be large, which rules out most frames at once.
+    for row in np.flatnonzero(is_large.sum(axis=1) >= used.shape[1] / len(setup.electrodes) / 2):
+        factors = (errors[row] / usual[row]).reshape(setup.driven.shape)
+        found[row] = faulty_electrodes(setup, factors, LOOSE_MEDIAN * least / usual[row])
+    return found
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,6 +36,11 @@ class FixedWeighting:
         spare = max(len(self.sizes) - self.to_data.shape[1], 1)
         return explained @ self.to_data, np.sqrt(np.maximum(rest, 0) / spare)
 
+    def unexplained(self, changes: Array) -> Array:
+        """Returns the part of each value that no change of the body can make, since it breaks reciprocity."""
+        basis, scaled = self.to_explained[:, : self.to_data.shape[1]], changes / self.sizes
+        return (scaled - scaled @ basis @ basis.T) * self.sizes
+
     def common_factors(self, changes: Array) -> Array:
         """Of each frame's values, over those of the reference."""
         return 1 - changes @ self.to_factor

@@ -151,9 +151,9 @@ class ErrorModel:
             posterior = posterior.improved(ROUGH_STEPS)
         return posterior.improved(LAST_STEPS), shape
 
-    def allow_for(self, fluctuations: Array) -> None:
-        """Adds grids whose outer products sum to the covariance of repeated frames."""
-        self._grids["repeats"] = fluctuations
+    def allow_for(self, errors: dict[str, Array]) -> None:
+        """Adds groups of named errors, each as a stack of grids."""
+        self._grids |= errors
         self.nuisances = Nuisances.of(self._grids)
         self.design.cache_clear()
 

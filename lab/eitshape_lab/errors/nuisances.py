@@ -35,6 +35,14 @@ GROUPS = {
     "gains": Group(1e-5, 0.001, 0.02),  # relative, for each amplifier
     "repeats": Group(1.0, 1.0, 1.0),  # the fluctuations that the reference's own frames show
     "ground": Group(10.0, 10.0, 10.0),  # of the largest value; unknown for each injection
+    # Between two frequencies. Where they are the same on all electrodes, no data tell them from an object.
+    "polarisation": Group(1.0, 1.0, 1.0),  # a tenfold change of all contacts
+    "unequal polarisation": Group(0.3, 1.0, 3.0, local=True),  # relative
+    "stray": Group(0.05, 0.05, 0.05),  # an admittance to ground, over the conductance of the body
+    "stray²": Group(0.003, 0.003, 0.003),
+    "unequal stray": Group(1e-3, 0.01, 0.05, local=True),
+    "source's response": Group(1e-4, 0.005, 0.03),  # relative, for each injection
+    "amplifiers' response": Group(1e-5, 0.002, 0.02),  # relative, for each amplifier
 }
 SURFACE = ("surface", "surface²")  # the groups for the move of a flat side
 WALL = ("strain", "strain²", "bending", "level", "movement")

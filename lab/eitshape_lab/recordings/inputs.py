@@ -130,8 +130,12 @@ def _check_options(request: Request) -> None:
 def _check_ventilation(request: Request, setup: Setup) -> None:
     if not (request.reference or request.reference_frames):
         raise InputError("--ventilation needs a reference; add --reference-frames all")
-    if setup.electrodes.domain.dimension == 3:
-        raise InputError("--ventilation is for one plane of electrodes; leave out the setup's height")
+    extents = np.ptp(outlines_of(setup.electrodes).points.mean(axis=1), axis=0)
+    if len(extents) == 3 and extents[2] > extents[:2].min():
+        raise InputError(
+            "--ventilation needs belts that go round the z axis, with the front of the chest towards +y; "
+            "these electrodes reach further along z than across it"
+        )
 
 
 def _messages(recording: Recording, empty: Recording | None, given: Setup, setup: Setup) -> Messages:

@@ -11,7 +11,7 @@ from eitshape.common.messages import Messages
 from eitshape.plotting.style import COLOURS, new_figure, save
 from eitshape.shapes.shape import Shape, cell_values
 from eitshape.solving.problem import Series
-from eitshape_lab.tank.one_step import FrameStack
+from eitshape_lab.tank.one_step import frame_stacks
 from eitshape_lab.tank.parts import with_part, without_common_factor
 from eitshape_lab.tank.problem import TankProblem
 
@@ -25,16 +25,18 @@ def write_spectrum(
 ) -> Messages:
     """The first of the `frequencies` is the reference's, and each other is that of a frame."""
     changes = {part: _changes(problem, series, shapes, part) for part in PARTS}
-    lines = ["object,x,y,frequency,kappa_real,kappa_imaginary"]
+    axis_names = ",".join("xyz"[: problem.domain.dimension])
+    lines = [f"object,{axis_names},frequency,kappa_real,kappa_imaginary"]
     figure, [panels] = new_figure(1, 2, 3.6, 3.0)
     for place, shape in enumerate(shapes):
-        x, y = problem.domain.to_user(shape.center)
+        center = problem.domain.to_user(shape.center)
+        label = f"{place + 1} at ({', '.join(f'{value:.2g}' for value in center)})"
         real, imaginary = (changes[part][place] for part in PARTS)
         for row in zip(frequencies, real, imaginary):
-            lines.append(",".join(f"{value:.6g}" for value in (place + 1, x, y, *row)))
+            lines.append(",".join(f"{value:.6g}" for value in (place + 1, *center, *row)))
         for axes, values in zip(panels, (real, imaginary)):
             colour = COLOURS[place % len(COLOURS)]
-            axes.plot(frequencies, values, "o-", color=colour, label=f"{place + 1} at ({x:.2g}, {y:.2g})")
+            axes.plot(frequencies, values, "o-", color=colour, label=label)
     (folder / "spectrum.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
     for axes, label in zip(panels, ("Re κ", "Im κ")):
         axes.set(xscale="log", xlabel="frequency (Hz)", ylabel=f"change of {label}")
@@ -50,9 +52,11 @@ def _changes(problem: TankProblem, series: Series, shapes: Sequence[Shape], part
     """(objects, frequencies): the constants on the outlines that explain each frame best."""
     if not shapes:
         return np.zeros((0, len(series.frames) + 1))
-    reference, shared = series.baseline.frame, problem.linear_map(series.baseline)
-    frames = without_common_factor(series.frames, reference)
-    data = FrameStack(shared, with_part(frames, reference, part)).observation.data
+    reference, maps = series.baseline.frame, problem.linear_maps(series.baseline)
+    frames = with_part(without_common_factor(series.frames, reference), reference, part)
     indicators = np.array([cell_values([shape], problem.space.mesh) / shape.kappa for shape in shapes])
-    changes = np.linalg.lstsq(shared.solver.predict(indicators).T, data.T)[0]
-    return np.column_stack([np.zeros(len(shapes)), changes])
+    changes = [
+        np.linalg.lstsq(stack.shared.solver.predict(indicators).T, stack.observation.data.T)[0]
+        for stack in frame_stacks(maps, frames)
+    ]
+    return np.column_stack([np.zeros(len(shapes)), *changes])

@@ -1,5 +1,6 @@
 """`--ventilation`: ventilation.csv and tidal.png, for a recording of a chest."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,20 +11,14 @@ from matplotlib.tri import Triangulation
 from eitshape.common.arrays import Array
 from eitshape.common.mapped import BLOCK
 from eitshape.common.messages import Messages
+from eitshape.geometry.mesh import Mesh, straight_mesh
 from eitshape.geometry.raster import node_averages
 from eitshape.plotting.style import COLOURS, new_figure, save
 from eitshape.solving.problem import Series
 from eitshape.solving.settings import Settings
-from eitshape_lab.recordings.breaths import (
-    LUNG_LEVEL,
-    fills_with_air,
-    find_breaths,
-    indices,
-    layer_shares,
-    longest_pause,
-    lung_region,
-)
-from eitshape_lab.tank.one_step import FrameStack
+from eitshape_lab.recordings.breaths import find_breaths, longest_pause
+from eitshape_lab.recordings.lungs import LUNG_LEVEL, Chest
+from eitshape_lab.tank.one_step import FrameStack, frame_stacks
 from eitshape_lab.tank.problem import TankProblem
 
 COLUMNS = "breath,start,end,tidal,right,left,ventral,dorsal,center_of_ventilation,inhomogeneity"
@@ -43,33 +38,44 @@ NO_BREATHING = (
 
 @rc_context()
 def write_ventilation(
-    problem: TankProblem, series: Series, rows: Array, times: Array | None, folder: Path
+    problem: TankProblem, series: Series, rows: Array, times: Array | None, folder: Path, settings: Settings
 ) -> Messages:
-    """Finds the breaths in these rows of a series. `times` are those of all its frames."""
-    mesh, shared = problem.space.mesh, problem.linear_map(series.baseline)
+    """Finds the breaths in these rows of a series. `times` are those of all its frames.
+
+    The tidal images take their α from the `settings`.
+    """
+    maps, chest = (
+        problem.linear_maps(series.baseline),
+        Chest(problem.space.mesh, series.baseline.tank.belted_volumes),
+    )
     times = None if times is None else times[rows]
+    linear = Settings(settings.alpha, settings.noise)
 
-    def stack_of(chosen: Array) -> FrameStack:
-        return FrameStack(shared, series.only(chosen).frames)
+    def stacks_of(chosen: Array) -> Iterator[FrameStack]:
+        return frame_stacks(maps, series.only(chosen).frames)
 
-    def tidal_image(breath: Array) -> Array:
-        start, end = stack_of(rows[breath]).solve(Settings()).coefficients
-        return start - end
+    def images_of(breath: Array) -> Array:
+        """Returns κ at the start of a breath, and at the end of its inspiration."""
+        return np.vstack([stack.solve(linear).coefficients for stack in stacks_of(rows[breath])])
 
-    blocks = np.array_split(rows, 1 + len(rows) // BLOCK)
-    air = -np.concatenate([stack_of(block).mean_kappa() for block in blocks])
-    breaths = find_breaths(air, stack_of(blocks[0]).noise_of_mean(), times)
-    total = sum(map(tidal_image, breaths), np.zeros(len(mesh.cells)))
-    if not fills_with_air(total, mesh):
+    means, noises = [], []
+    for block in np.array_split(rows, 1 + len(rows) // BLOCK):
+        for stack in stacks_of(block):
+            means.append(stack.mean_kappa())
+            noises.append(stack.noises_of_mean())
+    air = -np.concatenate(means)
+    breaths = find_breaths(air, float(np.median(np.concatenate(noises))), times)
+    total = sum((start - end for start, end in map(images_of, breaths)), np.zeros(len(chest.volumes)))
+    if not chest.fills_with_air(total):
         breaths = breaths[:0]
     mean = total / len(breaths) if len(breaths) else np.zeros_like(total)
-    lungs, lines = lung_region(mean), [COLUMNS]
+    lungs, lines = chest.lung_region(mean), [COLUMNS]
     for number, breath in enumerate(breaths, start=1):
-        tidal = tidal_image(breath)
+        start, end = images_of(breath)
         figures = [
-            *indices(tidal, lungs, mesh).values(),
-            air[breath[0]],
-            *layer_shares(tidal, lungs, mesh).values(),
+            *chest.indices(start - end, lungs).values(),
+            -np.average(start, weights=chest.volumes),
+            *chest.layer_shares(start - end, lungs).values(),
         ]
         lines.append(
             ",".join([str(number), *map(str, rows[breath] + 1), *(f"{value:.5g}" for value in figures)])
@@ -77,14 +83,14 @@ def write_ventilation(
     (folder / "ventilation.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
     figure, [[picture, curve]] = new_figure(1, 2, 4.2, 3.6)
-    _draw_tidal_image(picture, problem, mean, len(breaths))
+    _draw_tidal_image(picture, *_seen_from_the_feet(problem, chest, mean), len(breaths))
     _draw_breaths(curve, rows + 1 if times is None else times, air, breaths)
     curve.set(xlabel="frame" if times is None else "time (s)")
     figure.supxlabel(RESEARCH, fontsize="small")
     save(figure, folder / "tidal.png")
     if not len(breaths):
         return Messages(warnings=[NO_BREATHING])
-    shares = indices(mean, lungs, mesh)
+    shares = chest.indices(mean, lungs)
     words = ", ".join(f"{key} {shares[key]:.0%}" for key in SIDES)
     messages = Messages([f"Breaths: {len(breaths)}. Their shares are {words}. {RESEARCH}"])
     if longest_pause(breaths, len(air)) > LONG_PAUSE:
@@ -92,8 +98,22 @@ def write_ventilation(
     return messages
 
 
-def _draw_tidal_image(axes: Axes, problem: TankProblem, mean: Array, breaths: int) -> None:
-    mesh, largest = problem.space.mesh, mean.max() or 1.0
+def _seen_from_the_feet(problem: TankProblem, chest: Chest, tidal: Array) -> tuple[Mesh, Array]:
+    """Returns a plane mesh, and Z on its cells. In 3D that is the mean over the height of the belts."""
+    if chest.mesh.dimension == 2:
+        return chest.mesh, tidal
+    lattice = problem.lattice
+    weights = lattice.sample(chest.volumes > 0)
+    places, columns = np.unique(lattice.points[weights > 0, :2], axis=0, return_inverse=True)
+    sums, totals = (
+        np.bincount(columns, (weights * item)[weights > 0]) for item in (lattice.sample(tidal), 1)
+    )
+    cells = Triangulation(*places.T).triangles
+    return straight_mesh(places, cells), (sums / totals)[cells].mean(axis=1)
+
+
+def _draw_tidal_image(axes: Axes, mesh: Mesh, mean: Array, breaths: int) -> None:
+    largest = mean.max() or 1.0
     triangles = Triangulation(mesh.points[:, 0], mesh.points[:, 1], mesh.cells)
     drawn = axes.tripcolor(triangles, facecolors=mean, cmap="Blues", vmin=0, vmax=largest)
     if breaths:
@@ -101,7 +121,7 @@ def _draw_tidal_image(axes: Axes, problem: TankProblem, mean: Array, breaths: in
             triangles, node_averages(mesh) @ mean, [LUNG_LEVEL * largest], colors="0.2", linewidths=0.8
         )
         axes.figure.colorbar(drawn, label="Z, the fall of κ", shrink=0.75)
-    axes.plot(*problem.domain.wall.exterior.xy, color="0.3", linewidth=0.7)
+    axes.plot(*mesh.points[mesh.boundary[0]].T, color="0.3", linewidth=0.7)
     for word, place in SIDES.items():
         axes.text(*place, word, ha="center", va="center")
     axes.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.3, 1.3))

@@ -12,9 +12,10 @@ from eitshape_lab.calibration.fit import channel_gains, value_scales
 from eitshape_lab.calibration.rig import calibrate_rig
 from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.coordinates import coordinates_of
-from eitshape_lab.errors.faults import clipped, dead_electrodes
+from eitshape_lab.errors.dispersion import dispersion_errors
+from eitshape_lab.errors.faults import clipped, dead_electrodes, faulty_electrodes
 from eitshape_lab.errors.model import FrameFit
-from eitshape_lab.errors.repeats import FRAMES, fluctuations, jitter_factors
+from eitshape_lab.errors.repeats import FRAMES, RESTLESS, fluctuations, jitter_factors
 from eitshape_lab.tank.discretisation import Tank
 
 GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
@@ -45,7 +46,15 @@ MISFITTING_MESH = (
 class Baseline:
     """Without a reference, `frame` is the data, and the homogeneous model fitted to it stands in."""
 
-    def __init__(self, tank: Tank, frame: Array, is_reference: bool, repeats: Array | None = None) -> None:
+    def __init__(
+        self,
+        tank: Tank,
+        frame: Array,
+        is_reference: bool,
+        repeats: Array | None = None,
+        difference: str = "time",
+    ) -> None:
+        """`frame` is the mean of the `repeats`. The data will differ from it in time, or in frequency."""
         self.tank, self.frame = tank, frame
         self.is_reference = is_reference
         at_ceiling = clipped(frame)
@@ -80,9 +89,11 @@ class Baseline:
         self.depth = depth_of(setup, measured, self.calibration.expected) if flat else Depth(miss=self.miss)
         if repeats is not None:
             noise = fluctuations(self.reading.grids(repeats[: FRAMES[1]]) / self.gains)
-            self.errors.allow_for(noise)
+            self.errors.allow_for({"repeats": noise})
             changes = self.change(repeats) / np.hypot(self.errors.magnitudes, 1)
             self.jitter = jitter_factors(changes.reshape(len(changes), -1))
+        if difference == "frequency":
+            self.errors.allow_for(dispersion_errors(setup, tank.model, self.calibration))
         self._report()
 
     def change(self, frame: Array) -> Array:
@@ -116,6 +127,12 @@ class Baseline:
         """
         driven = np.isfinite(self.empty[self.setup.driven]).any()
         return max(self.inexactness, DRIVEN_WALL_ERROR * float(driven))
+
+    @cached_property
+    def has_restless_electrode(self) -> bool:
+        """Whether all values of some electrode jitter in the frames of the reference."""
+        factors = np.where(np.isfinite(self.empty), RESTLESS * self.jitter.reshape(self.empty.shape), np.inf)
+        return bool(faulty_electrodes(self.setup, factors, least=0))
 
     @cached_property
     def responses(self) -> Array:

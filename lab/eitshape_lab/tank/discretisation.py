@@ -24,6 +24,7 @@ from eitshape_lab.electrodes.coordinates import Svec
 from eitshape_lab.electrodes.extruded.model import ExtrudedModel
 from eitshape_lab.electrodes.kinds import AnyModel
 from eitshape_lab.electrodes.model import ElectrodeModel
+from eitshape_lab.electrodes.outlines import outlines_of
 from eitshape_lab.electrodes.rectangles import WALL, RectangularElectrodes
 from eitshape_lab.electrodes.setup import Setup
 from eitshape_lab.errors.deformation import (
@@ -41,6 +42,7 @@ from eitshape_lab.tank.linearisation import Linearisation
 from eitshape_lab.tank.sizes import TANK_H
 from eitshape_lab.tank.total_variation import TotalVariation
 
+BELT_REACH = 0.25  # radii above and below the electrodes, over which breaths are measured
 CELLS_AT_ONCE = 1024  # so that the work stays in the processor's cache
 
 
@@ -69,6 +71,15 @@ class Tank:
         """Of the cells of the fields. They are 0 outside a window, where no object is sought."""
         domain, centroids = self.setup.electrodes.domain, self.field_mesh.centroids
         return np.where(domain.in_window(centroids), domain.depth(centroids), 0)
+
+    @cached_property
+    def belted_volumes(self) -> Array:
+        """The volume of each cell of the image. In 3D it is 0 far above and below the belts of electrodes."""
+        if self.mesh.dimension == 2:
+            return self.mesh.volumes
+        belts, heights = outlines_of(self.setup.electrodes).points[..., 2], self.mesh.centroids[:, 2]
+        is_belted = (heights > belts.min() - BELT_REACH) & (heights < belts.max() + BELT_REACH)
+        return np.where(is_belted, self.mesh.volumes, 0)
 
     @cached_property
     def total_variation(self) -> TotalVariation:

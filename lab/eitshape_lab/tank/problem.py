@@ -36,10 +36,11 @@ from eitshape_lab.tank.absolute import AbsoluteFrame
 from eitshape_lab.tank.baseline import FITTED, Baseline
 from eitshape_lab.tank.discretisation import Tank
 from eitshape_lab.tank.frame import TankFrame
+from eitshape_lab.tank.linear_maps import LinearMaps
 from eitshape_lab.tank.meshed import MeshedTank
-from eitshape_lab.tank.one_step import FrameStack, LinearMap
+from eitshape_lab.tank.one_step import frame_stacks, other_part_has_changed
 from eitshape_lab.tank.operators import TankOperators
-from eitshape_lab.tank.pairing import mean_frame, runs_with_equal_losses, split_frames
+from eitshape_lab.tank.pairing import mean_frame, split_frames
 from eitshape_lab.tank.parts import with_part, without_common_factor
 from eitshape_lab.tank.sizes import tank_mesh
 
@@ -63,8 +64,7 @@ class TankProblem(Problem):
         with self._threads_for_model():
             self._tank = self._discretised(penalty, length)
         self._baselines: dict[bytes, Baseline] = {}
-        self._linear_map: LinearMap | None = None
-        self._partial_map: LinearMap | None = None
+        self._linear_maps: LinearMaps | None = None
 
     def _discretised(self, penalty: Penalty, length: float) -> Tank:
         mesh, is_usual = self.space.mesh, (penalty, length) == (TANK_PENALTY, TANK_LENGTH)
@@ -84,6 +84,9 @@ class TankProblem(Problem):
         return one_thread() if isinstance(self.domain, SolidDomain) else nullcontext()
 
     def applicable(self, settings: Settings, messages: Messages) -> Settings:
+        if settings.method.is_absolute and settings.alpha != "auto":
+            messages.warnings.append("The method absolute sets its own regularisation, so α is not used.")
+            return replace(settings, alpha="auto")
         if settings.alpha in ("discrepancy", "logarithmic"):
             messages.warnings.append("Electrode data are weighted by their own noise, so 'auto' chose α.")
             return replace(settings, alpha="auto")
@@ -107,7 +110,9 @@ class TankProblem(Problem):
             raise InputError("the imaginary part, and a difference in frequency, need a reference")
         if settings.part == "imaginary" and not np.iscomplexobj(frames):
             raise InputError(NOT_COMPLEX)
-        baseline = self._stand_in(frames) if empties is None else self.baseline(empties, True)
+        baseline = (
+            self._stand_in(frames) if empties is None else self.baseline(empties, True, settings.difference)
+        )
         messages.extend(baseline.messages)
         if settings.method.is_absolute:  # it fits the background anew, together with the objects
             messages.notes[:] = [note for note in messages.notes if not note.startswith(FITTED)]
@@ -126,8 +131,7 @@ class TankProblem(Problem):
         changed = np.zeros(len(frames), bool)
         if np.iscomplexobj(frames) and baseline.is_reference:
             others = with_part(whole, baseline.frame, settings.other_part)
-            shared = self.linear_map(baseline)
-            changed = FrameStack(shared, others).changes_beside(FrameStack(shared, frames))
+            changed = other_part_has_changed(self.linear_maps(baseline), frames, others)
         for data in self._observe_frames(baseline, frames, settings):
             checks = [Outcome()] if isinstance(data, str) else data.checks
             for row in np.flatnonzero(changed[first : first + len(checks)]):
@@ -140,33 +144,19 @@ class TankProblem(Problem):
     def _observe_frames(self, baseline: Baseline, frames: Array, settings: Settings) -> Iterator[Data | str]:
         """A function gets the fixed weighting too, so that what it keeps holds for every frame."""
         if settings.method.shares_weighting:
-            for run in runs_with_equal_losses(frames):
-                yield FrameStack(self._map_without(baseline, np.isnan(run[0])), run)
+            yield from frame_stacks(self.linear_maps(baseline), frames)
             return
         for values in frames:
             yield _observe_frame(baseline, values, settings)
 
-    def linear_map(self, baseline: Baseline) -> LinearMap:
-        if self._linear_map is None or self._linear_map.baseline is not baseline:
-            self._linear_map = LinearMap(baseline)
-        return self._linear_map
+    def linear_maps(self, baseline: Baseline) -> LinearMaps:
+        if self._linear_maps is None or self._linear_maps.baseline is not baseline:
+            self._linear_maps = LinearMaps(baseline)
+        return self._linear_maps
 
-    def _map_without(self, baseline: Baseline, lost: Array) -> LinearMap:
-        """Returns the linear map for frames that lack these values. The latest one is kept."""
-        shared = self.linear_map(baseline)
-        if not lost.any():
-            return shared
-        used = shared.weighting.used & ~np.isnan(baseline.change(np.where(lost, np.nan, 0))).ravel()
-        if used.sum() < LEAST_VALUES or np.array_equal(used, shared.weighting.used):
-            return shared
-        kept = self._partial_map
-        if kept is None or kept.baseline is not baseline or not np.array_equal(kept.weighting.used, used):
-            kept = self._partial_map = LinearMap(baseline, used.reshape(baseline.empty.shape))
-        return kept
-
-    def baseline(self, frames: Array, is_reference: bool) -> Baseline:
+    def baseline(self, frames: Array, is_reference: bool, difference: str = "time") -> Baseline:
         """For the mean of these frames."""
-        digest = hashlib.sha256(bytes([is_reference]))
+        digest = hashlib.sha256(bytes([is_reference]) + difference.encode())
         for block in blocks_of(frames):
             digest.update(block.tobytes())
         key = digest.digest()
@@ -174,7 +164,9 @@ class TankProblem(Problem):
             self._baselines.clear()
             repeats = load_rows(frames, slice(BLOCK)) if len(frames) > 1 else None
             with self._threads_for_model():
-                self._baselines[key] = Baseline(self._tank, mean_frame(frames), is_reference, repeats)
+                self._baselines[key] = Baseline(
+                    self._tank, mean_frame(frames), is_reference, repeats, difference
+                )
         return self._baselines[key]
 
     def _stand_in(self, frames: Array) -> Baseline:

@@ -69,7 +69,7 @@ def test_it_is_one_tikhonov_solve(tank):
     stack = [frame, (frame + reference) / 2]
     kappa = tank.reconstruct(stack, reference, method="one_step", alpha=1e-3).kappa
     np.testing.assert_allclose(kappa[0], 2 * kappa[1], atol=1e-9)
-    shared = tank.problem.linear_map(tank.problem.baseline(reference[None], True))
+    shared = tank.problem.linear_maps(tank.problem.baseline(reference[None], True)).whole
     change = shared.baseline.change(frame).ravel()[shared.weighting.used]
     data = shared.noise * shared.weighting.apply(change[None])[0][0]
     matrix = shared.solver.weighting @ shared.solver.sensitivity.block

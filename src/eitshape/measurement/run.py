@@ -95,7 +95,7 @@ def _process(item: Input, settings: Settings, request: Request, folder: Path) ->
         if report.none_usable:
             raise refusal(len(rows), report.first_reason)
         if request.ventilation:
-            messages = lab.write_ventilation(problem, series, rows[usable], item.times, folder)
+            messages = lab.write_ventilation(problem, series, rows[usable], item.times, folder, settings)
             report.add([], messages.notes, messages.warnings)
         if item.frequencies is not None and settings.objects:
             messages = lab.write_spectrum(

@@ -123,7 +123,10 @@ def labels_of(shapes: Sequence[Shape], dimension: int = 2) -> Array:
 
 
 def cell_values(shapes: Sequence[Shape], mesh: Mesh) -> Array:
-    """The mean on each cell of the κ that is constant on each shape."""
+    """Returns the κ that is constant on each shape: its mean on each triangle, or at each centroid in 3D."""
+    if mesh.dimension == 3:
+        voxels = voxel_indices(mesh.centroids)
+        return sum((shape.kappa * shape.mask[voxels] for shape in shapes), np.zeros(len(mesh.cells)))
     z, weights = cell_quadrature(mesh, np.arange(len(mesh.cells)), 3)
     kappa = np.zeros(z.shape)
     for shape in shapes:

@@ -72,9 +72,13 @@ def _from_list(value: object, dimension: int) -> Array:
 def _from_file(name: str, folder: Path, dimension: int) -> Array:
     table = read_numbers(Source.parse(name, folder), columns=dimension)
     points = table.values
-    if points.ndim != 2 or dimension not in points.shape or np.iscomplexobj(points) or np.isnan(points).any():
+    if points.ndim != 2 or dimension not in points.shape or np.iscomplexobj(points):
         columns = "two full columns, x and y," if dimension == 2 else "three full columns, x, y and z,"
         raise InputError(f"{name}: {columns} are needed")
+    if np.isnan(points).any():
+        row = int(np.isnan(points).any(axis=1).argmax())
+        place = f"line {table.lines[row]}" if table.lines else f"row {row + 1}"
+        raise InputError(f"{name}: {place} has an empty cell or NaN; each point needs all its coordinates")
     if points.shape[1] != dimension:
         return points.T
     names = list(table.names or table.comment)

@@ -65,7 +65,9 @@ def read_numbers(
         has_infinity = any(np.isinf(block).any() for block in blocks_of(np.atleast_1d(values)))
         if has_infinity and not _has_sound_frames(values, frame_lengths):
             place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
-            raise InputError(f"entry ({place}) is infinite; correct it, or write NaN for a lost channel")
+            # Only frames of voltages may lack a value.
+            remedy = "correct it, or write NaN for a lost channel" if frame_lengths else "correct it"
+            raise InputError(f"entry ({place}) is infinite; {remedy}")
         return replace(table, values=in_double(values))
 
 

@@ -49,6 +49,7 @@ class Table:
     comment: Sequence[str] = ()  # the words of a comment that stands where a header would
     notes: Sequence[str] = ()  # what is not among the values
     warnings: Sequence[str] = ()  # values that are left out
+    lines: Sequence[int] = ()  # of the file, on which the rows stand, if these are known
 
 
 def read_text_table(path: Path, columns: int | None = None, frame_lengths: Collection[int] = ()) -> Table:
@@ -75,9 +76,8 @@ def _plain_table(path: Path) -> Table | None:
         if values.shape[1] > 1 and np.array_equal(
             values[: len(head.values), indexed:], head.values, equal_nan=True
         ):
-            return replace(
-                head, values=values[:, indexed:], index=head.index and (head.index[0], values[:, 0])
-            )
+            index = head.index and (head.index[0], values[:, 0])
+            return replace(head, values=values[:, indexed:], index=index, lines=())
     return None
 
 
@@ -139,7 +139,8 @@ def _columns(body: list[Row], width: int, header: list[str], units: list[str], c
         first += 1
     values = np.array([_numbers(number, cells[first:width]) for number, cells in body])
     names = header[first:width] if len(header) >= width else header if len(header) == width - first else []
-    return Table(values, names, index, labels * bool(index), units, notes=notes)
+    lines = [number for number, _ in body]
+    return Table(values, names, index, labels * bool(index), units, notes=notes, lines=lines)
 
 
 def _with_gaps(body: list[Row], frame_lengths: Collection[int]) -> list[Row]:
