@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.linalg.blas import dtrsm
-from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.linalg.lapack import dpotrf, dpotrs, dtrtri
 
 from eitshape.common.arrays import Array
 
@@ -11,12 +11,20 @@ JITTER = 1e-12  # of the diagonal; rounding must not make a covariance indefinit
 
 def whitener(covariance: Array) -> Array:
     """The inverse of its Cholesky factor."""
+    return dtrtri(_cholesky(covariance), lower=True, overwrite_c=True)[0]
+
+
+def solve_positive(covariance: Array, vector: Array) -> Array:
+    return dpotrs(_cholesky(covariance), vector, lower=True)[0]
+
+
+def _cholesky(covariance: Array) -> Array:
     matrix = covariance.copy()
     matrix.flat[:: len(matrix) + 1] *= 1 + JITTER
     factor, failure = dpotrf(matrix.T, lower=True, overwrite_a=True)
     if failure:
         raise np.linalg.LinAlgError("a covariance is not positive definite")
-    return dtrtri(factor, lower=True, overwrite_c=True)[0]
+    return factor
 
 
 def covariance_root(precision: Array, prior: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from eitshape.geometry.phantom import Inclusion, Phantom
+from eitshape.geometry.phantom import Inclusion, Phantom, conductivity_of
 from eitshape.geometry.solids import ImplicitSolid
 from eitshape_lab.benchmark.conditions import LABORATORY, Condition, measured
 from eitshape_lab.benchmark.frequencies import at_two_frequencies
@@ -127,19 +127,20 @@ def _balls(generator: Generator) -> Phantom:
 
 
 def _across_frequencies(setup: Setup, condition: Condition, generator: Generator) -> LoadedScene:
-    """Draws objects that are as the liquid at the lower frequency, and differ from it at the higher."""
+    """Draws objects whose contrast changes with the frequency. Half of them have none at the lower one."""
     part = str(generator.choice(["real", "imaginary"]))
-    scene = scene_in(setup.arcs.domain.wall, generator, plain=True)
-    count = len(scene.inclusions) if generator.random() < 0.75 else 0
-    changes = generator.uniform(0.1, 0.8, count) * generator.choice([-1, 1], count)  # of κ
-    kappas = changes * (1 if part == "real" else 1j)
-    inclusions = (
-        Inclusion(item.region, ((2 + kappa) / (2 - kappa)).item())
-        for item, kappa in zip(scene.inclusions, kappas)
+    drawn = scene_in(setup.arcs.domain.wall, generator, plain=True).inclusions
+    regions = [item.region for item in drawn] if generator.random() < 0.75 else []
+    count = len(regions)
+    lows = np.where(generator.random(count) < 0.5, 1, generator.uniform(0.4, 1.6, count))
+    changes = generator.uniform(0.2, 0.8, count) * generator.choice([-1, 1], count)  # of κ
+    factors = conductivity_of(changes if part == "real" else 1j * changes)
+    low, high, truth = (
+        Phantom(tuple(map(Inclusion, regions, values.tolist())), part=part)
+        for values in (lows, lows * factors, factors)
     )
-    phantom = Phantom(tuple(inclusions), part=part)
-    frames = at_two_frequencies(setup, phantom, Phantom(()), condition, generator)
-    return LoadedScene(setup, frames, phantom, options={"difference": "frequency", "part": part})
+    frames = at_two_frequencies(setup, high, low, condition, generator)
+    return LoadedScene(setup, frames, truth, options={"difference": "frequency", "part": part})
 
 
 KINDS: dict[str, tuple[Rigs, Simulation]] = {

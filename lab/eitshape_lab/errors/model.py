@@ -42,7 +42,7 @@ class FrameFit:
     strength: float  # the relative change that the objects make in the values that see them
     common_factor: float  # the median ratio of the largest values to the reference's
 
-    @property
+    @cached_property
     def resistivity(self) -> float:
         """Of the background, over that in the reference. It scales all values, and the objects' signal.
 

@@ -23,6 +23,7 @@ MESH_ERROR = 0.003  # of the objects' signal, on every value
 # The errors of an inexact model: relative ones of all channels, independent or a trend with the channel's
 # size.
 CHANNEL_ERROR, TREND_ERROR = 0.1, 0.17
+POSSIBLY_INEXACT = 0.5  # the share of those errors that a model may have although it fits the reference
 WALL_ERROR = 0.3  # of the change that a move of the wall makes
 
 
@@ -32,9 +33,10 @@ class Whitened:
 
     matrix: Array
     data: Array
+    weights: Array  # from the coordinates of the design to these
 
 
-def whitened(fit: FrameFit, model_error: Array, rigid: bool) -> Whitened:
+def whitened(fit: FrameFit, model_error: Array, rigid: bool = False) -> Whitened:
     """The nuisance parameters are estimated outside the range of the Jacobian, and marginalised within it.
 
     `model_error` is a covariance in that range. For a `rigid` wall, its parameters are held at zero.
@@ -44,12 +46,31 @@ def whitened(fit: FrameFit, model_error: Array, rigid: bool) -> Whitened:
     prior = np.where(design.nuisances.of_wall & rigid, np.finfo(float).eps ** 2, variances.errors)
     root = covariance_root(design.outside_gram / variances.noise, prior)
     estimate = root @ (posterior.parts.pull @ root) / variances.noise
-    uncertain = design.inside @ root
-    noise = (variances.noise + variances.reciprocal) * np.eye(len(uncertain))
-    weights = whitener(uncertain @ uncertain.T + noise + model_error)
-    return Whitened(
-        weights @ design.from_transfer, weights @ (posterior.parts.inside - design.inside @ estimate)
-    )
+    weights = whitener(_left_errors(fit, root) + model_error)
+    data = posterior.parts.inside - design.inside @ estimate
+    return Whitened(weights @ design.from_transfer, weights @ data, weights)
+
+
+def full_errors(fit: FrameFit, magnitudes: Array, inexact: float, with_trend: bool) -> Array:
+    """Returns the covariance of all errors that a frame may have, whether or not it shows them.
+
+    Each named error has at least its usual size, the objects interact, and the model is inexact even if it
+    fits the reference. The other arguments are those of `sensitivity_error`.
+    """
+    design, variances = fit.posterior.design, fit.posterior.variances
+    prior = np.maximum(variances.errors, design.nuisances.usual**2)
+    root = covariance_root(design.outside_gram / variances.noise, prior)
+    of_model = sensitivity_error(fit, magnitudes, max(inexact, POSSIBLY_INEXACT), with_trend)
+    return _left_errors(fit, root) + interaction_error(fit) + of_model
+
+
+def _left_errors(fit: FrameFit, root: Array) -> Array:
+    """Returns the covariance of the noise and the named errors, from a root of that of their parameters."""
+    variances = fit.posterior.variances
+    uncertain = fit.posterior.design.inside @ root
+    covariance = uncertain @ uncertain.T
+    covariance.flat[:: len(covariance) + 1] += variances.noise + variances.reciprocal
+    return covariance
 
 
 def sensitivity_error(fit: FrameFit, magnitudes: Array, inexact: float, with_trend: bool) -> Array:
@@ -88,7 +109,7 @@ def interaction_error(fit: FrameFit) -> Array:
 def wall_has_moved(fit: FrameFit, linear: bool) -> bool:
     """Real objects differ from their model in ways that look like a slightly moved wall.
 
-    To allow for so slight a move would give away what the data say best about their size.
+    A nonlinear fit that allowed for so slight a move would give away what the data say best about their size.
     """
     posterior, design = fit.posterior, fit.posterior.design
     moved = np.linalg.norm(design.inside @ (posterior.errors * design.nuisances.of_wall))

@@ -11,6 +11,7 @@ from eitshape.inverse.images import Images
 from eitshape.inverse.observation import Observation
 from eitshape.shapes.evidence import Evidence, Priors
 from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.selection import TEST_ERROR
 from eitshape.shapes.shape import Shape, cell_values
 from eitshape.solving.settings import Settings
 from eitshape_lab.calibration.depth import long_body_grids
@@ -21,6 +22,7 @@ from eitshape_lab.tank.absolute_fit import LEAST_NOISE, STEPS, AbsoluteModel
 from eitshape_lab.tank.baseline import FITTED, Baseline
 from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR
 from eitshape_lab.tank.objects import LEVEL, find_tank_objects
+from eitshape_lab.tank.persistence import Trial
 
 LEAST_STRENGTH = 0.06  # |κ|√area; the errors of a careful model of an empty tank show as less
 DISPLACEMENT = 0.02  # radii; with no reference to cancel them, the rig's errors move an outline so far
@@ -56,9 +58,8 @@ class AbsoluteFrame:
                 f"The values of these electrodes break reciprocity, and count for little: {names}."
             )
         lost = diagnosis.of_lost_values(baseline, np.isfinite(grid), clipped=clipped)
-        self.checks = [
-            Outcome(reasons=[*lost, *self._of_misfit(), *diagnosis.of_blindness(baseline, whitening)])
-        ]
+        blindness = diagnosis.of_blindness(baseline, baseline.probes(whitening))
+        self.checks = [Outcome(reasons=[*lost, *self._of_misfit(), *blindness])]
 
     def solve(self, settings: Settings) -> Images:
         alphas = choose_alpha("auto", self.observation, None, 0)
@@ -85,12 +86,14 @@ class AbsoluteFrame:
             ),
         )
         image = evidence.lattice.sample(self._kappa)
+        # The fit has allowed for the rig's errors at their full size.
+        trial = Trial(evidence, baseline.probes(evidence.whitening), lambda: evidence.weights(TEST_ERROR))
         found = find_tank_objects(
-            baseline, image, evidence, settings.sign, sharp=True, smoothing=1.0, has_signal=True
+            baseline, image, evidence, trial, settings.sign, sharp=True, smoothing=1.0, has_signal=True
         )
         shapes = [replace(shape, conductivity=self._conductivity(shape)) for shape in found.shapes]
         reasons = [*self.checks[0].reasons, *found.reasons, *self._of_other_bodies(shapes)]
-        return [Outcome(shapes, reasons, found.errors)]
+        return [Outcome(shapes, list(dict.fromkeys(reasons)), found.errors)]
 
     def nonlinear(self, row: int) -> NoReturn:
         raise NotImplementedError("`refined` starts from a frame with a reference")

@@ -17,6 +17,7 @@ from eitshape_lab.errors.faults import clipped, dead_electrodes, faulty_electrod
 from eitshape_lab.errors.model import FrameFit
 from eitshape_lab.errors.repeats import FRAMES, RESTLESS, fluctuations, jitter_factors
 from eitshape_lab.tank.discretisation import Tank
+from eitshape_lab.tank.probes import Probes, faintest_object
 
 GAINS = 0.04  # a model that misses by more cannot be trusted for the size of a channel
 # The error, over the median value, from which an electrode is faulty. A smaller one only lowers its weight.
@@ -57,6 +58,7 @@ class Baseline:
         """`frame` is the mean of the `repeats`. The data will differ from it in time, or in frequency."""
         self.tank, self.frame = tank, frame
         self.is_reference = is_reference
+        self.faintest_object = faintest_object(tank.lattice, difference)
         at_ceiling = clipped(frame)
         self.clipped = int(at_ceiling.sum())
         rig = calibrate_rig(tank.setup, tank.model, np.where(at_ceiling, np.nan, frame), is_reference)
@@ -141,6 +143,10 @@ class Baseline:
     @cached_property
     def coarse_sensitivity(self) -> Array:
         return self.tank.coarse_sensitivity(self.solver)
+
+    def probes(self, whitening: Array) -> Probes:
+        """`whitening` maps a change of the transfer matrix to data with errors of variance 1."""
+        return Probes(self.tank.total_variation.lattice, whitening @ self.coarse_sensitivity)
 
     def unseen_distance(self, shape: Shape) -> float:
         """Returns how far an object may be off, in a direction that the electrodes cannot tell."""

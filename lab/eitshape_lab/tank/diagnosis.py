@@ -17,6 +17,8 @@ from eitshape_lab.errors.faults import silent_electrodes
 from eitshape_lab.errors.model import FrameFit
 from eitshape_lab.errors.nuisances import SURFACE
 from eitshape_lab.tank.baseline import Baseline
+from eitshape_lab.tank.persistence import Trial
+from eitshape_lab.tank.probes import UNLISTED, Probes
 
 MOST_FACTOR = 20.0  # between the values of a frame and of its reference; a body that is wetted changes less
 LARGE_FACTOR = 1.25  # of the whole body's conductivity, from which it is worth saying
@@ -30,7 +32,6 @@ UNSTEADY = 0.012  # relative; no working source lets its currents differ so much
 INHOMOGENEOUS = 0.12  # the miss of the reference by a homogeneous body of any depth
 CORRELATED = 3.0  # standard errors of the correlation of neighbouring residuals
 LEAST_CHANGE = 0.005  # relative; a smaller change is drift
-BLIND = {2: 0.15, 3: 0.06}  # the ∫|κ| that must stand out from the noise: an insulator of under 0.2 radii
 WIDEST_BLUR = 0.9  # radii
 UNLIKE = (
     "The values are unlike the reference's, more than any object would make them. "
@@ -124,17 +125,27 @@ def of_blur(shapes: Sequence[Shape], errors: Sequence[Errors], domain: Domain) -
             )
 
 
-def of_blindness(baseline: Baseline, whitening: Array) -> list[str]:
-    """`whitening` maps a change of the transfer matrix to data with errors of variance 1."""
-    coarse = baseline.tank.total_variation.lattice
-    inner = coarse.depths >= min(WALL_ZONE, coarse.depths.max())
-    sensitivities = np.linalg.norm(whitening @ baseline.coarse_sensitivity[:, inner], axis=0) / coarse.volume
-    # In 2D the worst place counts. Rings see only their own heights, so in 3D half the body may be blind.
-    dimension = coarse.domain.dimension
-    sensitivity = sensitivities.min() if dimension == 2 else np.median(sensitivities)
-    if BLIND[dimension] * coarse.domain.size_factor * sensitivity >= np.sqrt(CRITICAL_WALD):
+def of_blindness(baseline: Baseline, probes: Probes, could_hide: bool = False) -> list[str]:
+    """Gives a reason if the faintest object would be lost in the noise, or `could_hide` in other errors."""
+    signal, place = probes.weakest(probes.energies)
+    if baseline.faintest_object * signal >= np.sqrt(CRITICAL_WALD) and not could_hide:
         return []
-    return [f"The errors are large enough to hide an object a fifth as wide as the body. {LESS_NOISE}"]
+    domain = probes.lattice.domain
+    where = f", near {place_of(place, domain)}" if domain.dimension == 2 else ""
+    return [f"The errors are large enough to hide an object a fifth as wide as the body{where}. {LESS_NOISE}"]
+
+
+def of_unlisted_change(baseline: Baseline, image: Array, trial: Trial) -> list[str]:
+    """Gives the reason for a frame that holds a change but no object, unless that change is mere drift."""
+    evidence, match = trial.evidence, trial.probes.strongest(trial.evidence.data)
+    is_shown = np.sqrt(evidence.lattice.volume * image @ image) > evidence.priors.least_strength
+    # The image fades where the data are weak, though the change there may be large.
+    if not (is_shown or match.integral > UNLISTED * baseline.faintest_object):
+        return []
+    return [
+        f"There is a change near {place_of(match.place, evidence.lattice.domain)} that is more than noise, "
+        f"but too faint or too diffuse to be listed as an object. Look at the picture. {LESS_NOISE}"
+    ]
 
 
 def of_lost_values(

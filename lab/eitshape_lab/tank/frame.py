@@ -11,14 +11,24 @@ from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.selection import CRITICAL_WALD, TEST_ERROR
 from eitshape.solving.linear import linear_images
 from eitshape.solving.settings import Settings
 from eitshape_lab.errors.model import FrameFit
-from eitshape_lab.errors.weights import interaction_error, sensitivity_error, wall_has_moved, whitened
+from eitshape_lab.errors.weights import (
+    full_errors,
+    interaction_error,
+    sensitivity_error,
+    wall_has_moved,
+    whitened,
+)
+from eitshape_lab.gaussian import whitener
 from eitshape_lab.tank import diagnosis, total_variation
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.nonlinear import TankData, nonlinear_data
 from eitshape_lab.tank.objects import find_tank_objects, priors_of
+from eitshape_lab.tank.persistence import Trial
+from eitshape_lab.tank.probes import Probes
 
 ALPHA_FLOOR = 1e-5  # of the largest eigenvalue; below it the linear model is too far off
 ALPHA_FACTOR = 2.0  # times the most likely α; it gave the best outlines on simulated tanks
@@ -26,7 +36,6 @@ LEAST_SHARE = 0.05  # of the errors that are allowed for; data without noise do 
 TRUNCATION = 1e-3  # times α; no object shows in eigenvectors below it
 # So large a relative change is searched for objects, even if errors that grow with it hide it from the test.
 CLEAR_CHANGE = 0.02
-CLEAR_EXCESS = 5.0  # standard deviations of the χ² of noise alone
 WIDE = 0.42  # of the body; an image that fills more is not sparse, and the L¹ term only breaks it into pieces
 LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one small object may show in them
 
@@ -34,19 +43,6 @@ LEAST_PATTERNS = 40  # eigenvectors are used however noisy the data, since one s
 def is_wide(image: Array) -> bool:
     """By the participation ratio, for values at evenly spaced points."""
     return bool(np.abs(image).mean() ** 2 > WIDE * np.mean(image**2))
-
-
-def holds_signal(observation: Observation, baseline: Baseline) -> bool:
-    """Tells whether a frame is clearly more than noise.
-
-    The usual test knows a signal by its falling spectrum. An object that few values see has a flat spectrum,
-    so on a rig where there may be one, the frame's χ² is tested too.
-    """
-    if has_signal(replace(observation, has_signal=False))[0]:
-        return True
-    chi_squared, count = (observation.norms[0] / observation.noise) ** 2, observation.entries
-    is_large = chi_squared > count + CLEAR_EXCESS * np.sqrt(2 * count)
-    return bool(is_large and baseline.setup.may_see_locally)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +59,11 @@ class TankFrame:
         self._moved = wall_has_moved(fit, linear=True)
         self.checks = [Outcome(reasons=reasons)]
         self.notes = diagnosis.of_background(fit.resistivity) if baseline.is_reference else []
-        observation = self._observe(1.0)
-        if (share := self._noise_share(observation)) < 1:
-            observation = self._observe(share)
-        # It decides whether the image is sharpened and, on most rigs, whether it is searched.
-        self._has_signal = holds_signal(observation, baseline) or fit.strength > CLEAR_CHANGE
+        magnitudes, with_trend = baseline.errors.magnitudes, not baseline.setup.chest
+        model_error = sensitivity_error(fit, magnitudes, baseline.inexactness, with_trend)
+        self._white = whitened(fit, model_error + interaction_error(fit))
+        observation = self._observe()
+        self._exceeds_noise = bool(has_signal(observation)[0]) or fit.strength > CLEAR_CHANGE
         # A change is drawn even if it is no more than noise.
         self.observation = replace(observation, has_signal=True)
 
@@ -91,13 +87,13 @@ class TankFrame:
             baseline,
             image,
             evidence,
+            Trial(evidence, self._probes, self._full_whitening),
             settings.sign,
             sharp=images.sharp,
             smoothing=smoothing,
             has_signal=self._has_signal,
         )
-        blindness = diagnosis.of_blindness(baseline, evidence.whitening)
-        return [replace(found, reasons=[*self.checks[0].reasons, *found.reasons, *blindness])]
+        return [replace(found, reasons=[*self.checks[0].reasons, *found.reasons])]
 
     def nonlinear(self, row: int) -> TankData:
         return nonlinear_data(self._baseline, self._fit)
@@ -105,11 +101,10 @@ class TankFrame:
     def _sharpen(self, linear: Images) -> Images:
         baseline, evidence = self._baseline, self._evidence
         prior = baseline.tank.total_variation
-        share = self._noise_share(self.observation)
-        matrix = evidence.whitening @ baseline.coarse_sensitivity / share
+        share = self._noise_share()
         coarse = prior.sharpened(
             linear.coefficients[0],
-            matrix,
+            self._probes.responses / share,
             evidence.data / share,
             evidence.priors.known_scale,
             baseline.wall_error,
@@ -120,7 +115,7 @@ class TankFrame:
         images = images_of(kappa, self.observation, linear.alphas, total_variation.STEPS, sharp=True)
         return SharpenedImages(**vars(images), coarse=coarse)
 
-    def _noise_share(self, observation: Observation) -> float:
+    def _noise_share(self) -> float:
         """The errors that the data show, over those that their weighting allows for; at most 1.
 
         The allowance for a linear model's error is set for the worst objects. On a quiet rig it is far above
@@ -129,19 +124,14 @@ class TankFrame:
         # The errors of a moved wall, and of data that are not linearised, are smooth and hide in the signal.
         if self._moved or self._baseline.tank.linearisation is None:
             return 1.0
-        alphas = choose_alpha("auto", replace(observation, has_signal=True), None, 0)
-        return float(np.clip(noise_levels(observation, alphas)[0] / observation.noise, LEAST_SHARE, 1.0))
+        return max(self._seen_noise, LEAST_SHARE)
 
-    def _observe(self, share: float) -> Observation:
-        """Whitens the frame, with this share of the allowance for the model's error.
+    def _observe(self) -> Observation:
+        """Gives the whitened frame its solver.
 
         The solver's largest eigenvalue is scaled to 1, which gives α one meaning on every rig.
         """
-        baseline, fit = self._baseline, self._fit
-        error = sensitivity_error(
-            fit, baseline.errors.magnitudes, baseline.inexactness, not baseline.setup.chest
-        ) + interaction_error(fit)
-        white = whitened(fit, share**2 * error, rigid=not self._moved)
+        baseline, fit, white = self._baseline, self._fit, self._white
         data = white.data
         if baseline.tank.linearisation is not None:
             whitening = baseline.coordinates.for_svec(white.matrix)
@@ -165,20 +155,50 @@ class TankFrame:
         return float(choose_alpha("auto", self.observation, None, 0)[0])
 
     @cached_property
+    def _seen_noise(self) -> float:
+        """The noise that `auto` sees, over that of the weighting: less if the model is better than feared."""
+        [level] = noise_levels(self.observation, np.array([self._auto_alpha]))
+        return min(float(level / self.observation.noise), 1.0)
+
+    @cached_property
+    def _has_signal(self) -> bool:
+        """Whether the frame is more than noise, and so is sharpened and searched.
+
+        The usual test knows a signal by its falling spectrum. An object that few values see has a flat one.
+        """
+        return self._exceeds_noise or self._probes.strongest(self._evidence.data).wald > CRITICAL_WALD
+
+    @cached_property
+    def _probes(self) -> Probes:
+        return self._baseline.probes(self._evidence.whitening)
+
+    @cached_property
+    def _seen(self) -> Array:
+        """Which eigenvectors of the solver may show an object."""
+        seen = self.observation.solver.eigenvalues > TRUNCATION * self._auto_alpha
+        seen[-LEAST_PATTERNS:] = True
+        return seen
+
+    def _full_whitening(self) -> Array:
+        """Whitens the data of the evidence by all errors that they may have, and by that of the outlines."""
+        baseline = self._baseline
+        to_evidence = self.observation.solver.spectrum(self._white.weights.T)[:, self._seen].T
+        errors = full_errors(
+            self._fit, baseline.errors.magnitudes, baseline.inexactness, not baseline.setup.chest
+        )
+        of_outlines = np.diag(TEST_ERROR * self._evidence.signal_to_noise)
+        return whitener(to_evidence @ errors @ to_evidence.T + of_outlines)
+
+    @cached_property
     def _evidence(self) -> Evidence:
         """The user's α has no say in it."""
         observation, baseline = self.observation, self._baseline
-        solver, alpha = observation.solver, self._auto_alpha
-        seen = solver.eigenvalues > TRUNCATION * alpha
-        seen[-LEAST_PATTERNS:] = True
-        # The prior's scale goes with the noise that `auto` sees, which is less if the model is better than
-        # feared.
-        seen_noise = min(noise_levels(observation, np.array([alpha]))[0] / observation.noise, 1.0)
+        solver, alpha, seen = observation.solver, self._auto_alpha, self._seen
         return Evidence(
             baseline.tank.lattice,
             baseline.responses,
             solver.to_spectrum(seen) / observation.noise,
             observation.spectrum[0, seen] / observation.noise,
-            seen_noise**2 * solver.eigenvalues[seen] / alpha,
+            self._seen_noise**2 * solver.eigenvalues[seen] / alpha,  # the prior's scale goes with it
             priors_of(baseline, self._fit.displacement if self._moved else 0.0),
         )

@@ -16,6 +16,7 @@ from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis
 from eitshape_lab.tank.baseline import Baseline
 from eitshape_lab.tank.operators import TankOperators
+from eitshape_lab.tank.probes import Probes
 
 BREATHING_ALPHA = 5e-3  # of the largest eigenvalue; it parts the lungs, and keeps a moving wall out of them
 KEPT = 3  # maps, for frames that lack values
@@ -70,8 +71,10 @@ class LinearMap:
         return self.solver.spectrum(self.weighting.to_side_moves)
 
     @cached_property
-    def blindness(self) -> list[str]:
-        return diagnosis.of_blindness(self.baseline, self.weighting.from_transfer)
+    def probes(self) -> Probes:
+        """In the solver's eigenvectors, for data with the noise that the weighting allows for."""
+        to_spectrum = self.solver.to_spectrum(np.arange(len(self.solver.eigenvalues)))
+        return self.baseline.probes(to_spectrum / self.noise)
 
 
 class LinearMaps:

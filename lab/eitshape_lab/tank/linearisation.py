@@ -6,6 +6,7 @@ disk.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from eitshape.inverse.cayley import cayley
 from eitshape.inverse.sensitivity import svec_matrix
 from eitshape_lab.electrodes.arcs import Electrodes
 from eitshape_lab.electrodes.model import current_basis
+from eitshape_lab.gaussian import solve_positive
 
 DECAY = 1.5  # the deviation of V's entry at the frequencies k and l goes as (kl) to minus this power
 
@@ -36,10 +38,16 @@ class Linearisation:
 
     def correction(self, whitening: Array, data: Array, resistivity: float) -> Array:
         """What turns whitened data of V into those of T. The background's `resistivity` scales V."""
-        rows = (self.svec.T @ whitening.T).T.reshape(-1, *self.background.shape)
+        rows = (self._from_svec @ whitening.T).T.reshape(-1, *self.background.shape)
         gain = self.svec @ (self.smoothing @ rows @ self.smoothing).reshape(len(rows), -1).T
         gram = whitening @ gain
         scale = data @ data / np.trace(gram)
-        filled = scale * gain @ np.linalg.solve(scale * gram + np.eye(len(gram)), data)
-        change = (self.svec.T @ filled).reshape(self.background.shape)
+        gram *= scale
+        gram.flat[:: len(gram) + 1] += 1
+        filled = scale * gain @ solve_positive(gram, data)
+        change = (self._from_svec @ filled).reshape(self.background.shape)
         return whitening @ (self.svec @ (cayley(change, resistivity * self.background) - change).ravel())
+
+    @cached_property
+    def _from_svec(self) -> Sparse:
+        return self.svec.T.tocsr()

@@ -1,6 +1,7 @@
 """What the search for objects is told about a rig, and what the rig adds to its findings."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from eitshape.shapes.segmentation import find_objects
 from eitshape.shapes.shape import Errors, Shape
 from eitshape_lab.tank import diagnosis, flat_sides
 from eitshape_lab.tank.baseline import Baseline
+from eitshape_lab.tank.persistence import Trial
 
 DRIFT = {False: 0.012, True: 0.002}  # |κ|√area: of water half a degree warmer, and of a heartbeat
 CENTER_BY_BLUR = 0.12  # of the resolution; on simulated meshes, 9 centres in 10 were off by less
@@ -38,6 +40,7 @@ def find_tank_objects(
     baseline: Baseline,
     image: Array,
     evidence: Evidence,
+    trial: Trial,
     sign: int,
     *,
     sharp: bool,
@@ -46,22 +49,29 @@ def find_tank_objects(
 ) -> Outcome:
     """Finds the objects in an image on the lattice, and adds the errors and doubts that the rig causes.
 
-    `has_signal` is the outcome of the frame's test against noise. That test can miss an object which few
-    values see, so on a rig where there may be one, the image is searched whatever the outcome.
+    `has_signal` tells whether the frame is more than noise. The objects must persist in the `trial`.
     """
-    found = Outcome()
-    if has_signal or baseline.setup.may_see_locally:
-        found = find_objects(image, evidence, sign, sharp, smoothing)
-    if not has_signal and not found.shapes:
-        # Noise alone often has a candidate that only just fails its test, which is no reason for doubt.
-        # A blank image leaves only the question whether the data need an explanation.
-        found = find_objects(np.zeros_like(image), evidence, sign, sharp, smoothing)
-    errors = [_with_rig(baseline, *pair) for pair in zip(found.shapes, found.errors)]
-    reasons = [*found.reasons, *diagnosis.of_objects(found.shapes, evidence.lattice.domain)]
-    reasons += flat_sides.of_layers(found.shapes, baseline.tank.free_sides, evidence.lattice)
-    if baseline.setup.may_see_locally and not any(map(baseline.unseen_distance, found.shapes)):
-        reasons += diagnosis.of_blur(found.shapes, errors, evidence.lattice.domain)
-    return Outcome(found.shapes, reasons, errors)
+    domain = evidence.lattice.domain
+    # A blank image leaves only the question whether the data need an explanation.
+    found = find_objects(image if has_signal else np.zeros_like(image), evidence, sign, sharp, smoothing)
+    shapes, reasons = found.shapes, list(found.reasons)
+    errors = [_with_rig(baseline, *pair) for pair in zip(shapes, found.errors)]
+    could_hide = False
+    if shapes:
+        persistence = trial.persistence_of(shapes)
+        could_hide = persistence.could_hide(baseline.faintest_object)
+        reasons += persistence.doubts(shapes, baseline.faintest_object)
+        is_listed = ~persistence.is_ghost
+        shapes = list(compress(shapes, is_listed))
+        errors = list(compress(errors, is_listed))
+    elif has_signal and not reasons:
+        reasons += diagnosis.of_unlisted_change(baseline, image, trial)
+    reasons += diagnosis.of_objects(shapes, domain)
+    reasons += flat_sides.of_layers(shapes, baseline.tank.free_sides, evidence.lattice)
+    if baseline.setup.may_see_locally and not any(map(baseline.unseen_distance, shapes)):
+        reasons += diagnosis.of_blur(shapes, errors, domain)
+    reasons += diagnosis.of_blindness(baseline, trial.probes, could_hide)
+    return Outcome(shapes, reasons, errors)
 
 
 def _with_rig(baseline: Baseline, shape: Shape, errors: Errors) -> Errors:

@@ -13,7 +13,7 @@ from eitshape.inverse.images import Images, images_of
 from eitshape.inverse.observation import Observation
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.outcome import Outcome
-from eitshape.shapes.selection import CRITICAL_WALD
+from eitshape.shapes.selection import CRITICAL_WALD, TEST_ERROR
 from eitshape.solving.functions import run_function
 from eitshape.solving.linear import linear_images
 from eitshape.solving.settings import Settings
@@ -26,7 +26,9 @@ from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
 from eitshape_lab.tank.linear_maps import BREATHING_ALPHA, LinearMap, LinearMaps
 from eitshape_lab.tank.objects import find_tank_objects, priors_of
 from eitshape_lab.tank.pairing import runs_with_equal_losses
+from eitshape_lab.tank.persistence import Trial
 
+SPREAD_ERROR = 0.2  # of the data
 MOST_EXCESS = 3.0  # times the errors that the weighting allows for
 
 
@@ -163,17 +165,27 @@ class FrameStack:
                 baseline,
                 image,
                 evidence,
+                self._trial(evidence, noises[row] / shared.noise),
                 settings.sign,
                 sharp=images.sharp,
                 smoothing=smoothing,
-                has_signal=exceeds_noise[row],
+                has_signal=exceeds_noise[row] or shared.probes.strongest(evidence.data).wald > CRITICAL_WALD,
             )
-            reasons = [*check.reasons, *found.reasons, *shared.blindness]
+            reasons = [*check.reasons, *found.reasons]
             reasons += flat_sides.of_remainders(found.shapes, evidence, shared.to_side_moves)
             if len(found.shapes) > 2 and is_wide(image):
                 reasons.append(diagnosis.TOO_WIDE)
             outcomes.append(replace(found, reasons=reasons))
         return outcomes
+
+    def _trial(self, evidence: Evidence, shown: float) -> Trial:
+        """Puts a frame under its full errors. It has `shown` this share of those of the weighting."""
+        data = shown * evidence.data
+        allowed = replace(evidence, whitening=shown * evidence.whitening, data=data)
+        # No frame is fitted here, so the error of an inexact model is spread evenly over the data.
+        of_model = SPREAD_ERROR**2 * np.mean(data**2)
+        variances = max(shown, 1) ** 2 + of_model + TEST_ERROR * shown**2 * evidence.signal_to_noise
+        return Trial(allowed, self.shared.probes, lambda: variances**-0.5)
 
     def nonlinear(self, row: int) -> NoReturn:
         raise NotImplementedError("`refined` starts from a fit of each frame")

@@ -24,7 +24,8 @@ from eitshape_lab.gaussian import solve_banded_lower
 POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electrodes resolve
 BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
 DEPTH_WEIGHTING = 0.3  # the power of the sensitivity in the penalty; else objects move to where it is high
-STEPS = 5
+STEPS = 3
+START_POWER = 1.5  # of the linear image; it narrows the blur, which saves two steps
 SMOOTHING = 0.012  # of the peak; |t| is taken as √(t² + this²)
 # The weight of the L¹ term, where the scale of κ is known, and where not. It keeps a gap between neighbours
 # open, which total variation alone would fill to shorten their edges.
@@ -63,7 +64,8 @@ class TotalVariation:
 
         The whitened data ≈ matrix · coefficients.
         """
-        coefficients = start @ self.basis / (self.basis.sum(axis=0) + np.finfo(float).tiny)
+        means = self._to_means @ start
+        coefficients = np.sign(means) * np.abs(means) ** START_POWER
         weights = 1 + wall_error * (taper(self.clearances) - 1)
         # Averaged, since on a coarse mesh some points have no cell.
         sensitivities = np.linalg.norm(matrix, axis=0)[self.lattice.neighbours].mean(axis=0)
@@ -82,6 +84,12 @@ class TotalVariation:
             seen = eigenvalues >= min(UNSEEN * alpha, eigenvalues[-1])
             matrix, data = vectors[:, seen].T @ matrix, spectrum[seen]
         return coefficients
+
+    @cached_property
+    def _to_means(self) -> Sparse:
+        """The matrix from values on the cells to their mean around each point."""
+        totals = self.basis.sum(axis=0) + np.finfo(float).tiny
+        return sparse.csr_array(sparse.diags_array(1 / totals) @ self.basis.T)
 
     @cached_property
     def clearances(self) -> Array:

@@ -67,6 +67,13 @@ class Shape:
     def holes(self) -> int:
         return len(self.region.interiors)
 
+    def covers(self, points: Array) -> Array:
+        left, bottom, right, top = self.region.bounds
+        x, y = points.T
+        covered = (x > left) & (x < right) & (y > bottom) & (y < top)  # which spares most of the exact tests
+        covered[covered] = shapely.contains_xy(self.region, x[covered], y[covered])
+        return covered
+
     def distances(self, points: Array, coarseness: float = 0.0) -> Array:
         """Zero inside."""
         region = self.region.simplify(coarseness) if coarseness else self.region
@@ -105,9 +112,12 @@ class VoxelShape(Shape):
 
         return 1 - int(euler_number(scipy.ndimage.binary_fill_holes(self.mask), connectivity=1))
 
+    def covers(self, points: Array) -> Array:
+        return self.mask[voxel_indices(points)]
+
     def distances(self, points: Array, coarseness: float = 0.0) -> Array:
         outside = scipy.spatial.KDTree(self.surface).query(points)[0] - VOXEL / 2
-        return np.maximum(outside, 0) * ~self.mask[voxel_indices(points)]
+        return np.maximum(outside, 0) * ~self.covers(points)
 
 
 def shape_of(region: Polygon | Voxels, kappa: float, *conductivity: Any) -> Shape:
@@ -125,8 +135,8 @@ def labels_of(shapes: Sequence[Shape], dimension: int = 2) -> Array:
 def cell_values(shapes: Sequence[Shape], mesh: Mesh) -> Array:
     """Returns the κ that is constant on each shape: its mean on each triangle, or at each centroid in 3D."""
     if mesh.dimension == 3:
-        voxels = voxel_indices(mesh.centroids)
-        return sum((shape.kappa * shape.mask[voxels] for shape in shapes), np.zeros(len(mesh.cells)))
+        fields = (shape.kappa * shape.covers(mesh.centroids) for shape in shapes)
+        return sum(fields, np.zeros(len(mesh.cells)))
     z, weights = cell_quadrature(mesh, np.arange(len(mesh.cells)), 3)
     kappa = np.zeros(z.shape)
     for shape in shapes:
