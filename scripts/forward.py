@@ -77,6 +77,7 @@ def read_recorded(task: Mapping[str, Any], output: str) -> None:
             known = listed.load()
             scenes[key] = known.truth, *known.frames
             facts[key] = {"target": listed.target, "truth_kind": known.truth_kind, "warnings": known.warnings}
+            facts[key]["options"] = known.options
     write_scenes(output, scenes, known.medium or known.setup.medium, facts=facts)
 
 

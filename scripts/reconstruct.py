@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from itertools import groupby
 from typing import Any
@@ -65,6 +66,8 @@ def reconstruct_rows(
                         noisy_frame(row, scenes.data_of(row), scenes.reference_of(row), background, functions)
                         for row in batch
                     ]
+                    if options := scenes.facts_of(batch[0]).get("options"):
+                        frames = [replace(frame, options=options) for frame in frames]
                     worker.add_rows(batch, frames)
                 except FunctionError as error:
                     worker.add_failures(batch, str(error))

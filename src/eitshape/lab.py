@@ -17,7 +17,8 @@ MISSING = (
 )
 CONFIG_KEYS = ("measurements", "benchmark")
 TASK_KINDS = ("measurement",)
-RECORDED_KEYS = ("data", "ktc2023", "kit4", "measured", "scenes", "rigs", "kinds")  # of a shape with own data
+# The keys of a shape that brings its own data.
+RECORDED_KEYS = ("data", "ktc2023", "kit4", "measured", "scenes", "rigs", "kinds", "unusual")
 
 _EXPORTS = {
     # For the API and the command.

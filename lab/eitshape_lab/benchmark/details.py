@@ -12,7 +12,7 @@ from eitshape.shapes.detection import matched_pairs
 from eitshape.shapes.outcome import Outcome
 from eitshape.shapes.probability import probability_of
 from eitshape.shapes.scores import Truth
-from eitshape.shapes.shape import Errors, Shape
+from eitshape.shapes.shape import Errors, Shape, VoxelShape
 
 
 def error_details(outcome: Outcome, truth: Truth, domain: Domain) -> dict[str, Any]:
@@ -30,20 +30,27 @@ def error_details(outcome: Outcome, truth: Truth, domain: Domain) -> dict[str, A
 def _resolution(outcome: Outcome, objects: Sequence[Shape]) -> dict[str, Any]:
     """Returns the coarsest stated resolution, and whether all true gaps are beyond it."""
     resolution = max((errors.resolution or 0 for errors in outcome.errors), default=np.nan)
-    gaps = [one.region.distance(other.region) for one, other in combinations(objects, 2)]
+    gaps = [_gap(one, other) for one, other in combinations(objects, 2)]
     return {"resolution": float(resolution), "resolved": not min(gaps, default=np.inf) <= resolution}
 
 
+def _gap(one: Shape, other: Shape) -> float:
+    if isinstance(other, VoxelShape):
+        return float(one.distances(other.surface).min())
+    return one.region.distance(other.region)
+
+
 def _intervals(found: Shape, errors: Errors, true: Shape) -> dict[str, float]:
-    distance, (low, high) = found.region.centroid.distance(true.region.centroid), errors.area
+    """In 3D, the columns on the area are on the volume."""
+    distance, (low, high) = float(np.linalg.norm(found.center - true.center)), errors.area
     return {
         "center_off": distance,
         "center_error": float(errors.center),
         "center_holds": float(distance <= errors.center),
-        "area_off": abs(found.region.area - true.region.area),
+        "area_off": abs(found.size - true.size),
         "area_error": float(high - low) / 2,
-        "area_holds": float(low <= true.region.area <= high),
-        "convexity": found.region.area / found.region.convex_hull.area,
+        "area_holds": float(low <= true.size <= high),
+        "convexity": np.nan if isinstance(found, VoxelShape) else found.size / found.region.convex_hull.area,
     }
 
 

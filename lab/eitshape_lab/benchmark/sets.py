@@ -13,6 +13,7 @@ from eitshape_lab.benchmark.laboratory import laboratory_scene
 from eitshape_lab.benchmark.measured import all_measured_scenes, described_scene
 from eitshape_lab.benchmark.mismatches import quiet_scenes, scenes_of_each_kind
 from eitshape_lab.benchmark.rigs import Trial
+from eitshape_lab.benchmark.unusual import unusual_scenes
 
 MOST_SEEDS = 10_000
 
@@ -33,6 +34,7 @@ SETS: dict[str, Callable[[Any], Iterable[SceneEntry]]] = {
     "kinds": lambda count: chain.from_iterable(
         [*scenes_of_each_kind(seed), *quiet_scenes(seed)] for seed in _seeds(count)
     ),
+    "unusual": lambda count: chain.from_iterable(map(unusual_scenes, _seeds(count))),
 }
 
 

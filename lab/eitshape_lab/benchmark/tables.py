@@ -83,7 +83,7 @@ def verdicts_table(rows: pd.DataFrame) -> pd.DataFrame:
     )
     rows["wrong_beyond_resolution"] = rows.wrong_yet_reliable & rows.resolved
     rows["case"] = rows.groupby(_case_keys(rows), dropna=False).ngroup()
-    drawn = rows[~rows.family.isin(["scenes", "mismatched", "quiet"])]
+    drawn = rows[~rows.family.isin(["scenes", "mismatched", "quiet", "unusual"])]
     rows = pd.concat([drawn.assign(family="all", condition="all"), rows.assign(condition="all"), rows])
     shares = {name: (name, "mean") for name in ("right", "right_and_reliable", "wrong_yet_reliable", "dice")}
     shares |= {

@@ -12,6 +12,7 @@ SLOWEST, FASTEST = 15.0, 0.65  # seconds a breath; a newborn's takes 0.7
 SMOOTHING = 1 / 14  # of a breath's period: the deviation of a Gaussian that all but removes the heartbeat
 LEVEL_PERIODS = 3  # over which the resting level is averaged: some 15 s for an adult
 LEAST_DEPTH = 0.3  # of the usual breath; a shallower wave is the heart's
+USUAL_SHARE = 0.4  # of all air is moved by waves that are shallower than the usual breath; a sigh moves less
 LEAST_AT_END = 0.8  # of the usual breath; one that the recording's start or end cuts is shallower
 LEAST_TIDAL = 0.006  # mean Z over the body; the heart gives less, and quiet breathing several times more
 NEIGHBOURS = 5  # breaths on either side of a pause, which tell how long one should take
@@ -21,7 +22,7 @@ LEAST_OVER_NOISE = 5.0  # standard deviations; the highs and lows of noise alone
 def find_breaths(air: Array, noise: float, times: Array | None) -> Array:
     """(breaths, 2): the first and the last frame of each inspiration, from −κ averaged over the body.
 
-    All that is "usual" here is a median, so that a sigh, a change of PEEP or a bad frame does not set it.
+    All that is "usual" here is a quantile, so that a sigh, a change of PEEP or a bad frame does not set it.
     """
     none = np.zeros((0, 2), int)
     if len(air) < FEWEST_FRAMES or not np.ptp(air):
@@ -40,7 +41,8 @@ def find_breaths(air: Array, noise: float, times: Array | None) -> Array:
     starts = _highest_near(np.where(is_spike, -np.inf, -air), troughs, reaches[troughs])
     ends = _highest_near(np.where(is_spike, -np.inf, air), peaks, reaches[peaks])
     tidal = air[ends] - air[starts]
-    usual = np.median(tidal)
+    # Weighted by the air, so that the many small waves of a long pause do not outvote the breaths.
+    usual = np.quantile(tidal, USUAL_SHARE, weights=np.abs(tidal) + LEAST_TIDAL / 100, method="inverted_cdf")
     if usual < max(LEAST_TIDAL, LEAST_OVER_NOISE * noise):
         return none
     is_cut = (troughs == 0) | (peaks == len(air) - 1)

@@ -8,7 +8,7 @@ from eitshape.common.errors import InputError
 from eitshape_lab.benchmark.baselines import BASELINES, PAPER_PENALTY
 
 OUTLINED_SETS = ("ktc2023", "kit4", "scenes")  # on which outlines are scored
-JUDGED_SETS = ("rigs", "kinds", "measured")  # on which verdicts and error ranges are judged
+JUDGED_SETS = ("rigs", "kinds", "unusual", "measured")  # on which verdicts and error ranges are judged
 
 
 def benchmark_presets(settings: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -37,6 +37,6 @@ def _check(names: Sequence[str], methods: Sequence[Any]) -> None:
     if "pyeit" in methods and find_spec("pyeit") is None:
         raise InputError("methods: pyeit is not installed; install it, or take it off the list")
     if not names:
-        raise InputError("give `measured`, `ktc2023`, `kit4`, `scenes`, `kinds` or `rigs`")
+        raise InputError("give `measured`, `ktc2023`, `kit4`, `scenes`, `kinds`, `rigs` or `unusual`")
     if set(names) & set(JUDGED_SETS) and all(method in BASELINES for method in methods):
         raise InputError(f"verdicts need a method other than {' and '.join(BASELINES)}, such as direct")

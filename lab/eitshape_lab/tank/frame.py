@@ -194,11 +194,12 @@ class TankFrame:
         """The user's α has no say in it."""
         observation, baseline = self.observation, self._baseline
         solver, alpha, seen = observation.solver, self._auto_alpha, self._seen
+        moved = self._fit.displacement if self._moved else 0.0
         return Evidence(
             baseline.tank.lattice,
             baseline.responses,
             solver.to_spectrum(seen) / observation.noise,
             observation.spectrum[0, seen] / observation.noise,
             self._seen_noise**2 * solver.eigenvalues[seen] / alpha,  # the prior's scale goes with it
-            priors_of(baseline, self._fit.displacement if self._moved else 0.0),
+            priors_of(baseline, baseline.tank.linearisation is not None, moved),
         )

@@ -141,7 +141,7 @@ class FrameStack:
 
     def find_objects(self, images: Images, settings: Settings) -> list[Outcome]:
         shared, observation = self.shared, self.observation
-        baseline, priors = shared.baseline, priors_of(shared.baseline)
+        baseline, priors = shared.baseline, priors_of(shared.baseline, is_transformed=False)
         alphas = choose_alpha("auto", observation, None, 0)
         noises = self._noises(alphas)
         exceeds_noise = has_signal(replace(observation, has_signal=False))

@@ -25,13 +25,13 @@ POINTS = {2: 875, 3: 2500}  # of the lattice; their spacing is below what electr
 BASIS_WIDTH = 2 / 3  # of the spacing: the deviation of each point's Gaussian
 DEPTH_WEIGHTING = 0.3  # the power of the sensitivity in the penalty; else objects move to where it is high
 STEPS = 3
-START_POWER = 1.5  # of the linear image; it narrows the blur, which saves two steps
+START_POWER = 2  # of the linear image; it narrows the blur, which saves two steps
 SMOOTHING = 0.012  # of the peak; |t| is taken as √(t² + this²)
 # The weight of the L¹ term, where the scale of κ is known, and where not. It keeps a gap between neighbours
 # open, which total variation alone would fill to shorten their edges.
 SPARSITY = {True: 10.0, False: 0.1}
 UNSEEN = 0.02  # times α, for an eigenvalue
-CAUTION = 1.5  # times the likeliest α, since each step fits a prior to the same data
+CAUTION = 1.75  # times the likeliest α, since each step fits a prior to the same data
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,6 +64,11 @@ benchmark:
       type: integer
       minimum: 0
       maximum: 10000
+    unusual:
+      description: The number of scenes each with a gap in the electrodes, two belts, lost values, and two frequencies. Odd seeds are held out.
+      type: integer
+      minimum: 0
+      maximum: 10000
     methods:
       description: >-
         As in the grid, with your own functions. Two baselines are cut at half their peak: paper is the L² penalty with

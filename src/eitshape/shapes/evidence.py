@@ -17,6 +17,9 @@ class Priors:
     groups: Array | None = None  # a label for each lattice point; basins that touch within one are one object
     least_strength: float = 1e-100  # |κ|√size; a smaller change is no object
     displacement: float = 0.0  # radii, by which the real boundary may be off
+    is_transformed: bool = (
+        True  # whether the data are those of the Cayley transform, which are more linear in κ
+    )
 
     @property
     def known_scale(self) -> bool:

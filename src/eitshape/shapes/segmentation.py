@@ -1,33 +1,25 @@
 """From an image κ to objects. This one search serves every kind of data and every method."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
 
 from eitshape.common.arrays import Array
-from eitshape.geometry.phantom import saturation
 from eitshape.shapes import doubts
 from eitshape.shapes.candidates import HALF, LEVELS, MERGE, MOST_OBJECTS, Candidate, candidates_in
 from eitshape.shapes.evidence import Evidence
 from eitshape.shapes.lattice import Lattice
 from eitshape.shapes.levels import level_posteriors
 from eitshape.shapes.outcome import Outcome
+from eitshape.shapes.ranges import FittedObject, errors_of
 from eitshape.shapes.resolution import resolution_at
-from eitshape.shapes.selection import SHAPE_ERROR, WALL_ZONE, plausible, regression, selected, side_lobes
+from eitshape.shapes.selection import SHAPE_ERROR, plausible, regression, selected, side_lobes
 from eitshape.shapes.shape import Errors, Shape, shape_of
 
 SEARCHES_AT_ONCE = 25  # which bounds the memory that their candidates hold
-
-# These make the ranges hold 9 times in 10 on the tuning half of the simulated benchmark.
-SIZE_DEVIATIONS = 1.65  # times the posterior deviation of log size
-WIDTH_ERROR = 0.08  # relative, at least
-BLUR_ERROR = 1.4  # of log size, times the fourth root of α/λ₁, with which the blur of a linear image grows
-RESOLVED = 0.18  # radii; of a narrower object the data give only ∫κ, so it may be far smaller
-WALL_SIZE_ERROR = 0.65  # of log size, for an object at the wall, which screens what lies behind its face
-CENTER_BY_WIDTH, CENTER_BY_NOISE = 0.1, 0.4  # times the object's width, and over its signal-to-noise ratio
-INEXACT_SIZE_ERROR, INEXACT_CENTER_ERROR = 0.5, 0.1  # at least, under an inexact model
+CENTER_BY_WIDTH = 0.1  # the error of a centre, where there are no data to tell it
 
 
 def find_objects(image: Array, evidence: Evidence, sign: int, sharp: bool, smoothing: float = 1.0) -> Outcome:
@@ -112,8 +104,9 @@ class Search:
                 reasons.append(doubts.other_sign(item, evidence))
             elif shape := _outlined(item, posterior, self._integrals[place], evidence):
                 shapes.append(shape)
-                ranges = _errors(shape, item, posterior, self._wald[place], evidence, self.sharp)
-                errors.append(replace(ranges, resolution=self._resolutions[place]))
+                wald, resolution = self._wald[place], self._resolutions[place]
+                fitted = FittedObject(shape, item, posterior, wald, resolution, len(self._objects) - 1)
+                errors.append(errors_of(fitted, evidence, self.sharp))
                 reasons += doubts.of_mesh(shape, evidence.lattice)
                 reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
             else:
@@ -184,28 +177,3 @@ def _outlined(candidate: Candidate, posterior: Array, integral: float, evidence:
             size = np.exp(np.interp(tried, LEVELS, logs))
             return shape_of(region, float(candidate.sign * integral / size))
     return None
-
-
-def _errors(
-    shape: Shape, candidate: Candidate, posterior: Array, wald: float, evidence: Evidence, sharp: bool
-) -> Errors:
-    dimension, logs = evidence.lattice.domain.dimension, np.log(candidate.sizes)
-    saturated = float(saturation(shape.kappa, dimension))
-    deviation = np.sqrt(posterior @ (logs - posterior @ logs) ** 2)
-    least = dimension * WIDTH_ERROR if evidence.priors.exact_model else INEXACT_SIZE_ERROR
-    at_wall = evidence.lattice.depths[candidate.core].min() < WALL_ZONE / 2
-    above = np.linalg.norm([SIZE_DEVIATIONS * deviation, least, WALL_SIZE_ERROR if at_wall else 0.0])
-    # A long object saturates at a higher κ, so it may be far thinner.
-    below = np.hypot(above, np.log(candidate.contrast_limit / saturated))
-    blur = 0.0 if sharp else BLUR_ERROR * evidence.signal_to_noise.max() ** -0.25
-    low, high = shape.size * np.exp([-below - blur, above + blur])
-    low *= min(shape.size / RESOLVED**dimension, 1)
-    center = [
-        CENTER_BY_WIDTH * shape.size ** (1 / dimension),
-        CENTER_BY_NOISE / np.sqrt(wald),
-        np.hypot(evidence.priors.displacement, evidence.lattice.spacing / 2),
-    ]
-    if not evidence.priors.exact_model:
-        center.append(INEXACT_CENTER_ERROR)
-        low = min(low, shape.size * abs(shape.kappa) / saturated)  # it may be small and saturated
-    return Errors(float(np.linalg.norm(center)), (float(low), float(high)))

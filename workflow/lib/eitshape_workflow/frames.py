@@ -1,7 +1,7 @@
 """A row's noisy data, and what a method may know about their noise."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ class Frame:
     # ‖E‖ over the norm of V, or of the change in the voltages: the δ of the rules for α.
     relative_noise: float
     snr: float  # for the tables alone, since it tells of the exact data
+    options: Mapping[str, str] = field(default_factory=dict)  # a `part` and a `difference` of the scene's own
 
 
 def noisy_frame(

@@ -93,7 +93,7 @@ class SceneFile:
         return self._arrays.get(f"reference{self.key_of(row)}") if shared is None else shared
 
     def facts_of(self, row: Row) -> dict[str, Any]:
-        """Returns the `target`, the `truth_kind` and the `warnings` of a scene with its own data."""
+        """Returns the `target`, `truth_kind`, `warnings` and `options` of a scene with its own data."""
         return self._facts.get(self.key_of(row), {}) if self._facts else {}
 
     def truth_of(self, row: Row) -> Phantom:

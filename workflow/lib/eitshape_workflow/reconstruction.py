@@ -151,7 +151,7 @@ class Worker:
                 if outcome.verdict == RELIABLE and not self._objects
                 else outcome.verdict,
                 "searched": self._objects,
-                "part": self._part,
+                "part": self._options_for(frames[place])["part"],
             }
             times = {"seconds": seconds, "work_seconds": work_seconds, "setup_seconds": None}
             entries.append((findings | times | self._alpha_of(first, result, place), values[place], outcome))
@@ -178,7 +178,7 @@ class Worker:
         if self._baseline is not None:
             return self._baseline(frames[0].values, frames[0].reference)
         rule = self._functions.get(row["alpha"], row["alpha"])
-        settings = checked_settings(rule, frames[0].relative_noise, method, part=self._part)
+        settings = checked_settings(rule, frames[0].relative_noise, method, **self._options_for(frames[0]))
         settings = replace(
             settings, solver=self._solver, objects=objects and self._objects, search_follows=True
         )
@@ -190,6 +190,9 @@ class Worker:
                 raise
             return refused(self._body, settings, str(error))  # the errors of a rig may spoil its reference
         return reconstruct(self._body, series, settings)
+
+    def _options_for(self, frame: Frame) -> dict[str, Any]:
+        return {"part": self._part, **frame.options}
 
     def _alpha_of(self, row: Row, result: Result, place: int) -> dict[str, Any]:
         rule = row["alpha"] if row["alpha"] in self._functions else result.origin["alpha_rule"]

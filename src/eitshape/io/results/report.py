@@ -14,6 +14,7 @@ from eitshape.common.messages import Messages
 from eitshape.shapes.outcome import RELIABLE, UNUSABLE
 from eitshape.shapes.shape import SIZES
 
+UNRESOLVED = 4.0  # the upper end of a size's range over the lower
 MOST_LISTED = 8  # reasons, warnings, and runs of frames; summary.json has them all
 MOST_NOTES = 16
 _PLACE = re.compile(r" near \([^)]*\)")
@@ -96,19 +97,18 @@ def _of_object(item: dict[str, Any]) -> str:
         return f"{item['kind']} object at ({x:.2g}, {y:.2g}), area {item[size]:.2g}"
     error, (low, high) = item["center_error"], item[f"{size}_range"]
     center = ", ".join(_rounded(value, error) for value in item["center"])
-    area, least, most = (
-        _rounded(value, min((high - low) / 2, item[size])) for value in (item[size], low, high)
-    )
+    area, least, most = (_rounded(value, min((high - low) / 2, value)) for value in (item[size], low, high))
     words = (
         f"{item['kind']} object at ({center}) ± {_rounded(error, error)}, {size} {area} ({least} to {most})"
     )
     if item.get("resolution"):
         words += f", resolution {float(format(item['resolution'], '.2g')):g}"
-    if item["conductivity"] is None:
-        return words
-    bound = {"lower": "at least ", "upper": "at most ", None: ""}[item["conductivity_bound"]]
-    contrast = float(format(item["conductivity"], ".2g"))
-    return f"{words}, {bound}{contrast:g} × background"
+    if item["conductivity"] is not None:
+        bound = {"lower": "at least ", "upper": "at most ", None: ""}[item["conductivity_bound"]]
+        words += f", {bound}{float(format(item['conductivity'], '.2g')):g} × background"
+    if high > UNRESOLVED * low:
+        words += f"; the data fix its {size} × contrast, but not its {size}"
+    return words
 
 
 def _rounded(value: float, error: float) -> str:
