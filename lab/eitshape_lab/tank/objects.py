@@ -62,7 +62,7 @@ def find_tank_objects(
         return Outcome(reasons=[*reasons, *diagnosis.of_blindness(baseline, trial.probes)])
 
     persistence, domain = trial.persistence_of(found.shapes), evidence.lattice.domain
-    listed = np.flatnonzero(~persistence.is_ghost)
+    listed = np.flatnonzero(~persistence.is_ghost).tolist()
     shapes = [found.shapes[place] for place in listed]
     errors = [
         _with_rig(baseline, found.shapes[place], found.errors[place], persistence.shifts[place])
