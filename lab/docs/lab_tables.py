@@ -11,7 +11,8 @@ import pandas as pd
 
 DOCS = Path(__file__).parent
 RUNS = {"measured": "measured", "benchmark": "benchmark", "verdicts": "rigs", "calibration": "rigs"}
-RUNS |= {"comparison": "ranking", "paired": "ranking"}
+RUNS |= {"comparison": "ranking", "paired": "ranking", "unusual": "unusual"}
+SOURCES = {"unusual": "verdicts"}  # the tables that have another name in their run
 RANKED_SETS = {"ktc2023": "KTC2023", "kit4": "KIT4"}
 METHODS = {"paper": "Paper's method", "pyeit": "pyEIT"}
 FAMILIES = {
@@ -103,6 +104,20 @@ def kinds() -> pd.DataFrame:
     return cells.rename(columns=SHARES | {"dice": "Dice"}).reset_index(names="Mean")
 
 
+def unusual() -> pd.DataFrame:
+    rows = (
+        stored("unusual")
+        .query("half != 'tuning' and condition != 'all'")
+        .sort_values(["condition", "method"])
+    )
+    table = pd.DataFrame(
+        {"Rig": rows.condition, "Method": rows.method.map("`{}`".format), "Scenes": rows.rigs}
+    )
+    for name in ("right", "right_and_reliable", "wrong_yet_reliable"):
+        table[SHARES[name]] = (rows[name] * rows.rigs).map("{:.0f}".format)
+    return table
+
+
 def calibration() -> pd.DataFrame:
     rows = stored("calibration").query("half != 'tuning'")
     observed = ["Came true", *rows.observed.map("{:.0f}".format)]
@@ -116,6 +131,7 @@ TABLES = {
     "rigs": rigs,
     "counts": counts,
     "kinds": kinds,
+    "unusual": unusual,
     "calibration": calibration,
 }
 
@@ -124,6 +140,6 @@ if __name__ == "__main__":
     from manual_tables import ROOT, fill
 
     for name, run in RUNS.items():
-        if (source := ROOT / f"results/{run}/tables/{name}.csv").exists():
+        if (source := ROOT / f"results/{run}/tables/{SOURCES.get(name, name)}.csv").exists():
             pd.read_csv(source).to_csv(DOCS / f"tables/{name}.csv", index=False, float_format="%.4g")
     fill([DOCS.parent / "README.md", *DOCS.glob("*.md")], TABLES)

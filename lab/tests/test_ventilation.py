@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eitshape import Reconstructor, load_result, load_setup, read_frames
+from eitshape import Reconstructor, load_result, load_setup, read_frames, simulate
 from eitshape.cli.main import main
 from eitshape.solving.settings import Settings
 from eitshape_lab.electrodes.model import simulate_transfer
-from eitshape_lab.recordings.breaths import find_breaths
+from eitshape_lab.recordings.breaths import find_breaths, longest_pause
 from eitshape_lab.recordings.ventilation import write_ventilation
 from recordings import ROTATING, values
 from support import disks
@@ -50,7 +50,7 @@ def breaths_of(frames, setup="goemf"):
 
 
 def commanded(source, *options):
-    line = [str(source), *options, "--reference-frames", "all", "--ventilation", "--h", "0.1", "-o", "out"]
+    line = [str(source), "--reference-frames", "all", "--ventilation", "--h", "0.1", "-o", "out", *options]
     assert main(["reconstruct", *line]) == 0
     assert Path("out", Path(source).stem, "tidal.png").exists()
     return pd.read_csv(Path("out", Path(source).stem, "ventilation.csv"))
@@ -149,3 +149,79 @@ def test_a_long_pause_is_a_warning():
     np.save("chest.npy", np.vstack([chest(1, 1)[10::4], chest()[:60]]))
     commanded("chest.npy", "--setup", "goemf", "--no-objects")
     assert "has no breath" in str(load_result("out/chest").warnings)
+
+
+def with_rates(rates, counts, seed):
+    """Uneven breaths at these rates a minute, with a heartbeat and noise, at 20 frames a second."""
+    generator = np.random.default_rng(seed)
+    lengths = np.repeat(60 / np.array(rates), counts) * generator.uniform(0.9, 1.1, sum(counts))
+    times = np.arange(0, lengths.sum(), 1 / 20)
+    phases = np.interp(times, np.append(0, lengths.cumsum()), np.arange(len(lengths) + 1))
+    heart = 0.1 * np.sin(np.pi * times * 95 / 60) ** 2
+    return 0.05 * (np.sin(np.pi * phases) ** 2 + heart + generator.normal(0, 0.01, len(times))), times
+
+
+@pytest.mark.parametrize(
+    ("rates", "counts"),
+    [
+        ([10, 40], [7, 12]),
+        ([45, 12], [40, 6]),
+        ([15, 60, 15], [20, 7, 6]),
+        (np.geomspace(10, 42, 30), [1] * 30),
+    ],
+    ids=["faster", "slower", "a burst", "gradual"],
+)
+def test_every_breath_is_found_when_the_rate_changes(rates, counts):
+    for seed in range(5):
+        air, times = with_rates(rates, counts, seed)
+        for known_times in (times, None):
+            breaths = find_breaths(air, 5e-4, known_times)
+            assert len(breaths) == sum(counts)
+            assert longest_pause(breaths, len(air)) < 2
+
+
+def test_an_electrode_that_comes_loose_is_named_though_the_reference_is_the_mean_of_all():
+    frames, on_fifth = chest(1, 1), (ROTATING == 4).any(axis=1)
+    frames[80:, on_fifth] *= np.random.default_rng(1).normal(1, 0.4, (80, on_fifth.sum()))
+    np.save("chest.npy", frames)
+    breaths = commanded("chest.npy", "--setup", "goemf", "--no-objects")
+    assert all(
+        "Electrode 5 looks faulty" in str(reasons) for reasons in load_result("out/chest").reasons[80:]
+    )
+    dropped = breaths_of(chest(1, 1), {"preset": "goemf", "electrodes": {"drop": [5]}})
+    assert list(breaths.tidal) == pytest.approx(list(dropped.tidal), rel=0.05)
+    assert list(breaths.left) == pytest.approx(list(dropped.left), abs=0.02)
+
+
+def test_values_that_are_lost_halfway_are_dropped_from_all_breaths():
+    whole = chest(1, 1, noise=5e-4)
+    lost = whole.copy()
+    lost[80:, np.isin(ROTATING, [3, 4]).any(axis=1)] = np.nan
+    found, dropped = breaths_of(lost), breaths_of(whole, {"preset": "goemf", "electrodes": {"drop": [4, 5]}})
+    assert list(found.tidal) == pytest.approx(list(dropped.tidal), rel=0.03)
+    assert list(found.left) == pytest.approx(list(dropped.left), abs=0.01)
+
+
+def test_a_given_alpha_is_that_of_the_tidal_images():
+    np.save("chest.npy", chest(1, 1))
+    breath = commanded("chest.npy", "--setup", "goemf", "--no-objects", "--alpha", "0.2").iloc[0]
+    kappa, volumes = load_result("out/chest").kappa, Reconstructor.for_setup("goemf", 0.1).volumes
+    start, end = np.average(kappa[[int(breath.start) - 1, int(breath.end) - 1]], axis=1, weights=volumes)
+    assert [breath.tidal, breath.end_expiratory_level] == pytest.approx([start - end, -start], rel=1e-3)
+
+
+@pytest.mark.slow
+def test_breaths_and_their_shares_with_two_belts():
+    Path("belts.yaml").write_text(
+        "domain: {radius: 14, height: 30}\nelectrodes: {count: 16, z: [18, 12], width: 1.5, height: 1.5}"
+    )
+    lung = {"shape": "ellipsoid", "semi_axes": [4.5, 7, 9]}
+    lungs = [lung | {"center": [x, 2, 16], "conductivity": sigma} for x, sigma in ((-6, 0.7), (6, 0.85))]
+    inhaled, exhaled = simulate({"inclusions": lungs}, setup="belts.yaml")
+    frames = exhaled + np.outer(np.sin(np.pi * (np.arange(80) - 5) / 20) ** 2, inhaled - exhaled)
+    np.save("chest.npy", frames * np.random.default_rng(0).normal(1, 0.001, frames.shape))
+    breaths = commanded("chest.npy", "--setup", "belts.yaml", "--no-objects", "--h", "0.16")
+    assert np.abs(breaths.end - [16, 36, 56, 76]).max() <= 1
+    # κ = 3(σ − 1)/(σ + 2) gives the share 0.68, and the lung region cuts more off the weaker lung.
+    assert 0.68 < breaths.right.mean() < 0.76
+    assert breaths.center_of_ventilation.mean() == pytest.approx(12 / 28, abs=0.04)

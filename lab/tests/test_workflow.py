@@ -94,6 +94,15 @@ def test_the_benchmark_rules(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_unusual_rigs_are_judged_each_with_its_own_difference(tmp_path):
+    (tmp_path / "u.yaml").write_text("benchmark: {unusual: 2, methods: [direct]}")
+    snakemake(tmp_path, "results/u/tables/rigs.csv", "--configfile", "u.yaml")
+    rows = pd.read_csv(tmp_path / "results/u/tables/rigs.csv")
+    assert set(rows.condition) == {"gap", "two belts", "lost values", "two frequencies"}
+    assert rows.right.all() and rows.query("condition == 'two belts'").center_off.max() < 0.15
+
+
+@pytest.mark.slow
 def test_a_measurement_follows_the_files_of_its_setup(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     config = "measurements: {data: U.csv, reference: U_reference.csv, setup: tank.yaml, h: 0.15}"

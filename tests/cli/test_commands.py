@@ -112,3 +112,19 @@ def test_the_labels_of_v_give_the_order_of_its_currents(tmp_path):
     pd.DataFrame(matrix, labels, labels).to_csv(tmp_path / "V.csv")
     assert main(["reconstruct", str(tmp_path / "V.csv"), "--h", "0.05", "-o", str(tmp_path)]) == 0
     assert_objects(load_result(tmp_path / "V").objects[0], [("c", 0.4 + 0.3j)], 0.03)
+
+
+def test_an_infinity_in_v_gets_advice_that_works(tmp_path, capsys):
+    np.save(tmp_path / "V.npy", np.where(np.eye(8), np.inf, 0.1))
+    assert main(["reconstruct", str(tmp_path / "V.npy"), "-o", str(tmp_path / "out")]) == 2
+    assert capsys.readouterr().err.endswith("entry (1, 1) is infinite; correct it\n")
+
+
+def test_an_empty_cell_of_an_outline_is_named_by_its_line(tmp_path, capsys):
+    (tmp_path / "wall.csv").write_text("x,y\n-1,-1\n1,-1\n\n1,\n-1,1\n")
+    (tmp_path / "domain.yaml").write_text("outline: wall.csv")
+    assert (
+        main(["simulate", "disk", "--domain", str(tmp_path / "domain.yaml"), "-o", str(tmp_path / "V.csv")])
+        == 2
+    )
+    assert "line 5 has an empty cell" in capsys.readouterr().err

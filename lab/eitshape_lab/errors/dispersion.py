@@ -24,13 +24,13 @@ def dispersion_errors(setup: Setup, model: AnyModel, calibration: Calibration) -
     return {
         "polarisation": setup.voltages(np.diff(transfers, axis=0)),
         "unequal polarisation": setup.voltages(of_each),
-        **_stray_errors(setup, calibration.transfer),
+        **stray_errors(setup, calibration.transfer),
         "source's response": by_injection(setup, calibration.expected),
         "amplifiers' response": gain_derivatives(setup, calibration.transfer),
     }
 
 
-def _stray_errors(setup: Setup, transfer: Array) -> dict[str, Array]:
+def stray_errors(setup: Setup, transfer: Array) -> dict[str, Array]:
     """Returns the changes of the values for an admittance of 1 from the electrodes to ground.
 
     An electrode at the potential U leaks the current U, which changes the potentials by −RU for the matrix R

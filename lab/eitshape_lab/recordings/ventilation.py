@@ -1,6 +1,5 @@
 """`--ventilation`: ventilation.csv and tidal.png, for a recording of a chest."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +17,14 @@ from eitshape.solving.problem import Series
 from eitshape.solving.settings import Settings
 from eitshape_lab.recordings.breaths import find_breaths, longest_pause
 from eitshape_lab.recordings.lungs import LUNG_LEVEL, Chest
-from eitshape_lab.tank.one_step import FrameStack, frame_stacks
+from eitshape_lab.tank.linear_maps import LinearMaps
+from eitshape_lab.tank.one_step import frame_stacks
 from eitshape_lab.tank.problem import TankProblem
 
 COLUMNS = "breath,start,end,tidal,right,left,ventral,dorsal,center_of_ventilation,inhomogeneity"
 COLUMNS += ",end_expiratory_level,layer_1,layer_2,layer_3,layer_4"
+NEARLY_ALL = 0.98  # of the frames
+LEAST_KEPT = 0.4  # of the values; where more are lost now and then, each frame keeps those that it has
 LONG_PAUSE = 4  # usual breaths
 RESEARCH = "These figures are for research, and not for diagnosis or treatment."
 # The halves of the chest, and where their labels stand.
@@ -51,20 +53,17 @@ def write_ventilation(
     times = None if times is None else times[rows]
     linear = Settings(settings.alpha, settings.noise)
 
-    def stacks_of(chosen: Array) -> Iterator[FrameStack]:
-        return frame_stacks(maps, series.only(chosen).frames)
-
     def images_of(breath: Array) -> Array:
         """Returns κ at the start of a breath, and at the end of its inspiration."""
-        return np.vstack([stack.solve(linear).coefficients for stack in stacks_of(rows[breath])])
+        stacks = frame_stacks(maps, series.only(rows[breath]).frames)
+        return np.vstack([stack.solve(linear).coefficients for stack in stacks])
 
-    means, noises = [], []
-    for block in np.array_split(rows, 1 + len(rows) // BLOCK):
-        for stack in stacks_of(block):
-            means.append(stack.mean_kappa())
-            noises.append(stack.noises_of_mean())
-    air = -np.concatenate(means)
-    breaths = find_breaths(air, float(np.median(np.concatenate(noises))), times)
+    air, noise, kept = _air_curve(maps, series, rows)
+    if LEAST_KEPT * maps.whole.weighting.used.sum() < kept.sum() < maps.whole.weighting.used.sum():
+        # Fewer values give a fainter image. So that breaths compare, those that are often lost never count.
+        maps = LinearMaps(series.baseline, kept.reshape(series.baseline.empty.shape))
+        air, noise, _ = _air_curve(maps, series, rows)
+    breaths = find_breaths(air, noise, times)
     total = sum((start - end for start, end in map(images_of, breaths)), np.zeros(len(chest.volumes)))
     if not chest.fills_with_air(total):
         breaths = breaths[:0]
@@ -96,6 +95,17 @@ def write_ventilation(
     if longest_pause(breaths, len(air)) > LONG_PAUSE:
         messages.warnings.append(PAUSE)
     return messages
+
+
+def _air_curve(maps: LinearMaps, series: Series, rows: Array) -> tuple[Array, float, Array]:
+    """Returns the mean of −κ in each frame, its usual noise, and which values nearly all frames have."""
+    means, noises, uses = [], [], np.zeros(series.baseline.empty.size)
+    for block in np.array_split(rows, 1 + len(rows) // BLOCK):
+        for stack in frame_stacks(maps, series.only(block).frames):
+            means.append(stack.mean_kappa())
+            noises.append(stack.noises_of_mean())
+            uses += len(stack.checks) * stack.shared.weighting.used
+    return -np.concatenate(means), float(np.median(np.concatenate(noises))), uses >= NEARLY_ALL * len(rows)
 
 
 def _seen_from_the_feet(problem: TankProblem, chest: Chest, tidal: Array) -> tuple[Mesh, Array]:

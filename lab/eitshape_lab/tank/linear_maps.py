@@ -80,9 +80,10 @@ class LinearMap:
 class LinearMaps:
     """The map for the `whole` frames of a reference, and the latest few for frames that lack values."""
 
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: Baseline, kept: Array | bool = True) -> None:
+        """All maps leave out the values of the reference that are not `kept`."""
         self.baseline = baseline
-        self.whole = LinearMap(baseline)
+        self.whole = LinearMap(baseline, kept)
         self._partial = lru_cache(KEPT)(self._new_partial)
 
     def without(self, lost: Array, faulty: tuple[int, ...] = ()) -> LinearMap:

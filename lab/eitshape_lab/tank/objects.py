@@ -68,7 +68,7 @@ def find_tank_objects(
         _with_rig(baseline, found.shapes[place], found.errors[place], persistence.shifts[place])
         for place in listed
     ]
-    reasons = [*found.reasons, *persistence.doubts(found.shapes, baseline.faintest_object)]
+    reasons = [*found.reasons, *persistence.doubts(baseline.faintest_object)]
     reasons += diagnosis.of_objects(shapes, domain)
     reasons += flat_sides.of_layers(shapes, baseline.tank.free_sides, evidence.lattice)
     if baseline.setup.may_see_locally and not any(map(baseline.unseen_distance, shapes)):

@@ -12,19 +12,20 @@ rest, and there is no place at which an object could hide.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from eitshape.common.arrays import Array
 from eitshape.shapes.doubts import place_of
 from eitshape.shapes.evidence import Evidence
-from eitshape.shapes.selection import CRITICAL_WALD, RIDGE
+from eitshape.shapes.selection import CRITICAL_WALD, NEAR_LOBE, RIDGE
 from eitshape.shapes.shape import Shape
 from eitshape_lab.tank.probes import UNLISTED, Match, Probes
 
 LEAST_WALD = 9.0  # three standard deviations
 MOST_SHIFT = 0.1  # radii, in the root mean square
-GHOST_SHIFT = 0.2  # likewise; of objects beyond it that were not significant, 9 in 10 were false
+GHOST_SHIFT = 0.3  # likewise
 LEAST_VISIBLE = 2.0  # standard deviations, by which the faintest object must stand out
 CORE = 2.5  # spacings of the lattice; an object has all points so near to its centre, and so has a slope
 LEAST_APART = 0.1  # of a probe's energy, that the objects are taken to leave; the rest would be their shapes
@@ -34,8 +35,9 @@ MORE_DATA = "Close any gap in the electrodes near it, or average more frames."
 
 @dataclass(frozen=True, eq=False)
 class Persistence:
-    """The outcome of that fit. The first two have an entry for each object."""
+    """The outcome of that fit. `wald` and `shifts` have an entry for each of the `shapes`."""
 
+    shapes: Sequence[Shape]
     wald: Array  # of its contrast, and negative if that has lost its sign
     shifts: (
         Array  # radii: the fitted one together with its deviation, in the direction in which that is largest
@@ -44,16 +46,25 @@ class Persistence:
     energies: Array  # of the probes
     rest: Match  # of a probe beside the objects
 
-    @property
+    @cached_property
     def is_ghost(self) -> Array:
-        """Which objects are neither significant nor near any one place, beside another that persists."""
-        is_lost = self.wald < LEAST_WALD
-        return is_lost & (self.shifts > GHOST_SHIFT) & ~is_lost.all()
+        """Which objects are taken to be false, beside one that persists.
 
-    def doubts(self, shapes: Sequence[Shape], faintest: float) -> Iterator[str]:
+        Such a one is neither significant nor near any one place. Or it fails a test, and is no more than a
+        side lobe of the other: of the opposite kind, and far weaker.
+        """
+        persists = (self.wald >= LEAST_WALD) & (self.shifts <= MOST_SHIFT)
+        if not persists.any():
+            return persists
+        strengths = np.array([shape.kappa * np.sqrt(shape.size) for shape in self.shapes])
+        shares = strengths / max(strengths[persists], key=abs)
+        is_lobe = ~persists & (shares < 0) & (shares > -NEAR_LOBE)
+        return is_lobe | ((self.wald < LEAST_WALD) & (self.shifts > GHOST_SHIFT))
+
+    def doubts(self, faintest: float) -> Iterator[str]:
         """Yields a reason for each failure. `faintest` is the ∫|κ| of an object that must not be missed."""
         lattice = self.probes.lattice
-        for shape, wald, shift, is_ghost in zip(shapes, self.wald, self.shifts, self.is_ghost):
+        for shape, wald, shift, is_ghost in zip(self.shapes, self.wald, self.shifts, self.is_ghost):
             place = place_of(shape.center, lattice.domain)
             if is_ghost:
                 yield (
@@ -110,7 +121,7 @@ class Trial:
         with_rest, with_objects = products[0], products[1:]
         shared = np.einsum("ip,ip->p", with_objects, covariance @ with_objects)
         apart = np.maximum(energies - shared, LEAST_APART * energies)
-        return Persistence(wald, shifts, probes, energies, probes.best_match(with_rest, apart))
+        return Persistence(shapes, wald, shifts, probes, energies, probes.best_match(with_rest, apart))
 
 
 def _moment_responses(shape: Shape, evidence: Evidence) -> Array:

@@ -75,6 +75,15 @@ def test_protocol_dat_with_a_remark_and_volt_dat():
         np.testing.assert_allclose(recording.values[0], values * np.exp(1j * phase))
 
 
+@pytest.mark.parametrize("has_phases", [False, True])
+def test_the_errors_of_a_volt_dat_are_no_phases(has_phases):
+    values, pairs = made.values()[1], NUMBERS[:, ::2] * 10000 + NUMBERS[:, 1::2]
+    columns = [np.full(208, number) for number in ((-3, 0.5, 0.1) if has_phases else (0.5,))]
+    recording = read("208 T\n" + lines(pairs, values, *columns) + ("\n1 1\n" if has_phases else "\n1\n"))
+    np.testing.assert_array_equal(recording.channels, made.ROTATING)
+    np.testing.assert_allclose(recording.values[0], values * np.exp(-0.003j * has_phases))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

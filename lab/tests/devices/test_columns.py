@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 from eitshape import InputError, load_setup, read_frames
-from recordings import FIXED, ROTATING, assert_rod, refusal, values
+from recordings import FIXED, ROTATING, assert_rod, reconstructed, refusal, values
 
 COUNT = np.arange(208)
 TABLES = {
@@ -92,3 +92,10 @@ def test_a_blank_key_does_not_mirror_the_picture(key):
     Path("tank.yaml").write_text(f"electrodes:\n  count: 16\n  {key}:\n")
     with pytest.raises(InputError, match=f"{key}: the key has no value"):
         load_setup("tank.yaml")
+
+
+def test_the_note_names_both_parts_of_a_complex_value():
+    for stem, frame in zip(("empty", "rod"), values(FIXED)):
+        pd.DataFrame({"real": frame, "imag": 0.1 * frame}).to_csv(f"{stem}.csv", index=False)
+    notes = reconstructed("rod.csv --reference empty.csv --setup goemf")["notes"]
+    assert "The voltages are read from real, imag." in notes

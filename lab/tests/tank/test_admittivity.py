@@ -130,6 +130,11 @@ def test_absolute_gives_siemens_per_metre():
     assert "--method absolute" in " ".join(solver.reconstruct(volts).reasons[0])
 
 
+def test_absolute_says_that_it_takes_no_alpha(tank):
+    result = tank.reconstruct(simulate(rod(0.5), setup=SETUP)[0], method="absolute", alpha=1.0)
+    assert result.origin["alpha_rule"] == "auto" and "α is not used" in str(result.warnings)
+
+
 def test_absolute_doubts_values_that_could_hide_anything(tank):
     values = noisy(simulate(rod(0.5), setup=SETUP)[0], np.random.default_rng(0), 0.25)
     assert tank.reconstruct(values, method="absolute").verdicts == ["doubtful"]

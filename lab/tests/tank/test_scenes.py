@@ -130,5 +130,5 @@ def test_a_known_liner_puts_the_rod_in_its_place():
     assert_objects(known.objects[0], [("r", 0.45)], 0.02)
     assert known.verdicts == ["reliable"]
     assert known.objects[0][0]["area"] == pytest.approx(np.pi * 0.18**2, rel=0.1)
-    assert unknown.objects[0][0]["area"] != pytest.approx(np.pi * 0.18**2, rel=0.2)
+    assert np.ptp(unknown.objects[0][0]["area_range"]) > 3 * np.ptp(known.objects[0][0]["area_range"])
     assert "may not be homogeneous" in str(unknown.reasons)

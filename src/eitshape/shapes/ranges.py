@@ -29,10 +29,10 @@ SATURATED_SHARE, MILDEST, MILDER_FALL = 0.25, 0.11, 0.5
 BLUR_POWER = 2.4  # p, for an area
 DEGREES = 5  # of Student's distribution, for the outline's log size
 # Each error below is a standard deviation of a logarithm. That of ∫κ is larger without the Cayley transform.
-INTEGRAL_ERROR = {True: 0.05, False: 0.19}
+INTEGRAL_ERROR = {True: 0.04, False: 0.19}
 INTEGRAL_BY_NOISE = 1.8  # over the object's signal-to-noise ratio
 SIZE_BY_LEVEL = 0.75  # times the posterior deviation of the log size at which the object is cut
-SIZE_BY_DIMENSION = {2: 1, 3: 3}  # a volume is outlined on a coarser lattice
+SIZE_BY_DIMENSION = {2: 1, 3: 4}  # a volume is outlined on a coarser lattice
 SIZE_BY_NEIGHBOUR = 0.09  # for each other object
 SIZE_BY_ELONGATION, CENTER_BY_ELONGATION = 0.57, 0.4  # times the log of a long object's gain in saturation
 CENTER_BY_SPACING = 0.3  # of the lattice
@@ -45,7 +45,7 @@ class ImageErrors:
     """How one kind of image errs."""
 
     tails: tuple[float, float]  # of the posterior, below each end of the range
-    overstatement: float  # of log ∫κ, for each unit by which the outline dilutes log κ
+    overstatement: float  # of log ∫κ for a point, over the fourth root of α/λ₁
     blur: float  # the side of B, over the resolution
     blur_error: float  # of log B, for an area
     size_error: float  # of a resolved object, for an area
@@ -65,8 +65,8 @@ SHARP = ImageErrors(
     center_by_neighbour=0.0,
 )
 BLURRED = ImageErrors(
-    tails=(0.07, 0.94),
-    overstatement=0.015,
+    tails=(0.07, 0.92),
+    overstatement=1.1,
     blur=0.6,
     blur_error=0.37,
     size_error=0.04,
@@ -78,7 +78,7 @@ BLURRED = ImageErrors(
 UNTRANSFORMED = replace(
     BLURRED,
     tails=(0.05, 0.94),
-    overstatement=0.04,
+    overstatement=0.6,
     size_error=0.06,
     center_by_noise=0.8,
     center_by_blur=0.055,
@@ -92,6 +92,7 @@ class FittedObject:
     shape: Shape
     candidate: Candidate
     level_posterior: Array
+    integral: float  # of |κ|
     wald: float
     resolution: float
     neighbours: int  # the number of other objects
@@ -111,7 +112,7 @@ def errors_of(found: FittedObject, evidence: Evidence, sharp: bool) -> Errors:
     """Returns the ranges of an object in a `sharp` image, or in a blurred one."""
     image = SHARP if sharp else BLURRED if evidence.priors.is_transformed else UNTRANSFORMED
     # All logs of sizes are over that of the outline, which the range always holds.
-    least = (1 + image.overstatement) * log(abs(found.shape.kappa) / found.saturation)
+    least = _least_size(found, evidence, image)
     logs = np.arange(min(least, 0) - MARGIN, max(least, 0) + MARGIN, STEP)
     posterior = _contrast_prior(logs - least, found, evidence) * _outline_likelihood(
         logs, found, evidence, image
@@ -120,6 +121,16 @@ def errors_of(found: FittedObject, evidence: Evidence, sharp: bool) -> Errors:
     low, high = np.interp(image.tails, cumulative / cumulative[-1], logs + STEP / 2)
     sizes = found.shape.size * np.exp([min(low, -STEP), max(high, STEP)])
     return Errors(_center_error(found, evidence, image), (float(sizes[0]), float(sizes[1])), found.resolution)
+
+
+def _least_size(found: FittedObject, evidence: Evidence, image: ImageErrors) -> float:
+    """Returns the log size of a saturated object with the same ∫κ.
+
+    An outline that is wider than its object overstates ∫κ, the more so the more α blurs the image.
+    """
+    share = found.integral / found.saturation / found.shape.size
+    blur = float(evidence.signal_to_noise.max()) ** -0.25
+    return log(share) - image.overstatement * blur * max(1 - share, 0)
 
 
 def _contrast_prior(dilutions: Array, found: FittedObject, evidence: Evidence) -> Array:

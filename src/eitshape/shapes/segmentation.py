@@ -105,7 +105,9 @@ class Search:
             elif shape := _outlined(item, posterior, self._integrals[place], evidence):
                 shapes.append(shape)
                 wald, resolution = self._wald[place], self._resolutions[place]
-                fitted = FittedObject(shape, item, posterior, wald, resolution, len(self._objects) - 1)
+                fitted = FittedObject(
+                    shape, item, posterior, self._integrals[place], wald, resolution, len(self._objects) - 1
+                )
                 errors.append(errors_of(fitted, evidence, self.sharp))
                 reasons += doubts.of_mesh(shape, evidence.lattice)
                 reasons += doubts.of_contrast(abs(shape.kappa) / item.contrast_limit, evidence)
