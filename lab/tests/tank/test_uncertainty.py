@@ -36,7 +36,8 @@ def test_areas_follow_the_truth_and_their_ranges_hold_it(tank, method):
         [[item]] = tank.reconstruct(*data, method=method).objects
         (low, high), area = item["area_range"], np.pi * radius**2
         assert low <= area <= high < 2 * area + 0.05
-        assert (low < area / 2) if radius == 0.05 else item["area"] == pytest.approx(area, rel=0.5)
+        # An insulator is as small as an object with its data can be, so it is near the lower end.
+        assert low > area / 2 if radius == 0.05 else item["area"] == pytest.approx(area, rel=0.5)
         assert abs(complex(*item["center"]) - (0.3 + 0.2j)) < item["center_error"] < 0.06
 
 

@@ -66,7 +66,7 @@ SHARP = ImageErrors(
 )
 BLURRED = ImageErrors(
     tails=(0.07, 0.92),
-    overstatement=1.1,
+    overstatement=0.7,
     blur=0.6,
     blur_error=0.37,
     size_error=0.04,
@@ -78,7 +78,7 @@ BLURRED = ImageErrors(
 UNTRANSFORMED = replace(
     BLURRED,
     tails=(0.05, 0.94),
-    overstatement=0.6,
+    overstatement=0.45,
     size_error=0.06,
     center_by_noise=0.8,
     center_by_blur=0.055,
@@ -126,11 +126,13 @@ def errors_of(found: FittedObject, evidence: Evidence, sharp: bool) -> Errors:
 def _least_size(found: FittedObject, evidence: Evidence, image: ImageErrors) -> float:
     """Returns the log size of a saturated object with the same ∫κ.
 
-    An outline that is wider than its object overstates ∫κ, the more so the more α blurs the image.
+    An outline that is wider than its object overstates ∫κ, the more so the more α blurs the image, and
+    about twice as much if there are other objects.
     """
     share = found.integral / found.saturation / found.shape.size
     blur = float(evidence.signal_to_noise.max()) ** -0.25
-    return log(share) - image.overstatement * blur * max(1 - share, 0)
+    overstatement = image.overstatement * (2 if found.neighbours else 1)
+    return log(share) - overstatement * blur * max(1 - share, 0)
 
 
 def _contrast_prior(dilutions: Array, found: FittedObject, evidence: Evidence) -> Array:

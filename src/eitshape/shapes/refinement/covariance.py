@@ -20,6 +20,7 @@ WIDEST_STEP, WIDEST_KAPPA = 0.1, 0.5  # deviations that hold where the data say 
 CENTER, AREA, OUTLINE = 1.85, 2.6, 1.15  # times the deviations of the fit
 KAPPA = 1.645  # likewise
 RESOLVED = 0.11  # radii; the data give only the ∫κ of a smaller disk
+INTEGRAL_ERROR = 0.08  # of its logarithm
 KAPPA_ERROR = 0.05
 
 
@@ -46,10 +47,12 @@ def _of_outline(
     shifts = modes * lengths @ (points - shape.region.centroid.coords[0]) / area
     center = np.hypot(CENTER * np.sqrt(np.trace(shifts.T @ covariance @ shifts)), bias.center)
     factor = np.exp(np.hypot(AREA * np.sqrt(growths @ covariance @ growths), bias.area))
-    unresolved = min(area / (np.pi * RESOLVED**2), 1)
+    least = area / factor
+    if area < np.pi * RESOLVED**2:  # it may be as small as a saturated object with the same ∫κ
+        least = area * abs(shape.kappa) / MOST_KAPPA * np.exp(-np.hypot(INTEGRAL_ERROR, bias.area))
     deviations = OUTLINE * np.sqrt(np.einsum("ip,ij,jp->p", modes, covariance, modes, optimize=True))
     band = Band(points, np.hypot(deviations, bias.outline))
-    return Errors(float(center), (float(unresolved * area / factor), float(area * factor))), band
+    return Errors(float(center), (float(least), float(area * factor))), band
 
 
 def _with_conductivity(shape: Shape, deviation: float) -> Shape:
