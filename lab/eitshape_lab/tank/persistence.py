@@ -19,13 +19,14 @@ import numpy as np
 from eitshape.common.arrays import Array
 from eitshape.shapes.doubts import place_of
 from eitshape.shapes.evidence import Evidence
-from eitshape.shapes.selection import CRITICAL_WALD, NEAR_LOBE, RIDGE
+from eitshape.shapes.selection import CRITICAL_WALD, RIDGE
 from eitshape.shapes.shape import Shape
 from eitshape_lab.tank.probes import UNLISTED, Match, Probes
 
 LEAST_WALD = 9.0  # three standard deviations
 MOST_SHIFT = 0.1  # radii, in the root mean square
 GHOST_SHIFT = 0.3  # likewise
+SIDE_LOBE = 0.35  # of an object's |κ|√size; those between two lungs have up to a third
 LEAST_VISIBLE = 2.0  # standard deviations, by which the faintest object must stand out
 CORE = 2.5  # spacings of the lattice; an object has all points so near to its centre, and so has a slope
 LEAST_APART = 0.1  # of a probe's energy, that the objects are taken to leave; the rest would be their shapes
@@ -58,7 +59,7 @@ class Persistence:
             return persists
         strengths = np.array([shape.kappa * np.sqrt(shape.size) for shape in self.shapes])
         shares = strengths / max(strengths[persists], key=abs)
-        is_lobe = ~persists & (shares < 0) & (shares > -NEAR_LOBE)
+        is_lobe = ~persists & (shares < 0) & (shares > -SIDE_LOBE)
         return is_lobe | ((self.wald < LEAST_WALD) & (self.shifts > GHOST_SHIFT))
 
     def doubts(self, faintest: float) -> Iterator[str]:
