@@ -41,7 +41,7 @@ def _gap(one: Shape, other: Shape) -> float:
 
 
 def _intervals(found: Shape, errors: Errors, true: Shape) -> dict[str, float]:
-    """In 3D, the columns on the area are on the volume."""
+    """Compares an object's stated errors with its true ones. In 3D, the area stands for the volume."""
     distance, (low, high) = float(np.linalg.norm(found.center - true.center)), errors.area
     return {
         "center_off": distance,

@@ -108,7 +108,12 @@ class Baseline:
         errors = self.errors
         if self.setup.may_see_locally:
             errors = errors.focused(change, self.coarse_sensitivity, self.tank.total_variation.lattice)
-        return errors.fit(change, dead, POOR_FAULT if self.poor else FAULT)
+        return errors.fit(change, dead, self.least_fault)
+
+    @property
+    def least_fault(self) -> float:
+        """The relative error from which an electrode of a frame is faulty."""
+        return POOR_FAULT if self.poor else FAULT
 
     @property
     def poor(self) -> bool:
@@ -145,7 +150,7 @@ class Baseline:
         return self.tank.coarse_sensitivity(self.solver)
 
     def probes(self, whitening: Array) -> Probes:
-        """`whitening` maps a change of the transfer matrix to data with errors of variance 1."""
+        """Makes the probes for a `whitening`, from the transfer matrix to data with errors of variance 1."""
         return Probes(self.tank.total_variation.lattice, whitening @ self.coarse_sensitivity)
 
     def unseen_distance(self, shape: Shape) -> float:

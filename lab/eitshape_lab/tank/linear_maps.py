@@ -72,7 +72,7 @@ class LinearMap:
 
     @cached_property
     def probes(self) -> Probes:
-        """In the solver's eigenvectors, for data with the noise that the weighting allows for."""
+        """Returns the probes in the solver's eigenvectors, in units of the noise that is allowed for."""
         to_spectrum = self.solver.to_spectrum(np.arange(len(self.solver.eigenvalues)))
         return self.baseline.probes(to_spectrum / self.noise)
 

@@ -21,7 +21,6 @@ from eitshape_lab.errors.faults import loose_electrodes
 from eitshape_lab.errors.weights import CHANNEL_ERROR
 from eitshape_lab.limits import LEAST_VALUES
 from eitshape_lab.tank import diagnosis, flat_sides
-from eitshape_lab.tank.baseline import FAULT, POOR_FAULT
 from eitshape_lab.tank.frame import ALPHA_FACTOR, ALPHA_FLOOR, is_wide
 from eitshape_lab.tank.linear_maps import BREATHING_ALPHA, LinearMap, LinearMaps
 from eitshape_lab.tank.objects import find_tank_objects, priors_of
@@ -103,8 +102,7 @@ class FrameStack:
         errors = np.full((len(rows), len(weighting.used)), np.inf)
         errors[:, weighting.used] = np.abs(weighting.unexplained(self._changes[rows]))
         errors /= baseline.errors.unit * np.hypot(baseline.errors.magnitudes.ravel(), 1)
-        least = POOR_FAULT if baseline.poor else FAULT
-        for row, faulty in zip(rows, loose_electrodes(baseline.setup, errors, least)):
+        for row, faulty in zip(rows, loose_electrodes(baseline.setup, errors, baseline.least_fault)):
             faults[row] = faulty
         return faults
 
